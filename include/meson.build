@@ -1,0 +1,12 @@
+public_include = include_directories('.')
+
+install_headers('phimix.h')
+install_headers(
+  'phimix/export.h',
+  'phimix/functions.h',
+  'phimix/operator.h',
+  'phimix/solver.h',
+  'phimix/status.h',
+  'phimix/version.h',
+  subdir: 'phimix',
+)

@@ -1,0 +1,26 @@
+/* Matrix functions. A NULL solver means the defaults. */
+#ifndef PHIMIX_FUNCTIONS_H
+#define PHIMIX_FUNCTIONS_H
+
+#include <stdint.h>
+
+#include "operator.h"
+#include "solver.h"
+
+/* w = exp(t A) v, for t of either sign. w may be v. On failure w is untouched,
+ * but for PHIMIX_ERROR_TOLERANCE. */
+PHIMIX_API phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
+                                     const double *v, double *w);
+
+/* w(:, i) = sum over k = 0..p of t[i]^k phi_k(t[i] A) b(:, k), for times in any order
+ * and 0 <= p <= 100. With one time, w may be b and is treated as above. With
+ * several, w must not overlap b, and a failure may leave it partly written. */
+PHIMIX_API phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                                     const double *t, int p, const double *b, int64_t ldb,
+                                     double *w, int64_t ldw);
+
+/* e = exp(t A) for a small dense A. e may be a. On failure e is untouched. */
+PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e,
+                                     int64_t lde);
+
+#endif

@@ -1,0 +1,89 @@
+/* Operators: the square matrix A, stored or known only by its product. */
+#ifndef PHIMIX_OPERATOR_H
+#define PHIMIX_OPERATOR_H
+
+#include <stdint.h>
+
+#include "status.h"
+
+typedef struct phimix_operator phimix_operator;
+
+/* ---- Stored matrices ---------------------------------------------------- */
+
+/* The arrays are copied. `base` is 0 or 1, and holds for the starts too. Entries
+ * may come in any order within a row (a column, for CSC; anywhere, for COO), and
+ * repeated entries are summed. 1 <= n <= 2,000,000,000. */
+PHIMIX_API phimix_status phimix_operator_from_csr(int64_t n, const int64_t *row_start,
+                                                  const int64_t *column, const double *value,
+                                                  int base, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_csc(int64_t n, const int64_t *column_start,
+                                                  const int64_t *row, const double *value, int base,
+                                                  phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_coo(int64_t n, int64_t entries, const int64_t *row,
+                                                  const int64_t *column, const double *value,
+                                                  int base, phimix_operator **a);
+
+/* The same from 32-bit indices. */
+PHIMIX_API phimix_status phimix_operator_from_csr_i32(int64_t n, const int32_t *row_start,
+                                                      const int32_t *column, const double *value,
+                                                      int base, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_csc_i32(int64_t n, const int32_t *column_start,
+                                                      const int32_t *row, const double *value,
+                                                      int base, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_coo_i32(int64_t n, int64_t entries,
+                                                      const int32_t *row, const int32_t *column,
+                                                      const double *value, int base,
+                                                      phimix_operator **a);
+
+/* A column-major n x n array with leading dimension lda, which is copied. */
+PHIMIX_API phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
+                                                    phimix_operator **a);
+
+/* A real Matrix Market file. */
+PHIMIX_API phimix_status phimix_operator_read(const char *path, phimix_operator **a);
+
+/* New values, in the order given at creation (whose explicit zeros keep their
+ * places; a dense array keeps its lda). Symmetry and scaling are found anew. A
+ * failure leaves the old values in place. Not during a solve. */
+PHIMIX_API phimix_status phimix_operator_set_values(phimix_operator *a, const double *value);
+
+/* ---- Matrix-free operators ---------------------------------------------- */
+
+/* y = A x. Nonzero stops the computation. x and y never overlap. */
+typedef int (*phimix_apply_fn)(const double *x, double *y, void *context);
+typedef int (*phimix_apply_single_fn)(const float *x, float *y, void *context);
+
+typedef enum {
+    PHIMIX_SYMMETRY_GENERAL = 0,
+    PHIMIX_SYMMETRY_SYMMETRIC = 1,
+    PHIMIX_SYMMETRY_SKEW = 2
+} phimix_symmetry;
+
+PHIMIX_API phimix_status phimix_operator_from_callback(int64_t n, phimix_apply_fn apply,
+                                                       void *context, phimix_operator **a);
+
+/* The same product in single precision, called with the same context whenever a
+ * product below double will do. NULL removes it. */
+PHIMIX_API phimix_status phimix_operator_set_single_callback(phimix_operator *a,
+                                                             phimix_apply_single_fn apply);
+
+/* A hint that selects a shorter recurrence. A wrong hint can cost time, but not
+ * accuracy. A stored matrix finds its own symmetry and ignores the hint. */
+PHIMIX_API phimix_status phimix_operator_set_symmetry(phimix_operator *a, phimix_symmetry symmetry);
+
+/* ---- Any operator ------------------------------------------------------- */
+
+/* y = A x in double precision. x and y must not overlap. */
+PHIMIX_API phimix_status phimix_operator_apply(const phimix_operator *a, const double *x,
+                                               double *y);
+
+/* n, or -1 for NULL. */
+PHIMIX_API int64_t phimix_operator_size(const phimix_operator *a);
+
+/* How many values phimix_operator_set_values takes (n * n for a dense array), or
+ * -1 for a matrix-free operator or NULL. */
+PHIMIX_API int64_t phimix_operator_entries(const phimix_operator *a);
+
+PHIMIX_API void phimix_operator_destroy(phimix_operator *a);
+
+#endif

@@ -1,0 +1,77 @@
+/* Solvers: options, workspace and statistics. A setter that fails changes nothing. */
+#ifndef PHIMIX_SOLVER_H
+#define PHIMIX_SOLVER_H
+
+#include <stdint.h>
+
+#include "status.h"
+
+typedef struct phimix_solver phimix_solver;
+
+typedef enum {
+    PHIMIX_PRECISION_AUTO = 0, /* the default: the cheapest formats that meet the tolerance */
+    PHIMIX_PRECISION_DOUBLE = 1,
+    PHIMIX_PRECISION_SINGLE = 2,
+    PHIMIX_PRECISION_TF32 = 3,
+    PHIMIX_PRECISION_HALF = 4,
+    PHIMIX_PRECISION_BFLOAT16 = 5
+} phimix_precision;
+
+/* `fraction` is the part of the time span that is done, from 0 to 1; it starts
+ * again if the span must be rerun. Nonzero cancels with PHIMIX_ERROR_CALLBACK. */
+typedef int (*phimix_progress_fn)(double fraction, void *context);
+
+PHIMIX_API phimix_status phimix_solver_create(phimix_solver **solver);
+
+/* Aims at |w - exact|_2 <= rtol |exact|_2 + atol for every output. Default 1e-8, 0.
+ * A tolerance below what double arithmetic allows for this problem is no
+ * failure: reaching rounding level is PHIMIX_OK, and shows in the estimate. */
+PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol,
+                                                     double atol);
+
+/* A format below double is used for all of A's values and all Krylov vectors;
+ * the tolerance then bounds the truncation error alone. */
+PHIMIX_API phimix_status phimix_solver_set_precision(phimix_solver *solver,
+                                                     phimix_precision precision);
+
+/* Algorithm 2 of Balos, Roberts and Gardner: product j is in `lowest` if
+ * j + 1 > m_chop2, else in single if j + 1 > m_chop1, else in double; the Krylov
+ * vectors stay double. Switches 0, 0 give their Algorithm 1. The tolerance bounds
+ * the truncation error alone. Of this call and the one above, the later holds. */
+PHIMIX_API phimix_status phimix_solver_set_schedule(phimix_solver *solver, int m_chop1, int m_chop2,
+                                                    phimix_precision lowest);
+
+/* The most Krylov vectors in one substep, from 2 to 1024; a sum up to phi_p uses
+ * at least p + 2. Zero restores the default, 128. */
+PHIMIX_API phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors);
+
+/* How many earlier vectors each new one is made orthogonal to; the basis size or
+ * more means all of them. Zero, the default, adapts it to the problem. */
+PHIMIX_API phimix_status phimix_solver_set_ortho_length(phimix_solver *solver, int length);
+
+/* A cap on the solver's workspace; the basis shrinks to fit. Zero, the default,
+ * means no cap. A call that cannot fit gives PHIMIX_ERROR_MEMORY. */
+PHIMIX_API phimix_status phimix_solver_set_memory_limit(phimix_solver *solver, int64_t bytes);
+
+/* The most products with A in one call, after which, or as soon as it is plain
+ * that they will not do, the call gives PHIMIX_ERROR_WORK_LIMIT. Zero restores the
+ * default, 10,000,000. */
+PHIMIX_API phimix_status phimix_solver_set_work_limit(phimix_solver *solver, int64_t products);
+
+/* `progress` is called after every substep and every few products. NULL removes it. */
+PHIMIX_API phimix_status phimix_solver_set_progress(phimix_solver *solver,
+                                                    phimix_progress_fn progress, void *context);
+
+/* Forgets what earlier calls taught it; the next call runs as on a new solver
+ * with these options, bit for bit. */
+PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);
+
+/* Estimated relative error of the latest result, rounding included: the largest
+ * over its outputs. NaN if the latest call gave no result, or there was none. */
+PHIMIX_API double phimix_solver_error_estimate(const phimix_solver *solver);
+
+PHIMIX_API int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter);
+
+PHIMIX_API void phimix_solver_destroy(phimix_solver *solver);
+
+#endif

@@ -1,0 +1,27 @@
+project(
+  'phimix',
+  'c',
+  'fortran',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>=0.61',
+  default_options: [
+    'buildtype=release',
+    'default_library=both',
+    'warning_level=3',
+    'c_std=c11',
+    'fortran_std=f2018',
+  ],
+)
+
+soversion = 0
+cc = meson.get_compiler('c')
+pkg = import('pkgconfig')
+
+subdir('include')
+subdir('src')
+subdir('fortran')
+if not meson.is_subproject()
+  subdir('examples')
+  subdir('tests')
+endif

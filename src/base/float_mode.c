@@ -1,0 +1,54 @@
+#include "base/float_mode.h"
+
+#if defined(__x86_64__)
+/* Only SSE arithmetic is used, and its register is far cheaper to switch than all of <fenv.h>. */
+#include <xmmintrin.h>
+
+enum {
+    ALL_TRAPS_MASKED = 0x1f80,
+    FLUSH_SUBNORMALS = 0x8040
+};
+
+static phimix_float_mode exchange(unsigned mode)
+{
+    const unsigned previous = _mm_getcsr();
+    _mm_setcsr(mode);
+    return previous;
+}
+
+phimix_float_mode phimix_float_mode_enter(void)
+{
+    return exchange(ALL_TRAPS_MASKED);
+}
+
+phimix_float_mode phimix_float_mode_enter_flushing(void)
+{
+    return exchange(ALL_TRAPS_MASKED | FLUSH_SUBNORMALS);
+}
+
+void phimix_float_mode_restore(phimix_float_mode mode)
+{
+    _mm_setcsr(mode);
+}
+
+#else
+
+phimix_float_mode phimix_float_mode_enter(void)
+{
+    fenv_t previous;
+    fegetenv(&previous);
+    fesetenv(FE_DFL_ENV);
+    return previous;
+}
+
+phimix_float_mode phimix_float_mode_enter_flushing(void)
+{
+    return phimix_float_mode_enter();
+}
+
+void phimix_float_mode_restore(phimix_float_mode mode)
+{
+    fesetenv(&mode);
+}
+
+#endif

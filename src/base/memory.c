@@ -1,0 +1,73 @@
+#define _DEFAULT_SOURCE /* posix_memalign and madvise */
+#include "base/memory.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+static const int64_t largest_block = PTRDIFF_MAX / 4;
+
+/* count * size, or -1 if no allocation could be that large. */
+static int64_t byte_count(int64_t count, size_t size)
+{
+    return count < 0 || count > largest_block / (int64_t)size ? -1 : count * (int64_t)size;
+}
+
+/* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
+static void ask_for_huge_pages(void *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t huge_page = (size_t)2 << 20;
+    const size_t skipped = -(uintptr_t)block % huge_page;
+    if (bytes >= skipped + huge_page)
+        madvise((char *)block + skipped, (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+#else
+    (void)block;
+    (void)bytes;
+#endif
+}
+
+void *phimix_allocate(int64_t count, size_t size)
+{
+    const int64_t bytes = byte_count(count, size);
+    void *block = NULL;
+    if (bytes < 0 || posix_memalign(&block, PHIMIX_ALIGNMENT, bytes ? (size_t)bytes : 1) != 0)
+        return NULL;
+    ask_for_huge_pages(block, (size_t)bytes);
+    return block;
+}
+
+void *phimix_allocate_zeroed(int64_t count, size_t size)
+{
+    void *block = phimix_allocate(count, size);
+    return block ? memset(block, 0, (size_t)count * size) : NULL;
+}
+
+void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)
+{
+    const int64_t bytes = byte_count(count, size);
+    if (bytes < 0)
+        return NULL;
+    if (!buffer->data || bytes > buffer->bytes) {
+        phimix_buffer_release(buffer);
+        buffer->data = phimix_allocate(count, size);
+        buffer->bytes = buffer->data ? bytes : 0;
+    }
+    return buffer->data;
+}
+
+void phimix_buffer_release(phimix_buffer *buffer)
+{
+    free(buffer->data);
+    *buffer = (phimix_buffer){0};
+}
+
+void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size)
+{
+    void *start = arena->base ? arena->base + arena->used : NULL;
+    const int64_t bytes = byte_count(count, size);
+    if (bytes < 0 || arena->used > largest_block)
+        arena->used = largest_block + 1; /* stays too large to allocate */
+    else
+        arena->used += (bytes + PHIMIX_ALIGNMENT - 1) / PHIMIX_ALIGNMENT * PHIMIX_ALIGNMENT;
+    return start;
+}

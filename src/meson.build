@@ -1,0 +1,38 @@
+private_include = [public_include, include_directories('.')]
+libm = cc.find_library('m', required: false)
+core_dependencies = [libm, dependency('lapack'), dependency('blas')]
+
+# A parent project's build type would otherwise leave a numerical library unoptimised.
+core_options = ['c_std=c11']
+if meson.is_subproject()
+  core_options += 'optimization=3'
+endif
+
+core_sources = []
+kernel_libraries = []
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io']
+  subdir(layer)
+endforeach
+
+libphimix = library(
+  'phimix',
+  core_sources,
+  link_whole: kernel_libraries,
+  include_directories: private_include,
+  dependencies: core_dependencies,
+  c_args: cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno'),
+  override_options: core_options,
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  soversion: soversion,
+  install: true,
+)
+
+phimix_dep = declare_dependency(link_with: libphimix, include_directories: public_include)
+meson.override_dependency('phimix', phimix_dep)
+
+pkg.generate(
+  libphimix,
+  description: 'Matrix exponentials and phi functions in mixed precision',
+  libraries: ['-Wl,-rpath,${libdir}'],
+)

@@ -1,0 +1,41 @@
+cunit = dependency('cunit', required: get_option('tests'))
+if not cunit.found()
+  subdir_done()
+endif
+
+# Threaded OpenBLAS only slows the small dense problems here.
+test_env = {'OPENBLAS_NUM_THREADS': '1'}
+test_include = [private_include, include_directories('.')]
+
+# The library with its internal functions in reach.
+internals_dep = declare_dependency(
+  link_with: static_library(
+    'phimix-internals',
+    objects: libphimix.extract_all_objects(recursive: true),
+    link_whole: kernel_libraries,
+  ),
+  include_directories: test_include,
+  dependencies: core_dependencies,
+)
+
+subdir('support')
+
+# Each folder adds to this: the name of a CUnit program, and its sources.
+unit_tests = {}
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy']
+  subdir(folder)
+endforeach
+
+foreach name, sources : unit_tests
+  program = executable(
+    'test_' + name,
+    sources,
+    'support/main.c',
+    dependencies: [support_dep, internals_dep, cunit],
+  )
+  test(name, program, env: test_env, suite: 'c', timeout: 600)
+endforeach
+
+subdir('fortran')
+subdir('install')
+subdir('benchmark')

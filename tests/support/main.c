@@ -1,0 +1,49 @@
+/* The main program of every CUnit test. */
+#include <CUnit/Basic.h>
+#include <phimix.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "support/test.h"
+
+enum {
+    EXIT_SKIPPED = 77
+};
+
+static int skipped;
+
+void test_at_most(double value, double bound, const char *what, const char *file, unsigned line)
+{
+    char report[512];
+    snprintf(report, sizeof report, "%s is %.6g, above %.6g", what, value, bound);
+    CU_assertImplementation(value <= bound, line, report, file, "", CU_FALSE);
+}
+
+void test_fails(int status, int expected, const char *words, const char *file, unsigned line)
+{
+    char report[1536];
+    snprintf(report, sizeof report, "status %d \"%s\", expected %d with \"%s\"", status,
+             phimix_last_error(), expected, words);
+    CU_assertImplementation(status == expected && strstr(phimix_last_error(), words), line, report,
+                            file, "", CU_FALSE);
+}
+
+void test_skip(const char *reason)
+{
+    printf("skipped: %s\n", reason);
+    skipped = 1;
+}
+
+int main(int argc, char **argv)
+{
+    if (CU_initialize_registry() != CUE_SUCCESS)
+        return EXIT_FAILURE;
+    register_tests(CU_add_suite(argc > 0 ? argv[0] : "test", NULL, NULL));
+    CU_basic_set_mode(CU_BRM_VERBOSE);
+    /* The run's own status says nothing about failed assertions. */
+    const int failed = CU_basic_run_tests() != CUE_SUCCESS || CU_get_number_of_failures() > 0;
+    CU_cleanup_registry();
+    if (failed)
+        return EXIT_FAILURE;
+    return skipped ? EXIT_SKIPPED : EXIT_SUCCESS;
+}
