@@ -1,0 +1,18 @@
+/* The exponential of a small dense matrix, by scaling and squaring. */
+#ifndef PHIMIX_DENSE_EXPM_H
+#define PHIMIX_DENSE_EXPM_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Doubles of workspace for order n, pivots included. */
+int64_t phimix_dense_exp_workspace(int n);
+
+/* a <- exp(a), n x n column-major with leading dimension n. Allocates nothing and records no
+ * message. False, with a overwritten, if the input or the result is not finite. */
+bool phimix_dense_exp(int n, double *a, double *work);
+
+/* The same for exp(2^doublings a), where the product itself need not fit. doublings >= 0. */
+bool phimix_dense_exp_doubled(int n, double *a, int doublings, double *work);
+
+#endif

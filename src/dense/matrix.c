@@ -1,0 +1,139 @@
+#include "dense/matrix.h"
+
+#include <stddef.h>
+
+/* The last two arguments are the lengths that Fortran passes with its strings. */
+void GEMM(const char *, const char *, const int *, const int *, const int *, const scalar *,
+          const scalar *, const int *, const scalar *, const int *, const scalar *, scalar *,
+          const int *, size_t, size_t);
+void GETRF(const int *, const int *, scalar *, const int *, int *, int *);
+
+/* Up to this many multiplications, plain loops beat a call to BLAS. */
+enum {
+    FEW_MULTIPLICATIONS = 48
+};
+
+double DENSE(norm)(int64_t n, const scalar *a)
+{
+    double norm = 0.0;
+    for (int64_t j = 0; j < n; j++) {
+        double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+        for (int64_t i = 0; i < n; i++)
+            sum += magnitude(a[i + j * n]);
+        if (isnan(sum))
+            return sum;
+        norm = sum > norm ? sum : norm;
+    }
+    return norm;
+}
+
+bool DENSE(all_finite)(int64_t n, const scalar *a)
+{
+    for (int64_t k = 0; k < n * n; k++)
+        if (!is_finite(a[k]))
+            return false;
+    return true;
+}
+
+void DENSE(scale)(int64_t n, scalar *a, int exponent)
+{
+    if (exponent == 0)
+        return;
+    const double factor = ldexp(1.0, exponent);
+    for (int64_t k = 0; k < n * n; k++)
+        a[k] *= factor;
+}
+
+void DENSE(transpose)(int64_t n, scalar *a)
+{
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < j; i++) {
+            const scalar upper = a[i + j * n];
+            a[i + j * n] = a[j + i * n];
+            a[j + i * n] = upper;
+        }
+}
+
+/* c <- sign a b, plus c if `add`. a is n x inner, b inner x columns; all have n rows in memory. */
+static void product(int64_t n, int64_t inner, int64_t columns, scalar sign, const scalar *a,
+                    const scalar *b, bool add, scalar *c)
+{
+    if (n * inner * columns > FEW_MULTIPLICATIONS) {
+        const int rows = (int)n, depth = (int)inner, width = (int)columns;
+        const scalar keep = add ? 1.0 : 0.0;
+        GEMM("N", "N", &rows, &width, &depth, &sign, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
+        return;
+    }
+    for (int64_t j = 0; j < columns; j++)
+        for (int64_t i = 0; i < n; i++) {
+            scalar sum = 0.0;
+            for (int64_t k = 0; k < inner; k++)
+                sum += a[i + k * n] * b[k + j * n];
+            c[i + j * n] = add ? c[i + j * n] + sign * sum : sign * sum;
+        }
+}
+
+void DENSE(multiply)(int64_t n, const scalar *a, const scalar *b, scalar *c)
+{
+    product(n, n, n, 1.0, a, b, false, c);
+}
+
+void DENSE(multiply_add)(int64_t n, const scalar *a, const scalar *b, scalar *c)
+{
+    product(n, n, n, 1.0, a, b, true, c);
+}
+
+/* The substitutions halve the triangle, which turns nearly all their work into products. BLAS's
+ * own triangular solves start threads at sizes where that costs more than the solve.
+ * b (n x width) <- b u^-1, for an upper triangular u. */
+static void divide_by_upper(int64_t n, int64_t width, scalar *b, const scalar *u)
+{
+    if (width == 1) {
+        const scalar inverse = 1.0 / *u;
+        for (int64_t i = 0; i < n; i++)
+            b[i] *= inverse;
+        return;
+    }
+    const int64_t half = width / 2;
+    divide_by_upper(n, half, b, u);
+    product(n, half, width - half, -1.0, b, u + half * n, true, b + half * n);
+    divide_by_upper(n, width - half, b + half * n, u + half + half * n);
+}
+
+/* b (n x width) <- b l^-1, for a lower triangular l with a unit diagonal. */
+static void divide_by_lower(int64_t n, int64_t width, scalar *b, const scalar *l)
+{
+    if (width == 1)
+        return;
+    const int64_t half = width / 2;
+    divide_by_lower(n, width - half, b + half * n, l + half + half * n);
+    product(n, width - half, half, -1.0, b + half * n, l + half, true, b);
+    divide_by_lower(n, half, b, l);
+}
+
+static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
+{
+    for (int64_t i = 0; i < n; i++) {
+        const scalar kept = x[i];
+        x[i] = y[i];
+        y[i] = kept;
+    }
+}
+
+bool DENSE(divide)(int64_t n, scalar *b, scalar *q, int *pivots)
+{
+    const int order = (int)n;
+    int info = 0;
+    GETRF(&order, &order, q, &order, pivots, &info);
+    if (info != 0)
+        return false;
+    divide_by_upper(n, n, b, q);
+    divide_by_lower(n, n, b, q);
+    for (int64_t j = n - 1; j >= 0; j--) {
+        const int64_t other = pivots[j] - 1;
+        if (other != j)
+            swap_columns(n, b + j * n, b + other * n);
+    }
+    return true;
+}

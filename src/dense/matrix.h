@@ -1,0 +1,26 @@
+/* Arithmetic on n x n column-major matrices with leading dimension n. */
+#ifndef PHIMIX_DENSE_MATRIX_H
+#define PHIMIX_DENSE_MATRIX_H
+
+#include <stdint.h>
+
+#include "dense/scalar.h"
+
+/* The 1-norm. It is not finite if an entry is not, or if a column's sum overflows. */
+double DENSE(norm)(int64_t n, const scalar *a);
+
+bool DENSE(all_finite)(int64_t n, const scalar *a);
+
+/* a <- 2^exponent a, for |exponent| <= 1022. */
+void DENSE(scale)(int64_t n, scalar *a, int exponent);
+
+void DENSE(transpose)(int64_t n, scalar *a);
+
+/* c <- a b, and c <- c + a b. c overlaps neither factor. */
+void DENSE(multiply)(int64_t n, const scalar *a, const scalar *b, scalar *c);
+void DENSE(multiply_add)(int64_t n, const scalar *a, const scalar *b, scalar *c);
+
+/* b <- b q^-1. Overwrites q and the n pivots. False if q is singular. */
+bool DENSE(divide)(int64_t n, scalar *b, scalar *q, int *pivots);
+
+#endif

@@ -1,0 +1,90 @@
+/* phimix_expm: the checks, memory and messages around the dense exponential. */
+#include <float.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/float_mode.h"
+#include "base/memory.h"
+#include "dense/expm.h"
+#include "dense/scalar.h"
+#include "phimix/functions.h"
+
+enum {
+    LARGEST_ORDER = 1 << 28 /* beyond any memory, and the workspace's bytes still fit 63 bits */
+};
+
+static phimix_status check_leading_dimension(const char *name, int64_t value, int64_t n)
+{
+    if (value < n)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %" PRId64 ", need at least n = %" PRId64,
+                           name, value, n);
+    if (value > PTRDIFF_MAX / (int64_t)sizeof(scalar) / n)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s is %" PRId64 ", and no array has %" PRId64 " columns that long",
+                           name, value, n);
+    return PHIMIX_OK;
+}
+
+/* Sets x and doublings so that t a = 2^doublings x, with a finite x. */
+static phimix_status form_argument(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x,
+                                   int *doublings)
+{
+    if (!is_finite(t))
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %g", t);
+    double largest = 0.0;
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < n; i++) {
+            const scalar entry = a[i + j * lda];
+            if (!is_finite(entry))
+                return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
+                                   "a is %g in row %" PRId64 ", column %" PRId64
+                                   " (counting from 1)",
+                                   entry, i + 1, j + 1);
+            largest = magnitude(entry) > largest ? magnitude(entry) : largest;
+        }
+    const bool fits = isfinite(largest * magnitude(t));
+    *doublings = fits ? 0 : ilogb(largest) + ilogb(magnitude(t)) + 3 - DBL_MAX_EXP;
+    const scalar factor = times_power_of_two(t, -*doublings);
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < n; i++)
+            x[i + j * n] = factor * a[i + j * lda];
+    return PHIMIX_OK;
+}
+
+/* x <- exp(t a); the workspace follows x. */
+static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x)
+{
+    int doublings = 0;
+    PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
+    if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n))
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %g", t);
+    return PHIMIX_OK;
+}
+
+static phimix_status no_room(int64_t n)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a dense exponential with n = %" PRId64, n);
+}
+
+phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e, int64_t lde)
+{
+    if (n < 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
+    PHIMIX_REQUIRE(a);
+    PHIMIX_REQUIRE(e);
+    if (n > LARGEST_ORDER)
+        return no_room(n);
+    PHIMIX_TRY(check_leading_dimension("lda", lda, n));
+    PHIMIX_TRY(check_leading_dimension("lde", lde, n));
+    scalar *const x = phimix_allocate(n * n + DENSE(exp_workspace)((int)n), sizeof *x);
+    if (!x)
+        return no_room(n);
+
+    const phimix_float_mode mode = phimix_float_mode_enter();
+    const phimix_status status = compute(n, t, a, lda, x);
+    phimix_float_mode_restore(mode);
+    for (int64_t j = 0; status == PHIMIX_OK && j < n; j++)
+        memcpy(e + j * lde, x + j * n, (size_t)n * sizeof *x);
+    free(x);
+    return status;
+}
