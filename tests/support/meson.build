@@ -1,1 +1,18 @@
-support_dep = declare_dependency(include_directories: test_include)
+# Test problems and reference solutions. None of this calls phimix.
+support_libm = cc.find_library('m', required: false)
+support_dep = declare_dependency(
+  link_with: static_library(
+    'phimix-test-support',
+    'allocate.c',
+    'csr.c',
+    'csr_read.c',
+    'oracle.c',
+    'problems.c',
+    'random.c',
+    'triangulation.c',
+    include_directories: test_include,
+    dependencies: support_libm,
+  ),
+  include_directories: test_include,
+  dependencies: support_libm,
+)

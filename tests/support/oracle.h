@@ -1,0 +1,18 @@
+/* Reference solutions by a method that has nothing in common with the library's. */
+#ifndef PHIMIX_TESTS_ORACLE_H
+#define PHIMIX_TESTS_ORACLE_H
+
+#include <stdint.h>
+
+#include "support/csr.h"
+
+/* w = sum over k = 0..p of t^k phi_k(t A) b(:, k), where b is n x (p + 1), by Taylor
+ * steps in long double. It costs 1 to 12 products per unit of the norm of t A, and
+ * gives NaN for a matrix that is not finite. w may be b. */
+void oracle_phiv(const csr_matrix *a, double t, int p, const double *b, double *w);
+
+/* |w - exact|_2 / |exact|_2 at any scale: 0 if the two are equal, infinity if only
+ * `exact` is zero, and NaN if either is not finite. */
+double relative_error(int64_t n, const double *w, const double *exact);
+
+#endif
