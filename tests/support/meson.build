@@ -16,3 +16,15 @@ support_dep = declare_dependency(
   include_directories: test_include,
   dependencies: support_libm,
 )
+
+test(
+  'support',
+  executable(
+    'test_support',
+    'test_support.c',
+    'main.c',
+    dependencies: [support_dep, internals_dep, cunit],
+  ),
+  suite: 'c',
+  timeout: 600,
+)
