@@ -8,6 +8,7 @@ if meson.is_subproject()
   core_options += 'optimization=3'
 endif
 
+core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno')
 core_sources = []
 kernel_libraries = []
 foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io']
@@ -20,7 +21,7 @@ libphimix = library(
   link_whole: kernel_libraries,
   include_directories: private_include,
   dependencies: core_dependencies,
-  c_args: cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno'),
+  c_args: core_arguments,
   override_options: core_options,
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),

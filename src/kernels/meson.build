@@ -1,0 +1,41 @@
+core_sources += files('dispatch.c')
+
+instruction_sets = {'portable': ['-DKERNEL_BYTES=16']}
+if host_machine.cpu_family() == 'x86_64'
+  avx2_flags = ['-mavx2', '-mfma', '-mf16c']
+  instruction_sets += {
+    'avx2': ['-DKERNEL_BYTES=32'] + avx2_flags,
+    'avx512': ['-DKERNEL_BYTES=64', '-mavx512f', '-mavx512bw'] + avx2_flags,
+  }
+  core_arguments += '-DPHIMIX_X86_KERNELS'
+endif
+
+# The formats of the values and of the vectors.
+format_pairs = {
+  'double': ['DOUBLE', 'DOUBLE'],
+  'single': ['SINGLE', 'SINGLE'],
+  'tf32': ['TF32', 'TF32'],
+  'half': ['HALF', 'HALF'],
+  'bfloat16': ['BFLOAT16', 'BFLOAT16'],
+  'mixed': ['SINGLE', 'HALF'],
+}
+
+foreach isa, isa_flags : instruction_sets
+  foreach name, formats : format_pairs
+    kernel_libraries += static_library(
+      'kernels-@0@-@1@'.format(name, isa),
+      ['product_tmpl.c', 'vector_tmpl.c'] + (name == 'double' ? ['series_tmpl.c'] : []),
+      c_args: isa_flags + [
+        '-ffp-contract=fast',
+        '-DKERNEL_SUFFIX=@0@_@1@'.format(name, isa),
+        '-DKERNEL_VALUES=PHIMIX_' + formats[0],
+        '-DKERNEL_VECTORS=PHIMIX_' + formats[1],
+        '-DKERNEL_DOUBLE=' + (name == 'double' ? '1' : '0'),
+      ],
+      include_directories: private_include,
+      override_options: core_options,
+      gnu_symbol_visibility: 'hidden',
+      pic: true,
+    )
+  endforeach
+endforeach

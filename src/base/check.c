@@ -1,0 +1,28 @@
+#include "base/check.h"
+
+#include <math.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+phimix_status phimix_check_finite(const char *name, const double *x, int64_t first, int64_t count)
+{
+    for (int64_t i = first; i < first + count; i++)
+        if (!isfinite(x[i]))
+            return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
+                               "%s[%" PRId64 "] is %g, need a finite number", name, i, x[i]);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, int64_t rows,
+                                             int64_t columns)
+{
+    if (stride < rows)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %" PRId64 ", need at least n = %" PRId64,
+                           name, stride, rows);
+    if (columns > 1 && stride > PTRDIFF_MAX / (int64_t)sizeof(double) / (columns - 1))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s is %" PRId64 ", too large for an array of %" PRId64 " columns", name,
+                           stride, columns);
+    return PHIMIX_OK;
+}

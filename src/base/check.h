@@ -1,0 +1,16 @@
+/* Checks of the user's arrays that several layers share. Each failure names the value at fault. */
+#ifndef PHIMIX_BASE_CHECK_H
+#define PHIMIX_BASE_CHECK_H
+
+#include <stdint.h>
+
+#include "phimix/status.h"
+
+/* PHIMIX_ERROR_NONFINITE unless x[first] to x[first + count - 1] are finite. */
+phimix_status phimix_check_finite(const char *name, const double *x, int64_t first, int64_t count);
+
+/* PHIMIX_ERROR_ARGUMENT unless an array of `rows` x `columns` doubles can have this stride. */
+phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, int64_t rows,
+                                             int64_t columns);
+
+#endif

@@ -1,0 +1,97 @@
+/* The vector kernels. One template is compiled for each pair of formats and each instruction set.
+ *
+ * "Stored" vectors are in the table's vector format, and "working" ones in the format of its
+ * arithmetic. Unless stated, lengths are whole slices. */
+#ifndef PHIMIX_KERNELS_KERNELS_H
+#define PHIMIX_KERNELS_KERNELS_H
+
+#include <stdbool.h>
+
+#include "base/format.h"
+#include "kernels/sliced.h"
+
+enum {
+    PHIMIX_FUSED = 4, /* the longest orthogonalisation that one call of a kernel covers */
+    PHIMIX_SERIES_TERMS = 448
+};
+
+/* Places in the sums of a product. Two for each other vector o follow: z.o and x.o. */
+enum {
+    PHIMIX_SUM_ZZ,
+    PHIMIX_SUM_ZX,
+    PHIMIX_SUM_XX,
+    PHIMIX_SUM_OTHERS
+};
+
+/* z = weight A x + sum of source_weight[k] source[k], with its dot products. */
+typedef struct {
+    const phimix_sliced *matrix; /* NULL if z holds A x already */
+    int64_t first, rows;
+    double weight;
+    const void *x; /* stored; this, z and the others point at row `first` */
+    void *z;       /* working */
+    int others;    /* fewer than PHIMIX_FUSED */
+    const void *other[PHIMIX_FUSED - 1];
+    int sources;
+    const void *const *source; /* working; these point at row 0 */
+    const double *source_weight;
+} phimix_product;
+
+/* The Taylor series of exp(B) y for a small band matrix B with one subdiagonal. */
+typedef struct {
+    int rows;      /* a multiple of 8 */
+    int diagonals; /* B(i, i + d - 1) is band[d * rows + i] */
+    const double *band;
+    int extra_terms;      /* taken after the series has converged in norm */
+    const double *weight; /* of each of PHIMIX_SERIES_TERMS terms in `weighted` */
+    double *term[2];      /* the first holds y; each has a zero before it and `diagonals` after */
+    double *sum, *weighted;
+} phimix_series;
+
+typedef struct {
+    phimix_format values, vectors;
+
+    /* Adds this block's dot products to `sums`. */
+    void (*product)(const phimix_product *job, double *sums);
+
+    /* Stored out = weight z - sum of c[i] v[i], for working z and up to PHIMIX_FUSED stored v. */
+    void (*update)(int64_t length, double weight, const void *z, int terms, const double *c,
+                   const void *const *v, void *out);
+
+    /* out += sum of c[i] v[i] in double, for up to PHIMIX_FUSED stored v. */
+    void (*accumulate)(int64_t length, int terms, const double *c, const void *const *v,
+                       double *out);
+
+    /* Between a stored vector and one in `format`, double or single: to = scale from. */
+    void (*pack)(int64_t length, double scale, phimix_format format, const void *from, void *to);
+    void (*unpack)(int64_t length, double scale, const void *from, phimix_format format, void *to);
+
+    /* The largest magnitude in a working vector of any length; NaN if it holds one. */
+    double (*largest)(int64_t length, const void *x);
+
+    /* Returns the number of terms, or 0 if they ran out, and the largest squared norm of one.
+     * In the tables for double alone. */
+    int (*series)(const phimix_series *job, double *peak);
+} phimix_kernels;
+
+typedef enum {
+    PHIMIX_ISA_PORTABLE,
+    PHIMIX_ISA_AVX2,
+    PHIMIX_ISA_AVX512
+} phimix_isa;
+
+/* The best instruction set that both this build and this CPU have. */
+phimix_isa phimix_best_isa(void);
+
+/* Values and vectors share a format, or the values are single and the vectors half. */
+const phimix_kernels *phimix_kernels_for(phimix_isa isa, phimix_format values,
+                                         phimix_format vectors);
+
+/* to = scale from, where at least one of the formats is double or single. */
+void phimix_convert(phimix_isa isa, int64_t length, double scale, phimix_format from_format,
+                    const void *from, phimix_format to_format, void *to);
+
+/* The largest magnitude among doubles; NaN if there is one. */
+double phimix_largest(int64_t length, const double *x);
+
+#endif

@@ -1,0 +1,181 @@
+/* What the kernel templates are written in: SIMD registers, and loads and stores that convert.
+ *
+ * The build defines KERNEL_SUFFIX, KERNEL_VALUES and KERNEL_VECTORS (two formats), KERNEL_DOUBLE
+ * (1 if those are double) and KERNEL_BYTES (16 portable, 32 AVX2, 64 AVX-512). Each format's
+ * rounding is written here and nowhere else. */
+#ifndef PHIMIX_KERNELS_SIMD_H
+#define PHIMIX_KERNELS_SIMD_H
+
+#include <string.h>
+
+#include "kernels/kernels.h"
+
+#if KERNEL_BYTES > 16
+#include <immintrin.h>
+#endif
+
+#define KERNEL_PASTE(name, suffix) phimix_##name##_##suffix
+#define KERNEL_NAME(name, suffix) KERNEL_PASTE(name, suffix)
+#define KERNEL(name) KERNEL_NAME(name, KERNEL_SUFFIX)
+
+/* Formats and counts are constants at every call, so inlining removes the branches on them. */
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+typedef float floats __attribute__((vector_size(KERNEL_BYTES)));
+typedef double doubles __attribute__((vector_size(KERNEL_BYTES)));
+typedef uint32_t words __attribute__((vector_size(KERNEL_BYTES)));
+typedef uint16_t shorts __attribute__((vector_size(KERNEL_BYTES / 2)));
+
+#if KERNEL_DOUBLE
+typedef double real;
+typedef doubles reals;
+#define WORKING PHIMIX_DOUBLE
+#else
+typedef float real;
+typedef floats reals;
+#define WORKING PHIMIX_SINGLE
+#endif
+
+enum {
+    LANES = KERNEL_BYTES / sizeof(real)
+};
+
+void KERNEL(product)(const phimix_product *job, double *sums);
+int KERNEL(series)(const phimix_series *job, double *peak);
+
+INLINE words choose(words mask, words yes, words no)
+{
+    return (mask & yes) | (~mask & no);
+}
+
+/* Rounds to nearest even, leaving the last `dropped` bits zero. */
+INLINE words round_bits(words bits, int dropped)
+{
+    const uint32_t last = 1U << dropped;
+    return (bits + (last / 2 - 1) + ((bits >> dropped) & 1)) & ~(last - 1);
+}
+
+INLINE floats from_half(shorts half)
+{
+#if KERNEL_BYTES == 64
+    return _mm512_cvtph_ps((__m256i)half);
+#elif KERNEL_BYTES == 32
+    return _mm256_cvtph_ps((__m128i)half);
+#else
+    const uint32_t rebias = 112U << 23;
+    const words bits = __builtin_convertvector(half, words);
+    const words normal = ((bits & 0x7fff) << 13) + rebias, exponent = bits & 0x7c00;
+    const words subnormal = (words)((floats)(normal + (1U << 23)) - 0x1p-14F);
+    const words finite = choose((words)(exponent == 0), subnormal, normal);
+    return (floats)(choose((words)(exponent == 0x7c00), normal + rebias, finite) | (bits & 0x8000)
+                                                                                       << 16);
+#endif
+}
+
+INLINE shorts to_half(floats x)
+{
+#if KERNEL_BYTES == 64
+    return (shorts)_mm512_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT);
+#elif KERNEL_BYTES == 32
+    return (shorts)_mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT);
+#else
+    const words size = (words)x & 0x7fffffff, infinity = (words){0} + 0x7c00;
+    /* Adding 1/2 leaves a subnormal half, rounded, in the last bits. */
+    const words subnormal = (words)((floats)size + 0.5F) & 0x7ff;
+    const words normal = round_bits(size - (112U << 23), 13) >> 13;
+    words half = choose((words)(size < 113U << 23), subnormal, normal);
+    half = choose((words)(size >= 143U << 23), infinity, half);
+    half |= (words)(size > 255U << 23) & 0x200;
+    return __builtin_convertvector(half | (((words)x >> 16) & 0x8000), shorts);
+#endif
+}
+
+#if !KERNEL_DOUBLE
+INLINE floats from_16_bits(phimix_format format, shorts bits)
+{
+    if (format == PHIMIX_HALF)
+        return from_half(bits);
+    return (floats)(__builtin_convertvector(bits, words) << 16);
+}
+#endif
+
+/* LANES entries from array[at]. The array is in a format that computes in `real`. */
+INLINE reals load(phimix_format format, const void *array, int64_t at)
+{
+#if !KERNEL_DOUBLE
+    if (phimix_format_size(format) == 2) {
+        shorts bits;
+        memcpy(&bits, (const uint16_t *)array + at, sizeof bits);
+        return from_16_bits(format, bits);
+    }
+#endif
+    (void)format;
+    reals x;
+    memcpy(&x, (const real *)array + at, sizeof x);
+    return x;
+}
+
+INLINE void store(phimix_format format, void *array, int64_t at, reals x)
+{
+#if !KERNEL_DOUBLE
+    if (phimix_format_size(format) == 2) {
+        const shorts bits = format == PHIMIX_HALF
+                                ? to_half(x)
+                                : __builtin_convertvector(round_bits((words)x, 16) >> 16, shorts);
+        memcpy((uint16_t *)array + at, &bits, sizeof bits);
+        return;
+    }
+    if (format == PHIMIX_TF32)
+        x = (floats)round_bits((words)x, 13);
+#endif
+    (void)format;
+    memcpy((real *)array + at, &x, sizeof x);
+}
+
+INLINE real load_one(phimix_format format, const void *array, int64_t at)
+{
+#if !KERNEL_DOUBLE
+    if (phimix_format_size(format) == 2)
+        return from_16_bits(format, (shorts){((const uint16_t *)array)[at]})[0];
+#endif
+    (void)format;
+    return ((const real *)array)[at];
+}
+
+/* array[index[i]] for each lane i. May read the two bytes after an entry. */
+INLINE reals gather(phimix_format format, const void *array, const int32_t *index)
+{
+#if !KERNEL_DOUBLE
+    if (phimix_format_size(format) == 2) {
+        shorts bits = {0};
+        UNROLLED
+        for (int i = 0; i < LANES; i++)
+            bits[i] = ((const uint16_t *)array)[index[i]];
+        return from_16_bits(format, bits);
+    }
+#endif
+    (void)format;
+    reals x = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        x[i] = ((const real *)array)[index[i]];
+    return x;
+}
+
+INLINE real total(reals x)
+{
+#if KERNEL_BYTES == 64 && KERNEL_DOUBLE
+    return _mm512_reduce_add_pd(x);
+#elif KERNEL_BYTES == 64
+    return _mm512_reduce_add_ps(x);
+#else
+    real sum = 0;
+    UNROLLED
+    for (int i = 0; i < LANES / 2; i++)
+        sum += x[i] + x[i + LANES / 2];
+    return sum;
+#endif
+}
+
+#endif

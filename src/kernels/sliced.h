@@ -1,0 +1,47 @@
+/* The layout of a stored matrix, as the product kernel reads it.
+ *
+ * Rows are cut into slices, and each slice keeps every entry in the cheapest of four ways:
+ *   runs    stretches of a diagonal, which need no indices; equal runs share their values
+ *   lanes   one entry from every row of the slice, gathered by column
+ *   chunks  several entries from one long row, gathered by column
+ *   loose   single entries
+ * A stencil is nearly all runs, and an irregular mesh mostly lanes. Gaps hold zeros. */
+#ifndef PHIMIX_KERNELS_SLICED_H
+#define PHIMIX_KERNELS_SLICED_H
+
+#include <stdint.h>
+
+enum {
+    PHIMIX_SLICE =
+        64, /* rows; vectors are padded with zeros to whole slices, and one either side */
+    PHIMIX_CHUNK = 16,  /* entries */
+    PHIMIX_BLOCK = 1024 /* rows that pass through the kernels together, while in the cache */
+};
+
+/* Where each part starts. A slice's runs and loose entries end where the next slice begins. */
+typedef struct {
+    int64_t runs;                 /* in `run` */
+    int64_t lanes, chunks, loose; /* in `column`, `row` and `value` */
+} phimix_slice;
+
+typedef struct {
+    int32_t offset; /* column minus row */
+    uint32_t at;    /* the values start at value[at * PHIMIX_SLICE] */
+} phimix_run;
+
+typedef struct {
+    const phimix_slice *slice;
+    const phimix_run *run;
+    const int32_t *column;
+    const uint8_t *row; /* within the slice */
+    const void *value;
+    const float *correction; /* added to the main diagonal; may be NULL */
+    double scale;            /* the values in double are this times those stored here */
+} phimix_sliced;
+
+static inline int64_t phimix_round_up(int64_t count, int64_t multiple)
+{
+    return (count + multiple - 1) / multiple * multiple;
+}
+
+#endif

@@ -1,0 +1,143 @@
+/* The kernels on vectors alone, and the table of all kernels. */
+#include <math.h>
+
+#include "kernels/simd.h"
+
+/* As many lanes as `reals`. The compiler splits those that are wider than a register. */
+typedef double as_doubles __attribute__((vector_size(LANES * sizeof(double))));
+typedef float as_floats __attribute__((vector_size(LANES * sizeof(float))));
+
+INLINE void update_with(int64_t length, double weight, const void *z, int terms, const double *c,
+                        const void *const *v, void *out)
+{
+    real factor[PHIMIX_FUSED];
+    const void *term[PHIMIX_FUSED];
+    UNROLLED
+    for (int k = 0; k < terms; k++) {
+        factor[k] = (real)c[k];
+        term[k] = v[k];
+    }
+    for (int64_t i = 0; i < length; i += LANES) {
+        reals sum = (real)weight * load(WORKING, z, i);
+        UNROLLED
+        for (int k = 0; k < terms; k++)
+            sum -= factor[k] * load(KERNEL_VECTORS, term[k], i);
+        store(KERNEL_VECTORS, out, i, sum);
+    }
+}
+
+static void update(int64_t length, double weight, const void *z, int terms, const double *c,
+                   const void *const *v, void *out)
+{
+    UNROLLED
+    for (int fixed = 0; fixed <= PHIMIX_FUSED; fixed++)
+        if (terms == fixed)
+            update_with(length, weight, z, fixed, c, v, out);
+}
+
+/* sum += c x, lane by lane, on the doubles that one register of `reals` widens to. */
+INLINE void add_widened(doubles *sum, double c, reals x)
+{
+#if KERNEL_DOUBLE
+    sum[0] += c * x;
+#elif KERNEL_BYTES == 64
+    sum[0] += c * _mm512_cvtps_pd(_mm512_castps512_ps256(x));
+    sum[1] += c * _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd((__m512d)x, 1));
+#elif KERNEL_BYTES == 32
+    sum[0] += c * _mm256_cvtps_pd(_mm256_castps256_ps128(x));
+    sum[1] += c * _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1));
+#else
+    sum[0] += c * (doubles){x[0], x[1]};
+    sum[1] += c * (doubles){x[2], x[3]};
+#endif
+}
+
+INLINE void accumulate_with(int64_t length, int terms, const double *c, const void *const *v,
+                            double *restrict out)
+{
+    for (int64_t i = 0; i < length; i += LANES) {
+        doubles sum[sizeof(double) / sizeof(real)];
+        memcpy(sum, out + i, sizeof sum);
+        UNROLLED
+        for (int k = 0; k < terms; k++)
+            add_widened(sum, c[k], load(KERNEL_VECTORS, v[k], i));
+        memcpy(out + i, sum, sizeof sum);
+    }
+}
+
+static void accumulate(int64_t length, int terms, const double *c, const void *const *v,
+                       double *out)
+{
+    if (terms == PHIMIX_FUSED) {
+        accumulate_with(length, PHIMIX_FUSED, c, v, out);
+        return;
+    }
+    for (int k = 0; k < terms; k++)
+        accumulate_with(length, 1, c + k, v + k, out);
+}
+
+/* Both conversions scale in double, since the scale itself may be beyond single's range. */
+static void pack(int64_t length, double scale, phimix_format format, const void *from, void *to)
+{
+    for (int64_t i = 0; i < length; i += LANES) {
+        as_doubles x;
+        if (format == PHIMIX_DOUBLE) {
+            memcpy(&x, (const double *)from + i, sizeof x);
+        } else {
+            as_floats narrow;
+            memcpy(&narrow, (const float *)from + i, sizeof narrow);
+            x = __builtin_convertvector(narrow, as_doubles);
+        }
+        store(KERNEL_VECTORS, to, i, __builtin_convertvector(x * scale, reals));
+    }
+}
+
+static void unpack(int64_t length, double scale, const void *from, phimix_format format, void *to)
+{
+    for (int64_t i = 0; i < length; i += LANES) {
+        const as_doubles x =
+            scale * __builtin_convertvector(load(KERNEL_VECTORS, from, i), as_doubles);
+        const as_floats narrow = __builtin_convertvector(x, as_floats);
+        if (format == PHIMIX_DOUBLE)
+            memcpy((double *)to + i, &x, sizeof x);
+        else
+            memcpy((float *)to + i, &narrow, sizeof narrow);
+    }
+}
+
+static double largest(int64_t length, const void *array)
+{
+    const real *const x = array;
+    const words sign = (words)(-(reals){0});
+    reals top[4] = {0};
+    words unordered = {0};
+    int64_t i = 0;
+    for (; i + (int64_t)4 * LANES <= length; i += (int64_t)4 * LANES) {
+        UNROLLED
+        for (int64_t k = 0; k < 4; k++) {
+            const reals size = (reals)((words)load(WORKING, x, i + k * LANES) & ~sign);
+            unordered |= (words)(size != size);
+            top[k] = (reals)choose((words)(size > top[k]), (words)size, (words)top[k]);
+        }
+    }
+    double result = isnan(total((reals)unordered)) ? NAN : 0;
+    for (int k = 0; k < 4 * LANES; k++)
+        result = top[k / LANES][k % LANES] > result ? top[k / LANES][k % LANES] : result;
+    for (; i < length; i++)
+        result = isnan(x[i]) || fabs((double)x[i]) > result ? fabs((double)x[i]) : result;
+    return result;
+}
+
+const phimix_kernels KERNEL(table) = {
+    .values = KERNEL_VALUES,
+    .vectors = KERNEL_VECTORS,
+    .product = KERNEL(product),
+    .update = update,
+    .accumulate = accumulate,
+    .pack = pack,
+    .unpack = unpack,
+    .largest = largest,
+#if KERNEL_DOUBLE
+    .series = KERNEL(series),
+#endif
+};
