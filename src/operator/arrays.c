@@ -1,0 +1,224 @@
+/* Operators from the user's arrays: each kind is checked and brought to compressed rows. */
+#include "base/check.h"
+#include "base/error.h"
+#include "operator/operator.h"
+
+static const int64_t largest_order = 2000000000; /* columns are stored in 32 bits */
+
+static phimix_indices wide(const int64_t *data, int base)
+{
+    return (phimix_indices){data, true, base};
+}
+
+static phimix_indices narrow(const int32_t *data, int base)
+{
+    return (phimix_indices){data, false, base};
+}
+
+static phimix_status check_order(int64_t n, int base, phimix_operator **a)
+{
+    PHIMIX_REQUIRE(a);
+    *a = NULL;
+    if (n < 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
+    if (n > largest_order)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
+                           "n is %" PRId64 ", but a stored matrix has at most %" PRId64 " rows", n,
+                           largest_order);
+    if (base != 0 && base != 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "base is %d, need 0 or 1", base);
+    return PHIMIX_OK;
+}
+
+static phimix_status check_starts(const char *name, int64_t n, phimix_indices start)
+{
+    if (!start.data)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is NULL", name);
+    if (phimix_index_as_given(start, 0) != start.base)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s[0] is %" PRId64 ", need the base, %d", name,
+                           phimix_index_as_given(start, 0), start.base);
+    for (int64_t i = 1; i <= n; i++) {
+        const int64_t before = phimix_index_as_given(start, i - 1);
+        if (phimix_index_as_given(start, i) < before)
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "%s[%" PRId64 "] is %" PRId64 ", below the %" PRId64 " before it",
+                               name, i, phimix_index_as_given(start, i), before);
+    }
+    return PHIMIX_OK;
+}
+
+static phimix_status check_indices(const char *name, int64_t n, int64_t entries,
+                                   phimix_indices index)
+{
+    if (entries > PTRDIFF_MAX / 64)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " entries", entries);
+    if (entries > 0 && !index.data)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is NULL", name);
+    for (int64_t e = 0; e < entries; e++) {
+        const int64_t given = phimix_index_as_given(index, e);
+        if (given < index.base || given >= n + index.base)
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "%s[%" PRId64 "] is %" PRId64 ", need %d to %" PRId64, name, e,
+                               given, index.base, n - 1 + index.base);
+    }
+    return PHIMIX_OK;
+}
+
+/* Takes over `source`. */
+static phimix_status build(int64_t n, phimix_indices row_start, phimix_indices column,
+                           int64_t *source, const double *value, phimix_operator **a)
+{
+    phimix_matrix *matrix = NULL;
+    PHIMIX_TRY(phimix_matrix_create(n, row_start, column, source, &matrix));
+    const phimix_status status = phimix_matrix_set_values(matrix, value);
+    if (status != PHIMIX_OK) {
+        phimix_matrix_destroy(matrix);
+        return status;
+    }
+    return phimix_operator_adopt(matrix, a);
+}
+
+/* Compressed rows in the making, for input in another order. */
+typedef struct {
+    int64_t *start; /* while filling, start[i + 1] is the next free place in row i */
+    int32_t *column;
+    int64_t *source;
+} sorted_rows;
+
+static phimix_status allocate_rows(sorted_rows *rows, int64_t n, int64_t entries)
+{
+    rows->source = phimix_allocate(entries, sizeof *rows->source);
+    rows->column = phimix_allocate(entries, sizeof *rows->column);
+    rows->start =
+        rows->source && rows->column ? phimix_allocate_zeroed(n + 2, sizeof *rows->start) : NULL;
+    if (rows->start)
+        return PHIMIX_OK;
+    free(rows->column);
+    free(rows->source);
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to sort %" PRId64 " entries", entries);
+}
+
+static void count_rows(const sorted_rows *rows, int64_t n, int64_t entries, phimix_indices row)
+{
+    for (int64_t e = 0; e < entries; e++)
+        rows->start[phimix_index(row, e) + 2]++;
+    for (int64_t i = 2; i <= n; i++)
+        rows->start[i] += rows->start[i - 1];
+}
+
+static void add_entry(const sorted_rows *rows, int64_t row, int64_t column, int64_t source)
+{
+    const int64_t at = rows->start[row + 1]++;
+    rows->column[at] = (int32_t)column;
+    rows->source[at] = source;
+}
+
+static phimix_status build_sorted(int64_t n, const sorted_rows *rows, const double *value,
+                                  phimix_operator **a)
+{
+    const phimix_status status =
+        build(n, wide(rows->start, 0), narrow(rows->column, 0), rows->source, value, a);
+    free(rows->start);
+    free(rows->column);
+    return status;
+}
+
+static phimix_status from_csr(int64_t n, phimix_indices row_start, phimix_indices column,
+                              const double *value, phimix_operator **a)
+{
+    PHIMIX_TRY(check_order(n, row_start.base, a));
+    PHIMIX_TRY(check_starts("row_start", n, row_start));
+    PHIMIX_TRY(check_indices("column", n, phimix_index(row_start, n), column));
+    return build(n, row_start, column, NULL, value, a);
+}
+
+static phimix_status from_csc(int64_t n, phimix_indices column_start, phimix_indices row,
+                              const double *value, phimix_operator **a)
+{
+    PHIMIX_TRY(check_order(n, row.base, a));
+    PHIMIX_TRY(check_starts("column_start", n, column_start));
+    const int64_t entries = phimix_index(column_start, n);
+    PHIMIX_TRY(check_indices("row", n, entries, row));
+    sorted_rows rows;
+    PHIMIX_TRY(allocate_rows(&rows, n, entries));
+    count_rows(&rows, n, entries, row);
+    for (int64_t e = 0, column = 0; e < entries; e++) {
+        while (e >= phimix_index(column_start, column + 1))
+            column++;
+        add_entry(&rows, phimix_index(row, e), column, e);
+    }
+    return build_sorted(n, &rows, value, a);
+}
+
+static phimix_status from_coo(int64_t n, int64_t entries, phimix_indices row, phimix_indices column,
+                              const double *value, phimix_operator **a)
+{
+    PHIMIX_TRY(check_order(n, row.base, a));
+    if (entries < 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "entries is %" PRId64 ", need entries >= 0",
+                           entries);
+    PHIMIX_TRY(check_indices("row", n, entries, row));
+    PHIMIX_TRY(check_indices("column", n, entries, column));
+    sorted_rows rows;
+    PHIMIX_TRY(allocate_rows(&rows, n, entries));
+    count_rows(&rows, n, entries, row);
+    for (int64_t e = 0; e < entries; e++)
+        add_entry(&rows, phimix_index(row, e), phimix_index(column, e), e);
+    return build_sorted(n, &rows, value, a);
+}
+
+phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
+                                         phimix_operator **a)
+{
+    PHIMIX_TRY(check_order(n, 0, a));
+    PHIMIX_REQUIRE(value);
+    PHIMIX_TRY(phimix_check_leading_dimension("lda", lda, n, n));
+    sorted_rows rows;
+    PHIMIX_TRY(allocate_rows(&rows, n, n * n));
+    for (int64_t row = 0; row < n; row++) {
+        rows.start[row + 1] = row * n;
+        for (int64_t column = 0; column < n; column++)
+            add_entry(&rows, row, column, column * lda + row);
+    }
+    return build_sorted(n, &rows, value, a);
+}
+
+phimix_status phimix_operator_from_csr(int64_t n, const int64_t *row_start, const int64_t *column,
+                                       const double *value, int base, phimix_operator **a)
+{
+    return from_csr(n, wide(row_start, base), wide(column, base), value, a);
+}
+
+phimix_status phimix_operator_from_csr_i32(int64_t n, const int32_t *row_start,
+                                           const int32_t *column, const double *value, int base,
+                                           phimix_operator **a)
+{
+    return from_csr(n, narrow(row_start, base), narrow(column, base), value, a);
+}
+
+phimix_status phimix_operator_from_csc(int64_t n, const int64_t *column_start, const int64_t *row,
+                                       const double *value, int base, phimix_operator **a)
+{
+    return from_csc(n, wide(column_start, base), wide(row, base), value, a);
+}
+
+phimix_status phimix_operator_from_csc_i32(int64_t n, const int32_t *column_start,
+                                           const int32_t *row, const double *value, int base,
+                                           phimix_operator **a)
+{
+    return from_csc(n, narrow(column_start, base), narrow(row, base), value, a);
+}
+
+phimix_status phimix_operator_from_coo(int64_t n, int64_t entries, const int64_t *row,
+                                       const int64_t *column, const double *value, int base,
+                                       phimix_operator **a)
+{
+    return from_coo(n, entries, wide(row, base), wide(column, base), value, a);
+}
+
+phimix_status phimix_operator_from_coo_i32(int64_t n, int64_t entries, const int32_t *row,
+                                           const int32_t *column, const double *value, int base,
+                                           phimix_operator **a)
+{
+    return from_coo(n, entries, narrow(row, base), narrow(column, base), value, a);
+}

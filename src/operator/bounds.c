@@ -1,0 +1,125 @@
+#include "operator/bounds.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/noise.h"
+
+enum {
+    PERIOD = 1021 /* of the probe vectors: a prime, so that no usual grid shares it */
+};
+
+/* Two fixed random vectors, with the sums f'Ag and g'Af. These agree if A is symmetric. */
+typedef struct {
+    double f[PERIOD + PHIMIX_SLICE], g[PERIOD + PHIMIX_SLICE];
+    double fg, gf;
+} probe;
+
+/* Columns of a run start as much as a slice before 0. */
+static int64_t probe_index(int64_t i)
+{
+    return (int64_t)((uint32_t)(i + PHIMIX_SLICE) % PERIOD);
+}
+
+static void start_probe(probe *p, int64_t slices)
+{
+    const int64_t needed = (slices + 2) * PHIMIX_SLICE;
+    for (int i = 0; i < PERIOD + PHIMIX_SLICE && i < needed; i++) {
+        p->f[i] = phimix_noise(2 * (i % PERIOD));
+        p->g[i] = phimix_noise(2 * (i % PERIOD) + 1);
+    }
+    p->fg = p->gf = 0;
+}
+
+/* Adds a slice to the column sums of |A|, and to the probe. */
+static void scan_columns(const phimix_pattern *pattern, const double *value, int64_t s,
+                         double *restrict column_sum, probe *p)
+{
+    const phimix_slice *const slice = pattern->slice + s;
+    double af[PHIMIX_SLICE] = {0}, ag[PHIMIX_SLICE] = {0};
+    for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+        const double *const run = value + (int64_t)pattern->run[r].at * PHIMIX_SLICE;
+        const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset, k = probe_index(column);
+        for (int i = 0; i < PHIMIX_SLICE; i++) {
+            column_sum[column + i] += fabs(run[i]);
+            af[i] += run[i] * p->f[k + i];
+            ag[i] += run[i] * p->g[k + i];
+        }
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
+        const int64_t k = probe_index(pattern->column[e]);
+        column_sum[pattern->column[e]] += fabs(value[e]);
+        af[pattern->row[e]] += value[e] * p->f[k];
+        ag[pattern->row[e]] += value[e] * p->g[k];
+    }
+    const int64_t k = probe_index(s * PHIMIX_SLICE);
+    double fg = 0, gf = 0;
+#pragma omp simd reduction(+ : fg, gf)
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        fg += p->f[k + i] * ag[i];
+        gf += p->g[k + i] * af[i];
+    }
+    p->fg += fg;
+    p->gf += gf;
+}
+
+typedef struct {
+    double sum[PHIMIX_SLICE];      /* of |A| along each row */
+    double diagonal[PHIMIX_SLICE]; /* with its sign */
+} slice_rows;
+
+static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, int64_t s)
+{
+    const phimix_slice *const slice = pattern->slice + s;
+    slice_rows rows = {0};
+    for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+        const double *const run = value + (int64_t)pattern->run[r].at * PHIMIX_SLICE;
+        for (int i = 0; i < PHIMIX_SLICE; i++)
+            rows.sum[i] += fabs(run[i]);
+        if (pattern->run[r].offset == 0)
+            memcpy(rows.diagonal, run, sizeof rows.diagonal);
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
+        rows.sum[pattern->row[e]] += fabs(value[e]);
+        if (pattern->column[e] == s * PHIMIX_SLICE + pattern->row[e])
+            rows.diagonal[pattern->row[e]] += value[e];
+    }
+    return rows;
+}
+
+static double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
+                                 double *scratch)
+{
+    double *const column_sum = scratch + PHIMIX_SLICE;
+    memset(scratch, 0, (size_t)(pattern->slices + 2) * PHIMIX_SLICE * sizeof *scratch);
+    probe p;
+    start_probe(&p, pattern->slices);
+    for (int64_t s = 0; s < pattern->slices; s++)
+        scan_columns(pattern, value, s, column_sum, &p);
+
+    double by_rows = 0, by_columns = 0, forward = -INFINITY, backward = -INFINITY;
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        const slice_rows rows = scan_rows(pattern, value, s);
+        const int64_t first = s * PHIMIX_SLICE;
+        for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
+            const double radius =
+                (rows.sum[i] + column_sum[first + i]) / 2 - fabs(rows.diagonal[i]);
+            by_rows = larger(by_rows, rows.sum[i]);
+            by_columns = larger(by_columns, column_sum[first + i]);
+            forward = larger(forward, radius + rows.diagonal[i]);
+            backward = larger(backward, radius - rows.diagonal[i]);
+        }
+    }
+
+    const double size = sqrt(by_rows * by_columns);
+    const double rounding = 1e-13 * size * sqrt((double)pattern->n);
+    const phimix_symmetry symmetry = fabs(p.fg - p.gf) <= rounding   ? PHIMIX_SYMMETRY_SYMMETRIC
+                                     : fabs(p.fg + p.gf) <= rounding ? PHIMIX_SYMMETRY_SKEW
+                                                                     : PHIMIX_SYMMETRY_GENERAL;
+    return (phimix_bounds){size, -backward, forward, symmetry};
+}

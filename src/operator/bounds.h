@@ -1,0 +1,20 @@
+/* Cheap facts about a matrix, from which the engine plans and bounds its work. */
+#ifndef PHIMIX_OPERATOR_BOUNDS_H
+#define PHIMIX_OPERATOR_BOUNDS_H
+
+#include "operator/pattern.h"
+#include "phimix/operator.h"
+
+typedef struct {
+    double size; /* sqrt(|A|_1 |A|_inf), which bounds the 2-norm of |A| */
+    /* Gershgorin's bounds on the symmetric part: exp(s lowest) <= |exp(sA) x| / |x| <= exp(s
+     * highest) for s >= 0. */
+    double lowest, highest;
+    phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
+} phimix_bounds;
+
+/* `scratch` has room for a padded vector. */
+phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
+                                 double *scratch);
+
+#endif

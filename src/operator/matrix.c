@@ -1,0 +1,204 @@
+#include "operator/matrix.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+#include "base/check.h"
+#include "base/error.h"
+#include "base/float_mode.h"
+#include "base/wide.h"
+
+enum {
+    MOST_SEEN_BITS = 13,
+    SAFE_EXPONENT = 300 /* squares and sums of entries within 2^+-300 stay in range */
+};
+
+/* Where the runs start among the values, in slices. */
+static int64_t first_run(const phimix_pattern *pattern)
+{
+    return phimix_round_up(pattern->slice[pattern->slices].lanes, PHIMIX_SLICE) / PHIMIX_SLICE;
+}
+
+static phimix_status allocate_values(phimix_matrix *m)
+{
+    const phimix_pattern *const pattern = &m->pattern;
+    const int64_t runs = pattern->slice[pattern->slices].runs, room = first_run(pattern) + runs;
+    m->seen_bits = 1;
+    while (m->seen_bits < MOST_SEEN_BITS && 1 << m->seen_bits < 4 * runs)
+        m->seen_bits++;
+    m->value = phimix_allocate(room * PHIMIX_SLICE, sizeof *m->value);
+    m->single = phimix_allocate(room * PHIMIX_SLICE, sizeof *m->single);
+    m->filling = phimix_allocate(pattern->longest_slice, sizeof *m->filling);
+    m->column_sums = phimix_allocate((pattern->slices + 2) * PHIMIX_SLICE, sizeof *m->column_sums);
+    m->seen = phimix_allocate((int64_t)1 << m->seen_bits, sizeof *m->seen);
+    if (room >= UINT32_MAX || !m->value || !m->single || !m->filling || !m->column_sums || !m->seen)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " values", pattern->entries);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_indices column,
+                                   int64_t *source, phimix_matrix **matrix)
+{
+    phimix_matrix *const m = phimix_allocate_zeroed(1, sizeof *m);
+    if (!m) {
+        free(source);
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix");
+    }
+    m->source = source;
+    phimix_status status = phimix_pattern_build(&m->pattern, n, row_start, column);
+    if (status == PHIMIX_OK)
+        status = allocate_values(m);
+    if (status == PHIMIX_OK)
+        *matrix = m;
+    else
+        phimix_matrix_destroy(m);
+    return status;
+}
+
+void phimix_matrix_destroy(phimix_matrix *matrix)
+{
+    if (!matrix)
+        return;
+    phimix_pattern_release(&matrix->pattern);
+    free(matrix->source);
+    free(matrix->value);
+    free(matrix->single);
+    free(matrix->filling);
+    free(matrix->column_sums);
+    free(matrix->seen);
+    free(matrix);
+}
+
+static phimix_status find_largest(const phimix_matrix *m, const double *value, double *largest)
+{
+    const int64_t entries = m->pattern.entries;
+    if (!m->source) {
+        *largest = phimix_largest(entries, value);
+        return isfinite(*largest) ? PHIMIX_OK : phimix_check_finite("value", value, 0, entries);
+    }
+    for (int64_t e = 0; e < entries; e++) {
+        const double x = value[m->source[e]];
+        if (!isfinite(x))
+            return phimix_check_finite("value", value, m->source[e], 1);
+        *largest = fabs(x) > *largest ? fabs(x) : *largest;
+    }
+    return PHIMIX_OK;
+}
+
+static uint64_t hash_run(const double *run)
+{
+    uint64_t lane[4] = {0};
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, run + i, sizeof bits);
+        lane[i % 4] = (lane[i % 4] << 5 | lane[i % 4] >> 59) + bits;
+    }
+    uint64_t hash = 0;
+    for (int i = 0; i < 4; i++)
+        hash = (hash ^ hash >> 29 ^ lane[i]) * 0x9e3779b97f4a7c15U;
+    return hash;
+}
+
+/* Stores a run unless an equal one was seen lately. Constant coefficients then stay in the cache,
+ * and so do those that repeat with the boundaries of a grid. */
+static uint32_t store_run(phimix_matrix *m, const double *run)
+{
+    const size_t bytes = PHIMIX_SLICE * sizeof *run;
+    uint32_t *const seen = m->seen + (hash_run(run) >> (64 - m->seen_bits));
+    if (*seen == UINT32_MAX ||
+        memcmp((const void *)(m->value + (int64_t)*seen * PHIMIX_SLICE), run, bytes) != 0) {
+        *seen = (uint32_t)(m->stored / PHIMIX_SLICE);
+        memcpy(m->value + m->stored, run, bytes);
+        m->stored += PHIMIX_SLICE;
+    }
+    return *seen;
+}
+
+static void fill_slice(phimix_matrix *m, int64_t s, const double *value)
+{
+    const phimix_pattern *const pattern = &m->pattern;
+    const phimix_slice *const slice = pattern->slice + s;
+    const int64_t runs = slice[1].runs - slice->runs, rest = slice[1].lanes - slice->lanes;
+    const int64_t *const source = m->source, end = pattern->first_entry[s + 1];
+    const uint32_t *const place = pattern->place;
+    double *const filling = m->filling;
+    const double factor = 1 / m->scale;
+
+    memset(filling, 0, (size_t)(runs * PHIMIX_SLICE + rest) * sizeof *filling);
+    for (int64_t e = pattern->first_entry[s]; e < end; e++)
+        filling[place[e]] += factor * value[source ? source[e] : e];
+    for (int64_t r = 0; r < runs; r++)
+        pattern->run[slice->runs + r].at = store_run(m, filling + r * PHIMIX_SLICE);
+    memcpy(m->value + slice->lanes, filling + runs * PHIMIX_SLICE, (size_t)rest * sizeof *filling);
+}
+
+static void store_values(phimix_matrix *m, const double *value, double largest)
+{
+    static atomic_uint_fast64_t stamps;
+    const phimix_pattern *const pattern = &m->pattern;
+    const int exponent = phimix_widen(largest, 0).exponent;
+    m->scale =
+        abs(exponent) <= SAFE_EXPONENT ? 1 : ldexp(1, (int)fmax(-1000, fmin(exponent, 1000)));
+
+    m->stored = first_run(pattern) * PHIMIX_SLICE;
+    for (int64_t e = pattern->slice[pattern->slices].lanes; e < m->stored; e++)
+        m->value[e] = 0;
+    memset(m->seen, 0xff, sizeof *m->seen << m->seen_bits);
+    for (int64_t s = 0; s < pattern->slices; s++)
+        fill_slice(m, s, value);
+
+    const double top = phimix_largest(m->stored, m->value); /* repeated entries are summed now */
+    m->unit = top > 0 ? phimix_power_below(fmax(top, 0x1p-1000)) : 1;
+    phimix_convert(phimix_best_isa(), m->stored, 1 / m->unit, PHIMIX_DOUBLE, m->value,
+                   PHIMIX_SINGLE, m->single);
+    m->bounds = phimix_find_bounds(pattern, m->value, m->column_sums);
+    m->stamp = ++stamps;
+}
+
+phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value)
+{
+    if (matrix->pattern.entries > 0)
+        PHIMIX_REQUIRE(value);
+    const phimix_float_mode mode = phimix_float_mode_enter();
+    double largest = 0;
+    const phimix_status status = find_largest(matrix, value, &largest);
+    if (status == PHIMIX_OK)
+        store_values(matrix, value, largest);
+    phimix_float_mode_restore(mode);
+    return status;
+}
+
+phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format)
+{
+    const bool single = format != PHIMIX_DOUBLE;
+    return (phimix_sliced){
+        .slice = matrix->pattern.slice,
+        .run = matrix->pattern.run,
+        .column = matrix->pattern.column,
+        .row = matrix->pattern.row,
+        .value = single ? (const void *)matrix->single : (const void *)matrix->value,
+        .scale = single ? matrix->unit : 1,
+    };
+}
+
+void phimix_matrix_apply(const phimix_matrix *matrix, const double *x, double *y)
+{
+    const phimix_pattern *const pattern = &matrix->pattern;
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        const phimix_slice *const slice = pattern->slice + s;
+        const int64_t first = s * PHIMIX_SLICE;
+        double sum[PHIMIX_SLICE] = {0};
+        for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+            const double *const value = matrix->value + (int64_t)pattern->run[r].at * PHIMIX_SLICE;
+            const int64_t column = first + pattern->run[r].offset;
+            const int64_t end =
+                pattern->n - column < PHIMIX_SLICE ? pattern->n - column : PHIMIX_SLICE;
+            for (int64_t i = column < 0 ? -column : 0; i < end; i++)
+                sum[i] += value[i] * x[column + i];
+        }
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            sum[pattern->row[e]] += matrix->value[e] * x[pattern->column[e]];
+        for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++)
+            y[first + i] = matrix->scale * sum[i];
+    }
+}

@@ -1,0 +1,279 @@
+#include "operator/pattern.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+
+/* Where padding with zeros starts to cost less than the next, slower kind of entry. */
+enum {
+    FEWEST_IN_RUN = 20,
+    FEWEST_IN_LANE = 36,
+    FEWEST_IN_CHUNKS = 12
+};
+
+/* A diagonal that the present slice touches: a cell of a hash table. */
+typedef struct {
+    int32_t offset;
+    uint32_t entries; /* 0 in a free cell */
+    int32_t run;      /* within the slice, or -1 */
+} diagonal;
+
+typedef struct {
+    phimix_pattern *pattern;
+    phimix_indices row_start, column;
+    diagonal *table;
+    uint32_t *used; /* the cells in use */
+
+    /* The present slice. */
+    phimix_slice *slice;
+    int64_t first_row, diagonals;
+    int64_t start[PHIMIX_SLICE + 1];
+    int64_t rest[PHIMIX_SLICE]; /* of each row's entries, those outside the runs */
+} builder;
+
+static int table_bits(int64_t entries)
+{
+    int bits = 4;
+    while (((int64_t)1 << bits) < 2 * entries)
+        bits++;
+    return bits;
+}
+
+/* Counts the entries on each diagonal, and leaves each entry's cell in `place`. */
+static void count_diagonals(builder *b)
+{
+    const int bits = table_bits(b->start[PHIMIX_SLICE] - b->start[0]);
+    const uint32_t mask = (uint32_t)(((uint64_t)1 << bits) - 1);
+    b->diagonals = 0;
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        for (int64_t e = b->start[i]; e < b->start[i + 1]; e++) {
+            const int32_t offset = (int32_t)(phimix_index(b->column, e) - b->first_row - i);
+            uint32_t cell = (uint32_t)offset * 2654435761U >> (32 - bits);
+            while (b->table[cell].entries && b->table[cell].offset != offset)
+                cell = (cell + 1) & mask;
+            if (!b->table[cell].entries++) {
+                b->table[cell].offset = offset;
+                b->used[b->diagonals++] = cell;
+            }
+            b->pattern->place[e] = cell;
+        }
+    }
+}
+
+/* Turns the well-filled diagonals into runs, frees the cells, and counts what is left by row. */
+static void choose_runs(builder *b)
+{
+    int32_t runs = 0;
+    for (int64_t d = 0; d < b->diagonals; d++) {
+        diagonal *const cell = b->table + b->used[d];
+        cell->run = cell->entries >= FEWEST_IN_RUN ? runs++ : -1;
+        cell->entries = 0;
+        if (cell->run >= 0)
+            b->pattern->run[b->slice->runs + cell->run] = (phimix_run){.offset = cell->offset};
+    }
+    b->slice[1].runs = b->slice->runs + runs;
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        int64_t rest = 0;
+        for (int64_t e = b->start[i]; e < b->start[i + 1] && runs < b->diagonals; e++)
+            rest += b->table[b->pattern->place[e]].run < 0;
+        b->rest[i] = rest;
+    }
+}
+
+static int64_t count_lanes(const builder *b)
+{
+    for (int64_t lanes = 0;; lanes++) {
+        int filled = 0;
+        for (int i = 0; i < PHIMIX_SLICE; i++)
+            filled += b->rest[i] > lanes;
+        if (filled < FEWEST_IN_LANE)
+            return lanes;
+    }
+}
+
+/* Gives out `count` places from `at` to one row each, in turn or all to `row`, as padding. */
+static void pad(const builder *b, int64_t at, int64_t count, int row)
+{
+    for (int64_t e = 0; e < count; e++) {
+        b->pattern->column[at + e] = (int32_t)b->first_row;
+        b->pattern->row[at + e] = (uint8_t)(row < 0 ? e % PHIMIX_SLICE : row);
+    }
+}
+
+/* Sets the slice's bounds, and where each row's entries beyond the lanes start. */
+static void lay_out_rest(const builder *b, int64_t lanes, int64_t *beyond)
+{
+    int64_t at = b->slice->lanes;
+    pad(b, at, lanes * PHIMIX_SLICE, -1);
+    at += lanes * PHIMIX_SLICE;
+    b->slice->chunks = at;
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        if (b->rest[i] - lanes >= FEWEST_IN_CHUNKS) {
+            const int64_t count = phimix_round_up(b->rest[i] - lanes, PHIMIX_CHUNK);
+            pad(b, at, count, i);
+            beyond[i] = at;
+            at += count;
+        }
+    }
+    b->slice->loose = at;
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        if (b->rest[i] - lanes < FEWEST_IN_CHUNKS) {
+            beyond[i] = at;
+            at += b->rest[i] > lanes ? b->rest[i] - lanes : 0;
+        }
+    }
+    b->slice[1].lanes = at;
+}
+
+static void place_entries(const builder *b)
+{
+    phimix_pattern *const pattern = b->pattern;
+    const int64_t lanes = count_lanes(b);
+    const int64_t in_runs = (b->slice[1].runs - b->slice->runs) * PHIMIX_SLICE;
+    int64_t beyond[PHIMIX_SLICE] = {0};
+    lay_out_rest(b, lanes, beyond);
+    for (int i = 0; i < PHIMIX_SLICE; i++) {
+        for (int64_t e = b->start[i], k = 0; e < b->start[i + 1]; e++) {
+            const int32_t run = b->table[pattern->place[e]].run;
+            if (run >= 0) {
+                pattern->place[e] = (uint32_t)run * PHIMIX_SLICE + (uint32_t)i;
+                continue;
+            }
+            const int64_t at = k < lanes ? b->slice->lanes + k++ * PHIMIX_SLICE + i : beyond[i]++;
+            pattern->column[at] = (int32_t)phimix_index(b->column, e);
+            pattern->row[at] = (uint8_t)i;
+            pattern->place[e] = (uint32_t)(in_runs + at - b->slice->lanes);
+        }
+    }
+    const int64_t length = in_runs + b->slice[1].lanes - b->slice->lanes;
+    if (length > pattern->longest_slice)
+        pattern->longest_slice = length;
+}
+
+static void extend_reach(const phimix_pattern *pattern, phimix_reach *reach, int64_t column)
+{
+    const int32_t block = (int32_t)((column < 0 ? 0 : column) / PHIMIX_BLOCK);
+    if (block < reach->first)
+        reach->first = block;
+    if (block > reach->last && block < pattern->blocks)
+        reach->last = block;
+}
+
+/* A run counts in full: its zeros must not meet parts of x that are still being written. */
+static void find_reach(phimix_pattern *pattern)
+{
+    for (int32_t block = 0; block < pattern->blocks; block++)
+        pattern->reach[block] = (phimix_reach){block, block};
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        const phimix_slice *const slice = pattern->slice + s;
+        phimix_reach *const reach = pattern->reach + s * PHIMIX_SLICE / PHIMIX_BLOCK;
+        for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+            const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
+            extend_reach(pattern, reach, column);
+            extend_reach(pattern, reach, column + PHIMIX_SLICE - 1);
+        }
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            extend_reach(pattern, reach, pattern->column[e]);
+    }
+    /* Twice the mean passes over the few blocks that wrap around. */
+    int64_t ahead = 0;
+    for (int64_t block = 0; block < pattern->blocks; block++)
+        ahead += pattern->reach[block].last - block;
+    pattern->lag = (int32_t)(2 + 2 * ahead / (pattern->blocks + 1));
+}
+
+/* Moves an array that was sized by a bound to one that fits, if there is room for that. */
+static void *trim(void *array, int64_t count, size_t size)
+{
+    void *const fitted = phimix_allocate(count, size);
+    if (!fitted)
+        return array;
+    memcpy(fitted, array, (size_t)count * size);
+    free(array);
+    return fitted;
+}
+
+static void place_all(builder *b)
+{
+    phimix_pattern *const pattern = b->pattern;
+    pattern->slice[0] = (phimix_slice){0};
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        b->slice = pattern->slice + s;
+        b->first_row = s * PHIMIX_SLICE;
+        for (int64_t i = 0, row = b->first_row; i <= PHIMIX_SLICE; i++, row++)
+            b->start[i] = phimix_index(b->row_start, row < pattern->n ? row : pattern->n);
+        count_diagonals(b);
+        choose_runs(b);
+        place_entries(b);
+    }
+    const phimix_slice end = pattern->slice[pattern->slices];
+    pattern->run = trim(pattern->run, end.runs, sizeof *pattern->run);
+    pattern->column = trim(pattern->column, end.lanes, sizeof *pattern->column);
+    pattern->row = trim(pattern->row, end.lanes, sizeof *pattern->row);
+    find_reach(pattern);
+}
+
+/* Fills first_entry, and returns the most entries in one slice. */
+static int64_t mark_slices(const phimix_pattern *pattern, phimix_indices row_start)
+{
+    int64_t most = 0;
+    pattern->first_entry[0] = 0;
+    for (int64_t s = 1; s <= pattern->slices; s++) {
+        pattern->first_entry[s] =
+            phimix_index(row_start, s < pattern->slices ? s * PHIMIX_SLICE : pattern->n);
+        if (pattern->first_entry[s] - pattern->first_entry[s - 1] > most)
+            most = pattern->first_entry[s] - pattern->first_entry[s - 1];
+    }
+    return most;
+}
+
+phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, phimix_indices row_start,
+                                   phimix_indices column)
+{
+    const int64_t entries = phimix_index(row_start, n);
+    const int64_t slices = (n + PHIMIX_SLICE - 1) / PHIMIX_SLICE;
+    const int64_t blocks = (n + PHIMIX_BLOCK - 1) / PHIMIX_BLOCK;
+    *pattern = (phimix_pattern){
+        .n = n,
+        .entries = entries,
+        .slices = slices,
+        .blocks = blocks,
+        .slice = phimix_allocate(slices + 1, sizeof(phimix_slice)),
+        .run = phimix_allocate(entries / FEWEST_IN_RUN, sizeof(phimix_run)),
+        .column = phimix_allocate(entries, 2 * sizeof(int32_t)), /* padding less than doubles */
+        .row = phimix_allocate(entries, 2 * sizeof(uint8_t)),
+        .first_entry = phimix_allocate(slices + 1, sizeof(int64_t)),
+        .place = phimix_allocate(entries, sizeof(uint32_t)),
+        .reach = phimix_allocate(blocks, sizeof(phimix_reach)),
+    };
+    builder b = {.pattern = pattern, .row_start = row_start, .column = column};
+    if (pattern->slice && pattern->run && pattern->column && pattern->row && pattern->first_entry &&
+        pattern->place && pattern->reach) {
+        const int64_t most = mark_slices(pattern, row_start);
+        if (most < UINT32_MAX / 4) { /* so that places fit their type */
+            b.table = phimix_allocate_zeroed((int64_t)1 << table_bits(most), sizeof *b.table);
+            b.used = phimix_allocate(most, sizeof *b.used);
+        }
+    }
+    const bool fits = b.table && b.used;
+    if (fits)
+        place_all(&b);
+    free(b.table);
+    free(b.used);
+    if (!fits)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix of %" PRId64 " entries",
+                           entries);
+    return PHIMIX_OK;
+}
+
+void phimix_pattern_release(phimix_pattern *pattern)
+{
+    free(pattern->slice);
+    free(pattern->run);
+    free(pattern->column);
+    free(pattern->row);
+    free(pattern->first_entry);
+    free(pattern->place);
+    free(pattern->reach);
+}
