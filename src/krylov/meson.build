@@ -1,0 +1,10 @@
+core_sources += files(
+  'arnoldi.c',
+  'propagator.c',
+  'sweep.c',
+  'system.c',
+  'team.c',
+  'trajectory.c',
+  'vectors.c',
+  'workspace.c',
+)

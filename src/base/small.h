@@ -1,0 +1,34 @@
+/* Sums over short vectors, such as a column of the Hessenberg matrix. */
+#ifndef PHIMIX_BASE_SMALL_H
+#define PHIMIX_BASE_SMALL_H
+
+#include <math.h>
+
+static inline double phimix_dot(int length, const double *x, const double *y)
+{
+    double sum = 0;
+    for (int i = 0; i < length; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
+/* The 2-norm, also where the squares would leave double's range. */
+static inline double phimix_norm(int length, const double *x)
+{
+    double squares = 0, largest = 0;
+#pragma omp simd reduction(+ : squares)
+    for (int i = 0; i < length; i++)
+        squares += x[i] * x[i];
+    if (isnan(squares) || (squares > 1e-280 && squares < 1e280))
+        return sqrt(squares);
+    for (int i = 0; i < length; i++)
+        largest = fmax(largest, fabs(x[i]));
+    if (largest == 0 || isinf(largest))
+        return largest;
+    squares = 0;
+    for (int i = 0; i < length; i++)
+        squares += (x[i] / largest) * (x[i] / largest);
+    return largest * sqrt(squares);
+}
+
+#endif

@@ -1,0 +1,75 @@
+/* The Arnoldi process with incomplete orthogonalisation: M V = V H + h v e', with H banded.
+ *
+ * The relation holds for whatever is subtracted and whatever the vectors are scaled by. So one
+ * sweep per iteration is enough: the next vector's norm is predicted from dot products. */
+#ifndef PHIMIX_KRYLOV_ARNOLDI_H
+#define PHIMIX_KRYLOV_ARNOLDI_H
+
+#include "krylov/system.h"
+
+/* What is known about basis vector j and its product. */
+typedef struct {
+    phimix_formats formats;
+    int64_t end;    /* of its storage, in the pool */
+    double scale;   /* its head is this times the stored vector */
+    double head;    /* the norm of that */
+    int first;      /* the product was made orthogonal to vectors `first` to j */
+    double image;   /* the size of the product's head, before it cancelled against the sources */
+    double forcing; /* the part of that from the sources */
+} phimix_column;
+
+/* What the next basis vector is made from. */
+typedef struct {
+    phimix_vector from;
+    double scale; /* its head is this times `from` */
+    double rest;  /* the norm of the head after orthogonalisation */
+    double bulk;  /* the size of the terms that cancel to give that */
+    double *tail; /* before orthogonalisation */
+} phimix_pending;
+
+typedef struct {
+    phimix_system system;
+    int capacity;
+    int size;       /* vectors so far; H is size x size, with h below its last column */
+    int length;     /* of the orthogonalisation; may change between iterations */
+    bool exhausted; /* h is only rounding error: the space is invariant */
+    bool stale;     /* the last vector's product must be formed again */
+
+    phimix_scaled state; /* the head that the basis starts from */
+    double start_scale;
+    double *start_tail;
+
+    char *pool;
+    phimix_vector *vector;
+    phimix_column *column;
+    double *tail;             /* p for each vector */
+    double *hessenberg;       /* capacity + 1 rows */
+    double *gram, *head_gram; /* dot products of the vectors, and of their heads */
+    phimix_pending pending;
+    double *sums, *work; /* 2 capacity + 3 each */
+} phimix_arnoldi;
+
+static inline double *phimix_hessenberg_column(const phimix_arnoldi *k, int j)
+{
+    return k->hessenberg + (int64_t)j * (k->capacity + 1);
+}
+
+static inline double phimix_subdiagonal(const phimix_arnoldi *k, int j)
+{
+    return phimix_hessenberg_column(k, j)[j + 1];
+}
+
+/* Goes back to `size` vectors. From 0, the first will be (start_scale state.data, start_tail),
+ * which must have norm 1. */
+void phimix_arnoldi_rewind(phimix_arnoldi *k, int size);
+
+/* Adds a vector and its column of H. */
+phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, phimix_formats formats);
+
+/* The head of V y. It is left where the latest product was, until the basis next grows. */
+phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y);
+
+/* Makes that combination the state. */
+void phimix_arnoldi_advance(phimix_arnoldi *k, phimix_scaled state);
+
+#endif

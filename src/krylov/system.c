@@ -1,0 +1,147 @@
+#include "krylov/system.h"
+
+#include <string.h>
+
+#include "base/error.h"
+
+void phimix_clear_margins(const phimix_team *team, phimix_vector v)
+{
+    const size_t bytes = PHIMIX_SLICE * phimix_format_size(v.format);
+    memset(phimix_vector_at(v, -PHIMIX_SLICE), 0, bytes);
+    memset(phimix_vector_at(v, team->rows), 0, bytes);
+}
+
+static void count_product(phimix_system *system, phimix_format values, phimix_format operand)
+{
+    const phimix_format narrower = values > operand ? values : operand;
+    system->products[narrower > PHIMIX_SINGLE ? 2 : narrower]++;
+}
+
+/* How the product's y relates to tA times the head: that is `factor` y, of norm at most `bound`. */
+typedef struct {
+    double factor, bound;
+} product_size;
+
+static product_size use_matrix(phimix_system *system, const phimix_factor *factor,
+                               phimix_sliced *values, phimix_sweep *sweep)
+{
+    const phimix_matrix *const matrix = system->a->matrix;
+    const phimix_formats formats = factor->formats;
+    *values = formats.values > PHIMIX_SINGLE ? system->narrow
+                                             : phimix_matrix_view(matrix, formats.values);
+    sweep->product.matrix = values;
+    sweep->product.pattern = &matrix->pattern;
+    sweep->product.values = formats.values;
+    double scale = factor->scale;
+    if (formats.operand != formats.vector) {
+        const phimix_vector copy = {system->operand, formats.operand};
+        sweep->operand =
+            (phimix_sweep_operand){copy, formats.operand, phimix_format_target(formats.operand)};
+        phimix_clear_margins(&system->team, copy);
+        scale /= sweep->operand.scale;
+    }
+    count_product(system, formats.values, formats.operand);
+    return (product_size){system->t * matrix->scale * values->scale * scale,
+                          system->size * factor->norm};
+}
+
+/* Runs the sweep's update and then the user's routine, and leaves the sweep with the rest to do. */
+static phimix_status use_callback(phimix_system *system, const phimix_factor *factor,
+                                  phimix_sweep *sweep, product_size *size)
+{
+    const phimix_formats formats = factor->formats;
+    const phimix_format format =
+        formats.values != PHIMIX_DOUBLE && system->a->apply_single ? PHIMIX_SINGLE : PHIMIX_DOUBLE;
+    const double target = phimix_format_target(formats.vector);
+    phimix_sweep update = {.x = sweep->x, .update = sweep->update};
+    if (formats.vector != format || formats.operand != format)
+        update.operand =
+            (phimix_sweep_operand){{system->operand, format}, formats.operand, 1 / target};
+    phimix_run_sweep(&system->team, &update, NULL);
+    sweep->update.from.data = NULL;
+
+    const phimix_vector y = {system->z[format], format};
+    const void *const x = update.operand.copy.data ? system->operand : sweep->x.data;
+    count_product(system, format, formats.operand);
+    phimix_float_mode_restore(system->caller);
+    const phimix_status status = phimix_operator_call(system->a, format, x, y.data);
+    system->caller = phimix_float_mode_enter();
+    PHIMIX_TRY(status);
+
+    const int64_t n = system->a->n;
+    memset(phimix_vector_at(y, n), 0, (size_t)(system->team.rows - n) * phimix_format_size(format));
+    const double largest = phimix_kernels_for(system->team.isa, format, format)->largest(n, y.data);
+    if (!isfinite(largest))
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
+    sweep->product.given = y;
+    size->factor = system->t * factor->scale * target;
+    size->bound =
+        fabs(size->factor) * fmax(largest, format == PHIMIX_DOUBLE ? 0x1p-1020 : 0x1p-120);
+    return PHIMIX_OK;
+}
+
+static const void *source_data(const phimix_system *system, phimix_source *source,
+                               phimix_format format)
+{
+    if (format == PHIMIX_DOUBLE)
+        return source->b.data;
+    if (!source->has_single)
+        phimix_convert(system->team.isa, system->team.rows, 1, PHIMIX_DOUBLE, source->b.data,
+                       PHIMIX_SINGLE, source->single);
+    source->has_single = true;
+    return source->single;
+}
+
+static double source_size(const phimix_system *system, const double *tail, int k)
+{
+    return fabs(tail[k] * system->source[k].weight) * system->source[k].b.norm;
+}
+
+phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
+                                  phimix_sweep sweep, phimix_image *image, double *sums)
+{
+    phimix_sliced values;
+    product_size size = {0};
+    if (factor->norm > 0 && system->a->matrix)
+        size = use_matrix(system, factor, &values, &sweep);
+    else if (factor->norm > 0)
+        PHIMIX_TRY(use_callback(system, factor, &sweep, &size));
+
+    const phimix_format working = phimix_format_arithmetic(factor->formats.vector);
+    *image = (phimix_image){.z = {system->z[working], working}};
+    for (int k = 0; k < system->p; k++)
+        image->forcing += source_size(system, factor->tail, k);
+
+    /* z is scaled to about 1, by a weight that is a power of two and so adds no rounding. */
+    const double bound = size.bound + image->forcing, negligible = 0x1p-70 * bound;
+    if (!isfinite(bound) || !isfinite(size.factor))
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "t A is beyond the range of double, with t = %g", system->t);
+    image->scale = bound;
+    if (size.bound > negligible && size.factor != 0) {
+        sweep.product.weight = copysign(phimix_power_below(size.factor / bound), size.factor);
+        image->scale = size.factor / sweep.product.weight;
+    }
+
+    const void *source[PHIMIX_MOST_SOURCES];
+    double weight[PHIMIX_MOST_SOURCES];
+    int sources = 0;
+    for (int k = 0; k < system->p; k++) {
+        if (source_size(system, factor->tail, k) > negligible) {
+            source[sources] = source_data(system, system->source + k, working);
+            weight[sources++] = factor->tail[k] * system->source[k].weight / image->scale;
+        }
+    }
+    sweep.product.z = image->z;
+    sweep.product.sources = sources;
+    sweep.product.source = source;
+    sweep.product.source_weight = weight;
+    phimix_run_sweep(&system->team, &sweep, sums);
+
+    const double norm = image->scale * sqrt(sums[PHIMIX_SUM_ZZ]);
+    if (!isfinite(norm))
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a product with A is not finite");
+    if (!system->a->matrix && norm > 2 * image->forcing)
+        system->size = fmax(system->size, (norm - image->forcing) / factor->norm);
+    return PHIMIX_OK;
+}

@@ -1,0 +1,66 @@
+/* The augmented matrix M = [tA B; 0 K], whose exponential gives a sum of phi functions.
+ *
+ * A vector has a long head and a tail of p numbers. Tail entry k multiplies the source
+ * t^(k+1) b_(k+1) / theta, and K moves each tail entry one place on. */
+#ifndef PHIMIX_KRYLOV_SYSTEM_H
+#define PHIMIX_KRYLOV_SYSTEM_H
+
+#include "base/float_mode.h"
+#include "krylov/sweep.h"
+#include "krylov/vectors.h"
+#include "operator/operator.h"
+
+enum {
+    PHIMIX_MOST_SOURCES = 100
+};
+
+/* The formats of one iteration: of A's values, of the vector as the product reads it, and of the
+ * vector as the basis keeps it. For a matrix-free operator, values below double mean its
+ * single-precision routine. */
+typedef struct {
+    phimix_format values, operand, vector;
+} phimix_formats;
+
+typedef struct {
+    phimix_scaled b; /* not loaded if its norm is 0 */
+    float *single;   /* b.data in single, made when first needed */
+    bool has_single;
+    double weight; /* the column of B is weight * b.data */
+} phimix_source;
+
+typedef struct {
+    const phimix_operator *a;
+    phimix_team team;
+    phimix_float_mode caller; /* under which callbacks run */
+    phimix_sliced narrow;     /* the values in the one format below single that the call uses */
+    double t;
+    double size; /* of tA: a bound if A is stored, else the most that products have shown */
+    int p;
+    phimix_source *source;
+    void *z[2];    /* the latest product, in double or in single */
+    void *operand; /* a padded vector with room for doubles */
+
+    int64_t products[3]; /* in double, in single, and below */
+} phimix_system;
+
+/* A head that is `scale` times the stored vector x, of norm `norm`, and its tail. */
+typedef struct {
+    phimix_formats formats;
+    double scale, norm;
+    const double *tail;
+} phimix_factor;
+
+typedef struct {
+    phimix_vector z;
+    double scale;   /* the head of the product is scale * z */
+    double forcing; /* the size of its part from B */
+} phimix_image;
+
+/* Runs a sweep whose vector, update and other vectors are set, after adding the product with M. */
+phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
+                                  phimix_sweep sweep, phimix_image *image, double *sums);
+
+/* Zeroes the padding around a vector that is about to be an operand. */
+void phimix_clear_margins(const phimix_team *team, phimix_vector v);
+
+#endif

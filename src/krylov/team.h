@@ -1,0 +1,41 @@
+/* Who works on the long vectors: their length, the kernels, and the split of their rows. */
+#ifndef PHIMIX_KRYLOV_TEAM_H
+#define PHIMIX_KRYLOV_TEAM_H
+
+#include "kernels/kernels.h"
+
+typedef struct {
+    phimix_isa isa;
+    int64_t rows; /* padded to whole slices */
+    int parts;
+    int64_t stride; /* of the parts in `partial` */
+    double *partial;
+} phimix_team;
+
+/* A padded vector; `data` points at row 0. */
+typedef struct {
+    void *data;
+    phimix_format format;
+} phimix_vector;
+
+static inline void *phimix_vector_at(phimix_vector v, int64_t row)
+{
+    return (char *)v.data + row * (int64_t)phimix_format_size(v.format);
+}
+
+/* The rows of the block that starts at row `first`. */
+static inline int64_t phimix_block_rows(const phimix_team *team, int64_t first)
+{
+    return team->rows - first < PHIMIX_BLOCK ? team->rows - first : PHIMIX_BLOCK;
+}
+
+/* Works on blocks `begin` to `end` - 1, and adds to `sums`. */
+typedef void (*phimix_task)(const phimix_team *team, const void *job, int64_t begin, int64_t end,
+                            double *sums);
+
+/* Runs the task on every part, and adds the parts' `count` sums to `sums` in a fixed order. Every
+ * sum over the rows of a vector passes through here. */
+void phimix_team_run(const phimix_team *team, phimix_task task, const void *job, bool flushing,
+                     int count, double *sums);
+
+#endif

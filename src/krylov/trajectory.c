@@ -1,0 +1,69 @@
+#include "krylov/trajectory.h"
+
+#include <string.h>
+
+#include "base/noise.h"
+#include "base/small.h"
+#include "krylov/propagator.h"
+
+void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, phimix_arena *arena)
+{
+    path->stride = (int)phimix_round_up(capacity, 8);
+    /* Two more rows of y serve the probe. */
+    path->y = phimix_arena_take(arena, (int64_t)(PHIMIX_PANELS + 3) * path->stride, sizeof(double));
+    path->area = phimix_arena_take(arena, (int64_t)PHIMIX_PANELS * path->stride, sizeof(double));
+    path->work = phimix_arena_take(arena, phimix_propagator_workspace(capacity), sizeof(double));
+}
+
+static bool in_range(double norm)
+{
+    return norm > 1e-100 && norm < 1e100;
+}
+
+static void trace_solution(phimix_trajectory *path, phimix_propagator *step, int order)
+{
+    memset(path->y, 0, (size_t)order * sizeof *path->y);
+    path->y[0] = path->norm[0] = 1;
+    for (path->panels = 0; path->panels < PHIMIX_PANELS; path->panels++) {
+        const int i = path->panels;
+        double *const next = phimix_trajectory_at(path, i + 1);
+        phimix_propagate(step, phimix_trajectory_at(path, i), next,
+                         phimix_trajectory_area(path, i));
+        path->norm[i + 1] = phimix_norm(order, next);
+        if (!in_range(path->norm[i + 1]))
+            break;
+    }
+    for (int i = 0; i < path->panels; i++)
+        for (int j = 0; j < order; j++)
+            phimix_trajectory_area(path, i)[j] = fabs(phimix_trajectory_area(path, i)[j]);
+}
+
+static void trace_probe(phimix_trajectory *path, phimix_propagator *step, int order)
+{
+    double *const z[2] = {phimix_trajectory_at(path, PHIMIX_PANELS + 1),
+                          phimix_trajectory_at(path, PHIMIX_PANELS + 2)};
+    for (int j = 0; j < order; j++)
+        z[0][j] = copysign(1 / sqrt(order), phimix_noise(j));
+    path->probe[0] = 1;
+    for (int i = 0; i < path->panels; i++) {
+        path->probe[i + 1] = path->probe[i];
+        if (!in_range(path->probe[i]))
+            continue;
+        phimix_propagate(step, z[i % 2], z[(i + 1) % 2], NULL);
+        const double norm = phimix_norm(order, z[(i + 1) % 2]);
+        path->probe[i + 1] = isnan(norm) ? INFINITY : norm;
+    }
+}
+
+void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe)
+{
+    phimix_propagator step;
+    phimix_propagator_start(&step, k, span / PHIMIX_PANELS, (probe ? 2 : 1) * PHIMIX_PANELS,
+                            path->work);
+    path->span = span;
+    trace_solution(path, &step, k->size);
+    memset(path->probe, 0, sizeof path->probe);
+    if (probe)
+        trace_probe(path, &step, k->size);
+    path->cost = step.cost;
+}

@@ -1,0 +1,125 @@
+#include "krylov/workspace.h"
+
+#include "base/error.h"
+#include "operator/narrow.h"
+
+static double *take_doubles(phimix_arena *arena, int64_t count)
+{
+    return phimix_arena_take(arena, count, sizeof(double));
+}
+
+static void lay_out_small(phimix_workspace *space, const phimix_needs *needs, int64_t m,
+                          phimix_arena *arena)
+{
+    phimix_arnoldi *const k = &space->arnoldi;
+    phimix_team *const team = &k->system.team;
+    k->capacity = (int)m;
+    k->vector = phimix_arena_take(arena, m, sizeof *k->vector);
+    k->column = phimix_arena_take(arena, m, sizeof *k->column);
+    k->system.source = phimix_arena_take(arena, needs->p, sizeof *k->system.source);
+    k->start_tail = take_doubles(arena, needs->p);
+    k->pending.tail = take_doubles(arena, needs->p);
+    k->tail = take_doubles(arena, m * needs->p);
+    k->sums = take_doubles(arena, 2 * m + 3);
+    k->work = take_doubles(arena, 2 * m + 3);
+    team->parts = needs->parts;
+    team->stride = phimix_round_up(2 * m + 3, 16);
+    team->partial = take_doubles(arena, team->parts * team->stride);
+    space->estimates = take_doubles(arena, PHIMIX_ESTIMATE_ROWS * m);
+    space->outputs = phimix_arena_take(arena, needs->times, sizeof *space->outputs);
+    k->hessenberg = take_doubles(arena, m * (m + 1));
+    k->gram = take_doubles(arena, m * m);
+    k->head_gram = take_doubles(arena, m * m);
+    phimix_trajectory_lay_out(&space->path, (int)m, arena);
+}
+
+/* Returns the bytes needed. With a NULL base, it only counts them. */
+static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m, void *base)
+{
+    phimix_arena arena = {.base = base};
+    phimix_arnoldi *const k = &space->arnoldi;
+    lay_out_small(space, needs, m, &arena);
+
+    /* The margins also keep vectors whose length is a power of two from sharing cache sets. */
+    const int64_t rows = k->system.team.rows + (int64_t)2 * PHIMIX_SLICE;
+    const int64_t single_rows = needs->single_arithmetic ? rows : 0;
+    k->state.data = take_doubles(&arena, rows);
+    k->system.z[PHIMIX_DOUBLE] = take_doubles(&arena, rows);
+    k->system.z[PHIMIX_SINGLE] = phimix_arena_take(&arena, single_rows, sizeof(float));
+    for (int s = 0; s < needs->p; s++) {
+        phimix_source source = {.b.data = take_doubles(&arena, rows)};
+        source.single = phimix_arena_take(&arena, single_rows, sizeof(float));
+        if (base)
+            k->system.source[s] = source;
+    }
+    k->pool = phimix_arena_take(&arena, rows, (size_t)m * phimix_format_size(needs->widest));
+    double *const operand = take_doubles(&arena, rows);
+    k->system.operand = operand ? operand + PHIMIX_SLICE : NULL;
+    return arena.used;
+}
+
+static phimix_status prepare_narrow(phimix_workspace *space, const phimix_needs *needs,
+                                    int64_t bytes)
+{
+    const phimix_matrix *const matrix = needs->a->matrix;
+    if (space->narrow.data && space->narrow_stamp == matrix->stamp &&
+        space->narrow_format == needs->narrow)
+        return PHIMIX_OK;
+    if (!phimix_buffer_reserve(&space->narrow, bytes, 1))
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " bytes of narrow values",
+                           bytes);
+    space->arnoldi.system.narrow = phimix_narrow(matrix, needs->narrow, space->narrow.data);
+    space->narrow_stamp = matrix->stamp;
+    space->narrow_format = needs->narrow;
+    return PHIMIX_OK;
+}
+
+/* The most vectors that fit in `room` bytes, or fewer than the fewest. */
+static int vectors_within(phimix_workspace *space, const phimix_needs *needs, int64_t room)
+{
+    int m = needs->most_vectors;
+    while (m >= needs->fewest_vectors && lay_out(space, needs, m, NULL) > room)
+        m--;
+    return m;
+}
+
+phimix_status phimix_workspace_prepare(phimix_workspace *space, const phimix_needs *needs)
+{
+    const int64_t n = needs->a->n;
+    if (n > PTRDIFF_MAX / 64)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for vectors of n = %" PRId64, n);
+    space->arnoldi.system.team.rows = phimix_round_up(n, PHIMIX_SLICE);
+
+    const int64_t narrow = needs->a->matrix && needs->narrow > PHIMIX_SINGLE
+                               ? phimix_narrow_bytes(needs->a->matrix, needs->narrow)
+                               : 0;
+    int m = needs->most_vectors;
+    if (needs->limit > 0) {
+        m = vectors_within(space, needs, needs->limit - narrow);
+        if (m < needs->fewest_vectors)
+            return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
+                               "the memory limit is %" PRId64 " bytes, need at least %" PRId64,
+                               needs->limit,
+                               narrow + lay_out(space, needs, needs->fewest_vectors, NULL));
+        if (space->narrow.bytes > narrow)
+            phimix_buffer_release(&space->narrow);
+        if (space->block.bytes > needs->limit - narrow)
+            phimix_buffer_release(&space->block);
+    }
+    if (narrow > 0)
+        PHIMIX_TRY(prepare_narrow(space, needs, narrow));
+
+    while (!phimix_buffer_reserve(&space->block, lay_out(space, needs, m, NULL), 1)) {
+        if (m == needs->fewest_vectors)
+            return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %d vectors of n = %" PRId64, m, n);
+        m = m / 2 > needs->fewest_vectors ? m / 2 : needs->fewest_vectors;
+    }
+    lay_out(space, needs, m, space->block.data);
+    return PHIMIX_OK;
+}
+
+void phimix_workspace_release(phimix_workspace *space)
+{
+    phimix_buffer_release(&space->block);
+    phimix_buffer_release(&space->narrow);
+}
