@@ -1,0 +1,158 @@
+#include "phi/estimate.h"
+
+#include <string.h>
+
+#include "base/small.h"
+#include "phi/schedule.h"
+
+static const double notable_hump = 3;
+
+bool phimix_may_grow(const phimix_goal *goal, double span)
+{
+    return goal->growth * span > log(notable_hump);
+}
+
+/* Fills weight[i], the error at the end from a unit defect in column i, and returns the growth over
+ * the step. Errors grow by at least `slowest` in each panel and as the solution does, but by no
+ * more than `fastest`. */
+static double find_weights(const phimix_workspace *space, int panels, double slowest,
+                           double fastest, double *restrict weight)
+{
+    const phimix_trajectory *const path = &space->path;
+    const int order = space->arnoldi.size;
+    double carry = 1;
+    memset(weight, 0, (size_t)order * sizeof *weight);
+    for (int i = panels - 1; i >= 0; i--) {
+        const double growth = fmin(fmax(path->norm[i + 1] / path->norm[i], slowest), fastest);
+        const double *const area = phimix_trajectory_area(path, i),
+                            factor = carry * fmax(growth, 1);
+        for (int j = 0; j < order; j++)
+            weight[j] += factor * area[j];
+        carry *= growth;
+    }
+    return carry;
+}
+
+/* Non-normal matrices, such as a wave equation in first-order form, amplify errors for a while. */
+static double find_hump(const phimix_trajectory *path, int panels, double late)
+{
+    double hump = 1, explained = 1;
+    for (int i = 1; i <= panels; i++) {
+        explained *= fmax(late, 1);
+        hump = fmax(hump, path->probe[i] / explained);
+    }
+    return hump;
+}
+
+/* Where a growing mode could hide in the residual, the step must have converged one iteration ago:
+ * H has then seen that residual, and the probe with it. */
+static double truncation(const phimix_arnoldi *k, const double *weight, bool confirm)
+{
+    const int last = k->size - 1;
+    const double error = phimix_subdiagonal(k, last) * weight[last];
+    if (!confirm || k->exhausted || k->size == k->capacity)
+        return error;
+    const double before = last ? phimix_subdiagonal(k, last - 1) * weight[last - 1] : INFINITY;
+    return before > error ? before : error;
+}
+
+/* Roundings are independent, so they add up in squares. */
+static double double_rounding(const phimix_arnoldi *k, const double *weight, double carry,
+                              double *work)
+{
+    for (int j = 0; j < k->size; j++)
+        work[j] = k->column[j].image * weight[j];
+    return phimix_format_roundoff(PHIMIX_DOUBLE) *
+           (phimix_norm(k->size, work) + carry * k->column[0].head);
+}
+
+/* Vector j is rounded when it is formed from column j - 1, and again in its own product. */
+static void find_exposure(const phimix_arnoldi *k, const double *weight, double carry,
+                          double *by_product, double *by_storage)
+{
+    for (int j = 0; j < k->size; j++) {
+        const phimix_column *const column = k->column + j;
+        const double product = (k->system.size * column->head + column->forcing) * weight[j];
+        const double update = j ? column[-1].image * weight[j - 1] : 0;
+        by_product[j] = product > update ? product : update;
+        by_storage[j] = column->head * (j ? phimix_subdiagonal(k, j - 1) * weight[j - 1] : carry);
+    }
+}
+
+static double total_noise(const phimix_arnoldi *k, const phimix_estimate *estimate, double *work)
+{
+    int count = 0;
+    for (int j = 0; j < k->size; j++) {
+        const phimix_formats formats = k->column[j].formats;
+        if (formats.operand != PHIMIX_DOUBLE)
+            work[count++] = phimix_product_noise(formats) * estimate->by_product[j] +
+                            phimix_storage_noise(formats) * estimate->by_storage[j];
+    }
+    return phimix_norm(count, work);
+}
+
+static double head_size(const phimix_arnoldi *k, const double *y, double *work)
+{
+    for (int j = 0; j < k->size; j++)
+        work[j] = k->column[j].head * y[j];
+    return phimix_norm(k->size, work);
+}
+
+phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix_goal *goal,
+                                     int panels)
+{
+    const phimix_arnoldi *const k = &space->arnoldi;
+    const phimix_trajectory *const path = &space->path;
+    double *const seen = space->estimates, *const safe = seen + k->capacity, *const work = k->work;
+    double *const by_product = safe + k->capacity, *const by_storage = by_product + k->capacity;
+
+    const double panel = path->span / PHIMIX_PANELS;
+    const double late = path->norm[panels] / path->norm[panels - 1];
+    const double most = panel > 0 ? exp(panel * goal->growth) : 1;
+    phimix_estimate e = {
+        .panels = panels,
+        .length = panel * panels,
+        .size = head_size(k, phimix_trajectory_at(path, panels), work),
+        .rate = panel > 0 ? fmin(log(late) / panel, fmax(goal->growth, 0)) : 0,
+        .hump = fmin(find_hump(path, panels, late), pow(fmax(most, 1), panels)),
+        .seen_carry = find_weights(space, panels, late, fmax(most, 1), seen),
+        .safe_carry = find_weights(space, panels, fmax(late, fmin(most, 1)), fmax(most, 1), safe),
+        .by_product = by_product,
+        .by_storage = by_storage,
+    };
+
+    const bool confirm = phimix_may_grow(goal, path->span);
+    const double hump = e.hump > notable_hump ? e.hump : 1;
+    const double seen_truncation = truncation(k, seen, confirm);
+    const double seen_rounding = double_rounding(k, seen, e.seen_carry, work);
+    const double safe_rounding = double_rounding(k, safe, e.safe_carry, work);
+    e.errors.truncation = hump * truncation(k, safe, confirm);
+    e.errors.rounding = seen_rounding + 2 * phimix_format_roundoff(PHIMIX_DOUBLE) * e.size;
+
+    for (int j = 0; j < k->size; j++)
+        safe[j] *= hump;
+    find_exposure(k, goal->bounded ? safe : seen,
+                  goal->bounded ? hump * e.safe_carry : e.seen_carry, by_product, by_storage);
+    e.errors.noise = total_noise(k, &e, work);
+
+    /* The rounding estimates are pessimistic, so truncation is pushed well below them. */
+    e.shortfall = 32 * fmax(e.errors.truncation / safe_rounding, seen_truncation / seen_rounding);
+    if (k->exhausted && k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
+        e.errors.noise += goal->bounded ? e.errors.truncation : seen_truncation;
+        e.errors.truncation = 0;
+    } else if (k->exhausted || (e.shortfall <= 1 && isfinite(safe_rounding))) {
+        e.errors.rounding += seen_truncation;
+        e.errors.truncation = 0;
+    }
+    return e;
+}
+
+double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, double size)
+{
+    /* After the step the solution goes on at its own rate, but an error at the safe one. */
+    const double after = fmax(goal->left - estimate->length, 0);
+    const double safe_rate = fmax(estimate->rate, fmin(goal->growth, 0));
+    const double relative = goal->rtol * size * exp((estimate->rate - safe_rate) * after);
+    const double absolute = goal->atol > 0 ? goal->atol * exp(-safe_rate * after) : 0;
+    return estimate->length * (relative + absolute) / 2;
+}

@@ -1,0 +1,222 @@
+#include "phi/march.h"
+
+#include <float.h>
+
+#include "base/error.h"
+#include "base/small.h"
+#include "phi/ledger.h"
+
+enum {
+    ATTEMPTS = 3,
+    VANISHED = -1200, /* binary exponents from which the state will not come back into range */
+    EXPLODED = 2200,
+    STEPS_TO_FORECAST = 32
+};
+
+typedef struct {
+    phimix_call *call;
+    phimix_arnoldi *k;
+    const phimix_output *output, *end; /* those still to come */
+    double t;
+    double strictness; /* the working tolerance over the user's */
+    double start;      /* the call's progress at time 0 */
+    phimix_wide theta; /* the size of the tail */
+    phimix_wide beta;  /* the norm of the state, head and tail, at the start of the step */
+    phimix_stepper stepper;
+    phimix_ledger ledger;
+    phimix_verdict verdict;
+} march;
+
+/* Scales time to [0, 1], and the largest source to 1. */
+static void set_up_system(march *m)
+{
+    phimix_system *const system = &m->k->system;
+    const phimix_matrix *const matrix = system->a->matrix;
+    system->t = m->t;
+    system->size = matrix ? fabs(m->t) * matrix->scale * matrix->bounds.size : 0;
+    m->theta = phimix_widen(0, 0);
+    phimix_wide power = phimix_widen(1, 0), scale[PHIMIX_MOST_SOURCES];
+    for (int s = 0; s < system->p; s++) {
+        const phimix_scaled *const b = &system->source[s].b;
+        power = phimix_wide_times(power, m->t);
+        scale[s] =
+            phimix_widen(power.fraction * b->scale.fraction, power.exponent + b->scale.exponent);
+        m->theta = phimix_wide_larger(m->theta, phimix_wide_times(scale[s], b->norm));
+    }
+    for (int s = 0; s < system->p; s++)
+        system->source[s].weight = phimix_wide_ratio(scale[s], m->theta);
+}
+
+static double growth_bound(const phimix_operator *a, double t)
+{
+    if (!a->matrix)
+        return INFINITY;
+    return t * a->matrix->scale * (t > 0 ? a->matrix->bounds.highest : a->matrix->bounds.lowest);
+}
+
+/* The user's absolute tolerance relative to the state. Nothing can be asked of what underflows. */
+static double relative_atol(const march *m)
+{
+    const phimix_wide atol = phimix_widen(m->call->solver->options.atol, 0);
+    return phimix_wide_ratio(phimix_wide_larger(atol, phimix_widen(DBL_TRUE_MIN, -1)), m->beta);
+}
+
+/* Writes the tail from its formula, and makes the state the first basis vector. */
+static void start_step(march *m)
+{
+    phimix_arnoldi *const k = m->k;
+    const int p = k->system.p;
+    for (int s = 0; s < p; s++)
+        k->start_tail[s] = s ? k->start_tail[s - 1] * m->ledger.time / s : 1;
+    const phimix_wide head = phimix_scaled_norm(&k->state);
+    const phimix_wide tail = phimix_wide_times(m->theta, phimix_norm(p, k->start_tail));
+    const phimix_wide larger = phimix_wide_larger(head, tail);
+    const phimix_wide beta = phimix_wide_times(
+        larger, hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
+
+    phimix_ledger_rescale(&m->ledger, phimix_wide_ratio(m->beta, beta));
+    m->beta = beta;
+    k->start_scale = k->state.norm > 0 ? phimix_wide_ratio(k->state.scale, beta) : 0;
+    for (int s = 0; s < p; s++)
+        k->start_tail[s] *= phimix_wide_ratio(m->theta, beta);
+    m->stepper.goal.left = 1 - m->ledger.time;
+    m->stepper.goal.atol = m->strictness * fmin(relative_atol(m), 1e200);
+}
+
+/* Takes a head that is relative to the step's start into the user's units. */
+static phimix_scaled absolute(const march *m, phimix_scaled head)
+{
+    head.scale = phimix_widen(head.scale.fraction * m->beta.fraction,
+                              head.scale.exponent + m->beta.exponent);
+    return head;
+}
+
+static void judge(march *m, const phimix_ledger *ledger, const phimix_scaled *head)
+{
+    const double size = phimix_wide_ratio(phimix_scaled_norm(head), m->beta);
+    const double allowed = m->call->solver->options.rtol * size + relative_atol(m);
+    phimix_judge(&m->verdict, ledger, size, allowed, m->k->system.size);
+}
+
+static phimix_status overflow(double t)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g does not fit in a double", t);
+}
+
+static phimix_status write_output(march *m, const phimix_scaled *head)
+{
+    const phimix_system *const system = &m->k->system;
+    if (!phimix_fits(system->a->n, head))
+        return overflow(m->output->t);
+    phimix_export(&system->team, system->a->n, head, m->output->w);
+    m->output++;
+    return PHIMIX_OK;
+}
+
+static phimix_status write_interior_outputs(march *m, double until)
+{
+    while (m->output->t != m->t && m->output->t / m->t <= until) {
+        phimix_estimate estimate;
+        const double time = m->output->t / m->t - m->ledger.time;
+        const phimix_scaled head = absolute(m, phimix_interpolate(&m->stepper, time, &estimate));
+        const phimix_ledger ledger = phimix_ledger_after(m->ledger, &estimate);
+        judge(m, &ledger, &head);
+        PHIMIX_TRY(write_output(m, &head));
+    }
+    return PHIMIX_OK;
+}
+
+/* Gives up early on work that is far beyond the limit. */
+static phimix_status check_forecast(const march *m, int64_t steps)
+{
+    const double length = m->stepper.estimate.length;
+    const double needed = m->k->size * (1 - m->ledger.time) / length;
+    const int64_t limit = m->call->solver->options.work_limit;
+    if (steps >= STEPS_TO_FORECAST && needed > 100 * (double)limit)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "about %.1e products are needed, far beyond the work limit of %" PRId64,
+                           needed, limit);
+    return PHIMIX_OK;
+}
+
+static phimix_status advance(march *m)
+{
+    phimix_stepper *const stepper = &m->stepper;
+    start_step(m);
+    PHIMIX_TRY(phimix_take_step(stepper));
+    phimix_arnoldi_advance(m->k, absolute(m, stepper->head));
+    phimix_ledger after = phimix_ledger_after(m->ledger, &stepper->estimate);
+    if (stepper->estimate.length >= stepper->goal.left)
+        after.time = 1;
+    PHIMIX_TRY(write_interior_outputs(m, after.time));
+    m->ledger = after;
+    m->call->effort.done = fmin(m->start + m->call->share * after.time, 1);
+    return phimix_report_progress(stepper);
+}
+
+/* Runs from time 0, and leaves the last outputs' value in the state. */
+static phimix_status attempt(march *m)
+{
+    phimix_call *const call = m->call;
+    phimix_arnoldi *const k = m->k;
+    const phimix_operator *const a = k->system.a;
+    phimix_import(&k->system.team, a->n, call->b0, call->b0_largest, &k->state);
+    m->beta = phimix_widen(1, 0);
+    m->verdict = (phimix_verdict){0};
+    m->ledger = (phimix_ledger){.bounded = call->schedule.bounded,
+                                .symmetric = k->system.p == 0 && phimix_operator_symmetry(a) ==
+                                                                     PHIMIX_SYMMETRY_SYMMETRIC};
+    m->stepper.aim = 1;
+    /* Estimates mean little once the error is as large as the result. */
+    m->stepper.goal.rtol = m->strictness * fmin(call->solver->options.rtol, 0.05);
+    call->effort.done = m->start;
+
+    for (int64_t steps = 0; m->ledger.time < 1; steps++) {
+        const phimix_wide norm = phimix_scaled_norm(&k->state);
+        if (norm.exponent > EXPLODED && steps > 0)
+            return overflow(m->t);
+        if (k->system.p == 0 && (norm.fraction == 0 || norm.exponent < VANISHED))
+            break;
+        PHIMIX_TRY(check_forecast(m, steps));
+        PHIMIX_TRY(advance(m));
+    }
+    judge(m, &m->ledger, &k->state);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64_t outputs)
+{
+    phimix_solver *const solver = call->solver;
+    march m = {.call = call,
+               .k = &solver->space.arnoldi,
+               .end = output + outputs,
+               .t = output[outputs - 1].t,
+               .strictness = 1,
+               .start = call->effort.done};
+    set_up_system(&m);
+    m.stepper = (phimix_stepper){
+        .solver = solver,
+        .effort = &call->effort,
+        .goal = {.growth = growth_bound(m.k->system.a, m.t), .bounded = call->schedule.bounded},
+        .schedule = call->schedule,
+        .ortho = phimix_ortho_start(m.k, solver->options.ortho_length)};
+
+    bool met = false;
+    for (int i = 0; i < ATTEMPTS && !met; i++) {
+        m.output = output;
+        PHIMIX_TRY(attempt(&m));
+        met = m.verdict.excess <= 1.5;
+        m.strictness *= 0.5 / m.verdict.excess;
+    }
+    while (m.output < m.end)
+        PHIMIX_TRY(write_output(&m, &m.k->state));
+    call->effort.done = fmin(m.start + call->share, 1);
+    solver->estimate = fmax(solver->estimate, m.verdict.estimate);
+    if (met && !m.verdict.swamped)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
+                       "the estimated relative error is %.2g, with rtol = %g: %s",
+                       m.verdict.estimate, solver->options.rtol,
+                       met ? "the problem amplifies the rounding errors of double"
+                           : "errors grow faster than the result");
+}

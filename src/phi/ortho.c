@@ -1,0 +1,79 @@
+#include "phi/ortho.h"
+
+enum {
+    LONGEST_SHORT = 8
+};
+
+phimix_ortho phimix_ortho_start(phimix_arnoldi *k, int chosen)
+{
+    const phimix_operator *const a = k->system.a;
+    const phimix_ortho ortho = {
+        .fixed = chosen > 0, .two_terms = phimix_operator_symmetry(a) != PHIMIX_SYMMETRY_GENERAL};
+    if (chosen > 0)
+        k->length = chosen < k->capacity ? chosen : k->capacity;
+    else if (a->n + k->system.p <= k->capacity)
+        k->length = k->capacity;
+    else
+        k->length = ortho.two_terms || (a->matrix && k->system.size <= 100) ? 2 : 4;
+    return ortho;
+}
+
+void phimix_ortho_begin_step(phimix_ortho *ortho, const phimix_arnoldi *k)
+{
+    ortho->calm_until = k->system.p + 5;
+}
+
+void phimix_ortho_review(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate)
+{
+    if (ortho->fixed || ortho->two_terms || k->length >= LONGEST_SHORT ||
+        k->size < ortho->calm_until || !(estimate->hump > 3))
+        return;
+    k->length *= 2;
+    ortho->calm_until = k->size + 32;
+}
+
+bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double tolerance)
+{
+    if (ortho->fixed || k->length >= k->capacity || k->column[k->size - 1].first == 0 ||
+        !(lost > 100 && 1000 * lost * phimix_format_roundoff(PHIMIX_DOUBLE) > tolerance))
+        return false;
+    k->length = k->capacity;
+    ortho->tried = true;
+    return true;
+}
+
+double phimix_iteration_cost(const phimix_arnoldi *k, int length)
+{
+    const phimix_matrix *const matrix = k->system.a->matrix;
+    const double rows = (double)k->system.team.rows;
+    double product = 8 * rows; /* a guess, for a callback */
+    if (matrix) {
+        const phimix_slice end = matrix->pattern.slice[matrix->pattern.slices];
+        product = 0.2 * PHIMIX_SLICE * (double)end.runs + 1.5 * (double)end.lanes;
+    }
+    const double mean_length = fmin(length, k->capacity / 2.0);
+    return (product + rows * (0.5 + 0.4 * mean_length)) / k->system.team.parts + 1000;
+}
+
+void phimix_ortho_end_step(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double length,
+                           double left)
+{
+    if (ortho->fixed)
+        return;
+    const double speed = length / (k->size * phimix_iteration_cost(k, k->length));
+    const double full_step = k->capacity * phimix_iteration_cost(k, k->capacity);
+    const bool suspect = ortho->two_terms ? lost > 10 : fabs(log(lost)) > 0.1;
+    if (ortho->length_before_trial) {
+        if (speed < ortho->speed_before_trial)
+            k->length = ortho->length_before_trial;
+        ortho->length_before_trial = 0;
+    } else if (!ortho->tried && k->length < k->capacity && suspect &&
+               left > 2 * full_step * speed) {
+        ortho->tried = true;
+        ortho->length_before_trial = k->length;
+        ortho->speed_before_trial = speed;
+        k->length = k->capacity;
+    } else if (k->length < LONGEST_SHORT && lost > 10) {
+        k->length = LONGEST_SHORT;
+    }
+}

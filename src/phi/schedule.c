@@ -1,0 +1,49 @@
+#include "phi/schedule.h"
+
+static phimix_format format_of(phimix_precision precision)
+{
+    static const phimix_format format[] = {
+        [PHIMIX_PRECISION_AUTO] = PHIMIX_DOUBLE,   [PHIMIX_PRECISION_DOUBLE] = PHIMIX_DOUBLE,
+        [PHIMIX_PRECISION_SINGLE] = PHIMIX_SINGLE, [PHIMIX_PRECISION_TF32] = PHIMIX_TF32,
+        [PHIMIX_PRECISION_HALF] = PHIMIX_HALF,     [PHIMIX_PRECISION_BFLOAT16] = PHIMIX_BFLOAT16};
+    return format[precision];
+}
+
+static phimix_formats product_in(phimix_format format)
+{
+    return (phimix_formats){format, format, PHIMIX_DOUBLE};
+}
+
+phimix_schedule phimix_schedule_for(const phimix_options *options, const phimix_operator *a)
+{
+    (void)a;
+    const phimix_format format = format_of(options->precision);
+    if (options
+            ->scheduled) /* the paper counts from 1, and names a product by the vector it makes */
+        return (phimix_schedule){
+            .levels = 3,
+            .formats = {product_in(PHIMIX_DOUBLE), product_in(PHIMIX_SINGLE), product_in(format)},
+            .from = {0, options->m_chop1 - 1, options->m_chop2 - 1}};
+    return (phimix_schedule){
+        .levels = 1, .formats = {{format, format, format}}, .bounded = format == PHIMIX_DOUBLE};
+}
+
+int phimix_level_of(const phimix_schedule *schedule, int vector)
+{
+    int level = schedule->levels - 1;
+    while (level > 0 && vector < schedule->from[level])
+        level--;
+    return level;
+}
+
+double phimix_product_noise(phimix_formats formats)
+{
+    if (formats.values == PHIMIX_DOUBLE && formats.operand == PHIMIX_DOUBLE)
+        return 0;
+    return fmax(phimix_format_roundoff(formats.values), phimix_format_roundoff(PHIMIX_SINGLE));
+}
+
+double phimix_storage_noise(phimix_formats formats)
+{
+    return formats.vector == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.vector) / 2;
+}

@@ -1,0 +1,29 @@
+/* The inside of a solver. */
+#ifndef PHIMIX_PHI_SOLVER_H
+#define PHIMIX_PHI_SOLVER_H
+
+#include "krylov/workspace.h"
+#include "phimix/solver.h"
+
+typedef struct {
+    double rtol, atol;
+    phimix_precision precision; /* the lowest, if there is a schedule */
+    bool scheduled;
+    int m_chop1, m_chop2;
+    int basis_size, ortho_length;
+    int64_t memory_limit, work_limit;
+    phimix_progress_fn progress;
+    void *progress_context;
+    phimix_isa isa;
+} phimix_options;
+
+struct phimix_solver {
+    phimix_options options;
+    phimix_workspace space;
+    double estimate;
+    int64_t substeps, rejected_substeps;
+};
+
+void phimix_solver_init(phimix_solver *solver);
+
+#endif

@@ -1,0 +1,229 @@
+#include "phi/step.h"
+
+#include "base/error.h"
+
+static const double slack = 1.2; /* by which a finished step may exceed its budget or its aim */
+
+static phimix_arnoldi *basis(const phimix_stepper *s)
+{
+    return &s->solver->space.arnoldi;
+}
+
+static bool is_full(const phimix_arnoldi *k)
+{
+    return k->size == k->capacity || k->exhausted;
+}
+
+phimix_status phimix_report_progress(const phimix_stepper *stepper)
+{
+    const phimix_options *const options = &stepper->solver->options;
+    phimix_system *const system = &basis(stepper)->system;
+    if (!options->progress)
+        return PHIMIX_OK;
+    phimix_float_mode_restore(system->caller);
+    const int code = options->progress(stepper->effort->done, options->progress_context);
+    system->caller = phimix_float_mode_enter();
+    if (code != 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code);
+    return PHIMIX_OK;
+}
+
+/* Iterates until a check is due, or a small remainder suggests that the space is nearly invariant.
+ */
+static phimix_status grow_basis(phimix_stepper *s)
+{
+    phimix_arnoldi *const k = basis(s);
+    const int64_t limit = s->solver->options.work_limit;
+    while (!is_full(k) && k->size < s->due) {
+        s->effort->iterations += 1 + k->stale;
+        if (s->effort->iterations > limit)
+            return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                               "reached the work limit of %" PRId64 " products, with %.3g%% done",
+                               limit, 100 * s->effort->done);
+        const phimix_formats formats = s->schedule.formats[phimix_level_of(&s->schedule, k->size)];
+        PHIMIX_TRY(phimix_arnoldi_extend(k, formats));
+        if (s->effort->iterations % 8 == 0)
+            PHIMIX_TRY(phimix_report_progress(s));
+        const int last = k->size - 1;
+        if (phimix_subdiagonal(k, last) <= 1e-6 * k->column[last].image)
+            break;
+    }
+    return PHIMIX_OK;
+}
+
+/* All the time left if `length` nearly covers it. Else a length with few bits, so that the steps
+ * add up without rounding. */
+static double fit_length(const phimix_stepper *s, double length)
+{
+    if (slack * length >= s->goal.left)
+        return s->goal.left;
+    const phimix_wide wide = phimix_widen(length, 0);
+    return ldexp(ceil(wide.fraction * 0x1p12), wide.exponent - 12);
+}
+
+static void trace(phimix_stepper *s, double span)
+{
+    phimix_trace(&s->solver->space.path, basis(s), span, phimix_may_grow(&s->goal, span));
+}
+
+static double budget(const phimix_stepper *s)
+{
+    return phimix_budget(&s->goal, &s->estimate, s->shrinkage * s->estimate.size);
+}
+
+/* Estimates a step of `panels` panels, and tells whether its truncation passes. NaN does not. */
+static bool converged(phimix_stepper *s, int panels)
+{
+    if (panels < 1 || panels > s->solver->space.path.panels)
+        return false;
+    s->estimate = phimix_estimate_step(&s->solver->space, &s->goal, panels);
+    return s->estimate.errors.truncation == 0 || s->estimate.errors.truncation <= budget(s);
+}
+
+/* The most panels that pass, by bisection, or 0. Leaves their estimate. */
+static int most_panels(phimix_stepper *s)
+{
+    int passes = 0, fails = s->solver->space.path.panels;
+    if (converged(s, fails))
+        return fails;
+    while (fails - passes > 1) {
+        const int middle = (passes + fails) / 2;
+        *(converged(s, middle) ? &passes : &fails) = middle;
+    }
+    converged(s, passes);
+    return passes;
+}
+
+/* On stiff problems a basis reaches as far as the square of its size. */
+static double reach_of_full_basis(const phimix_arnoldi *k)
+{
+    const double ratio = (double)k->capacity / k->size;
+    return ratio * ratio;
+}
+
+static void plan_next_check(phimix_stepper *s, bool valid)
+{
+    const phimix_arnoldi *const k = basis(s);
+    const phimix_trajectory *const path = &s->solver->space.path;
+    const double excess = fmin(s->estimate.errors.truncation / budget(s), s->estimate.shortfall);
+    const phimix_miss miss = {k->size, path->span, valid ? log(excess) : INFINITY};
+    const double price = path->cost / phimix_iteration_cost(k, k->length);
+    s->due = k->size + phimix_check_gap(s->miss, miss, price, 1.0 / 8);
+    s->miss = miss;
+}
+
+/* Checks a basis that can still grow. Tells whether it is done; if not, plans how to go on. */
+static bool review(phimix_stepper *s)
+{
+    phimix_arnoldi *const k = basis(s);
+    trace(s, s->aim);
+    const bool valid = s->solver->space.path.panels == PHIMIX_PANELS;
+    const bool passed = converged(s, PHIMIX_PANELS);
+    if (passed && s->aim == s->goal.left)
+        return true;
+    if (valid)
+        phimix_ortho_review(&s->ortho, k, &s->estimate);
+    plan_next_check(s, valid);
+    if (passed)
+        s->aim = fit_length(s, s->aim * fmax(1.25, fmin(reach_of_full_basis(k), 5)));
+    else if (4 * k->size >= k->capacity)
+        s->aim = fit_length(
+            s, s->aim * fmin(1, (most_panels(s) + 1.0) / PHIMIX_PANELS * reach_of_full_basis(k)));
+    /* A step that will not reach the end uses the whole basis, and needs no checks on the way. */
+    if (!passed && 2 * s->aim < s->goal.left)
+        s->due = k->capacity;
+    return false;
+}
+
+/* Finds the longest step that a full basis allows. */
+static phimix_status settle(phimix_stepper *s)
+{
+    const phimix_arnoldi *const k = basis(s);
+    double span = k->exhausted ? s->goal.left : fit_length(s, 1.4 * s->aim);
+    for (bool shortened = false;;) {
+        trace(s, span);
+        const int panels = most_panels(s);
+        if (panels == PHIMIX_PANELS && span < s->goal.left && !shortened) {
+            span = fit_length(s, 1.8 * span);
+            continue;
+        }
+        if (2 * panels >= PHIMIX_PANELS)
+            return PHIMIX_OK;
+        shortened = true;
+        span *= 1.4 * fmax(panels, 2) / PHIMIX_PANELS;
+        if (panels == 0) /* no basis of this size reaches much further than this */
+            span = fmin(span, 1000.0 * k->size * k->size / k->system.size);
+        if (!(span > 1e-307))
+            return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                               "no substep is short enough, with |tA| about %.3g", k->system.size);
+        span = fit_length(s, span);
+    }
+}
+
+static double norm_of(const phimix_scaled *x)
+{
+    return phimix_wide_ratio(phimix_scaled_norm(x), phimix_widen(1, 0));
+}
+
+static double loss(const phimix_stepper *s)
+{
+    return s->estimate.size > 0 ? s->estimate.size / norm_of(&s->head) : 1;
+}
+
+/* Forms the new head, and tells whether the step holds against its true norm. */
+static bool accept(phimix_stepper *s)
+{
+    phimix_arnoldi *const k = basis(s);
+    const double *const y = phimix_trajectory_at(&s->solver->space.path, s->estimate.panels);
+    s->head = phimix_arnoldi_combine(k, y);
+    s->shrinkage = 1 / loss(s);
+    if (s->estimate.errors.truncation > slack * budget(s)) {
+        s->due = k->size + 1;
+        return false;
+    }
+    const double tolerance = 2 * budget(s) / norm_of(&s->head);
+    if (phimix_ortho_rescue(&s->ortho, k, loss(s), tolerance)) {
+        phimix_arnoldi_rewind(k, 0);
+        s->shrinkage = 1;
+        s->due = 1;
+        return false;
+    }
+    return true;
+}
+
+phimix_status phimix_take_step(phimix_stepper *stepper)
+{
+    phimix_stepper *const s = stepper;
+    phimix_arnoldi *const k = basis(s);
+    phimix_arnoldi_rewind(k, 0);
+    phimix_ortho_begin_step(&s->ortho, k);
+    s->aim = fit_length(s, s->aim);
+    s->due = 1.4 * s->aim < s->goal.left ? k->capacity : k->system.p + 1;
+    s->shrinkage = 1;
+    s->miss = (phimix_miss){0};
+    for (;;) {
+        PHIMIX_TRY(grow_basis(s));
+        if (is_full(k))
+            PHIMIX_TRY(settle(s));
+        else if (!review(s))
+            continue;
+        if (accept(s))
+            break;
+        s->solver->rejected_substeps++;
+    }
+    s->solver->substeps++;
+    s->aim = s->estimate.length;
+    if (s->aim < s->goal.left)
+        phimix_ortho_end_step(&s->ortho, k, loss(s), s->aim, s->goal.left - s->aim);
+    return PHIMIX_OK;
+}
+
+phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_estimate *estimate)
+{
+    const phimix_workspace *const space = &stepper->solver->space;
+    trace(stepper, time);
+    const int panels = space->path.panels;
+    *estimate = panels == PHIMIX_PANELS ? phimix_estimate_step(space, &stepper->goal, panels)
+                                        : (phimix_estimate){.errors.truncation = INFINITY};
+    return phimix_arnoldi_combine(basis(stepper), phimix_trajectory_at(&space->path, panels));
+}

@@ -1,0 +1,41 @@
+/* One substep: grows the basis until a step passes its error checks, and forms the new head. */
+#ifndef PHIMIX_PHI_STEP_H
+#define PHIMIX_PHI_STEP_H
+
+#include "phi/ortho.h"
+#include "phi/pace.h"
+#include "phi/schedule.h"
+
+/* The work of a whole call, for its limit and its progress. */
+typedef struct {
+    int64_t iterations;
+    double done; /* the fraction to report */
+} phimix_effort;
+
+typedef struct {
+    phimix_solver *solver;
+    phimix_effort *effort;
+    phimix_goal goal;
+    phimix_schedule schedule;
+    phimix_ortho ortho;
+    double aim; /* the length to try; a step leaves the next one's here */
+
+    /* Within a step. */
+    int due;          /* the basis size at the next check */
+    double shrinkage; /* the norm of the new head over its estimate, if that is known to be less */
+    phimix_miss miss;
+
+    /* The step that was taken. */
+    phimix_estimate estimate;
+    phimix_scaled head; /* relative to the state at its start */
+} phimix_stepper;
+
+/* The Arnoldi process must have its start, and the goal its time left. */
+phimix_status phimix_take_step(phimix_stepper *stepper);
+
+/* The head at `time` within the step just taken, with its estimate. */
+phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_estimate *estimate);
+
+phimix_status phimix_report_progress(const phimix_stepper *stepper);
+
+#endif
