@@ -77,9 +77,9 @@ int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *wor
     return bits;
 }
 
-void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent)
+void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent, int common)
 {
     for (int64_t j = 0; j < n; j++)
         for (int64_t i = 0; i < n; i++)
-            a[i + j * n] = times_power_of_two(a[i + j * n], exponent[i] - exponent[j]);
+            a[i + j * n] = times_power_of_two(a[i + j * n], common + exponent[i] - exponent[j]);
 }

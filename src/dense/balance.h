@@ -11,7 +11,7 @@
  * for a matrix. */
 int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *work);
 
-/* a <- D a D^-1. */
-void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent);
+/* a <- 2^common D a D^-1. */
+void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent, int common);
 
 #endif

@@ -9,7 +9,9 @@
 
 enum {
     OWN_VECTORS = 4,
-    SUM_BITS = 32 /* a column's sum exceeds its largest entry by less than 2^this */
+    FADED_BITS = 256,    /* a norm below 2^-this is two squarings from underflow */
+    GONE_BITS = 1 << 20, /* and nothing brings one back from 2^-this */
+    SUM_BITS = 32        /* a column's sum exceeds its largest entry by less than 2^this */
 };
 
 /* exp(2^level a) on its way up through the squarings, held as f + diag(unit) with each unit 0
@@ -21,6 +23,8 @@ typedef struct {
     double *unit;
     bool triangular;          /* a is upper triangular, and the next two are set */
     scalar *diagonal, *above; /* a's diagonal and first superdiagonal */
+    bool balanced;
+    int exponent; /* f stands for 2^this f; 0 unless a is balanced and no unit is left */
 } squaring;
 
 int64_t DENSE(exp_workspace)(int n)
@@ -81,6 +85,16 @@ static bool absorb_units(const squaring *s)
     return any_left;
 }
 
+/* What underflows in a balanced matrix may fit a double once the balancing is undone. */
+static void keep_in_range(squaring *s)
+{
+    const double norm = DENSE(norm)(s->n, s->f);
+    if (isnormal(norm) && (s->exponent != 0 || ilogb(norm) < -FADED_BITS)) {
+        DENSE(scale)(s->n, s->f, -ilogb(norm));
+        s->exponent += ilogb(norm);
+    }
+}
+
 /* (f + U)^2 = (f^2 + U f + f U) + U. */
 static void square(squaring *s)
 {
@@ -95,7 +109,10 @@ static void square(squaring *s)
         }
         DENSE(multiply_add)(n, f, f, next);
     } else {
+        if (s->balanced)
+            keep_in_range(s);
         DENSE(multiply)(n, f, f, next);
+        s->exponent = s->exponent > -GONE_BITS ? 2 * s->exponent : s->exponent;
     }
     s->f = next;
     s->spare = f;
@@ -105,7 +122,8 @@ static void square(squaring *s)
 static bool has_ended(const squaring *s)
 {
     const double norm = DENSE(norm)(s->n, s->f);
-    return norm == 0.0 || (!isfinite(norm) && !DENSE(all_finite)(s->n, s->f));
+    return norm == 0.0 || s->exponent <= -GONE_BITS ||
+           (!isfinite(norm) && !DENSE(all_finite)(s->n, s->f));
 }
 
 /* Takes s->f from exp(2^-halvings a) - I to exp(2^doublings a). */
@@ -142,13 +160,20 @@ static bool exponentiate(int64_t n, scalar *a, double norm, int doublings, bool 
                          scalar *work)
 {
     scalar *const own = work + n * (PHIMIX_PADE_MATRICES * n + PHIMIX_PADE_VECTORS);
-    squaring s = {n, a, work, (double *)own, triangular, own + n, own + 2 * n};
+    squaring s = {.n = n,
+                  .f = a,
+                  .spare = work,
+                  .unit = (double *)own,
+                  .triangular = triangular,
+                  .diagonal = own + n,
+                  .above = own + 2 * n};
     void *const exponents = own + 3 * n;
 
     /* Undoing the balancing can magnify the truncation error by 2^spread, so it is made smaller
-     * by as much. */
-    const int spread = DENSE(balance)(n, a, norm, exponents, work);
-    if (spread)
+     * by as much. A triangle, with its closed forms and no pivoting, has no use for it. */
+    const int spread = triangular ? 0 : DENSE(balance)(n, a, norm, exponents, work);
+    s.balanced = spread > 0;
+    if (s.balanced)
         norm = DENSE(norm)(n, a);
     doublings += shrink(n, a, &norm);
     for (int64_t i = 0; triangular && i < n; i++) {
@@ -161,8 +186,8 @@ static bool exponentiate(int64_t n, scalar *a, double norm, int doublings, bool 
     square_up(&s, halvings, doublings);
     if (s.f != a)
         memcpy(a, s.f, (size_t)(n * n) * sizeof *a);
-    if (spread)
-        DENSE(unbalance)(n, a, exponents);
+    if (s.balanced)
+        DENSE(unbalance)(n, a, exponents, s.exponent);
     return DENSE(all_finite)(n, a);
 }
 

@@ -1,0 +1,4 @@
+unit_tests += {
+  'expm_cases': files('test_expm_cases.c'),
+  'expm_series': files('test_expm_series.c'),
+}
