@@ -1,0 +1,120 @@
+#define _DEFAULT_SOURCE /* _SC_PHYS_PAGES */
+#include "io/entries.h"
+
+#include <math.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+enum {
+    LARGEST_ORDER = 2000000000,
+    /* The least that this list, the operator made from it and two vectors can take. */
+    BYTES_PER_ROW = 32,
+    BYTES_PER_ENTRY = 32
+};
+
+phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lines *lines,
+                                       int64_t rows, int64_t columns)
+{
+    if (rows != columns)
+        return PHIMIX_REFUSE(lines, "the matrix is %" PRId64 " x %" PRId64 ", not square", rows,
+                             columns);
+    if (rows < 1 || rows > LARGEST_ORDER)
+        return PHIMIX_REFUSE(lines, "the matrix has %" PRId64 " rows, need 1 to %d", rows,
+                             LARGEST_ORDER);
+    entries->n = rows;
+    return PHIMIX_OK;
+}
+
+/* The system promises memory that it lacks, and kills the process that then uses it. */
+static bool fits_in_memory(int64_t n, int64_t stored)
+{
+    const long pages = sysconf(_SC_PHYS_PAGES), page_bytes = sysconf(_SC_PAGESIZE);
+    const double memory = pages > 0 ? (double)pages * (double)page_bytes : HUGE_VAL;
+    return (double)n * BYTES_PER_ROW + (double)stored * BYTES_PER_ENTRY <= memory;
+}
+
+phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines *lines,
+                                     int64_t stored, int bytes_each)
+{
+    if (lines->bytes >= 0 && stored > lines->bytes / bytes_each)
+        return PHIMIX_REFUSE(lines,
+                             "the header claims %" PRId64 " entries, more than a file of %" PRId64
+                             " bytes can hold; it may be cut short",
+                             stored, lines->bytes);
+    if (fits_in_memory(entries->n, stored)) {
+        const int64_t room = entries->symmetry == PHIMIX_SYMMETRY_GENERAL ? stored : 2 * stored;
+        entries->row = phimix_allocate(room, sizeof *entries->row);
+        entries->column = phimix_allocate(room, sizeof *entries->column);
+        entries->value = phimix_allocate(room, sizeof *entries->value);
+    }
+    if (entries->row && entries->column && entries->value)
+        return PHIMIX_OK;
+    phimix_lines_record_error(lines,
+                              "no room in memory for %" PRId64 " rows and %" PRId64 " entries",
+                              entries->n, stored);
+    return PHIMIX_ERROR_MEMORY;
+}
+
+static phimix_status check_index(const phimix_lines *lines, const char *name, int64_t index,
+                                 int64_t n)
+{
+    if (index == 0)
+        return PHIMIX_REFUSE(lines,
+                             "%s index 0, but indices count from 1; if this file counts "
+                             "from 0, add 1 to every index",
+                             name);
+    if (index < 0 || index > n)
+        return PHIMIX_REFUSE(lines, "%s index %" PRId64 " is outside 1 to %" PRId64, name, index,
+                             n);
+    return PHIMIX_OK;
+}
+
+/* With both triangles given, mirroring might double every entry or might be meant. */
+static phimix_status check_one_triangle(phimix_entries *entries, const phimix_lines *lines,
+                                        int64_t row, int64_t column)
+{
+    const bool above = row < column;
+    if (entries->line_in_triangle[!above])
+        return PHIMIX_REFUSE(lines,
+                             "both triangles in a %ssymmetric file: (%" PRId64 ", %" PRId64
+                             ") is %s the diagonal, and line %" PRId64
+                             " is not; keep one triangle, or declare the matrix general",
+                             entries->symmetry == PHIMIX_SYMMETRY_SKEW ? "skew-" : "", row, column,
+                             above ? "above" : "below", entries->line_in_triangle[!above]);
+    if (!entries->line_in_triangle[above])
+        entries->line_in_triangle[above] = lines->number;
+    return PHIMIX_OK;
+}
+
+static void append(phimix_entries *entries, int64_t row, int64_t column, double value)
+{
+    const int64_t k = entries->count++;
+    entries->row[k] = (int32_t)row;
+    entries->column[k] = (int32_t)column;
+    entries->value[k] = value;
+}
+
+phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *lines, int64_t row,
+                                 int64_t column, double value)
+{
+    PHIMIX_TRY(check_index(lines, "row", row, entries->n));
+    PHIMIX_TRY(check_index(lines, "column", column, entries->n));
+    const bool skew = entries->symmetry == PHIMIX_SYMMETRY_SKEW;
+    if (skew && row == column && value != 0.0)
+        return PHIMIX_REFUSE(lines,
+                             "diagonal entry %" PRId64 " of a skew-symmetric matrix is not 0", row);
+    append(entries, row, column, value);
+    if (entries->symmetry != PHIMIX_SYMMETRY_GENERAL && row != column) {
+        PHIMIX_TRY(check_one_triangle(entries, lines, row, column));
+        append(entries, column, row, skew ? -value : value);
+    }
+    return PHIMIX_OK;
+}
+
+void phimix_entries_release(phimix_entries *entries)
+{
+    free(entries->row);
+    free(entries->column);
+    free(entries->value);
+}

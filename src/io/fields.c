@@ -1,0 +1,115 @@
+#include "io/fields.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "io/number.h"
+
+/* 0x1a is the end-of-file mark that some DOS tools still append. */
+static bool is_blank(char c)
+{
+    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a';
+}
+
+void phimix_fields_split(char *line, phimix_fields *fields)
+{
+    fields->count = 0;
+    for (;;) {
+        while (is_blank(*line))
+            *line++ = '\0';
+        if (*line == '\0' || *line == '%')
+            break;
+        if (fields->count < PHIMIX_FIELDS_KEPT)
+            fields->text[fields->count] = line;
+        fields->count++;
+        while (*line > ' ' || (*line != '\0' && !is_blank(*line)))
+            line++;
+    }
+}
+
+phimix_status phimix_fields_next(phimix_lines *lines, phimix_fields *fields)
+{
+    for (fields->count = 0; fields->count == 0;) {
+        char *line = NULL;
+        PHIMIX_TRY(phimix_lines_next(lines, &line));
+        if (!line)
+            break;
+        phimix_fields_split(line, fields);
+    }
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_fields_expect(const phimix_lines *lines, const phimix_fields *fields,
+                                   int count, const char *layout)
+{
+    if (fields->count == count)
+        return PHIMIX_OK;
+    for (int k = 0; k < fields->count && k < PHIMIX_FIELDS_KEPT; k++)
+        if (strpbrk(fields->text[k], ",;"))
+            return PHIMIX_REFUSE(lines,
+                                 "\"%.40s\" has a comma or semicolon; need %s, separated by blanks",
+                                 fields->text[k], layout);
+    return PHIMIX_REFUSE(lines, "%d field%s starting with \"%.40s\", need %d: %s", fields->count,
+                         fields->count == 1 ? "" : "s", fields->text[0], count, layout);
+}
+
+/* strncasecmp would follow the locale, and in Turkish I is not the capital of i. */
+static bool begins_with_word(const char *field, const char *word)
+{
+    for (; *word; field++, word++)
+        if (*field != *word && !(*field >= 'A' && *field <= 'Z' && *field - 'A' + 'a' == *word))
+            return false;
+    return true;
+}
+
+bool phimix_field_is(const char *field, const char *word)
+{
+    return begins_with_word(field, word) && field[strlen(word)] == '\0';
+}
+
+static const char *why_not_a_number(const char *field)
+{
+    const char *const bare = field + (*field == '+' || *field == '-');
+    if (begins_with_word(bare, "nan") || begins_with_word(bare, "inf"))
+        return "is not finite";
+    if (strchr(field, ','))
+        return "has a comma, which could be a decimal comma or a separator; write numbers as "
+               "1234.5, with blanks between them";
+    if (field[strspn(field, "*")] == '\0')
+        return "is what Fortran writes for a number too wide for its format";
+    for (const char *c = field; *c; c++)
+        if ((unsigned char)*c > '~')
+            return "has a character beyond ASCII, such as a typographic minus or a no-break space";
+    return "is not a number";
+}
+
+static phimix_status refuse_field(const phimix_lines *lines, const char *field, const char *name,
+                                  const char *fault)
+{
+    return PHIMIX_REFUSE(lines, "the %s \"%.40s\" %s", name, field, fault);
+}
+
+phimix_status phimix_field_real(const phimix_lines *lines, const char *field, const char *name,
+                                double *value)
+{
+    if (!phimix_parse_number(field, value))
+        return refuse_field(lines, field, name, why_not_a_number(field));
+    if (isinf(*value))
+        return refuse_field(lines, field, name, "is too large for a double");
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_field_count(const phimix_lines *lines, const char *field, const char *name,
+                                 int64_t *count)
+{
+    double value = 0.0;
+    PHIMIX_TRY(phimix_field_real(lines, field, name, &value));
+    if (value < 0.0)
+        return refuse_field(lines, field, name, "is negative");
+    if (value > 0x1p53)
+        return refuse_field(lines, field, name, "is too large");
+    *count = (int64_t)value;
+    if ((double)*count != value)
+        return refuse_field(lines, field, name, "is not a whole number");
+    return PHIMIX_OK;
+}

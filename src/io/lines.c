@@ -1,0 +1,182 @@
+#define _POSIX_C_SOURCE 200809L /* fileno, fstat and strerror_r */
+#include "io/lines.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/memory.h"
+
+enum {
+    CHUNK = 1 << 16,
+    LONGEST_LINE_MIB = 256, /* stops a stream with no line ends before it fills the memory */
+    LONGEST_PATH_SHOWN = 500
+};
+
+void phimix_lines_record_error(const phimix_lines *lines, const char *format, ...)
+{
+    char cause[448], place[32] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    /* Causes quote the file, whose control characters are not for the user's terminal. */
+    for (char *c = cause; *c; c++)
+        if ((unsigned char)*c < ' ' || (unsigned char)*c > '~')
+            *c = '?';
+    if (lines->number > 0)
+        snprintf(place, sizeof place, ", line %" PRId64, lines->number);
+    const size_t length = strlen(lines->path);
+    const size_t cut = length > LONGEST_PATH_SHOWN ? length - LONGEST_PATH_SHOWN : 0;
+    phimix_record_error("%s%s%s: %s", cut ? "..." : "", lines->path + cut, place, cause);
+}
+
+static phimix_status system_failure(const phimix_lines *lines, const char *action)
+{
+    char reason[128] = "unknown error";
+    (void)strerror_r(errno, reason, sizeof reason);
+    return PHIMIX_REFUSE(lines, "cannot %s the file: %s", action, reason);
+}
+
+/* Moves the unread text to the front of a buffer with room for a chunk and a final NUL. */
+static phimix_status make_room(phimix_lines *lines)
+{
+    const size_t kept = lines->end - lines->start;
+    if (kept + CHUNK >= lines->capacity) {
+        const size_t capacity = 2 * (kept + CHUNK);
+        char *const larger = phimix_allocate((int64_t)capacity, 1);
+        if (!larger) {
+            phimix_lines_record_error(lines, "no room for %zu bytes of text", capacity);
+            return PHIMIX_ERROR_MEMORY;
+        }
+        if (kept)
+            memcpy(larger, lines->buffer + lines->start, kept);
+        free(lines->buffer);
+        lines->buffer = larger;
+        lines->capacity = capacity;
+    } else if (lines->start > 0) {
+        memmove(lines->buffer, lines->buffer + lines->start, kept);
+    }
+    lines->start = 0;
+    lines->end = kept;
+    return PHIMIX_OK;
+}
+
+/* Turns UTF-16 into one byte a character, with ? for all beyond ASCII; returns the new length. */
+static size_t narrow(char *text, size_t bytes, phimix_encoding encoding)
+{
+    const size_t low = encoding == PHIMIX_TEXT_UTF16_BIG, high = 1 - low;
+    for (size_t k = 0; k < bytes / 2; k++) {
+        const bool ascii = text[2 * k + high] == 0 && (unsigned char)text[2 * k + low] < 128;
+        text[k] = (char)(ascii ? text[2 * k + low] : '?');
+    }
+    if (bytes % 2)
+        text[bytes / 2] = '?';
+    return (bytes + 1) / 2;
+}
+
+static phimix_status read_chunk(phimix_lines *lines)
+{
+    PHIMIX_TRY(make_room(lines));
+    char *const chunk = lines->buffer + lines->end;
+    size_t length = fread(chunk, 1, CHUNK, lines->stream);
+    while (ferror(lines->stream)) {
+        if (errno != EINTR)
+            return system_failure(lines, "read");
+        clearerr(lines->stream);
+        length += fread(chunk + length, 1, CHUNK - length, lines->stream);
+    }
+    lines->exhausted = length < CHUNK;
+    if (lines->encoding != PHIMIX_TEXT_BYTES)
+        length = narrow(chunk, length, lines->encoding);
+    lines->end += length;
+    lines->buffer[lines->end] = '\0';
+    return PHIMIX_OK;
+}
+
+static bool begins_with(const phimix_lines *lines, const char *signature)
+{
+    return strncmp(lines->buffer, signature, strlen(signature)) == 0;
+}
+
+static phimix_status inspect_first_bytes(phimix_lines *lines)
+{
+    static const char *const archives[][2] = {{"\x1f\x8b", "gzip"},
+                                              {"BZh9", "bzip2"},
+                                              {"\3757zXZ", "xz"},
+                                              {"\x28\xb5\x2f\xfd", "zstd"},
+                                              {"PK\3\4", "zip"}};
+    for (size_t k = 0; k < sizeof archives / sizeof *archives; k++)
+        if (begins_with(lines, archives[k][0]))
+            return PHIMIX_REFUSE(lines, "compressed with %s; unpack it first", archives[k][1]);
+    const bool little = begins_with(lines, "\xff\xfe");
+    if (little || begins_with(lines, "\xfe\xff")) {
+        lines->encoding = little ? PHIMIX_TEXT_UTF16_LITTLE : PHIMIX_TEXT_UTF16_BIG;
+        lines->end = narrow(lines->buffer, lines->end, lines->encoding);
+        lines->buffer[lines->end] = '\0';
+        lines->start = 1;
+    } else if (begins_with(lines, "\xef\xbb\xbf")) {
+        lines->start = 3;
+    }
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_lines_open(phimix_lines *lines, const char *path)
+{
+    *lines = (phimix_lines){.path = path, .bytes = -1, .stream = fopen(path, "rb")};
+    if (!lines->stream)
+        return system_failure(lines, "open");
+    struct stat facts;
+    if (fstat(fileno(lines->stream), &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size > 0)
+        lines->bytes = facts.st_size;
+    PHIMIX_TRY(read_chunk(lines));
+    return inspect_first_bytes(lines);
+}
+
+void phimix_lines_close(phimix_lines *lines)
+{
+    if (lines->stream)
+        fclose(lines->stream);
+    free(lines->buffer);
+}
+
+/* Reads on until the buffer holds the next line's ending, or the rest of the file. */
+static phimix_status measure_line(phimix_lines *lines, size_t *length)
+{
+    for (*length = 0;;) {
+        if (lines->after_return && lines->start < lines->end) {
+            lines->start += lines->buffer[lines->start] == '\n';
+            lines->after_return = false;
+        }
+        *length += strcspn(lines->buffer + lines->start + *length, "\r\n");
+        if (lines->start + *length < lines->end || lines->exhausted)
+            return PHIMIX_OK;
+        if (*length > (size_t)LONGEST_LINE_MIB << 20)
+            return PHIMIX_REFUSE(lines, "the line is longer than %d MiB", LONGEST_LINE_MIB);
+        PHIMIX_TRY(read_chunk(lines));
+    }
+}
+
+phimix_status phimix_lines_next(phimix_lines *lines, char **line)
+{
+    *line = NULL;
+    lines->number++;
+    size_t length = 0;
+    PHIMIX_TRY(measure_line(lines, &length));
+    if (lines->start == lines->end) {
+        lines->number--;
+        return PHIMIX_OK;
+    }
+    char *const text = lines->buffer + lines->start;
+    lines->start += length;
+    if (lines->start < lines->end) {
+        if (text[length] == '\0')
+            return PHIMIX_REFUSE(lines, "a NUL byte: the file is damaged, or is not text");
+        lines->after_return = text[length] == '\r';
+        text[length] = '\0';
+        lines->start++;
+    }
+    *line = text;
+    return PHIMIX_OK;
+}

@@ -1,0 +1,45 @@
+/* A text file or pipe, read once from start to end, line by line. Line ends may be LF, CRLF or CR,
+ * and a byte-order mark may announce UTF-8 or UTF-16. */
+#ifndef PHIMIX_IO_LINES_H
+#define PHIMIX_IO_LINES_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/error.h"
+
+typedef enum {
+    PHIMIX_TEXT_BYTES,
+    PHIMIX_TEXT_UTF16_LITTLE,
+    PHIMIX_TEXT_UTF16_BIG
+} phimix_encoding;
+
+typedef struct {
+    const char *path;
+    int64_t bytes;  /* the file's size, or -1 if it is unknown, as for a pipe */
+    int64_t number; /* of the latest line, from 1; 0 leaves the line out of messages */
+
+    FILE *stream;
+    phimix_encoding encoding;
+    char *buffer;
+    size_t capacity, start, end; /* buffer[start, end) is still to be handed out */
+    bool exhausted, after_return;
+} phimix_lines;
+
+/* Needs phimix_lines_close even if it fails. */
+phimix_status phimix_lines_open(phimix_lines *lines, const char *path);
+void phimix_lines_close(phimix_lines *lines);
+
+/* The next line without its ending, or NULL after the last. The caller may change the line, which
+ * lasts until the next call. */
+phimix_status phimix_lines_next(phimix_lines *lines, char **line);
+
+/* Records "path, line N: " and the cause, which may quote the current message. */
+void phimix_lines_record_error(const phimix_lines *lines, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Records the place and the cause, then yields PHIMIX_ERROR_FILE. */
+#define PHIMIX_REFUSE(lines, ...) (phimix_lines_record_error(lines, __VA_ARGS__), PHIMIX_ERROR_FILE)
+
+#endif

@@ -1,0 +1,214 @@
+#include "io/market.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "io/fields.h"
+
+typedef enum {
+    REAL,
+    INTEGER,
+    PATTERN,
+    COMPLEX
+} value_kind;
+
+typedef struct {
+    bool is_array;
+    value_kind kind;
+    phimix_symmetry symmetry;
+    int64_t stored; /* lines of entries */
+} header;
+
+typedef struct {
+    const char *word;
+    int meaning;
+} keyword;
+
+/* One word of the banner. */
+typedef struct {
+    const char *name, *choices;
+    keyword keywords[6];
+} banner_slot;
+
+enum {
+    OBJECT,
+    FORMAT,
+    FIELD,
+    SYMMETRY,
+    SLOTS
+};
+
+static const banner_slot slots[SLOTS] = {
+    [OBJECT] = {"object", "matrix", {{"matrix", 0}}},
+    [FORMAT] = {"format", "coordinate or array", {{"coordinate", false}, {"array", true}}},
+    [FIELD] = {"field",
+               "real, integer or pattern",
+               {{"real", REAL},
+                {"double", REAL},
+                {"integer", INTEGER},
+                {"pattern", PATTERN},
+                {"complex", COMPLEX}}},
+    [SYMMETRY] = {"symmetry",
+                  "general, symmetric or skew-symmetric",
+                  {{"general", PHIMIX_SYMMETRY_GENERAL},
+                   {"symmetric", PHIMIX_SYMMETRY_SYMMETRIC},
+                   {"hermitian", PHIMIX_SYMMETRY_SYMMETRIC},
+                   {"skew-symmetric", PHIMIX_SYMMETRY_SKEW}}},
+};
+
+static const char sample_banner[] = "%%MatrixMarket matrix coordinate real general";
+
+/* Skips blank lines and comments up to the banner, and cuts that into words. */
+static phimix_status find_banner(phimix_lines *lines, phimix_fields *words)
+{
+    for (;;) {
+        char *line = NULL;
+        PHIMIX_TRY(phimix_lines_next(lines, &line));
+        if (!line)
+            return PHIMIX_REFUSE(lines, "the file %s; need a banner such as \"%s\"",
+                                 lines->number ? "has only comments and blank lines" : "is empty",
+                                 sample_banner);
+        const bool is_comment = line[strspn(line, " \t")] == '%';
+        phimix_fields_split(line + strspn(line, "% \t"), words);
+        if (words->count > 0 && phimix_field_is(words->text[0], "matrixmarket"))
+            return PHIMIX_OK;
+        if (words->count > 0 && !is_comment)
+            return PHIMIX_REFUSE(
+                lines,
+                "\"%.40s\" where a banner such as \"%s\" should be; Harwell-Boeing "
+                "and other formats are not supported",
+                words->text[0], sample_banner);
+    }
+}
+
+static phimix_status look_up(const phimix_lines *lines, const banner_slot *slot, const char *word,
+                             int *meaning)
+{
+    for (const keyword *k = slot->keywords; k->word; k++)
+        if (phimix_field_is(word, k->word)) {
+            *meaning = k->meaning;
+            return PHIMIX_OK;
+        }
+    return PHIMIX_REFUSE(lines, "the banner's %s is \"%.40s\", need %s", slot->name, word,
+                         slot->choices);
+}
+
+static phimix_status read_banner(phimix_lines *lines, header *h)
+{
+    phimix_fields words;
+    PHIMIX_TRY(find_banner(lines, &words));
+    int meaning[SLOTS] = {0};
+    for (int k = 0; k < SLOTS; k++) {
+        if (k + 1 >= words.count)
+            return PHIMIX_REFUSE(lines, "the banner ends before its %s, need %s", slots[k].name,
+                                 slots[k].choices);
+        PHIMIX_TRY(look_up(lines, &slots[k], words.text[k + 1], &meaning[k]));
+    }
+    if (words.count > SLOTS + 1)
+        return PHIMIX_REFUSE(lines, "the banner goes on with \"%.40s\" after its symmetry",
+                             words.text[SLOTS + 1]);
+    h->is_array = meaning[FORMAT];
+    h->kind = (value_kind)meaning[FIELD];
+    h->symmetry = (phimix_symmetry)meaning[SYMMETRY];
+    if (h->kind == COMPLEX)
+        return PHIMIX_REFUSE(lines, "the matrix is complex, and only real ones are supported");
+    if (h->kind == PATTERN && (h->is_array || h->symmetry == PHIMIX_SYMMETRY_SKEW))
+        return PHIMIX_REFUSE(lines, "a pattern has no values, so it cannot be %s",
+                             h->is_array ? "an array" : "skew-symmetric");
+    return PHIMIX_OK;
+}
+
+/* An array lists each column from this row down. */
+static int64_t first_row(phimix_symmetry symmetry, int64_t column)
+{
+    return symmetry == PHIMIX_SYMMETRY_GENERAL ? 1 : column + (symmetry == PHIMIX_SYMMETRY_SKEW);
+}
+
+static phimix_status read_sizes(phimix_lines *lines, header *h, phimix_entries *entries)
+{
+    phimix_fields sizes;
+    PHIMIX_TRY(phimix_fields_next(lines, &sizes));
+    if (sizes.count == 0)
+        return PHIMIX_REFUSE(lines, "the file is cut short before the line of sizes");
+    PHIMIX_TRY(phimix_fields_expect(lines, &sizes, h->is_array ? 2 : 3,
+                                    h->is_array ? "the numbers of rows and columns"
+                                                : "the numbers of rows, columns and entries"));
+    int64_t rows = 0, columns = 0;
+    PHIMIX_TRY(phimix_field_count(lines, sizes.text[0], "number of rows", &rows));
+    PHIMIX_TRY(phimix_field_count(lines, sizes.text[1], "number of columns", &columns));
+    PHIMIX_TRY(phimix_entries_set_shape(entries, lines, rows, columns));
+    if (!h->is_array)
+        return phimix_field_count(lines, sizes.text[2], "number of entries", &h->stored);
+    const int64_t longest = rows + 1 - first_row(h->symmetry, 1);
+    h->stored = h->symmetry == PHIMIX_SYMMETRY_GENERAL ? rows * rows : longest * (longest + 1) / 2;
+    return PHIMIX_OK;
+}
+
+static int fields_per_entry(const header *h)
+{
+    return (h->is_array ? 0 : 2) + (h->kind != PATTERN);
+}
+
+static const char *entry_layout(const header *h)
+{
+    if (h->is_array)
+        return "one value to a line, column after column";
+    return h->kind == PATTERN ? "row and column, as the banner says pattern"
+                              : "row, column and value";
+}
+
+/* Leaves the position alone for an array, and the value for a pattern. */
+static phimix_status parse_entry(const phimix_lines *lines, const header *h,
+                                 const phimix_fields *fields, int64_t *row, int64_t *column,
+                                 double *value)
+{
+    const int count = fields_per_entry(h);
+    PHIMIX_TRY(phimix_fields_expect(lines, fields, count, entry_layout(h)));
+    if (!h->is_array) {
+        PHIMIX_TRY(phimix_field_count(lines, fields->text[0], "row index", row));
+        PHIMIX_TRY(phimix_field_count(lines, fields->text[1], "column index", column));
+    }
+    if (h->kind == PATTERN)
+        return PHIMIX_OK;
+    const char *const text = fields->text[count - 1];
+    PHIMIX_TRY(phimix_field_real(lines, text, "value", value));
+    if (h->kind == INTEGER && *value != floor(*value))
+        return PHIMIX_REFUSE(
+            lines, "the value \"%.40s\" has a fraction, but the banner says integer", text);
+    return PHIMIX_OK;
+}
+
+static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_entries *entries)
+{
+    phimix_fields fields;
+    int64_t row = first_row(h->symmetry, 1), column = 1;
+    for (int64_t k = 0; k < h->stored; k++) {
+        PHIMIX_TRY(phimix_fields_next(lines, &fields));
+        if (fields.count == 0)
+            return PHIMIX_REFUSE(lines,
+                                 "the file is cut short after %" PRId64 " of %" PRId64 " entries",
+                                 k, h->stored);
+        double value = 1.0;
+        PHIMIX_TRY(parse_entry(lines, h, &fields, &row, &column, &value));
+        PHIMIX_TRY(phimix_entries_add(entries, lines, row, column, value));
+        if (h->is_array && ++row > entries->n)
+            row = first_row(h->symmetry, ++column);
+    }
+    PHIMIX_TRY(phimix_fields_next(lines, &fields));
+    if (fields.count > 0)
+        return PHIMIX_REFUSE(
+            lines, "extra data, \"%.40s\", after the %" PRId64 " entries that the header announces",
+            fields.text[0], h->stored);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_market_read(phimix_lines *lines, phimix_entries *entries)
+{
+    header h = {0};
+    PHIMIX_TRY(read_banner(lines, &h));
+    PHIMIX_TRY(read_sizes(lines, &h, entries));
+    entries->symmetry = h.symmetry;
+    /* A field takes at least a digit and a separator. */
+    PHIMIX_TRY(phimix_entries_reserve(entries, lines, h.stored, 2 * fields_per_entry(&h)));
+    return read_entries(lines, &h, entries);
+}

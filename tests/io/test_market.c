@@ -1,0 +1,156 @@
+/* Matrix Market files that must be read, checked entry by entry through products. */
+#define _GNU_SOURCE /* feenableexcept */
+#include <fenv.h>
+#include <locale.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "io/scratch.h"
+#include "support/test.h"
+
+/* `rows` is the n x n matrix row after row, n <= 3. Destroys the operator. */
+static void check_operator(phimix_operator *a, int n, const double *rows)
+{
+    ASSERT_FATAL(phimix_operator_size(a) == n);
+    for (int j = 0; j < n; j++) {
+        double x[3] = {0}, y[3] = {0};
+        x[j] = 1;
+        ASSERT_OK(phimix_operator_apply(a, x, y));
+        for (int i = 0; i < n; i++)
+            CU_ASSERT(y[i] == rows[i * n + j]);
+    }
+    phimix_operator_destroy(a);
+}
+
+static void check_bytes(const char *text, size_t bytes, int n, const double *rows)
+{
+    phimix_operator *a = NULL;
+    ASSERT_OK(read_through_file(text, bytes, &a));
+    check_operator(a, n, rows);
+}
+
+static void check(const char *text, int n, const double *rows)
+{
+    check_bytes(text, strlen(text), n, rows);
+}
+
+static const char plain_text[] = GENERAL "2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
+static const double plain[] = {1500, 0, -0.25, 3};
+
+static void coordinate_files_of_every_kind_are_read(void)
+{
+    const double symmetric[] = {4, -7, -7, 0};
+    check(plain_text, 2, plain);
+    check(GENERAL "2 2 0\n", 2, (double[]){0, 0, 0, 0});
+    check(BANNER("coordinate integer symmetric") "2 2 2\n1 1 4\n2 1 -7\n", 2, symmetric);
+    check(BANNER("coordinate double hermitian") "2 2 2\n1 2 -7\n1 1 4\n", 2, symmetric);
+    check(BANNER("coordinate real skew-symmetric") "2 2 2\n2 1 5\n2 2 0\n", 2,
+          (double[]){0, -5, 5, 0});
+    check(BANNER("coordinate pattern general") "2 2 1\n1 2\n", 2, (double[]){0, 1, 0, 0});
+    check(BANNER("coordinate pattern symmetric") "2 2 2\n2 1\n2 2\n", 2, (double[]){0, 1, 1, 1});
+}
+
+static void arrays_run_down_their_columns(void)
+{
+    check(BANNER("array real general") "2 2\n1\n2\n3\n4\n", 2, (double[]){1, 3, 2, 4});
+    check(BANNER("array integer symmetric") "3 3\n1\n2\n3\n4\n5\n6\n", 3,
+          (double[]){1, 2, 3, 2, 4, 5, 3, 5, 6});
+    check(BANNER("array real skew-symmetric") "3 3\n1\n2\n3\n", 3,
+          (double[]){0, -1, -2, 1, 0, -3, 2, 3, 0});
+    check(BANNER("array real skew-symmetric") "1 1\n", 1, (double[]){0});
+}
+
+static void how_a_file_was_saved_makes_no_difference(void)
+{
+    const char *const texts[] = {
+        "\xef\xbb\xbf" GENERAL "2 2 3\r\n1 1 1500\r\n2 1 -0.25\r\n2 2 3\r\n\x1a",
+        "%%MatrixMarket matrix coordinate real general\r2 2 3\r1 1 1500\r2 1 -0.25\r2 2 3",
+        "%MATRIXMARKET Matrix COORDINATE Real General\n2 2 3\n1 1 1.5D+03\n2 1 -.25+000\n2 2 +3.\n",
+        "\n% title\n " GENERAL
+        "%\n\n % caf\xc3\xa9\n\t2\t2  3 \n1 1 1500 % note\n\n%\n2 1 -0.25\n2 2 3\n \n%",
+        GENERAL "2.0 2.0 3.0\n2.000e+00 2.000e+00 3\n2.0 1.0 -0.25\n01 01 1500\n",
+        GENERAL "2 2 4\n1 1 1000\n2 1 -0.25\n2 2 3\n1 1 500\n"};
+    for (size_t k = 0; k < sizeof texts / sizeof *texts; k++)
+        check(texts[k], 2, plain);
+}
+
+static void utf16_is_read_in_both_byte_orders(void)
+{
+    for (size_t big = 0; big < 2; big++) {
+        char wide[2 * sizeof plain_text] = {0};
+        wide[big] = '\xff';
+        wide[1 - big] = '\xfe';
+        for (size_t k = 0; plain_text[k]; k++)
+            wide[2 + 2 * k + big] = plain_text[k];
+        check_bytes(wide, sizeof wide, 2, plain);
+    }
+}
+
+/* The reader takes 64 KiB at a time; each later byte in turn lands on such a boundary. */
+static void long_comments_may_end_anywhere(void)
+{
+    static char text[(1 << 20) + 256];
+    for (int width = (1 << 20) - 100; width < (1 << 20); width++) {
+        snprintf(text, sizeof text, "%s%%%*s\r\n2 2 3\r\n1 1 1500\r\n2 1 -0.25\r\n2 2 3\r\n",
+                 GENERAL, width, "x");
+        check(text, 2, plain);
+        text[strlen(text) - 3] = 'x';
+        phimix_operator *a = NULL;
+        ASSERT_FAILS(read_through_file(text, strlen(text), &a), PHIMIX_ERROR_FILE, "line 6: ");
+    }
+}
+
+static void a_pipe_is_read(void)
+{
+    phimix_operator *a = NULL;
+    ASSERT_OK(read_through_pipe(plain_text, &a));
+    check_operator(a, 2, plain);
+}
+
+static void new_values_follow_the_file_with_each_mirror_after_its_original(void)
+{
+    phimix_operator *a = NULL;
+    ASSERT_OK(
+        read_through_pipe(BANNER("coordinate real symmetric") "2 2 3\n2 2 9\n2 1 0\n1 1 9\n", &a));
+    CU_ASSERT_EQUAL(phimix_operator_entries(a), 4);
+    ASSERT_OK(phimix_operator_set_values(a, (double[]){1, 2, 3, 4}));
+    check_operator(a, 2, (double[]){4, 3, 2, 1});
+}
+
+static const char awkward_text[] =
+    BANNER("ARRAY REAL GENERAL") "2 2\n0.3\n0.29999999999999999\n0.3e-100\n0.7e100\n";
+static const double awkward[] = {0.3, 0.3e-100, 0.3, 0.7e100};
+
+static void the_callers_rounding_and_traps_make_no_difference(void)
+{
+    const int modes[] = {FE_UPWARD, FE_DOWNWARD};
+    const char huge[] = GENERAL "1 1 1\n1 1 1e999\n";
+    for (int k = 0; k < 2; k++) {
+        phimix_operator *a = NULL;
+        fesetround(modes[k]);
+#ifdef __GLIBC__
+        feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+#endif
+        ASSERT_FAILS(read_through_pipe(huge, &a), PHIMIX_ERROR_FILE, "too large");
+        ASSERT_OK(read_through_pipe(awkward_text, &a));
+        CU_ASSERT_EQUAL(fegetround(), modes[k]);
+        fesetenv(FE_DFL_ENV);
+        check_operator(a, 2, awkward);
+    }
+}
+
+/* Turkish has a decimal comma and a dotless i. Without it, the environment's locale is used. */
+static void the_locale_makes_no_difference(void)
+{
+    if (!setlocale(LC_ALL, "tr_TR.UTF-8"))
+        setlocale(LC_ALL, "");
+    check(awkward_text, 2, awkward);
+    check("%%MATRIXMARKET MATRIX COORDINATE INTEGER SYMMETRIC\n1 1 1\n1 1 2\n", 1, (double[]){2});
+    setlocale(LC_ALL, "C");
+}
+
+TESTS(TEST(coordinate_files_of_every_kind_are_read), TEST(arrays_run_down_their_columns),
+      TEST(how_a_file_was_saved_makes_no_difference), TEST(utf16_is_read_in_both_byte_orders),
+      TEST(long_comments_may_end_anywhere), TEST(a_pipe_is_read),
+      TEST(new_values_follow_the_file_with_each_mirror_after_its_original),
+      TEST(the_callers_rounding_and_traps_make_no_difference), TEST(the_locale_makes_no_difference))
