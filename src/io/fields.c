@@ -5,24 +5,28 @@
 
 #include "io/number.h"
 
-/* 0x1a is the end-of-file mark that some DOS tools still append. */
-static bool is_blank(char c)
+/* The bytes in the blank that starts `text`, or 0. Text pasted from a page has no-break spaces, and
+ * some DOS tools still append 0x1a. */
+static int blank_width(const char *text)
 {
-    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a';
+    const char c = *text;
+    if (c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a')
+        return 1;
+    return c == '\xc2' && text[1] == '\xa0' ? 2 : 0;
 }
 
 void phimix_fields_split(char *line, phimix_fields *fields)
 {
     fields->count = 0;
     for (;;) {
-        while (is_blank(*line))
-            *line++ = '\0';
+        for (int width; (width = blank_width(line)) > 0; line += width)
+            *line = '\0';
         if (*line == '\0' || *line == '%')
             break;
         if (fields->count < PHIMIX_FIELDS_KEPT)
             fields->text[fields->count] = line;
         fields->count++;
-        while (*line > ' ' || (*line != '\0' && !is_blank(*line)))
+        while ((*line > ' ' && *line <= '~') || (*line != '\0' && !blank_width(line)))
             line++;
     }
 }
@@ -79,7 +83,7 @@ static const char *why_not_a_number(const char *field)
         return "is what Fortran writes for a number too wide for its format";
     for (const char *c = field; *c; c++)
         if ((unsigned char)*c > '~')
-            return "has a character beyond ASCII, such as a typographic minus or a no-break space";
+            return "has a character beyond ASCII, such as a typographic minus";
     return "is not a number";
 }
 

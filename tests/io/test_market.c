@@ -69,6 +69,7 @@ static void how_a_file_was_saved_makes_no_difference(void)
         "\n% title\n " GENERAL
         "%\n\n % caf\xc3\xa9\n\t2\t2  3 \n1 1 1500 % note\n\n%\n2 1 -0.25\n2 2 3\n \n%",
         GENERAL "2.0 2.0 3.0\n2.000e+00 2.000e+00 3\n2.0 1.0 -0.25\n01 01 1500\n",
+        GENERAL "2 2 3\n1 1\xc2\xa0 1500\n2 1\xc2\xa0-0.25\n2 2 3\xc2\xa0\n",
         GENERAL "2 2 4\n1 1 1000\n2 1 -0.25\n2 2 3\n1 1 500\n"};
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++)
         check(texts[k], 2, plain);
