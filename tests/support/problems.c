@@ -183,15 +183,15 @@ static test_problem mesh(void)
 /* u_t = div(k grad u - c u), with k from 0.01 to 0.03 and c a swirl on a uniform flow. */
 static test_problem periodic(void)
 {
-    const int64_t side = 400;
+    const int64_t side = 400, cells = side * side;
     const double h = 1.0 / (double)side;
-    draft d = start(side * side);
-    for (int64_t i = 0; i < d.a.n; i++) {
+    draft d = start(cells);
+    for (int64_t i = 0; i < cells; i++) {
         const double x = centre(i, 1, side), y = centre(i, side, side);
         const double east = waves(x + h / 2.0, y), north = waves(y + h / 2.0, x);
         const int64_t right = has_next(i, 1, side) ? i + 1 : i + 1 - side;
         add_flux(&d, i, right, (0.02 + 0.01 * east) / (h * h), (1.0 + east) / (2.0 * h));
-        add_flux(&d, i, (i + side) % d.a.n, (0.02 + 0.01 * north) / (h * h),
+        add_flux(&d, i, (i + side) % cells, (0.02 + 0.01 * north) / (h * h),
                  (0.5 - north) / (2.0 * h));
         d.v[i] = bump(x, y);
     }
