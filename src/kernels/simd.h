@@ -143,23 +143,41 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
     return ((const real *)array)[at];
 }
 
-/* array[index[i]] for each lane i. May read the two bytes after an entry. */
+/* The `real` that starts at entry index[i]. Indices are read in pairs, to save loads. */
+INLINE real pick(phimix_format format, const void *array, const int32_t *index, int i)
+{
+    uint64_t pair = 0;
+    real x = 0;
+    memcpy(&pair, index + (i & ~1), sizeof pair);
+    const bool upper = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+    const size_t at = upper ? pair >> 32 : (uint32_t)pair;
+    memcpy(&x, (const char *)array + at * phimix_format_size(format), sizeof x);
+    return x;
+}
+
+#define PICK_2(i) pick(format, array, index, (i)), pick(format, array, index, (i) + 1)
+#define PICK_4(i) PICK_2(i), PICK_2((i) + 2)
+#define PICK_8(i) PICK_4(i), PICK_4((i) + 4)
+
+/* array[index[i]] for each lane i. May read the two bytes after an entry. Separate loads beat
+ * the gather instruction, by nearly a factor 2 on Zen 5. */
 INLINE reals gather(phimix_format format, const void *array, const int32_t *index)
 {
+#if KERNEL_BYTES >> KERNEL_DOUBLE == 64
+    const reals x = {PICK_8(0), PICK_8(8)};
+#elif KERNEL_BYTES >> KERNEL_DOUBLE == 32
+    const reals x = {PICK_8(0)};
+#elif KERNEL_BYTES >> KERNEL_DOUBLE == 16
+    const reals x = {PICK_4(0)};
+#else
+    const reals x = {PICK_2(0)};
+#endif
 #if !KERNEL_DOUBLE
     if (phimix_format_size(format) == 2) {
-        shorts bits = {0};
-        UNROLLED
-        for (int i = 0; i < LANES; i++)
-            bits[i] = ((const uint16_t *)array)[index[i]];
-        return from_16_bits(format, bits);
+        const words first = (words)x >> (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 16);
+        return from_16_bits(format, __builtin_convertvector(first, shorts));
     }
 #endif
-    (void)format;
-    reals x = {0};
-    UNROLLED
-    for (int i = 0; i < LANES; i++)
-        x[i] = ((const real *)array)[index[i]];
     return x;
 }
 

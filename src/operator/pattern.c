@@ -8,7 +8,7 @@
 /* Where padding with zeros starts to cost less than the next, slower kind of entry. */
 enum {
     FEWEST_IN_RUN = 20,
-    FEWEST_IN_LANE = 36,
+    FEWEST_IN_LANE = 22,
     FEWEST_IN_CHUNKS = 12
 };
 
@@ -241,8 +241,8 @@ phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, phimix_in
         .blocks = blocks,
         .slice = phimix_allocate(slices + 1, sizeof(phimix_slice)),
         .run = phimix_allocate(entries / FEWEST_IN_RUN, sizeof(phimix_run)),
-        .column = phimix_allocate(entries, 2 * sizeof(int32_t)), /* padding less than doubles */
-        .row = phimix_allocate(entries, 2 * sizeof(uint8_t)),
+        .column = phimix_allocate(entries, 3 * sizeof(int32_t)), /* padding less than triples */
+        .row = phimix_allocate(entries, 3 * sizeof(uint8_t)),
         .first_entry = phimix_allocate(slices + 1, sizeof(int64_t)),
         .place = phimix_allocate(entries, sizeof(uint32_t)),
         .reach = phimix_allocate(blocks, sizeof(phimix_reach)),
