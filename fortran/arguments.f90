@@ -1,0 +1,137 @@
+! Fortran arguments in the form that C takes: contiguous arrays and integers of C's kinds.
+module phimix_arguments
+   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int32_t, c_int64_t, c_loc, &
+      c_null_ptr, c_ptr
+   use phimix_constants, only: phimix_error_memory
+   use phimix_outcomes, only: decimal, outcome
+   implicit none
+   private
+   public :: view, narrow, widen
+
+   ! The address of an array, or of a packed copy if it is strided. The copy is made here and not
+   ! by the compiler so that a lack of memory reaches stat=. The view and the array must both be
+   ! targets.
+   type :: view
+      type(c_ptr) :: address = c_null_ptr
+      integer(c_int64_t) :: length = 0
+      real(c_double), allocatable, private :: vector(:), matrix(:, :)
+      integer(c_int32_t), allocatable, private :: indices_32(:)
+      integer(c_int64_t), allocatable, private :: indices_64(:)
+   contains
+      generic :: of => of_vector, of_matrix, of_indices_32, of_indices_64
+      generic :: copy_back => copy_back_vector, copy_back_matrix
+      procedure, private :: of_vector, of_matrix, of_indices_32, of_indices_64
+      procedure, private :: copy_back_vector, copy_back_matrix
+   end type view
+
+   ! Stands for every empty array, which has no address of its own. It is never read or written.
+   real(c_double), target :: nothing
+
+contains
+
+   subroutine of_vector(self, x, ending)
+      class(view), intent(inout), target :: self
+      real(c_double), intent(in), target :: x(:)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      self%address = c_loc(x(1))
+      if (is_contiguous(x)) return
+      allocate (self%vector, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%vector)
+   end subroutine of_vector
+
+   subroutine of_matrix(self, x, ending)
+      class(view), intent(inout), target :: self
+      real(c_double), intent(in), target :: x(:, :)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      self%address = c_loc(x(1, 1))
+      if (is_contiguous(x)) return
+      allocate (self%matrix, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%matrix)
+   end subroutine of_matrix
+
+   subroutine of_indices_32(self, x, ending)
+      class(view), intent(inout), target :: self
+      integer(c_int32_t), intent(in), target :: x(:)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      self%address = c_loc(x(1))
+      if (is_contiguous(x)) return
+      allocate (self%indices_32, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%indices_32)
+   end subroutine of_indices_32
+
+   subroutine of_indices_64(self, x, ending)
+      class(view), intent(inout), target :: self
+      integer(c_int64_t), intent(in), target :: x(:)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      self%address = c_loc(x(1))
+      if (is_contiguous(x)) return
+      allocate (self%indices_64, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%indices_64)
+   end subroutine of_indices_64
+
+   ! Starts the view as an empty one; true if there is more to do.
+   logical function has_elements(self, length, ending)
+      type(view), intent(inout) :: self
+      integer(c_int64_t), intent(in) :: length
+      type(outcome), intent(in) :: ending
+      self%length = length
+      self%address = c_loc(nothing)
+      has_elements = length > 0 .and. ending%ok()
+   end function has_elements
+
+   logical function copied(self, stat, ending)
+      type(view), intent(in) :: self
+      integer, intent(in) :: stat
+      type(outcome), intent(inout) :: ending
+      copied = stat == 0
+      if (.not. copied) call ending%fail(phimix_error_memory, &
+         'no room to pack a strided array of '//trim(decimal(self%length))//' elements')
+   end function copied
+
+   subroutine copy_back_vector(self, x, ending)
+      class(view), intent(in) :: self
+      real(c_double), intent(inout) :: x(:)
+      type(outcome), intent(in) :: ending
+      if (allocated(self%vector) .and. ending%has_result()) x = self%vector
+   end subroutine copy_back_vector
+
+   subroutine copy_back_matrix(self, x, ending)
+      class(view), intent(in) :: self
+      real(c_double), intent(inout) :: x(:, :)
+      type(outcome), intent(in) :: ending
+      if (allocated(self%matrix) .and. ending%has_result()) x = self%matrix
+   end subroutine copy_back_matrix
+
+   ! Saturates, so that a wide default integer cannot wrap round into a valid option.
+   pure integer(c_int) function narrow(number)
+      integer, intent(in) :: number
+      integer(c_int64_t), parameter :: largest = huge(0_c_int)
+      narrow = int(max(-largest, min(largest, int(number, c_int64_t))), c_int)
+   end function narrow
+
+   ! Sizes and limits are unlimited polymorphic: a generic over both kinds of each would double
+   ! with every such argument, and cannot tell optional ones apart at all.
+   subroutine widen(name, number, wide, ending)
+      character(*), intent(in) :: name
+      class(*), intent(in) :: number
+      integer(c_int64_t), intent(out) :: wide
+      type(outcome), intent(inout) :: ending
+      select type (number)
+       type is (integer(c_int32_t))
+         wide = number
+       type is (integer(c_int64_t))
+         wide = number
+       class default
+         wide = 0
+         call ending%refuse(name//' is not a 32-bit or 64-bit integer')
+      end select
+   end subroutine widen
+end module phimix_arguments

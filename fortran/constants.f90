@@ -1,0 +1,37 @@
+! The values of the C enumerations, as default integers.
+module phimix_constants
+   implicit none
+   public
+
+   integer, parameter :: phimix_ok = 0
+   integer, parameter :: phimix_error_argument = 1
+   integer, parameter :: phimix_error_memory = 2
+   integer, parameter :: phimix_error_nonfinite = 3
+   integer, parameter :: phimix_error_overflow = 4
+   integer, parameter :: phimix_error_tolerance = 5
+   integer, parameter :: phimix_error_work_limit = 6
+   integer, parameter :: phimix_error_callback = 7
+   integer, parameter :: phimix_error_file = 8
+
+   integer, parameter :: phimix_count_products = 0
+   integer, parameter :: phimix_count_products_double = 1
+   integer, parameter :: phimix_count_products_single = 2
+   integer, parameter :: phimix_count_products_below_single = 3
+   integer, parameter :: phimix_count_substeps = 4
+   integer, parameter :: phimix_count_rejected_substeps = 5
+   integer, parameter :: phimix_count_steps = 100
+   integer, parameter :: phimix_count_rejected_steps = 101
+   integer, parameter :: phimix_count_rhs_calls = 102
+   integer, parameter :: phimix_count_jacobians = 103
+
+   integer, parameter :: phimix_precision_auto = 0
+   integer, parameter :: phimix_precision_double = 1
+   integer, parameter :: phimix_precision_single = 2
+   integer, parameter :: phimix_precision_tf32 = 3
+   integer, parameter :: phimix_precision_half = 4
+   integer, parameter :: phimix_precision_bfloat16 = 5
+
+   integer, parameter :: phimix_symmetry_general = 0
+   integer, parameter :: phimix_symmetry_symmetric = 1
+   integer, parameter :: phimix_symmetry_skew = 2
+end module phimix_constants

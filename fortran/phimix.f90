@@ -1,0 +1,23 @@
+! The public Fortran interface. All that it exports starts with phimix_.
+module phimix
+   use phimix_constants
+   use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
+   use phimix_operators, only: phimix_operator
+   use phimix_products, only: phimix_apply_routine, phimix_apply_single_routine, &
+      phimix_linear_map, phimix_mixed_map
+   use phimix_solvers, only: phimix_progress_routine, phimix_solver
+   implicit none
+   public
+
+contains
+
+   ! "major.minor.patch" of the C library that is loaded.
+   function phimix_version() result(version)
+      use phimix_outcomes, only: copy_c_string
+      use phimix_raw, only: c_version
+      character(:), allocatable :: version
+      character(32) :: text
+      call copy_c_string(c_version(), text)
+      version = trim(text)
+   end function phimix_version
+end module phimix

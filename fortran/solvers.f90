@@ -1,0 +1,335 @@
+! type(phimix_solver): options, workspace and statistics.
+module phimix_solvers
+   use, intrinsic :: iso_c_binding
+   use phimix_arguments, only: narrow, widen
+   use phimix_constants, only: phimix_error_memory, phimix_precision_auto
+   use phimix_outcomes, only: outcome
+   use phimix_raw
+   implicit none
+   private
+   public :: phimix_solver, phimix_progress_routine, solver_loan
+
+   abstract interface
+      ! cancel is false on entry.
+      subroutine phimix_progress_routine(fraction, cancel)
+         import
+         real(c_double), intent(in) :: fraction
+         logical, intent(inout) :: cancel
+      end subroutine phimix_progress_routine
+   end interface
+
+   ! C has no getters, so the options that one call can override are remembered here.
+   type :: solver_state
+      type(c_ptr) :: handle = c_null_ptr
+      real(c_double) :: rtol = 1e-8_c_double, atol = 0
+      integer(c_int) :: precision = phimix_precision_auto ! of a schedule, its lowest
+      logical :: scheduled = .false.
+      integer(c_int) :: m_chop1 = 0, m_chop2 = 0
+      logical :: refused = .false. ! the latest call ended before C heard of it
+      procedure(phimix_progress_routine), pointer, nopass :: progress => null()
+   end type solver_state
+
+   ! Copies made by assignment share one state, so there is no finalizer.
+   type :: phimix_solver
+      private
+      type(solver_state), pointer :: state => null()
+   contains
+      procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
+      procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
+      procedure :: reset, error_estimate, destroy
+      procedure :: count => total
+   end type phimix_solver
+
+   ! The C solver for one call, with that call's own options in force: the user's, a temporary
+   ! one, or none if the defaults will do.
+   type :: solver_loan
+      type(c_ptr) :: handle = c_null_ptr
+      type(phimix_solver), private :: lender
+      logical, private :: temporary = .false., new_tolerance = .false., new_precision = .false.
+   contains
+      procedure :: borrow, give_back
+   end type solver_loan
+
+contains
+
+   subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
+      work_limit, progress, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      real(c_double), intent(in), optional :: rtol, atol
+      integer, intent(in), optional :: precision, basis_size, ortho_length
+      class(*), intent(in), optional :: memory_limit, work_limit
+      procedure(phimix_progress_routine), optional :: progress
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call create(self, ending)
+      call keep_tolerance(self, rtol, atol, ending)
+      if (present(precision)) call keep_precision(self, precision, ending)
+      if (present(basis_size)) call put_count(self, c_solver_set_basis_size, basis_size, ending)
+      if (present(ortho_length)) &
+         call put_count(self, c_solver_set_ortho_length, ortho_length, ending)
+      if (present(memory_limit)) &
+         call put_limit(self, c_solver_set_memory_limit, 'memory_limit', memory_limit, ending)
+      if (present(work_limit)) &
+         call put_limit(self, c_solver_set_work_limit, 'work_limit', work_limit, ending)
+      call keep_progress(self, progress, ending)
+      if (.not. ending%ok()) call self%destroy()
+      call ending%report('phimix_solver%init', stat, errmsg)
+   end subroutine init
+
+   subroutine set_tolerance(self, rtol, atol, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      real(c_double), intent(in), optional :: rtol, atol
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_tolerance(self, rtol, atol, ending)
+      call ending%report('phimix_solver%set_tolerance', stat, errmsg)
+   end subroutine set_tolerance
+
+   subroutine set_precision(self, precision, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: precision
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_precision(self, precision, ending)
+      call ending%report('phimix_solver%set_precision', stat, errmsg)
+   end subroutine set_precision
+
+   subroutine set_schedule(self, m_chop1, m_chop2, lowest, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: m_chop1, m_chop2, lowest
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      if (ready(self, ending)) call ending%take(c_solver_set_schedule(self%state%handle, &
+         narrow(m_chop1), narrow(m_chop2), narrow(lowest)))
+      if (ending%ok()) then
+         self%state%scheduled = .true.
+         self%state%m_chop1 = narrow(m_chop1)
+         self%state%m_chop2 = narrow(m_chop2)
+         self%state%precision = narrow(lowest)
+      end if
+      call ending%report('phimix_solver%set_schedule', stat, errmsg)
+   end subroutine set_schedule
+
+   subroutine set_basis_size(self, vectors, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: vectors
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_basis_size, vectors, ending)
+      call ending%report('phimix_solver%set_basis_size', stat, errmsg)
+   end subroutine set_basis_size
+
+   subroutine set_ortho_length(self, length, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: length
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_ortho_length, length, ending)
+      call ending%report('phimix_solver%set_ortho_length', stat, errmsg)
+   end subroutine set_ortho_length
+
+   subroutine set_memory_limit(self, bytes, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      class(*), intent(in) :: bytes
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_limit(self, c_solver_set_memory_limit, 'bytes', bytes, ending)
+      call ending%report('phimix_solver%set_memory_limit', stat, errmsg)
+   end subroutine set_memory_limit
+
+   subroutine set_work_limit(self, products, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      class(*), intent(in) :: products
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_limit(self, c_solver_set_work_limit, 'products', products, ending)
+      call ending%report('phimix_solver%set_work_limit', stat, errmsg)
+   end subroutine set_work_limit
+
+   subroutine set_progress(self, progress, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      procedure(phimix_progress_routine), optional :: progress
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_progress(self, progress, ending)
+      call ending%report('phimix_solver%set_progress', stat, errmsg)
+   end subroutine set_progress
+
+   subroutine reset(self, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      if (ready(self, ending)) call ending%take(c_solver_reset(self%state%handle))
+      call ending%report('phimix_solver%reset', stat, errmsg)
+   end subroutine reset
+
+   real(c_double) function error_estimate(self)
+      use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
+      class(phimix_solver), intent(in) :: self
+      error_estimate = ieee_value(0.0_c_double, ieee_quiet_nan)
+      if (.not. associated(self%state)) return
+      if (.not. self%state%refused) error_estimate = c_solver_error_estimate(self%state%handle)
+   end function error_estimate
+
+   integer(c_int64_t) function total(self, counter)
+      class(phimix_solver), intent(in) :: self
+      integer, intent(in) :: counter
+      total = -1
+      if (associated(self%state)) total = c_solver_count(self%state%handle, narrow(counter))
+   end function total
+
+   subroutine destroy(self)
+      class(phimix_solver), intent(inout) :: self
+      if (.not. associated(self%state)) return
+      call c_solver_destroy(self%state%handle)
+      deallocate (self%state)
+   end subroutine destroy
+
+   subroutine create(self, ending)
+      type(phimix_solver), intent(inout) :: self
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      call self%destroy()
+      allocate (self%state, stat=stat)
+      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for a solver')
+      if (ending%ok()) call ending%take(c_solver_create(self%state%handle))
+   end subroutine create
+
+   ! True if the solver exists and nothing has failed so far.
+   logical function ready(self, ending)
+      type(phimix_solver), intent(in) :: self
+      type(outcome), intent(inout) :: ending
+      if (.not. associated(self%state)) call ending%refuse('the solver is not initialised')
+      ready = ending%ok()
+   end function ready
+
+   ! Tells C alone. A part that is absent has its remembered value.
+   subroutine put_tolerance(state, rtol, atol, ending)
+      type(solver_state), intent(in) :: state
+      real(c_double), intent(in), optional :: rtol, atol
+      type(outcome), intent(inout) :: ending
+      real(c_double) :: relative, absolute
+      relative = state%rtol
+      absolute = state%atol
+      if (present(rtol)) relative = rtol
+      if (present(atol)) absolute = atol
+      call ending%take(c_solver_set_tolerance(state%handle, relative, absolute))
+   end subroutine put_tolerance
+
+   subroutine keep_tolerance(self, rtol, atol, ending)
+      type(phimix_solver), intent(inout) :: self
+      real(c_double), intent(in), optional :: rtol, atol
+      type(outcome), intent(inout) :: ending
+      if (ready(self, ending)) call put_tolerance(self%state, rtol, atol, ending)
+      if (.not. ending%ok()) return
+      if (present(rtol)) self%state%rtol = rtol
+      if (present(atol)) self%state%atol = atol
+   end subroutine keep_tolerance
+
+   subroutine keep_precision(self, precision, ending)
+      type(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: precision
+      type(outcome), intent(inout) :: ending
+      call put_count(self, c_solver_set_precision, precision, ending)
+      if (.not. ending%ok()) return
+      self%state%scheduled = .false.
+      self%state%precision = narrow(precision)
+   end subroutine keep_precision
+
+   subroutine put_count(self, setter, number, ending)
+      type(phimix_solver), intent(inout) :: self
+      procedure(c_solver_set_basis_size) :: setter
+      integer, intent(in) :: number
+      type(outcome), intent(inout) :: ending
+      if (ready(self, ending)) call ending%take(setter(self%state%handle, narrow(number)))
+   end subroutine put_count
+
+   subroutine put_limit(self, setter, name, limit, ending)
+      type(phimix_solver), intent(inout) :: self
+      procedure(c_solver_set_work_limit) :: setter
+      character(*), intent(in) :: name
+      class(*), intent(in) :: limit
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: wide
+      call widen(name, limit, wide, ending)
+      if (ready(self, ending)) call ending%take(setter(self%state%handle, wide))
+   end subroutine put_limit
+
+   subroutine keep_progress(self, progress, ending)
+      type(phimix_solver), intent(inout) :: self
+      procedure(phimix_progress_routine), optional :: progress
+      type(outcome), intent(inout) :: ending
+      type(c_funptr) :: callback
+      if (.not. ready(self, ending)) return
+      callback = c_null_funptr
+      if (present(progress)) then
+         self%state%progress => progress
+         callback = c_funloc(progress_from_c)
+      end if
+      call ending%take(c_solver_set_progress(self%state%handle, callback, c_loc(self%state)))
+   end subroutine keep_progress
+
+   integer(c_int) function progress_from_c(fraction, context) bind(c, name='')
+      real(c_double), value :: fraction
+      type(c_ptr), value :: context
+      type(solver_state), pointer :: state
+      logical :: cancel
+      call c_f_pointer(context, state)
+      cancel = .false.
+      call state%progress(fraction, cancel)
+      progress_from_c = merge(1_c_int, 0_c_int, cancel)
+   end function progress_from_c
+
+   ! The last step before the C call, which is to be made if and only if `ending` is still ok.
+   subroutine borrow(self, solver, rtol, atol, precision, ending)
+      class(solver_loan), intent(inout) :: self
+      type(phimix_solver), intent(inout), optional :: solver
+      real(c_double), intent(in), optional :: rtol, atol
+      integer, intent(in), optional :: precision
+      type(outcome), intent(inout) :: ending
+      if (present(solver)) then
+         self%lender = solver
+      else
+         self%temporary = present(rtol) .or. present(atol) .or. present(precision)
+         if (.not. self%temporary) return
+         call create(self%lender, ending)
+      end if
+      if (ready(self%lender, ending)) then
+         self%handle = self%lender%state%handle
+         self%new_tolerance = present(rtol) .or. present(atol)
+         self%new_precision = present(precision)
+      end if
+      if (self%new_tolerance) call put_tolerance(self%lender%state, rtol, atol, ending)
+      if (self%new_precision) call put_count(self%lender, c_solver_set_precision, precision, ending)
+      if (associated(self%lender%state)) self%lender%state%refused = .not. ending%ok()
+   end subroutine borrow
+
+   subroutine give_back(self, ending)
+      class(solver_loan), intent(inout) :: self
+      type(outcome), intent(inout) :: ending
+      if (self%new_tolerance) call put_tolerance(self%lender%state, ending=ending)
+      if (self%new_precision) call restore_precision(self%lender%state, ending)
+      if (self%temporary) call self%lender%destroy()
+   end subroutine give_back
+
+   subroutine restore_precision(state, ending)
+      type(solver_state), intent(in) :: state
+      type(outcome), intent(inout) :: ending
+      if (state%scheduled) then
+         call ending%take(c_solver_set_schedule(state%handle, state%m_chop1, state%m_chop2, &
+            state%precision))
+      else
+         call ending%take(c_solver_set_precision(state%handle, state%precision))
+      end if
+   end subroutine restore_precision
+end module phimix_solvers

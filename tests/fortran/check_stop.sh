@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Usage: check_stop.sh WORDS PROGRAM [ARGUMENT...]
+# Passes if the program fails with the words on its standard error.
+set -euo pipefail
+
+status=0
+message=$("${@:2}" 2>&1 >/dev/null) || status=$?
+echo "status $status: $message"
+[[ $status == 1 && $message == *"$1"* ]]

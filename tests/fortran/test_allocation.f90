@@ -1,0 +1,50 @@
+! A repeated call on contiguous arrays, with a solver, allocates nothing.
+program test_allocation
+   use, intrinsic :: iso_c_binding, only: c_int
+   use phimix
+   use support
+   implicit none
+   interface
+      integer(c_int) function malloc_calls() bind(c)
+         import :: c_int
+      end function malloc_calls
+   end interface
+   type(phimix_operator) :: a
+   type(phimix_solver) :: solver
+   real(dp) :: b(n, 2), history(n, 2), rows(2, n)
+   integer(c_int) :: before
+
+   call solver%init()
+   call a%from_dense(birth_matrix())
+   call check_repeat('stored')
+   call a%from_routine(n, birth_product)
+   call check_repeat('matrix-free')
+
+   rows = 1
+   before = malloc_calls()
+   call phimix_expv(a, 1.0_dp, rows(1, :), solver=solver)
+   call check(malloc_calls() > before, 'the counter sees the copy of a strided section')
+   call solver%destroy()
+   call a%destroy()
+   call finish()
+
+contains
+
+   subroutine check_repeat(name)
+      character(*), intent(in) :: name
+      b = 1
+      call every_call()
+      before = malloc_calls()
+      call every_call()
+      call check(malloc_calls() == before, name)
+   end subroutine check_repeat
+
+   subroutine every_call()
+      call solver%reset()
+      call phimix_expv(a, 1.0_dp, b(:, 1), history(:, 1), solver=solver)
+      call phimix_expv(a, 1.0_dp, history(:, 1), solver=solver, rtol=1e-5_dp)
+      call phimix_phiv(a, 1.0_dp, b, history(:, 2), solver, precision=phimix_precision_double)
+      call phimix_phiv(a, [0.5_dp, 1.0_dp], b, history, solver=solver)
+      call a%apply(b(:, 1), history(:, 1))
+   end subroutine every_call
+end program test_allocation

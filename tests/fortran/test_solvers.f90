@@ -1,0 +1,174 @@
+! Each option reaches the engine, and the options of one call do not outlive it.
+module watchers
+   use support, only: dp
+   implicit none
+   real(dp) :: furthest = 0
+   logical :: impatient = .false.
+
+contains
+
+   subroutine watch(fraction, cancel)
+      real(dp), intent(in) :: fraction
+      logical, intent(inout) :: cancel
+      furthest = max(furthest, fraction)
+      if (impatient) cancel = .true.
+   end subroutine watch
+end module watchers
+
+program test_solvers
+   use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
+   use phimix
+   use support
+   use watchers
+   implicit none
+   integer, parameter :: bad = phimix_error_argument
+   type(phimix_operator) :: a
+   type(phimix_solver) :: solver
+   real(dp) :: w(n)
+
+   call a%from_dense(birth_matrix())
+   call uninitialised()
+   call statistics()
+   call tolerances()
+   call precisions()
+   call basis_options()
+   call limits()
+   call progress()
+   call solver%init(rtol=-1.0_dp, stat=stat, errmsg=message)
+   call check_failed(bad, 'rtol')
+   call uninitialised()
+   call solver%destroy()
+   call a%destroy()
+   call finish()
+
+contains
+
+   ! How far the counter moves in one call on a solver that has forgotten the earlier ones.
+   integer(int64) function work(counter, rtol, atol, precision)
+      integer, intent(in) :: counter
+      real(dp), intent(in), optional :: rtol, atol
+      integer, intent(in), optional :: precision
+      call solver%reset()
+      work = solver%count(counter)
+      call phimix_expv(a, 1.0_dp, first_state(), w, solver, rtol, atol, precision)
+      work = solver%count(counter) - work
+   end function work
+
+   subroutine try()
+      call phimix_expv(a, 1.0_dp, first_state(), w, solver=solver, stat=stat, errmsg=message)
+   end subroutine try
+
+   subroutine uninitialised()
+      call try()
+      call check_failed(bad, 'solver is not initialised')
+      call solver%set_tolerance(1e-3_dp, stat=stat, errmsg=message)
+      call check_failed(bad, 'solver is not initialised')
+      call solver%set_work_limit(5, stat, message)
+      call check_failed(bad, 'solver is not initialised')
+      call check(solver%count(phimix_count_products) == -1, 'count of no solver')
+      call check(ieee_is_nan(solver%error_estimate()), 'estimate of no solver')
+   end subroutine uninitialised
+
+   subroutine statistics()
+      type(phimix_operator) :: counted
+      call counted%from_routine(n, birth_product)
+      call solver%init()
+      call phimix_expv(counted, 1.0_dp, first_state(), w, solver=solver)
+      call counted%destroy()
+      call check(solver%count(phimix_count_products) == double_calls, 'products')
+      call check(solver%count(phimix_count_steps) == -1, 'a counter that does not apply')
+      call check(solver%error_estimate() > 0, 'an estimate')
+      call check(solver%error_estimate() <= 1e-8_dp, 'the estimate meets the tolerance')
+      call phimix_expv(a, 1.0_dp, w(2:), solver=solver, stat=stat)
+      call check(ieee_is_nan(solver%error_estimate()), 'no estimate without a result')
+      call try()
+      call check(solver%error_estimate() <= 1e-8_dp, 'an estimate again')
+   end subroutine statistics
+
+   subroutine tolerances()
+      integer, parameter :: products = phimix_count_products
+      type(phimix_solver) :: copy
+      integer(int64) :: tight, loose
+      call solver%init(rtol=1e-12_dp, precision=phimix_precision_double)
+      tight = work(products)
+      call check_close(w, births(1.0_dp), 2e-12_dp, 'rtol of init')
+      loose = work(products, rtol=1e-2_dp)
+      call check(loose < tight, 'rtol of a call')
+      call check(work(products, atol=1e-2_dp) < tight, 'atol of a call')
+      call check(work(products, atol=0.0_dp) == tight, 'atol alone keeps rtol')
+      call phimix_expv(a, 1.0_dp, w, solver, rtol=0.1_dp, precision=77, stat=stat, errmsg=message)
+      call check_failed(bad, '77')
+      call solver%set_tolerance(0.1_dp, -1.0_dp, stat, message)
+      call check_failed(bad, 'atol')
+      call check(work(products) == tight, 'the tolerance outlasts calls and failures')
+      copy = solver
+      call copy%set_tolerance(rtol=1e-2_dp)
+      call check(work(products, rtol=1e-12_dp) == tight, 'rtol of a call, again')
+      call check(work(products) == loose, 'copies agree')
+   end subroutine tolerances
+
+   subroutine precisions()
+      integer, parameter :: single = phimix_count_products_single
+      integer, parameter :: below = phimix_count_products_below_single
+      integer(int64) :: scheduled(2)
+      call solver%init(rtol=1e-4_dp, precision=phimix_precision_single)
+      call check(work(single, precision=phimix_precision_double) == 0, 'precision of a call')
+      call check(work(single) > 0, 'the precision is restored')
+      call solver%set_schedule(3, 7, phimix_precision_half)
+      scheduled = [work(single), work(below)]
+      call check(all(scheduled > 0), 'schedule')
+      call check(work(below, precision=phimix_precision_double) == 0, 'a call overrides it')
+      call check(all([work(single), work(below)] == scheduled), 'the schedule is restored')
+      call solver%set_precision(phimix_precision_double)
+      call check(work(below, precision=phimix_precision_bfloat16) > 0, 'bfloat16')
+      call check(work(below) == 0, 'the later setter holds')
+   end subroutine precisions
+
+   subroutine basis_options()
+      integer(int64) :: substeps
+      call solver%init(basis_size=8, ortho_length=8)
+      substeps = work(phimix_count_substeps)
+      call check_close(w, births(1.0_dp), 2e-8_dp, 'small basis')
+      call solver%set_basis_size(0)
+      call solver%set_ortho_length(0)
+      call check(work(phimix_count_substeps) < substeps, 'a larger basis takes fewer substeps')
+      call solver%set_basis_size(1, stat, message)
+      call check_failed(bad, ' 1')
+      call solver%set_ortho_length(-3, stat, message)
+      call check_failed(bad, '-3')
+      call solver%init(ortho_length=-4, stat=stat, errmsg=message)
+      call check_failed(bad, '-4')
+   end subroutine basis_options
+
+   subroutine limits()
+      call solver%init(work_limit=3)
+      call try()
+      call check_failed(phimix_error_work_limit, '')
+      call solver%set_work_limit(2_int64**32 + 3)
+      call try()
+      call check(stat == phimix_ok, 'a work limit beyond 32 bits')
+      call solver%set_memory_limit(100)
+      call try()
+      call check_failed(phimix_error_memory, '')
+      call solver%init(memory_limit=100_int64)
+      call try()
+      call check_failed(phimix_error_memory, '')
+      call solver%set_memory_limit(1e9, stat, message)
+      call check_failed(bad, 'bytes is not')
+   end subroutine limits
+
+   subroutine progress()
+      call solver%init(basis_size=8, progress=watch)
+      call try()
+      call check(stat == phimix_ok .and. furthest > 0.5_dp .and. furthest <= 1, 'progress')
+      impatient = .true.
+      call try()
+      call check_failed(phimix_error_callback, '')
+      call solver%set_progress()
+      call try()
+      call check(stat == phimix_ok, 'progress removed')
+      call solver%set_progress(watch)
+      call try()
+      call check_failed(phimix_error_callback, '')
+   end subroutine progress
+end program test_solvers
