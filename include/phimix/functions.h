@@ -19,7 +19,8 @@ PHIMIX_API phimix_status phimix_phiv(phimix_solver *solver, const phimix_operato
                                      const double *t, int p, const double *b, int64_t ldb,
                                      double *w, int64_t ldw);
 
-/* e = exp(t A) for a small dense A. e may be a. On failure e is untouched. */
+/* e = exp(t A) for a small dense A. e may be a. On failure e is untouched, but for
+ * PHIMIX_ERROR_TOLERANCE, which warns that t A is too large for double to resolve. */
 PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e,
                                      int64_t lde);
 

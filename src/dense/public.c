@@ -2,28 +2,18 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/check.h"
 #include "base/error.h"
 #include "base/float_mode.h"
 #include "base/memory.h"
 #include "dense/expm.h"
+#include "dense/resolution.h"
 #include "dense/scalar.h"
 #include "phimix/functions.h"
 
 enum {
     LARGEST_ORDER = 1 << 28 /* beyond any memory, and the workspace's bytes still fit 63 bits */
 };
-
-static phimix_status check_leading_dimension(const char *name, int64_t value, int64_t n)
-{
-    if (value < n)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %" PRId64 ", need at least n = %" PRId64,
-                           name, value, n);
-    if (value > PTRDIFF_MAX / (int64_t)sizeof(scalar) / n)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                           "%s is %" PRId64 ", and no array has %" PRId64 " columns that long",
-                           name, value, n);
-    return PHIMIX_OK;
-}
 
 /* Sets x and doublings so that t a = 2^doublings x, with a finite x. */
 static phimix_status form_argument(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x,
@@ -56,8 +46,13 @@ static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, 
 {
     int doublings = 0;
     PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
+    const bool doubtful = DENSE(beyond_double)((int)n, x, x + n * n);
     if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %g", t);
+    if (doubtful)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_TOLERANCE,
+            "t A couples its unknowns by more than 1e13, so rounding may ruin the result");
     return PHIMIX_OK;
 }
 
@@ -74,8 +69,8 @@ phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, dou
     PHIMIX_REQUIRE(e);
     if (n > LARGEST_ORDER)
         return no_room(n);
-    PHIMIX_TRY(check_leading_dimension("lda", lda, n));
-    PHIMIX_TRY(check_leading_dimension("lde", lde, n));
+    PHIMIX_TRY(phimix_check_leading_dimension("lda", lda, n, n));
+    PHIMIX_TRY(phimix_check_leading_dimension("lde", lde, n, n));
     scalar *const x = phimix_allocate(n * n + DENSE(exp_workspace)((int)n), sizeof *x);
     if (!x)
         return no_room(n);
@@ -83,7 +78,7 @@ phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, dou
     const phimix_float_mode mode = phimix_float_mode_enter();
     const phimix_status status = compute(n, t, a, lda, x);
     phimix_float_mode_restore(mode);
-    for (int64_t j = 0; status == PHIMIX_OK && j < n; j++)
+    for (int64_t j = 0; (status == PHIMIX_OK || status == PHIMIX_ERROR_TOLERANCE) && j < n; j++)
         memcpy(e + j * lde, x + j * n, (size_t)n * sizeof *x);
     free(x);
     return status;

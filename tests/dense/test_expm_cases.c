@@ -107,6 +107,18 @@ static void t_times_a_need_not_fit_a_double(void)
     check_2x2(-1e300, (double[]){1e300, -1e300, 0, 0}, 0, 1, 0, 1, 4 * DBL_EPSILON);
 }
 
+static void rotations_and_chains_too_fast_for_double_are_flagged(void)
+{
+    double e[9];
+    ASSERT_FAILS(phimix_expm(2, 1e14, (double[]){0, -1, 1, 0}, 2, e, 2), PHIMIX_ERROR_TOLERANCE,
+                 "rounding");
+    CU_ASSERT_NOT_EQUAL(phimix_expm(2, 1e20, (double[]){0, -1, 1, 0}, 2, e, 2), PHIMIX_OK);
+    CU_ASSERT_NOT_EQUAL(phimix_expm(3, 1e20, (double[]){-1, 1, 0, 0, -1, 1, 1, 0, -1}, 3, e, 3),
+                        PHIMIX_OK);
+    ASSERT_OK(phimix_expm(2, 1e9, (double[]){0, -1, 1, 0}, 2, e, 2));
+    ASSERT_AT_MOST(fabs(e[0] - cos(1e9)), 1e-6);
+}
+
 static void overflow_is_reported_and_leaves_e_alone(void)
 {
     double e[4] = {7, 7, 7, 7};
@@ -180,6 +192,7 @@ TESTS(TEST(nothing_to_do_is_exact), TEST(rotations_run_both_ways_at_every_degree
       TEST(a_slow_mode_survives_beside_a_fast_one), TEST(a_decayed_result_keeps_relative_accuracy),
       TEST(units_of_the_unknowns_do_not_matter), TEST(underflow_gives_zero),
       TEST(t_times_a_need_not_fit_a_double), TEST(overflow_is_reported_and_leaves_e_alone),
+      TEST(rotations_and_chains_too_fast_for_double_are_flagged),
       TEST(padding_is_skipped_and_e_may_be_a), TEST(bad_arguments_are_refused_by_name),
       TEST(the_internal_routine_reports_what_is_not_finite),
       TEST(the_callers_traps_and_flags_are_left_alone))
