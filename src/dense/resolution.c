@@ -35,12 +35,17 @@ static double log_coupling(int64_t n, const scalar *x, double *v, double *next)
 bool DENSE(beyond_double)(int n, const scalar *x, double *work)
 {
     bool weak = true, vanishes = true;
+    double top = -INFINITY;
     for (int64_t j = 0; j < n; j++)
         work[j] = 1;
     for (int64_t j = 0; j < n; j++) { /* Gershgorin's discs */
         const double radius = off_diagonal_sum(n, x, j, work);
+        top = fmax(top, x[j + j * n]);
         weak = weak && radius <= strongest_coupling;
         vanishes = vanishes && x[j + j * n] + 1.001 * radius < -1000;
     }
-    return !weak && !vanishes && !(log_coupling(n, x, work, work + n) <= log(strongest_coupling));
+    if (weak || vanishes)
+        return false;
+    const double coupling = exp(log_coupling(n, x, work, work + n));
+    return !(coupling <= strongest_coupling || top + 1.5 * coupling < -1000);
 }
