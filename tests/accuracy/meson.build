@@ -1,0 +1,27 @@
+# These programs use the public interface alone.
+harness_sources = files('cases.c', 'harness.c')
+generator_sources = files('families.c', 'generator.c')
+
+foreach name : ['caller_mode', 'calls', 'closed_forms', 'failures', 'formats', 'hard_problems', 'options']
+  unit_tests += {name: files('test_' + name + '.c') + harness_sources}
+endforeach
+foreach name : ['references', 'references_data']
+  unit_tests += {name: files('test_' + name + '.c', 'references.c') + harness_sources}
+endforeach
+unit_tests += {'properties': files('test_properties.c') + generator_sources + harness_sources}
+
+watch_allocations = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
+if cc.has_multi_link_arguments(watch_allocations)
+  test(
+    'workspace',
+    executable(
+      'test_workspace',
+      files('test_workspace.c', '../support/main.c') + harness_sources,
+      dependencies: [support_dep, internals_dep, cunit],
+      link_args: watch_allocations,
+    ),
+    env: test_env,
+    suite: 'c',
+    timeout: 600,
+  )
+endif

@@ -1,0 +1,142 @@
+#include "accuracy/generator.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "accuracy/families.h"
+#include "support/oracle.h"
+
+/* The oracle's cost grows with the norm of t A times the number of entries. */
+#define ORACLE_BUDGET 6e5
+#define WORST_ROUNDING 1e-3
+
+static int64_t draw_size(random_state *random)
+{
+    const double lot = random_uniform(random, 0.0, 1.0);
+    if (lot < 0.12)
+        return random_integer(random, 1, 8);
+    if (lot < 0.4)
+        return random_integer(random, 9, 128);
+    return lot < 0.96 ? random_integer(random, 129, 500) : random_integer(random, 1000, 4000);
+}
+
+/* t[0] is the main time. Other times lie around it, and go far backwards only if that is safe. */
+static void draw_times(random_state *random, const family *kind, double norm_of_ta, phi_case *c)
+{
+    const double backwards = kind->reversible ? 1.0 : fmin(1.0, 2.0 / norm_of_ta);
+    c->times = random_chance(random, 0.65) ? 1 : (int)random_integer(random, 2, 4);
+    for (int i = 1; i < c->times; i++) {
+        const double lot = random_uniform(random, 0.0, 1.0),
+                     part = random_uniform(random, 0.0, 1.3);
+        if (lot < 0.1)
+            c->t[i] = lot < 0.05 ? 0.0 : c->t[i - 1];
+        else if (lot < 0.2)
+            c->t[i] = c->t[0] * random_decades(random, -8.0, -1.0);
+        else
+            c->t[i] = c->t[0] * part * (lot < 0.4 ? -backwards : 1.0);
+    }
+}
+
+/* What noise as large as the solution at t/2 has become at t. In a non-normal problem that can be
+ * far more than is left of noise from the start. */
+static double late_response(const phi_case *c, double t, double *work)
+{
+    const int64_t n = c->a.n;
+    oracle_phiv(&c->a, t / 2.0, c->p, c->b, work);
+    const double midway = vector_norm(n, work);
+    vector_randomise(n, work, 0);
+    vector_scale(n, work, midway / vector_norm(n, work));
+    oracle_phiv(&c->a, t / 2.0, 0, work, work);
+    return vector_norm(n, work);
+}
+
+/* How much larger the results are for noise as large as b than for b itself, which is about what
+ * happens to rounding errors. Infinite if a result comes near the ends of double's range. */
+static double find_amplification(random_state *random, const phi_case *c)
+{
+    const int64_t n = c->a.n;
+    double *noise = vector_filled(n * (c->p + 2), 0.0), *response = noise + n * (c->p + 1);
+    for (int k = 0; k <= c->p; k++) {
+        vector_randomise(n, noise + k * n, random_bits(random));
+        vector_scale(n, noise + k * n,
+                     vector_norm(n, c->b + k * n) / vector_norm(n, noise + k * n));
+    }
+    double amplification = 1.0;
+    for (int i = 0; i < c->times; i++) {
+        if (c->t[i] == 0.0)
+            continue;
+        const double size = vector_norm(n, c->exact + i * n);
+        const double late = late_response(c, c->t[i], response);
+        oracle_phiv(&c->a, c->t[i], c->p, noise, response);
+        const double worst = fmax(late, vector_norm(n, response));
+        const bool in_range = size > 1e-250 && size < 1e250;
+        amplification = in_range ? fmax(amplification, worst / size) : INFINITY;
+    }
+    free(noise);
+    return amplification;
+}
+
+/* Draws times and vectors, and shortens the span until double arithmetic can resolve the results.
+ */
+static double draw_data(random_state *random, const family *kind, double time_unit,
+                        drawn_problem *problem)
+{
+    phi_case *c = &problem->c;
+    const double largest =
+        fmin(kind->largest_norm, ORACLE_BUDGET / (double)(c->a.row_start[c->a.n] + 1));
+    const double decades = random_chance(random, 0.15) ? 7.0 : 2.0;
+    double norm_of_ta = largest * random_decades(random, -decades, 0.0);
+    for (;;) {
+        c->t[0] = norm_of_ta * time_unit;
+        draw_times(random, kind, norm_of_ta, c);
+        kind->set_vectors(random, c);
+        const double range = random_chance(random, 0.1) ? 100.0 : 12.0;
+        vector_scale(c->a.n * (c->p + 1), c->b, random_decades(random, -range, range));
+        case_ask_oracle(c);
+        problem->amplification = find_amplification(random, c);
+        c->rounding = fmax(1e-13, 1.3 * norm_of_ta * 0x1p-53) * problem->amplification;
+        if (c->rounding <= WORST_ROUNDING)
+            return norm_of_ta;
+        norm_of_ta /= 3.0;
+    }
+}
+
+static void draw_options(random_state *random, drawn_problem *problem)
+{
+    phi_case *c = &problem->c;
+    problem->rtol = random_decades(random, -12.0, -2.0);
+    if (problem->rtol < c->rounding)
+        problem->rtol = random_decades(random, log10(c->rounding), -2.0);
+    if (random_chance(random, 0.15))
+        problem->atol = vector_norm(c->a.n, c->exact) * random_decades(random, -12.0, -2.0);
+    if (random_chance(random, 0.3))
+        c->basis_size = c->p + (int)random_integer(random, 8, 40);
+    problem->matrix_free = random_chance(random, 0.4);
+    problem->single_callback = problem->matrix_free && random_chance(random, 0.4);
+    problem->reuse_solver = random_chance(random, 0.5);
+}
+
+drawn_problem draw_problem(uint64_t seed)
+{
+    random_state random = {seed};
+    const family *kind = family_of_seed(seed);
+    csr_builder builder = {.n = draw_size(&random)};
+    kind->add_entries(&random, &builder);
+    drawn_problem problem = {.c = case_of("", csr_build(&builder), FAMILY_HIGHEST_P, 0.0)};
+    phi_case *c = &problem.c;
+
+    const double sign = random_chance(&random, 0.25) ? -1.0 : 1.0;
+    const double time_unit = sign * random_decades(&random, -9.0, 9.0), norm = matrix_norm(&c->a);
+    if (norm > 0.0)
+        matrix_scale(&c->a, 1.0 / (norm * time_unit));
+    const double norm_of_ta = draw_data(&random, kind, time_unit, &problem);
+    draw_options(&random, &problem);
+
+    snprintf(c->name, sizeof c->name,
+             "seed %llu: %s, n %lld, p %d, %d times, t %.3g, |tA| %.3g, amplification %.2g, "
+             "rtol %.2g, atol %.2g, basis %d",
+             (unsigned long long)seed, kind->name, (long long)c->a.n, c->p, c->times, c->t[0],
+             norm_of_ta, problem.amplification, problem.rtol, problem.atol, c->basis_size);
+    return problem;
+}

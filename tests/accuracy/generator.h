@@ -1,0 +1,16 @@
+/* A random problem, with its answer and options for solving it, from a seed. */
+#ifndef PHIMIX_TESTS_GENERATOR_H
+#define PHIMIX_TESTS_GENERATOR_H
+
+#include "accuracy/cases.h"
+
+typedef struct {
+    phi_case c;           /* free it with case_free; the name describes the problem */
+    double rtol, atol;    /* rtol is never below c.rounding */
+    double amplification; /* of rounding errors, by cancellation or by slower modes */
+    bool matrix_free, single_callback, reuse_solver;
+} drawn_problem;
+
+drawn_problem draw_problem(uint64_t seed);
+
+#endif

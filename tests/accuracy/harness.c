@@ -1,0 +1,117 @@
+#include "accuracy/harness.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "support/oracle.h"
+#include "support/test.h"
+
+const char *kind_name(operator_kind kind)
+{
+    return kind == STORED ? "stored" : kind == MATRIX_FREE ? "callback" : "two callbacks";
+}
+
+phimix_operator *operator_of(csr_matrix *a, operator_kind kind)
+{
+    phimix_operator *op = NULL;
+    if (kind == STORED)
+        ASSERT_OK(phimix_operator_from_csr(a->n, a->row_start, a->column, a->value, 0, &op));
+    else
+        ASSERT_OK(phimix_operator_from_callback(a->n, csr_apply, a, &op));
+    ASSERT_FATAL(op);
+    if (kind == MATRIX_FREE_WITH_SINGLE)
+        ASSERT_OK(phimix_operator_set_single_callback(op, csr_apply_single));
+    return op;
+}
+
+phimix_solver *solver_with(double rtol, phimix_precision precision)
+{
+    phimix_solver *solver = NULL;
+    ASSERT_FATAL(phimix_solver_create(&solver) == PHIMIX_OK);
+    ASSERT_OK(phimix_solver_set_tolerance(solver, rtol, 0.0));
+    ASSERT_OK(phimix_solver_set_precision(solver, precision));
+    return solver;
+}
+
+trial trial_of(phi_case *c, operator_kind kind, double rtol, phimix_precision precision)
+{
+    const trial run = {.c = c,
+                       .a = operator_of(&c->a, kind),
+                       .solver = solver_with(rtol, precision),
+                       .w = vector_filled(c->a.n * c->times, UNWRITTEN)};
+    ASSERT_OK(phimix_solver_set_basis_size(run.solver, c->basis_size));
+    return run;
+}
+
+phimix_status trial_run(const trial *run)
+{
+    const phi_case *c = run->c;
+    if (c->p == 0 && c->times == 1)
+        return phimix_expv(run->solver, run->a, c->t[0], c->b, run->w);
+    return phimix_phiv(run->solver, run->a, c->times, c->t, c->p, c->b, c->a.n, run->w, c->a.n);
+}
+
+double trial_error(const trial *run)
+{
+    const int64_t n = run->c->a.n;
+    double worst = 0.0;
+    for (int i = 0; i < run->c->times; i++) {
+        const double error = relative_error(n, run->w + i * n, run->c->exact + i * n);
+        if (isnan(error) || error > worst)
+            worst = error;
+    }
+    return worst;
+}
+
+double trial_solve(const trial *run)
+{
+    const phimix_status status = trial_run(run);
+    ASSERT_OK(status);
+    return status == PHIMIX_OK ? trial_error(run) : NAN;
+}
+
+int64_t trial_count(const trial *run, phimix_counter counter)
+{
+    return phimix_solver_count(run->solver, counter);
+}
+
+void trial_free(trial *run)
+{
+    phimix_solver_destroy(run->solver);
+    phimix_operator_destroy(run->a);
+    free(run->w);
+}
+
+void check_at(phi_case *c, double rtol, error_measure measure, const void *context)
+{
+    for (int variant = 0; variant < 4; variant++) {
+        const operator_kind kind = variant & 1 ? MATRIX_FREE : STORED;
+        const bool automatic = variant & 2;
+        trial run =
+            trial_of(c, kind, rtol, automatic ? PHIMIX_PRECISION_AUTO : PHIMIX_PRECISION_DOUBLE);
+        const phimix_status status = trial_run(&run);
+        const bool has_result =
+            status == PHIMIX_OK || (status == PHIMIX_ERROR_TOLERANCE && rtol < c->rounding);
+        char what[1024];
+        snprintf(what, sizeof what, "%s (n %lld, %s, %s, rtol %g): status %d \"%s\", the error",
+                 c->name, (long long)c->a.n, kind_name(kind), automatic ? "automatic" : "double",
+                 rtol, (int)status, status == PHIMIX_OK ? "" : phimix_last_error());
+        test_at_most(has_result ? measure(&run, context) : NAN, fmax(rtol, c->rounding), what,
+                     __FILE__, __LINE__);
+        trial_free(&run);
+    }
+}
+
+static double whole_error(const trial *run, const void *context)
+{
+    (void)context;
+    return trial_error(run);
+}
+
+void check_and_free(phi_case *c)
+{
+    const double tolerances[] = {1e-3, 1e-6, 1e-10};
+    for (int i = 0; i < LENGTH(tolerances); i++)
+        check_at(c, tolerances[i], whole_error, NULL);
+    case_free(c);
+}
