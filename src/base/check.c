@@ -26,3 +26,9 @@ phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, i
                            stride, columns);
     return PHIMIX_OK;
 }
+
+bool phimix_overlap(const double *x, const double *y, int64_t n)
+{
+    const uintptr_t a = (uintptr_t)x, b = (uintptr_t)y;
+    return (a > b ? a - b : b - a) / sizeof(double) < (uint64_t)n;
+}

@@ -2,6 +2,7 @@
 #ifndef PHIMIX_BASE_CHECK_H
 #define PHIMIX_BASE_CHECK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "phimix/status.h"
@@ -12,5 +13,8 @@ phimix_status phimix_check_finite(const char *name, const double *x, int64_t fir
 /* PHIMIX_ERROR_ARGUMENT unless an array of `rows` x `columns` doubles can have this stride. */
 phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, int64_t rows,
                                              int64_t columns);
+
+/* Whether two vectors of n entries share memory. */
+bool phimix_overlap(const double *x, const double *y, int64_t n);
 
 #endif

@@ -4,6 +4,17 @@
 
 #include <math.h>
 
+/* Unlike fmax and fmin, these compile to one instruction. A NaN in b is passed on. */
+static inline double phimix_larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double phimix_smaller(double a, double b)
+{
+    return a < b ? a : b;
+}
+
 static inline double phimix_dot(int length, const double *x, const double *y)
 {
     double sum = 0;

@@ -83,10 +83,10 @@ static double locate_spectrum(phimix_propagator *step)
             symmetric += j == i ? 0 : fabs(entry(k, i, j) + entry(k, j, i)) / 2;
             skew += fabs(entry(k, i, j) - entry(k, j, i)) / 2;
         }
-        left = fmin(left, entry(k, i, i) - symmetric);
-        right = fmax(right, entry(k, i, i) + symmetric);
-        top = fmax(top, entry(k, i, i));
-        imaginary = fmax(imaginary, skew);
+        left = phimix_smaller(left, entry(k, i, i) - symmetric);
+        right = phimix_larger(right, entry(k, i, i) + symmetric);
+        top = phimix_larger(top, entry(k, i, i));
+        imaginary = phimix_larger(imaginary, skew);
     }
     const double shift = fmin(0, (left + top) / 2);
     step->shift = step->length * shift;

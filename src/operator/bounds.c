@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/noise.h"
+#include "base/small.h"
 
 enum {
     PERIOD = 1021 /* of the probe vectors: a prime, so that no usual grid shares it */
@@ -87,11 +88,6 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
     return rows;
 }
 
-static double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
                                  double *scratch)
 {
@@ -109,10 +105,10 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *va
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
             const double radius =
                 (rows.sum[i] + column_sum[first + i]) / 2 - fabs(rows.diagonal[i]);
-            by_rows = larger(by_rows, rows.sum[i]);
-            by_columns = larger(by_columns, column_sum[first + i]);
-            forward = larger(forward, radius + rows.diagonal[i]);
-            backward = larger(backward, radius - rows.diagonal[i]);
+            by_rows = phimix_larger(by_rows, rows.sum[i]);
+            by_columns = phimix_larger(by_columns, column_sum[first + i]);
+            forward = phimix_larger(forward, radius + rows.diagonal[i]);
+            backward = phimix_larger(backward, radius - rows.diagonal[i]);
         }
     }
 

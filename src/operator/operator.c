@@ -82,7 +82,7 @@ phimix_status phimix_operator_apply(const phimix_operator *a, const double *x, d
     PHIMIX_REQUIRE(a);
     PHIMIX_REQUIRE(x);
     PHIMIX_REQUIRE(y);
-    if (x == y)
+    if (phimix_overlap(x, y, a->n))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "x and y overlap");
     if (!a->matrix)
         return phimix_operator_call(a, PHIMIX_DOUBLE, x, y);

@@ -12,25 +12,50 @@ bool phimix_may_grow(const phimix_goal *goal, double span)
     return goal->growth * span > log(notable_hump);
 }
 
-/* Fills weight[i], the error at the end from a unit defect in column i, and returns the growth over
- * the step. Errors grow by at least `slowest` in each panel and as the solution does, but by no
- * more than `fastest`. */
-static double find_weights(const phimix_workspace *space, int panels, double slowest,
-                           double fastest, double *restrict weight)
+/* How an error may grow in one panel. */
+typedef struct {
+    double late;    /* as the solution does in the last panel */
+    double proven;  /* at most, by the matrix's bounds */
+    double ceiling; /* of the growth at the late rate, over the whole step */
+} growth;
+
+/* Fills weight[j], the error at the end from a unit defect in column j, and returns the growth of
+ * an error from the start. Errors grow as the solution does, or at its late rate, or by `least` in
+ * each panel, whichever is most. */
+static double find_weights(const phimix_workspace *space, int panels, growth g, double least,
+                           double *restrict weight)
 {
     const phimix_trajectory *const path = &space->path;
     const int order = space->arnoldi.size;
-    double carry = 1;
+    double carry = 1, late = 1, lowest = 1, highest = 1;
     memset(weight, 0, (size_t)order * sizeof *weight);
     for (int i = panels - 1; i >= 0; i--) {
-        const double growth = fmin(fmax(path->norm[i + 1] / path->norm[i], slowest), fastest);
-        const double *const area = phimix_trajectory_area(path, i),
-                            factor = carry * fmax(growth, 1);
+        const double after = carry, *const area = phimix_trajectory_area(path, i);
+        late *= g.late;
+        lowest *= least;
+        highest *= phimix_larger(g.proven, 1);
+        carry = phimix_larger(path->norm[panels] / path->norm[i], lowest);
+        carry = phimix_smaller(phimix_larger(carry, phimix_smaller(late, g.ceiling)), highest);
         for (int j = 0; j < order; j++)
-            weight[j] += factor * area[j];
-        carry *= growth;
+            weight[j] += phimix_larger(carry, after) * area[j];
     }
     return carry;
+}
+
+/* A growing mode shows in the probe. Without that, the norm is only rising for a while. */
+static double growth_ceiling(const phimix_workspace *space, int panels)
+{
+    const double probe = space->path.probe[panels];
+    return probe > 0 ? phimix_larger(1, probe * sqrt(space->arnoldi.size)) : INFINITY;
+}
+
+/* Whether the solution has grown at one rate for the second half of the step, and notably. */
+static bool is_steady(const phimix_trajectory *path, int panels, double late)
+{
+    const int half = (panels + 1) / 2;
+    const double expected = half * log(late);
+    const double actual = log(path->norm[panels] / path->norm[panels - half]);
+    return expected > 1 && fabs(actual - expected) < 0.1 * expected;
 }
 
 /* Non-normal matrices, such as a wave equation in first-order form, amplify errors for a while. */
@@ -108,15 +133,17 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
 
     const double panel = path->span / PHIMIX_PANELS;
     const double late = path->norm[panels] / path->norm[panels - 1];
-    const double most = panel > 0 ? exp(panel * goal->growth) : 1;
+    const growth g = {late, panel > 0 ? exp(panel * goal->growth) : 1,
+                      growth_ceiling(space, panels)};
     phimix_estimate e = {
         .panels = panels,
         .length = panel * panels,
         .size = head_size(k, phimix_trajectory_at(path, panels), work),
         .rate = panel > 0 ? fmin(log(late) / panel, fmax(goal->growth, 0)) : 0,
-        .hump = fmin(find_hump(path, panels, late), pow(fmax(most, 1), panels)),
-        .seen_carry = find_weights(space, panels, late, fmax(most, 1), seen),
-        .safe_carry = find_weights(space, panels, fmax(late, fmin(most, 1)), fmax(most, 1), safe),
+        .hump = fmin(find_hump(path, panels, late), pow(fmax(g.proven, 1), panels)),
+        .steady = is_steady(path, panels, late),
+        .seen_carry = find_weights(space, panels, g, 0, seen),
+        .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), safe),
         .by_product = by_product,
         .by_storage = by_storage,
     };

@@ -29,6 +29,7 @@ typedef struct {
     double length;
     double size;                   /* of the new head, if the basis were orthogonal */
     double rate;                   /* of the solution's growth at the end */
+    bool steady;                   /* that rate is positive and has lasted */
     double hump;                   /* growth of the probe that the solution does not show */
     double seen_carry, safe_carry; /* the growth of an error that was there at the start */
     phimix_errors errors;

@@ -22,15 +22,10 @@ typedef struct {
 /* Whether a column of w shares memory with one of b. The arrays may interleave. */
 static bool overlaps(const request *r)
 {
-    const uintptr_t bytes = (uintptr_t)r->a->n * sizeof(double);
-    for (int64_t i = 0; i < r->times; i++) {
-        const uintptr_t w = (uintptr_t)(r->w + i * r->ldw);
-        for (int k = 0; k <= r->p; k++) {
-            const uintptr_t b = (uintptr_t)(r->b + k * r->ldb);
-            if (w < b + bytes && b < w + bytes)
+    for (int64_t i = 0; i < r->times; i++)
+        for (int k = 0; k <= r->p; k++)
+            if (phimix_overlap(r->w + i * r->ldw, r->b + k * r->ldb, r->a->n))
                 return true;
-        }
-    }
     return false;
 }
 

@@ -6,36 +6,41 @@ static double grown(double error, double factor)
     return error > 0 ? error * factor : 0;
 }
 
-/* A rate above all earlier ones reveals a mode that was there all along, and in which earlier
- * rounding errors have been growing unseen. */
-static double hindsight(const phimix_ledger *ledger, double rate)
+static phimix_errors add(phimix_errors old, double old_factor, phimix_errors new, double new_factor)
 {
-    return ledger->time > 0 ? exp(fmax(rate - ledger->fastest, 0) * ledger->time) : 1;
+    return (phimix_errors){grown(old.truncation, old_factor) + grown(new.truncation, new_factor),
+                           grown(old.noise, old_factor) + grown(new.noise, new_factor),
+                           grown(old.rounding, old_factor) + grown(new.rounding, new_factor)};
 }
 
-phimix_ledger phimix_ledger_after(phimix_ledger ledger, const phimix_estimate *step)
+static double lasting_rate(const phimix_ledger *ledger, const phimix_estimate *step)
 {
-    /* The norm of a non-normal problem's solution can rise and fall. A false alarm about noise only
-     * costs a rerun, but one about double would be a failure. */
-    const double sure_rate = ledger.symmetric ? step->rate : fmin(step->rate, 0);
-    const double seen = step->seen_carry * hindsight(&ledger, sure_rate);
-    const double unseen_growth =
-        ledger.time > 0 ? exp(fmax(step->rate - fmax(ledger.fastest, 0), 0) * ledger.time) : 1;
-    phimix_errors *const errors = &ledger.errors;
-    errors->truncation = grown(errors->truncation, step->safe_carry) + step->errors.truncation;
-    errors->noise = grown(errors->noise, ledger.bounded ? step->safe_carry * unseen_growth : seen) +
-                    step->errors.noise;
-    errors->rounding = grown(errors->rounding, seen) + step->errors.rounding;
-    ledger.fastest = ledger.time > 0 ? fmax(ledger.fastest, step->rate) : step->rate;
-    ledger.time += step->length;
-    return ledger;
+    return ledger->symmetric || step->steady ? fmax(ledger->lasting, step->rate) : ledger->lasting;
 }
 
-void phimix_ledger_rescale(phimix_ledger *ledger, double factor)
+void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, double growth)
 {
-    ledger->errors.truncation = grown(ledger->errors.truncation, factor);
-    ledger->errors.noise = grown(ledger->errors.noise, factor);
-    ledger->errors.rounding = grown(ledger->errors.rounding, factor);
+    const double decay = exp(ledger->floor * step->length);
+    ledger->following = add(ledger->following, 1, step->errors, 1 / growth);
+    ledger->lingering = add(ledger->lingering, decay / growth, step->errors, 1 / growth);
+    ledger->lasting = lasting_rate(ledger, step);
+    ledger->time += step->length;
+    ledger->log_growth += log(growth);
+}
+
+phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step)
+{
+    /* The final rate is that of a mode that was there all along, perhaps unseen, and in which the
+     * earliest errors have been growing. */
+    const double rate = fmax(lasting_rate(ledger, step), fmin(step->rate, 0));
+    const double hindsight = fmax(exp(rate * ledger->time - ledger->log_growth), 1);
+    phimix_errors total = add(ledger->following, hindsight * step->seen_carry, step->errors, 1);
+    const phimix_errors lingering =
+        add(ledger->lingering, exp(ledger->floor * step->length), step->errors, 1);
+    total.truncation = fmax(total.truncation, lingering.truncation);
+    if (ledger->bounded)
+        total.noise = fmax(total.noise, lingering.noise);
+    return total;
 }
 
 /* The relative error that rounding can cause in a well-conditioned problem, generously. */
@@ -44,14 +49,18 @@ static double rounding_level(double matrix_size)
     return fmin(64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32), 1e-3);
 }
 
-void phimix_judge(phimix_verdict *verdict, const phimix_ledger *ledger, double size, double allowed,
-                  double matrix_size)
+void phimix_judge(phimix_verdict *verdict, const phimix_result *result, bool bounded,
+                  double matrix_size, int64_t n)
 {
-    const phimix_errors errors = ledger->errors;
+    const phimix_errors errors = result->errors;
     const double total = errors.truncation + errors.noise + errors.rounding;
-    const double mendable = errors.truncation + (ledger->bounded ? errors.noise : 0);
-    verdict->estimate = fmax(verdict->estimate, grown(total, 1 / size));
-    verdict->excess = fmax(verdict->excess, grown(mendable, 1 / fmax(allowed, errors.rounding)));
-    if (ledger->bounded && errors.rounding > fmax(allowed, rounding_level(matrix_size) * size))
+    const double mendable = errors.truncation + (bounded ? errors.noise : 0);
+    verdict->estimate = fmax(verdict->estimate, grown(total, 1 / result->size));
+    verdict->excess =
+        fmax(verdict->excess, grown(mendable, 1 / fmax(result->allowed, errors.rounding)));
+    /* The estimate puts all rounding in the worst mode. That gets at least its share of n. */
+    const double surely = errors.rounding / (4 * sqrt((double)n));
+    if (bounded && surely > result->allowed &&
+        errors.rounding > rounding_level(matrix_size) * result->size)
         verdict->swamped = true;
 }

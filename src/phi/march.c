@@ -18,6 +18,7 @@ typedef struct {
     phimix_arnoldi *k;
     const phimix_output *output, *end; /* those still to come */
     double t;
+    double now;
     double strictness; /* the working tolerance over the user's */
     double start;      /* the call's progress at time 0 */
     phimix_wide theta; /* the size of the tail */
@@ -67,19 +68,20 @@ static void start_step(march *m)
     phimix_arnoldi *const k = m->k;
     const int p = k->system.p;
     for (int s = 0; s < p; s++)
-        k->start_tail[s] = s ? k->start_tail[s - 1] * m->ledger.time / s : 1;
+        k->start_tail[s] = s ? k->start_tail[s - 1] * m->now / s : 1;
     const phimix_wide head = phimix_scaled_norm(&k->state);
     const phimix_wide tail = phimix_wide_times(m->theta, phimix_norm(p, k->start_tail));
     const phimix_wide larger = phimix_wide_larger(head, tail);
     const phimix_wide beta = phimix_wide_times(
         larger, hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
 
-    phimix_ledger_rescale(&m->ledger, phimix_wide_ratio(m->beta, beta));
+    if (m->now > 0)
+        phimix_ledger_add_step(&m->ledger, &m->stepper.estimate, phimix_wide_ratio(beta, m->beta));
     m->beta = beta;
     k->start_scale = k->state.norm > 0 ? phimix_wide_ratio(k->state.scale, beta) : 0;
     for (int s = 0; s < p; s++)
         k->start_tail[s] *= phimix_wide_ratio(m->theta, beta);
-    m->stepper.goal.left = 1 - m->ledger.time;
+    m->stepper.goal.left = 1 - m->now;
     m->stepper.goal.atol = m->strictness * fmin(relative_atol(m), 1e200);
 }
 
@@ -91,11 +93,16 @@ static phimix_scaled absolute(const march *m, phimix_scaled head)
     return head;
 }
 
-static void judge(march *m, const phimix_ledger *ledger, const phimix_scaled *head)
+/* `step` ends at the output. */
+static void judge(march *m, const phimix_estimate *step, const phimix_scaled *head)
 {
+    const phimix_system *const system = &m->k->system;
     const double size = phimix_wide_ratio(phimix_scaled_norm(head), m->beta);
-    const double allowed = m->call->solver->options.rtol * size + relative_atol(m);
-    phimix_judge(&m->verdict, ledger, size, allowed, m->k->system.size);
+    const phimix_result result = {.errors = phimix_ledger_total(&m->ledger, step),
+                                  .size = size,
+                                  .allowed =
+                                      m->call->solver->options.rtol * size + relative_atol(m)};
+    phimix_judge(&m->verdict, &result, m->ledger.bounded, system->size, system->a->n);
 }
 
 static phimix_status overflow(double t)
@@ -117,10 +124,9 @@ static phimix_status write_interior_outputs(march *m, double until)
 {
     while (m->output->t != m->t && m->output->t / m->t <= until) {
         phimix_estimate estimate;
-        const double time = m->output->t / m->t - m->ledger.time;
+        const double time = m->output->t / m->t - m->now;
         const phimix_scaled head = absolute(m, phimix_interpolate(&m->stepper, time, &estimate));
-        const phimix_ledger ledger = phimix_ledger_after(m->ledger, &estimate);
-        judge(m, &ledger, &head);
+        judge(m, &estimate, &head);
         PHIMIX_TRY(write_output(m, &head));
     }
     return PHIMIX_OK;
@@ -130,7 +136,7 @@ static phimix_status write_interior_outputs(march *m, double until)
 static phimix_status check_forecast(const march *m, int64_t steps)
 {
     const double length = m->stepper.estimate.length;
-    const double needed = m->k->size * (1 - m->ledger.time) / length;
+    const double needed = m->k->size * (1 - m->now) / length;
     const int64_t limit = m->call->solver->options.work_limit;
     if (steps >= STEPS_TO_FORECAST && needed > 100 * (double)limit)
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
@@ -145,12 +151,11 @@ static phimix_status advance(march *m)
     start_step(m);
     PHIMIX_TRY(phimix_take_step(stepper));
     phimix_arnoldi_advance(m->k, absolute(m, stepper->head));
-    phimix_ledger after = phimix_ledger_after(m->ledger, &stepper->estimate);
-    if (stepper->estimate.length >= stepper->goal.left)
-        after.time = 1;
-    PHIMIX_TRY(write_interior_outputs(m, after.time));
-    m->ledger = after;
-    m->call->effort.done = fmin(m->start + m->call->share * after.time, 1);
+    const double length = stepper->estimate.length;
+    const double until = length < stepper->goal.left ? m->now + length : 1;
+    PHIMIX_TRY(write_interior_outputs(m, until));
+    m->now = until;
+    m->call->effort.done = fmin(m->start + m->call->share * until, 1);
     return phimix_report_progress(stepper);
 }
 
@@ -164,14 +169,18 @@ static phimix_status attempt(march *m)
     m->beta = phimix_widen(1, 0);
     m->verdict = (phimix_verdict){0};
     m->ledger = (phimix_ledger){.bounded = call->schedule.bounded,
+                                .floor = fmin(m->stepper.goal.growth, 0),
+                                .lasting = -INFINITY,
                                 .symmetric = k->system.p == 0 && phimix_operator_symmetry(a) ==
                                                                      PHIMIX_SYMMETRY_SYMMETRIC};
+    m->now = 0;
     m->stepper.aim = 1;
+    m->stepper.estimate = (phimix_estimate){0};
     /* Estimates mean little once the error is as large as the result. */
     m->stepper.goal.rtol = m->strictness * fmin(call->solver->options.rtol, 0.05);
     call->effort.done = m->start;
 
-    for (int64_t steps = 0; m->ledger.time < 1; steps++) {
+    for (int64_t steps = 0; m->now < 1; steps++) {
         const phimix_wide norm = phimix_scaled_norm(&k->state);
         if (norm.exponent > EXPLODED && steps > 0)
             return overflow(m->t);
@@ -180,7 +189,7 @@ static phimix_status attempt(march *m)
         PHIMIX_TRY(check_forecast(m, steps));
         PHIMIX_TRY(advance(m));
     }
-    judge(m, &m->ledger, &k->state);
+    judge(m, &m->stepper.estimate, &k->state);
     return PHIMIX_OK;
 }
 
