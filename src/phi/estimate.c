@@ -7,6 +7,11 @@
 
 static const double notable_hump = 3;
 
+double phimix_rounding_level(double matrix_size)
+{
+    return 64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32);
+}
+
 bool phimix_may_grow(const phimix_goal *goal, double span)
 {
     return goal->growth * span > log(notable_hump);
@@ -15,15 +20,15 @@ bool phimix_may_grow(const phimix_goal *goal, double span)
 /* How an error may grow in one panel. */
 typedef struct {
     double late;    /* as the solution does in the last panel */
-    double proven;  /* at most, by the matrix's bounds */
+    double proven;  /* at most, by the matrix's bounds, which hold for heads */
     double ceiling; /* of the growth at the late rate, over the whole step */
 } growth;
 
 /* Fills weight[j], the error at the end from a unit defect in column j, and returns the growth of
  * an error from the start. Errors grow as the solution does, or at its late rate, or by `least` in
- * each panel, whichever is most. */
+ * each panel, whichever is most; but by no more than `most`. */
 static double find_weights(const phimix_workspace *space, int panels, growth g, double least,
-                           double *restrict weight)
+                           double most, double *restrict weight)
 {
     const phimix_trajectory *const path = &space->path;
     const int order = space->arnoldi.size;
@@ -33,7 +38,7 @@ static double find_weights(const phimix_workspace *space, int panels, growth g, 
         const double after = carry, *const area = phimix_trajectory_area(path, i);
         late *= g.late;
         lowest *= least;
-        highest *= phimix_larger(g.proven, 1);
+        highest *= most;
         carry = phimix_larger(path->norm[panels] / path->norm[i], lowest);
         carry = phimix_smaller(phimix_larger(carry, phimix_smaller(late, g.ceiling)), highest);
         for (int j = 0; j < order; j++)
@@ -142,8 +147,8 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
         .rate = panel > 0 ? fmin(log(late) / panel, fmax(goal->growth, 0)) : 0,
         .hump = fmin(find_hump(path, panels, late), pow(fmax(g.proven, 1), panels)),
         .steady = is_steady(path, panels, late),
-        .seen_carry = find_weights(space, panels, g, 0, seen),
-        .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), safe),
+        .seen_carry = find_weights(space, panels, g, 0, g.proven, seen),
+        .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
         .by_product = by_product,
         .by_storage = by_storage,
     };
@@ -162,12 +167,15 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
                   goal->bounded ? hump * e.safe_carry : e.seen_carry, by_product, by_storage);
     e.errors.noise = total_noise(k, &e, work);
 
-    /* The rounding estimates are pessimistic, so truncation is pushed well below them. */
-    e.shortfall = 32 * fmax(e.errors.truncation / safe_rounding, seen_truncation / seen_rounding);
+    /* The rounding estimates are pessimistic, so truncation is pushed well below them. Rounding
+     * that an ill-conditioned basis has amplified is no excuse at all. */
+    const double ordinary = phimix_rounding_level(k->system.size * e.length) * fmax(e.size, 1);
+    e.shortfall = 32 * phimix_larger(seen_truncation / fmin(seen_rounding, ordinary),
+                                     e.errors.truncation / fmin(safe_rounding, ordinary));
     if (k->exhausted && k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
         e.errors.noise += goal->bounded ? e.errors.truncation : seen_truncation;
         e.errors.truncation = 0;
-    } else if (k->exhausted || (e.shortfall <= 1 && isfinite(safe_rounding))) {
+    } else if (k->exhausted || e.shortfall <= 1) {
         e.errors.rounding += seen_truncation;
         e.errors.truncation = 0;
     }
@@ -180,6 +188,10 @@ double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, d
     const double after = fmax(goal->left - estimate->length, 0);
     const double safe_rate = fmax(estimate->rate, fmin(goal->growth, 0));
     const double relative = goal->rtol * size * exp((estimate->rate - safe_rate) * after);
-    const double absolute = goal->atol > 0 ? goal->atol * exp(-safe_rate * after) : 0;
+    /* An absolute tolerance far above the state says nothing about what may grow out of it. */
+    const double resolved =
+        fmax(PHIMIX_COARSEST * fmax(size, 1), goal->atol * exp(-goal->growth * goal->left));
+    const double absolute =
+        goal->atol > 0 ? fmin(goal->atol * exp(-safe_rate * after), resolved) : 0;
     return estimate->length * (relative + absolute) / 2;
 }

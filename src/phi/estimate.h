@@ -11,6 +11,9 @@
 
 #include "krylov/workspace.h"
 
+/* Estimates mean little once the error is nearly as large as the result. */
+#define PHIMIX_COARSEST 0.02
+
 typedef struct {
     double rtol, atol;
     double left;   /* the time from the start of the step to the end */
@@ -38,6 +41,9 @@ typedef struct {
     /* The error that a unit of noise in each iteration would cause. */
     const double *by_product, *by_storage;
 } phimix_estimate;
+
+/* The relative error that double's rounding can cause in a well-conditioned problem, generously. */
+double phimix_rounding_level(double matrix_size);
 
 /* Whether growth that the solution does not show is possible within `span`. */
 bool phimix_may_grow(const phimix_goal *goal, double span);

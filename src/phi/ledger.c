@@ -15,12 +15,12 @@ static phimix_errors add(phimix_errors old, double old_factor, phimix_errors new
 
 static double lasting_rate(const phimix_ledger *ledger, const phimix_estimate *step)
 {
-    return ledger->symmetric || step->steady ? fmax(ledger->lasting, step->rate) : ledger->lasting;
+    return ledger->symmetric || step->steady ? step->rate : fmin(ledger->lasting, step->rate);
 }
 
 void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, double growth)
 {
-    const double decay = exp(ledger->floor * step->length);
+    const double decay = exp(fmin(ledger->growth, 0) * step->length);
     ledger->following = add(ledger->following, 1, step->errors, 1 / growth);
     ledger->lingering = add(ledger->lingering, decay / growth, step->errors, 1 / growth);
     ledger->lasting = lasting_rate(ledger, step);
@@ -32,21 +32,15 @@ phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_esti
 {
     /* The final rate is that of a mode that was there all along, perhaps unseen, and in which the
      * earliest errors have been growing. */
-    const double rate = fmax(lasting_rate(ledger, step), fmin(step->rate, 0));
+    const double rate = fmin(fmax(lasting_rate(ledger, step), fmin(step->rate, 0)), ledger->growth);
     const double hindsight = fmax(exp(rate * ledger->time - ledger->log_growth), 1);
     phimix_errors total = add(ledger->following, hindsight * step->seen_carry, step->errors, 1);
     const phimix_errors lingering =
-        add(ledger->lingering, exp(ledger->floor * step->length), step->errors, 1);
+        add(ledger->lingering, exp(fmin(ledger->growth, 0) * step->length), step->errors, 1);
     total.truncation = fmax(total.truncation, lingering.truncation);
     if (ledger->bounded)
         total.noise = fmax(total.noise, lingering.noise);
     return total;
-}
-
-/* The relative error that rounding can cause in a well-conditioned problem, generously. */
-static double rounding_level(double matrix_size)
-{
-    return fmin(64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32), 1e-3);
 }
 
 void phimix_judge(phimix_verdict *verdict, const phimix_result *result, bool bounded,
@@ -61,6 +55,6 @@ void phimix_judge(phimix_verdict *verdict, const phimix_result *result, bool bou
     /* The estimate puts all rounding in the worst mode. That gets at least its share of n. */
     const double surely = errors.rounding / (4 * sqrt((double)n));
     if (bounded && surely > result->allowed &&
-        errors.rounding > rounding_level(matrix_size) * result->size)
+        errors.rounding > fmin(16 * phimix_rounding_level(matrix_size), 1e-3) * result->size)
         verdict->swamped = true;
 }

@@ -9,10 +9,10 @@
 #include "phi/estimate.h"
 
 typedef struct {
-    double floor;   /* the slowest decay that the bounds allow, as a rate <= 0 */
-    bool bounded;   /* as in the goal */
+    double growth; /* this and the next are as in the goal */
+    bool bounded;
     bool symmetric; /* so that a rise in the solution's growth rate is never a passing one */
-    double lasting; /* the highest growth rate known not to be a passing one; from -infinity */
+    double lasting; /* the latest growth rate known not to be a passing one */
 
     double time;
     double log_growth;                  /* of the state since time 0 */

@@ -169,15 +169,14 @@ static phimix_status attempt(march *m)
     m->beta = phimix_widen(1, 0);
     m->verdict = (phimix_verdict){0};
     m->ledger = (phimix_ledger){.bounded = call->schedule.bounded,
-                                .floor = fmin(m->stepper.goal.growth, 0),
-                                .lasting = -INFINITY,
+                                .growth = m->stepper.goal.growth,
+
                                 .symmetric = k->system.p == 0 && phimix_operator_symmetry(a) ==
                                                                      PHIMIX_SYMMETRY_SYMMETRIC};
     m->now = 0;
     m->stepper.aim = 1;
     m->stepper.estimate = (phimix_estimate){0};
-    /* Estimates mean little once the error is as large as the result. */
-    m->stepper.goal.rtol = m->strictness * fmin(call->solver->options.rtol, 0.05);
+    m->stepper.goal.rtol = m->strictness * fmin(call->solver->options.rtol, PHIMIX_COARSEST);
     call->effort.done = m->start;
 
     for (int64_t steps = 0; m->now < 1; steps++) {

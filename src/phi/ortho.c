@@ -32,10 +32,13 @@ void phimix_ortho_review(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_es
     ortho->calm_until = k->size + 32;
 }
 
-bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double tolerance)
+bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate,
+                         double size, double allowed)
 {
+    const double ordinary =
+        phimix_rounding_level(k->system.size * estimate->length) * fmax(size, 1);
     if (ortho->fixed || k->length >= k->capacity || k->column[k->size - 1].first == 0 ||
-        !(lost > 100 && 1000 * lost * phimix_format_roundoff(PHIMIX_DOUBLE) > tolerance))
+        estimate->errors.rounding <= fmax(allowed, ordinary / 16))
         return false;
     k->length = k->capacity;
     ortho->tried = true;

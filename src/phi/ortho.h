@@ -22,11 +22,13 @@ void phimix_ortho_begin_step(phimix_ortho *ortho, const phimix_arnoldi *k);
 /* Doubles the length when H shows growth that the solution lacks, as a short one can cause. */
 void phimix_ortho_review(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate);
 
-/* `lost` is the factor by which the basis vectors cancel in the new head. If that is too much even
- * for double, sets the full length and returns true: the step must be taken again. */
-bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double tolerance);
+/* If the basis has amplified even double's rounding beyond `allowed`, sets the full length and
+ * returns true: the step must be taken again. `size` is the norm of the new head. */
+bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate,
+                         double size, double allowed);
 
-/* After a step of `length` with `left` still to go. */
+/* After a step of `length` with `left` still to go, in whose head the basis vectors cancelled by
+ * the factor `lost`. */
 void phimix_ortho_end_step(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double length,
                            double left);
 

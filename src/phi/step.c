@@ -181,8 +181,7 @@ static bool accept(phimix_stepper *s)
         s->due = k->size + 1;
         return false;
     }
-    const double tolerance = 2 * budget(s) / norm_of(&s->head);
-    if (phimix_ortho_rescue(&s->ortho, k, loss(s), tolerance)) {
+    if (phimix_ortho_rescue(&s->ortho, k, &s->estimate, norm_of(&s->head), budget(s))) {
         phimix_arnoldi_rewind(k, 0);
         s->shrinkage = 1;
         s->due = 1;
