@@ -17,6 +17,8 @@ typedef struct {
     int32_t offset;
     uint32_t entries; /* 0 in a free cell */
     int32_t run;      /* within the slice, or -1 */
+    int32_t visit;    /* the latest pass and row that met it */
+    uint32_t place;   /* of its entry in that row */
 } diagonal;
 
 typedef struct {
@@ -40,6 +42,15 @@ static int table_bits(int64_t entries)
     return bits;
 }
 
+/* False for an entry that repeats an earlier one of its row. Each pass over a slice has its number.
+ */
+static bool is_new(diagonal *cell, int pass, int row)
+{
+    const int32_t before = cell->visit;
+    cell->visit = pass * PHIMIX_SLICE + row;
+    return cell->visit != before;
+}
+
 /* Counts the entries on each diagonal, and leaves each entry's cell in `place`. */
 static void count_diagonals(builder *b)
 {
@@ -52,10 +63,11 @@ static void count_diagonals(builder *b)
             uint32_t cell = (uint32_t)offset * 2654435761U >> (32 - bits);
             while (b->table[cell].entries && b->table[cell].offset != offset)
                 cell = (cell + 1) & mask;
-            if (!b->table[cell].entries++) {
-                b->table[cell].offset = offset;
+            if (!b->table[cell].entries) {
+                b->table[cell] = (diagonal){.offset = offset};
                 b->used[b->diagonals++] = cell;
             }
+            b->table[cell].entries += is_new(b->table + cell, 1, i);
             b->pattern->place[e] = cell;
         }
     }
@@ -75,8 +87,10 @@ static void choose_runs(builder *b)
     b->slice[1].runs = b->slice->runs + runs;
     for (int i = 0; i < PHIMIX_SLICE; i++) {
         int64_t rest = 0;
-        for (int64_t e = b->start[i]; e < b->start[i + 1] && runs < b->diagonals; e++)
-            rest += b->table[b->pattern->place[e]].run < 0;
+        for (int64_t e = b->start[i]; e < b->start[i + 1] && runs < b->diagonals; e++) {
+            diagonal *const cell = b->table + b->pattern->place[e];
+            rest += cell->run < 0 && is_new(cell, 2, i);
+        }
         b->rest[i] = rest;
     }
 }
@@ -135,15 +149,16 @@ static void place_entries(const builder *b)
     lay_out_rest(b, lanes, beyond);
     for (int i = 0; i < PHIMIX_SLICE; i++) {
         for (int64_t e = b->start[i], k = 0; e < b->start[i + 1]; e++) {
-            const int32_t run = b->table[pattern->place[e]].run;
-            if (run >= 0) {
-                pattern->place[e] = (uint32_t)run * PHIMIX_SLICE + (uint32_t)i;
-                continue;
+            diagonal *const cell = b->table + pattern->place[e];
+            if (cell->run < 0 && is_new(cell, 3, i)) {
+                const int64_t at =
+                    k < lanes ? b->slice->lanes + k++ * PHIMIX_SLICE + i : beyond[i]++;
+                pattern->column[at] = (int32_t)phimix_index(b->column, e);
+                pattern->row[at] = (uint8_t)i;
+                cell->place = (uint32_t)(in_runs + at - b->slice->lanes);
             }
-            const int64_t at = k < lanes ? b->slice->lanes + k++ * PHIMIX_SLICE + i : beyond[i]++;
-            pattern->column[at] = (int32_t)phimix_index(b->column, e);
-            pattern->row[at] = (uint8_t)i;
-            pattern->place[e] = (uint32_t)(in_runs + at - b->slice->lanes);
+            pattern->place[e] =
+                cell->run < 0 ? cell->place : (uint32_t)(cell->run * PHIMIX_SLICE + i);
         }
     }
     const int64_t length = in_runs + b->slice[1].lanes - b->slice->lanes;
