@@ -56,7 +56,7 @@ INLINE void accumulate_with(int64_t length, int terms, const double *c, const vo
                             double *restrict out)
 {
     for (int64_t i = 0; i < length; i += LANES) {
-        doubles sum[sizeof(double) / sizeof(real)];
+        doubles sum[2 - KERNEL_DOUBLE];
         memcpy(sum, out + i, sizeof sum);
         UNROLLED
         for (int k = 0; k < terms; k++)

@@ -29,7 +29,6 @@ static void start_probe(probe *p, int64_t slices)
         p->f[i] = phimix_noise(2 * (i % PERIOD));
         p->g[i] = phimix_noise(2 * (i % PERIOD) + 1);
     }
-    p->fg = p->gf = 0;
 }
 
 /* Adds a slice to the column sums of |A|, and to the probe. */
@@ -93,7 +92,7 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *va
 {
     double *const column_sum = scratch + PHIMIX_SLICE;
     memset(scratch, 0, (size_t)(pattern->slices + 2) * PHIMIX_SLICE * sizeof *scratch);
-    probe p;
+    probe p = {0};
     start_probe(&p, pattern->slices);
     for (int64_t s = 0; s < pattern->slices; s++)
         scan_columns(pattern, value, s, column_sum, &p);

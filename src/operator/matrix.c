@@ -99,16 +99,22 @@ static uint64_t hash_run(const double *run)
     return hash;
 }
 
+static bool same_run(const double *a, const double *b)
+{
+    for (int i = 0; i < PHIMIX_SLICE; i++)
+        if (a[i] != b[i])
+            return false;
+    return true;
+}
+
 /* Stores a run unless an equal one was seen lately. Constant coefficients then stay in the cache,
  * and so do those that repeat with the boundaries of a grid. */
 static uint32_t store_run(phimix_matrix *m, const double *run)
 {
-    const size_t bytes = PHIMIX_SLICE * sizeof *run;
     uint32_t *const seen = m->seen + (hash_run(run) >> (64 - m->seen_bits));
-    if (*seen == UINT32_MAX ||
-        memcmp((const void *)(m->value + (int64_t)*seen * PHIMIX_SLICE), run, bytes) != 0) {
+    if (*seen == UINT32_MAX || !same_run(m->value + (int64_t)*seen * PHIMIX_SLICE, run)) {
         *seen = (uint32_t)(m->stored / PHIMIX_SLICE);
-        memcpy(m->value + m->stored, run, bytes);
+        memcpy(m->value + m->stored, run, PHIMIX_SLICE * sizeof *run);
         m->stored += PHIMIX_SLICE;
     }
     return *seen;
