@@ -196,6 +196,20 @@ module phimix_raw
          integer(c_int64_t), value :: products
       end function c_solver_set_work_limit
 
+      integer(c_int) function c_solver_set_threads(solver, threads) &
+         bind(c, name='phimix_solver_set_threads')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: threads
+      end function c_solver_set_threads
+
+      integer(c_int) function c_solver_set_learning(solver, learning) &
+         bind(c, name='phimix_solver_set_learning')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: learning
+      end function c_solver_set_learning
+
       integer(c_int) function c_solver_set_progress(solver, progress, context) &
          bind(c, name='phimix_solver_set_progress')
          import

@@ -36,7 +36,7 @@ module phimix_solvers
    contains
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
-      procedure :: reset, error_estimate, destroy
+      procedure :: set_threads, set_learning, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
 
@@ -53,10 +53,11 @@ module phimix_solvers
 contains
 
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
-      work_limit, progress, stat, errmsg)
+      work_limit, progress, threads, learning, stat, errmsg)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision, basis_size, ortho_length
+      integer, intent(in), optional :: precision, basis_size, ortho_length, threads
+      logical, intent(in), optional :: learning
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
       integer, intent(out), optional :: stat
@@ -72,6 +73,9 @@ contains
          call put_limit(self, c_solver_set_memory_limit, 'memory_limit', memory_limit, ending)
       if (present(work_limit)) &
          call put_limit(self, c_solver_set_work_limit, 'work_limit', work_limit, ending)
+      if (present(threads)) call put_count(self, c_solver_set_threads, threads, ending)
+      if (present(learning)) &
+         call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
       call keep_progress(self, progress, ending)
       if (.not. ending%ok()) call self%destroy()
       call ending%report('phimix_solver%init', stat, errmsg)
@@ -163,6 +167,26 @@ contains
       call keep_progress(self, progress, ending)
       call ending%report('phimix_solver%set_progress', stat, errmsg)
    end subroutine set_progress
+
+   subroutine set_threads(self, threads, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: threads
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_threads, threads, ending)
+      call ending%report('phimix_solver%set_threads', stat, errmsg)
+   end subroutine set_threads
+
+   subroutine set_learning(self, learning, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      logical, intent(in) :: learning
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
+      call ending%report('phimix_solver%set_learning', stat, errmsg)
+   end subroutine set_learning
 
    subroutine reset(self, stat, errmsg)
       class(phimix_solver), intent(inout) :: self

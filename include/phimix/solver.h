@@ -62,6 +62,15 @@ PHIMIX_API phimix_status phimix_solver_set_work_limit(phimix_solver *solver, int
 PHIMIX_API phimix_status phimix_solver_set_progress(phimix_solver *solver,
                                                     phimix_progress_fn progress, void *context);
 
+/* Default 1. Zero takes OpenMP's setting. Results repeat bit for bit for a given
+ * count. A build without OpenMP accepts any count, and runs on one thread. */
+PHIMIX_API phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads);
+
+/* Nonzero, the default, lets a call start from the basis size, substep length and
+ * formats that suited earlier ones like it. With zero, every call runs as on a new
+ * solver, bit for bit. */
+PHIMIX_API phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning);
+
 /* Forgets what earlier calls taught it; the next call runs as on a new solver
  * with these options, bit for bit. */
 PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);

@@ -2,6 +2,25 @@
 
 #include "base/float_mode.h"
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+enum {
+    FEWEST_ROWS = 4 * PHIMIX_BLOCK, /* in a part, to repay waking a thread */
+    MOST_PARTS = 1024
+};
+
+int phimix_parts_for(int threads, int64_t n)
+{
+#ifdef _OPENMP
+    threads = threads ? threads : omp_get_max_threads();
+#endif
+    const int64_t most = n / FEWEST_ROWS < MOST_PARTS ? n / FEWEST_ROWS : MOST_PARTS;
+    const int parts = threads < most ? threads : (int)most;
+    return parts > 1 ? parts : 1;
+}
+
 static void run_part(const phimix_team *team, phimix_task task, const void *job, bool flushing,
                      int count, int part)
 {
@@ -18,8 +37,17 @@ static void run_part(const phimix_team *team, phimix_task task, const void *job,
 void phimix_team_run(const phimix_team *team, phimix_task task, const void *job, bool flushing,
                      int count, double *sums)
 {
-    for (int part = 0; part < team->parts; part++)
-        run_part(team, task, job, flushing, count, part);
+    if (team->parts == 1) {
+        run_part(team, task, job, flushing, count, 0);
+    } else {
+        /* The parts fix the result, so it is the same however many threads really run them. */
+#ifdef _OPENMP
+        const int threads = team->parts < omp_get_num_procs() ? team->parts : omp_get_num_procs();
+#pragma omp parallel for schedule(static) num_threads(threads)
+#endif
+        for (int part = 0; part < team->parts; part++)
+            run_part(team, task, job, flushing, count, part);
+    }
     for (int part = 0; part < team->parts; part++)
         for (int i = 0; i < count; i++)
             sums[i] += team->partial[part * team->stride + i];

@@ -29,6 +29,9 @@ static inline int64_t phimix_block_rows(const phimix_team *team, int64_t first)
     return team->rows - first < PHIMIX_BLOCK ? team->rows - first : PHIMIX_BLOCK;
 }
 
+/* One for each thread, if the vectors are long enough. 0 threads means OpenMP's setting. */
+int phimix_parts_for(int threads, int64_t n);
+
 /* Works on blocks `begin` to `end` - 1, and adds to `sums`. */
 typedef void (*phimix_task)(const phimix_team *team, const void *job, int64_t begin, int64_t end,
                             double *sums);

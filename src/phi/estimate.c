@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/small.h"
-#include "phi/schedule.h"
 
 static const double notable_hump = 3;
 
@@ -111,14 +110,9 @@ static void find_exposure(const phimix_arnoldi *k, const double *weight, double 
 
 static double total_noise(const phimix_arnoldi *k, const phimix_estimate *estimate, double *work)
 {
-    int count = 0;
-    for (int j = 0; j < k->size; j++) {
-        const phimix_formats formats = k->column[j].formats;
-        if (formats.operand != PHIMIX_DOUBLE)
-            work[count++] = phimix_product_noise(formats) * estimate->by_product[j] +
-                            phimix_storage_noise(formats) * estimate->by_storage[j];
-    }
-    return phimix_norm(count, work);
+    for (int j = 0; j < k->size; j++)
+        work[j] = phimix_noise_of(&estimate->exposure, j, k->column[j].formats);
+    return phimix_norm(k->size, work);
 }
 
 static double head_size(const phimix_arnoldi *k, const double *y, double *work)
@@ -149,8 +143,7 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
         .steady = is_steady(path, panels, late),
         .seen_carry = find_weights(space, panels, g, 0, g.proven, seen),
         .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
-        .by_product = by_product,
-        .by_storage = by_storage,
+        .exposure = {k->size, by_product, by_storage},
     };
 
     const bool confirm = phimix_may_grow(goal, path->span);
@@ -180,6 +173,15 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
         e.errors.truncation = 0;
     }
     return e;
+}
+
+/* Leaving a vector out is like storing it with a relative error of 1. */
+int phimix_vectors_needed(const phimix_arnoldi *k, const phimix_estimate *estimate, double budget)
+{
+    int needed = k->size;
+    while (needed > k->system.p + 1 && estimate->exposure.by_storage[needed - 1] <= budget / 4)
+        needed--;
+    return needed;
 }
 
 double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, double size)

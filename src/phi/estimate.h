@@ -9,7 +9,7 @@
 #ifndef PHIMIX_PHI_ESTIMATE_H
 #define PHIMIX_PHI_ESTIMATE_H
 
-#include "krylov/workspace.h"
+#include "phi/schedule.h"
 
 /* Estimates mean little once the error is nearly as large as the result. */
 #define PHIMIX_COARSEST 0.02
@@ -37,9 +37,7 @@ typedef struct {
     double seen_carry, safe_carry; /* the growth of an error that was there at the start */
     phimix_errors errors;
     double shortfall; /* how many times the truncation exceeds the rounding of double */
-
-    /* The error that a unit of noise in each iteration would cause. */
-    const double *by_product, *by_storage;
+    phimix_exposure exposure;
 } phimix_estimate;
 
 /* The relative error that double's rounding can cause in a well-conditioned problem, generously. */
@@ -52,6 +50,9 @@ bool phimix_may_grow(const phimix_goal *goal, double span);
  * hold until the next estimate. */
 phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix_goal *goal,
                                      int panels);
+
+/* The fewest vectors that would have kept the truncation of a finished step within `budget`. */
+int phimix_vectors_needed(const phimix_arnoldi *k, const phimix_estimate *estimate, double budget);
 
 /* What the step may spend on truncation, and as much again on noise, if its head has norm `size`.
  */

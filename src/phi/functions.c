@@ -70,7 +70,7 @@ static phimix_needs needs_of(const phimix_call *call, const request *r)
     return (phimix_needs){.a = r->a,
                           .p = r->p,
                           .times = r->times,
-                          .parts = 1,
+                          .parts = phimix_parts_for(options->threads, r->a->n),
                           .most_vectors = most > fewest ? most : fewest,
                           .fewest_vectors = fewest,
                           .widest = call->schedule.formats[0].vector,

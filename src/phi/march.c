@@ -13,16 +13,18 @@ enum {
     STEPS_TO_FORECAST = 32
 };
 
+static const phimix_plan no_plan = {.length = 1};
+
 typedef struct {
     phimix_call *call;
     phimix_arnoldi *k;
     const phimix_output *output, *end; /* those still to come */
     double t;
     double now;
-    double strictness; /* the working tolerance over the user's */
-    double start;      /* the call's progress at time 0 */
-    phimix_wide theta; /* the size of the tail */
-    phimix_wide beta;  /* the norm of the state, head and tail, at the start of the step */
+    phimix_lesson lesson; /* from earlier calls at first, and then from this one */
+    double start;         /* the call's progress at time 0 */
+    phimix_wide theta;    /* the size of the tail */
+    phimix_wide beta;     /* the norm of the state, head and tail, at the start of the step */
     phimix_stepper stepper;
     phimix_ledger ledger;
     phimix_verdict verdict;
@@ -82,7 +84,7 @@ static void start_step(march *m)
     for (int s = 0; s < p; s++)
         k->start_tail[s] *= phimix_wide_ratio(m->theta, beta);
     m->stepper.goal.left = 1 - m->now;
-    m->stepper.goal.atol = m->strictness * fmin(relative_atol(m), 1e200);
+    m->stepper.goal.atol = m->lesson.strictness * fmin(relative_atol(m), 1e200);
 }
 
 /* Takes a head that is relative to the step's start into the user's units. */
@@ -151,6 +153,8 @@ static phimix_status advance(march *m)
     start_step(m);
     PHIMIX_TRY(phimix_take_step(stepper));
     phimix_arnoldi_advance(m->k, absolute(m, stepper->head));
+    if (m->now == 0)
+        m->lesson.first_step = stepper->plan;
     const double length = stepper->estimate.length;
     const double until = length < stepper->goal.left ? m->now + length : 1;
     PHIMIX_TRY(write_interior_outputs(m, until));
@@ -170,13 +174,12 @@ static phimix_status attempt(march *m)
     m->verdict = (phimix_verdict){0};
     m->ledger = (phimix_ledger){.bounded = call->schedule.bounded,
                                 .growth = m->stepper.goal.growth,
-
                                 .symmetric = k->system.p == 0 && phimix_operator_symmetry(a) ==
                                                                      PHIMIX_SYMMETRY_SYMMETRIC};
     m->now = 0;
-    m->stepper.aim = 1;
+    m->stepper.plan = m->lesson.first_step;
     m->stepper.estimate = (phimix_estimate){0};
-    m->stepper.goal.rtol = m->strictness * fmin(call->solver->options.rtol, PHIMIX_COARSEST);
+    m->stepper.goal.rtol = m->lesson.strictness * fmin(call->solver->options.rtol, PHIMIX_COARSEST);
     call->effort.done = m->start;
 
     for (int64_t steps = 0; m->now < 1; steps++) {
@@ -192,6 +195,38 @@ static phimix_status attempt(march *m)
     return PHIMIX_OK;
 }
 
+static phimix_topic topic_of(const march *m)
+{
+    const phimix_system *const system = &m->k->system;
+    const phimix_options *const options = &m->call->solver->options;
+    const phimix_wide data = phimix_wide_larger(phimix_widen(m->call->b0_largest, 0), m->theta);
+    const double atol =
+        options->atol > 0 ? phimix_wide_ratio(phimix_widen(options->atol, 0), data) : 0;
+    return (phimix_topic){.n = system->a->n,
+                          .p = system->p,
+                          .capacity = m->k->capacity,
+                          .stored = system->a->matrix != NULL,
+                          .span = system->a->matrix ? copysign(system->size, m->t) : m->t,
+                          .tolerance = options->rtol + atol};
+}
+
+static void recall_lesson(march *m)
+{
+    const phimix_topic topic = topic_of(m);
+    const phimix_lesson *const known = phimix_recall(&m->call->solver->lessons, &topic);
+    m->lesson = known ? *known : (phimix_lesson){.first_step = no_plan, .strictness = 1};
+    m->lesson.topic = topic;
+    if (known && !m->stepper.ortho.fixed && known->ortho_length > m->k->length)
+        m->k->length = known->ortho_length;
+}
+
+static void store_lesson(march *m)
+{
+    m->lesson.ortho_length = m->k->length;
+    if (!m->call->solver->options.forgetful)
+        phimix_learn(&m->call->solver->lessons, &m->lesson);
+}
+
 phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64_t outputs)
 {
     phimix_solver *const solver = call->solver;
@@ -199,7 +234,6 @@ phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64
                .k = &solver->space.arnoldi,
                .end = output + outputs,
                .t = output[outputs - 1].t,
-               .strictness = 1,
                .start = call->effort.done};
     set_up_system(&m);
     m.stepper = (phimix_stepper){
@@ -209,13 +243,20 @@ phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64
         .schedule = call->schedule,
         .ortho = phimix_ortho_start(m.k, solver->options.ortho_length)};
 
+    recall_lesson(&m);
     bool met = false;
     for (int i = 0; i < ATTEMPTS && !met; i++) {
         m.output = output;
+        if (i == ATTEMPTS - 1 && phimix_is_automatic(&call->schedule))
+            m.stepper.schedule.levels = 1;
         PHIMIX_TRY(attempt(&m));
         met = m.verdict.excess <= 1.5;
-        m.strictness *= 0.5 / m.verdict.excess;
+        m.lesson.strictness =
+            fmin(fmax(m.lesson.strictness, 1e-30) * (met ? 1 : 0.5) / m.verdict.excess, 1);
+        if (!met)
+            m.lesson.first_step = no_plan;
     }
+    store_lesson(&m);
     while (m.output < m.end)
         PHIMIX_TRY(write_output(&m, &m.k->state));
     call->effort.done = fmin(m.start + call->share, 1);

@@ -1,7 +1,9 @@
 core_sources += files(
+  'automatic.c',
   'estimate.c',
   'functions.c',
   'ledger.c',
+  'lessons.c',
   'march.c',
   'ortho.c',
   'pace.c',

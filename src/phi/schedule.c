@@ -1,5 +1,7 @@
 #include "phi/schedule.h"
 
+#include "phi/automatic.h"
+
 static phimix_format format_of(phimix_precision precision)
 {
     static const phimix_format format[] = {
@@ -14,9 +16,24 @@ static phimix_formats product_in(phimix_format format)
     return (phimix_formats){format, format, PHIMIX_DOUBLE};
 }
 
+/* Values stay in single: half ones pass the noise test for too few iterations to repay their copy.
+ * Half vectors need a CPU that converts them. */
+static phimix_schedule automatic_levels(phimix_isa isa)
+{
+    return (phimix_schedule){.levels = isa == PHIMIX_ISA_PORTABLE ? 2 : 3,
+                             .formats = {{PHIMIX_DOUBLE, PHIMIX_DOUBLE, PHIMIX_DOUBLE},
+                                         {PHIMIX_SINGLE, PHIMIX_SINGLE, PHIMIX_SINGLE},
+                                         {PHIMIX_SINGLE, PHIMIX_HALF, PHIMIX_HALF}},
+                             .from = {0, PHIMIX_NEVER, PHIMIX_NEVER},
+                             .bounded = true};
+}
+
 phimix_schedule phimix_schedule_for(const phimix_options *options, const phimix_operator *a)
 {
-    (void)a;
+    const int64_t entries = a->matrix ? a->matrix->pattern.entries : 0;
+    if (options->precision == PHIMIX_PRECISION_AUTO &&
+        (options->mix_at_any_size || phimix_mixed_pays(a->n, entries)))
+        return automatic_levels(options->isa);
     const phimix_format format = format_of(options->precision);
     if (options
             ->scheduled) /* the paper counts from 1, and names a product by the vector it makes */
@@ -38,12 +55,16 @@ int phimix_level_of(const phimix_schedule *schedule, int vector)
 
 double phimix_product_noise(phimix_formats formats)
 {
-    if (formats.values == PHIMIX_DOUBLE && formats.operand == PHIMIX_DOUBLE)
-        return 0;
-    return fmax(phimix_format_roundoff(formats.values), phimix_format_roundoff(PHIMIX_SINGLE));
+    return formats.values == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.values);
 }
 
-double phimix_storage_noise(phimix_formats formats)
+double phimix_noise_of(const phimix_exposure *exposure, int j, phimix_formats formats)
 {
-    return formats.vector == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.vector) / 2;
+    if (formats.operand == PHIMIX_DOUBLE)
+        return 0;
+    /* A typical rounding error is half the largest. */
+    const double storage =
+        formats.vector == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.vector) / 2;
+    return phimix_product_noise(formats) * exposure->by_product[j] +
+           storage * exposure->by_storage[j];
 }

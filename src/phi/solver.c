@@ -14,6 +14,7 @@ void phimix_solver_init(phimix_solver *solver)
     *solver = (phimix_solver){.options = {.rtol = 1e-8,
                                           .basis_size = DEFAULT_BASIS_SIZE,
                                           .work_limit = DEFAULT_WORK_LIMIT,
+                                          .threads = 1,
                                           .isa = phimix_best_isa()},
                               .estimate = NAN};
 }
@@ -135,9 +136,25 @@ phimix_status phimix_solver_set_progress(phimix_solver *solver, phimix_progress_
     return PHIMIX_OK;
 }
 
+phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads)
+{
+    PHIMIX_REQUIRE(solver);
+    PHIMIX_TRY(check_count("threads", threads));
+    solver->options.threads = threads;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning)
+{
+    PHIMIX_REQUIRE(solver);
+    solver->options.forgetful = !learning;
+    return learning ? PHIMIX_OK : phimix_solver_reset(solver);
+}
+
 phimix_status phimix_solver_reset(phimix_solver *solver)
 {
     PHIMIX_REQUIRE(solver);
+    solver->lessons = (phimix_lessons){0};
     return PHIMIX_OK;
 }
 

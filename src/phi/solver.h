@@ -3,6 +3,7 @@
 #define PHIMIX_PHI_SOLVER_H
 
 #include "krylov/workspace.h"
+#include "phi/lessons.h"
 #include "phimix/solver.h"
 
 typedef struct {
@@ -14,12 +15,18 @@ typedef struct {
     int64_t memory_limit, work_limit;
     phimix_progress_fn progress;
     void *progress_context;
+    int threads;
+    bool forgetful;
+
+    /* Only tests change these. */
     phimix_isa isa;
+    bool mix_at_any_size;
 } phimix_options;
 
 struct phimix_solver {
     phimix_options options;
     phimix_workspace space;
+    phimix_lessons lessons;
     double estimate;
     int64_t substeps, rejected_substeps;
 };

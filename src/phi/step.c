@@ -1,6 +1,9 @@
 #include "phi/step.h"
 
+#include <string.h>
+
 #include "base/error.h"
+#include "phi/automatic.h"
 
 static const double slack = 1.2; /* by which a finished step may exceed its budget or its aim */
 
@@ -80,6 +83,12 @@ static bool converged(phimix_stepper *s, int panels)
     return s->estimate.errors.truncation == 0 || s->estimate.errors.truncation <= budget(s);
 }
 
+static bool is_noisy(const phimix_stepper *s, double share)
+{
+    return s->goal.bounded && s->estimate.errors.noise != 0 &&
+           !(s->estimate.errors.noise <= share * budget(s));
+}
+
 /* The most panels that pass, by bisection, or 0. Leaves their estimate. */
 static int most_panels(phimix_stepper *s)
 {
@@ -101,6 +110,25 @@ static double reach_of_full_basis(const phimix_arnoldi *k)
     return ratio * ratio;
 }
 
+static bool can_lower(const phimix_stepper *s)
+{
+    return phimix_is_automatic(&s->schedule) && s->fallbacks == 0 &&
+           basis(s)->size < s->schedule.from[s->schedule.levels - 1];
+}
+
+static void lower_precision(phimix_stepper *s)
+{
+    const phimix_arnoldi *const k = basis(s);
+    const phimix_estimate *const e = &s->estimate;
+    /* The first products of a callback, on smooth vectors, say little about its norm. */
+    const int informed = k->system.p + (k->system.a->matrix ? 1 : 6);
+    if (can_lower(s) && k->size >= informed &&
+        phimix_guess_has_settled(s->guess.size, s->guess.length, e->size, e->length))
+        phimix_lower_schedule(&s->schedule, &e->exposure,
+                              e->length * phimix_subdiagonal(k, k->size - 1), budget(s));
+    s->guess = *e;
+}
+
 static void plan_next_check(phimix_stepper *s, bool valid)
 {
     const phimix_arnoldi *const k = basis(s);
@@ -108,7 +136,9 @@ static void plan_next_check(phimix_stepper *s, bool valid)
     const double excess = fmin(s->estimate.errors.truncation / budget(s), s->estimate.shortfall);
     const phimix_miss miss = {k->size, path->span, valid ? log(excess) : INFINITY};
     const double price = path->cost / phimix_iteration_cost(k, k->length);
-    s->due = k->size + phimix_check_gap(s->miss, miss, price, 1.0 / 8);
+    /* A step that will not reach the end uses the whole basis, and needs few checks on the way. */
+    const double patience = can_lower(s) ? 1.0 / 16 : 2 * s->aim < s->goal.left ? 1 : 1.0 / 8;
+    s->due = k->size + phimix_check_gap(s->miss, miss, price, patience);
     s->miss = miss;
 }
 
@@ -123,16 +153,26 @@ static bool review(phimix_stepper *s)
         return true;
     if (valid)
         phimix_ortho_review(&s->ortho, k, &s->estimate);
+    if (valid && !passed)
+        lower_precision(s);
     plan_next_check(s, valid);
+    if (passed && is_noisy(s, 0.1))
+        return true; /* its switches suit this length, and not a longer one */
     if (passed)
         s->aim = fit_length(s, s->aim * fmax(1.25, fmin(reach_of_full_basis(k), 5)));
     else if (4 * k->size >= k->capacity)
         s->aim = fit_length(
             s, s->aim * fmin(1, (most_panels(s) + 1.0) / PHIMIX_PANELS * reach_of_full_basis(k)));
-    /* A step that will not reach the end uses the whole basis, and needs no checks on the way. */
-    if (!passed && 2 * s->aim < s->goal.left)
-        s->due = k->capacity;
     return false;
+}
+
+/* Gives up a little of a step, if that saves building its basis again in higher precision. */
+static void shorten_for_noise(phimix_stepper *s, int panels)
+{
+    for (int fewer = panels; 10 * fewer >= 7 * panels; fewer--)
+        if (converged(s, fewer) && !is_noisy(s, slack))
+            return;
+    converged(s, panels);
 }
 
 /* Finds the longest step that a full basis allows. */
@@ -143,12 +183,15 @@ static phimix_status settle(phimix_stepper *s)
     for (bool shortened = false;;) {
         trace(s, span);
         const int panels = most_panels(s);
-        if (panels == PHIMIX_PANELS && span < s->goal.left && !shortened) {
+        if (panels == PHIMIX_PANELS && span < s->goal.left && !shortened && !is_noisy(s, 0.5)) {
             span = fit_length(s, 1.8 * span);
             continue;
         }
-        if (2 * panels >= PHIMIX_PANELS)
+        if (2 * panels >= PHIMIX_PANELS) {
+            if (is_noisy(s, slack))
+                shorten_for_noise(s, panels);
             return PHIMIX_OK;
+        }
         shortened = true;
         span *= 1.4 * fmax(panels, 2) / PHIMIX_PANELS;
         if (panels == 0) /* no basis of this size reaches much further than this */
@@ -187,7 +230,41 @@ static bool accept(phimix_stepper *s)
         s->due = 1;
         return false;
     }
+    /* Noise may also have what the truncation has left of its own budget. */
+    if (is_noisy(s, 2 * slack - fmin(s->estimate.errors.truncation / budget(s), slack))) {
+        s->aim = s->estimate.length;
+        s->due = k->size;
+        phimix_arnoldi_rewind(k, phimix_fall_back(&s->schedule, &s->estimate.exposure, budget(s),
+                                                  s->fallbacks++ > 0));
+        return false;
+    }
     return true;
+}
+
+static void follow_plan(phimix_stepper *s)
+{
+    const phimix_arnoldi *const k = basis(s);
+    const phimix_plan *const plan = &s->plan;
+    s->aim = fit_length(s, plan->length);
+    /* The vectors needed go as the square root of the length, or faster. */
+    s->due = (int)(plan->vectors * fmin(1, s->aim / plan->length));
+    if (s->aim < s->goal.left && s->due > k->capacity / 2)
+        s->due = 3 * s->aim < s->goal.left ? k->capacity : k->capacity / 2;
+    s->due = s->due > k->system.p ? s->due : k->system.p + 1;
+    if (phimix_is_automatic(&s->schedule) && plan->vectors > 0)
+        memcpy(s->schedule.from, plan->from, sizeof plan->from);
+    else if (phimix_is_automatic(&s->schedule))
+        phimix_open_schedule(&s->schedule, s->goal.rtol + s->goal.atol, k->system.size);
+}
+
+static void make_plan(phimix_stepper *s)
+{
+    phimix_schedule best = s->schedule;
+    if (phimix_is_automatic(&best))
+        phimix_plan_schedule(&best, &s->estimate.exposure, budget(s));
+    s->plan.length = s->estimate.length;
+    s->plan.vectors = phimix_vectors_needed(basis(s), &s->estimate, budget(s));
+    memcpy(s->plan.from, best.from, sizeof best.from);
 }
 
 phimix_status phimix_take_step(phimix_stepper *stepper)
@@ -196,8 +273,9 @@ phimix_status phimix_take_step(phimix_stepper *stepper)
     phimix_arnoldi *const k = basis(s);
     phimix_arnoldi_rewind(k, 0);
     phimix_ortho_begin_step(&s->ortho, k);
-    s->aim = fit_length(s, s->aim);
-    s->due = 1.4 * s->aim < s->goal.left ? k->capacity : k->system.p + 1;
+    follow_plan(s);
+    s->fallbacks = 0;
+    s->guess = (phimix_estimate){0};
     s->shrinkage = 1;
     s->miss = (phimix_miss){0};
     for (;;) {
@@ -211,9 +289,9 @@ phimix_status phimix_take_step(phimix_stepper *stepper)
         s->solver->rejected_substeps++;
     }
     s->solver->substeps++;
-    s->aim = s->estimate.length;
-    if (s->aim < s->goal.left)
-        phimix_ortho_end_step(&s->ortho, k, loss(s), s->aim, s->goal.left - s->aim);
+    make_plan(s);
+    if (s->plan.length < s->goal.left)
+        phimix_ortho_end_step(&s->ortho, k, loss(s), s->plan.length, s->goal.left - s->plan.length);
     return PHIMIX_OK;
 }
 

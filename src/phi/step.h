@@ -18,10 +18,13 @@ typedef struct {
     phimix_goal goal;
     phimix_schedule schedule;
     phimix_ortho ortho;
-    double aim; /* the length to try; a step leaves the next one's here */
+    phimix_plan plan; /* a step follows it, and leaves one with hindsight in its place */
 
     /* Within a step. */
-    int due;          /* the basis size at the next check */
+    double aim; /* the length to try */
+    int fallbacks;
+    phimix_estimate guess; /* at the latest check that failed */
+    int due;               /* the basis size at the next check */
     double shrinkage; /* the norm of the new head over its estimate, if that is known to be less */
     phimix_miss miss;
 

@@ -32,6 +32,7 @@ program test_solvers
    call tolerances()
    call precisions()
    call basis_options()
+   call threads_and_learning()
    call limits()
    call progress()
    call solver%init(rtol=-1.0_dp, stat=stat, errmsg=message)
@@ -139,6 +140,20 @@ contains
       call solver%init(ortho_length=-4, stat=stat, errmsg=message)
       call check_failed(bad, '-4')
    end subroutine basis_options
+
+   subroutine threads_and_learning()
+      integer(int64) :: first
+      call solver%init(basis_size=8, threads=2, learning=.false.)
+      first = work(phimix_count_products)
+      call check_close(w, births(1.0_dp), 2e-8_dp, 'two threads')
+      call check(work(phimix_count_products) == first, 'a solver that does not learn repeats itself')
+      call solver%set_learning(.true.)
+      call solver%set_threads(0)
+      call try()
+      call check_close(w, births(1.0_dp), 2e-8_dp, 'the threads that OpenMP gives')
+      call solver%set_threads(-2, stat, message)
+      call check_failed(bad, '-2')
+   end subroutine threads_and_learning
 
    subroutine limits()
       call solver%init(work_limit=3)

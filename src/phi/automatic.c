@@ -1,0 +1,82 @@
+#include "phi/automatic.h"
+
+/* The part of the budget for the noise of each level. They add in squares, and leave a margin
+ * because a basis that is built again rounds differently. */
+static const double planned_share[PHIMIX_LEVELS] = {0, 0.7, 0.4};
+static const double forecast_share = 0.5;
+
+bool phimix_mixed_pays(int64_t n, int64_t entries)
+{
+    return n + entries / 8 >= 32768;
+}
+
+static void use_double(phimix_schedule *schedule)
+{
+    for (int level = 1; level < schedule->levels; level++)
+        schedule->from[level] = PHIMIX_NEVER;
+}
+
+void phimix_open_schedule(phimix_schedule *schedule, double tolerance, double size)
+{
+    use_double(schedule);
+    if (size > 0 && phimix_product_noise(schedule->formats[1]) * (size + 1) <= tolerance / 2)
+        schedule->from[1] = 0;
+}
+
+bool phimix_guess_has_settled(double size_before, double length_before, double size, double length)
+{
+    return fabs(log(size) - log(size_before) * (length / length_before)) <= log(2);
+}
+
+/* The weights fall like a Gaussian tail of width sqrt(reach), and faster the further out. */
+double phimix_noise_to_come(double reach, int vectors)
+{
+    return pow(1 + reach / (vectors + sqrt(reach)), 1.5);
+}
+
+void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure, double reach,
+                           double budget)
+{
+    const int next = exposure->vectors;
+    const double to_come = phimix_noise_to_come(reach, next);
+    for (int level = 1; level < schedule->levels; level++) {
+        const double noise = phimix_noise_of(exposure, next - 1, schedule->formats[level]);
+        if (next < schedule->from[level] && to_come * noise <= forecast_share * budget)
+            schedule->from[level] = next;
+    }
+}
+
+void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *exposure, double budget)
+{
+    for (int level = 1; level < schedule->levels; level++) {
+        int from = exposure->vectors;
+        for (double noise = 0; from > 0; from--) {
+            noise = hypot(noise, phimix_noise_of(exposure, from - 1, schedule->formats[level]));
+            if (!(noise <= planned_share[level] * budget))
+                break;
+        }
+        schedule->from[level] = from < exposure->vectors ? from : PHIMIX_NEVER;
+    }
+}
+
+static int first_too_coarse(const phimix_schedule *used, const phimix_schedule *wanted, int vectors)
+{
+    int j = 0;
+    while (j < vectors && phimix_level_of(used, j) <= phimix_level_of(wanted, j))
+        j++;
+    return j;
+}
+
+int phimix_fall_back(phimix_schedule *schedule, const phimix_exposure *exposure, double budget,
+                     bool again)
+{
+    const phimix_schedule used = *schedule;
+    phimix_plan_schedule(schedule, exposure, budget);
+    /* The kept vectors may be finer than the plan, and the level must not be taken for theirs. */
+    for (int level = 1; level < schedule->levels; level++)
+        if (schedule->from[level] < used.from[level])
+            schedule->from[level] = used.from[level];
+    if (again || first_too_coarse(&used, schedule, exposure->vectors) == exposure->vectors)
+        use_double(schedule);
+    return first_too_coarse(&used, schedule, exposure->vectors);
+}
