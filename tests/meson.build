@@ -31,7 +31,7 @@ foreach name, sources : unit_tests
     'test_' + name,
     sources,
     'support/main.c',
-    dependencies: [support_dep, internals_dep, cunit],
+    dependencies: [support_dep, internals_dep, cunit, dependency('threads')],
   )
   test(name, program, env: test_env, suite: 'c', timeout: 600)
 endforeach

@@ -1,4 +1,4 @@
-# These programs use the public interface alone.
+# These programs use the public interface, but for two hidden options in `properties`.
 harness_sources = files('cases.c', 'harness.c')
 generator_sources = files('families.c', 'generator.c')
 
@@ -8,7 +8,9 @@ endforeach
 foreach name : ['references', 'references_data']
   unit_tests += {name: files('test_' + name + '.c', 'references.c') + harness_sources}
 endforeach
-unit_tests += {'properties': files('test_properties.c') + generator_sources + harness_sources}
+foreach name : ['large', 'properties']
+  unit_tests += {name: files('test_' + name + '.c') + generator_sources + harness_sources}
+endforeach
 
 watch_allocations = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
 if cc.has_multi_link_arguments(watch_allocations)

@@ -7,6 +7,7 @@
 
 #include "accuracy/generator.h"
 #include "accuracy/harness.h"
+#include "phi/solver.h"
 #include "support/oracle.h"
 #include "support/test.h"
 
@@ -14,6 +15,7 @@
 
 typedef struct {
     long by_status[PHIMIX_ERROR_FILE + 1], wrong, refused;
+    int64_t products, double_products;
     double worst;
     uint64_t worst_seed;
 } tally;
@@ -37,7 +39,42 @@ static double error_over_tolerance(const drawn_problem *problem, const double *w
     return worst;
 }
 
-static void solve_and_judge(uint64_t seed, phimix_solver *old_solver, tally *total)
+static void judge(uint64_t seed, const drawn_problem *problem, const trial *run, const char *how,
+                  tally *total)
+{
+    total->products -= trial_count(run, PHIMIX_COUNT_PRODUCTS);
+    total->double_products -= trial_count(run, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+    const phimix_status status = trial_run(run);
+    total->products += trial_count(run, PHIMIX_COUNT_PRODUCTS);
+    total->double_products += trial_count(run, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+    ASSERT_FATAL((int)status < LENGTH(total->by_status));
+    total->by_status[status]++;
+    const double ratio = error_over_tolerance(problem, run->w);
+    const bool wrong = status == PHIMIX_OK && ratio > 2.0;
+    const bool excused =
+        status == PHIMIX_ERROR_TOLERANCE && problem->amplification > WELL_CONDITIONED;
+    const bool refused = status != PHIMIX_OK && !excused;
+    if (wrong || refused)
+        printf("\n%s, %s: status %d \"%s\", error/tolerance %.3g", problem->c.name, how,
+               (int)status, refused ? phimix_last_error() : "", ratio);
+    total->wrong += wrong;
+    total->refused += refused;
+    if (status == PHIMIX_OK && ratio > total->worst) {
+        total->worst = ratio;
+        total->worst_seed = seed;
+    }
+}
+
+enum {
+    AS_SHIPPED,
+    MIXED,
+    TAUGHT,
+    WAYS
+};
+
+/* These problems are too small for automatic precision to leave double by itself, so each is also
+ * solved with that made to happen, on any instruction set, and then again with what was learnt. */
+static void solve_in_every_way(uint64_t seed, phimix_solver *old_solver, tally *total)
 {
     drawn_problem problem = draw_problem(seed);
     const operator_kind kind = problem.single_callback ? MATRIX_FREE_WITH_SINGLE
@@ -48,47 +85,49 @@ static void solve_and_judge(uint64_t seed, phimix_solver *old_solver, tally *tot
         run.solver = old_solver;
     ASSERT_OK(phimix_solver_set_tolerance(run.solver, problem.rtol, problem.atol));
     ASSERT_OK(phimix_solver_set_basis_size(run.solver, problem.c.basis_size));
-
-    const phimix_status status = trial_run(&run);
-    ASSERT_FATAL((int)status < LENGTH(total->by_status));
-    total->by_status[status]++;
-    const double ratio = error_over_tolerance(&problem, run.w);
-    const bool wrong = status == PHIMIX_OK && ratio > 2.0;
-    const bool excused =
-        status == PHIMIX_ERROR_TOLERANCE && problem.amplification > WELL_CONDITIONED;
-    const bool refused = status != PHIMIX_OK && !excused;
-    if (wrong || refused)
-        printf("\n%s, %s, %s solver: status %d \"%s\", error/tolerance %.3g", problem.c.name,
-               kind_name(kind), problem.reuse_solver ? "reused" : "new", (int)status,
-               refused ? phimix_last_error() : "", ratio);
-    total->wrong += wrong;
-    total->refused += refused;
-    if (status == PHIMIX_OK && ratio > total->worst) {
-        total->worst = ratio;
-        total->worst_seed = seed;
+    for (int way = AS_SHIPPED; way < WAYS; way++) {
+        char how[128];
+        const int lowered = way == AS_SHIPPED ? 0 : (int)(seed % 5) - 2;
+        const int isa = (int)phimix_best_isa() - (lowered > 0 ? lowered : 0);
+        run.solver->options.isa = (phimix_isa)(isa > 0 ? isa : 0);
+        run.solver->options.mix_at_any_size = way != AS_SHIPPED;
+        if (way == MIXED && !problem.reuse_solver)
+            ASSERT_OK(phimix_solver_reset(run.solver));
+        snprintf(how, sizeof how, "%s, %s solver, way %d", kind_name(kind),
+                 problem.reuse_solver ? "reused" : "new", way);
+        judge(seed, &problem, &run, how, total + way);
     }
     trial_free(&own);
     case_free(&problem.c);
+}
+
+static void report(const char *way, const tally *total)
+{
+    printf("\n%s:", way);
+    for (int status = 0; status < LENGTH(total->by_status); status++)
+        if (total->by_status[status] > 0)
+            printf(" %ld with status %d;", total->by_status[status], status);
+    printf(" worst error/tolerance %.3g, at seed %llu; %lld products, %lld in double", total->worst,
+           (unsigned long long)total->worst_seed, (long long)total->products,
+           (long long)total->double_products);
+    ASSERT_AT_MOST((double)total->wrong, 0.0);
+    ASSERT_AT_MOST((double)total->refused, 0.0);
 }
 
 static void success_is_within_twice_the_tolerance(void)
 {
     const uint64_t first = setting("PHIMIX_SEED", 1), count = setting("PHIMIX_PROBLEMS", 600);
     phimix_solver *old_solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
-    tally total = {0};
+    tally total[WAYS] = {0};
     for (uint64_t i = 0; i < count; i++)
-        solve_and_judge(first + i, old_solver, &total);
+        solve_in_every_way(first + i, old_solver, total);
     phimix_solver_destroy(old_solver);
-
+    report("as shipped", total + AS_SHIPPED);
+    report("mixed", total + MIXED);
+    report("mixed and taught", total + TAUGHT);
     printf("\n");
-    for (int status = 0; status < LENGTH(total.by_status); status++)
-        if (total.by_status[status] > 0)
-            printf("status %d: %ld problems\n", status, total.by_status[status]);
-    printf("worst error/tolerance: %.3g, at seed %llu\n", total.worst,
-           (unsigned long long)total.worst_seed);
     CU_ASSERT(count > 0);
-    ASSERT_AT_MOST((double)total.wrong, 0.0);
-    ASSERT_AT_MOST((double)total.refused, 0.0);
+    CU_ASSERT(count < 100 || 5 * total[MIXED].double_products < 4 * total[MIXED].products);
 }
 
 TESTS(TEST(success_is_within_twice_the_tolerance))
