@@ -15,6 +15,8 @@ typedef struct {
     double build_seconds;             /* from CSR arrays to the library's operator */
     double solve_seconds;             /* from before the solver exists to the result */
     int64_t products[FORMAT_CLASSES]; /* zero if the library does not count them */
+    double bytes_moved;               /* by a model of the sweeps; zero for a peer */
+    double bytes_resident;            /* that the solver added to the process; zero if unknown */
 } outcome;
 
 /* What a contender's tolerance is relative to. */
@@ -35,7 +37,9 @@ typedef struct {
     bool (*run)(const test_problem *problem, double tolerance, double *w, outcome *result);
 } contender;
 
-extern const contender contender_auto, contender_double;
+extern const contender contender_auto, contender_double, contender_threads, contender_reused;
+extern const contender contender_callback_double, contender_callback_auto,
+    contender_callback_single;
 extern const contender contender_slepc_expokit, contender_slepc_krylov, contender_scipy;
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "operator_cost.h"
 #include "report.h"
+#include "scaling.h"
 
 enum {
     EXIT_SKIPPED = 77
@@ -50,7 +51,9 @@ static int run_problems(const race_options *options)
         const char *name = options->problems[i];
         test_problem problem;
         if (problem_make(name, &problem)) {
-            failed |= !(options->operator_cost ? operator_cost_run : race)(options, name, &problem);
+            failed |= !(options->operator_cost ? operator_cost_run
+                        : options->scaling     ? scaling_run
+                                               : race)(options, name, &problem);
             ran = true;
             problem_free(&problem);
         } else if (problem_needs_data(name)) {
@@ -73,6 +76,8 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (options.operator_cost) {
         operator_cost_heading(&options);
+    } else if (options.scaling) {
+        scaling_heading(&options);
     } else {
         drop_missing_contenders(&options);
         if (options.contender_count == 0)

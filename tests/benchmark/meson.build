@@ -15,6 +15,7 @@ race = executable(
   'race',
   'cache.c',
   'clock.c',
+  'machine.c',
   'main.c',
   'operator_cost.c',
   'options.c',
@@ -23,17 +24,18 @@ race = executable(
   'run_phimix.c',
   'run_scipy.c',
   'run_slepc.c',
+  'scaling.c',
   c_args: [
     '-D_POSIX_C_SOURCE=200809L',
     '-DHAVE_SLEPC=@0@'.format(have_slepc.to_int()),
     '-DSCIPY_SCRIPT="@0@"'.format(meson.current_source_dir() / 'run_scipy.py'),
     '-DDEFAULT_CACHE="@0@"'.format(meson.current_build_dir() / 'cache'),
   ],
-  dependencies: [phimix_dep, support_dep, have_slepc ? slepc : []],
+  dependencies: [internals_dep, support_dep, have_slepc ? slepc : []],
   build_by_default: false,
 )
 
-races = {'operator': ['--operator-cost', 'adr401']}
+races = {'operator': ['--operator-cost', 'adr401'], 'scaling': ['--scaling', 'adr1001', 'adr3163']}
 foreach name : ['poisson', 'orani678', 'adr401', 'adr1001', 'cube', 'mesh', 'periodic', 'species']
   races += {name: [name]}
 endforeach

@@ -13,7 +13,9 @@ static const char usage[] =
     "problems: poisson adrN vardiff cube mesh periodic species,\n"
     "          and orani678 bcspwr10 from the folder $PHIMIX_DATA\n"
     "\n"
-    "  --only A,B,...       of auto, double, slepc-expokit, slepc-krylov, scipy; slepc is both\n"
+    "  --only A,B,...       of auto, double, two-threads, reused (a solver's second call),\n"
+    "                       callback-double, callback-auto, callback-single (matrix-free),\n"
+    "                       slepc-expokit, slepc-krylov, scipy; or callback, slepc for all such\n"
     "  --no-peers           the same as --only auto,double\n"
     "  --error E,F,...      the errors to reach (1e-5,1e-10)\n"
     "  --tolerance T,U,...  run at these tolerances instead, with no search\n"
@@ -21,12 +23,20 @@ static const char usage[] =
     "  --cache DIR          keep references and the peers' tolerances here (in the build folder)\n"
     "  --csv                print comma-separated values\n"
     "  --operator-cost      time a new operator and new values, in plain CSR products\n"
+    "  --scaling            time and memory per row and product, at one norm of tA\n"
     "\n"
     "SciPy is sought through $PYTHON, python3 and /usr/bin/python3.\n";
 
-static const contender *const all_contenders[CONTENDERS] = {
-    &contender_auto, &contender_double, &contender_slepc_expokit, &contender_slepc_krylov,
-    &contender_scipy};
+static const contender *const all_contenders[CONTENDERS] = {&contender_auto,
+                                                            &contender_double,
+                                                            &contender_threads,
+                                                            &contender_reused,
+                                                            &contender_callback_double,
+                                                            &contender_callback_auto,
+                                                            &contender_callback_single,
+                                                            &contender_slepc_expokit,
+                                                            &contender_slepc_krylov,
+                                                            &contender_scipy};
 
 /* A word stands for the contender of that name, or for all that start with it and a hyphen. */
 static bool choose_contenders(const char *list, race_options *options)
@@ -70,6 +80,8 @@ static bool take_flag(const char *name, race_options *options)
         options->csv = true;
     else if (strcmp(name, "--operator-cost") == 0)
         options->operator_cost = true;
+    else if (strcmp(name, "--scaling") == 0)
+        options->scaling = true;
     else
         return strcmp(name, "--no-peers") == 0 && choose_contenders("auto,double", options);
     return true;

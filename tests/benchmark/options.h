@@ -5,7 +5,7 @@
 #include "contender.h"
 
 enum {
-    CONTENDERS = 5,
+    CONTENDERS = 10,
     MOST_TARGETS = 8
 };
 
@@ -19,7 +19,7 @@ typedef struct {
     bool tune; /* if not, the targets are the tolerances */
     int runs;
     const char *cache_folder;
-    bool csv, operator_cost;
+    bool csv, operator_cost, scaling;
 } race_options;
 
 /* Prints the fault and the usage if it fails. Reorders argv, and points into it. */

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "machine.h"
+
 typedef struct {
     const char *heading;
     int width, digits;
@@ -14,7 +16,8 @@ static const column columns[] = {
     {"target", 8, 1, true},    {"tolerance", 10, 1, true}, {"error", 8, 1, true},
     {"build_ms", 9, 2, false}, {"solve_ms", 10, 2, false}, {"x_auto", 7, 2, false},
     {"x_double", 9, 2, false}, {"products", 9, 0, false},  {"double_%", 9, 0, false},
-    {"single_%", 9, 0, false}, {"lower_%", 8, 0, false}};
+    {"single_%", 9, 0, false}, {"lower_%", 8, 0, false},   {"MB", 7, 0, false},
+    {"GB/s", 6, 0, false},     {"DRAM_GB/s", 10, 0, false}};
 
 enum {
     COLUMNS = sizeof columns / sizeof *columns
@@ -22,7 +25,7 @@ enum {
 
 static void print_names(bool csv, const char *problem, const char *who)
 {
-    printf(csv ? "%s,%s" : "%-9s %-13s", problem, who);
+    printf(csv ? "%s,%s" : "%-9s %-15s", problem, who);
 }
 
 static void print_cell(bool csv, const column *style, const char *text)
@@ -65,17 +68,21 @@ static void print_entry(const race_options *options, double target, const race_e
     const int64_t count = products[0] + products[1] + products[2];
     const double total = count > 0 ? (double)count : NAN;
     const double seconds = seconds_of(options, row, options->contenders[c]);
-    const double values[COLUMNS] = {options->tune ? target : NAN,
-                                    entry->tolerance,
-                                    entry->error,
-                                    1e3 * entry->best.build_seconds,
-                                    1e3 * entry->best.solve_seconds,
-                                    seconds / seconds_of(options, row, &contender_auto),
-                                    seconds / seconds_of(options, row, &contender_double),
-                                    total,
-                                    100.0 * (double)products[0] / total,
-                                    100.0 * (double)products[1] / total,
-                                    100.0 * (double)products[2] / total};
+    const double values[COLUMNS] = {
+        options->tune ? target : NAN,
+        entry->tolerance,
+        entry->error,
+        1e3 * entry->best.build_seconds,
+        1e3 * entry->best.solve_seconds,
+        seconds / seconds_of(options, row, &contender_auto),
+        seconds / seconds_of(options, row, &contender_double),
+        total,
+        100.0 * (double)products[0] / total,
+        100.0 * (double)products[1] / total,
+        100.0 * (double)products[2] / total,
+        count > 0 ? 1e-6 * entry->best.bytes_resident : NAN,
+        entry->best.bytes_moved > 0 ? 1e-9 * entry->best.bytes_moved / seconds : NAN,
+        entry->best.bytes_moved > 0 ? 1e-9 * machine_bandwidth() : NAN};
     for (int i = 0; i < COLUMNS; i++)
         print_number(options->csv, &columns[i], values[i]);
 
