@@ -15,6 +15,11 @@ static void sum_stragglers(const phimix_sliced *a, const phimix_slice *slice, co
     const int32_t *const column = a->column;
     const void *const value = a->value;
     const int64_t loose = slice->loose, end = slice[1].lanes;
+    for (int64_t e = slice->chunks; e < end; e += PHIMIX_CHUNK) {
+        prefetch(value, phimix_format_size(KERNEL_VALUES), e, PHIMIX_CHUNK);
+        prefetch(column, sizeof *column, e, PHIMIX_CHUNK);
+        prefetch(row, sizeof *row, e, 1);
+    }
     for (int i = 0; i < PHIMIX_SLICE; i += LANES)
         store(WORKING, sum, i, (reals){0});
     for (int64_t e = slice->chunks; e < loose;) {
@@ -41,6 +46,8 @@ INLINE void multiply_tile(const phimix_sliced *a, const phimix_slice *slice, con
                 load(KERNEL_VALUES, a->value, at + i) * load(KERNEL_VECTORS, x, column + i);
     }
     for (int64_t e = slice->lanes + within; e < slice->chunks; e += PHIMIX_SLICE) {
+        prefetch(a->value, phimix_format_size(KERNEL_VALUES), e, TILE);
+        prefetch(a->column, sizeof *a->column, e, TILE);
         UNROLLED
         for (int i = 0; i < TILE; i += LANES)
             sum[i / LANES] +=

@@ -133,6 +133,16 @@ INLINE void store(phimix_format format, void *array, int64_t at, reals x)
     memcpy((real *)array + at, &x, sizeof x);
 }
 
+/* Asks for the cache lines that lie some way beyond `count` entries from array[at]. The hardware
+ * alone keeps too few requests in flight while the gathers fill the CPU's window. */
+INLINE void prefetch(const void *array, size_t size, int64_t at, int count)
+{
+    const uintptr_t ahead = (uintptr_t)array + (uintptr_t)at * size + 4096;
+    UNROLLED
+    for (size_t line = 0; line < count * size; line += 64)
+        __builtin_prefetch((const void *)(ahead + line));
+}
+
 INLINE real load_one(phimix_format format, const void *array, int64_t at)
 {
 #if !KERNEL_DOUBLE

@@ -33,9 +33,21 @@ static void trace_solution(phimix_trajectory *path, phimix_propagator *step, int
         if (!in_range(path->norm[i + 1]))
             break;
     }
-    for (int i = 0; i < path->panels; i++)
+}
+
+/* An entry that oscillates within a panel integrates to little, yet can drive an error in
+ * resonance. Its values at the ends then give its size; for a monotone entry they change nothing.
+ */
+static void take_magnitudes(phimix_trajectory *path, int order)
+{
+    const double panel = path->span / PHIMIX_PANELS;
+    for (int i = 0; i < path->panels; i++) {
+        const double *const from = phimix_trajectory_at(path, i), *const to = from + path->stride;
+        double *const area = phimix_trajectory_area(path, i);
         for (int j = 0; j < order; j++)
-            phimix_trajectory_area(path, i)[j] = fabs(phimix_trajectory_area(path, i)[j]);
+            area[j] =
+                phimix_larger(panel * phimix_smaller(fabs(from[j]), fabs(to[j])), fabs(area[j]));
+    }
 }
 
 static void trace_probe(phimix_trajectory *path, phimix_propagator *step, int order)
@@ -62,8 +74,10 @@ void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span,
                             path->work);
     path->span = span;
     trace_solution(path, &step, k->size);
+    take_magnitudes(path, k->size);
     memset(path->probe, 0, sizeof path->probe);
-    if (probe)
+    if (probe || (phimix_operator_symmetry(k->system.a) == PHIMIX_SYMMETRY_GENERAL &&
+                  path->norm[path->panels] < 1e-2))
         trace_probe(path, &step, k->size);
     path->cost = step.cost;
 }

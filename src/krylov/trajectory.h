@@ -33,6 +33,7 @@ static inline double *phimix_trajectory_area(const phimix_trajectory *path, int 
 
 void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, phimix_arena *arena);
 
+/* The probe runs if asked for, and where a non-normal matrix may damp y far more than an error. */
 void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe);
 
 #endif

@@ -3,22 +3,23 @@
 /* The part of the budget for the noise of each level. They add in squares, and leave a margin
  * because a basis that is built again rounds differently. */
 static const double planned_share[PHIMIX_LEVELS] = {0, 0.7, 0.4};
-static const double forecast_share = 0.5;
+static const double forecast_share = 1.2; /* the forecast errs on the high side */
 
 bool phimix_mixed_pays(int64_t n, int64_t entries)
 {
     return n + entries / 8 >= 32768;
 }
 
-static void use_double(phimix_schedule *schedule)
+void phimix_postpone_schedule(phimix_schedule *schedule, int vectors)
 {
     for (int level = 1; level < schedule->levels; level++)
-        schedule->from[level] = PHIMIX_NEVER;
+        if (schedule->from[level] >= vectors)
+            schedule->from[level] = PHIMIX_NEVER;
 }
 
 void phimix_open_schedule(phimix_schedule *schedule, double tolerance, double size)
 {
-    use_double(schedule);
+    phimix_postpone_schedule(schedule, 0);
     if (size > 0 && phimix_product_noise(schedule->formats[1]) * (size + 1) <= tolerance / 2)
         schedule->from[1] = 0;
 }
@@ -72,11 +73,11 @@ int phimix_fall_back(phimix_schedule *schedule, const phimix_exposure *exposure,
 {
     const phimix_schedule used = *schedule;
     phimix_plan_schedule(schedule, exposure, budget);
-    /* The kept vectors may be finer than the plan, and the level must not be taken for theirs. */
+    /* A step that has just failed is no place to be bolder anywhere. */
     for (int level = 1; level < schedule->levels; level++)
         if (schedule->from[level] < used.from[level])
             schedule->from[level] = used.from[level];
     if (again || first_too_coarse(&used, schedule, exposure->vectors) == exposure->vectors)
-        use_double(schedule);
+        phimix_postpone_schedule(schedule, 0);
     return first_too_coarse(&used, schedule, exposure->vectors);
 }

@@ -24,6 +24,9 @@ double phimix_noise_to_come(double reach, int vectors);
 void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure, double reach,
                            double budget);
 
+/* Cancels the switches that the first `vectors` vectors have not reached. */
+void phimix_postpone_schedule(phimix_schedule *schedule, int vectors);
+
 /* With hindsight: the earliest switches that would have kept a finished step within its budget. */
 void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *exposure,
                           double budget);

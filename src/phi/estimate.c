@@ -24,8 +24,8 @@ typedef struct {
 } growth;
 
 /* Fills weight[j], the error at the end from a unit defect in column j, and returns the growth of
- * an error from the start. Errors grow as the solution does, or at its late rate, or by `least` in
- * each panel, whichever is most; but by no more than `most`. */
+ * an error from the start. Errors grow as the solution does, or at its late rate, or decay as the
+ * probe does, or grow by `least` in each panel, whichever is most; but by no more than `most`. */
 static double find_weights(const phimix_workspace *space, int panels, growth g, double least,
                            double most, double *restrict weight)
 {
@@ -39,6 +39,7 @@ static double find_weights(const phimix_workspace *space, int panels, growth g, 
         lowest *= least;
         highest *= most;
         carry = phimix_larger(path->norm[panels] / path->norm[i], lowest);
+        carry = phimix_larger(carry, phimix_smaller(path->probe[panels - i], 1));
         carry = phimix_smaller(phimix_larger(carry, phimix_smaller(late, g.ceiling)), highest);
         for (int j = 0; j < order; j++)
             weight[j] += phimix_larger(carry, after) * area[j];

@@ -6,40 +6,68 @@ static double grown(double error, double factor)
     return error > 0 ? error * factor : 0;
 }
 
-static phimix_errors add(phimix_errors old, double old_factor, phimix_errors new, double new_factor)
-{
-    return (phimix_errors){grown(old.truncation, old_factor) + grown(new.truncation, new_factor),
-                           grown(old.noise, old_factor) + grown(new.noise, new_factor),
-                           grown(old.rounding, old_factor) + grown(new.rounding, new_factor)};
-}
-
 static double lasting_rate(const phimix_ledger *ledger, const phimix_estimate *step)
 {
     return ledger->symmetric || step->steady ? step->rate : fmin(ledger->lasting, step->rate);
 }
 
+/* Dates the errors of every other entry back to the one before. The first ones, whose growth
+ * is the least certain, stay apart. */
+static void merge_pairs(phimix_ledger *ledger)
+{
+    ledger->entries = PHIMIX_LEDGER_ENTRIES / 2;
+    for (int i = ledger->entries; i < PHIMIX_LEDGER_ENTRIES; i += 2) {
+        phimix_entry merged = ledger->entry[i];
+        merged.errors.truncation += ledger->entry[i + 1].errors.truncation;
+        merged.errors.noise += ledger->entry[i + 1].errors.noise;
+        merged.errors.rounding += ledger->entry[i + 1].errors.rounding;
+        ledger->entry[ledger->entries++] = merged;
+    }
+}
+
 void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, double growth)
 {
-    const double decay = exp(fmin(ledger->growth, 0) * step->length);
-    ledger->following = add(ledger->following, 1, step->errors, 1 / growth);
-    ledger->lingering = add(ledger->lingering, decay / growth, step->errors, 1 / growth);
+    if (ledger->entries == PHIMIX_LEDGER_ENTRIES)
+        merge_pairs(ledger);
     ledger->lasting = lasting_rate(ledger, step);
     ledger->time += step->length;
-    ledger->log_growth += log(growth);
+    ledger->log_norm += log(growth);
+    const phimix_errors errors = step->errors;
+    ledger->entry[ledger->entries++] = (phimix_entry){
+        {errors.truncation / growth, errors.noise / growth, errors.rounding / growth},
+        ledger->time,
+        ledger->log_norm,
+        step->length,
+        step->seen_carry,
+        step->safe_carry};
+}
+
+/* The growth of an entry's errors, relative to the present state, until the end of `step`: as the
+ * solution, or at `rate` since the entry's own step began. `carry` is what was assumed in that. */
+static double growth_since(const phimix_ledger *ledger, const phimix_entry *entry,
+                           const phimix_estimate *step, double rate, double carry)
+{
+    const double missed = fmax(rate * entry->length - log(carry), 0);
+    const double elapsed = ledger->time + step->length - entry->end;
+    return fmax(step->seen_carry,
+                exp(missed + rate * elapsed + entry->log_norm - ledger->log_norm));
 }
 
 phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step)
 {
-    /* The final rate is that of a mode that was there all along, perhaps unseen, and in which the
-     * earliest errors have been growing. */
-    const double rate = fmin(fmax(lasting_rate(ledger, step), fmin(step->rate, 0)), ledger->growth);
-    const double hindsight = fmax(exp(rate * ledger->time - ledger->log_growth), 1);
-    phimix_errors total = add(ledger->following, hindsight * step->seen_carry, step->errors, 1);
-    const phimix_errors lingering =
-        add(ledger->lingering, exp(fmin(ledger->growth, 0) * step->length), step->errors, 1);
-    total.truncation = fmax(total.truncation, lingering.truncation);
-    if (ledger->bounded)
-        total.noise = fmax(total.noise, lingering.noise);
+    /* The final rate is that of a mode that was there all along, perhaps unseen. */
+    const double seen_rate =
+        fmin(fmax(lasting_rate(ledger, step), fmin(step->rate, 0)), ledger->growth);
+    const double safe_rate = fmax(seen_rate, fmin(ledger->growth, 0));
+    phimix_errors total = step->errors;
+    for (const phimix_entry *entry = ledger->entry; entry < ledger->entry + ledger->entries;
+         entry++) {
+        const double seen = growth_since(ledger, entry, step, seen_rate, entry->seen_carry);
+        const double safe = growth_since(ledger, entry, step, safe_rate, entry->safe_carry);
+        total.truncation += grown(entry->errors.truncation, safe);
+        total.noise += grown(entry->errors.noise, ledger->bounded ? safe : seen);
+        total.rounding += grown(entry->errors.rounding, seen);
+    }
     return total;
 }
 

@@ -1,12 +1,23 @@
-/* The errors of all substeps so far, carried forward, and the verdict on them at an output.
+/* The errors of all substeps so far, and the verdict on them at an output.
  *
- * An error may grow as the solution does, or decay as slowly as the matrix's bounds allow. The two
- * accounts are kept apart until an output, since taking the larger at every step would compound
- * wherever the solution's norm rises and falls. */
+ * An error may grow as the solution does, or at the solution's final rate, or decay as slowly as
+ * the matrix's bounds allow. The choice waits for the output: only then is the final rate known,
+ * and taking the largest at every step would compound wherever the solution's norm rises and falls.
+ */
 #ifndef PHIMIX_PHI_LEDGER_H
 #define PHIMIX_PHI_LEDGER_H
 
 #include "phi/estimate.h"
+
+enum {
+    PHIMIX_LEDGER_ENTRIES = 64
+};
+
+typedef struct {
+    phimix_errors errors; /* relative to the state at the end of the step */
+    double end, log_norm; /* the time there, and the state's norm over that at time 0 */
+    double length, seen_carry, safe_carry;
+} phimix_entry;
 
 typedef struct {
     double growth; /* this and the next are as in the goal */
@@ -14,9 +25,9 @@ typedef struct {
     bool symmetric; /* so that a rise in the solution's growth rate is never a passing one */
     double lasting; /* the latest growth rate known not to be a passing one */
 
-    double time;
-    double log_growth;                  /* of the state since time 0 */
-    phimix_errors following, lingering; /* both relative to the state */
+    int entries;
+    phimix_entry entry[PHIMIX_LEDGER_ENTRIES];
+    double time, log_norm;
 } phimix_ledger;
 
 /* Enters a step, over which the state's norm changed by the factor `growth`. */

@@ -16,6 +16,7 @@ typedef struct {
     double length;
     int vectors; /* that it will need; 0 if nothing is known */
     int from[PHIMIX_LEVELS];
+    bool firm; /* the next step will be like the one that this was made from */
 } phimix_plan;
 
 /* What must be alike for one call to learn from another. */

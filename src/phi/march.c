@@ -223,6 +223,7 @@ static void recall_lesson(march *m)
 static void store_lesson(march *m)
 {
     m->lesson.ortho_length = m->k->length;
+    m->lesson.first_step.firm = m->lesson.first_step.vectors > 0;
     if (!m->call->solver->options.forgetful)
         phimix_learn(&m->call->solver->lessons, &m->lesson);
 }

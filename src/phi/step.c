@@ -142,6 +142,18 @@ static void plan_next_check(phimix_stepper *s, bool valid)
     s->miss = miss;
 }
 
+/* After a step has passed early. Switches that were meant for the shorter step must wait. */
+static void aim_further(phimix_stepper *s)
+{
+    const phimix_arnoldi *const k = basis(s);
+    const bool automatic = phimix_is_automatic(&s->schedule);
+    const bool lowest =
+        automatic && phimix_level_of(&s->schedule, k->size - 1) == s->schedule.levels - 1;
+    s->aim = fit_length(s, s->aim * (lowest ? 1.25 : fmax(1.25, fmin(reach_of_full_basis(k), 5))));
+    if (automatic)
+        phimix_postpone_schedule(&s->schedule, k->size);
+}
+
 /* Checks a basis that can still grow. Tells whether it is done; if not, plans how to go on. */
 static bool review(phimix_stepper *s)
 {
@@ -159,7 +171,7 @@ static bool review(phimix_stepper *s)
     if (passed && is_noisy(s, 0.1))
         return true; /* its switches suit this length, and not a longer one */
     if (passed)
-        s->aim = fit_length(s, s->aim * fmax(1.25, fmin(reach_of_full_basis(k), 5)));
+        aim_further(s);
     else if (4 * k->size >= k->capacity)
         s->aim = fit_length(
             s, s->aim * fmin(1, (most_panels(s) + 1.0) / PHIMIX_PANELS * reach_of_full_basis(k)));
@@ -245,16 +257,22 @@ static void follow_plan(phimix_stepper *s)
 {
     const phimix_arnoldi *const k = basis(s);
     const phimix_plan *const plan = &s->plan;
-    s->aim = fit_length(s, plan->length);
-    /* The vectors needed go as the square root of the length, or faster. */
-    s->due = (int)(plan->vectors * fmin(1, s->aim / plan->length));
-    if (s->aim < s->goal.left && s->due > k->capacity / 2)
-        s->due = 3 * s->aim < s->goal.left ? k->capacity : k->capacity / 2;
+    const bool automatic = phimix_is_automatic(&s->schedule);
+    if (plan->firm) {
+        s->aim = fit_length(s, plan->length);
+        /* The vectors needed go as the length, or more slowly. */
+        s->due = 2 * s->aim < s->goal.left ? k->capacity
+                                           : (int)(plan->vectors * fmin(1, s->aim / plan->length));
+        if (automatic)
+            memcpy(s->schedule.from, plan->from, sizeof plan->from);
+    } else {
+        /* Steps lengthen quickly while a solution is still becoming smooth. */
+        s->aim = fit_length(s, 2 * plan->length);
+        s->due = automatic || s->aim == s->goal.left ? 0 : k->capacity / 2;
+        if (automatic)
+            phimix_open_schedule(&s->schedule, s->goal.rtol + s->goal.atol, k->system.size);
+    }
     s->due = s->due > k->system.p ? s->due : k->system.p + 1;
-    if (phimix_is_automatic(&s->schedule) && plan->vectors > 0)
-        memcpy(s->schedule.from, plan->from, sizeof plan->from);
-    else if (phimix_is_automatic(&s->schedule))
-        phimix_open_schedule(&s->schedule, s->goal.rtol + s->goal.atol, k->system.size);
 }
 
 static void make_plan(phimix_stepper *s)
@@ -262,6 +280,7 @@ static void make_plan(phimix_stepper *s)
     phimix_schedule best = s->schedule;
     if (phimix_is_automatic(&best))
         phimix_plan_schedule(&best, &s->estimate.exposure, budget(s));
+    s->plan.firm = s->plan.vectors > 0 && s->estimate.length <= 1.3 * s->plan.length;
     s->plan.length = s->estimate.length;
     s->plan.vectors = phimix_vectors_needed(basis(s), &s->estimate, budget(s));
     memcpy(s->plan.from, best.from, sizeof best.from);

@@ -114,6 +114,32 @@ static void report(const char *way, const tally *total)
     ASSERT_AT_MOST((double)total->refused, 0.0);
 }
 
+/* A huge absolute tolerance on a growing solution, and bases that
+ * incomplete orthogonalisation leaves ill-conditioned. */
+static void known_hard_seeds(void)
+{
+    const uint64_t seeds[] = {2179, 3043, 1537, 29, 402};
+    phimix_solver *old_solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
+    tally total[WAYS] = {0};
+    for (int i = 0; i < LENGTH(seeds); i++)
+        solve_in_every_way(seeds[i], old_solver, total);
+    phimix_solver_destroy(old_solver);
+    for (int way = AS_SHIPPED; way < WAYS; way++)
+        CU_ASSERT(total[way].wrong == 0 && total[way].refused == 0);
+}
+
+/* A pulse that flows out leaves less behind than rounding errors upstream of it do. */
+static void the_estimate_shows_rounding_that_outlasts_the_solution(void)
+{
+    drawn_problem problem = draw_problem(1948);
+    trial run = trial_of(&problem.c, STORED, 1e-13, PHIMIX_PRECISION_AUTO);
+    const phimix_status status = trial_run(&run);
+    CU_ASSERT(status == PHIMIX_OK || status == PHIMIX_ERROR_TOLERANCE);
+    ASSERT_AT_MOST(trial_error(&run), 10 * phimix_solver_error_estimate(run.solver));
+    trial_free(&run);
+    case_free(&problem.c);
+}
+
 static void success_is_within_twice_the_tolerance(void)
 {
     const uint64_t first = setting("PHIMIX_SEED", 1), count = setting("PHIMIX_PROBLEMS", 600);
@@ -130,4 +156,5 @@ static void success_is_within_twice_the_tolerance(void)
     CU_ASSERT(count < 100 || 5 * total[MIXED].double_products < 4 * total[MIXED].products);
 }
 
-TESTS(TEST(success_is_within_twice_the_tolerance))
+TESTS(TEST(known_hard_seeds), TEST(the_estimate_shows_rounding_that_outlasts_the_solution),
+      TEST(success_is_within_twice_the_tolerance))

@@ -148,6 +148,7 @@ static void misused_stored_operator(void)
     ASSERT_REFUSED(phimix_operator_apply(a, NULL, x), "NULL");
     ASSERT_REFUSED(phimix_operator_apply(a, x, NULL), "NULL");
     ASSERT_REFUSED(phimix_operator_apply(a, x, x), "overlap");
+    ASSERT_REFUSED(phimix_operator_apply(a, x, x + 1), "overlap");
     phimix_operator_destroy(a);
 }
 

@@ -71,9 +71,9 @@ static void each_level_is_taken_when_its_noise_fits(void)
     phimix_schedule schedule = schedule_with(PHIMIX_NEVER, PHIMIX_NEVER);
     for (int vectors = 1; vectors < VECTORS; vectors++) {
         const phimix_exposure exposure = halving(vectors);
-        phimix_lower_schedule(&schedule, &exposure, 0, 1.1 * 0x1p-30);
+        phimix_lower_schedule(&schedule, &exposure, 0, 0x1p-31);
     }
-    /* Half the budget admits vector 7 in single and 19 in half; the switch is at the next. */
+    /* The budget admits vector 7 in single and 19 in half; the switch is at the next. */
     CU_ASSERT_EQUAL(schedule.from[1], 8);
     CU_ASSERT_EQUAL(schedule.from[2], 20);
 }

@@ -31,15 +31,16 @@ static phimix_estimate step_of(double length, double growth, double noise)
     return (phimix_estimate){.length = length,
                              .rate = log(growth) / length,
                              .seen_carry = growth,
+                             .safe_carry = fmax(growth, 1),
                              .errors.noise = noise};
 }
 
 static void a_norm_that_rises_and_falls_does_not_compound_errors(void)
 {
     phimix_ledger ledger = {.growth = INFINITY, .bounded = true};
-    for (int i = 0; i < 20; i++) {
+    for (int i = 0; i < 200; i++) {
         const double growth = i % 2 ? 0.1 : 10;
-        const phimix_estimate step = step_of(0.04, growth, i ? 0 : 1e-8);
+        const phimix_estimate step = step_of(0.004, growth, i ? 0 : 1e-8);
         phimix_ledger_add_step(&ledger, &step, growth);
     }
     const phimix_estimate last = step_of(0.2, 1, 0);
