@@ -280,7 +280,7 @@ static void make_plan(phimix_stepper *s)
     phimix_schedule best = s->schedule;
     if (phimix_is_automatic(&best))
         phimix_plan_schedule(&best, &s->estimate.exposure, budget(s));
-    s->plan.firm = s->plan.vectors > 0 && s->estimate.length <= 1.3 * s->plan.length;
+    s->plan.firm = s->goal.left < 1 && s->estimate.length <= 1.3 * s->plan.length;
     s->plan.length = s->estimate.length;
     s->plan.vectors = phimix_vectors_needed(basis(s), &s->estimate, budget(s));
     memcpy(s->plan.from, best.from, sizeof best.from);

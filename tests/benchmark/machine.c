@@ -4,6 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "base/memory.h"
 #include "clock.h"
@@ -42,4 +45,11 @@ double machine_resident_bytes(void)
         (void)strtod(line, &rest); /* the size comes first */
     fclose(file);
     return strtod(rest, NULL) * (double)sysconf(_SC_PAGESIZE);
+}
+
+void machine_release_memory(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "cache.h"
+#include "machine.h"
 #include "support/allocate.h"
 #include "support/oracle.h"
 
@@ -31,6 +32,7 @@ static double attempt(const track *on, const contender *who, double tolerance, o
     /* No contender may pass on its predecessor's result, or pay for the first touch of w. */
     for (int64_t i = 0; i < n; i++)
         on->w[i] = NAN;
+    machine_release_memory();
     if (!who->run(on->problem, tolerance, on->w, result))
         return NAN;
     return relative_error(n, on->w, on->reference);

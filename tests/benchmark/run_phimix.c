@@ -61,6 +61,7 @@ static bool run(setup how, const test_problem *problem, double tolerance, double
     bool solved = make_operator(how, &problem->a, &a);
     *result = (outcome){.build_seconds = clock_seconds() - start};
 
+    machine_release_memory();
     const double resident = machine_resident_bytes();
     start = clock_seconds();
     solved = solved && !phimix_solver_create(&solver) &&
