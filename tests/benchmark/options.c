@@ -19,7 +19,7 @@ static const char usage[] =
     "  --no-peers           the same as --only auto,double\n"
     "  --error E,F,...      the errors to reach (1e-5,1e-10)\n"
     "  --tolerance T,U,...  run at these tolerances instead, with no search\n"
-    "  --runs N             report the best of N runs (3)\n"
+    "  --runs N             report the best of N rounds (3)\n"
     "  --cache DIR          keep references and the peers' tolerances here (in the build folder)\n"
     "  --csv                print comma-separated values\n"
     "  --operator-cost      time a new operator and new values, in plain CSR products\n"

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "cache.h"
+#include "clock.h"
 #include "machine.h"
 #include "support/allocate.h"
 #include "support/oracle.h"
@@ -16,7 +17,8 @@ enum {
     /* A cautious solver may reach the target even with a tolerance far above the result. */
     MOST_RUNGS_ABOVE_UNIT = 6 * RUNGS_PER_DECADE,
     /* The error is not monotone in the tolerance, so one miss does not end the search. */
-    MISSES_TO_STOP = 2
+    MISSES_TO_STOP = 2,
+    RUNS_IN_A_TURN = 3
 };
 
 typedef struct {
@@ -126,7 +128,16 @@ static void time_once(const track *on, const contender *who, race_entry *entry)
     entry->error = fmax(entry->error, error);
 }
 
-/* Everyone runs once per round, so that a slow spell of the machine hits all alike. Every
+/* A virtual machine may hand idle memory back to its host, and then the first touch costs ten times
+ * the usual. So a short run is repeated at once. */
+static void take_turn(const track *on, const contender *who, race_entry *entry)
+{
+    const double start = clock_seconds();
+    for (int i = 0; i < RUNS_IN_A_TURN && entry->finished && clock_seconds() - start < 2; i++)
+        time_once(on, who, entry);
+}
+
+/* Everyone has one turn per round, so that a slow spell of the machine hits all alike. Every
  * other round goes backwards, so that no one always inherits the same caches and heap. */
 static void time_round(const track *on, const race_options *options, bool backwards,
                        race_results *results)
@@ -138,7 +149,7 @@ static void time_round(const track *on, const race_options *options, bool backwa
             if (t > 0 && options->contenders[c]->tolerance == TOLERANCE_NONE)
                 *entry = results->entries[0][c];
             else if (entry->finished)
-                time_once(on, options->contenders[c], entry);
+                take_turn(on, options->contenders[c], entry);
         }
 }
 
