@@ -6,6 +6,8 @@ support_dep = declare_dependency(
     'allocate.c',
     'csr.c',
     'csr_read.c',
+    'odes.c',
+    'odes_pde.c',
     'oracle.c',
     'problems.c',
     'random.c',
