@@ -5,6 +5,20 @@
 
 #include "base/error.h"
 
+phimix_status phimix_check_nonnegative(const char *name, double value)
+{
+    if (isfinite(value) && isgreaterequal(value, 0)) /* a plain comparison traps on NaN */
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %g, need a finite %s >= 0", name, value, name);
+}
+
+phimix_status phimix_check_count(const char *name, int64_t value)
+{
+    if (value >= 0)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %" PRId64 ", need %s >= 0", name, value, name);
+}
+
 phimix_status phimix_check_finite(const char *name, const double *x, int64_t first, int64_t count)
 {
     for (int64_t i = first; i < first + count; i++)

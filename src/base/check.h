@@ -1,4 +1,5 @@
-/* Checks of the user's arrays that several layers share. Each failure names the value at fault. */
+/* Checks of the user's arguments that several layers share. Each failure names the value at fault.
+ */
 #ifndef PHIMIX_BASE_CHECK_H
 #define PHIMIX_BASE_CHECK_H
 
@@ -6,6 +7,10 @@
 #include <stdint.h>
 
 #include "phimix/status.h"
+
+/* PHIMIX_ERROR_ARGUMENT unless the value is finite and at least 0. */
+phimix_status phimix_check_nonnegative(const char *name, double value);
+phimix_status phimix_check_count(const char *name, int64_t value);
 
 /* PHIMIX_ERROR_NONFINITE unless x[first] to x[first + count - 1] are finite. */
 phimix_status phimix_check_finite(const char *name, const double *x, int64_t first, int64_t count);

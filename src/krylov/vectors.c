@@ -44,8 +44,9 @@ void phimix_import(const phimix_team *team, int64_t n, const double *from, doubl
 {
     const int exponent = phimix_widen(largest, 0).exponent;
     x->scale = phimix_widen(1, exponent);
-    x->norm = sqrt(copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data));
-    for (int64_t i = n; i < team->rows; i++)
+    x->norm =
+        largest > 0 ? sqrt(copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data)) : 0;
+    for (int64_t i = largest > 0 ? n : 0; i < team->rows; i++)
         x->data[i] = 0;
 }
 

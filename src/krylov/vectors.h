@@ -18,7 +18,8 @@ static inline phimix_wide phimix_scaled_norm(const phimix_scaled *x)
     return phimix_wide_times(x->scale, x->norm);
 }
 
-/* Copies n finite entries, of which the largest has magnitude `largest`, into x->data. */
+/* Copies n finite entries, of which the largest has magnitude `largest`, into x->data. If that
+ * is 0, they are not read. */
 void phimix_import(const phimix_team *team, int64_t n, const double *from, double largest,
                    phimix_scaled *x);
 

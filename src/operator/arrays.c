@@ -15,10 +15,8 @@ static phimix_indices narrow(const int32_t *data, int base)
     return (phimix_indices){data, false, base};
 }
 
-static phimix_status check_order(int64_t n, int base, phimix_operator **a)
+static phimix_status check_shape(int64_t n, int base)
 {
-    PHIMIX_REQUIRE(a);
-    *a = NULL;
     if (n < 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
     if (n > largest_order)
@@ -28,6 +26,13 @@ static phimix_status check_order(int64_t n, int base, phimix_operator **a)
     if (base != 0 && base != 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "base is %d, need 0 or 1", base);
     return PHIMIX_OK;
+}
+
+static phimix_status check_order(int64_t n, int base, phimix_operator **a)
+{
+    PHIMIX_REQUIRE(a);
+    *a = NULL;
+    return check_shape(n, base);
 }
 
 static phimix_status check_starts(const char *name, int64_t n, phimix_indices start)
@@ -62,6 +67,18 @@ static phimix_status check_indices(const char *name, int64_t n, int64_t entries,
                                given, index.base, n - 1 + index.base);
     }
     return PHIMIX_OK;
+}
+
+static phimix_status check_rows(int64_t n, phimix_indices row_start, phimix_indices column)
+{
+    PHIMIX_TRY(check_starts("row_start", n, row_start));
+    return check_indices("column", n, phimix_index(row_start, n), column);
+}
+
+phimix_status phimix_check_csr(int64_t n, const int64_t *row_start, const int64_t *column, int base)
+{
+    PHIMIX_TRY(check_shape(n, base));
+    return check_rows(n, wide(row_start, base), wide(column, base));
 }
 
 /* Takes over `source`. */
@@ -127,8 +144,7 @@ static phimix_status from_csr(int64_t n, phimix_indices row_start, phimix_indice
                               const double *value, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, row_start.base, a));
-    PHIMIX_TRY(check_starts("row_start", n, row_start));
-    PHIMIX_TRY(check_indices("column", n, phimix_index(row_start, n), column));
+    PHIMIX_TRY(check_rows(n, row_start, column));
     return build(n, row_start, column, NULL, value, a);
 }
 
@@ -154,9 +170,7 @@ static phimix_status from_coo(int64_t n, int64_t entries, phimix_indices row, ph
                               const double *value, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, row.base, a));
-    if (entries < 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "entries is %" PRId64 ", need entries >= 0",
-                           entries);
+    PHIMIX_TRY(phimix_check_count("entries", entries));
     PHIMIX_TRY(check_indices("row", n, entries, row));
     PHIMIX_TRY(check_indices("column", n, entries, column));
     sorted_rows rows;

@@ -17,6 +17,10 @@ struct phimix_operator {
 /* Wraps a matrix, which is destroyed on failure. */
 phimix_status phimix_operator_adopt(phimix_matrix *matrix, phimix_operator **a);
 
+/* What phimix_operator_from_csr asks of a pattern. */
+phimix_status phimix_check_csr(int64_t n, const int64_t *row_start, const int64_t *column,
+                               int base);
+
 phimix_symmetry phimix_operator_symmetry(const phimix_operator *a);
 
 /* y = A x by the user's routine for `format`, double or single. */

@@ -1,186 +1,35 @@
-/* The public matrix functions: checks the arguments, and splits the times into marches. */
+/* The public matrix functions, and the checks of their arguments. */
 #include "phimix/functions.h"
-
-#include <string.h>
 
 #include "base/check.h"
 #include "base/error.h"
-#include "phi/march.h"
-
-typedef struct {
-    const phimix_operator *a;
-    int64_t times;
-    const double *t;
-    int p;
-    const char *b_name;
-    const double *b;
-    int64_t ldb;
-    double *w;
-    int64_t ldw;
-} request;
+#include "phi/request.h"
 
 /* Whether a column of w shares memory with one of b. The arrays may interleave. */
-static bool overlaps(const request *r)
+static bool overlaps(const phimix_request *r)
 {
     for (int64_t i = 0; i < r->times; i++)
         for (int k = 0; k <= r->p; k++)
-            if (phimix_overlap(r->w + i * r->ldw, r->b + k * r->ldb, r->a->n))
+            if (phimix_overlap(r->w + i * r->ldw, r->b[k], r->a->n))
                 return true;
     return false;
 }
 
-static phimix_status check_shapes(const request *r)
+/* Finds the columns of b, which starts at r->b[0]. */
+static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
 {
     const int64_t n = r->a->n;
-    if (r->times < 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "times is %" PRId64 ", need times >= 0",
-                           r->times);
+    PHIMIX_TRY(phimix_check_count("times", r->times));
     if (r->p < 0 || r->p > PHIMIX_MOST_SOURCES)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "p is %d, need 0 to %d", r->p,
                            PHIMIX_MOST_SOURCES);
     PHIMIX_TRY(phimix_check_leading_dimension("ldb", r->ldb, n, r->p + 1));
     PHIMIX_TRY(phimix_check_leading_dimension("ldw", r->ldw, n, r->times));
+    for (int k = 1; k <= r->p; k++)
+        r->b[k] = r->b[k - 1] + r->ldb;
     if (r->times > 1 && overlaps(r))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "w and b overlap, which needs a single time");
-    return PHIMIX_OK;
-}
-
-/* Finds the largest entry of each vector, and drops zero vectors from the end. */
-static phimix_status scan_vectors(request *r, double *largest)
-{
-    for (int k = 0; k <= r->p; k++) {
-        largest[k] = phimix_largest(r->a->n, r->b + k * r->ldb);
-        if (!isfinite(largest[k]))
-            return phimix_check_finite(r->b_name, r->b, k * r->ldb, r->a->n);
-    }
-    while (r->p > 0 && largest[r->p] == 0)
-        r->p--;
-    return PHIMIX_OK;
-}
-
-static phimix_needs needs_of(const phimix_call *call, const request *r)
-{
-    const phimix_options *const options = &call->solver->options;
-    const phimix_formats last = call->schedule.formats[call->schedule.levels - 1];
-    const int fewest = r->p + 2;
-    int most = options->basis_size;
-    /* A few more than the dimension, since rounding can leave a basis short of invariant. */
-    if (options->ortho_length == 0 && r->a->n + r->p + 8 < most)
-        most = (int)r->a->n + r->p + 8;
-    return (phimix_needs){.a = r->a,
-                          .p = r->p,
-                          .times = r->times,
-                          .parts = phimix_parts_for(options->threads, r->a->n),
-                          .most_vectors = most > fewest ? most : fewest,
-                          .fewest_vectors = fewest,
-                          .widest = call->schedule.formats[0].vector,
-                          .narrow = last.values,
-                          .single_arithmetic =
-                              call->schedule.levels > 1 || last.values != PHIMIX_DOUBLE,
-                          .limit = options->memory_limit};
-}
-
-static void load_problem(phimix_call *call, const request *r, const double *largest)
-{
-    phimix_system *const system = &call->solver->space.arnoldi.system;
-    system->a = r->a;
-    system->p = r->p;
-    system->team.isa = call->solver->options.isa;
-    call->b0_largest = largest[0];
-    for (int k = 1; k <= r->p; k++)
-        if (largest[k] > 0)
-            phimix_import(&system->team, r->a->n, r->b + k * r->ldb, largest[k],
-                          &system->source[k - 1].b);
-}
-
-/* Zero first, then the positive times and the negative ones, each by magnitude. */
-static bool comes_before(phimix_output a, phimix_output b)
-{
-    return (a.t < 0) != (b.t < 0) ? b.t < 0 : fabs(a.t) < fabs(b.t);
-}
-
-/* Shell's method, since qsort may allocate. */
-static void sort_outputs(phimix_output *output, int64_t count)
-{
-    for (int64_t gap = count; gap > 1;) {
-        gap = gap < 5 ? 1 : gap * 5 / 11;
-        for (int64_t i = gap; i < count; i++) {
-            const phimix_output moving = output[i];
-            int64_t j = i;
-            for (; j >= gap && comes_before(moving, output[j - gap]); j -= gap)
-                output[j] = output[j - gap];
-            output[j] = moving;
-        }
-    }
-}
-
-/* How many outputs one march can serve: they lie in one direction, and the power t^p of the first
- * does not vanish beside that of the last. */
-static int64_t march_length(const phimix_output *output, int64_t count, int p)
-{
-    const double smallest_ratio = exp2(-200.0 / (p ? p : 1));
-    int64_t length = 1;
-    while (length < count && output[0].t / output[length].t >= smallest_ratio)
-        length++;
-    return length;
-}
-
-static phimix_status run_marches(phimix_call *call, const request *r)
-{
-    phimix_output *const output = call->solver->space.outputs;
-    for (int64_t i = 0; i < r->times; i++)
-        output[i] = (phimix_output){r->t[i], r->w + i * r->ldw};
-    sort_outputs(output, r->times);
-
-    phimix_status outcome = PHIMIX_OK;
-    for (int64_t i = 0, length = 1; i < r->times; i += length) {
-        length = march_length(output + i, r->times - i, r->p);
-        call->share = (double)length / (double)r->times;
-        if (output[i].t == 0) {
-            memmove(output[i].w, r->b, (size_t)r->a->n * sizeof *r->b);
-            call->effort.done += call->share;
-            continue;
-        }
-        const phimix_status status = phimix_march(call, output + i, length);
-        if (status != PHIMIX_OK && status != PHIMIX_ERROR_TOLERANCE)
-            return status;
-        outcome = status == PHIMIX_OK ? outcome : status;
-    }
-    return outcome;
-}
-
-static phimix_status compute(phimix_solver *solver, request *r)
-{
-    double largest[PHIMIX_MOST_SOURCES + 1] = {0};
-    PHIMIX_TRY(check_shapes(r));
-    PHIMIX_TRY(phimix_check_finite("t", r->t, 0, r->times));
-    phimix_call call = {
-        .solver = solver, .schedule = phimix_schedule_for(&solver->options, r->a), .b0 = r->b};
-    /* Before the vectors are read, so that an absurd n fails cleanly. */
-    const phimix_needs needs = needs_of(&call, r);
-    PHIMIX_TRY(phimix_workspace_prepare(&solver->space, &needs));
-    PHIMIX_TRY(scan_vectors(r, largest));
-    load_problem(&call, r, largest);
-    return run_marches(&call, r);
-}
-
-static phimix_status serve(phimix_solver *solver, request *r)
-{
-    phimix_solver defaults;
-    if (!solver) {
-        solver = &defaults;
-        phimix_solver_init(solver);
-    }
-    phimix_system *const system = &solver->space.arnoldi.system;
-    system->caller = phimix_float_mode_enter();
-    solver->estimate = 0;
-    const phimix_status status = compute(solver, r);
-    if (status != PHIMIX_OK && status != PHIMIX_ERROR_TOLERANCE)
-        solver->estimate = NAN;
-    phimix_float_mode_restore(system->caller);
-    if (solver == &defaults)
-        phimix_workspace_release(&defaults.space);
-    return status;
+    return phimix_serve(solver, r);
 }
 
 phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
@@ -191,7 +40,7 @@ phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, doubl
     PHIMIX_REQUIRE(a);
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(w);
-    return serve(solver, &(request){a, 1, &t, 0, "v", v, a->n, w, a->n});
+    return check_and_serve(solver, &(phimix_request){a, 1, 1, &t, 0, {v}, "v", a->n, w, a->n});
 }
 
 phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
@@ -206,5 +55,5 @@ phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64
         PHIMIX_REQUIRE(t);
         PHIMIX_REQUIRE(w);
     }
-    return serve(solver, &(request){a, times, t, p, "b", b, ldb, w, ldw});
+    return check_and_serve(solver, &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw});
 }

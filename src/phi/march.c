@@ -35,8 +35,8 @@ static void set_up_system(march *m)
 {
     phimix_system *const system = &m->k->system;
     const phimix_matrix *const matrix = system->a->matrix;
-    system->t = m->t;
-    system->size = matrix ? fabs(m->t) * matrix->scale * matrix->bounds.size : 0;
+    system->t = m->t * m->call->unit;
+    system->size = matrix ? fabs(system->t) * matrix->scale * matrix->bounds.size : 0;
     m->theta = phimix_widen(0, 0);
     phimix_wide power = phimix_widen(1, 0), scale[PHIMIX_MOST_SOURCES];
     for (int s = 0; s < system->p; s++) {
@@ -206,7 +206,7 @@ static phimix_topic topic_of(const march *m)
                           .p = system->p,
                           .capacity = m->k->capacity,
                           .stored = system->a->matrix != NULL,
-                          .span = system->a->matrix ? copysign(system->size, m->t) : m->t,
+                          .span = system->a->matrix ? copysign(system->size, system->t) : system->t,
                           .tolerance = options->rtol + atol};
 }
 
@@ -237,12 +237,12 @@ phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64
                .t = output[outputs - 1].t,
                .start = call->effort.done};
     set_up_system(&m);
-    m.stepper = (phimix_stepper){
-        .solver = solver,
-        .effort = &call->effort,
-        .goal = {.growth = growth_bound(m.k->system.a, m.t), .bounded = call->schedule.bounded},
-        .schedule = call->schedule,
-        .ortho = phimix_ortho_start(m.k, solver->options.ortho_length)};
+    m.stepper = (phimix_stepper){.solver = solver,
+                                 .effort = &call->effort,
+                                 .goal = {.growth = growth_bound(m.k->system.a, m.k->system.t),
+                                          .bounded = call->schedule.bounded},
+                                 .schedule = call->schedule,
+                                 .ortho = phimix_ortho_start(m.k, solver->options.ortho_length)};
 
     recall_lesson(&m);
     bool met = false;

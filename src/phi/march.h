@@ -8,6 +8,7 @@
 typedef struct {
     phimix_solver *solver;
     phimix_schedule schedule;
+    double unit; /* of time, for A alone */
     const double *b0;
     double b0_largest;
     phimix_effort effort;

@@ -7,6 +7,7 @@ core_sources += files(
   'march.c',
   'ortho.c',
   'pace.c',
+  'request.c',
   'schedule.c',
   'solver.c',
   'step.c',

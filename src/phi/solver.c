@@ -1,6 +1,7 @@
 /* A solver's options and statistics. */
 #include "phi/solver.h"
 
+#include "base/check.h"
 #include "base/error.h"
 
 enum {
@@ -36,31 +37,11 @@ void phimix_solver_destroy(phimix_solver *solver)
     free(solver);
 }
 
-static phimix_status check_tolerance(const char *name, double value)
-{
-    const phimix_float_mode mode = phimix_float_mode_enter(); /* comparing a NaN could trap */
-    const phimix_status status =
-        isfinite(value) && value >= 0
-            ? PHIMIX_OK
-            : PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %g, need a finite %s >= 0", name, value,
-                          name);
-    phimix_float_mode_restore(mode);
-    return status;
-}
-
-static phimix_status check_count(const char *name, int64_t value)
-{
-    if (value < 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is %" PRId64 ", need %s >= 0", name, value,
-                           name);
-    return PHIMIX_OK;
-}
-
 phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol, double atol)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_tolerance("rtol", rtol));
-    PHIMIX_TRY(check_tolerance("atol", atol));
+    PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
+    PHIMIX_TRY(phimix_check_nonnegative("atol", atol));
     solver->options.rtol = rtol;
     solver->options.atol = atol;
     return PHIMIX_OK;
@@ -77,14 +58,20 @@ phimix_status phimix_solver_set_precision(phimix_solver *solver, phimix_precisio
     return PHIMIX_OK;
 }
 
+phimix_status phimix_check_schedule(int m_chop1, int m_chop2, phimix_precision lowest)
+{
+    PHIMIX_TRY(phimix_check_count("m_chop1", m_chop1));
+    PHIMIX_TRY(phimix_check_count("m_chop2", m_chop2));
+    if (lowest == PHIMIX_PRECISION_AUTO || (unsigned)lowest > PHIMIX_PRECISION_BFLOAT16)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "lowest is %d, need a fixed format", (int)lowest);
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_solver_set_schedule(phimix_solver *solver, int m_chop1, int m_chop2,
                                          phimix_precision lowest)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_count("m_chop1", m_chop1));
-    PHIMIX_TRY(check_count("m_chop2", m_chop2));
-    if (lowest == PHIMIX_PRECISION_AUTO || (unsigned)lowest > PHIMIX_PRECISION_BFLOAT16)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "lowest is %d, need a fixed format", (int)lowest);
+    PHIMIX_TRY(phimix_check_schedule(m_chop1, m_chop2, lowest));
     solver->options.precision = lowest;
     solver->options.scheduled = true;
     solver->options.m_chop1 = m_chop1;
@@ -106,7 +93,7 @@ phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors)
 phimix_status phimix_solver_set_ortho_length(phimix_solver *solver, int length)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_count("length", length));
+    PHIMIX_TRY(phimix_check_count("length", length));
     solver->options.ortho_length = length;
     return PHIMIX_OK;
 }
@@ -114,7 +101,7 @@ phimix_status phimix_solver_set_ortho_length(phimix_solver *solver, int length)
 phimix_status phimix_solver_set_memory_limit(phimix_solver *solver, int64_t bytes)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_count("bytes", bytes));
+    PHIMIX_TRY(phimix_check_count("bytes", bytes));
     solver->options.memory_limit = bytes;
     return PHIMIX_OK;
 }
@@ -122,7 +109,7 @@ phimix_status phimix_solver_set_memory_limit(phimix_solver *solver, int64_t byte
 phimix_status phimix_solver_set_work_limit(phimix_solver *solver, int64_t products)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_count("products", products));
+    PHIMIX_TRY(phimix_check_count("products", products));
     solver->options.work_limit = products ? products : DEFAULT_WORK_LIMIT;
     return PHIMIX_OK;
 }
@@ -139,7 +126,7 @@ phimix_status phimix_solver_set_progress(phimix_solver *solver, phimix_progress_
 phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads)
 {
     PHIMIX_REQUIRE(solver);
-    PHIMIX_TRY(check_count("threads", threads));
+    PHIMIX_TRY(phimix_check_count("threads", threads));
     solver->options.threads = threads;
     return PHIMIX_OK;
 }

@@ -33,4 +33,6 @@ struct phimix_solver {
 
 void phimix_solver_init(phimix_solver *solver);
 
+phimix_status phimix_check_schedule(int m_chop1, int m_chop2, phimix_precision lowest);
+
 #endif

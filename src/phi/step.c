@@ -272,6 +272,8 @@ static void follow_plan(phimix_stepper *s)
         if (automatic)
             phimix_open_schedule(&s->schedule, s->goal.rtol + s->goal.atol, k->system.size);
     }
+    if (k->system.a->n <= 8) /* the whole space costs less than one check */
+        s->due = k->capacity;
     s->due = s->due > k->system.p ? s->due : k->system.p + 1;
 }
 
