@@ -4,6 +4,7 @@ install_headers('phimix.h')
 install_headers(
   'phimix/export.h',
   'phimix/functions.h',
+  'phimix/ode.h',
   'phimix/operator.h',
   'phimix/solver.h',
   'phimix/status.h',

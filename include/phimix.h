@@ -1,4 +1,4 @@
-/* phimix: exp(tA)v and sums of phi functions, in mixed precision.
+/* phimix: exp(tA)v, sums of phi functions and exponential integrators, in mixed precision.
  *
  * Throughout: matrices are column-major, sizes are int64_t, and nothing prints
  * or exits. A failed constructor sets its handle to NULL, and every destroy
@@ -10,6 +10,7 @@
 #define PHIMIX_H
 
 #include "phimix/functions.h"
+#include "phimix/ode.h"
 #include "phimix/operator.h"
 #include "phimix/solver.h"
 #include "phimix/status.h"

@@ -12,7 +12,7 @@ endif
 core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno')
 core_sources = []
 kernel_libraries = []
-foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io']
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'integrate', 'io']
   subdir(layer)
 endforeach
 

@@ -19,7 +19,8 @@ typedef enum {
 /* Cause of the calling thread's latest failure, naming the value at fault. */
 PHIMIX_API const char *phimix_last_error(void);
 
-/* Totals since a handle was created. A counter that does not apply gives -1. */
+/* Totals since a handle was created. An integrator also answers for its solver;
+ * a counter that does not apply gives -1. */
 typedef enum {
     PHIMIX_COUNT_PRODUCTS = 0, /* all products with A, the sum of the next three */
     PHIMIX_COUNT_PRODUCTS_DOUBLE = 1,
@@ -27,7 +28,7 @@ typedef enum {
     PHIMIX_COUNT_PRODUCTS_BELOW_SINGLE = 3,
     PHIMIX_COUNT_SUBSTEPS = 4,
     PHIMIX_COUNT_REJECTED_SUBSTEPS = 5,
-    PHIMIX_COUNT_STEPS = 100, /* this and the next three are reserved for integrators */
+    PHIMIX_COUNT_STEPS = 100,
     PHIMIX_COUNT_REJECTED_STEPS = 101,
     PHIMIX_COUNT_RHS_CALLS = 102,
     PHIMIX_COUNT_JACOBIANS = 103

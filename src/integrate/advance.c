@@ -1,0 +1,162 @@
+/* Starting an integration, and running it to the next event. */
+#include <string.h>
+
+#include "base/check.h"
+#include "base/error.h"
+#include "integrate/control.h"
+#include "integrate/stepper.h"
+
+enum {
+    DEFAULT_STEP_LIMIT = 1000000
+};
+
+void phimix_ode_resume(phimix_ode *ode)
+{
+    if (!ode->started)
+        return;
+    memcpy(ode->end.u, ode->reported, (size_t)ode->n * sizeof(double));
+    memset(ode->carry, 0, (size_t)ode->n * sizeof(double));
+    ode->end.t = ode->reported_time;
+    ode->direction = 0;
+    ode->has_rhs = ode->step.complete = ode->roots.sampled = false;
+    ode->next_step = ode->grid_step = 0;
+}
+
+static phimix_status check_time(double t)
+{
+    return isfinite(t) ? PHIMIX_OK
+                       : PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %g, need a finite number", t);
+}
+
+phimix_status phimix_ode_start(phimix_ode *ode, double t, const double *u)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_REQUIRE(u);
+    PHIMIX_TRY(check_time(t));
+    PHIMIX_TRY(phimix_check_finite("u", u, 0, ode->n));
+    memcpy(ode->reported, u, (size_t)ode->n * sizeof *u);
+    ode->reported_time = t;
+    ode->started = true;
+    ode->event = PHIMIX_EVENT_NONE;
+    ode->last_step = 0;
+    phimix_ode_resume(ode);
+    return PHIMIX_OK;
+}
+
+static phimix_status check_method(const phimix_ode *ode)
+{
+    const phimix_scheme *const scheme =
+        phimix_scheme_of(ode->options.method, ode->jacobian.linear_part);
+    if (ode->jacobian.linear_part && !scheme->any_matrix)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_ARGUMENT,
+            "%s needs the true Jacobian; with a linear part, use an ETD method or exprk4s6",
+            scheme->name);
+    if (scheme->embedded_order == 0 && ode->options.fixed_step == 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s has no error estimate, so it needs a fixed step (set_fixed_step)",
+                           scheme->name);
+    return PHIMIX_OK;
+}
+
+static phimix_status check_step_limit(const phimix_ode *ode, int64_t steps)
+{
+    const int64_t usual = ode->options.fixed_step > 0 ? INT64_MAX : DEFAULT_STEP_LIMIT;
+    const int64_t limit = ode->options.step_limit ? ode->options.step_limit : usual;
+    if (steps >= limit)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "reached the step limit of %" PRId64 " at t = %.15g", limit, ode->end.t);
+    return PHIMIX_OK;
+}
+
+static phimix_status report(phimix_ode *ode, double t, phimix_event event)
+{
+    PHIMIX_TRY(phimix_dense_output(ode, t, ode->reported));
+    ode->reported_time = t;
+    ode->event = event;
+    if (t == ode->options.stop_time &&
+        (event == PHIMIX_EVENT_TIME || event == PHIMIX_EVENT_STOP_TIME)) {
+        ode->options.stop_time = INFINITY;
+        ode->has_rhs = false; /* f may change here */
+    }
+    return PHIMIX_OK;
+}
+
+/* Whether t is at `from`, or ahead of it. */
+static bool is_ahead(const phimix_ode *ode, double from, double t)
+{
+    return ode->direction * (t - from) >= 0;
+}
+
+static phimix_status run_to_event(phimix_ode *ode, double t, bool one_step)
+{
+    const double stop = ode->options.stop_time;
+    const double goal =
+        is_ahead(ode, ode->reported_time, stop) && is_ahead(ode, stop, t) ? stop : t;
+    for (int64_t steps = 0;; steps++) {
+        const bool arrived = is_ahead(ode, goal, ode->end.t);
+        bool root = false;
+        PHIMIX_TRY(phimix_search_roots(ode, arrived ? goal : ode->end.t, &root));
+        if (root)
+            return report(ode, ode->roots.left.t, PHIMIX_EVENT_ROOT);
+        if (arrived)
+            return report(ode, goal, goal == t ? PHIMIX_EVENT_TIME : PHIMIX_EVENT_STOP_TIME);
+        if (one_step && ode->end.t != ode->reported_time)
+            return report(ode, ode->end.t, PHIMIX_EVENT_STEP);
+        phimix_status status = check_step_limit(ode, steps);
+        if (status == PHIMIX_OK)
+            status = phimix_take_ode_step(ode, goal);
+        if (status != PHIMIX_OK) {
+            report(ode, ode->end.t, PHIMIX_EVENT_NONE);
+            return status;
+        }
+    }
+}
+
+static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
+{
+    ode->event = PHIMIX_EVENT_NONE;
+    PHIMIX_TRY(check_time(t));
+    PHIMIX_TRY(check_method(ode));
+    if (t == ode->reported_time) {
+        ode->event = PHIMIX_EVENT_TIME;
+        return PHIMIX_OK;
+    }
+    if (!is_ahead(ode, ode->reported_time, t)) {
+        if (ode->step.complete && is_ahead(ode, ode->base.t, t))
+            return report(ode, t, PHIMIX_EVENT_TIME);
+        phimix_ode_resume(ode);
+    }
+    ode->direction = t > ode->reported_time ? 1 : -1;
+    const phimix_status status = run_to_event(ode, t, one_step);
+    /* A search that failed may have left the latest output behind the step in hand. */
+    if (status != PHIMIX_OK && ode->step.complete &&
+        !is_ahead(ode, ode->base.t, ode->reported_time))
+        report(ode, ode->base.t, PHIMIX_EVENT_NONE);
+    return status;
+}
+
+static phimix_status serve(phimix_ode *ode, double t, bool one_step, double *u, double *t_reached)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_REQUIRE(u);
+    if (!ode->started)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the integrator has no state: call start first");
+    ode->caller = phimix_float_mode_enter();
+    const phimix_status status = integrate(ode, t, one_step);
+    phimix_float_mode_restore(ode->caller);
+    memcpy(u, ode->reported, (size_t)ode->n * sizeof *u);
+    if (t_reached)
+        *t_reached = ode->reported_time;
+    return status;
+}
+
+phimix_status phimix_ode_advance(phimix_ode *ode, double t, double *u, double *t_reached)
+{
+    return serve(ode, t, false, u, t_reached);
+}
+
+phimix_status phimix_ode_step(phimix_ode *ode, double t, double *u, double *t_reached)
+{
+    return serve(ode, t, true, u, t_reached);
+}

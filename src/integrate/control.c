@@ -1,0 +1,209 @@
+#include "integrate/control.h"
+
+#include <float.h>
+#include <stdio.h>
+
+#include "base/error.h"
+#include "integrate/jacobian.h"
+#include "integrate/stepper.h"
+#include "integrate/user.h"
+
+enum {
+    MOST_REJECTIONS = 30 /* in a row */
+};
+
+static const double engine_share = 0.01; /* of the tolerance */
+static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
+                    cut_on_failure = 0.25;
+
+static phimix_status set_weights(phimix_ode *ode)
+{
+    const double rtol = fmax(ode->options.rtol, 4 * DBL_EPSILON);
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->weight[i] = 1 / (rtol * fabs(ode->base.u[i]) + ode->options.atol[i]);
+    const double heaviest = phimix_largest(ode->n, ode->weight);
+    for (int64_t i = 0; isinf(heaviest) && i < ode->n; i++)
+        if (isinf(ode->weight[i]))
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "u[%" PRId64 "] is %g at t = %.15g, so it needs atol > 0", i,
+                               ode->base.u[i], ode->base.t);
+    ode->step.tolerance = engine_share * sqrt((double)ode->n) / heaviest;
+    return PHIMIX_OK;
+}
+
+/* A step in which u changes by a hundredth. */
+static double guess_first_step(const phimix_ode *ode, double span)
+{
+    if (ode->options.first_step > 0)
+        return ode->options.first_step;
+    const double size = fmax(phimix_weighted_norm(ode, ode->base.u), 1);
+    const double guess = 0.01 * size / phimix_weighted_norm(ode, phimix_f_at(ode, &ode->base));
+    return fmax(fmin(guess, span), fmax(1000 * DBL_EPSILON * fabs(ode->base.t), 1e-100 * span));
+}
+
+static bool nearly_equal(double a, double b, double scale)
+{
+    return fabs(a - b) <= 100 * DBL_EPSILON * fmax(fabs(a), fabs(scale));
+}
+
+/* Fixed steps end on a grid, so that rounding does not add up. One that misses the output by
+ * rounding alone ends there. */
+static double next_grid_time(phimix_ode *ode, double output)
+{
+    const double h = ode->direction * ode->options.fixed_step, now = ode->base.t;
+    if (ode->grid_step != h) {
+        ode->grid_step = h;
+        ode->grid_origin = now;
+        ode->grid_index = 1;
+    }
+    double t = ode->grid_origin + (double)ode->grid_index * h;
+    if (fabs(t - now) < 1e-3 * fabs(h) &&
+        (nearly_equal(t, now, ode->grid_origin) || (t - now) * h < 0))
+        t = ode->grid_origin + (double)++ode->grid_index * h;
+    return fabs(t - output) < 1e-3 * fabs(h) && nearly_equal(t, output, ode->grid_origin) ? output
+                                                                                          : t;
+}
+
+/* The end of a step of about this length, which may stretch a little to reach the stop time. */
+static double end_of_step(phimix_ode *ode, double length, double output)
+{
+    const phimix_ode_options *const options = &ode->options;
+    const double now = ode->base.t, to_stop = ode->direction * (options->stop_time - now);
+    double t = now + ode->direction * length, stretch = 1 + 1e-9;
+    if (ode->step.adaptive) {
+        const double largest = options->largest_step > 0 ? options->largest_step : DBL_MAX;
+        t = now + ode->direction * fmin(length, largest);
+        stretch = to_stop <= largest ? 1.05 : stretch;
+    } else {
+        const double grid = next_grid_time(ode, output);
+        t = length < fabs(grid - now) ? t : grid;
+    }
+    return to_stop > 0 && to_stop <= stretch * fabs(t - now) ? options->stop_time : t;
+}
+
+/* f, J and df/dt outlast a rejection, unless the differences in time no longer suit the step. */
+static phimix_status linearise(phimix_ode *ode, bool *done)
+{
+    if (*done && ode->step.time_offset <= 0.01 * fabs(ode->step.h))
+        return PHIMIX_OK;
+    if (!*done)
+        PHIMIX_TRY(phimix_update_jacobian(ode));
+    *done = false;
+    PHIMIX_TRY(phimix_update_time_derivative(ode));
+    *done = true;
+    return PHIMIX_OK;
+}
+
+/* Includes f at the new state, so that a state that f refuses is never accepted. */
+static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, double *error)
+{
+    phimix_ode_step_data *const step = &ode->step;
+    const bool inside =
+        (output - ode->base.t) * ode->direction > 0 && (ode->end.t - output) * ode->direction > 0;
+    step->preview_time = inside ? output : NAN;
+    PHIMIX_TRY(linearise(ode, linearised));
+    PHIMIX_TRY(phimix_run_step(ode, error));
+    if (!(*error <= 1))
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
+                           *error);
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->end.u[i] = ode->base.u[i] + (step->z[PHIMIX_INCREMENT][i] + ode->carry[i]);
+    if (!isfinite(phimix_largest(ode->n, ode->end.u)))
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", ode->end.t);
+    return phimix_evaluate_point(ode, &ode->end);
+}
+
+static double step_factor(const phimix_ode *ode, double error)
+{
+    return 0.9 * pow(fmax(error, 1e-10), -1.0 / (ode->step.scheme->embedded_order + 1));
+}
+
+/* `planned` is the length that the step would have had without a stop time. */
+static void accept(phimix_ode *ode, double error, double planned)
+{
+    const double *const increment = ode->step.z[PHIMIX_INCREMENT], length = fabs(ode->step.h);
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->carry[i] = (increment[i] + ode->carry[i]) - (ode->end.u[i] - ode->base.u[i]);
+    ode->step.complete = true;
+    ode->steps++;
+    ode->last_step = ode->step.h;
+    ode->next_step = length;
+    if (ode->step.adaptive) {
+        const bool stopped = ode->end.t == ode->options.stop_time;
+        const double longest = fmax(length * ode->growth_limit, stopped ? planned : 0);
+        ode->next_step = fmin(length * step_factor(ode, error), longest);
+        ode->grid_step = 0;
+    }
+    ode->growth_limit = usual_growth;
+}
+
+static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
+{
+    char reason[512] = "the solution may blow up there";
+    if (cause != PHIMIX_OK)
+        snprintf(reason, sizeof reason, "%s", phimix_last_error());
+    return PHIMIX_FAIL(cause != PHIMIX_OK ? cause : PHIMIX_ERROR_TOLERANCE,
+                       "no step succeeds at t = %.15g, down to a length of %.3g: %s", ode->base.t,
+                       fabs(ode->step.h), reason);
+}
+
+static phimix_status step_from_base(phimix_ode *ode, double output)
+{
+    double length = INFINITY;
+    if (ode->step.adaptive) {
+        PHIMIX_TRY(set_weights(ode));
+        ode->growth_limit = ode->next_step > 0 ? ode->growth_limit : first_growth;
+        length =
+            ode->next_step > 0 ? ode->next_step : guess_first_step(ode, fabs(output - ode->base.t));
+    }
+    phimix_status status = PHIMIX_OK;
+    bool linearised = false;
+    for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
+        ode->end.t = end_of_step(ode, length, output);
+        if (ode->end.t == ode->base.t && rejections == 0 && !ode->step.adaptive)
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "the fixed step is %g, too short to move t = %.15g",
+                               ode->options.fixed_step, ode->base.t);
+        if (ode->end.t == ode->base.t ||
+            (rejections > 0 && ode->end.t - ode->base.t == ode->step.h))
+            break;
+        ode->end.t = isinf(ode->end.t) ? output : ode->end.t;
+        ode->step.h = ode->end.t - ode->base.t;
+        double error = 0;
+        status = try_step(ode, output, &linearised, &error);
+        if (status == PHIMIX_OK)
+            accept(ode, error, length);
+        if (!phimix_is_recoverable(ode, status))
+            return status;
+        ode->rejected_steps++;
+        ode->growth_limit = 1;
+        length = fabs(ode->step.h) *
+                 (error > 1 ? fmax(step_factor(ode, error), strongest_cut) : cut_on_failure);
+    }
+    return give_up(ode, status);
+}
+
+static void swap_points(phimix_ode *ode)
+{
+    const phimix_point base = ode->base;
+    ode->base = ode->end;
+    ode->end = base;
+}
+
+phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
+{
+    phimix_ode_step_data *const step = &ode->step;
+    if (!ode->has_rhs)
+        PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
+    ode->has_rhs = true;
+    step->scheme = phimix_scheme_of(ode->options.method, ode->jacobian.linear_part);
+    step->adaptive = ode->options.fixed_step == 0;
+    step->complete = step->has_jf = false;
+    swap_points(ode);
+    const phimix_status status = step_from_base(ode, output);
+    if (status != PHIMIX_OK) {
+        swap_points(ode);
+        ode->next_step = 0;
+    }
+    return status;
+}

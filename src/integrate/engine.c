@@ -1,0 +1,43 @@
+#include "integrate/engine.h"
+
+#include "integrate/jacobian.h"
+#include "integrate/user.h"
+#include "phi/request.h"
+
+phimix_status phimix_run_engine(phimix_ode *ode, const phimix_options *options,
+                                const double *const *v, int times, const double *c)
+{
+    phimix_request request = {.a = phimix_jacobian_operator(ode),
+                              .unit = ode->step.h,
+                              .times = times,
+                              .t = c,
+                              .p = PHIMIX_HIGHEST_PHI,
+                              .b_name = "a stage",
+                              .w = ode->result,
+                              .ldw = phimix_round_up(ode->n, 8)};
+    for (int k = 1; k <= PHIMIX_HIGHEST_PHI; k++)
+        request.b[k] = v[k - 1];
+
+    const phimix_options own = ode->solver.options;
+    ode->solver.options = *options;
+    ode->mishap = (phimix_mishap){0};
+    phimix_float_mode_restore(ode->caller);
+    const phimix_status status = phimix_serve(&ode->solver, &request);
+    ode->caller = phimix_float_mode_enter();
+    ode->solver.options = own;
+    return status == PHIMIX_ERROR_CALLBACK && ode->mishap.routine ? phimix_report_mishap(ode)
+                                                                  : status;
+}
+
+phimix_options phimix_options_of_call(const phimix_ode *ode, int index)
+{
+    phimix_options options = ode->solver.options;
+    const phimix_call_schedule schedule = ode->options.schedule[index];
+    if (schedule.lowest != PHIMIX_PRECISION_AUTO) {
+        options.scheduled = true;
+        options.precision = schedule.lowest;
+        options.m_chop1 = schedule.m_chop1;
+        options.m_chop2 = schedule.m_chop2;
+    }
+    return options;
+}

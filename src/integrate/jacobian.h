@@ -1,0 +1,24 @@
+/* The linearisation of f at the base of the step, however the user gives it. */
+#ifndef PHIMIX_INTEGRATE_JACOBIAN_H
+#define PHIMIX_INTEGRATE_JACOBIAN_H
+
+#include "integrate/ode.h"
+
+/* Fills the point's `rhs`, and f. */
+phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point);
+
+phimix_status phimix_update_jacobian(phimix_ode *ode);
+phimix_status phimix_update_time_derivative(phimix_ode *ode);
+
+/* J, for the engine. */
+const phimix_operator *phimix_jacobian_operator(const phimix_ode *ode);
+
+/* J v outside the engine, in double. */
+phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv);
+
+/* The callback of the integrator's matrix-free operator. */
+int phimix_jacobian_callback(const double *v, double *jv, void *ode);
+
+void phimix_jacobian_release(phimix_jacobian *jacobian);
+
+#endif

@@ -1,0 +1,230 @@
+/* An integrator's memory, options and statistics. */
+#include "integrate/ode.h"
+
+#include "base/check.h"
+#include "base/error.h"
+#include "integrate/jacobian.h"
+
+/* Every vector has its room from the start. Those that a method does not use are never touched. */
+static int64_t lay_out(phimix_ode *ode)
+{
+    phimix_arena arena = {.base = ode->memory};
+    double **const vectors[] = {
+        &ode->options.atol, &ode->base.u,     &ode->base.rhs, &ode->end.u,    &ode->end.rhs,
+        &ode->reported,     &ode->carry,      &ode->weight,   &ode->spare_u,  &ode->spare_f,
+        &ode->step.preview, &ode->step.df_dt, &ode->nudged_f, &ode->nudged_u, &ode->inverse_scale,
+        &ode->step.jf,      &ode->base.whole, &ode->end.whole};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = phimix_arena_take(&arena, ode->n, sizeof(double));
+    for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
+        ode->v[k] = phimix_arena_take(&arena, ode->n, sizeof(double));
+    for (int r = 0; r < PHIMIX_REGISTERS; r++)
+        ode->step.z[r] = phimix_arena_take(&arena, ode->n, sizeof(double));
+    ode->result =
+        phimix_arena_take(&arena, ode->n / 8 + 1, sizeof(double[8][PHIMIX_MOST_NODES + 1]));
+    return arena.used;
+}
+
+phimix_status phimix_ode_create(int64_t n, phimix_rhs_fn rhs, void *context, phimix_ode **ode)
+{
+    PHIMIX_REQUIRE(ode);
+    *ode = NULL;
+    PHIMIX_REQUIRE(rhs);
+    if (n < 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
+    phimix_ode *const made = phimix_allocate(1, sizeof *made);
+    if (made) {
+        *made = (phimix_ode){
+            .n = n,
+            .rhs = rhs,
+            .context = context,
+            .options.stop_time = INFINITY,
+            .matrix_free = {.n = n, .apply = phimix_jacobian_callback, .context = made}};
+        made->memory = phimix_allocate(lay_out(made), 1);
+    }
+    if (!made || !made->memory) {
+        free(made);
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an integrator with n = %" PRId64, n);
+    }
+    lay_out(made);
+    phimix_solver_init(&made->solver);
+    *ode = made;
+    return phimix_ode_set_tolerance(made, 1e-6, 1e-9);
+}
+
+void phimix_ode_destroy(phimix_ode *ode)
+{
+    if (!ode)
+        return;
+    phimix_jacobian_release(&ode->jacobian);
+    phimix_workspace_release(&ode->solver.space);
+    free(ode->roots.memory);
+    free(ode->memory);
+    free(ode);
+}
+
+phimix_status phimix_ode_set_autonomous(phimix_ode *ode, int autonomous)
+{
+    PHIMIX_REQUIRE(ode);
+    ode->options.autonomous = autonomous != 0;
+    ode->options.time_derivative = NULL;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_time_derivative(phimix_ode *ode, phimix_time_derivative_fn derivative)
+{
+    PHIMIX_TRY(phimix_ode_set_autonomous(ode, 0));
+    ode->options.time_derivative = derivative;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_method(phimix_ode *ode, phimix_method method)
+{
+    PHIMIX_REQUIRE(ode);
+    if (!phimix_scheme_of(method, false))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "method is %d, need a phimix_method",
+                           (int)method);
+    ode->options.method = method;
+    return PHIMIX_OK;
+}
+
+/* With a stride of 0, one atol serves all components. */
+static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *atol,
+                                    int64_t stride)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_REQUIRE(atol);
+    PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
+    for (int64_t i = 0; i <= (ode->n - 1) * stride; i++) {
+        if (stride && !(isfinite(atol[i]) && isgreaterequal(atol[i], 0)))
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "atol[%" PRId64 "] is %g, need a finite atol >= 0", i, atol[i]);
+        PHIMIX_TRY(phimix_check_nonnegative("atol", atol[i]));
+        if (rtol == 0 && atol[i] == 0)
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "rtol is 0 and atol is 0, need one above 0");
+    }
+    ode->options.rtol = rtol;
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->options.atol[i] = atol[i * stride];
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_tolerance(phimix_ode *ode, double rtol, double atol)
+{
+    return set_tolerances(ode, rtol, &atol, 0);
+}
+
+phimix_status phimix_ode_set_tolerances(phimix_ode *ode, double rtol, const double *atol)
+{
+    return set_tolerances(ode, rtol, atol, 1);
+}
+
+static phimix_status set_length(double *option, double h)
+{
+    PHIMIX_TRY(phimix_check_nonnegative("h", h));
+    *option = h;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_fixed_step(phimix_ode *ode, double h)
+{
+    PHIMIX_REQUIRE(ode);
+    return set_length(&ode->options.fixed_step, h);
+}
+
+phimix_status phimix_ode_set_first_step(phimix_ode *ode, double h)
+{
+    PHIMIX_REQUIRE(ode);
+    return set_length(&ode->options.first_step, h);
+}
+
+phimix_status phimix_ode_set_largest_step(phimix_ode *ode, double h)
+{
+    PHIMIX_REQUIRE(ode);
+    return set_length(&ode->options.largest_step, h);
+}
+
+phimix_status phimix_ode_set_step_limit(phimix_ode *ode, int64_t steps)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_TRY(phimix_check_count("steps", steps));
+    ode->options.step_limit = steps;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_stop_time(phimix_ode *ode, double t)
+{
+    PHIMIX_REQUIRE(ode);
+    if (isnan(t))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "t is nan, need a time, or infinity for none");
+    ode->options.stop_time = t;
+    return PHIMIX_OK;
+}
+
+phimix_solver *phimix_ode_solver(phimix_ode *ode)
+{
+    return ode ? &ode->solver : NULL;
+}
+
+phimix_status phimix_ode_set_schedule(phimix_ode *ode, int call, int m_chop1, int m_chop2,
+                                      phimix_precision lowest)
+{
+    PHIMIX_REQUIRE(ode);
+    if (call < 1 || call > PHIMIX_MOST_CALLS)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "call is %d, need 1 to %d", call,
+                           PHIMIX_MOST_CALLS);
+    if (lowest != PHIMIX_PRECISION_AUTO)
+        PHIMIX_TRY(phimix_check_schedule(m_chop1, m_chop2, lowest));
+    ode->options.schedule[call - 1] = (phimix_call_schedule){m_chop1, m_chop2, lowest};
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_reformulation(phimix_ode *ode, phimix_reformulation reformulation)
+{
+    PHIMIX_REQUIRE(ode);
+    if ((unsigned)reformulation > PHIMIX_REFORMULATION_ON)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "reformulation is %d, need a phimix_reformulation", (int)reformulation);
+    ode->options.reformulation = reformulation;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_gamma(phimix_ode *ode, phimix_gamma gamma, double mu)
+{
+    PHIMIX_REQUIRE(ode);
+    if ((unsigned)gamma > PHIMIX_GAMMA_LOG_NORM)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "gamma is %d, need a phimix_gamma", (int)gamma);
+    if (gamma == PHIMIX_GAMMA_LOG_NORM && !isfinite(mu))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "mu is %g, need a finite number", mu);
+    ode->options.gamma = gamma;
+    ode->options.mu = mu;
+    return PHIMIX_OK;
+}
+
+phimix_event phimix_ode_event(const phimix_ode *ode)
+{
+    return ode ? ode->event : PHIMIX_EVENT_NONE;
+}
+
+double phimix_ode_last_step(const phimix_ode *ode)
+{
+    return ode ? ode->last_step : 0;
+}
+
+int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
+{
+    if (!ode)
+        return -1;
+    switch (counter) {
+    case PHIMIX_COUNT_STEPS:
+        return ode->steps;
+    case PHIMIX_COUNT_REJECTED_STEPS:
+        return ode->rejected_steps;
+    case PHIMIX_COUNT_RHS_CALLS:
+        return ode->rhs_calls;
+    case PHIMIX_COUNT_JACOBIANS:
+        return ode->jacobians;
+    default:
+        return phimix_solver_count(&ode->solver, counter);
+    }
+}

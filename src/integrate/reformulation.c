@@ -1,0 +1,96 @@
+#include "integrate/reformulation.h"
+
+#include "base/error.h"
+#include "integrate/engine.h"
+#include "integrate/jacobian.h"
+
+/* An engine call's first product is with the zero head, so its second is J f. Automatic precision
+ * keeps its own rounding within the tolerance, and the split would save it one product in double.
+ */
+static bool starts_below_double(const phimix_options *options)
+{
+    if (options->scheduled)
+        return options->m_chop1 <= 2 ||
+               (options->m_chop2 <= 2 && options->precision != PHIMIX_PRECISION_DOUBLE);
+    return options->precision != PHIMIX_PRECISION_AUTO &&
+           options->precision != PHIMIX_PRECISION_DOUBLE;
+}
+
+static bool is_forced(const phimix_ode *ode)
+{
+    return ode->options.method == PHIMIX_METHOD_RERE ||
+           ode->options.reformulation == PHIMIX_REFORMULATION_ON;
+}
+
+static bool may_help(const phimix_ode *ode)
+{
+    if (ode->options.method == PHIMIX_METHOD_ERE ||
+        ode->options.reformulation == PHIMIX_REFORMULATION_OFF)
+        return false;
+    for (int i = 0; i < ode->step.scheme->calls; i++) {
+        const phimix_options options = phimix_options_of_call(ode, i);
+        if (ode->step.scheme->call[i].forcing && starts_below_double(&options))
+            return true;
+    }
+    return false;
+}
+
+/* x.y in units of unit^2 */
+static double scaled_dot(int64_t n, const double *x, const double *y, double unit)
+{
+    double sum = 0;
+    for (int64_t i = 0; i < n; i++)
+        sum += (x[i] / unit) * (y[i] / unit);
+    return sum;
+}
+
+/* Growth is left to the engine: a gamma far above 1 would only cancel. */
+static double phi_1(double z)
+{
+    return z == 0 ? 1 : expm1(fmin(z, 1)) / fmin(z, 1);
+}
+
+/* f.phi_1(hJ)f. In low precision its error would undo the gain. */
+static phimix_status optimal_dot(phimix_ode *ode, const double *f, double unit, double *dot)
+{
+    phimix_options options = ode->solver.options;
+    options.precision = PHIMIX_PRECISION_DOUBLE;
+    options.scheduled = false;
+    options.rtol = 1e-9;
+    options.atol = 0;
+    PHIMIX_TRY(phimix_run_engine(ode, &options, (const double *[PHIMIX_HIGHEST_PHI]){f}, 1,
+                                 (double[]){1}));
+    *dot = scaled_dot(ode->n, f, phimix_engine_result(ode, 0), unit);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_reformulate(phimix_ode *ode)
+{
+    phimix_ode_step_data *const step = &ode->step;
+    const double *const f = phimix_f_at(ode, &ode->base);
+    step->split = false;
+    step->gamma = 0;
+    const double unit = is_forced(ode) || may_help(ode) ? phimix_largest(ode->n, f) : 0;
+    if (unit == 0)
+        return PHIMIX_OK;
+    if (!step->has_jf)
+        PHIMIX_TRY(phimix_jacobian_times(ode, f, step->jf));
+    step->has_jf = true;
+
+    /* The gain is about |f| / |h J f|; on a longer step the split loses accuracy. */
+    const double ff = scaled_dot(ode->n, f, f, unit);
+    if (!is_forced(ode) &&
+        !(fabs(step->h) * sqrt(scaled_dot(ode->n, step->jf, step->jf, unit) / ff) <= 2))
+        return PHIMIX_OK;
+    step->split = true;
+    step->f_norm = unit * sqrt(ff);
+    if (ode->options.gamma == PHIMIX_GAMMA_OPTIMAL) {
+        PHIMIX_TRY(optimal_dot(ode, f, unit, &step->gamma));
+        step->gamma /= ff;
+    } else {
+        const bool given = ode->options.gamma == PHIMIX_GAMMA_LOG_NORM;
+        step->gamma =
+            phi_1(step->h * (given ? ode->options.mu : scaled_dot(ode->n, f, step->jf, unit) / ff));
+    }
+    return PHIMIX_OK;
+}

@@ -1,0 +1,153 @@
+#include "integrate/roots.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/stepper.h"
+#include "integrate/user.h"
+
+static int64_t lay_out(phimix_roots *roots)
+{
+    phimix_arena arena = {.base = roots->memory};
+    phimix_sample *const samples[] = {&roots->before, &roots->left, &roots->right, &roots->trial};
+    for (int i = 0; i < 4; i++)
+        samples[i]->g = phimix_arena_take(&arena, roots->count, sizeof(double));
+    roots->direction = phimix_arena_take(&arena, roots->count, sizeof(int));
+    roots->found = phimix_arena_take(&arena, roots->count, sizeof(int));
+    return arena.used;
+}
+
+phimix_status phimix_ode_set_roots(phimix_ode *ode, int count, phimix_root_fn roots,
+                                   const int *direction)
+{
+    PHIMIX_REQUIRE(ode);
+    if (count < 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "count is %d, need count >= 0", count);
+    if (count > 0)
+        PHIMIX_REQUIRE(roots);
+    phimix_roots made = {.count = count, .function = roots};
+    made.memory = phimix_allocate_zeroed(lay_out(&made), 1);
+    if (!made.memory)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %d root functions", count);
+    lay_out(&made);
+    if (direction)
+        memcpy(made.direction, direction, (size_t)count * sizeof *direction);
+    free(ode->roots.memory);
+    ode->roots = made;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_roots_found(const phimix_ode *ode, int *found)
+{
+    PHIMIX_REQUIRE(ode);
+    if (ode->roots.count > 0)
+        PHIMIX_REQUIRE(found);
+    for (int i = 0; i < ode->roots.count; i++)
+        found[i] = ode->event == PHIMIX_EVENT_ROOT ? ode->roots.found[i] : 0;
+    return PHIMIX_OK;
+}
+
+static phimix_status sample_state(phimix_ode *ode, double t, const double *u, phimix_sample *sample)
+{
+    sample->t = t;
+    return PHIMIX_CALL_USER(ode, "the root function", t,
+                            ode->roots.function(t, u, sample->g, ode->context), ode->roots.count,
+                            sample->g);
+}
+
+static phimix_status sample_at(phimix_ode *ode, double t, phimix_sample *sample)
+{
+    PHIMIX_TRY(phimix_dense_output(ode, t, ode->spare_u));
+    return sample_state(ode, t, ode->spare_u, sample);
+}
+
+static void swap(phimix_sample *a, phimix_sample *b)
+{
+    const phimix_sample kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* 1 or -1 if function i rises or falls through zero, in a direction that counts, after the left
+ * sample and by `to`. Leaving zero is no crossing. */
+static int crossing(const phimix_roots *roots, const phimix_sample *to, int i)
+{
+    const double from = roots->left.g[i];
+    const int way = from < 0 && to->g[i] >= 0 ? 1 : from > 0 && to->g[i] <= 0 ? -1 : 0;
+    return roots->direction[i] == 0 || (roots->direction[i] > 0) == (way > 0) ? way : 0;
+}
+
+/* How far from the left sample to `to` the first secant meets zero, with the left values weighted
+ * by `bias`; or more than 1 if nothing crosses. */
+static double first_crossing(const phimix_roots *roots, const phimix_sample *to, double bias)
+{
+    double first = 2;
+    for (int i = 0; i < roots->count; i++)
+        if (crossing(roots, to, i))
+            first = fmin(first, 1 / (1 + fabs(to->g[i] / roots->left.g[i]) / bias));
+    return first;
+}
+
+/* Narrows the bracket around the first root by the Illinois rule, with a bisection now and then. */
+static phimix_status locate(phimix_ode *ode)
+{
+    phimix_roots *const r = &ode->roots;
+    const double tolerance = 8 * DBL_EPSILON * (fabs(r->left.t) + fabs(r->right.t)) + DBL_MIN;
+    double bias = 1;
+    for (int i = 1, last_side = 0; fabs(r->right.t - r->left.t) > tolerance; i++) {
+        const double width = r->right.t - r->left.t, margin = tolerance / 2 / fabs(width);
+        const double fraction = i > 8 && i % 2 ? 0.5 : first_crossing(r, &r->right, bias);
+        PHIMIX_TRY(sample_at(ode, r->left.t + width * fmin(fmax(fraction, margin), 1 - margin),
+                             &r->trial));
+        const int side = first_crossing(r, &r->trial, 1) <= 1 ? 1 : -1;
+        swap(&r->trial, side > 0 ? &r->right : &r->left);
+        bias = side != last_side ? 1 : side > 0 ? bias / 2 : bias * 2;
+        last_side = side;
+    }
+    for (int i = 0; i < r->count; i++)
+        r->found[i] = crossing(r, &r->right, i);
+    return PHIMIX_OK;
+}
+
+/* Aims at samples that a straight line through the two before misses by a tenth of their size. */
+static void adapt_spacing(phimix_roots *r)
+{
+    const double gap = fabs(r->right.t - r->left.t), reach = gap / fabs(r->left.t - r->before.t);
+    double worst = 0;
+    if (!(reach < 100)) /* there is no sample before, or one too near to show a slope */
+        return;
+    for (int i = 0; i < r->count; i++) {
+        const double a = r->before.g[i], b = r->left.g[i], c = r->right.g[i];
+        worst = fmax(worst, fabs(c - b - (b - a) * reach) / fmax(fabs(a), fmax(fabs(b), fabs(c))));
+    }
+    const double wanted = gap * fmin(fmax(sqrt(0.1 / worst), 0.5), 2);
+    r->spacing = wanted > gap ? fmax(wanted, r->spacing) : fmax(wanted, r->spacing / 2);
+}
+
+phimix_status phimix_search_roots(phimix_ode *ode, double until, bool *found)
+{
+    phimix_roots *const r = &ode->roots;
+    *found = false;
+    if (r->count > 0 && !r->sampled) {
+        PHIMIX_TRY(sample_state(ode, ode->reported_time, ode->reported, &r->left));
+        r->sampled = true;
+        r->before.t = NAN;
+        r->spacing = 0;
+    }
+    while (r->count > 0 && !*found && ode->direction * (until - r->left.t) > 0) {
+        const double length = fabs(ode->step.h);
+        const double finest = fmax(length / 4096, 4 * DBL_EPSILON * fabs(r->left.t));
+        r->spacing = fmax(r->spacing > 0 ? r->spacing : length / 256, finest);
+        const bool last = fabs(until - r->left.t) <= 1.2 * r->spacing;
+        PHIMIX_TRY(
+            sample_at(ode, last ? until : r->left.t + ode->direction * r->spacing, &r->right));
+        adapt_spacing(r);
+        *found = first_crossing(r, &r->right, 1) <= 1;
+        if (*found)
+            PHIMIX_TRY(locate(ode));
+        swap(&r->before, &r->left);
+        swap(&r->left, &r->right);
+    }
+    return PHIMIX_OK;
+}

@@ -1,0 +1,195 @@
+#include "integrate/stepper.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/engine.h"
+#include "integrate/jacobian.h"
+#include "integrate/reformulation.h"
+#include "integrate/user.h"
+
+static const unsigned into_increment = 1U << PHIMIX_INCREMENT,
+                      into_estimate = 1U << PHIMIX_ESTIMATE;
+
+double phimix_weighted_norm(const phimix_ode *ode, const double *x)
+{
+    const double *const weight = ode->weight;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+    for (int64_t i = 0; i < ode->n; i++)
+        sum += (x[i] * weight[i]) * (x[i] * weight[i]);
+    return sqrt(sum / (double)ode->n);
+}
+
+/* A vector that is summed term by term. It need not be cleared first. */
+typedef struct {
+    double *data;
+    bool begun;
+} running_sum;
+
+static void add_term(running_sum *sum, int64_t n, double a, const double *x)
+{
+    double *restrict const y = sum->data;
+    if (a == 0)
+        return;
+    if (sum->begun)
+        for (int64_t i = 0; i < n; i++)
+            y[i] += a * x[i];
+    else
+        for (int64_t i = 0; i < n; i++)
+            y[i] = a * x[i];
+    sum->begun = true;
+}
+
+/* The call's vector v_(k+1), or NULL if it is zero. */
+static const double *form_vector(const phimix_ode *ode, const phimix_engine_call *call, int k)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    running_sum v = {ode->v[k], false};
+    if (call->forcing && k == 0)
+        add_term(&v, ode->n, (1 - step->gamma) * step->h, phimix_f_at(ode, &ode->base));
+    if (call->forcing && k == 1) {
+        add_term(&v, ode->n, step->gamma * step->h, step->jf);
+        add_term(&v, ode->n, step->has_df_dt ? step->h : 0, step->df_dt);
+        for (int64_t i = 0; v.begun && i < ode->n; i++) /* h^2 alone could underflow */
+            v.data[i] *= step->h;
+    }
+    for (int s = 0; s < PHIMIX_STAGES; s++)
+        add_term(&v, ode->n, call->v[k][s], step->z[s]);
+    return v.begun ? v.data : NULL;
+}
+
+/* The error estimate cannot see the engine's error, so that is kept well below the tolerance. The
+ * estimate itself needs few digits. */
+static phimix_options options_for(const phimix_ode *ode, const phimix_engine_call *call, int index)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    phimix_options options = phimix_options_of_call(ode, index);
+    if (step->adaptive) {
+        const bool rough = call->node[0].into == into_estimate;
+        options.rtol = rough ? 0.1 : 0;
+        options.atol = (rough ? 10 : 1) * step->tolerance;
+    }
+    if (call->forcing && step->split) /* what is left of the increment may cancel altogether */
+        options.atol +=
+            fmax(options.rtol, DBL_EPSILON) * fabs(step->gamma * step->h) * step->f_norm;
+    return options;
+}
+
+static phimix_status evaluate(phimix_ode *ode, const phimix_engine_call *call, int index, int times,
+                              const double *c)
+{
+    const double *v[PHIMIX_HIGHEST_PHI];
+    for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
+        v[k] = form_vector(ode, call, k);
+    const phimix_options options = options_for(ode, call, index);
+    PHIMIX_TRY(phimix_run_engine(ode, &options, v, times, c));
+    for (int i = 0; call->forcing && i < times; i++)
+        add_term(&(running_sum){phimix_engine_result(ode, i), true}, ode->n,
+                 c[i] * ode->step.h * ode->step.gamma, phimix_f_at(ode, &ode->base));
+    return PHIMIX_OK;
+}
+
+/* Replaces a stage's increment by its defect. A linear part cancels in that, so it is left out. */
+static phimix_status find_defect(phimix_ode *ode, int stage)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    const double c = step->scheme->c[stage], h = step->h;
+    double *const z = step->z[stage], *const f = ode->spare_f, *const linear = ode->spare_u;
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->spare_u[i] = ode->base.u[i] + z[i];
+    PHIMIX_TRY(phimix_call_rhs(ode, c == 1 ? ode->end.t : ode->base.t + c * h, ode->spare_u, f));
+    if (ode->jacobian.linear_part)
+        memset(linear, 0, (size_t)ode->n * sizeof *linear);
+    else
+        PHIMIX_TRY(phimix_jacobian_times(ode, z, linear));
+    add_term(&(running_sum){linear, true}, ode->n, step->has_df_dt ? c * h : 0, step->df_dt);
+    for (int64_t i = 0; i < ode->n; i++)
+        z[i] = h * ((f[i] - ode->base.rhs[i]) - linear[i]);
+    return PHIMIX_OK;
+}
+
+static int count_nodes(const phimix_engine_call *call)
+{
+    int nodes = 0;
+    while (nodes < PHIMIX_MOST_NODES && call->node[nodes].c > 0)
+        nodes++;
+    return nodes;
+}
+
+static unsigned last_registers(const phimix_engine_call *call)
+{
+    return call->node[count_nodes(call) - 1].into;
+}
+
+/* The calls that make up the increment give the dense output too, at an earlier node. */
+static phimix_status run_call(phimix_ode *ode, int index, running_sum *z, running_sum *preview)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    const phimix_engine_call *const call = step->scheme->call + index;
+    const int nodes = count_nodes(call);
+    const bool previews = !isnan(step->preview_time) && last_registers(call) & into_increment;
+    double c[PHIMIX_MOST_NODES + 1];
+    for (int i = 0; i < nodes; i++)
+        c[i] = call->node[i].c;
+    c[nodes] = (step->preview_time - ode->base.t) / step->h;
+    PHIMIX_TRY(evaluate(ode, call, index, nodes + previews, c));
+
+    for (int i = 0; i < nodes; i++)
+        for (int r = 0; r < PHIMIX_REGISTERS; r++)
+            add_term(z + r, ode->n, call->node[i].into >> r & 1, phimix_engine_result(ode, i));
+    add_term(preview, ode->n, previews, phimix_engine_result(ode, nodes));
+    for (int stage = 0; stage < PHIMIX_STAGES; stage++)
+        if (call->completes >> stage & 1)
+            PHIMIX_TRY(find_defect(ode, stage));
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_run_step(phimix_ode *ode, double *error)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    running_sum z[PHIMIX_REGISTERS], preview = {step->preview, false};
+    for (int r = 0; r < PHIMIX_REGISTERS; r++)
+        z[r] = (running_sum){step->z[r], false};
+    *error = 0;
+    PHIMIX_TRY(phimix_reformulate(ode));
+    for (int i = 0; i < step->scheme->calls && *error <= 1; i++) {
+        const unsigned into = last_registers(step->scheme->call + i);
+        if (step->adaptive || into != into_estimate)
+            PHIMIX_TRY(run_call(ode, i, z, &preview));
+        if (step->adaptive && into & into_estimate)
+            *error = phimix_weighted_norm(ode, step->z[PHIMIX_ESTIMATE]);
+    }
+    return PHIMIX_OK;
+}
+
+/* All the calls that make up the increment, as one. */
+static phimix_engine_call dense_call(const phimix_scheme *scheme)
+{
+    phimix_engine_call dense = {.forcing = true};
+    for (const phimix_engine_call *call = scheme->call; call < scheme->call + scheme->calls; call++)
+        for (int k = 0; k < PHIMIX_HIGHEST_PHI && last_registers(call) & into_increment; k++)
+            for (int s = 0; s < PHIMIX_STAGES; s++)
+                dense.v[k][s] += call->v[k][s];
+    return dense;
+}
+
+phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u)
+{
+    const phimix_ode_step_data *const step = &ode->step;
+    if (t == ode->end.t) {
+        memcpy(u, ode->end.u, (size_t)ode->n * sizeof *u);
+        return PHIMIX_OK;
+    }
+    const double *increment = step->preview;
+    if (t != step->preview_time) {
+        const phimix_engine_call call = dense_call(step->scheme);
+        PHIMIX_TRY(evaluate(ode, &call, step->scheme->calls - 1, 1,
+                            &(double){(t - ode->base.t) / step->h}));
+        increment = phimix_engine_result(ode, 0);
+    }
+    for (int64_t i = 0; i < ode->n; i++)
+        u[i] = ode->base.u[i] + increment[i];
+    return PHIMIX_OK;
+}

@@ -1,0 +1,24 @@
+/* Calling the user's routines, and telling a failure that a shorter step may cure from others. */
+#ifndef PHIMIX_INTEGRATE_USER_H
+#define PHIMIX_INTEGRATE_USER_H
+
+#include "integrate/ode.h"
+
+/* Evaluates `call`, which gives a routine's code, in the caller's floating-point mode; then yields
+ * the status. The routine has written `length` numbers to `result`, at `time`. */
+#define PHIMIX_CALL_USER(ode, routine, time, call, length, result) \
+    (phimix_float_mode_restore((ode)->caller),                     \
+     phimix_user_returned((ode), (call), (routine), (time), (length), (result)))
+
+phimix_status phimix_user_returned(phimix_ode *ode, int code, const char *routine, double t,
+                                   int64_t length, const double *result);
+
+/* Records the message for the latest mishap, and gives its status. */
+phimix_status phimix_report_mishap(const phimix_ode *ode);
+
+/* Whether a shorter step, or a nudge in another direction, may avoid this failure. */
+bool phimix_is_recoverable(const phimix_ode *ode, phimix_status status);
+
+phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double *rhs);
+
+#endif
