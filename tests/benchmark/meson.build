@@ -47,3 +47,5 @@ foreach name, arguments : races
     benchmark(name, race, args: arguments, env: test_env, timeout: 0)
   endif
 endforeach
+
+subdir('ode')

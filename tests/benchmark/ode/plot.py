@@ -1,0 +1,40 @@
+"""Draws the output of `ode-race --csv` as time against error: plot.py curves.csv picture.svg"""
+import csv
+import math
+import sys
+
+import matplotlib.pyplot as plt
+
+Curves = dict[str, list[tuple[float, float]]]
+
+
+def read_curves(table: str) -> dict[str, Curves]:
+    problems: dict[str, Curves] = {}
+    with open(table, newline="") as file:
+        for row in csv.DictReader(file):
+            if not math.isnan(float(row["error"])):
+                curve = problems.setdefault(row["problem"], {}).setdefault(row["contender"], [])
+                curve.append((float(row["error"]), float(row["ms"]) / 1000))
+    return problems
+
+
+def main(table: str, picture: str) -> None:
+    problems = read_curves(table)
+    names = list(dict.fromkeys(name for curves in problems.values() for name in curves))
+    plt.rcParams["svg.fonttype"] = "none"
+    figure = plt.figure(figsize=(2 + 3.5 * len(problems), 3.6), layout="constrained")
+    lines = {}
+    for place, (problem, curves) in enumerate(problems.items(), 1):
+        panel = figure.add_subplot(1, len(problems), place)
+        for name, points in curves.items():
+            style = "o-" if name.startswith("phimix") else "s--"
+            lines[name], = panel.loglog(*zip(*points), style, color=f"C{names.index(name)}", ms=3)
+        panel.set(title=problem, xlabel="relative error, max norm", ylabel="seconds, one thread")
+        panel.invert_xaxis()
+        panel.grid(alpha=0.3)
+    figure.axes[-1].legend(lines.values(), lines.keys(), loc="upper left", bbox_to_anchor=(1, 1))
+    figure.savefig(picture)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
