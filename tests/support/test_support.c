@@ -2,6 +2,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "support/allocate.h"
+#include "support/odes.h"
 #include "support/oracle.h"
 #include "support/problems.h"
 #include "support/test.h"
@@ -84,7 +86,52 @@ static void the_mesh_is_an_irregular_triangulation(void)
     problem_free(&mesh);
 }
 
-TESTS(TEST(rows_are_sorted_and_repeats_summed), TEST(a_long_rotation_keeps_its_phase),
-      TEST(phi_sums_of_a_diagonal_hold_in_any_units),
+/* Along (1, v) in (t, u), central differences of f must give df/dt + J v. */
+static void check_derivatives(ode_problem *p)
+{
+    const int64_t n = p->n;
+    const double t = 0.3, d = 3e-6;
+    double *u = allocate_zeroed(6 * n, sizeof *u), *v = u + n, *jv = v + n, *slope = jv + n;
+    double *moved = slope + n, *f = moved + n;
+    for (int64_t i = 0; i < n; i++) {
+        u[i] = p->u0[i] + 0.01 * sin((double)i + 1.0);
+        v[i] = cos(3.0 * (double)i);
+    }
+    csr_matrix jacobian = p->pattern;
+    jacobian.value = allocate_zeroed(jacobian.row_start[n], sizeof(double));
+    p->jacobian(t, u, NULL, jacobian.value, p);
+    csr_multiply(&jacobian, v, jv);
+    p->jacobian_product(t, u, NULL, v, f, p);
+    ASSERT_AT_MOST(relative_error(n, f, jv), 1e-14);
+
+    p->time_derivative(t, u, NULL, slope, p);
+    for (int64_t i = 0; i < n; i++)
+        slope[i] = -slope[i];
+    for (int sign = -1; sign <= 1; sign += 2) {
+        for (int64_t i = 0; i < n; i++)
+            moved[i] = u[i] + sign * d * v[i];
+        p->rhs(t + sign * d, moved, f, p);
+        for (int64_t i = 0; i < n; i++)
+            slope[i] += sign * f[i] / (2.0 * d);
+    }
+    ASSERT_AT_MOST(relative_error(n, slope, jv), 1e-9);
+    free(jacobian.value);
+    free(u);
+}
+
+static void the_derivatives_of_each_ode_belong_to_its_f(void)
+{
+    const char *names[] = {"adr2",      "adr21",    "brusselator", "brusselator2d7",
+                           "parabolic", "prothero", "robertson",   "vanderpol"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        ode_problem problem;
+        ASSERT_FATAL(ode_problem_make(names[i], &problem));
+        check_derivatives(&problem);
+        ode_problem_free(&problem);
+    }
+}
+
+TESTS(TEST(the_derivatives_of_each_ode_belong_to_its_f), TEST(rows_are_sorted_and_repeats_summed),
+      TEST(a_long_rotation_keeps_its_phase), TEST(phi_sums_of_a_diagonal_hold_in_any_units),
       TEST(relative_error_is_safe_at_the_ends_of_the_range),
       TEST(the_mesh_is_an_irregular_triangulation))
