@@ -96,11 +96,15 @@ contains
          'no room to pack a strided array of '//trim(decimal(self%length))//' elements')
    end function copied
 
+   ! Without an ending, it copies whatever became of the call.
    subroutine copy_back_vector(self, x, ending)
       class(view), intent(in) :: self
       real(c_double), intent(inout) :: x(:)
-      type(outcome), intent(in) :: ending
-      if (allocated(self%vector) .and. ending%has_result()) x = self%vector
+      type(outcome), intent(in), optional :: ending
+      if (present(ending)) then
+         if (.not. ending%has_result()) return
+      end if
+      if (allocated(self%vector)) x = self%vector
    end subroutine copy_back_vector
 
    subroutine copy_back_matrix(self, x, ending)

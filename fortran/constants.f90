@@ -34,4 +34,30 @@ module phimix_constants
    integer, parameter :: phimix_symmetry_general = 0
    integer, parameter :: phimix_symmetry_symmetric = 1
    integer, parameter :: phimix_symmetry_skew = 2
+
+   integer, parameter :: phimix_method_default = 0
+   integer, parameter :: phimix_method_ere = 1
+   integer, parameter :: phimix_method_rere = 2
+   integer, parameter :: phimix_method_exprk4s6 = 3
+   integer, parameter :: phimix_method_exprb32 = 4
+   integer, parameter :: phimix_method_exprb43 = 5
+   integer, parameter :: phimix_method_epirk4s3a = 6
+   integer, parameter :: phimix_method_pexprb54s4 = 7
+   integer, parameter :: phimix_method_etd1 = 8
+   integer, parameter :: phimix_method_etdrk2 = 9
+   integer, parameter :: phimix_method_etdrk4 = 10
+
+   integer, parameter :: phimix_reformulation_auto = 0
+   integer, parameter :: phimix_reformulation_off = 1
+   integer, parameter :: phimix_reformulation_on = 2
+
+   integer, parameter :: phimix_gamma_rayleigh = 0
+   integer, parameter :: phimix_gamma_optimal = 1
+   integer, parameter :: phimix_gamma_log_norm = 2
+
+   integer, parameter :: phimix_event_none = 0
+   integer, parameter :: phimix_event_time = 1
+   integer, parameter :: phimix_event_step = 2
+   integer, parameter :: phimix_event_root = 3
+   integer, parameter :: phimix_event_stop_time = 4
 end module phimix_constants

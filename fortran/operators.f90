@@ -8,7 +8,7 @@ module phimix_operators
    use phimix_raw
    implicit none
    private
-   public :: phimix_operator, operator_handle, expect_length
+   public :: phimix_operator, operator_handle, expect_length, expect_span
 
    ! Assignment copies the handle and not the matrix, so there is no finalizer.
    type :: phimix_operator

@@ -2,6 +2,9 @@
 module phimix
    use phimix_constants
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
+   use phimix_ode_routines, only: phimix_jacobian_product_routine, phimix_jacobian_routine, &
+      phimix_ode_system, phimix_rhs_routine, phimix_root_routine, phimix_time_derivative_routine
+   use phimix_odes, only: phimix_ode
    use phimix_operators, only: phimix_operator
    use phimix_products, only: phimix_apply_routine, phimix_apply_single_routine, &
       phimix_linear_map, phimix_mixed_map

@@ -8,6 +8,7 @@ module phimix_solvers
    implicit none
    private
    public :: phimix_solver, phimix_progress_routine, solver_loan
+   public :: solver_state, borrowed_solver, configure_solver
 
    abstract interface
       ! cancel is false on entry.
@@ -33,6 +34,7 @@ module phimix_solvers
    type :: phimix_solver
       private
       type(solver_state), pointer :: state => null()
+      logical :: borrowed = .false. ! the state belongs to an integrator
    contains
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
@@ -215,9 +217,29 @@ contains
    subroutine destroy(self)
       class(phimix_solver), intent(inout) :: self
       if (.not. associated(self%state)) return
-      call c_solver_destroy(self%state%handle)
-      deallocate (self%state)
+      if (.not. self%borrowed) then
+         call c_solver_destroy(self%state%handle)
+         deallocate (self%state)
+      end if
+      self%state => null()
+      self%borrowed = .false.
    end subroutine destroy
+
+   ! A name for a solver that has another owner. Destroying it only empties the name.
+   type(phimix_solver) function borrowed_solver(state)
+      type(solver_state), intent(inout), target :: state
+      borrowed_solver%state => state
+      borrowed_solver%borrowed = .true.
+   end function borrowed_solver
+
+   ! The options that an integrator's init passes on.
+   subroutine configure_solver(solver, precision, threads, ending)
+      type(phimix_solver), value :: solver
+      integer, intent(in), optional :: precision, threads
+      type(outcome), intent(inout) :: ending
+      if (present(precision)) call keep_precision(solver, precision, ending)
+      if (present(threads)) call put_count(solver, c_solver_set_threads, threads, ending)
+   end subroutine configure_solver
 
    subroutine create(self, ending)
       type(phimix_solver), intent(inout) :: self

@@ -1,7 +1,14 @@
 traps = fc.get_supported_arguments('-ffpe-trap=invalid,zero,overflow')
 fortran_support = static_library('fortran-support', 'support.f90')
+ode_model = static_library(
+  'ode-model',
+  'ode_model.f90',
+  link_with: fortran_support,
+  dependencies: phimix_fortran_dep,
+)
 
 fortran_tests = {'operators': [], 'matrix_free': [], 'functions': [], 'solvers': []}
+fortran_tests += {'ode_problems': [], 'ode_options': []}
 # The address sanitizer brings its own malloc.
 if get_option('b_sanitize') == 'none' and cc.has_function('__libc_malloc')
   fortran_tests += {'allocation': ['count_malloc.c']}
@@ -13,7 +20,7 @@ foreach name, extra_sources : fortran_tests
     'test_' + name + '.f90',
     extra_sources,
     fortran_args: traps,
-    link_with: fortran_support,
+    link_with: [fortran_support, ode_model],
     link_language: 'fortran',
     dependencies: phimix_fortran_dep,
   )

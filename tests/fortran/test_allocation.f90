@@ -1,6 +1,7 @@
-! A repeated call on contiguous arrays, with a solver, allocates nothing.
+! A repeated call on contiguous arrays, with a solver or an integrator, allocates nothing.
 program test_allocation
    use, intrinsic :: iso_c_binding, only: c_int
+   use ode_model
    use phimix
    use support
    implicit none
@@ -26,6 +27,7 @@ program test_allocation
    call check(malloc_calls() > before, 'the counter sees the copy of a strided section')
    call solver%destroy()
    call a%destroy()
+   call check_stepping()
    call finish()
 
 contains
@@ -47,4 +49,34 @@ contains
       call phimix_phiv(a, [0.5_dp, 1.0_dp], b, history, solver=solver)
       call a%apply(b(:, 1), history(:, 1))
    end subroutine every_call
+
+   subroutine check_stepping()
+      type(full_system), target :: system
+      type(phimix_ode) :: ode
+      call ode%init(rhs, 0.0_dp, exact(0.0_dp))
+      call ode%set_roots(1, roots)
+      call check_second_run(ode, 'stepping with routines')
+      call ode%init(system, 0.0_dp, exact(0.0_dp), atol=[1e-8_dp, 1e-9_dp])
+      call ode%set_jacobian_csr(row_start, column)
+      call ode%set_time_derivative()
+      call ode%set_roots(1)
+      call check_second_run(ode, 'stepping with a system')
+      call ode%destroy()
+   end subroutine check_stepping
+
+   subroutine check_second_run(ode, name)
+      type(phimix_ode), intent(inout) :: ode
+      character(*), intent(in) :: name
+      real(dp) :: u(2), t
+      integer :: run, event, found(1)
+      do run = 1, 2
+         before = malloc_calls()
+         u = 1
+         call ode%restart(0.0_dp, u)
+         call ode%step(2.0_dp, u)
+         call ode%advance(2.0_dp, u, t, event)
+         call ode%roots_found(found)
+      end do
+      call check(malloc_calls() == before .and. found(1) == -1, name)
+   end subroutine check_second_run
 end program test_allocation

@@ -1,0 +1,222 @@
+! The ways in which a user describes u' = f(t, u), and the functions through which C calls them.
+module phimix_ode_routines
+   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_int, c_ptr
+   use phimix_arguments, only: narrow
+   implicit none
+   private
+   public :: phimix_ode_system, phimix_rhs_routine, phimix_jacobian_routine
+   public :: phimix_jacobian_product_routine, phimix_time_derivative_routine, phimix_root_routine
+   public :: user_problem, rhs_from_c, jacobian_from_c, product_from_c, derivative_from_c
+   public :: roots_from_c
+
+   ! Extend this with the data that f needs. Each stat is 0, positive to have the step retried
+   ! shorter, or negative to stop. All bindings but rhs are used only on request.
+   type, abstract :: phimix_ode_system
+   contains
+      procedure(system_rhs), deferred :: rhs
+      procedure :: jacobian, jacobian_product, time_derivative, roots
+   end type phimix_ode_system
+
+   abstract interface
+      subroutine system_rhs(self, t, u, f, stat)
+         import
+         class(phimix_ode_system), intent(inout) :: self
+         real(c_double), intent(in) :: t, u(:)
+         real(c_double), intent(out) :: f(:)
+         integer, intent(out) :: stat
+      end subroutine system_rhs
+
+      subroutine phimix_rhs_routine(n, t, u, f)
+         import
+         integer, intent(in) :: n
+         real(c_double), intent(in) :: t, u(n)
+         real(c_double), intent(out) :: f(n)
+      end subroutine phimix_rhs_routine
+
+      subroutine phimix_jacobian_routine(n, t, u, f, entries, value)
+         import
+         integer, intent(in) :: n, entries
+         real(c_double), intent(in) :: t, u(n), f(n)
+         real(c_double), intent(out) :: value(entries)
+      end subroutine phimix_jacobian_routine
+
+      subroutine phimix_jacobian_product_routine(n, t, u, f, v, jv)
+         import
+         integer, intent(in) :: n
+         real(c_double), intent(in) :: t, u(n), f(n), v(n)
+         real(c_double), intent(out) :: jv(n)
+      end subroutine phimix_jacobian_product_routine
+
+      subroutine phimix_time_derivative_routine(n, t, u, f, df_dt)
+         import
+         integer, intent(in) :: n
+         real(c_double), intent(in) :: t, u(n), f(n)
+         real(c_double), intent(out) :: df_dt(n)
+      end subroutine phimix_time_derivative_routine
+
+      subroutine phimix_root_routine(n, t, u, count, g)
+         import
+         integer, intent(in) :: n, count
+         real(c_double), intent(in) :: t, u(n)
+         real(c_double), intent(out) :: g(count)
+      end subroutine phimix_root_routine
+   end interface
+
+   ! The context of the C callbacks. A routine that is not associated falls to the system.
+   type :: user_problem
+      integer :: n = 0, entries = 0, root_count = 0
+      class(phimix_ode_system), pointer :: system => null()
+      procedure(phimix_rhs_routine), pointer, nopass :: rhs => null()
+      procedure(phimix_jacobian_routine), pointer, nopass :: jacobian => null()
+      procedure(phimix_jacobian_product_routine), pointer, nopass :: product => null()
+      procedure(phimix_time_derivative_routine), pointer, nopass :: derivative => null()
+      procedure(phimix_root_routine), pointer, nopass :: roots => null()
+      character(16) :: missing = '' ! a binding that was called but not overridden
+   end type user_problem
+
+   ! Fortran cannot ask whether a binding is overridden, so the inherited ones answer with this.
+   integer, parameter :: inherited = -huge(0) + 1
+
+contains
+
+   subroutine jacobian(self, t, u, f, value, stat)
+      class(phimix_ode_system), intent(inout) :: self
+      real(c_double), intent(in) :: t, u(:), f(:)
+      real(c_double), intent(out) :: value(:)
+      integer, intent(out) :: stat
+      call decline(self, t, u, value, stat, f)
+   end subroutine jacobian
+
+   subroutine jacobian_product(self, t, u, f, v, jv, stat)
+      class(phimix_ode_system), intent(inout) :: self
+      real(c_double), intent(in) :: t, u(:), f(:), v(:)
+      real(c_double), intent(out) :: jv(:)
+      integer, intent(out) :: stat
+      call decline(self, t, u, jv, stat, f, v)
+   end subroutine jacobian_product
+
+   subroutine time_derivative(self, t, u, f, df_dt, stat)
+      class(phimix_ode_system), intent(inout) :: self
+      real(c_double), intent(in) :: t, u(:), f(:)
+      real(c_double), intent(out) :: df_dt(:)
+      integer, intent(out) :: stat
+      call decline(self, t, u, df_dt, stat, f)
+   end subroutine time_derivative
+
+   subroutine roots(self, t, u, g, stat)
+      class(phimix_ode_system), intent(inout) :: self
+      real(c_double), intent(in) :: t, u(:)
+      real(c_double), intent(out) :: g(:)
+      integer, intent(out) :: stat
+      call decline(self, t, u, g, stat)
+   end subroutine roots
+
+   ! It takes the inputs only to spare the bindings a warning about unused arguments.
+   subroutine decline(system, t, u, output, stat, f, v)
+      class(phimix_ode_system), intent(in) :: system
+      real(c_double), intent(in) :: t, u(:)
+      real(c_double), intent(out) :: output(:)
+      integer, intent(out) :: stat
+      real(c_double), intent(in), optional :: f(:), v(:)
+      associate (unused => [storage_size(system), kind(t), size(u)], &
+         unread => present(f) .or. present(v))
+      end associate
+      output = 0
+      stat = inherited
+   end subroutine decline
+
+   ! The stat of a binding, for C.
+   integer(c_int) function answer(user, binding, stat)
+      type(user_problem), intent(inout) :: user
+      character(*), intent(in) :: binding
+      integer, intent(in) :: stat
+      if (stat == inherited) user%missing = binding
+      answer = narrow(stat)
+   end function answer
+
+   integer(c_int) function rhs_from_c(t, u, f, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(out) :: f(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%rhs)) then
+         call user%rhs(user%n, t, u(:user%n), f(:user%n))
+      else
+         call user%system%rhs(t, u(:user%n), f(:user%n), stat)
+      end if
+      status = narrow(stat)
+   end function rhs_from_c
+
+   integer(c_int) function jacobian_from_c(t, u, f, value, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*), f(*)
+      real(c_double), intent(out) :: value(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%jacobian)) then
+         call user%jacobian(user%n, t, u(:user%n), f(:user%n), user%entries, value(:user%entries))
+      else
+         call user%system%jacobian(t, u(:user%n), f(:user%n), value(:user%entries), stat)
+      end if
+      status = answer(user, 'jacobian', stat)
+   end function jacobian_from_c
+
+   integer(c_int) function product_from_c(t, u, f, v, jv, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*), f(*), v(*)
+      real(c_double), intent(out) :: jv(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%product)) then
+         call user%product(user%n, t, u(:user%n), f(:user%n), v(:user%n), jv(:user%n))
+      else
+         call user%system%jacobian_product(t, u(:user%n), f(:user%n), v(:user%n), jv(:user%n), stat)
+      end if
+      status = answer(user, 'jacobian_product', stat)
+   end function product_from_c
+
+   integer(c_int) function derivative_from_c(t, u, f, df_dt, context) result(status) &
+      bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*), f(*)
+      real(c_double), intent(out) :: df_dt(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%derivative)) then
+         call user%derivative(user%n, t, u(:user%n), f(:user%n), df_dt(:user%n))
+      else
+         call user%system%time_derivative(t, u(:user%n), f(:user%n), df_dt(:user%n), stat)
+      end if
+      status = answer(user, 'time_derivative', stat)
+   end function derivative_from_c
+
+   integer(c_int) function roots_from_c(t, u, g, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(out) :: g(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%roots)) then
+         call user%roots(user%n, t, u(:user%n), user%root_count, g(:user%root_count))
+      else
+         call user%system%roots(t, u(:user%n), g(:user%root_count), stat)
+      end if
+      status = answer(user, 'roots', stat)
+   end function roots_from_c
+end module phimix_ode_routines

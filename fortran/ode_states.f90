@@ -1,0 +1,290 @@
+! What an integrator keeps on the Fortran side, and the work of checking and passing its arrays.
+! Each routine takes a state that may be null, and does nothing once `ending` has failed.
+module phimix_ode_states
+   use, intrinsic :: iso_c_binding
+   use phimix_arguments, only: narrow, view
+   use phimix_constants, only: phimix_error_memory, phimix_event_none, phimix_gamma_log_norm
+   use phimix_ode_routines
+   use phimix_operators, only: expect_span
+   use phimix_outcomes, only: decimal, outcome
+   use phimix_raw_ode
+   use phimix_solvers, only: solver_state
+   implicit none
+   private
+   public :: ode_state, create, release, ready, expect_routine, start, run
+   public :: put_choice, put_number, put_gamma, keep_tolerance, keep_pattern, keep_roots, get_roots
+
+   type :: ode_state
+      type(c_ptr) :: handle = c_null_ptr
+      type(user_problem) :: user
+      type(solver_state) :: solver
+      ! C has no getters, so these let a call change one tolerance alone.
+      real(c_double) :: rtol = 1e-6_c_double, atol = 1e-9_c_double
+      real(c_double), allocatable :: atols(:) ! if allocated, it holds instead of atol
+      integer(c_int), allocatable :: signs(:) ! room for one for each root function
+   end type ode_state
+
+   interface keep_pattern
+      module procedure keep_pattern_32, keep_pattern_64
+   end interface keep_pattern
+
+contains
+
+   subroutine create(state, user, n, ending)
+      type(ode_state), intent(inout), pointer :: state
+      type(user_problem), intent(in) :: user
+      integer(c_int64_t), intent(in) :: n
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      call release(state)
+      call expect_default_integer('size(u0)', n, ending)
+      allocate (state, stat=stat)
+      if (.not. has_room(stat, 'an integrator', ending)) return
+      state%user = user
+      state%user%n = int(n)
+      call ending%take(c_ode_create(n, c_funloc(rhs_from_c), c_loc(state%user), state%handle))
+      if (ending%ok()) state%solver%handle = c_ode_solver(state%handle)
+   end subroutine create
+
+   subroutine release(state)
+      type(ode_state), intent(inout), pointer :: state
+      if (.not. associated(state)) return
+      call c_ode_destroy(state%handle)
+      deallocate (state)
+   end subroutine release
+
+   ! True if the integrator exists and nothing has failed so far.
+   logical function ready(state, ending)
+      type(ode_state), intent(in), pointer :: state
+      type(outcome), intent(inout) :: ending
+      if (.not. associated(state)) call ending%refuse('the integrator is not initialised')
+      ready = ending%ok()
+   end function ready
+
+   logical function has_room(stat, what, ending)
+      integer, intent(in) :: stat
+      character(*), intent(in) :: what
+      type(outcome), intent(inout) :: ending
+      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for '//what)
+      has_room = ending%ok()
+   end function has_room
+
+   ! The user's routines take their sizes as default integers.
+   subroutine expect_default_integer(name, length, ending)
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in) :: length
+      type(outcome), intent(inout) :: ending
+      if (length > huge(0)) call ending%refuse(name//' is '//trim(decimal(length))// &
+         ', more than a default integer holds')
+   end subroutine expect_default_integer
+
+   ! A routine may be left out only if there is a system whose binding can stand in for it.
+   subroutine expect_routine(state, name, given, ending)
+      type(ode_state), intent(in), pointer :: state
+      character(*), intent(in) :: name
+      logical, intent(in) :: given
+      type(outcome), intent(inout) :: ending
+      if (.not. ready(state, ending)) return
+      if (.not. (given .or. associated(state%user%system))) &
+         call ending%refuse(name//' is absent, and init was not given a phimix_ode_system')
+   end subroutine expect_routine
+
+   ! A view of an array with one element for each unknown. True if the call can go on.
+   logical function view_unknowns(state, name, u, array, ending)
+      type(ode_state), intent(in), pointer :: state
+      character(*), intent(in) :: name
+      real(c_double), intent(in), target :: u(:)
+      type(view), intent(inout), target :: array
+      type(outcome), intent(inout) :: ending
+      if (ready(state, ending)) call ending%expect(name, size(u, kind=c_int64_t), &
+         'the number of unknowns', int(state%user%n, c_int64_t))
+      call array%of(u, ending)
+      view_unknowns = ending%ok()
+   end function view_unknowns
+
+   subroutine put_choice(state, setter, choice, ending)
+      type(ode_state), intent(in), pointer :: state
+      procedure(c_ode_set_method) :: setter
+      integer, intent(in), optional :: choice
+      type(outcome), intent(inout) :: ending
+      if (.not. present(choice)) return
+      if (ready(state, ending)) call ending%take(setter(state%handle, narrow(choice)))
+   end subroutine put_choice
+
+   subroutine put_number(state, setter, number, ending)
+      type(ode_state), intent(in), pointer :: state
+      procedure(c_ode_set_fixed_step) :: setter
+      real(c_double), intent(in), optional :: number
+      type(outcome), intent(inout) :: ending
+      if (.not. present(number)) return
+      if (ready(state, ending)) call ending%take(setter(state%handle, number))
+   end subroutine put_number
+
+   subroutine put_gamma(state, gamma, mu, ending)
+      type(ode_state), intent(in), pointer :: state
+      integer, intent(in) :: gamma
+      real(c_double), intent(in), optional :: mu
+      type(outcome), intent(inout) :: ending
+      real(c_double) :: norm
+      norm = 0
+      if (present(mu)) then
+         norm = mu
+      else if (gamma == phimix_gamma_log_norm) then
+         call ending%refuse('mu is absent, and phimix_gamma_log_norm needs it')
+      end if
+      if (ready(state, ending)) call ending%take(c_ode_set_gamma(state%handle, narrow(gamma), norm))
+   end subroutine put_gamma
+
+   subroutine keep_tolerance(state, rtol, atol, ending)
+      type(ode_state), intent(in), pointer :: state
+      real(c_double), intent(in), optional :: rtol, atol(..)
+      type(outcome), intent(inout) :: ending
+      real(c_double) :: relative
+      if (.not. ready(state, ending)) return
+      relative = state%rtol
+      if (present(rtol)) relative = rtol
+      if (present(atol)) then
+         select rank (atol)
+          rank (0)
+            call keep_one_atol(state, relative, atol, ending)
+          rank (1)
+            call keep_atols(state, relative, atol, ending)
+          rank default
+            call ending%refuse('atol is neither a scalar nor a vector')
+         end select
+      else if (allocated(state%atols)) then
+         call ending%take(c_ode_set_tolerances(state%handle, relative, c_loc(state%atols)))
+      else
+         call ending%take(c_ode_set_tolerance(state%handle, relative, state%atol))
+      end if
+      if (ending%ok()) state%rtol = relative
+   end subroutine keep_tolerance
+
+   subroutine keep_one_atol(state, rtol, atol, ending)
+      type(ode_state), intent(inout) :: state
+      real(c_double), intent(in) :: rtol, atol
+      type(outcome), intent(inout) :: ending
+      call ending%take(c_ode_set_tolerance(state%handle, rtol, atol))
+      if (.not. ending%ok()) return
+      state%atol = atol
+      if (allocated(state%atols)) deallocate (state%atols)
+   end subroutine keep_one_atol
+
+   subroutine keep_atols(state, rtol, atol, ending)
+      type(ode_state), intent(inout) :: state
+      real(c_double), intent(in) :: rtol, atol(:)
+      type(outcome), intent(inout) :: ending
+      real(c_double), allocatable, target :: copy(:)
+      integer :: stat
+      call ending%expect('size(atol)', size(atol, kind=c_int64_t), 'the number of unknowns', &
+         int(state%user%n, c_int64_t))
+      allocate (copy, source=atol, stat=stat)
+      if (has_room(stat, 'a copy of atol', ending)) &
+         call ending%take(c_ode_set_tolerances(state%handle, rtol, c_loc(copy)))
+      if (ending%ok()) call move_alloc(copy, state%atols)
+   end subroutine keep_atols
+
+   subroutine keep_pattern_32(state, row_start, column, callback, ending)
+      type(ode_state), intent(in), pointer :: state
+      integer(c_int32_t), intent(in) :: row_start(:), column(:)
+      type(c_funptr), value :: callback
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t), allocatable :: starts(:), columns(:)
+      integer :: stat
+      allocate (starts(size(row_start, kind=c_int64_t)), columns(size(column, kind=c_int64_t)), &
+         stat=stat)
+      if (stat /= 0) then
+         call ending%fail(phimix_error_memory, 'no room for a copy of the pattern')
+      else
+         starts(:) = row_start
+         columns(:) = column
+         call keep_pattern_64(state, starts, columns, callback, ending)
+      end if
+   end subroutine keep_pattern_32
+
+   subroutine keep_pattern_64(state, row_start, column, callback, ending)
+      type(ode_state), intent(in), pointer :: state
+      integer(c_int64_t), intent(in), target :: row_start(:), column(:)
+      type(c_funptr), value :: callback
+      type(outcome), intent(inout) :: ending
+      type(view), target :: starts, columns
+      if (.not. ready(state, ending)) return
+      call starts%of(row_start, ending)
+      call columns%of(column, ending)
+      call ending%expect('size(row_start)', starts%length, 'the number of unknowns plus 1', &
+         state%user%n + 1_c_int64_t)
+      call expect_default_integer('size(column)', columns%length, ending)
+      if (ending%ok()) call expect_span('row_start', row_start(1), row_start(starts%length), &
+         columns%length, ending)
+      if (ending%ok()) call ending%take(c_ode_set_jacobian_csr(state%handle, starts%address, &
+         columns%address, 1_c_int, callback))
+      if (ending%ok()) state%user%entries = int(columns%length)
+   end subroutine keep_pattern_64
+
+   subroutine keep_roots(state, count, roots, direction, ending)
+      type(ode_state), intent(in), pointer :: state
+      integer, intent(in) :: count
+      procedure(phimix_root_routine), optional :: roots
+      integer, intent(in), optional :: direction(:)
+      type(outcome), intent(inout) :: ending
+      integer(c_int), allocatable, target :: signs(:)
+      integer :: stat
+      call expect_routine(state, 'roots', present(roots) .or. count <= 0, ending)
+      if (present(direction)) call ending%expect('size(direction)', &
+         size(direction, kind=c_int64_t), 'count', int(count, c_int64_t))
+      ! Never empty, so that it has an address.
+      allocate (signs(max(1, count)), source=0_c_int, stat=stat)
+      if (.not. has_room(stat, 'the root functions', ending)) return
+      if (present(direction)) signs(:count) = int(max(-1, min(1, direction)), c_int)
+      call ending%take(c_ode_set_roots(state%handle, narrow(count), c_funloc(roots_from_c), &
+         c_loc(signs)))
+      if (.not. ending%ok()) return
+      call move_alloc(signs, state%signs)
+      state%user%root_count = count
+      state%user%roots => null()
+      if (present(roots)) state%user%roots => roots
+   end subroutine keep_roots
+
+   subroutine get_roots(state, found, ending)
+      type(ode_state), intent(in), pointer :: state
+      integer, intent(inout) :: found(:)
+      type(outcome), intent(inout) :: ending
+      if (ready(state, ending)) call ending%expect('size(found)', size(found, kind=c_int64_t), &
+         'the number of root functions', int(state%user%root_count, c_int64_t))
+      if (.not. ending%ok() .or. size(found) == 0) return
+      call ending%take(c_ode_roots_found(state%handle, c_loc(state%signs)))
+      if (ending%ok()) found = state%signs
+   end subroutine get_roots
+
+   subroutine start(state, t, u, ending)
+      type(ode_state), intent(in), pointer :: state
+      real(c_double), intent(in) :: t
+      real(c_double), intent(in), target :: u(:)
+      type(outcome), intent(inout) :: ending
+      type(view), target :: input
+      if (view_unknowns(state, 'size(u)', u, input, ending)) &
+         call ending%take(c_ode_start(state%handle, t, input%address))
+   end subroutine start
+
+   subroutine run(state, driver, t, u, t_reached, event, ending)
+      type(ode_state), intent(in), pointer :: state
+      procedure(c_ode_advance) :: driver
+      real(c_double), intent(in) :: t
+      real(c_double), intent(inout), target :: u(:)
+      real(c_double), intent(inout), optional :: t_reached
+      integer, intent(out), optional :: event
+      type(outcome), intent(inout) :: ending
+      type(view), target :: output
+      integer(c_int) :: status
+      if (present(event)) event = phimix_event_none
+      if (.not. view_unknowns(state, 'size(u)', u, output, ending)) return
+      state%user%missing = ''
+      status = driver(state%handle, t, output%address, t_reached)
+      if (state%user%missing /= '') &
+         call ending%refuse('the system does not override '//trim(state%user%missing))
+      call ending%take(status)
+      ! A failure leaves the last good state.
+      call output%copy_back(u)
+      if (present(event) .and. ending%ok()) event = int(c_ode_event(state%handle))
+   end subroutine run
+end module phimix_ode_states
