@@ -3,19 +3,11 @@
 # Tests what the expv example prints, for good arguments and bad.
 set -euo pipefail
 
-program=$1
+# shellcheck source=examples/prints.sh
+source "$(dirname -- "${BASH_SOURCE[0]}")/prints.sh"
+
 matrix=$(mktemp)
 trap 'rm -f "$matrix"' EXIT
-
-# prints STATUS PATTERN [ARGUMENT...]
-prints() {
-    local output status=0
-    output=$("$program" "${@:3}" 2>&1) || status=$?
-    echo "$output"
-    [[ $status == "$1" && $output =~ $2 ]] && return
-    echo "FAILED: status $status, expected $1 and '$2'"
-    return 1
-}
 
 # The expansion in sine modes gives 0.41005213.
 prints 0 '2-norm 4\.100521[0-9]*e-01.*time .* ms.*error estimate .*products +[0-9]+ double'

@@ -1,15 +1,35 @@
+example_env = {'OPENBLAS_NUM_THREADS': '1'}
 example_expv = executable('expv', 'expv.c', dependencies: [phimix_dep, libm])
 
 foreach name : ['decay_chain', 'matrix_free']
   program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
-  test(name, program, env: {'OPENBLAS_NUM_THREADS': '1'}, suite: 'examples')
+  test(name, program, env: example_env, suite: 'examples')
 endforeach
 
 test(
   'expv',
   find_program('check_expv.sh'),
   args: example_expv,
-  env: {'OPENBLAS_NUM_THREADS': '1'},
+  env: example_env,
   suite: 'examples',
   timeout: 300,
 )
+
+foreach language, build : {
+  'c': {'suffix': '.c', 'needs': [phimix_dep, libm]},
+  'fortran': {'suffix': '.f90', 'needs': phimix_fortran_dep},
+}
+  name = 'robertson_' + language
+  program = executable(name, 'robertson' + build['suffix'], dependencies: build['needs'])
+  test(name, program, env: example_env, suite: 'examples')
+
+  name = 'adr_' + language
+  program = executable(name, 'adr' + build['suffix'], dependencies: build['needs'])
+  test(
+    name,
+    find_program('check_adr.sh'),
+    args: [program, meson.current_build_dir() / name + '.ppm'],
+    env: example_env,
+    suite: 'examples',
+  )
+endforeach
