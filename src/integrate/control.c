@@ -12,7 +12,7 @@ enum {
     MOST_REJECTIONS = 30 /* in a row */
 };
 
-static const double engine_share = 0.01; /* of the tolerance */
+static const double engine_share = 0.05; /* of the tolerance */
 static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
                     cut_on_failure = 0.25;
 

@@ -68,8 +68,9 @@ static phimix_options options_for(const phimix_ode *ode, const phimix_engine_cal
     phimix_options options = phimix_options_of_call(ode, index);
     if (step->adaptive) {
         const bool rough = call->node[0].into == into_estimate;
+        options.local = true;
         options.rtol = rough ? 0.1 : 0;
-        options.atol = (rough ? 10 : 1) * step->tolerance;
+        options.atol = (rough ? 4 : 1) * step->tolerance;
     }
     if (call->forcing && step->split) /* what is left of the increment may cancel altogether */
         options.atol +=

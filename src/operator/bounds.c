@@ -87,6 +87,19 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
     return rows;
 }
 
+/* Of Gershgorin's discs: the largest sum of magnitudes, and how far they reach to either side. */
+typedef struct {
+    double sum, forward, backward;
+} extremes;
+
+static void add_disc(extremes *so_far, double centre, double sum)
+{
+    const double radius = sum - fabs(centre);
+    so_far->sum = phimix_larger(so_far->sum, sum);
+    so_far->forward = phimix_larger(so_far->forward, radius + centre);
+    so_far->backward = phimix_larger(so_far->backward, radius - centre);
+}
+
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
                                  double *scratch)
 {
@@ -97,24 +110,27 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *va
     for (int64_t s = 0; s < pattern->slices; s++)
         scan_columns(pattern, value, s, column_sum, &p);
 
-    double by_rows = 0, by_columns = 0, forward = -INFINITY, backward = -INFINITY;
+    extremes by_rows = {0}, by_columns = {0}, by_both = {0};
+    by_both.forward = by_both.backward = -INFINITY;
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
-            const double radius =
-                (rows.sum[i] + column_sum[first + i]) / 2 - fabs(rows.diagonal[i]);
-            by_rows = phimix_larger(by_rows, rows.sum[i]);
-            by_columns = phimix_larger(by_columns, column_sum[first + i]);
-            forward = phimix_larger(forward, radius + rows.diagonal[i]);
-            backward = phimix_larger(backward, radius - rows.diagonal[i]);
+            add_disc(&by_rows, rows.diagonal[i], rows.sum[i]);
+            add_disc(&by_columns, rows.diagonal[i], column_sum[first + i]);
+            add_disc(&by_both, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
 
-    const double size = sqrt(by_rows * by_columns);
+    const double size = sqrt(by_rows.sum * by_columns.sum);
     const double rounding = 1e-13 * size * sqrt((double)pattern->n);
     const phimix_symmetry symmetry = fabs(p.fg - p.gf) <= rounding   ? PHIMIX_SYMMETRY_SYMMETRIC
                                      : fabs(p.fg + p.gf) <= rounding ? PHIMIX_SYMMETRY_SKEW
                                                                      : PHIMIX_SYMMETRY_GENERAL;
-    return (phimix_bounds){size, -backward, forward, symmetry};
+    return (phimix_bounds){size,
+                           -by_both.backward,
+                           by_both.forward,
+                           -fmin(by_rows.backward, by_columns.backward),
+                           fmin(by_rows.forward, by_columns.forward),
+                           symmetry};
 }

@@ -10,6 +10,9 @@ typedef struct {
     /* Gershgorin's bounds on the symmetric part: exp(s lowest) <= |exp(sA) x| / |x| <= exp(s
      * highest) for s >= 0. */
     double lowest, highest;
+    /* The same in the 1-norm or the infinity norm, whichever is tighter. These are far better for a
+     * dissipative matrix that is not symmetric, but hold in the 2-norm only up to sqrt(n). */
+    double lowest_by_sums, highest_by_sums;
     phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
 } phimix_bounds;
 

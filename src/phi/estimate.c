@@ -13,7 +13,7 @@ double phimix_rounding_level(double matrix_size)
 
 bool phimix_may_grow(const phimix_goal *goal, double span)
 {
-    return goal->growth * span > log(notable_hump);
+    return goal->hidden_growth * span > log(notable_hump);
 }
 
 /* How an error may grow in one panel. */
@@ -140,7 +140,8 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
         .length = panel * panels,
         .size = head_size(k, phimix_trajectory_at(path, panels), work),
         .rate = panel > 0 ? fmin(log(late) / panel, fmax(goal->growth, 0)) : 0,
-        .hump = fmin(find_hump(path, panels, late), pow(fmax(g.proven, 1), panels)),
+        .hump =
+            fmin(find_hump(path, panels, late), exp(fmax(goal->hidden_growth * panel, 0) * panels)),
         .steady = is_steady(path, panels, late),
         .seen_carry = find_weights(space, panels, g, 0, g.proven, seen),
         .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
@@ -193,7 +194,7 @@ double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, d
     const double relative = goal->rtol * size * exp((estimate->rate - safe_rate) * after);
     /* An absolute tolerance far above the state says nothing about what may grow out of it. */
     const double resolved =
-        fmax(PHIMIX_COARSEST * fmax(size, 1), goal->atol * exp(-goal->growth * goal->left));
+        fmax(PHIMIX_COARSEST * fmax(size, 1), goal->atol * exp(-goal->hidden_growth * goal->left));
     const double absolute =
         goal->atol > 0 ? fmin(goal->atol * exp(-safe_rate * after), resolved) : 0;
     return estimate->length * (relative + absolute) / 2;

@@ -16,9 +16,11 @@
 
 typedef struct {
     double rtol, atol;
-    double left;   /* the time from the start of the step to the end */
-    double growth; /* |exp(s tA)| <= exp(s growth); infinite if unknown */
-    bool bounded;  /* noise counts against the tolerance, and so takes the safe growth */
+    double left;          /* the time from the start of the step to the end */
+    double growth;        /* |exp(s tA)| <= exp(s growth); infinite if unknown */
+    double hidden_growth; /* the most, as a rate, that is worth a search beyond what the solution
+                             shows */
+    bool bounded;         /* noise counts against the tolerance, and so takes the safe growth */
 } phimix_goal;
 
 typedef struct {

@@ -50,11 +50,22 @@ static void set_up_system(march *m)
         system->source[s].weight = phimix_wide_ratio(scale[s], m->theta);
 }
 
-static double growth_bound(const phimix_operator *a, double t)
+static phimix_goal goal_of(const phimix_call *call)
 {
-    if (!a->matrix)
-        return INFINITY;
-    return t * a->matrix->scale * (t > 0 ? a->matrix->bounds.highest : a->matrix->bounds.lowest);
+    const phimix_system *const system = &call->solver->space.arnoldi.system;
+    const phimix_matrix *const matrix = system->a->matrix;
+    phimix_goal goal = {
+        .growth = INFINITY, .hidden_growth = INFINITY, .bounded = call->schedule.bounded};
+    if (matrix) {
+        const phimix_bounds *const b = &matrix->bounds;
+        const double t = system->t * matrix->scale;
+        goal.growth = t * (t > 0 ? b->highest : b->lowest);
+        goal.hidden_growth =
+            fmin(goal.growth, t * (t > 0 ? b->highest_by_sums : b->lowest_by_sums));
+    }
+    if (call->solver->options.local)
+        goal.hidden_growth = fmin(goal.hidden_growth, 0);
+    return goal;
 }
 
 /* The user's absolute tolerance relative to the state. Nothing can be asked of what underflows. */
@@ -239,8 +250,7 @@ phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64
     set_up_system(&m);
     m.stepper = (phimix_stepper){.solver = solver,
                                  .effort = &call->effort,
-                                 .goal = {.growth = growth_bound(m.k->system.a, m.k->system.t),
-                                          .bounded = call->schedule.bounded},
+                                 .goal = goal_of(call),
                                  .schedule = call->schedule,
                                  .ortho = phimix_ortho_start(m.k, solver->options.ortho_length)};
 

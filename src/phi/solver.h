@@ -17,6 +17,8 @@ typedef struct {
     void *progress_context;
     int threads;
     bool forgetful;
+    bool local; /* the error is an integrator's local one, which leaves hidden growth out of account
+                 */
 
     /* Only tests change these. */
     phimix_isa isa;
