@@ -22,7 +22,7 @@ subdir('support')
 
 # Each folder adds to this: the name of a CUnit program, and its sources.
 unit_tests = {}
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy']
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate']
   subdir(folder)
 endforeach
 

@@ -1,0 +1,71 @@
+/* When the integrator allocates. The linker sends posix_memalign through here. */
+#include <errno.h>
+
+#include "integrate/run.h"
+
+int unwrapped(void **block, size_t alignment, size_t bytes) __asm__("__real_posix_memalign");
+int counted(void **block, size_t alignment, size_t bytes) __asm__("__wrap_posix_memalign");
+
+static int64_t requests, refused_request = -1;
+
+int counted(void **block, size_t alignment, size_t bytes)
+{
+    return requests++ == refused_request ? ENOMEM : unwrapped(block, alignment, bytes);
+}
+
+static int alarm_clock(double t, const double *u, double *g, void *context)
+{
+    (void)u, (void)context;
+    g[0] = t - 0.123;
+    return 0;
+}
+
+/* With a restart, a root and outputs inside steps. */
+static void go_through(ode_run *run)
+{
+    run_change_unit(run, 1.0);
+    run_to(run, 0.1);
+    ASSERT_OK(run_advance(run, run->t_end));
+    run_to(run, run->t_end);
+}
+
+static void stepping_allocates_nothing_once_the_workspace_has_grown(void)
+{
+    for (phimix_method method = PHIMIX_METHOD_ERE; method <= PHIMIX_METHOD_ETDRK4; method++)
+        for (jacobian_way way = F_ALONE; way <= LINEAR_PART; way++) {
+            if (way == LINEAR_PART && method < PHIMIX_METHOD_ETD1)
+                continue;
+            ode_run *run = run_open(way == LINEAR_PART ? "parabolic" : "adr41", way, method);
+            ASSERT_OK(phimix_ode_set_fixed_step(run->ode, is_adaptive(method) ? 0.0 : 0.03));
+            ASSERT_OK(phimix_ode_set_roots(run->ode, 1, alarm_clock, NULL));
+            const int64_t at_start = requests;
+            go_through(run);
+            go_through(run);
+            const int64_t grown = requests;
+            CU_ASSERT(grown > at_start);
+            go_through(run);
+            CU_ASSERT_EQUAL(requests, grown);
+            run_close(run);
+        }
+}
+
+static void run_goes_on_after_memory_ran_out_anywhere(void)
+{
+    for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++) {
+        bool refused = true;
+        for (int granted = 0; refused; granted++) {
+            ode_run *run = run_open("adr21", way, PHIMIX_METHOD_DEFAULT);
+            refused_request = requests + granted;
+            const phimix_status status = run_advance(run, run->t_end);
+            refused = requests > refused_request;
+            refused_request = -1;
+            CU_ASSERT(status == PHIMIX_OK || (refused && status == PHIMIX_ERROR_MEMORY));
+            run_to(run, run->t_end);
+            ASSERT_AT_MOST(reference_error("adr21", run->u, 0.0), 1e-4);
+            run_close(run);
+        }
+    }
+}
+
+TESTS(TEST(stepping_allocates_nothing_once_the_workspace_has_grown),
+      TEST(run_goes_on_after_memory_ran_out_anywhere))
