@@ -1,6 +1,7 @@
 #include "curves.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "benchmark/clock.h"
@@ -9,7 +10,8 @@
 #include "support/allocate.h"
 
 enum {
-    RUNS_IN_A_TURN = 10
+    RUNS_IN_A_TURN = 10,
+    MANY_UNKNOWNS = 10000 /* a race takes long enough to show its progress */
 };
 
 static const double turn_seconds = 0.3;  /* a shorter run is repeated at once, on warm memory */
@@ -96,6 +98,9 @@ static void first_round(const course *on, curve *curves)
                 (curve_point){.tolerance = ladder ? pow(10.0, -2.0 - 0.5 * rung) : s->tolerance,
                               .work.seconds = INFINITY};
             time_point(on, &s->entrants[e], point);
+            if (ladder && on->problem->n >= MANY_UNKNOWNS)
+                fprintf(stderr, "%s at %.1e: error %.1e in %.2f s\n", s->entrants[e].name,
+                        point->tolerance, point->error, point->work.seconds);
         }
 }
 
