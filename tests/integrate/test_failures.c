@@ -105,6 +105,8 @@ static ode_run *with_fault(jacobian_way way, fault planned)
     ode_run *run = run_open("prothero", way, PHIMIX_METHOD_DEFAULT);
     if (planned.where == TIME_DERIVATIVE)
         run_give_time_derivative(run);
+    /* f starts at 0, so the guess for a first step would reach the fault at once. */
+    ASSERT_OK(phimix_ode_set_first_step(run->ode, 0.01));
     run->fault = planned;
     return run;
 }
