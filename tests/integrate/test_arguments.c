@@ -8,8 +8,9 @@
 
 static void check_not_finite(phimix_status status, const char *words, unsigned line)
 {
-    test_fails(status, status == PHIMIX_ERROR_ARGUMENT ? status : PHIMIX_ERROR_NONFINITE, words,
-               __FILE__, line);
+    test_fails((int)status,
+               status == PHIMIX_ERROR_ARGUMENT ? PHIMIX_ERROR_ARGUMENT : PHIMIX_ERROR_NONFINITE,
+               words, __FILE__, line);
 }
 
 static int decay(double t, const double *u, double *f, void *context)
