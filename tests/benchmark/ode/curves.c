@@ -17,7 +17,7 @@ enum {
 static const double turn_seconds = 0.3;  /* a shorter run is repeated at once, on warm memory */
 static const double long_seconds = 20.0; /* a longer run ends its ladder */
 static const double full_ladder_error = 1e-10;
-static const double timing_noise = 1.2;
+static const double timing_noise = 1.05;
 
 typedef struct {
     const ode_settings *settings;
