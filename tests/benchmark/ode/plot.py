@@ -4,6 +4,7 @@ import math
 import sys
 
 import matplotlib.pyplot as plt
+from matplotlib import ticker
 
 Curves = dict[str, list[tuple[float, float]]]
 
@@ -30,6 +31,8 @@ def main(table: str, picture: str) -> None:
             style = "o-" if name.startswith("phimix") else "s--"
             lines[name], = panel.loglog(*zip(*points), style, color=f"C{names.index(name)}", ms=3)
         panel.set(title=problem, xlabel="relative error, max norm", ylabel="seconds, one thread")
+        panel.yaxis.set(major_locator=ticker.LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}",
+                        minor_formatter=ticker.NullFormatter())
         panel.invert_xaxis()
         panel.grid(alpha=0.3)
     figure.axes[-1].legend(lines.values(), lines.keys(), loc="upper left", bbox_to_anchor=(1, 1))
