@@ -147,6 +147,17 @@ static void nan_from_a_routine_ends_in_a_status(void)
     check_lasting_fault(0, true, PHIMIX_ERROR_NONFINITE);
 }
 
+/* Ever shorter steps succeed, and the last may be too short to move the time. */
+static void creeping_up_to_a_refusal_is_not_called_a_blow_up(void)
+{
+    for (int i = 0; i < 10; i++) {
+        ode_run *run = with_fault(CSR_VALUES, (fault){RHS, 0.5, INT64_MAX, 1, false});
+        ASSERT_OK(phimix_ode_set_first_step(run->ode, 0.01 * i));
+        ASSERT_FAILS(run_advance(run, 3.0), PHIMIX_ERROR_CALLBACK, "");
+        run_close(run);
+    }
+}
+
 /* Whichever call it hits: a stage, a difference, or the start of a step. */
 static void one_refusal_anywhere_is_survived(void)
 {
@@ -207,6 +218,7 @@ TESTS(TEST(pole_ends_in_a_status), TEST(pole_of_the_tangent_is_not_stepped_over)
       TEST(refused_state_shortens_the_step),
       TEST(differences_at_zero_respect_a_refusal_of_negatives),
       TEST(request_to_stop_leaves_the_last_good_state), TEST(endless_refusal_ends_in_a_status),
-      TEST(nan_from_a_routine_ends_in_a_status), TEST(one_refusal_anywhere_is_survived),
-      TEST(failure_at_the_first_call_gives_back_the_start), TEST(fixed_steps_report_a_refusal),
-      TEST(progress_routine_of_the_solver_cancels_at_once))
+      TEST(nan_from_a_routine_ends_in_a_status),
+      TEST(creeping_up_to_a_refusal_is_not_called_a_blow_up),
+      TEST(one_refusal_anywhere_is_survived), TEST(failure_at_the_first_call_gives_back_the_start),
+      TEST(fixed_steps_report_a_refusal), TEST(progress_routine_of_the_solver_cancels_at_once))
