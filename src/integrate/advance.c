@@ -18,8 +18,8 @@ void phimix_ode_resume(phimix_ode *ode)
     memset(ode->carry, 0, (size_t)ode->n * sizeof(double));
     ode->end.t = ode->reported_time;
     ode->direction = 0;
-    ode->has_rhs = ode->step.complete = ode->roots.sampled = false;
-    ode->next_step = ode->grid_step = 0;
+    ode->has_rhs = ode->step.complete = ode->step.has_dense = ode->roots.sampled = false;
+    ode->next_step = ode->grid_step = ode->stiffness = 0;
 }
 
 static phimix_status check_time(double t)
@@ -69,9 +69,8 @@ static phimix_status check_step_limit(const phimix_ode *ode, int64_t steps)
     return PHIMIX_OK;
 }
 
-static phimix_status report(phimix_ode *ode, double t, phimix_event event)
+static void arrive(phimix_ode *ode, double t, phimix_event event)
 {
-    PHIMIX_TRY(phimix_dense_output(ode, t, ode->reported));
     ode->reported_time = t;
     ode->event = event;
     if (t == ode->options.stop_time &&
@@ -79,6 +78,12 @@ static phimix_status report(phimix_ode *ode, double t, phimix_event event)
         ode->options.stop_time = INFINITY;
         ode->has_rhs = false; /* f may change here */
     }
+}
+
+static phimix_status report(phimix_ode *ode, double t, phimix_event event)
+{
+    PHIMIX_TRY(phimix_dense_output(ode, t, ode->reported));
+    arrive(ode, t, event);
     return PHIMIX_OK;
 }
 
@@ -119,7 +124,7 @@ static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
     PHIMIX_TRY(check_time(t));
     PHIMIX_TRY(check_method(ode));
     if (t == ode->reported_time) {
-        ode->event = PHIMIX_EVENT_TIME;
+        arrive(ode, t, PHIMIX_EVENT_TIME);
         return PHIMIX_OK;
     }
     if (!is_ahead(ode, ode->reported_time, t)) {

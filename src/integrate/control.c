@@ -139,16 +139,19 @@ static void accept(phimix_ode *ode, double error, double planned)
 
 static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
 {
-    char reason[512] = "the solution may blow up there";
-    if (cause != PHIMIX_OK)
-        snprintf(reason, sizeof reason, "%s", phimix_last_error());
-    return PHIMIX_FAIL(cause != PHIMIX_OK ? cause : PHIMIX_ERROR_TOLERANCE,
-                       "no step succeeds at t = %.15g, down to a length of %.3g: %s", ode->base.t,
-                       fabs(ode->step.h), reason);
+    char reason[512];
+    snprintf(reason, sizeof reason, "%s", phimix_last_error());
+    return PHIMIX_FAIL(cause, "no step succeeds at t = %.15g, down to a length of %.3g: %s%s",
+                       ode->base.t, fabs(ode->step.h), reason,
+                       cause == PHIMIX_ERROR_TOLERANCE ? "; the solution may blow up" : "");
 }
 
 static phimix_status step_from_base(phimix_ode *ode, double output)
 {
+    const double longest = ode->step.adaptive ? ode->options.largest_step : ode->options.fixed_step;
+    if (longest > 0 && ode->base.t + ode->direction * longest == ode->base.t)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the %s step is %g, too short to move t = %.15g",
+                           ode->step.adaptive ? "largest" : "fixed", longest, ode->base.t);
     double length = INFINITY;
     if (ode->step.adaptive) {
         PHIMIX_TRY(set_weights(ode));
@@ -160,12 +163,9 @@ static phimix_status step_from_base(phimix_ode *ode, double output)
     bool linearised = false;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
         ode->end.t = end_of_step(ode, length, output);
-        if (ode->end.t == ode->base.t && rejections == 0 && !ode->step.adaptive)
-            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                               "the fixed step is %g, too short to move t = %.15g",
-                               ode->options.fixed_step, ode->base.t);
-        if (ode->end.t == ode->base.t ||
-            (rejections > 0 && ode->end.t - ode->base.t == ode->step.h))
+        if (ode->end.t == ode->base.t)
+            ode->end.t = nextafter(ode->base.t, output);
+        if (rejections > 0 && ode->end.t - ode->base.t == ode->step.h)
             break;
         ode->end.t = isinf(ode->end.t) ? output : ode->end.t;
         ode->step.h = ode->end.t - ode->base.t;
@@ -193,12 +193,12 @@ static void swap_points(phimix_ode *ode)
 phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
 {
     phimix_ode_step_data *const step = &ode->step;
+    step->complete = step->has_dense = step->has_jf = false;
     if (!ode->has_rhs)
         PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
     ode->has_rhs = true;
     step->scheme = phimix_scheme_of(ode->options.method, ode->jacobian.linear_part);
     step->adaptive = ode->options.fixed_step == 0;
-    step->complete = step->has_jf = false;
     swap_points(ode);
     const phimix_status status = step_from_base(ode, output);
     if (status != PHIMIX_OK) {

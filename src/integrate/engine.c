@@ -1,5 +1,6 @@
 #include "integrate/engine.h"
 
+#include "integrate/dense.h"
 #include "integrate/jacobian.h"
 #include "integrate/user.h"
 #include "phi/request.h"
@@ -7,11 +8,15 @@
 phimix_status phimix_run_engine(phimix_ode *ode, const phimix_options *options,
                                 const double *const *v, int times, const double *c)
 {
+    if (phimix_prefers_dense(ode, options))
+        return phimix_run_dense(ode, v, times, c);
     phimix_request request = {.a = phimix_jacobian_operator(ode),
                               .unit = ode->step.h,
                               .times = times,
                               .t = c,
                               .p = PHIMIX_HIGHEST_PHI,
+                              .later_p = PHIMIX_HIGHEST_PHI,
+                              .later_times = PHIMIX_MOST_NODES + 1,
                               .b_name = "a stage",
                               .w = ode->result,
                               .ldw = phimix_round_up(ode->n, 8)};
@@ -25,6 +30,9 @@ phimix_status phimix_run_engine(phimix_ode *ode, const phimix_options *options,
     const phimix_status status = phimix_serve(&ode->solver, &request);
     ode->caller = phimix_float_mode_enter();
     ode->solver.options = own;
+    const phimix_system *const system = &ode->solver.space.arnoldi.system;
+    if (!ode->step.complete) /* outputs must not change the steps */
+        ode->stiffness = system->size / fabs(system->t);
     return status == PHIMIX_ERROR_CALLBACK && ode->mishap.routine ? phimix_report_mishap(ode)
                                                                   : status;
 }

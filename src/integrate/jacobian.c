@@ -90,6 +90,14 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
 {
     const phimix_operator *const j = phimix_jacobian_operator(ode);
     ode->solver.space.arnoldi.system.products[0]++;
+    if (ode->step.has_dense) { /* so that the defects see the same rounding in J as the steps */
+        for (int64_t i = 0; i < ode->n; i++) {
+            jv[i] = 0;
+            for (int64_t k = 0; k < ode->n; k++)
+                jv[i] += ode->dense[k * ode->n + i] * v[k];
+        }
+        return PHIMIX_OK;
+    }
     if (j == &ode->matrix_free)
         return multiply_without_matrix(ode, true, v, jv);
     if (j->matrix) {

@@ -2,6 +2,7 @@ core_sources += files(
   'advance.c',
   'colouring.c',
   'control.c',
+  'dense.c',
   'differences.c',
   'engine.c',
   'jacobian.c',

@@ -1,8 +1,11 @@
 /* An integrator's memory, options and statistics. */
 #include "integrate/ode.h"
 
+#include <stdio.h>
+
 #include "base/check.h"
 #include "base/error.h"
+#include "integrate/dense.h"
 #include "integrate/jacobian.h"
 
 /* Every vector has its room from the start. Those that a method does not use are never touched. */
@@ -22,6 +25,7 @@ static int64_t lay_out(phimix_ode *ode)
         ode->step.z[r] = phimix_arena_take(&arena, ode->n, sizeof(double));
     ode->result =
         phimix_arena_take(&arena, ode->n / 8 + 1, sizeof(double[8][PHIMIX_MOST_NODES + 1]));
+    ode->dense = phimix_arena_take(&arena, phimix_dense_system_room(ode->n), sizeof(double));
     return arena.used;
 }
 
@@ -96,12 +100,13 @@ static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *
     PHIMIX_REQUIRE(atol);
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
     for (int64_t i = 0; i <= (ode->n - 1) * stride; i++) {
-        if (stride && !(isfinite(atol[i]) && isgreaterequal(atol[i], 0)))
-            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                               "atol[%" PRId64 "] is %g, need a finite atol >= 0", i, atol[i]);
-        PHIMIX_TRY(phimix_check_nonnegative("atol", atol[i]));
-        if (rtol == 0 && atol[i] == 0)
-            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "rtol is 0 and atol is 0, need one above 0");
+        if (isfinite(atol[i]) && (rtol > 0 ? isgreaterequal(atol[i], 0) : isgreater(atol[i], 0)))
+            continue;
+        char place[32] = "";
+        if (stride)
+            snprintf(place, sizeof place, "[%" PRId64 "]", i);
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "atol%s is %g, need a finite atol %s", place,
+                           atol[i], rtol > 0 ? ">= 0" : "> 0 since rtol is 0");
     }
     ode->options.rtol = rtol;
     for (int64_t i = 0; i < ode->n; i++)

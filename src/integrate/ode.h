@@ -50,7 +50,7 @@ typedef struct {
     double tolerance; /* absolute, for the engine in an adaptive step */
     bool has_df_dt;
     double time_offset; /* of the differences that gave df/dt */
-    bool has_jf, split;
+    bool has_dense, has_jf, split;
     double gamma, f_norm;
     double preview_time; /* an output within the step, found along with it; or NaN */
     double *z[PHIMIX_REGISTERS];
@@ -96,6 +96,8 @@ struct phimix_ode {
         *result;                 /* of an engine call; one result for each node, and a preview */
     double *spare_u, *spare_f;   /* for a stage, or an output */
     double *nudged_u, *nudged_f; /* for a difference */
+    double *dense;               /* J and more, for a small system */
+    double stiffness;            /* the size of J, as last seen */
     void *memory;
 
     int64_t steps, rejected_steps, rhs_calls, jacobians;

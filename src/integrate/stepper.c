@@ -66,6 +66,7 @@ static phimix_options options_for(const phimix_ode *ode, const phimix_engine_cal
 {
     const phimix_ode_step_data *const step = &ode->step;
     phimix_options options = phimix_options_of_call(ode, index);
+    options.forgetful |= step->complete; /* outputs must not change the steps that follow */
     if (step->adaptive) {
         const bool rough = call->node[0].into == into_estimate;
         options.local = true;

@@ -25,8 +25,8 @@ static void outputs_do_not_change_the_steps(void)
             run_to(direct, direct->t_end);
             CU_ASSERT_EQUAL(run_count(watched, PHIMIX_COUNT_STEPS),
                             run_count(direct, PHIMIX_COUNT_STEPS));
-            /* The engine learns from the outputs, and has a hundredth of the tolerance to use. */
-            ASSERT_AT_MOST(relative_error(direct->n, watched->u, direct->u), 1e-8);
+            /* Only the first output in a step shares the step's own engine calls. */
+            ASSERT_AT_MOST(relative_error(direct->n, watched->u, direct->u), 1e-9);
             run_close(direct);
             run_close(watched);
         }
