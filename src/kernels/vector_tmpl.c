@@ -35,33 +35,45 @@ static void update(int64_t length, double weight, const void *z, int terms, cons
             update_with(length, weight, z, fixed, c, v, out);
 }
 
-/* sum += c x, lane by lane, on the doubles that one register of `reals` widens to. */
-INLINE void add_widened(doubles *sum, double c, reals x)
+/* The doubles that a register of `reals` widens to: all of them, or one half. */
+INLINE doubles widen(reals x, int half)
 {
 #if KERNEL_DOUBLE
-    sum[0] += c * x;
+    (void)half;
+    return x;
 #elif KERNEL_BYTES == 64
-    sum[0] += c * _mm512_cvtps_pd(_mm512_castps512_ps256(x));
-    sum[1] += c * _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd((__m512d)x, 1));
+    return _mm512_cvtps_pd(half ? (__m256)_mm512_extractf64x4_pd((__m512d)x, 1)
+                                : _mm512_castps512_ps256(x));
 #elif KERNEL_BYTES == 32
-    sum[0] += c * _mm256_cvtps_pd(_mm256_castps256_ps128(x));
-    sum[1] += c * _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1));
+    return _mm256_cvtps_pd(half ? _mm256_extractf128_ps(x, 1) : _mm256_castps256_ps128(x));
 #else
-    sum[0] += c * (doubles){x[0], x[1]};
-    sum[1] += c * (doubles){x[2], x[3]};
+    return half ? (doubles){x[2], x[3]} : (doubles){x[0], x[1]};
 #endif
 }
 
 INLINE void accumulate_with(int64_t length, int terms, const double *c, const void *const *v,
-                            double *restrict out)
+                            double *out)
 {
+    double factor[PHIMIX_FUSED];
+    const void *term[PHIMIX_FUSED];
+    memcpy(factor, c, (size_t)terms * sizeof *c);
+    memcpy(term, v, (size_t)terms * sizeof *v);
     for (int64_t i = 0; i < length; i += LANES) {
-        doubles sum[2 - KERNEL_DOUBLE];
-        memcpy(sum, out + i, sizeof sum);
+        reals x[PHIMIX_FUSED];
         UNROLLED
-        for (int k = 0; k < terms; k++)
-            add_widened(sum, c[k], load(KERNEL_VECTORS, v[k], i));
-        memcpy(out + i, sum, sizeof sum);
+        for (int k = 0; k < terms; k++) {
+            prefetch(term[k], phimix_format_size(KERNEL_VECTORS), i, 1);
+            x[k] = load(KERNEL_VECTORS, term[k], i);
+        }
+        UNROLLED
+        for (int half = 0; half < 2 - KERNEL_DOUBLE; half++) {
+            doubles sum;
+            memcpy(&sum, out + i + half * LANES / 2, sizeof sum);
+            UNROLLED
+            for (int k = 0; k < terms; k++)
+                sum += factor[k] * widen(x[k], half);
+            memcpy(out + i + half * LANES / 2, &sum, sizeof sum);
+        }
     }
 }
 

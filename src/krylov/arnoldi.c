@@ -222,8 +222,11 @@ phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, phimix_formats formats)
     return iterate(k, j, update);
 }
 
-phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y)
+phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y, double negligible)
 {
+    int terms = k->size;
+    while (terms > 1 && (negligible -= fabs(y[terms - 1]) * k->column[terms - 1].head) > 0)
+        terms--;
     double size = 0;
     for (int i = 0; i < k->size; i++)
         size = fmax(size, fabs(y[i]) * k->column[i].head);
@@ -231,7 +234,7 @@ phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y)
     for (int i = 0; i < k->size; i++)
         k->work[i] = y[i] * k->column[i].scale / size;
     phimix_scaled head = {.data = k->system.z[PHIMIX_DOUBLE], .scale = phimix_widen(size, 0)};
-    head.norm = phimix_combine(&k->system.team, k->size, k->work, k->vector, head.data);
+    head.norm = phimix_combine(&k->system.team, terms, k->work, k->vector, head.data);
     k->stale = true;
     return head;
 }

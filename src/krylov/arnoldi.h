@@ -66,8 +66,9 @@ void phimix_arnoldi_rewind(phimix_arnoldi *k, int size);
 /* Adds a vector and its column of H. */
 phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, phimix_formats formats);
 
-/* The head of V y. It is left where the latest product was, until the basis next grows. */
-phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y);
+/* The head of V y, less any last terms that add up to `negligible`. It is left where the latest
+ * product was, until the basis next grows. */
+phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y, double negligible);
 
 /* Makes that combination the state. */
 void phimix_arnoldi_advance(phimix_arnoldi *k, phimix_scaled state);

@@ -73,7 +73,7 @@ static void combine_part(const phimix_team *team, const void *job, int64_t begin
 {
     const combine_job *const c = job;
     /* Long stretches let the prefetcher get going on each vector; the sum stays in the cache. */
-    const int64_t stretch = (int64_t)8 * PHIMIX_BLOCK;
+    const int64_t stretch = (int64_t)32 * PHIMIX_BLOCK;
     const int64_t last = end * PHIMIX_BLOCK < team->rows ? end * PHIMIX_BLOCK : team->rows;
     for (int64_t first = begin * PHIMIX_BLOCK; first < last; first += stretch) {
         const int64_t rows = last - first < stretch ? last - first : stretch;

@@ -40,7 +40,8 @@ phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, doubl
     PHIMIX_REQUIRE(a);
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(w);
-    return check_and_serve(solver, &(phimix_request){a, 1, 1, &t, 0, {v}, "v", a->n, w, a->n});
+    return check_and_serve(solver,
+                           &(phimix_request){a, 1, 1, &t, 0, {v}, "v", a->n, w, a->n, 0, 0});
 }
 
 phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
@@ -55,5 +56,6 @@ phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64
         PHIMIX_REQUIRE(t);
         PHIMIX_REQUIRE(w);
     }
-    return check_and_serve(solver, &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw});
+    return check_and_serve(solver,
+                           &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw, 0, 0});
 }

@@ -29,8 +29,8 @@ static phimix_needs needs_of(const phimix_call *call, const phimix_request *r)
     if (options->ortho_length == 0 && r->a->n + r->p + 8 < most)
         most = (int)r->a->n + r->p + 8;
     return (phimix_needs){.a = r->a,
-                          .p = r->p,
-                          .times = r->times,
+                          .p = r->p > r->later_p ? r->p : r->later_p,
+                          .times = r->times > r->later_times ? r->times : r->later_times,
                           .parts = phimix_parts_for(options->threads, r->a->n),
                           .most_vectors = most > fewest ? most : fewest,
                           .fewest_vectors = fewest,

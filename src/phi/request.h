@@ -16,6 +16,7 @@ typedef struct {
     int64_t ldb;
     double *w;
     int64_t ldw;
+    int later_p, later_times; /* to reserve for at once, since fresh pages are dear */
 } phimix_request;
 
 /* A NULL solver means the defaults. May lower the request's p. */

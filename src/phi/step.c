@@ -230,7 +230,7 @@ static bool accept(phimix_stepper *s)
 {
     phimix_arnoldi *const k = basis(s);
     const double *const y = phimix_trajectory_at(&s->solver->space.path, s->estimate.panels);
-    s->head = phimix_arnoldi_combine(k, y);
+    s->head = phimix_arnoldi_combine(k, y, 0);
     s->shrinkage = 1 / loss(s);
     if (s->estimate.errors.truncation > slack * budget(s)) {
         s->due = k->size + 1;
@@ -323,5 +323,11 @@ phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_es
     const int panels = space->path.panels;
     *estimate = panels == PHIMIX_PANELS ? phimix_estimate_step(space, &stepper->goal, panels)
                                         : (phimix_estimate){.errors.truncation = INFINITY};
-    return phimix_arnoldi_combine(basis(stepper), phimix_trajectory_at(&space->path, panels));
+    /* An early output needs only the first vectors. */
+    const double spare =
+        0.01 * stepper->shrinkage * phimix_budget(&stepper->goal, estimate, estimate->size);
+    const double negligible = fmin(spare, 1e-6 * estimate->size);
+    estimate->errors.truncation += negligible;
+    return phimix_arnoldi_combine(basis(stepper), phimix_trajectory_at(&space->path, panels),
+                                  negligible);
 }
