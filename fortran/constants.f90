@@ -31,6 +31,9 @@ module phimix_constants
    integer, parameter :: phimix_precision_half = 4
    integer, parameter :: phimix_precision_bfloat16 = 5
 
+   integer, parameter :: phimix_controller_default = 0
+   integer, parameter :: phimix_controller_kiops = 1
+
    integer, parameter :: phimix_symmetry_general = 0
    integer, parameter :: phimix_symmetry_symmetric = 1
    integer, parameter :: phimix_symmetry_skew = 2

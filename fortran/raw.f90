@@ -210,6 +210,20 @@ module phimix_raw
          integer(c_int), value :: learning
       end function c_solver_set_learning
 
+      integer(c_int) function c_solver_set_controller(solver, controller) &
+         bind(c, name='phimix_solver_set_controller')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: controller
+      end function c_solver_set_controller
+
+      integer(c_int) function c_solver_set_simulation(solver, simulation) &
+         bind(c, name='phimix_solver_set_simulation')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: simulation
+      end function c_solver_set_simulation
+
       integer(c_int) function c_solver_set_progress(solver, progress, context) &
          bind(c, name='phimix_solver_set_progress')
          import

@@ -38,6 +38,7 @@ module phimix_solvers
    contains
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
+      procedure :: set_controller, set_simulation
       procedure :: set_threads, set_learning, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
@@ -55,11 +56,11 @@ module phimix_solvers
 contains
 
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
-      work_limit, progress, threads, learning, stat, errmsg)
+      work_limit, progress, threads, learning, controller, simulation, stat, errmsg)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision, basis_size, ortho_length, threads
-      logical, intent(in), optional :: learning
+      integer, intent(in), optional :: precision, basis_size, ortho_length, threads, controller
+      logical, intent(in), optional :: learning, simulation
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
       integer, intent(out), optional :: stat
@@ -76,6 +77,9 @@ contains
       if (present(work_limit)) &
          call put_limit(self, c_solver_set_work_limit, 'work_limit', work_limit, ending)
       if (present(threads)) call put_count(self, c_solver_set_threads, threads, ending)
+      if (present(controller)) call put_count(self, c_solver_set_controller, controller, ending)
+      if (present(simulation)) &
+         call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
       if (present(learning)) &
          call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
       call keep_progress(self, progress, ending)
@@ -189,6 +193,26 @@ contains
       call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
       call ending%report('phimix_solver%set_learning', stat, errmsg)
    end subroutine set_learning
+
+   subroutine set_controller(self, controller, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: controller
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_controller, controller, ending)
+      call ending%report('phimix_solver%set_controller', stat, errmsg)
+   end subroutine set_controller
+
+   subroutine set_simulation(self, simulation, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      logical, intent(in) :: simulation
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
+      call ending%report('phimix_solver%set_simulation', stat, errmsg)
+   end subroutine set_simulation
 
    subroutine reset(self, stat, errmsg)
       class(phimix_solver), intent(inout) :: self

@@ -17,6 +17,12 @@ typedef enum {
     PHIMIX_PRECISION_BFLOAT16 = 5
 } phimix_precision;
 
+/* What chooses the basis size and the substeps. */
+typedef enum {
+    PHIMIX_CONTROLLER_DEFAULT = 0,
+    PHIMIX_CONTROLLER_KIOPS = 1 /* as published by Gaudreault, Rainwater and Tokman */
+} phimix_controller;
+
 /* `fraction` is the part of the time span that is done, from 0 to 1; it starts
  * again if the span must be rerun. Nonzero cancels with PHIMIX_ERROR_CALLBACK. */
 typedef int (*phimix_progress_fn)(double fraction, void *context);
@@ -42,6 +48,17 @@ PHIMIX_API phimix_status phimix_solver_set_precision(phimix_solver *solver,
  * the truncation error alone. Of this call and the one above, the later holds. */
 PHIMIX_API phimix_status phimix_solver_set_schedule(phimix_solver *solver, int m_chop1, int m_chop2,
                                                     phimix_precision lowest);
+
+/* Nonzero makes a fixed format or a schedule a simulation, as in that paper: each
+ * product is computed in double and only its result is rounded, with no scaling,
+ * and the Krylov vectors stay double. It saves no time. Default 0. */
+PHIMIX_API phimix_status phimix_solver_set_simulation(phimix_solver *solver, int simulation);
+
+/* The KIOPS controller is there to reproduce published results. Its tolerance is
+ * atol alone, or 1e-7 if that is 0. Its estimate leaves out rounding and the growth
+ * of errors, it learns nothing, and automatic precision means double. */
+PHIMIX_API phimix_status phimix_solver_set_controller(phimix_solver *solver,
+                                                      phimix_controller controller);
 
 /* The most Krylov vectors in one substep, from 2 to 1024; a sum up to phi_p uses
  * at least p + 2. Zero restores the default, 128. */

@@ -25,7 +25,8 @@ int64_t phimix_dense_system_room(int64_t n)
 
 bool phimix_prefers_dense(const phimix_ode *ode, const phimix_options *options)
 {
-    const bool own_choice = options->scheduled || options->precision > PHIMIX_PRECISION_DOUBLE;
+    const bool own_choice = options->controller != PHIMIX_CONTROLLER_DEFAULT ||
+                            options->scheduled || options->precision > PHIMIX_PRECISION_DOUBLE;
     return !own_choice &&
            (ode->n <= ALWAYS_DENSE ||
             (ode->n <= LARGEST_DENSE && ode->stiffness * fabs(ode->step.h) > very_stiff));

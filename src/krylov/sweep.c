@@ -130,6 +130,21 @@ static void dot_others(block *b, void *z, double *sums)
     }
 }
 
+/* Forms and rounds z, and leaves the job with only its dot products to do. */
+static void simulate_format(block *b, const phimix_kernels *k, phimix_product *job)
+{
+    const phimix_sweep_product *const p = &b->sweep->product;
+    double unused[PHIMIX_SUM_OTHERS + 2 * PHIMIX_FUSED] = {0};
+    k->product(job, unused);
+    phimix_convert(b->team->isa, b->rows, p->scale, PHIMIX_DOUBLE, job->z, p->rounding,
+                   b->scratch[0]);
+    phimix_convert(b->team->isa, b->rows, 1 / p->scale, p->rounding, b->scratch[0], PHIMIX_DOUBLE,
+                   job->z);
+    job->matrix = NULL;
+    job->weight = 1;
+    job->sources = 0;
+}
+
 static void product_block(block *b, double *sums)
 {
     const phimix_sweep_product *const p = &b->sweep->product;
@@ -148,7 +163,11 @@ static void product_block(block *b, double *sums)
     job.weight = direct ? p->weight : prepare_z(b, job.z);
     for (int i = 0; i < job.others; i++)
         job.other[i] = phimix_vector_at(p->other[i], b->first);
-    phimix_kernels_for(b->team->isa, direct ? p->values : x.format, x.format)->product(&job, sums);
+    const phimix_kernels *const k =
+        phimix_kernels_for(b->team->isa, direct ? p->values : x.format, x.format);
+    if (p->rounding != PHIMIX_DOUBLE && p->scale > 0)
+        simulate_format(b, k, &job);
+    k->product(&job, sums);
     if (!fused)
         dot_others(b, job.z, sums);
 }

@@ -36,6 +36,8 @@ typedef struct {
     int sources;
     const void *const *source;
     const double *source_weight;
+    phimix_format rounding; /* if below double, `scale` times z is rounded to it before the dots */
+    double scale;
     int others;
     const phimix_vector *other;
 } phimix_sweep_product;

@@ -11,9 +11,10 @@ void phimix_clear_margins(const phimix_team *team, phimix_vector v)
     memset(phimix_vector_at(v, team->rows), 0, bytes);
 }
 
-static void count_product(phimix_system *system, phimix_format values, phimix_format operand)
+static void count_product(phimix_system *system, phimix_format values, phimix_formats formats)
 {
-    const phimix_format narrower = values > operand ? values : operand;
+    const phimix_format other = formats.result > formats.operand ? formats.result : formats.operand;
+    const phimix_format narrower = values > other ? values : other;
     system->products[narrower > PHIMIX_SINGLE ? 2 : narrower]++;
 }
 
@@ -40,7 +41,7 @@ static product_size use_matrix(phimix_system *system, const phimix_factor *facto
         phimix_clear_margins(&system->team, copy);
         scale /= sweep->operand.scale;
     }
-    count_product(system, formats.values, formats.operand);
+    count_product(system, formats.values, formats);
     return (product_size){system->t * matrix->scale * values->scale * scale,
                           system->size * factor->norm};
 }
@@ -62,7 +63,7 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
 
     const phimix_vector y = {system->z[format], format};
     const void *const x = update.operand.copy.data ? system->operand : sweep->x.data;
-    count_product(system, format, formats.operand);
+    count_product(system, format, formats);
     phimix_float_mode_restore(system->caller);
     const phimix_status status = phimix_operator_call(system->a, format, x, y.data);
     system->caller = phimix_float_mode_enter();
@@ -133,6 +134,8 @@ phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *fa
         }
     }
     sweep.product.z = image->z;
+    sweep.product.rounding = factor->formats.result;
+    sweep.product.scale = image->scale;
     sweep.product.sources = sources;
     sweep.product.source = source;
     sweep.product.source_weight = weight;
@@ -140,7 +143,10 @@ phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *fa
 
     const double norm = image->scale * sqrt(sums[PHIMIX_SUM_ZZ]);
     if (!isfinite(norm))
-        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a product with A is not finite");
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a product with A is not finite%s",
+                           factor->formats.result == PHIMIX_DOUBLE
+                               ? ""
+                               : " in the simulated format, which is not scaled");
     if (!system->a->matrix && norm > 2 * image->forcing)
         system->size = fmax(system->size, (norm - image->forcing) / factor->norm);
     return PHIMIX_OK;

@@ -19,6 +19,7 @@ enum {
  * single-precision routine. */
 typedef struct {
     phimix_format values, operand, vector;
+    phimix_format result; /* to which a simulation rounds a product in double */
 } phimix_formats;
 
 typedef struct {

@@ -1,7 +1,9 @@
 core_sources += files(
   'automatic.c',
+  'course.c',
   'estimate.c',
   'functions.c',
+  'kiops.c',
   'ledger.c',
   'lessons.c',
   'march.c',

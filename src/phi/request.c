@@ -4,6 +4,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
+#include "phi/kiops.h"
 #include "phi/march.h"
 
 /* Finds the largest entry of each vector, and drops zero vectors from the end. */
@@ -19,17 +20,28 @@ static phimix_status scan_vectors(phimix_request *r, double *largest)
     return PHIMIX_OK;
 }
 
+static bool uses_kiops(const phimix_call *call)
+{
+    return call->solver->options.controller == PHIMIX_CONTROLLER_KIOPS;
+}
+
+/* KIOPS runs p = 0 as p = 1, with a source of zeros. */
+static int tail_length(const phimix_call *call, const phimix_request *r)
+{
+    return r->p == 0 && uses_kiops(call) ? 1 : r->p;
+}
+
 static phimix_needs needs_of(const phimix_call *call, const phimix_request *r)
 {
     const phimix_options *const options = &call->solver->options;
     const phimix_formats last = call->schedule.formats[call->schedule.levels - 1];
-    const int fewest = r->p + 2;
+    const int fewest = tail_length(call, r) + 2;
     int most = options->basis_size;
     /* A few more than the dimension, since rounding can leave a basis short of invariant. */
-    if (options->ortho_length == 0 && r->a->n + r->p + 8 < most)
+    if (options->ortho_length == 0 && !uses_kiops(call) && r->a->n + r->p + 8 < most)
         most = (int)r->a->n + r->p + 8;
     return (phimix_needs){.a = r->a,
-                          .p = r->p > r->later_p ? r->p : r->later_p,
+                          .p = (int)fmax(tail_length(call, r), r->later_p),
                           .times = r->times > r->later_times ? r->times : r->later_times,
                           .parts = phimix_parts_for(options->threads, r->a->n),
                           .most_vectors = most > fewest ? most : fewest,
@@ -45,7 +57,7 @@ static void load_problem(phimix_call *call, const phimix_request *r, const doubl
 {
     phimix_system *const system = &call->solver->space.arnoldi.system;
     system->a = r->a;
-    system->p = r->p;
+    system->p = tail_length(call, r);
     system->team.isa = call->solver->options.isa;
     call->b0_largest = largest[0];
     for (int k = 1; k <= r->p; k++)
@@ -101,10 +113,11 @@ static phimix_status run_marches(phimix_call *call, const phimix_request *r)
                 output[i].w[row] = 0;
             if (r->b[0])
                 memmove(output[i].w, r->b[0], (size_t)r->a->n * sizeof(double));
-            call->effort.done += call->share;
+            call->done += call->share;
             continue;
         }
-        const phimix_status status = phimix_march(call, output + i, length);
+        const phimix_status status =
+            (uses_kiops(call) ? phimix_kiops : phimix_march)(call, output + i, length);
         if (status != PHIMIX_OK && status != PHIMIX_ERROR_TOLERANCE)
             return status;
         outcome = status == PHIMIX_OK ? outcome : status;

@@ -11,9 +11,16 @@ static phimix_format format_of(phimix_precision precision)
     return format[precision];
 }
 
-static phimix_formats product_in(phimix_format format)
+static phimix_formats product_in(const phimix_options *options, phimix_format format)
 {
-    return (phimix_formats){format, format, PHIMIX_DOUBLE};
+    if (options->simulated)
+        return (phimix_formats){.result = format};
+    return (phimix_formats){.values = format, .operand = format};
+}
+
+static phimix_formats all_in(phimix_format values, phimix_format vectors)
+{
+    return (phimix_formats){.values = values, .operand = vectors, .vector = vectors};
 }
 
 /* Values stay in single: half ones pass the noise test for too few iterations to repay their copy.
@@ -21,9 +28,9 @@ static phimix_formats product_in(phimix_format format)
 static phimix_schedule automatic_levels(phimix_isa isa)
 {
     return (phimix_schedule){.levels = isa == PHIMIX_ISA_PORTABLE ? 2 : 3,
-                             .formats = {{PHIMIX_DOUBLE, PHIMIX_DOUBLE, PHIMIX_DOUBLE},
-                                         {PHIMIX_SINGLE, PHIMIX_SINGLE, PHIMIX_SINGLE},
-                                         {PHIMIX_SINGLE, PHIMIX_HALF, PHIMIX_HALF}},
+                             .formats = {all_in(PHIMIX_DOUBLE, PHIMIX_DOUBLE),
+                                         all_in(PHIMIX_SINGLE, PHIMIX_SINGLE),
+                                         all_in(PHIMIX_SINGLE, PHIMIX_HALF)},
                              .from = {0, PHIMIX_NEVER, PHIMIX_NEVER},
                              .bounded = true};
 }
@@ -32,17 +39,21 @@ phimix_schedule phimix_schedule_for(const phimix_options *options, const phimix_
 {
     const int64_t entries = a->matrix ? a->matrix->pattern.entries : 0;
     if (options->precision == PHIMIX_PRECISION_AUTO &&
+        options->controller == PHIMIX_CONTROLLER_DEFAULT &&
         (options->mix_at_any_size || phimix_mixed_pays(a->n, entries)))
         return automatic_levels(options->isa);
     const phimix_format format = format_of(options->precision);
     if (options
             ->scheduled) /* the paper counts from 1, and names a product by the vector it makes */
-        return (phimix_schedule){
-            .levels = 3,
-            .formats = {product_in(PHIMIX_DOUBLE), product_in(PHIMIX_SINGLE), product_in(format)},
-            .from = {0, options->m_chop1 - 1, options->m_chop2 - 1}};
+        return (phimix_schedule){.levels = 3,
+                                 .formats = {product_in(options, PHIMIX_DOUBLE),
+                                             product_in(options, PHIMIX_SINGLE),
+                                             product_in(options, format)},
+                                 .from = {0, options->m_chop1 - 1, options->m_chop2 - 1}};
     return (phimix_schedule){
-        .levels = 1, .formats = {{format, format, format}}, .bounded = format == PHIMIX_DOUBLE};
+        .levels = 1,
+        .formats = {options->simulated ? product_in(options, format) : all_in(format, format)},
+        .bounded = format == PHIMIX_DOUBLE};
 }
 
 int phimix_level_of(const phimix_schedule *schedule, int vector)
@@ -55,12 +66,13 @@ int phimix_level_of(const phimix_schedule *schedule, int vector)
 
 double phimix_product_noise(phimix_formats formats)
 {
-    return formats.values == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.values);
+    const phimix_format format = formats.values > formats.result ? formats.values : formats.result;
+    return format == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(format);
 }
 
 double phimix_noise_of(const phimix_exposure *exposure, int j, phimix_formats formats)
 {
-    if (formats.operand == PHIMIX_DOUBLE)
+    if (formats.operand == PHIMIX_DOUBLE && formats.result == PHIMIX_DOUBLE)
         return 0;
     /* A typical rounding error is half the largest. */
     const double storage =

@@ -79,6 +79,23 @@ phimix_status phimix_solver_set_schedule(phimix_solver *solver, int m_chop1, int
     return PHIMIX_OK;
 }
 
+phimix_status phimix_solver_set_simulation(phimix_solver *solver, int simulation)
+{
+    PHIMIX_REQUIRE(solver);
+    solver->options.simulated = simulation != 0;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_solver_set_controller(phimix_solver *solver, phimix_controller controller)
+{
+    PHIMIX_REQUIRE(solver);
+    if ((unsigned)controller > PHIMIX_CONTROLLER_KIOPS)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "controller is %d, need a phimix_controller",
+                           (int)controller);
+    solver->options.controller = controller;
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors)
 {
     PHIMIX_REQUIRE(solver);

@@ -15,6 +15,8 @@ typedef struct {
     int64_t memory_limit, work_limit;
     phimix_progress_fn progress;
     void *progress_context;
+    phimix_controller controller;
+    bool simulated;
     int threads;
     bool forgetful;
     bool local; /* the error is an integrator's local one, which leaves hidden growth out of account

@@ -9,7 +9,7 @@ static const double slack = 1.2; /* by which a finished step may exceed its budg
 
 static phimix_arnoldi *basis(const phimix_stepper *s)
 {
-    return &s->solver->space.arnoldi;
+    return &s->call->solver->space.arnoldi;
 }
 
 static bool is_full(const phimix_arnoldi *k)
@@ -17,36 +17,13 @@ static bool is_full(const phimix_arnoldi *k)
     return k->size == k->capacity || k->exhausted;
 }
 
-phimix_status phimix_report_progress(const phimix_stepper *stepper)
-{
-    const phimix_options *const options = &stepper->solver->options;
-    phimix_system *const system = &basis(stepper)->system;
-    if (!options->progress)
-        return PHIMIX_OK;
-    phimix_float_mode_restore(system->caller);
-    const int code = options->progress(stepper->effort->done, options->progress_context);
-    system->caller = phimix_float_mode_enter();
-    if (code != 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code);
-    return PHIMIX_OK;
-}
-
 /* Iterates until a check is due, or a small remainder suggests that the space is nearly invariant.
  */
 static phimix_status grow_basis(phimix_stepper *s)
 {
     phimix_arnoldi *const k = basis(s);
-    const int64_t limit = s->solver->options.work_limit;
     while (!is_full(k) && k->size < s->due) {
-        s->effort->iterations += 1 + k->stale;
-        if (s->effort->iterations > limit)
-            return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
-                               "reached the work limit of %" PRId64 " products, with %.3g%% done",
-                               limit, 100 * s->effort->done);
-        const phimix_formats formats = s->schedule.formats[phimix_level_of(&s->schedule, k->size)];
-        PHIMIX_TRY(phimix_arnoldi_extend(k, formats));
-        if (s->effort->iterations % 8 == 0)
-            PHIMIX_TRY(phimix_report_progress(s));
+        PHIMIX_TRY(phimix_iterate(s->call, &s->schedule));
         const int last = k->size - 1;
         if (phimix_subdiagonal(k, last) <= 1e-6 * k->column[last].image)
             break;
@@ -66,7 +43,7 @@ static double fit_length(const phimix_stepper *s, double length)
 
 static void trace(phimix_stepper *s, double span)
 {
-    phimix_trace(&s->solver->space.path, basis(s), span, phimix_may_grow(&s->goal, span));
+    phimix_trace(&s->call->solver->space.path, basis(s), span, phimix_may_grow(&s->goal, span));
 }
 
 static double budget(const phimix_stepper *s)
@@ -77,9 +54,9 @@ static double budget(const phimix_stepper *s)
 /* Estimates a step of `panels` panels, and tells whether its truncation passes. NaN does not. */
 static bool converged(phimix_stepper *s, int panels)
 {
-    if (panels < 1 || panels > s->solver->space.path.panels)
+    if (panels < 1 || panels > s->call->solver->space.path.panels)
         return false;
-    s->estimate = phimix_estimate_step(&s->solver->space, &s->goal, panels);
+    s->estimate = phimix_estimate_step(&s->call->solver->space, &s->goal, panels);
     return s->estimate.errors.truncation == 0 || s->estimate.errors.truncation <= budget(s);
 }
 
@@ -92,7 +69,7 @@ static bool is_noisy(const phimix_stepper *s, double share)
 /* The most panels that pass, by bisection, or 0. Leaves their estimate. */
 static int most_panels(phimix_stepper *s)
 {
-    int passes = 0, fails = s->solver->space.path.panels;
+    int passes = 0, fails = s->call->solver->space.path.panels;
     if (converged(s, fails))
         return fails;
     while (fails - passes > 1) {
@@ -132,7 +109,7 @@ static void lower_precision(phimix_stepper *s)
 static void plan_next_check(phimix_stepper *s, bool valid)
 {
     const phimix_arnoldi *const k = basis(s);
-    const phimix_trajectory *const path = &s->solver->space.path;
+    const phimix_trajectory *const path = &s->call->solver->space.path;
     const double excess = fmin(s->estimate.errors.truncation / budget(s), s->estimate.shortfall);
     const phimix_miss miss = {k->size, path->span, valid ? log(excess) : INFINITY};
     const double price = path->cost / phimix_iteration_cost(k, k->length);
@@ -159,7 +136,7 @@ static bool review(phimix_stepper *s)
 {
     phimix_arnoldi *const k = basis(s);
     trace(s, s->aim);
-    const bool valid = s->solver->space.path.panels == PHIMIX_PANELS;
+    const bool valid = s->call->solver->space.path.panels == PHIMIX_PANELS;
     const bool passed = converged(s, PHIMIX_PANELS);
     if (passed && s->aim == s->goal.left)
         return true;
@@ -229,7 +206,7 @@ static double loss(const phimix_stepper *s)
 static bool accept(phimix_stepper *s)
 {
     phimix_arnoldi *const k = basis(s);
-    const double *const y = phimix_trajectory_at(&s->solver->space.path, s->estimate.panels);
+    const double *const y = phimix_trajectory_at(&s->call->solver->space.path, s->estimate.panels);
     s->head = phimix_arnoldi_combine(k, y, 0);
     s->shrinkage = 1 / loss(s);
     if (s->estimate.errors.truncation > slack * budget(s)) {
@@ -292,7 +269,6 @@ phimix_status phimix_take_step(phimix_stepper *stepper)
 {
     phimix_stepper *const s = stepper;
     phimix_arnoldi *const k = basis(s);
-    phimix_arnoldi_rewind(k, 0);
     phimix_ortho_begin_step(&s->ortho, k);
     follow_plan(s);
     s->fallbacks = 0;
@@ -307,9 +283,8 @@ phimix_status phimix_take_step(phimix_stepper *stepper)
             continue;
         if (accept(s))
             break;
-        s->solver->rejected_substeps++;
+        s->call->solver->rejected_substeps++;
     }
-    s->solver->substeps++;
     make_plan(s);
     if (s->plan.length < s->goal.left)
         phimix_ortho_end_step(&s->ortho, k, loss(s), s->plan.length, s->goal.left - s->plan.length);
@@ -318,7 +293,7 @@ phimix_status phimix_take_step(phimix_stepper *stepper)
 
 phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_estimate *estimate)
 {
-    const phimix_workspace *const space = &stepper->solver->space;
+    const phimix_workspace *const space = &stepper->call->solver->space;
     trace(stepper, time);
     const int panels = space->path.panels;
     *estimate = panels == PHIMIX_PANELS ? phimix_estimate_step(space, &stepper->goal, panels)

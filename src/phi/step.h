@@ -2,19 +2,12 @@
 #ifndef PHIMIX_PHI_STEP_H
 #define PHIMIX_PHI_STEP_H
 
+#include "phi/course.h"
 #include "phi/ortho.h"
 #include "phi/pace.h"
-#include "phi/schedule.h"
-
-/* The work of a whole call, for its limit and its progress. */
-typedef struct {
-    int64_t iterations;
-    double done; /* the fraction to report */
-} phimix_effort;
 
 typedef struct {
-    phimix_solver *solver;
-    phimix_effort *effort;
+    phimix_call *call;
     phimix_goal goal;
     phimix_schedule schedule;
     phimix_ortho ortho;
@@ -38,7 +31,5 @@ phimix_status phimix_take_step(phimix_stepper *stepper);
 
 /* The head at `time` within the step just taken, with its estimate. */
 phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_estimate *estimate);
-
-phimix_status phimix_report_progress(const phimix_stepper *stepper);
 
 #endif

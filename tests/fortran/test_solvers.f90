@@ -33,6 +33,7 @@ program test_solvers
    call precisions()
    call basis_options()
    call threads_and_learning()
+   call published_method()
    call limits()
    call progress()
    call solver%init(rtol=-1.0_dp, stat=stat, errmsg=message)
@@ -154,6 +155,20 @@ contains
       call solver%set_threads(-2, stat, message)
       call check_failed(bad, '-2')
    end subroutine threads_and_learning
+
+   subroutine published_method()
+      call solver%init(atol=1e-9_dp, controller=phimix_controller_kiops, simulation=.true.)
+      call check(work(phimix_count_products) >= 10, 'KIOPS starts from ten vectors')
+      call check_close(w, births(1.0_dp), 1e-8_dp, 'KIOPS')
+      call solver%set_precision(phimix_precision_half)
+      call solver%set_controller(phimix_controller_default)
+      call try()
+      call check_close(w, births(1.0_dp), 1e-2_dp, 'simulated half')
+      call check(norm2(w - births(1.0_dp)) > 1e-7_dp, 'simulated half rounds')
+      call solver%set_simulation(.false.)
+      call solver%set_controller(7, stat, message)
+      call check_failed(bad, ' 7')
+   end subroutine published_method
 
    subroutine limits()
       call solver%init(work_limit=3)

@@ -1,0 +1,174 @@
+#include "phi/course.h"
+
+#include "base/error.h"
+#include "base/small.h"
+
+enum {
+    VANISHED = -1200, /* binary exponents from which the state will not come back into range */
+    EXPLODED = 2200,
+    STEPS_TO_FORECAST = 32
+};
+
+/* The scale of the data of b_(s+1), times the power of the time scale that goes with it. */
+static phimix_wide source_scale(const phimix_course *course, int s)
+{
+    phimix_wide scale = course->k->system.source[s].b.scale;
+    for (int i = 0; i <= s; i++)
+        scale = phimix_wide_times(scale, course->t / course->horizon);
+    return scale;
+}
+
+void phimix_resize_tail(phimix_course *course, phimix_wide theta)
+{
+    course->theta = theta;
+    for (int s = 0; s < course->k->system.p && theta.fraction != 0; s++)
+        course->k->system.source[s].weight = phimix_wide_ratio(source_scale(course, s), theta);
+}
+
+phimix_course phimix_course_for(phimix_call *call, const phimix_output *output, int64_t outputs,
+                                double horizon)
+{
+    phimix_course course = {.call = call,
+                            .k = &call->solver->space.arnoldi,
+                            .first = output,
+                            .end = output + outputs,
+                            .t = output[outputs - 1].t,
+                            .horizon = horizon,
+                            .done_before = call->done};
+    phimix_system *const system = &course.k->system;
+    const phimix_matrix *const matrix = system->a->matrix;
+    system->t = course.t / horizon * call->unit;
+    system->size = matrix ? fabs(system->t) * matrix->scale * matrix->bounds.size : 0;
+    phimix_wide theta = phimix_widen(0, 0);
+    for (int s = 0; s < system->p; s++)
+        theta = phimix_wide_larger(
+            theta, phimix_wide_times(source_scale(&course, s), system->source[s].b.norm));
+    phimix_resize_tail(&course, theta);
+    return course;
+}
+
+void phimix_restart_course(phimix_course *course)
+{
+    phimix_call *const call = course->call;
+    phimix_arnoldi *const k = course->k;
+    phimix_import(&k->system.team, k->system.a->n, call->b0, call->b0_largest, &k->state);
+    course->output = course->first;
+    course->now = 0;
+    course->steps = 0;
+    course->beta = phimix_widen(1, 0);
+    call->done = course->done_before;
+}
+
+/* The tail is written afresh from its formula. */
+double phimix_start_substep(phimix_course *course)
+{
+    phimix_arnoldi *const k = course->k;
+    const int p = k->system.p;
+    for (int s = 0; s < p; s++)
+        k->start_tail[s] = s ? k->start_tail[s - 1] * course->now / s : 1;
+    const phimix_wide head = phimix_scaled_norm(&k->state), before = course->beta;
+    const phimix_wide tail = phimix_wide_times(course->theta, phimix_norm(p, k->start_tail));
+    const phimix_wide larger = phimix_wide_larger(head, tail);
+    course->beta = phimix_wide_times(
+        larger, hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
+
+    k->start_scale = k->state.norm > 0 ? phimix_wide_ratio(k->state.scale, course->beta) : 0;
+    for (int s = 0; s < p; s++)
+        k->start_tail[s] *= phimix_wide_ratio(course->theta, course->beta);
+    phimix_arnoldi_rewind(k, 0);
+    return phimix_wide_ratio(course->beta, before);
+}
+
+static phimix_status report_progress(const phimix_call *call)
+{
+    const phimix_options *const options = &call->solver->options;
+    phimix_system *const system = &call->solver->space.arnoldi.system;
+    if (!options->progress)
+        return PHIMIX_OK;
+    phimix_float_mode_restore(system->caller);
+    const int code = options->progress(call->done, options->progress_context);
+    system->caller = phimix_float_mode_enter();
+    if (code != 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_iterate(phimix_call *call, const phimix_schedule *schedule)
+{
+    phimix_arnoldi *const k = &call->solver->space.arnoldi;
+    const int64_t limit = call->solver->options.work_limit;
+    call->iterations += 1 + k->stale;
+    if (call->iterations > limit)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "reached the work limit of %" PRId64 " products, with %.3g%% done",
+                           limit, 100 * call->done);
+    PHIMIX_TRY(phimix_arnoldi_extend(k, schedule->formats[phimix_level_of(schedule, k->size)]));
+    return call->iterations % 8 ? PHIMIX_OK : report_progress(call);
+}
+
+phimix_scaled phimix_absolute(const phimix_course *course, phimix_scaled head)
+{
+    head.scale = phimix_widen(head.scale.fraction * course->beta.fraction,
+                              head.scale.exponent + course->beta.exponent);
+    return head;
+}
+
+double phimix_substep_end(const phimix_course *course, double length)
+{
+    return length < course->horizon - course->now ? course->now + length : course->horizon;
+}
+
+double phimix_next_interior(const phimix_course *course, double until)
+{
+    const double time = course->output->t / course->t * course->horizon;
+    return course->output->t != course->t && time <= until ? time - course->now : -1;
+}
+
+static phimix_status overflow(double t)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g does not fit in a double", t);
+}
+
+phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *head)
+{
+    const phimix_system *const system = &course->k->system;
+    if (!phimix_fits(system->a->n, head))
+        return overflow(course->output->t);
+    phimix_export(&system->team, system->a->n, head, course->output->w);
+    course->output++;
+    return PHIMIX_OK;
+}
+
+bool phimix_course_is_run(const phimix_course *course)
+{
+    const phimix_wide norm = phimix_scaled_norm(&course->k->state);
+    return course->now >= course->horizon ||
+           (course->k->system.p == 0 && (norm.fraction == 0 || norm.exponent < VANISHED));
+}
+
+phimix_status phimix_end_substep(phimix_course *course, double length)
+{
+    phimix_call *const call = course->call;
+    const int64_t limit = call->solver->options.work_limit;
+    course->now = phimix_substep_end(course, length);
+    call->solver->substeps++;
+    call->done = fmin(course->done_before + call->share * (course->now / course->horizon), 1);
+    PHIMIX_TRY(report_progress(call));
+    if (phimix_scaled_norm(&course->k->state).exponent > EXPLODED)
+        return overflow(course->t);
+    const double needed = course->k->size * (course->horizon - course->now) / length;
+    if (++course->steps >= STEPS_TO_FORECAST && needed > 100 * (double)limit &&
+        !phimix_course_is_run(course))
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "about %.1e products are needed, far beyond the work limit of %" PRId64,
+                           needed, limit);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_finish_course(phimix_course *course)
+{
+    while (course->output < course->end)
+        PHIMIX_TRY(phimix_write_output(course, &course->k->state));
+    course->call->done = fmin(course->done_before + course->call->share, 1);
+    return PHIMIX_OK;
+}
