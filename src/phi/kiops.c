@@ -10,7 +10,7 @@ enum {
     SMALLEST_BASIS = 10
 };
 
-static const double default_tolerance = 1e-7, acceptable = 1.4;
+static const double default_tolerance = 1e-7, acceptable = 1.4, longest_forced_span = 16;
 
 typedef struct {
     int m;
@@ -31,17 +31,40 @@ typedef struct {
     rate order, factor;     /* of omega in tau, and for each basis vector */
 } kiops;
 
-/* The power of two at or above the largest 1-norm of a source. */
-static phimix_wide published_tail(const phimix_system *system)
+static bool is_forced(const phimix_system *system)
 {
-    phimix_wide largest = phimix_widen(0, 0);
+    return system->source[system->p - 1].b.norm > 0;
+}
+
+/* As published, time keeps the caller's unit. But the tail grows like t^p, and over a long span it
+ * amplifies rounding without limit, so there the unit is a power of two near the span. */
+static double horizon_for(const phimix_system *system, double span)
+{
+    int exponent = 0;
+    return is_forced(system) && span > longest_forced_span ? 4 * frexp(span, &exponent) : span;
+}
+
+/* The power of two at or above the largest 1-norm of a source. */
+static phimix_wide published_tail(const phimix_course *course)
+{
+    const phimix_system *const system = &course->k->system;
+    double largest = 0;
     for (const phimix_source *s = system->source; s < system->source + system->p; s++) {
         double sum = 0;
         for (int64_t i = 0; s->b.norm > 0 && i < system->a->n; i++)
-            sum += fabs(s->b.data[i]);
-        largest = phimix_wide_larger(largest, phimix_wide_times(s->b.scale, sum));
+            sum += fabs(s->weight * s->b.data[i]);
+        largest = fmax(largest, sum);
     }
-    return phimix_widen(1, largest.exponent - (largest.fraction == 0.5));
+    const phimix_wide size = phimix_wide_times(course->theta, largest);
+    return phimix_widen(1, largest > 0 ? size.exponent - (size.fraction == 0.5) : 0);
+}
+
+/* Without sources the published tail is 1, beside which a tiny head would be lost to rounding. */
+static void limit_idle_tail(phimix_course *course)
+{
+    const phimix_wide head = phimix_scaled_norm(&course->k->state);
+    if (!is_forced(&course->k->system) && head.fraction != 0)
+        phimix_resize_tail(course, phimix_widen(1, (int)fmin(0, head.exponent + 10)));
 }
 
 /* Leaves exp(tau H) e_1 in the trajectory's second row, and returns the estimate of the error,
@@ -122,6 +145,7 @@ static phimix_status take_step(kiops *c)
 {
     phimix_course *const course = &c->course;
     const phimix_arnoldi *const k = course->k;
+    limit_idle_tail(course);
     phimix_start_substep(course);
     for (;; course->call->solver->rejected_substeps++) {
         attempt now = c->next;
@@ -147,14 +171,15 @@ static phimix_status take_step(kiops *c)
 phimix_status phimix_kiops(phimix_call *call, const phimix_output *output, int64_t outputs)
 {
     const phimix_options *const options = &call->solver->options;
-    const double span = fabs(output[outputs - 1].t);
+    const double span =
+        horizon_for(&call->solver->space.arnoldi.system, fabs(output[outputs - 1].t));
     kiops c = {.course = phimix_course_for(call, output, outputs, span),
                .tolerance = options->atol > 0 ? options->atol : default_tolerance};
     phimix_arnoldi *const k = c.course.k;
     c.next =
         (attempt){.m = SMALLEST_BASIS < k->capacity ? SMALLEST_BASIS : k->capacity, .tau = span};
     k->length = options->ortho_length ? (int)fmin(options->ortho_length, k->capacity) : 2;
-    phimix_resize_tail(&c.course, published_tail(&k->system));
+    phimix_resize_tail(&c.course, published_tail(&c.course));
     phimix_restart_course(&c.course);
     while (!phimix_course_is_run(&c.course))
         PHIMIX_TRY(take_step(&c));
