@@ -11,6 +11,10 @@ endforeach
 foreach name : ['large', 'properties']
   unit_tests += {name: files('test_' + name + '.c') + generator_sources + harness_sources}
 endforeach
+unit_tests += {'paper_options': files('test_paper_options.c') + harness_sources}
+foreach name : ['paper_tables', 'paper_tables_data']
+  unit_tests += {name: files('test_' + name + '.c', 'test_paper_rows.c', '../paper/table_problems.c')}
+endforeach
 
 watch_allocations = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
 if cc.has_multi_link_arguments(watch_allocations)

@@ -11,19 +11,19 @@
 
 /* clang-format off */
 const table_row table_rows[TABLE_ROWS] = {
-    [ROW_ORANI678_EXP] = {"orani678", 0, 10, 0x1p-26, 30, 39, 40,
+    [ROW_ORANI678_EXP] = {"orani678", 10, 0x1p-26, 0, 30, 39, 40,
         {6.88e-12, 2.41e-5, 1.32e-1, 1.71, 39.1},        {4.01e-9, 4.01e-9, 5.41e-9}},
-    [ROW_BCSPWR10_EXP] = {"bcspwr10", 0, 10, 1e-5, 36, 54, 54,
+    [ROW_BCSPWR10_EXP] = {"bcspwr10", 10, 1e-5, 0, 36, 54, 54,
         {4.84e-10, 3.10e-2, 403, 7670, 3390},            {6.82e-6, 6.82e-6, 6.64e-6}},
-    [ROW_POISSON_EXP] = {"poisson", 0, 1, 1e-12, 15, 70, 90,
+    [ROW_POISSON_EXP] = {"poisson", 1, 1e-12, 0, 15, 70, 90,
         {8.38e-14, 1.15e-9, 1.76e-5, 1.14e-5, 7.70e-3},  {6.49e-13, 6.68e-13, 9.64e-13}},
-    [ROW_ORANI678_PHI4] = {"orani678", 4, 10, 0x1p-26, 28, 37, 39,
+    [ROW_ORANI678_PHI4] = {"orani678", 10, 0x1p-26, 4, 28, 37, 39,
         {1.69e-13, 2.91e-5, 7.63e-1, 1.09, 2.87},        {2.85e-9, 2.85e-9, 2.61e-9}},
-    [ROW_BCSPWR10_PHI4] = {"bcspwr10", 4, 10, 1e-5, 51, 63, 66,
+    [ROW_BCSPWR10_PHI4] = {"bcspwr10", 10, 1e-5, 4, 51, 63, 66,
         {1.73e-5, 2.37e-6, 2.06e-2, 2.06e-2, 1.27e-1},   {1.73e-5, 1.73e-5, 1.73e-5}},
-    [ROW_BCSPWR10_PHI4_EARLY] = {"bcspwr10", 4, 2, 1e-5, 0, 0, 0,
+    [ROW_BCSPWR10_PHI4_EARLY] = {"bcspwr10", 2, 1e-5, 4, 0, 0, 0,
         {1.73e-5, 2.37e-6, 2.06e-2, 2.06e-2, 1.27e-1},   {NAN, NAN, NAN}},
-    [ROW_POISSON_PHI4] = {"poisson", 4, 1, 1e-12, 28, 58, 60,
+    [ROW_POISSON_PHI4] = {"poisson", 1, 1e-12, 4, 28, 58, 60,
         {2.06e-14, 1.26e-9, 4.60e-3, 6.40e-3, 1.85e-1},  {8.89e-13, 9.26e-13, 3.40e-13}}};
 /* clang-format on */
 

@@ -19,8 +19,8 @@ typedef enum {
 
 typedef struct {
     const char *matrix;
-    int p; /* 0 in Experiment 1; 4 in Experiment 2, where every vector is all ones */
     double t, tolerance;
+    int p; /* 0 in Experiment 1; 4 in Experiment 2, where every vector is all ones */
     int m_chop1, m_chop2, m_chop2_bfloat16; /* zero for a row that Table II lacks */
     double table1[5];                       /* double, single, TF32, half, bfloat16 */
     double table2[3];                       /* TF32, half, bfloat16 */
