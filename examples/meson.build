@@ -33,3 +33,12 @@ foreach language, build : {
     suite: 'examples',
   )
 endforeach
+
+test(
+  'switch_points',
+  find_program('check_switch_points.sh'),
+  args: executable('switch_points', 'switch_points.c', dependencies: [phimix_dep, libm]),
+  env: example_env,
+  suite: 'examples',
+  timeout: 300,
+)
