@@ -56,7 +56,8 @@ PHIMIX_API phimix_status phimix_solver_set_simulation(phimix_solver *solver, int
 
 /* The KIOPS controller is there to reproduce published results. Its tolerance is
  * atol alone, or 1e-7 if that is 0. Its estimate leaves out rounding and the growth
- * of errors, it learns nothing, and automatic precision means double. */
+ * of errors, it learns nothing, and automatic precision means double. So it can miss
+ * its tolerance without saying so. docs/paper-tables.md lists its safeguards. */
 PHIMIX_API phimix_status phimix_solver_set_controller(phimix_solver *solver,
                                                       phimix_controller controller);
 

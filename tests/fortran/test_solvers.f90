@@ -162,9 +162,10 @@ contains
       call check_close(w, births(1.0_dp), 1e-8_dp, 'KIOPS')
       call solver%set_precision(phimix_precision_half)
       call solver%set_controller(phimix_controller_default)
-      call try()
-      call check_close(w, births(1.0_dp), 1e-2_dp, 'simulated half')
-      call check(norm2(w - births(1.0_dp)) > 1e-7_dp, 'simulated half rounds')
+      ! At t = 1 every product of this model would be exact in half.
+      call phimix_expv(a, 0.7_dp, first_state(), w, solver=solver)
+      call check_close(w, births(0.7_dp), 1e-2_dp, 'simulated half')
+      call check(norm2(w - births(0.7_dp)) > 1e-7_dp, 'simulated half rounds')
       call solver%set_simulation(.false.)
       call solver%set_controller(7, stat, message)
       call check_failed(bad, ' 7')
