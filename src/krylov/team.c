@@ -21,6 +21,13 @@ int phimix_parts_for(int threads, int64_t n)
     return parts > 1 ? parts : 1;
 }
 
+#ifdef _OPENMP
+static int usable_threads(const phimix_team *team)
+{
+    return team->parts < omp_get_num_procs() ? team->parts : omp_get_num_procs();
+}
+#endif
+
 static void run_part(const phimix_team *team, phimix_task task, const void *job, bool flushing,
                      int count, int part)
 {
@@ -42,8 +49,7 @@ void phimix_team_run(const phimix_team *team, phimix_task task, const void *job,
     } else {
         /* The parts fix the result, so it is the same however many threads really run them. */
 #ifdef _OPENMP
-        const int threads = team->parts < omp_get_num_procs() ? team->parts : omp_get_num_procs();
-#pragma omp parallel for schedule(static) num_threads(threads)
+#pragma omp parallel for schedule(static) num_threads(usable_threads(team))
 #endif
         for (int part = 0; part < team->parts; part++)
             run_part(team, task, job, flushing, count, part);
