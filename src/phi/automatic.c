@@ -2,7 +2,7 @@
 
 /* The part of the budget for the noise of each level. They add in squares, and leave a margin
  * because a basis that is built again rounds differently. */
-static const double planned_share[PHIMIX_LEVELS] = {0, 0.7, 0.4};
+static const double share_of_single = 0.7, share_of_half = 0.4;
 static const double forecast_share = 1.2; /* the forecast errs on the high side */
 
 bool phimix_mixed_pays(int64_t n, int64_t entries)
@@ -53,7 +53,7 @@ void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *expo
         int from = exposure->vectors;
         for (double noise = 0; from > 0; from--) {
             noise = hypot(noise, phimix_noise_of(exposure, from - 1, schedule->formats[level]));
-            if (!(noise <= planned_share[level] * budget))
+            if (!(noise <= (level == 1 ? share_of_single : share_of_half) * budget))
                 break;
         }
         schedule->from[level] = from < exposure->vectors ? from : PHIMIX_NEVER;
