@@ -1,10 +1,13 @@
 cunit = dependency('cunit', required: get_option('tests'))
+
+# Threaded OpenBLAS only slows the small dense problems here.
+test_env = {'OPENBLAS_NUM_THREADS': '1'}
+
+subdir('paper')
 if not cunit.found()
   subdir_done()
 endif
 
-# Threaded OpenBLAS only slows the small dense problems here.
-test_env = {'OPENBLAS_NUM_THREADS': '1'}
 test_include = [private_include, include_directories('.')]
 
 # The library with its internal functions in reach.
