@@ -6,6 +6,7 @@ install_headers(
   'phimix/functions.h',
   'phimix/ode.h',
   'phimix/operator.h',
+  'phimix/scalars.h',
   'phimix/solver.h',
   'phimix/status.h',
   'phimix/version.h',

@@ -11,14 +11,25 @@ endif
 
 core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno')
 core_sources = []
+template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []
 foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'integrate', 'io']
   subdir(layer)
 endforeach
 
+kernel_libraries += static_library(
+  'complex-templates',
+  template_sources,
+  include_directories: private_include,
+  c_args: core_arguments + '-DPHIMIX_COMPLEX',
+  override_options: core_options,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+
 libphimix = library(
   'phimix',
-  core_sources,
+  core_sources + template_sources,
   link_whole: kernel_libraries,
   include_directories: private_include,
   dependencies: core_dependencies,

@@ -19,6 +19,16 @@ PHIMIX_API phimix_status phimix_phiv(phimix_solver *solver, const phimix_operato
                                      const double *t, int p, const double *b, int64_t ldb,
                                      double *w, int64_t ldw);
 
+/* The same with complex vectors and times; A may be real or complex. The times may lie
+ * in any directions from 0. */
+PHIMIX_API phimix_status phimix_expv_z(phimix_solver *solver, const phimix_operator *a,
+                                       const phimix_complex *t, const phimix_complex *v,
+                                       phimix_complex *w);
+PHIMIX_API phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_operator *a,
+                                       int64_t times, const phimix_complex *t, int p,
+                                       const phimix_complex *b, int64_t ldb, phimix_complex *w,
+                                       int64_t ldw);
+
 /* e = exp(t A) for a small dense A. e may be a. On failure e is untouched, but for
  * PHIMIX_ERROR_TOLERANCE, which warns that t A is too large for double to resolve. */
 PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e,

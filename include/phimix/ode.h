@@ -170,4 +170,20 @@ PHIMIX_API double phimix_ode_last_step(const phimix_ode *ode);
 /* Also answers for the integrator's solver. */
 PHIMIX_API int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter);
 
+/* ---- A complex state ---------------------------------------------------- */
+
+/* These take the place of their real twins, and the setters are shared. A linear part
+ * may be real or complex. Without one, f need not be holomorphic: the state is then
+ * 2 n real unknowns, each real part followed by its imaginary part. That is also how
+ * the Jacobian, df/dt and root routines see it, and how a pattern is numbered. */
+typedef int (*phimix_rhs_z_fn)(double t, const phimix_complex *u, phimix_complex *f, void *context);
+
+PHIMIX_API phimix_status phimix_ode_create_z(int64_t n, phimix_rhs_z_fn rhs, void *context,
+                                             phimix_ode **ode);
+PHIMIX_API phimix_status phimix_ode_start_z(phimix_ode *ode, double t, const phimix_complex *u);
+PHIMIX_API phimix_status phimix_ode_advance_z(phimix_ode *ode, double t, phimix_complex *u,
+                                              double *t_reached);
+PHIMIX_API phimix_status phimix_ode_step_z(phimix_ode *ode, double t, phimix_complex *u,
+                                           double *t_reached);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "scalars.h"
 #include "status.h"
 
 typedef struct phimix_operator phimix_operator;
@@ -56,7 +57,9 @@ typedef int (*phimix_apply_single_fn)(const float *x, float *y, void *context);
 typedef enum {
     PHIMIX_SYMMETRY_GENERAL = 0,
     PHIMIX_SYMMETRY_SYMMETRIC = 1,
-    PHIMIX_SYMMETRY_SKEW = 2
+    PHIMIX_SYMMETRY_SKEW = 2,
+    PHIMIX_SYMMETRY_HERMITIAN = 3, /* for a complex operator, only these two help */
+    PHIMIX_SYMMETRY_SKEW_HERMITIAN = 4
 } phimix_symmetry;
 
 PHIMIX_API phimix_status phimix_operator_from_callback(int64_t n, phimix_apply_fn apply,
@@ -71,11 +74,57 @@ PHIMIX_API phimix_status phimix_operator_set_single_callback(phimix_operator *a,
  * accuracy. A stored matrix finds its own symmetry and ignores the hint. */
 PHIMIX_API phimix_status phimix_operator_set_symmetry(phimix_operator *a, phimix_symmetry symmetry);
 
+/* ---- Complex operators -------------------------------------------------- */
+
+/* Each is like its real twin. A complex operator needs complex vectors, values and
+ * routines throughout; a real one works with complex vectors as it is. */
+typedef int (*phimix_apply_z_fn)(const phimix_complex *x, phimix_complex *y, void *context);
+typedef int (*phimix_apply_single_z_fn)(const phimix_complex_single *x, phimix_complex_single *y,
+                                        void *context);
+
+PHIMIX_API phimix_status phimix_operator_from_csr_z(int64_t n, const int64_t *row_start,
+                                                    const int64_t *column,
+                                                    const phimix_complex *value, int base,
+                                                    phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_csc_z(int64_t n, const int64_t *column_start,
+                                                    const int64_t *row, const phimix_complex *value,
+                                                    int base, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_coo_z(int64_t n, int64_t entries, const int64_t *row,
+                                                    const int64_t *column,
+                                                    const phimix_complex *value, int base,
+                                                    phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_csr_i32_z(int64_t n, const int32_t *row_start,
+                                                        const int32_t *column,
+                                                        const phimix_complex *value, int base,
+                                                        phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_csc_i32_z(int64_t n, const int32_t *column_start,
+                                                        const int32_t *row,
+                                                        const phimix_complex *value, int base,
+                                                        phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_coo_i32_z(int64_t n, int64_t entries,
+                                                        const int32_t *row, const int32_t *column,
+                                                        const phimix_complex *value, int base,
+                                                        phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_from_dense_z(int64_t n, const phimix_complex *value,
+                                                      int64_t lda, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_set_values_z(phimix_operator *a,
+                                                      const phimix_complex *value);
+PHIMIX_API phimix_status phimix_operator_from_callback_z(int64_t n, phimix_apply_z_fn apply,
+                                                         void *context, phimix_operator **a);
+PHIMIX_API phimix_status phimix_operator_set_single_callback_z(phimix_operator *a,
+                                                               phimix_apply_single_z_fn apply);
+
 /* ---- Any operator ------------------------------------------------------- */
 
 /* y = A x in double precision. x and y must not overlap. */
 PHIMIX_API phimix_status phimix_operator_apply(const phimix_operator *a, const double *x,
                                                double *y);
+
+PHIMIX_API phimix_status phimix_operator_apply_z(const phimix_operator *a, const phimix_complex *x,
+                                                 phimix_complex *y);
+
+/* 1 or 0; 0 for NULL. */
+PHIMIX_API int phimix_operator_is_complex(const phimix_operator *a);
 
 /* n, or -1 for NULL. */
 PHIMIX_API int64_t phimix_operator_size(const phimix_operator *a);

@@ -15,11 +15,15 @@ phimix_status phimix_check_count(const char *name, int64_t value);
 /* PHIMIX_ERROR_NONFINITE unless x[first] to x[first + count - 1] are finite. */
 phimix_status phimix_check_finite(const char *name, const double *x, int64_t first, int64_t count);
 
-/* PHIMIX_ERROR_ARGUMENT unless an array of `rows` x `columns` doubles can have this stride. */
+/* The same for entries of `width` doubles each. */
+phimix_status phimix_check_scalars(const char *name, const double *x, int width, int64_t first,
+                                   int64_t count);
+
+/* PHIMIX_ERROR_ARGUMENT unless an array of `rows` x `columns` scalars can have this stride. */
 phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, int64_t rows,
                                              int64_t columns);
 
-/* Whether two vectors of n entries share memory. */
-bool phimix_overlap(const double *x, const double *y, int64_t n);
+/* Whether two vectors of n entries, of `width` doubles each, share memory. */
+bool phimix_overlap(const double *x, const double *y, int width, int64_t n);
 
 #endif

@@ -15,12 +15,14 @@ static inline double phimix_smaller(double a, double b)
     return a < b ? a : b;
 }
 
-static inline double phimix_dot(int length, const double *x, const double *y)
+/* Of entry i in an array of real numbers, or with a width of 2, of complex ones. */
+static inline double phimix_magnitude(const double *x, int width, int i)
 {
-    double sum = 0;
-    for (int i = 0; i < length; i++)
-        sum += x[i] * y[i];
-    return sum;
+    const double *const z = x + (long)i * width;
+    if (width == 1)
+        return fabs(*z);
+    const double square = z[0] * z[0] + z[1] * z[1];
+    return square > 1e-280 && square < 1e280 ? sqrt(square) : hypot(z[0], z[1]);
 }
 
 /* The 2-norm, also where the squares would leave double's range. */

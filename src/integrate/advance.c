@@ -28,12 +28,21 @@ static phimix_status check_time(double t)
                        : PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %g, need a finite number", t);
 }
 
-phimix_status phimix_ode_start(phimix_ode *ode, double t, const double *u)
+static phimix_status check_state(const phimix_ode *ode, int width, const double *u)
 {
     PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(u);
+    if (width != ode->width)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "u is %s, but the integrator's state is %s",
+                           width == 1 ? "real" : "complex", width == 1 ? "complex" : "real");
+    return PHIMIX_OK;
+}
+
+static phimix_status start(phimix_ode *ode, double t, int width, const double *u)
+{
+    PHIMIX_TRY(check_state(ode, width, u));
     PHIMIX_TRY(check_time(t));
-    PHIMIX_TRY(phimix_check_finite("u", u, 0, ode->n));
+    PHIMIX_TRY(phimix_check_scalars("u", u, width, 0, ode->n / width));
     memcpy(ode->reported, u, (size_t)ode->n * sizeof *u);
     ode->reported_time = t;
     ode->started = true;
@@ -141,10 +150,10 @@ static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
     return status;
 }
 
-static phimix_status serve(phimix_ode *ode, double t, bool one_step, double *u, double *t_reached)
+static phimix_status serve(phimix_ode *ode, double t, bool one_step, int width, double *u,
+                           double *t_reached)
 {
-    PHIMIX_REQUIRE(ode);
-    PHIMIX_REQUIRE(u);
+    PHIMIX_TRY(check_state(ode, width, u));
     if (!ode->started)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the integrator has no state: call start first");
     ode->caller = phimix_float_mode_enter();
@@ -156,12 +165,32 @@ static phimix_status serve(phimix_ode *ode, double t, bool one_step, double *u, 
     return status;
 }
 
+phimix_status phimix_ode_start(phimix_ode *ode, double t, const double *u)
+{
+    return start(ode, t, 1, u);
+}
+
 phimix_status phimix_ode_advance(phimix_ode *ode, double t, double *u, double *t_reached)
 {
-    return serve(ode, t, false, u, t_reached);
+    return serve(ode, t, false, 1, u, t_reached);
 }
 
 phimix_status phimix_ode_step(phimix_ode *ode, double t, double *u, double *t_reached)
 {
-    return serve(ode, t, true, u, t_reached);
+    return serve(ode, t, true, 1, u, t_reached);
+}
+
+phimix_status phimix_ode_start_z(phimix_ode *ode, double t, const phimix_complex *u)
+{
+    return start(ode, t, 2, (const double *)u);
+}
+
+phimix_status phimix_ode_advance_z(phimix_ode *ode, double t, phimix_complex *u, double *t_reached)
+{
+    return serve(ode, t, false, 2, (double *)u, t_reached);
+}
+
+phimix_status phimix_ode_step_z(phimix_ode *ode, double t, phimix_complex *u, double *t_reached)
+{
+    return serve(ode, t, true, 2, (double *)u, t_reached);
 }

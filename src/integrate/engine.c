@@ -20,6 +20,8 @@ phimix_status phimix_run_engine(phimix_ode *ode, const phimix_options *options,
                               .b_name = "a stage",
                               .w = ode->result,
                               .ldw = phimix_round_up(ode->n, 8)};
+    request.complex_vectors = request.a->n < ode->n; /* a linear part on a complex state */
+    request.ldw /= phimix_width_of(&request);
     for (int k = 1; k <= PHIMIX_HIGHEST_PHI; k++)
         request.b[k] = v[k - 1];
 

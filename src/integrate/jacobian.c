@@ -1,5 +1,6 @@
 #include "integrate/jacobian.h"
 
+#include "base/check.h"
 #include "base/error.h"
 #include "integrate/differences.h"
 #include "integrate/user.h"
@@ -52,9 +53,10 @@ phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator 
 {
     PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(l);
-    if (l->n != ode->n)
+    PHIMIX_TRY(phimix_check_width(l, ode->width));
+    if (l->n != ode->n / ode->width)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "l has size %" PRId64 ", need n = %" PRId64, l->n,
-                           ode->n);
+                           ode->n / ode->width);
     return replace(ode, (phimix_jacobian){.linear_part = l});
 }
 
@@ -100,15 +102,18 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
     }
     if (j == &ode->matrix_free)
         return multiply_without_matrix(ode, true, v, jv);
+    const int width = ode->jacobian.linear_part ? ode->width : 1;
     if (j->matrix) {
-        phimix_matrix_apply(j->matrix, v, jv);
+        phimix_matrix_apply(j->matrix, width, v, jv);
         return PHIMIX_OK;
     }
-    /* An operator's callback has no code for a retry. */
-    const phimix_status status = PHIMIX_CALL_USER(ode, "the linear part's callback", ode->base.t,
-                                                  j->apply(v, jv, j->context), ode->n, jv);
-    ode->mishap = (phimix_mishap){0};
-    return status;
+    ode->mishap = (phimix_mishap){0}; /* an operator's callback has no code for a retry */
+    phimix_float_mode_restore(ode->caller);
+    const phimix_status status =
+        phimix_operator_call(j, PHIMIX_DOUBLE, width, v, jv, ode->nudged_u);
+    ode->caller = phimix_float_mode_enter();
+    return status == PHIMIX_OK ? phimix_check_finite("the linear part's product", jv, 0, ode->n)
+                               : status;
 }
 
 phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point)

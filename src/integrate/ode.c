@@ -29,21 +29,26 @@ static int64_t lay_out(phimix_ode *ode)
     return arena.used;
 }
 
-phimix_status phimix_ode_create(int64_t n, phimix_rhs_fn rhs, void *context, phimix_ode **ode)
+static phimix_status create(int64_t n, phimix_rhs_fn rhs, phimix_rhs_z_fn rhs_z, void *context,
+                            phimix_ode **ode)
 {
     PHIMIX_REQUIRE(ode);
     *ode = NULL;
-    PHIMIX_REQUIRE(rhs);
+    if (!rhs_z)
+        PHIMIX_REQUIRE(rhs);
     if (n < 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
-    phimix_ode *const made = phimix_allocate(1, sizeof *made);
+    const int width = rhs_z ? 2 : 1;
+    phimix_ode *const made = n <= INT64_MAX / 4 ? phimix_allocate(1, sizeof *made) : NULL;
     if (made) {
         *made = (phimix_ode){
-            .n = n,
+            .n = n * width,
+            .width = width,
             .rhs = rhs,
+            .rhs_z = rhs_z,
             .context = context,
             .options.stop_time = INFINITY,
-            .matrix_free = {.n = n, .apply = phimix_jacobian_callback, .context = made}};
+            .matrix_free = {.n = n * width, .apply = phimix_jacobian_callback, .context = made}};
         made->memory = phimix_allocate(lay_out(made), 1);
     }
     if (!made || !made->memory) {
@@ -54,6 +59,16 @@ phimix_status phimix_ode_create(int64_t n, phimix_rhs_fn rhs, void *context, phi
     phimix_solver_init(&made->solver);
     *ode = made;
     return phimix_ode_set_tolerance(made, 1e-6, 1e-9);
+}
+
+phimix_status phimix_ode_create(int64_t n, phimix_rhs_fn rhs, void *context, phimix_ode **ode)
+{
+    return create(n, rhs, NULL, context, ode);
+}
+
+phimix_status phimix_ode_create_z(int64_t n, phimix_rhs_z_fn rhs, void *context, phimix_ode **ode)
+{
+    return create(n, NULL, rhs, context, ode);
 }
 
 void phimix_ode_destroy(phimix_ode *ode)
@@ -99,7 +114,7 @@ static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *
     PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(atol);
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
-    for (int64_t i = 0; i <= (ode->n - 1) * stride; i++) {
+    for (int64_t i = 0; i <= (ode->n / ode->width - 1) * stride; i++) {
         if (isfinite(atol[i]) && (rtol > 0 ? isgreaterequal(atol[i], 0) : isgreater(atol[i], 0)))
             continue;
         char place[32] = "";
@@ -110,7 +125,7 @@ static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *
     }
     ode->options.rtol = rtol;
     for (int64_t i = 0; i < ode->n; i++)
-        ode->options.atol[i] = atol[i * stride];
+        ode->options.atol[i] = atol[i / ode->width * stride];
     return PHIMIX_OK;
 }
 

@@ -65,8 +65,10 @@ typedef struct {
 } phimix_mishap;
 
 struct phimix_ode {
-    int64_t n;
+    int64_t n; /* real unknowns */
+    int width; /* 2 if they pair up as complex ones */
     phimix_rhs_fn rhs;
+    phimix_rhs_z_fn rhs_z;
     void *context;
     phimix_ode_options options;
     phimix_jacobian jacobian;

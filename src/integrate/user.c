@@ -35,6 +35,9 @@ bool phimix_is_recoverable(const phimix_ode *ode, phimix_status status)
 phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double *rhs)
 {
     ode->rhs_calls++;
-    return PHIMIX_CALL_USER(ode, "the right-hand side", t, ode->rhs(t, u, rhs, ode->context),
-                            ode->n, rhs);
+    return PHIMIX_CALL_USER(
+        ode, "the right-hand side", t,
+        ode->rhs ? ode->rhs(t, u, rhs, ode->context)
+                 : ode->rhs_z(t, (const phimix_complex *)u, (phimix_complex *)rhs, ode->context),
+        ode->n, rhs);
 }

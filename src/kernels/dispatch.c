@@ -17,17 +17,21 @@
     }
 
 DECLARE_TABLES(portable);
+DECLARE_TABLES(portable_z);
 #ifdef PHIMIX_X86_KERNELS
 DECLARE_TABLES(avx2);
 DECLARE_TABLES(avx512);
+DECLARE_TABLES(avx2_z);
+DECLARE_TABLES(avx512_z);
 #endif
 
-/* One for each format, then the one for single values with half vectors. */
-static const phimix_kernels *const tables[][PHIMIX_FORMATS + 1] = {
-    TABLES(portable),
+/* For real vectors and for complex ones: one for each format, then the one for single values with
+ * half vectors. */
+static const phimix_kernels *const tables[][2][PHIMIX_FORMATS + 1] = {
+    {TABLES(portable), TABLES(portable_z)},
 #ifdef PHIMIX_X86_KERNELS
-    TABLES(avx2),
-    TABLES(avx512),
+    {TABLES(avx2), TABLES(avx2_z)},
+    {TABLES(avx512), TABLES(avx512_z)},
 #endif
 };
 
@@ -62,19 +66,25 @@ phimix_isa phimix_best_isa(void)
 const phimix_kernels *phimix_kernels_for(phimix_isa isa, phimix_format values,
                                          phimix_format vectors)
 {
-    return tables[isa][values == vectors ? values : PHIMIX_FORMATS];
+    return tables[isa][0][values == vectors ? values : PHIMIX_FORMATS];
+}
+
+const phimix_kernels *phimix_complex_kernels_for(phimix_isa isa, phimix_format values,
+                                                 phimix_format vectors)
+{
+    return tables[isa][1][values == vectors ? values : PHIMIX_FORMATS];
 }
 
 void phimix_convert(phimix_isa isa, int64_t length, double scale, phimix_format from_format,
                     const void *from, phimix_format to_format, void *to)
 {
     if (from_format <= PHIMIX_SINGLE)
-        tables[isa][to_format]->pack(length, scale, from_format, from, to);
+        tables[isa][0][to_format]->pack(length, scale, from_format, from, to);
     else
-        tables[isa][from_format]->unpack(length, scale, from, to_format, to);
+        tables[isa][0][from_format]->unpack(length, scale, from, to_format, to);
 }
 
 double phimix_largest(int64_t length, const double *x)
 {
-    return tables[phimix_best_isa()][PHIMIX_DOUBLE]->largest(length, x);
+    return tables[phimix_best_isa()][0][PHIMIX_DOUBLE]->largest(length, x);
 }

@@ -1,7 +1,8 @@
 /* The vector kernels. One template is compiled for each pair of formats and each instruction set.
  *
  * "Stored" vectors are in the table's vector format, and "working" ones in the format of its
- * arithmetic. Unless stated, lengths are whole slices. */
+ * arithmetic. Unless stated, lengths are whole slices. In the tables for complex vectors, each
+ * entry, coefficient and sum is two reals, of which lengths count both; x.o conjugates o. */
 #ifndef PHIMIX_KERNELS_KERNELS_H
 #define PHIMIX_KERNELS_KERNELS_H
 
@@ -37,14 +38,14 @@ typedef struct {
     const double *source_weight;
 } phimix_product;
 
-/* The Taylor series of exp(B) y for a small band matrix B with one subdiagonal. */
+/* The Taylor series of exp(B) y for a small real band matrix B. */
 typedef struct {
-    int rows;      /* a multiple of 8 */
-    int diagonals; /* B(i, i + d - 1) is band[d * rows + i] */
+    int rows;             /* a multiple of 8 */
+    int diagonals, below; /* B(i, i + d - below) is band[d * rows + i] */
     const double *band;
     int extra_terms;      /* taken after the series has converged in norm */
     const double *weight; /* of each of PHIMIX_SERIES_TERMS terms in `weighted` */
-    double *term[2];      /* the first holds y; each has a zero before it and `diagonals` after */
+    double *term[2];      /* the first holds y; each has `diagonals` zeros either side */
     double *sum, *weighted;
 } phimix_series;
 
@@ -86,6 +87,9 @@ phimix_isa phimix_best_isa(void);
 /* Values and vectors share a format, or the values are single and the vectors half. */
 const phimix_kernels *phimix_kernels_for(phimix_isa isa, phimix_format values,
                                          phimix_format vectors);
+
+const phimix_kernels *phimix_complex_kernels_for(phimix_isa isa, phimix_format values,
+                                                 phimix_format vectors);
 
 /* to = scale from, where at least one of the formats is double or single. */
 void phimix_convert(phimix_isa isa, int64_t length, double scale, phimix_format from_format,

@@ -22,20 +22,23 @@ format_pairs = {
 
 foreach isa, isa_flags : instruction_sets
   foreach name, formats : format_pairs
-    kernel_libraries += static_library(
-      'kernels-@0@-@1@'.format(name, isa),
-      ['product_tmpl.c', 'vector_tmpl.c'] + (name == 'double' ? ['series_tmpl.c'] : []),
-      c_args: isa_flags + [
-        '-ffp-contract=fast',
-        '-DKERNEL_SUFFIX=@0@_@1@'.format(name, isa),
-        '-DKERNEL_VALUES=PHIMIX_' + formats[0],
-        '-DKERNEL_VECTORS=PHIMIX_' + formats[1],
-        '-DKERNEL_DOUBLE=' + (name == 'double' ? '1' : '0'),
-      ],
-      include_directories: private_include,
-      override_options: core_options,
-      gnu_symbol_visibility: 'hidden',
-      pic: true,
-    )
+    foreach width, suffix : {'1': '', '2': '_z'}
+      kernel_libraries += static_library(
+        'kernels-@0@-@1@@2@'.format(name, isa, suffix),
+        ['product_tmpl.c', 'vector_tmpl.c'] + (name + suffix == 'double' ? ['series_tmpl.c'] : []),
+        c_args: isa_flags + [
+          '-ffp-contract=fast',
+          '-DKERNEL_SUFFIX=@0@_@1@@2@'.format(name, isa, suffix),
+          '-DKERNEL_WIDTH=' + width,
+          '-DKERNEL_VALUES=PHIMIX_' + formats[0],
+          '-DKERNEL_VECTORS=PHIMIX_' + formats[1],
+          '-DKERNEL_DOUBLE=' + (name == 'double' ? '1' : '0'),
+        ],
+        include_directories: private_include,
+        override_options: core_options,
+        gnu_symbol_visibility: 'hidden',
+        pic: true,
+      )
+    endforeach
   endforeach
 endforeach

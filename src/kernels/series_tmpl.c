@@ -9,9 +9,9 @@ INLINE double add_term(const phimix_series *job, int diagonals, int k, const dou
     const int64_t rows = job->rows;
     reals squares = {0};
     for (int64_t i = 0; i < rows; i += LANES) {
-        reals x = load(WORKING, job->band, i) * load(WORKING, term, i - 1);
+        reals x = load(WORKING, job->band, i) * load(WORKING, term, i - job->below);
         for (int d = 1; d < diagonals; d++)
-            x += load(WORKING, job->band, d * rows + i) * load(WORKING, term, i + d - 1);
+            x += load(WORKING, job->band, d * rows + i) * load(WORKING, term, i + d - job->below);
         x *= inverse;
         store(WORKING, next, i, x);
         store(WORKING, job->sum, i, load(WORKING, job->sum, i) + x);
@@ -48,5 +48,7 @@ int KERNEL(series)(const phimix_series *job, double *peak)
         return series_with(job, 3, peak);
     if (job->diagonals == PHIMIX_FUSED + 1)
         return series_with(job, PHIMIX_FUSED + 1, peak);
+    if (job->diagonals == 7) /* three complex ones */
+        return series_with(job, 7, peak);
     return series_with(job, job->diagonals, peak);
 }

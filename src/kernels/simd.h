@@ -1,8 +1,8 @@
 /* What the kernel templates are written in: SIMD registers, and loads and stores that convert.
  *
  * The build defines KERNEL_SUFFIX, KERNEL_VALUES and KERNEL_VECTORS (two formats), KERNEL_DOUBLE
- * (1 if those are double) and KERNEL_BYTES (16 portable, 32 AVX2, 64 AVX-512). Each format's
- * rounding is written here and nowhere else. */
+ * (1 if those are double), KERNEL_WIDTH (2 for complex vectors, else 1) and KERNEL_BYTES (16
+ * portable, 32 AVX2, 64 AVX-512). Each format's rounding is written here and nowhere else. */
 #ifndef PHIMIX_KERNELS_SIMD_H
 #define PHIMIX_KERNELS_SIMD_H
 
@@ -30,15 +30,19 @@ typedef uint16_t shorts __attribute__((vector_size(KERNEL_BYTES / 2)));
 #if KERNEL_DOUBLE
 typedef double real;
 typedef doubles reals;
+typedef uint64_t lane_numbers __attribute__((vector_size(KERNEL_BYTES)));
 #define WORKING PHIMIX_DOUBLE
 #else
 typedef float real;
 typedef floats reals;
+typedef words lane_numbers;
 #define WORKING PHIMIX_SINGLE
 #endif
 
 enum {
-    LANES = KERNEL_BYTES / sizeof(real)
+    LANES = KERNEL_BYTES / sizeof(real),
+    WIDTH = KERNEL_WIDTH,
+    ROWS = LANES / WIDTH /* in a register */
 };
 
 void KERNEL(product)(const phimix_product *job, double *sums);
@@ -116,6 +120,11 @@ INLINE reals load(phimix_format format, const void *array, int64_t at)
     return x;
 }
 
+INLINE reals load_rows(phimix_format format, const void *array, int64_t row)
+{
+    return load(format, array, row * WIDTH);
+}
+
 INLINE void store(phimix_format format, void *array, int64_t at, reals x)
 {
 #if !KERNEL_DOUBLE
@@ -153,14 +162,17 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
     return ((const real *)array)[at];
 }
 
-/* The `real` that starts at entry index[i]. Indices are read in pairs, to save loads. */
+/* The `real` that starts at lane i's entry. Indices are read in pairs, to save loads. */
 INLINE real pick(phimix_format format, const void *array, const int32_t *index, int i)
 {
     uint64_t pair = 0;
     real x = 0;
-    memcpy(&pair, index + (i & ~1), sizeof pair);
+    if (WIDTH == 1)
+        memcpy(&pair, index + (i & ~1), sizeof pair);
     const bool upper = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-    const size_t at = upper ? pair >> 32 : (uint32_t)pair;
+    const size_t at = WIDTH == 2 ? 2 * (size_t)index[i / 2] + i % 2
+                      : upper    ? pair >> 32
+                                 : (uint32_t)pair;
     memcpy(&x, (const char *)array + at * phimix_format_size(format), sizeof x);
     return x;
 }
@@ -169,7 +181,7 @@ INLINE real pick(phimix_format format, const void *array, const int32_t *index, 
 #define PICK_4(i) PICK_2(i), PICK_2((i) + 2)
 #define PICK_8(i) PICK_4(i), PICK_4((i) + 4)
 
-/* array[index[i]] for each lane i. May read the two bytes after an entry. Separate loads beat
+/* array[index[i]] for ROWS indices. May read the two bytes after an entry. Separate loads beat
  * the gather instruction, by nearly a factor 2 on Zen 5. */
 INLINE reals gather(phimix_format format, const void *array, const int32_t *index)
 {
@@ -189,6 +201,76 @@ INLINE reals gather(phimix_format format, const void *array, const int32_t *inde
     }
 #endif
     return x;
+}
+
+/* Lane i of the result is lane ((i >> shift) & keep) ^ flip of x. */
+INLINE reals shuffle(reals x, int shift, int keep, int flip)
+{
+    lane_numbers from = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        from[i] = ((i >> shift) & keep) ^ flip;
+#ifdef __clang__
+    reals y = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        y[i] = x[from[i]];
+    return y;
+#else
+    return __builtin_shuffle(x, from);
+#endif
+}
+
+/* `even` and `odd` in turn. */
+INLINE reals alternate(real even, real odd)
+{
+    reals x = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        x[i] = i % 2 ? odd : even;
+    return x;
+}
+
+/* The next three put one number in both lanes of each complex one. */
+INLINE reals spread(reals x)
+{
+    return shuffle(x, 1, ~0, 0);
+}
+
+INLINE reals real_parts(reals x)
+{
+    return shuffle(x, 0, ~1, 0);
+}
+
+INLINE reals imaginary_parts(reals x)
+{
+    return shuffle(x, 0, ~1, 1);
+}
+
+/* i x */
+INLINE reals turn(reals x)
+{
+    return shuffle(x, 0, ~0, 1) * alternate(-1, 1);
+}
+
+INLINE reals only_part(reals x, int part)
+{
+    return WIDTH == 1 ? x : x * alternate(part == 0, part == 1);
+}
+
+/* A real or complex coefficient. C's own complex product would keep loops from vectorising. */
+typedef struct {
+    real re, im;
+} factor;
+
+INLINE factor factor_of(const double *c)
+{
+    return (factor){(real)c[0], (real)c[WIDTH - 1]};
+}
+
+INLINE reals times(factor c, reals x)
+{
+    return WIDTH == 1 ? c.re * x : c.re * x + c.im * turn(x);
 }
 
 INLINE real total(reals x)

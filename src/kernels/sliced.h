@@ -33,8 +33,9 @@ typedef struct {
     const phimix_slice *slice;
     const phimix_run *run;
     const int32_t *column;
-    const uint8_t *row; /* within the slice */
-    const void *value;
+    const uint8_t *row;      /* within the slice */
+    int width;               /* 2 for complex values, else 1 */
+    const void *value;       /* with a slice to spare at the end */
     const float *correction; /* added to the main diagonal; may be NULL */
     double scale;            /* the values in double are this times those stored here */
 } phimix_sliced;

@@ -10,18 +10,18 @@ typedef float as_floats __attribute__((vector_size(LANES * sizeof(float))));
 INLINE void update_with(int64_t length, double weight, const void *z, int terms, const double *c,
                         const void *const *v, void *out)
 {
-    real factor[PHIMIX_FUSED];
+    factor coefficient[PHIMIX_FUSED];
     const void *term[PHIMIX_FUSED];
     UNROLLED
     for (int k = 0; k < terms; k++) {
-        factor[k] = (real)c[k];
+        coefficient[k] = factor_of(c + (int64_t)k * WIDTH);
         term[k] = v[k];
     }
     for (int64_t i = 0; i < length; i += LANES) {
         reals sum = (real)weight * load(WORKING, z, i);
         UNROLLED
         for (int k = 0; k < terms; k++)
-            sum -= factor[k] * load(KERNEL_VECTORS, term[k], i);
+            sum -= times(coefficient[k], load(KERNEL_VECTORS, term[k], i));
         store(KERNEL_VECTORS, out, i, sum);
     }
 }
@@ -54,9 +54,9 @@ INLINE doubles widen(reals x, int half)
 INLINE void accumulate_with(int64_t length, int terms, const double *c, const void *const *v,
                             double *out)
 {
-    double factor[PHIMIX_FUSED];
+    double coefficient[PHIMIX_FUSED][WIDTH];
     const void *term[PHIMIX_FUSED];
-    memcpy(factor, c, (size_t)terms * sizeof *c);
+    memcpy(coefficient, c, (size_t)terms * sizeof *coefficient);
     memcpy(term, v, (size_t)terms * sizeof *v);
     for (int64_t i = 0; i < length; i += LANES) {
         reals x[PHIMIX_FUSED];
@@ -70,8 +70,11 @@ INLINE void accumulate_with(int64_t length, int terms, const double *c, const vo
             doubles sum;
             memcpy(&sum, out + i + half * LANES / 2, sizeof sum);
             UNROLLED
-            for (int k = 0; k < terms; k++)
-                sum += factor[k] * widen(x[k], half);
+            for (int k = 0; k < terms; k++) {
+                sum += coefficient[k][0] * widen(x[k], half);
+                if (WIDTH == 2)
+                    sum += coefficient[k][WIDTH - 1] * widen(turn(x[k]), half);
+            }
             memcpy(out + i + half * LANES / 2, &sum, sizeof sum);
         }
     }
@@ -85,7 +88,7 @@ static void accumulate(int64_t length, int terms, const double *c, const void *c
         return;
     }
     for (int k = 0; k < terms; k++)
-        accumulate_with(length, 1, c + k, v + k, out);
+        accumulate_with(length, 1, c + (int64_t)k * WIDTH, v + k, out);
 }
 
 /* Both conversions scale in double, since the scale itself may be beyond single's range. */
@@ -149,7 +152,7 @@ const phimix_kernels KERNEL(table) = {
     .pack = pack,
     .unpack = unpack,
     .largest = largest,
-#if KERNEL_DOUBLE
+#if KERNEL_DOUBLE && KERNEL_WIDTH == 1
     .series = KERNEL(series),
 #endif
 };

@@ -5,16 +5,6 @@
 #include "base/error.h"
 #include "base/small.h"
 
-static double *tail_of(const phimix_arnoldi *k, int j)
-{
-    return k->tail + (int64_t)j * k->system.p;
-}
-
-static double *gram_row(const phimix_arnoldi *k, double *gram, int j)
-{
-    return gram + (int64_t)j * k->capacity;
-}
-
 void phimix_arnoldi_rewind(phimix_arnoldi *k, int size)
 {
     k->size = size;
@@ -26,213 +16,32 @@ void phimix_arnoldi_rewind(phimix_arnoldi *k, int size)
     k->pending.scale = k->start_scale;
     k->pending.rest = k->start_scale * k->state.norm;
     k->pending.bulk = k->pending.rest;
-    memcpy(k->pending.tail, k->start_tail, (size_t)k->system.p * sizeof *k->tail);
-}
-
-/* The update that makes `weight` times the stored form of column j's remainder. */
-static phimix_sweep_update remainder_of(const phimix_arnoldi *k, int j, double weight)
-{
-    const int first = j < 0 ? 0 : k->column[j].first;
-    for (int i = first; i <= j; i++)
-        k->work[i] =
-            phimix_hessenberg_column(k, j)[i] * k->column[i].scale / k->pending.scale * weight;
-    return (phimix_sweep_update){k->pending.from, weight, j + 1 - first, k->vector + first,
-                                 k->work + first};
-}
-
-static void remainder_tail(const phimix_arnoldi *k, int j, double *tail)
-{
-    for (int s = 0; s < k->system.p; s++) {
-        tail[s] = k->pending.tail[s];
-        for (int i = j < 0 ? 0 : k->column[j].first; i <= j; i++)
-            tail[s] -= phimix_hessenberg_column(k, j)[i] * tail_of(k, i)[s];
-    }
-}
-
-/* Puts in H the coefficients that single arithmetic will really use. Their rounding errors would
- * otherwise act along the basis vectors, where no diffusion damps them. */
-static void round_coefficients(const phimix_arnoldi *k, int j)
-{
-    for (int i = k->column[j].first; i <= j; i++) {
-        const float rounded = (float)k->work[i];
-        if (isnormal(rounded))
-            phimix_hessenberg_column(k, j)[i] *= rounded / k->work[i];
-    }
-}
-
-/* Gives vector j its storage, scale and tail, and returns the update that forms its head. */
-static phimix_sweep_update place_vector(phimix_arnoldi *k, int j, phimix_formats formats)
-{
-    const int64_t bytes = (int64_t)phimix_format_size(formats.vector);
-    const int64_t start = j ? k->column[j - 1].end : 0;
-    phimix_column *const column = k->column + j;
-    *column =
-        (phimix_column){.formats = formats,
-                        .end = start + (k->system.team.rows + (int64_t)2 * PHIMIX_SLICE) * bytes};
-    k->vector[j] = (phimix_vector){k->pool + start + PHIMIX_SLICE * bytes, formats.vector};
-    phimix_clear_margins(&k->system.team, k->vector[j]);
-
-    /* Rounding can leave more than the exact remainder, and that must not overflow in half. */
-    const phimix_format working = phimix_format_arithmetic(formats.vector);
-    const double rest =
-        fmax(k->pending.rest, 4 * phimix_format_roundoff(working) * k->pending.bulk);
-    const double h = j ? phimix_subdiagonal(k, j - 1) : 1;
-    phimix_sweep_update update = {.from = k->pending.from};
-    if (rest > 0) {
-        const double target = phimix_format_target(formats.vector);
-        update = remainder_of(k, j - 1, phimix_power_below(k->pending.scale / rest * target));
-        column->scale = k->pending.scale / h / update.weight;
-        column->head = rest / h;
-        if (j > 0 && working != PHIMIX_DOUBLE)
-            round_coefficients(k, j - 1);
-    }
-    remainder_tail(k, j - 1, tail_of(k, j));
-    for (int s = 0; s < k->system.p; s++)
-        tail_of(k, j)[s] /= h;
-    return update;
-}
-
-/* Files the sweep's dot products: those among the vectors, and in `work` those with the product,
- * first of the heads and then whole, in units of `unit`. */
-static void record_dots(phimix_arnoldi *k, int j, double unit)
-{
-    const int first = k->column[j].first, p = k->system.p;
-    double *const head_dot = k->work, *const dot = k->work + k->capacity;
-    for (int i = first; i <= j; i++) {
-        const double *const pair =
-            k->sums + (i == j ? PHIMIX_SUM_ZX : PHIMIX_SUM_OTHERS + 2 * (i - first));
-        const double heads = pair[1] * k->column[i].scale * k->column[j].scale;
-        gram_row(k, k->head_gram, i)[j] = gram_row(k, k->head_gram, j)[i] = heads;
-        gram_row(k, k->gram, i)[j] = gram_row(k, k->gram, j)[i] =
-            heads + phimix_dot(p, tail_of(k, i), tail_of(k, j));
-        head_dot[i] = pair[0] * k->column[i].scale * (k->pending.scale / unit);
-        dot[i] = head_dot[i] + phimix_dot(p, tail_of(k, i), k->pending.tail) / unit;
-    }
-    k->column[j].head = k->column[j].scale * sqrt(k->sums[PHIMIX_SUM_XX]);
-}
-
-/* Two rounds of modified Gram-Schmidt, on the dot products alone. The newest vector goes first,
- * so that one that repeats an older one after a breakdown still gets its own eigenvalue. */
-static void project(const phimix_arnoldi *k, int j, double *h)
-{
-    const int first = k->column[j].first, count = j + 1 - first;
-    const double *const dot = k->work + k->capacity;
-    memset(h, 0, (size_t)(j + 2) * sizeof *h);
-    for (int round = 0; round < 2; round++) {
-        for (int i = j; i >= first; i--) {
-            const double *const gram = gram_row(k, k->gram, i);
-            if (gram[i] > 0)
-                h[i] += (dot[i] - phimix_dot(count, gram + first, h + first)) / gram[i];
-        }
-    }
-}
-
-/* The norm of the head of column j's remainder, by forming it. */
-static double measure_rest(phimix_arnoldi *k, int j)
-{
-    const phimix_vector spare = {k->system.operand, k->pending.from.format};
-    const double weight = phimix_power_below(k->pending.scale / k->pending.bulk);
-    const phimix_sweep sweep = {.x = spare,
-                                .update = remainder_of(k, j, weight),
-                                .product = {.given = spare, .z = spare, .weight = 1}};
-    phimix_run_sweep(&k->system.team, &sweep, k->sums);
-    return sqrt(k->sums[PHIMIX_SUM_ZZ]) / weight * k->pending.scale;
-}
-
-/* Fills column j of H from the sums of its sweep. */
-static void orthogonalise(phimix_arnoldi *k, int j)
-{
-    const int first = k->column[j].first, count = j + 1 - first, p = k->system.p;
-    const double whole = fmax(k->pending.scale, phimix_norm(p, k->pending.tail));
-    const double unit = whole > 0 ? phimix_power_below(whole) : 1;
-    double *const h = phimix_hessenberg_column(k, j);
-    record_dots(k, j, unit);
-    project(k, j, h);
-
-    double bulk = sqrt(k->sums[PHIMIX_SUM_ZZ]) * (k->pending.scale / unit), square = bulk * bulk;
-    for (int i = first; i <= j; i++) {
-        square += h[i] * (phimix_dot(count, gram_row(k, k->head_gram, i) + first, h + first) -
-                          2 * k->work[i]);
-        bulk += fabs(h[i]) * k->column[i].head;
-    }
-    for (int i = first; i <= j; i++)
-        h[i] *= unit;
-    k->pending.bulk = bulk * unit;
-    if (k->pending.scale == 0) /* then z is zero, and any scale serves */
-        k->pending.scale = k->pending.bulk;
-    const double trusted = k->pending.from.format == PHIMIX_DOUBLE ? 1e-9 : 1e-4;
-    if (square > trusted * bulk * bulk)
-        k->pending.rest = sqrt(square) * unit;
-    else
-        k->pending.rest = bulk > 0 ? measure_rest(k, j) : 0;
-
-    double tail[PHIMIX_MOST_SOURCES];
-    remainder_tail(k, j, tail);
-    h[j + 1] = hypot(k->pending.rest, phimix_norm(p, tail));
-}
-
-/* No tolerance enters here: a remainder that is merely small still makes a valid vector. */
-static bool is_invariant(const phimix_arnoldi *k, int j)
-{
-    const phimix_column *const column = k->column + j;
-    const phimix_format format = column->formats.vector;
-    const bool complete = column->first == 0 && j + 1 >= k->system.a->n + k->system.p;
-    const double roundoff = complete ? 100 * phimix_format_roundoff(format)
-                                     : 4 * phimix_format_roundoff(phimix_format_arithmetic(format));
-    const double size = column->image + phimix_norm(k->system.p, k->pending.tail);
-    return phimix_subdiagonal(k, j) <= roundoff * size;
-}
-
-/* Forms vector j, unless the update is empty, and then its column of H. */
-static phimix_status iterate(phimix_arnoldi *k, int j, phimix_sweep_update update)
-{
-    phimix_column *const column = k->column + j;
-    const phimix_factor factor = {column->formats, column->scale, column->head, tail_of(k, j)};
-    const phimix_sweep sweep = {
-        .x = k->vector[j],
-        .update = update,
-        .product = {.others = j - column->first, .other = k->vector + column->first}};
-    phimix_image image;
-    PHIMIX_TRY(phimix_system_apply(&k->system, &factor, sweep, &image, k->sums));
-
-    column->forcing = image.forcing;
-    column->image = image.scale * sqrt(k->sums[PHIMIX_SUM_ZZ]) + image.forcing;
-    k->pending.from = image.z;
-    k->pending.scale = image.scale;
-    for (int s = 0; s < k->system.p; s++)
-        k->pending.tail[s] = s ? tail_of(k, j)[s - 1] : 0;
-    orthogonalise(k, j);
-    k->exhausted = is_invariant(k, j);
-    k->stale = false;
-    return PHIMIX_OK;
+    memcpy(k->pending.tail, k->start_tail,
+           (size_t)k->system.p * k->system.team.width * sizeof *k->tail);
 }
 
 phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, phimix_formats formats)
 {
-    const int j = k->size;
+    phimix_status (*const iterate)(phimix_arnoldi *, int, const phimix_formats *) =
+        k->system.team.width == 1 ? phimix_arnoldi_iterate : phimix_arnoldi_iterate_z;
     if (k->stale)
-        PHIMIX_TRY(iterate(k, j - 1, (phimix_sweep_update){0}));
-    if (k->exhausted)
-        return PHIMIX_OK;
-    const phimix_sweep_update update = place_vector(k, j, formats);
-    /* A longer window grows into place, since only dot products within the last one are known. */
-    const int earliest = j ? k->column[j - 1].first : 0;
-    k->column[j].first = j + 1 - k->length > earliest ? j + 1 - k->length : earliest;
-    k->size++;
-    return iterate(k, j, update);
+        PHIMIX_TRY(iterate(k, k->size - 1, NULL));
+    return k->exhausted ? PHIMIX_OK : iterate(k, k->size++, &formats);
 }
 
 phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y, double negligible)
 {
+    const int width = k->system.team.width;
     int terms = k->size;
-    while (terms > 1 && (negligible -= fabs(y[terms - 1]) * k->column[terms - 1].head) > 0)
+    while (terms > 1 &&
+           (negligible -= phimix_magnitude(y, width, terms - 1) * k->column[terms - 1].head) > 0)
         terms--;
     double size = 0;
     for (int i = 0; i < k->size; i++)
-        size = fmax(size, fabs(y[i]) * k->column[i].head);
+        size = fmax(size, phimix_magnitude(y, width, i) * k->column[i].head);
     size = size > 0 ? phimix_power_below(size) : 1;
-    for (int i = 0; i < k->size; i++)
-        k->work[i] = y[i] * k->column[i].scale / size;
+    for (int i = 0; i < k->size * width; i++)
+        k->work[i] = y[i] * k->column[i / width].scale / size;
     phimix_scaled head = {.data = k->system.z[PHIMIX_DOUBLE], .scale = phimix_widen(size, 0)};
     head.norm = phimix_combine(&k->system.team, terms, k->work, k->vector, head.data);
     k->stale = true;

@@ -30,15 +30,17 @@ typedef struct {
 typedef struct {
     phimix_system system;
     int capacity;
-    int size;       /* vectors so far; H is size x size, with h below its last column */
-    int length;     /* of the orthogonalisation; may change between iterations */
-    bool exhausted; /* h is only rounding error: the space is invariant */
-    bool stale;     /* the last vector's product must be formed again */
+    int size;               /* vectors so far; H is size x size, with h below its last column */
+    int length;             /* of the orthogonalisation; may change between iterations */
+    bool exhausted;         /* h is only rounding error: the space is invariant */
+    bool real_coefficients; /* M is Hermitian, or said to be */
+    bool stale;             /* the last vector's product must be formed again */
 
     phimix_scaled state; /* the head that the basis starts from */
     double start_scale;
-    double *start_tail;
+    double *start_tail; /* scalars */
 
+    /* The arrays of doubles from here on hold scalars, which may be complex. */
     char *pool;
     phimix_vector *vector;
     phimix_column *column;
@@ -51,12 +53,12 @@ typedef struct {
 
 static inline double *phimix_hessenberg_column(const phimix_arnoldi *k, int j)
 {
-    return k->hessenberg + (int64_t)j * (k->capacity + 1);
+    return k->hessenberg + (int64_t)j * (k->capacity + 1) * k->system.team.width;
 }
 
 static inline double phimix_subdiagonal(const phimix_arnoldi *k, int j)
 {
-    return phimix_hessenberg_column(k, j)[j + 1];
+    return phimix_hessenberg_column(k, j)[(int64_t)(j + 1) * k->system.team.width];
 }
 
 /* Goes back to `size` vectors. From 0, the first will be (start_scale state.data, start_tail),
@@ -65,6 +67,11 @@ void phimix_arnoldi_rewind(phimix_arnoldi *k, int size);
 
 /* Adds a vector and its column of H. */
 phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, phimix_formats formats);
+
+/* What that does once for each type of scalar: forms vector j, unless `formats` is NULL because it
+ * is there already, and then its column of H. */
+phimix_status phimix_arnoldi_iterate(phimix_arnoldi *k, int j, const phimix_formats *formats);
+phimix_status phimix_arnoldi_iterate_z(phimix_arnoldi *k, int j, const phimix_formats *formats);
 
 /* The head of V y, less any last terms that add up to `negligible`. It is left where the latest
  * product was, until the basis next grows. */

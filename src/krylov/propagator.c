@@ -11,29 +11,44 @@ static const double widest_turn = 2.5;  /* imaginary extent, beyond which the te
 int64_t phimix_propagator_workspace(int capacity)
 {
     const int64_t rows = phimix_round_up(capacity, 8);
-    const int64_t series = (rows + 1) * rows + 6 * rows + 32;
+    const int64_t series = (rows + 3) * rows + 6 * rows + 48;
     const int64_t dense =
         (int64_t)(capacity + 1) * (capacity + 2) + phimix_dense_exp_workspace(capacity + 1);
     return series > dense ? series : dense;
 }
 
+/* A complex H is worked on as a real matrix of twice the order, with the phase of the time in it.
+ */
 static double entry(const phimix_arnoldi *k, int i, int j)
 {
-    return i <= j + 1 ? phimix_hessenberg_column(k, j)[i] : 0;
+    if (k->system.team.width == 1)
+        return i <= j + 1 ? phimix_hessenberg_column(k, j)[i] : 0;
+    if (i / 2 > j / 2 + 1)
+        return 0;
+    const double *const h = phimix_hessenberg_column(k, j / 2) + (i - i % 2), *const phase =
+                                                                                  k->system.phase;
+    const double re = phase[0] * h[0] - phase[1] * h[1], im = phase[0] * h[1] + phase[1] * h[0];
+    return i % 2 == j % 2 ? re : i % 2 ? im : -im;
+}
+
+/* The first row of column j that can be other than zero. */
+static int top_row(const phimix_arnoldi *k, int j)
+{
+    return k->column[j / k->system.team.width].first * k->system.team.width;
 }
 
 /* ---- The dense method ---------------------------------------------------- */
 
 static double dense_cost(const phimix_propagator *step)
 {
-    const double n = step->k->size + 1;
+    const double n = step->order + 1;
     return (8 + log2(1 + step->radius)) * (n * n * n / 5 + 8 * n * n + 100) + step->uses * n * n;
 }
 
 /* The last column of exp([dH e_1; 0 0]) is the mean of y over the first panel. */
 static void start_dense(phimix_propagator *step)
 {
-    const int order = step->k->size;
+    const int order = step->order;
     const int64_t n = order + 1;
     double *const e = memset(step->work, 0, (size_t)(n * n) * sizeof *e);
     for (int j = 0; j < order; j++)
@@ -48,7 +63,7 @@ static void start_dense(phimix_propagator *step)
 
 static void multiply_dense(const phimix_propagator *step, const double *x, double *restrict y)
 {
-    const int64_t order = step->k->size;
+    const int64_t order = step->order;
     memset(y, 0, (size_t)order * sizeof *y);
     for (int64_t j = 0; j < order; j++)
         for (int64_t i = 0; i < order; i++)
@@ -58,7 +73,7 @@ static void multiply_dense(const phimix_propagator *step, const double *x, doubl
 /* Each panel's mean is exp(d H) times the one before, so it takes the place of that. */
 static void next_integral(const phimix_propagator *step, double *integral)
 {
-    const int64_t order = step->k->size;
+    const int64_t order = step->order;
     double *const mean = step->work + order * (order + 1), *const spare = mean + order + 1;
     for (int64_t i = 0; i < order; i++)
         integral[i] = step->length * mean[i];
@@ -73,13 +88,14 @@ static void next_integral(const phimix_propagator *step, double *integral)
 static double locate_spectrum(phimix_propagator *step)
 {
     const phimix_arnoldi *const k = step->k;
-    int above = 1;
-    for (int j = 0; j < k->size; j++)
-        above = j - k->column[j].first > above ? j - k->column[j].first : above;
+    const int below = 2 * k->system.team.width - 1;
+    int above = below;
+    for (int j = 0; j < step->order; j++)
+        above = j - top_row(k, j) > above ? j - top_row(k, j) : above;
     double left = INFINITY, right = -INFINITY, top = -INFINITY, imaginary = 0;
-    for (int i = 0; i < k->size; i++) {
+    for (int i = 0; i < step->order; i++) {
         double symmetric = 0, skew = 0;
-        for (int j = i > above ? i - above : 0; j < k->size && j <= i + above; j++) {
+        for (int j = i > above ? i - above : 0; j < step->order && j <= i + above; j++) {
             symmetric += j == i ? 0 : fabs(entry(k, i, j) + entry(k, j, i)) / 2;
             skew += fabs(entry(k, i, j) - entry(k, j, i)) / 2;
         }
@@ -91,8 +107,9 @@ static double locate_spectrum(phimix_propagator *step)
     const double shift = fmin(0, (left + top) / 2);
     step->shift = step->length * shift;
     step->radius = step->length * hypot(right - shift, imaginary);
-    step->series.rows = (int)phimix_round_up(k->size, 8);
-    step->series.diagonals = above + 2;
+    step->series.rows = (int)phimix_round_up(step->order, 8);
+    step->series.diagonals = above + 1 + below;
+    step->series.below = below;
     return step->length * imaginary;
 }
 
@@ -132,10 +149,10 @@ static void start_series(phimix_propagator *step)
     series->extra_terms = k->system.p; /* a head that starts from 0 lags the tail by that many */
 
     const double length = step->length / step->pieces;
-    for (int j = 0; j < k->size; j++) {
-        for (int i = k->column[j].first; i <= j + 1 && i < k->size; i++)
-            band[(j - i + 1) * rows + i] = length * entry(k, i, j);
-        band[rows + j] -= step->shift / step->pieces;
+    for (int j = 0; j < step->order; j++) {
+        for (int i = top_row(k, j); i <= j + series->below && i < step->order; i++)
+            band[(j - i + series->below) * rows + i] = length * entry(k, i, j);
+        band[series->below * rows + j] -= step->shift / step->pieces;
     }
     find_weights(step);
     step->cost = series_cost(step);
@@ -145,7 +162,7 @@ static void start_series(phimix_propagator *step)
 static bool propagate_series(const phimix_propagator *step, const double *y, double *next,
                              double *integral)
 {
-    const int order = step->k->size;
+    const int order = step->order;
     const phimix_series *const series = &step->series;
     const phimix_kernels *const kernels =
         phimix_kernels_for(step->k->system.team.isa, PHIMIX_DOUBLE, PHIMIX_DOUBLE);
@@ -186,6 +203,7 @@ void phimix_propagator_start(phimix_propagator *step, const phimix_arnoldi *k, d
                              int uses, double *work)
 {
     step->k = k;
+    step->order = k->size * k->system.team.width;
     step->length = length;
     step->uses = uses;
     step->work = work;

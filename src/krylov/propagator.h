@@ -10,6 +10,7 @@
 
 typedef struct {
     const phimix_arnoldi *k;
+    int order;     /* of H as a real matrix */
     double length; /* d */
     int uses, integrals;
     double cost; /* of all uses, roughly, in cycles */
@@ -22,7 +23,7 @@ typedef struct {
     double weight[PHIMIX_SERIES_TERMS];
 } phimix_propagator;
 
-/* In doubles. */
+/* In doubles, for vectors of up to `capacity` reals. */
 int64_t phimix_propagator_workspace(int capacity);
 
 /* `uses` is the expected number of calls of phimix_propagate. */

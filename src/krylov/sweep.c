@@ -2,32 +2,42 @@
 
 #include <string.h>
 
+enum {
+    MOST_SUMS = 2 * (PHIMIX_SUM_OTHERS + 2 * PHIMIX_FUSED) /* from one call of a kernel */
+};
+
 /* The block in hand, with room for vectors that must change format on the way to a kernel. */
 typedef struct {
-    _Alignas(64) double scratch[PHIMIX_FUSED + 1][PHIMIX_BLOCK];
+    _Alignas(64) double scratch[PHIMIX_FUSED + 1][2 * PHIMIX_BLOCK];
     const phimix_team *team;
     const phimix_sweep *sweep;
-    int64_t first, rows;
+    int64_t first, rows, length; /* the last in reals */
 } block;
 
 static void move_to(block *b, int64_t index)
 {
     b->first = index * PHIMIX_BLOCK;
     b->rows = phimix_block_rows(b->team, b->first);
+    b->length = b->rows * b->team->width;
+}
+
+static void *part_of(const block *b, phimix_vector v)
+{
+    return phimix_vector_at(b->team, v, b->first);
 }
 
 static const phimix_kernels *kernels(const block *b, phimix_format format)
 {
-    return phimix_kernels_for(b->team->isa, format, format);
+    return phimix_team_kernels(b->team, format, format);
 }
 
 /* The block of v in `format`: in place, or converted into scratch row `slot`. */
 static const void *view(block *b, phimix_vector v, phimix_format format, int slot)
 {
-    const void *const data = phimix_vector_at(v, b->first);
+    const void *const data = part_of(b, v);
     if (v.format == format)
         return data;
-    phimix_convert(b->team->isa, b->rows, 1, v.format, data, format, b->scratch[slot]);
+    phimix_convert(b->team->isa, b->length, 1, v.format, data, format, b->scratch[slot]);
     return b->scratch[slot];
 }
 
@@ -55,7 +65,7 @@ static void update_block(block *b)
     const phimix_format format = fused ? x.format : working;
 
     const void *z = view(b, u->from, working, PHIMIX_FUSED);
-    void *const out = phimix_vector_at(x, b->first);
+    void *const out = part_of(b, x);
     for (int done = 0; z != out; done += PHIMIX_FUSED) {
         const int terms = done < u->terms ? smaller(u->terms - done, PHIMIX_FUSED) : 0;
         const void *term[PHIMIX_FUSED];
@@ -64,7 +74,8 @@ static void update_block(block *b)
         const bool last = terms == 0 || (done + terms == u->terms && format == x.format);
         void *const to = last ? out : b->scratch[PHIMIX_FUSED];
         kernels(b, last ? x.format : working)
-            ->update(b->rows, done ? 1 : u->weight, z, terms, terms ? u->c + done : NULL, term, to);
+            ->update(b->length, done ? 1 : u->weight, z, terms,
+                     terms ? u->c + (int64_t)done * b->team->width : NULL, term, to);
         z = to;
     }
 }
@@ -72,17 +83,17 @@ static void update_block(block *b)
 static void copy_operand(block *b)
 {
     const phimix_sweep_operand *const operand = &b->sweep->operand;
-    phimix_vector from = {phimix_vector_at(b->sweep->x, b->first), b->sweep->x.format};
+    phimix_vector from = {part_of(b, b->sweep->x), b->sweep->x.format};
     double scale = operand->scale;
     if (operand->rounding != from.format && operand->rounding != operand->copy.format) {
         const double target = phimix_format_target(operand->rounding);
-        phimix_convert(b->team->isa, b->rows, target, from.format, from.data, operand->rounding,
+        phimix_convert(b->team->isa, b->length, target, from.format, from.data, operand->rounding,
                        b->scratch[0]);
         from = (phimix_vector){b->scratch[0], operand->rounding};
         scale /= target;
     }
-    phimix_convert(b->team->isa, b->rows, scale, from.format, from.data, operand->copy.format,
-                   phimix_vector_at(operand->copy, b->first));
+    phimix_convert(b->team->isa, b->length, scale, from.format, from.data, operand->copy.format,
+                   part_of(b, operand->copy));
 }
 
 /* Puts y in the block of z, where the fused kernel cannot form it, and returns the weight that is
@@ -90,26 +101,25 @@ static void copy_operand(block *b)
 static double prepare_z(block *b, void *z)
 {
     const phimix_sweep_product *const p = &b->sweep->product;
-    phimix_vector y = {p->given.data ? phimix_vector_at(p->given, b->first) : NULL,
-                       p->given.format};
+    phimix_vector y = {p->given.data ? part_of(b, p->given) : NULL, p->given.format};
     if (p->matrix) {
         const phimix_vector operand = b->sweep->operand.copy;
-        double unused[PHIMIX_SUM_OTHERS] = {0};
+        double unused[MOST_SUMS] = {0};
         y = (phimix_vector){b->scratch[0], phimix_format_arithmetic(operand.format)};
         const phimix_product job = {.matrix = p->matrix,
                                     .first = b->first,
                                     .rows = b->rows,
                                     .weight = 1,
-                                    .x = phimix_vector_at(operand, b->first),
+                                    .x = part_of(b, operand),
                                     .z = y.data};
-        phimix_kernels_for(b->team->isa, p->values, operand.format)->product(&job, unused);
+        phimix_team_kernels(b->team, p->values, operand.format)->product(&job, unused);
     }
     if (y.data == z)
         return p->weight;
     if (y.data)
-        phimix_convert(b->team->isa, b->rows, p->weight, y.format, y.data, p->z.format, z);
+        phimix_convert(b->team->isa, b->length, p->weight, y.format, y.data, p->z.format, z);
     else
-        memset(z, 0, (size_t)b->rows * phimix_format_size(p->z.format));
+        memset(z, 0, (size_t)b->length * phimix_format_size(p->z.format));
     return 1;
 }
 
@@ -120,13 +130,15 @@ static void dot_others(block *b, void *z, double *sums)
     phimix_product job = {.rows = b->rows, .weight = 1, .z = z};
     job.x = view(b, b->sweep->x, p->z.format, PHIMIX_FUSED);
     for (int done = 0; done < p->others; done += job.others) {
-        double group[PHIMIX_SUM_OTHERS + 2 * PHIMIX_FUSED] = {0};
+        double group[MOST_SUMS] = {0};
         job.others = smaller(p->others - done, PHIMIX_FUSED - 1);
         for (int i = 0; i < job.others; i++)
             job.other[i] = view(b, p->other[done + i], p->z.format, i);
         kernels(b, p->z.format)->product(&job, group);
-        for (int i = 0; i < 2 * job.others; i++)
-            sums[PHIMIX_SUM_OTHERS + 2 * done + i] += group[PHIMIX_SUM_OTHERS + i];
+        const int width = b->team->width;
+        for (int i = PHIMIX_SUM_OTHERS * width; i < (PHIMIX_SUM_OTHERS + 2 * job.others) * width;
+             i++)
+            sums[2 * done * width + i] += group[i];
     }
 }
 
@@ -134,11 +146,11 @@ static void dot_others(block *b, void *z, double *sums)
 static void simulate_format(block *b, const phimix_kernels *k, phimix_product *job)
 {
     const phimix_sweep_product *const p = &b->sweep->product;
-    double unused[PHIMIX_SUM_OTHERS + 2 * PHIMIX_FUSED] = {0};
+    double unused[MOST_SUMS] = {0};
     k->product(job, unused);
-    phimix_convert(b->team->isa, b->rows, p->scale, PHIMIX_DOUBLE, job->z, p->rounding,
+    phimix_convert(b->team->isa, b->length, p->scale, PHIMIX_DOUBLE, job->z, p->rounding,
                    b->scratch[0]);
-    phimix_convert(b->team->isa, b->rows, 1 / p->scale, p->rounding, b->scratch[0], PHIMIX_DOUBLE,
+    phimix_convert(b->team->isa, b->length, 1 / p->scale, p->rounding, b->scratch[0], PHIMIX_DOUBLE,
                    job->z);
     job->matrix = NULL;
     job->weight = 1;
@@ -154,17 +166,17 @@ static void product_block(block *b, double *sums)
     phimix_product job = {.matrix = direct ? p->matrix : NULL,
                           .first = b->first,
                           .rows = b->rows,
-                          .x = phimix_vector_at(x, b->first),
-                          .z = phimix_vector_at(p->z, b->first),
+                          .x = part_of(b, x),
+                          .z = part_of(b, p->z),
                           .others = fused ? p->others : 0,
                           .sources = p->sources,
                           .source = p->source,
                           .source_weight = p->source_weight};
     job.weight = direct ? p->weight : prepare_z(b, job.z);
     for (int i = 0; i < job.others; i++)
-        job.other[i] = phimix_vector_at(p->other[i], b->first);
+        job.other[i] = part_of(b, p->other[i]);
     const phimix_kernels *const k =
-        phimix_kernels_for(b->team->isa, direct ? p->values : x.format, x.format);
+        phimix_team_kernels(b->team, direct ? p->values : x.format, x.format);
     if (p->rounding != PHIMIX_DOUBLE && p->scale > 0)
         simulate_format(b, k, &job);
     k->product(&job, sums);
@@ -227,7 +239,8 @@ static void finish_part(const phimix_team *team, const void *job, int64_t begin,
 
 void phimix_run_sweep(const phimix_team *team, const phimix_sweep *sweep, double *sums)
 {
-    const int count = sweep->product.z.data ? PHIMIX_SUM_OTHERS + 2 * sweep->product.others : 0;
+    const int count =
+        sweep->product.z.data ? (PHIMIX_SUM_OTHERS + 2 * sweep->product.others) * team->width : 0;
     for (int i = 0; i < count; i++)
         sums[i] = 0;
     /* What a callback gives has not been scaled yet, so its subnormals may matter. */

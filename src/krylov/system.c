@@ -3,12 +3,13 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/small.h"
 
 void phimix_clear_margins(const phimix_team *team, phimix_vector v)
 {
-    const size_t bytes = PHIMIX_SLICE * phimix_format_size(v.format);
-    memset(phimix_vector_at(v, -PHIMIX_SLICE), 0, bytes);
-    memset(phimix_vector_at(v, team->rows), 0, bytes);
+    const size_t bytes = phimix_format_size(v.format) * PHIMIX_SLICE * team->width;
+    memset(phimix_vector_at(team, v, -PHIMIX_SLICE), 0, bytes);
+    memset(phimix_vector_at(team, v, team->rows), 0, bytes);
 }
 
 static void count_product(phimix_system *system, phimix_format values, phimix_formats formats)
@@ -51,8 +52,11 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
                                   phimix_sweep *sweep, product_size *size)
 {
     const phimix_formats formats = factor->formats;
+    const phimix_team *const team = &system->team;
     const phimix_format format =
-        formats.values != PHIMIX_DOUBLE && system->a->apply_single ? PHIMIX_SINGLE : PHIMIX_DOUBLE;
+        formats.values != PHIMIX_DOUBLE && phimix_has_single_routine(system->a, team->width)
+            ? PHIMIX_SINGLE
+            : PHIMIX_DOUBLE;
     const double target = phimix_format_target(formats.vector);
     phimix_sweep update = {.x = sweep->x, .update = sweep->update};
     if (formats.vector != format || formats.operand != format)
@@ -65,13 +69,16 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
     const void *const x = update.operand.copy.data ? system->operand : sweep->x.data;
     count_product(system, format, formats);
     phimix_float_mode_restore(system->caller);
-    const phimix_status status = phimix_operator_call(system->a, format, x, y.data);
+    const phimix_status status =
+        phimix_operator_call(system->a, format, team->width, x, y.data, system->spare);
     system->caller = phimix_float_mode_enter();
     PHIMIX_TRY(status);
 
     const int64_t n = system->a->n;
-    memset(phimix_vector_at(y, n), 0, (size_t)(system->team.rows - n) * phimix_format_size(format));
-    const double largest = phimix_kernels_for(system->team.isa, format, format)->largest(n, y.data);
+    memset(phimix_vector_at(team, y, n), 0,
+           (size_t)(team->rows - n) * team->width * phimix_format_size(format));
+    const double largest =
+        phimix_team_kernels(team, format, format)->largest(n * team->width, y.data);
     if (!isfinite(largest))
         return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
     sweep->product.given = y;
@@ -87,15 +94,16 @@ static const void *source_data(const phimix_system *system, phimix_source *sourc
     if (format == PHIMIX_DOUBLE)
         return source->b.data;
     if (!source->has_single)
-        phimix_convert(system->team.isa, system->team.rows, 1, PHIMIX_DOUBLE, source->b.data,
-                       PHIMIX_SINGLE, source->single);
+        phimix_convert(system->team.isa, system->team.rows * system->team.width, 1, PHIMIX_DOUBLE,
+                       source->b.data, PHIMIX_SINGLE, source->single);
     source->has_single = true;
     return source->single;
 }
 
 static double source_size(const phimix_system *system, const double *tail, int k)
 {
-    return fabs(tail[k] * system->source[k].weight) * system->source[k].b.norm;
+    return phimix_magnitude(tail, system->team.width, k) * fabs(system->source[k].weight) *
+           system->source[k].b.norm;
 }
 
 phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
@@ -125,12 +133,16 @@ phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *fa
     }
 
     const void *source[PHIMIX_MOST_SOURCES];
-    double weight[PHIMIX_MOST_SOURCES];
+    double weight[2 * PHIMIX_MOST_SOURCES];
+    const int width = system->team.width;
     int sources = 0;
     for (int k = 0; k < system->p; k++) {
         if (source_size(system, factor->tail, k) > negligible) {
             source[sources] = source_data(system, system->source + k, working);
-            weight[sources++] = factor->tail[k] * system->source[k].weight / image->scale;
+            for (int part = 0; part < width; part++)
+                weight[sources * width + part] =
+                    factor->tail[k * width + part] * system->source[k].weight / image->scale;
+            sources++;
         }
     }
     sweep.product.z = image->z;

@@ -35,11 +35,13 @@ typedef struct {
     phimix_float_mode caller; /* under which callbacks run */
     phimix_sliced narrow;     /* the values in the one format below single that the call uses */
     double t;
-    double size; /* of tA: a bound if A is stored, else the most that products have shown */
+    double phase[2]; /* the state obeys y' = phase M y: so M stays Hermitian for a complex time */
+    double size;     /* of tA: a bound if A is stored, else the most that products have shown */
     int p;
     phimix_source *source;
     void *z[2];    /* the latest product, in double or in single */
     void *operand; /* a padded vector with room for doubles */
+    double *spare; /* another, for a real callback on complex vectors */
 
     int64_t products[3]; /* in double, in single, and below */
 } phimix_system;

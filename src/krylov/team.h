@@ -7,6 +7,7 @@
 typedef struct {
     phimix_isa isa;
     int64_t rows; /* padded to whole slices */
+    int width;    /* of an entry: 2 if complex */
     int parts;
     int64_t stride; /* of the parts in `partial` */
     double *partial;
@@ -18,9 +19,16 @@ typedef struct {
     phimix_format format;
 } phimix_vector;
 
-static inline void *phimix_vector_at(phimix_vector v, int64_t row)
+static inline void *phimix_vector_at(const phimix_team *team, phimix_vector v, int64_t row)
 {
-    return (char *)v.data + row * (int64_t)phimix_format_size(v.format);
+    return (char *)v.data + row * team->width * (int64_t)phimix_format_size(v.format);
+}
+
+static inline const phimix_kernels *phimix_team_kernels(const phimix_team *team,
+                                                        phimix_format values, phimix_format vectors)
+{
+    return (team->width == 1 ? phimix_kernels_for : phimix_complex_kernels_for)(team->isa, values,
+                                                                                vectors);
 }
 
 /* The rows of the block that starts at row `first`. */

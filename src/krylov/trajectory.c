@@ -38,15 +38,17 @@ static void trace_solution(phimix_trajectory *path, phimix_propagator *step, int
 /* An entry that oscillates within a panel integrates to little, yet can drive an error in
  * resonance. Its values at the ends then give its size; for a monotone entry they change nothing.
  */
-static void take_magnitudes(phimix_trajectory *path, int order)
+static void take_magnitudes(phimix_trajectory *path, int size, int width)
 {
     const double panel = path->span / PHIMIX_PANELS;
     for (int i = 0; i < path->panels; i++) {
         const double *const from = phimix_trajectory_at(path, i), *const to = from + path->stride;
         double *const area = phimix_trajectory_area(path, i);
-        for (int j = 0; j < order; j++)
-            area[j] =
-                phimix_larger(panel * phimix_smaller(fabs(from[j]), fabs(to[j])), fabs(area[j]));
+        for (int j = 0; j < size; j++) {
+            const double ends =
+                phimix_smaller(phimix_magnitude(from, width, j), phimix_magnitude(to, width, j));
+            area[j] = phimix_larger(panel * ends, phimix_magnitude(area, width, j));
+        }
     }
 }
 
@@ -73,11 +75,11 @@ void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span,
     phimix_propagator_start(&step, k, span / PHIMIX_PANELS, (probe ? 2 : 1) * PHIMIX_PANELS,
                             path->work);
     path->span = span;
-    trace_solution(path, &step, k->size);
-    take_magnitudes(path, k->size);
+    trace_solution(path, &step, step.order);
+    take_magnitudes(path, k->size, k->system.team.width);
     memset(path->probe, 0, sizeof path->probe);
     if (probe || (phimix_operator_symmetry(k->system.a) == PHIMIX_SYMMETRY_GENERAL &&
                   path->norm[path->panels] < 1e-2))
-        trace_probe(path, &step, k->size);
+        trace_probe(path, &step, step.order);
     path->cost = step.cost;
 }

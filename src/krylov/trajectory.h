@@ -31,6 +31,7 @@ static inline double *phimix_trajectory_area(const phimix_trajectory *path, int 
     return path->area + (int64_t)panel * path->stride;
 }
 
+/* `capacity` counts reals. */
 void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, phimix_arena *arena);
 
 /* The probe runs if asked for, and where a non-normal matrix may damp y far more than an error. */

@@ -14,12 +14,11 @@ typedef struct {
 static void copy_part(const phimix_team *team, const void *job, int64_t begin, int64_t end,
                       double *sums)
 {
-    (void)team;
     const copy_job copy = *(const copy_job *)job;
-    const int64_t last = end * PHIMIX_BLOCK < copy.n ? end * PHIMIX_BLOCK : copy.n;
+    const int64_t last = (end * PHIMIX_BLOCK < copy.n ? end * PHIMIX_BLOCK : copy.n) * team->width;
     double squares = 0;
 #pragma omp simd reduction(+ : squares) simdlen(8)
-    for (int64_t i = begin * PHIMIX_BLOCK; i < last; i++) {
+    for (int64_t i = begin * PHIMIX_BLOCK * team->width; i < last; i++) {
         const double x = copy.from[i] * copy.factor[0] * copy.factor[1];
         copy.to[i] = x;
         squares += x * x;
@@ -46,7 +45,7 @@ void phimix_import(const phimix_team *team, int64_t n, const double *from, doubl
     x->scale = phimix_widen(1, exponent);
     x->norm =
         largest > 0 ? sqrt(copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data)) : 0;
-    for (int64_t i = largest > 0 ? n : 0; i < team->rows; i++)
+    for (int64_t i = largest > 0 ? n * team->width : 0; i < team->rows * team->width; i++)
         x->data[i] = 0;
 }
 
@@ -73,24 +72,24 @@ static void combine_part(const phimix_team *team, const void *job, int64_t begin
 {
     const combine_job *const c = job;
     /* Long stretches let the prefetcher get going on each vector; the sum stays in the cache. */
-    const int64_t stretch = (int64_t)32 * PHIMIX_BLOCK;
+    const int64_t stretch = (int64_t)32 * PHIMIX_BLOCK / team->width;
     const int64_t last = end * PHIMIX_BLOCK < team->rows ? end * PHIMIX_BLOCK : team->rows;
     for (int64_t first = begin * PHIMIX_BLOCK; first < last; first += stretch) {
-        const int64_t rows = last - first < stretch ? last - first : stretch;
-        double *const out = memset(c->out + first, 0, (size_t)rows * sizeof *out);
+        const int64_t length = (last - first < stretch ? last - first : stretch) * team->width;
+        double *const out = memset(c->out + first * team->width, 0, (size_t)length * sizeof *out);
         for (int done = 0, terms = 0; done < c->terms; done += terms) {
             const phimix_format format = c->v[done].format;
             const void *term[PHIMIX_FUSED];
             for (terms = 0; terms < PHIMIX_FUSED && done + terms < c->terms &&
                             c->v[done + terms].format == format;
                  terms++)
-                term[terms] = phimix_vector_at(c->v[done + terms], first);
-            phimix_kernels_for(team->isa, format, format)
-                ->accumulate(rows, terms, c->c + done, term, out);
+                term[terms] = phimix_vector_at(team, c->v[done + terms], first);
+            phimix_team_kernels(team, format, format)
+                ->accumulate(length, terms, c->c + (int64_t)done * team->width, term, out);
         }
         double squares = 0;
 #pragma omp simd reduction(+ : squares) simdlen(8)
-        for (int64_t i = 0; i < rows; i++)
+        for (int64_t i = 0; i < length; i++)
             squares += out[i] * out[i];
         sums[0] += squares;
     }

@@ -23,7 +23,7 @@ static inline phimix_wide phimix_scaled_norm(const phimix_scaled *x)
 void phimix_import(const phimix_team *team, int64_t n, const double *from, double largest,
                    phimix_scaled *x);
 
-/* Whether the entries of x fit in doubles. */
+/* Whether the first n reals of x fit in doubles. */
 bool phimix_fits(int64_t n, const phimix_scaled *x);
 void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to);
 

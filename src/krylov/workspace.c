@@ -13,24 +13,25 @@ static void lay_out_small(phimix_workspace *space, const phimix_needs *needs, in
 {
     phimix_arnoldi *const k = &space->arnoldi;
     phimix_team *const team = &k->system.team;
+    const int64_t width = needs->width, sums = (2 * m + 3) * width;
     k->capacity = (int)m;
     k->vector = phimix_arena_take(arena, m, sizeof *k->vector);
     k->column = phimix_arena_take(arena, m, sizeof *k->column);
     k->system.source = phimix_arena_take(arena, needs->p, sizeof *k->system.source);
-    k->start_tail = take_doubles(arena, needs->p);
-    k->pending.tail = take_doubles(arena, needs->p);
-    k->tail = take_doubles(arena, m * needs->p);
-    k->sums = take_doubles(arena, 2 * m + 3);
-    k->work = take_doubles(arena, 2 * m + 3);
+    k->start_tail = take_doubles(arena, needs->p * width);
+    k->pending.tail = take_doubles(arena, needs->p * width);
+    k->tail = take_doubles(arena, m * needs->p * width);
+    k->sums = take_doubles(arena, sums);
+    k->work = take_doubles(arena, sums);
     team->parts = needs->parts;
-    team->stride = phimix_round_up(2 * m + 3, 16);
+    team->stride = phimix_round_up(sums, 16);
     team->partial = take_doubles(arena, team->parts * team->stride);
     space->estimates = take_doubles(arena, PHIMIX_ESTIMATE_ROWS * m);
     space->outputs = phimix_arena_take(arena, needs->times, sizeof *space->outputs);
-    k->hessenberg = take_doubles(arena, m * (m + 1));
-    k->gram = take_doubles(arena, m * m);
-    k->head_gram = take_doubles(arena, m * m);
-    phimix_trajectory_lay_out(&space->path, (int)m, arena);
+    k->hessenberg = take_doubles(arena, m * (m + 1) * width);
+    k->gram = take_doubles(arena, m * m * width);
+    k->head_gram = take_doubles(arena, m * m * width);
+    phimix_trajectory_lay_out(&space->path, (int)(m * width), arena);
 }
 
 /* Returns the bytes needed. With a NULL base, it only counts them. */
@@ -41,7 +42,7 @@ static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m
     lay_out_small(space, needs, m, &arena);
 
     /* The margins also keep vectors whose length is a power of two from sharing cache sets. */
-    const int64_t rows = k->system.team.rows + (int64_t)2 * PHIMIX_SLICE;
+    const int64_t rows = (k->system.team.rows + (int64_t)2 * PHIMIX_SLICE) * needs->width;
     const int64_t single_rows = needs->single_arithmetic ? rows : 0;
     k->state.data = take_doubles(&arena, rows);
     k->system.z[PHIMIX_DOUBLE] = take_doubles(&arena, rows);
@@ -54,7 +55,9 @@ static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m
     }
     k->pool = phimix_arena_take(&arena, rows, (size_t)m * phimix_format_size(needs->widest));
     double *const operand = take_doubles(&arena, rows);
-    k->system.operand = operand ? operand + PHIMIX_SLICE : NULL;
+    k->system.operand = operand ? operand + (int64_t)PHIMIX_SLICE * needs->width : NULL;
+    const bool split = !needs->a->matrix && phimix_operator_width(needs->a) < needs->width;
+    k->system.spare = take_doubles(&arena, split ? rows : 0);
     return arena.used;
 }
 
@@ -89,6 +92,7 @@ phimix_status phimix_workspace_prepare(phimix_workspace *space, const phimix_nee
     if (n > PTRDIFF_MAX / 64)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for vectors of n = %" PRId64, n);
     space->arnoldi.system.team.rows = phimix_round_up(n, PHIMIX_SLICE);
+    space->arnoldi.system.team.width = needs->width;
 
     const int64_t narrow = needs->a->matrix && needs->narrow > PHIMIX_SINGLE
                                ? phimix_narrow_bytes(needs->a->matrix, needs->narrow)

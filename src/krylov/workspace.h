@@ -9,6 +9,7 @@
 typedef struct {
     const phimix_operator *a;
     int p;
+    int width; /* of the vectors' entries */
     int64_t times;
     int parts;
     int most_vectors, fewest_vectors;
@@ -20,7 +21,8 @@ typedef struct {
 
 /* An output of a call. */
 typedef struct {
-    double t;
+    double t; /* the time is t times the phase, which is 1 for a real time */
+    double phase[2];
     double *w;
 } phimix_output;
 

@@ -5,6 +5,11 @@
 
 static const int64_t largest_order = 2000000000; /* columns are stored in 32 bits */
 
+typedef struct {
+    const double *data;
+    int width;
+} numbers;
+
 static phimix_indices wide(const int64_t *data, int base)
 {
     return (phimix_indices){data, true, base};
@@ -83,11 +88,11 @@ phimix_status phimix_check_csr(int64_t n, const int64_t *row_start, const int64_
 
 /* Takes over `source`. */
 static phimix_status build(int64_t n, phimix_indices row_start, phimix_indices column,
-                           int64_t *source, const double *value, phimix_operator **a)
+                           int64_t *source, numbers value, phimix_operator **a)
 {
     phimix_matrix *matrix = NULL;
-    PHIMIX_TRY(phimix_matrix_create(n, row_start, column, source, &matrix));
-    const phimix_status status = phimix_matrix_set_values(matrix, value);
+    PHIMIX_TRY(phimix_matrix_create(n, row_start, column, source, value.width, &matrix));
+    const phimix_status status = phimix_matrix_set_values(matrix, value.data);
     if (status != PHIMIX_OK) {
         phimix_matrix_destroy(matrix);
         return status;
@@ -130,7 +135,7 @@ static void add_entry(const sorted_rows *rows, int64_t row, int64_t column, int6
     rows->source[at] = source;
 }
 
-static phimix_status build_sorted(int64_t n, const sorted_rows *rows, const double *value,
+static phimix_status build_sorted(int64_t n, const sorted_rows *rows, numbers value,
                                   phimix_operator **a)
 {
     const phimix_status status =
@@ -141,7 +146,7 @@ static phimix_status build_sorted(int64_t n, const sorted_rows *rows, const doub
 }
 
 static phimix_status from_csr(int64_t n, phimix_indices row_start, phimix_indices column,
-                              const double *value, phimix_operator **a)
+                              numbers value, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, row_start.base, a));
     PHIMIX_TRY(check_rows(n, row_start, column));
@@ -149,7 +154,7 @@ static phimix_status from_csr(int64_t n, phimix_indices row_start, phimix_indice
 }
 
 static phimix_status from_csc(int64_t n, phimix_indices column_start, phimix_indices row,
-                              const double *value, phimix_operator **a)
+                              numbers value, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, row.base, a));
     PHIMIX_TRY(check_starts("column_start", n, column_start));
@@ -167,7 +172,7 @@ static phimix_status from_csc(int64_t n, phimix_indices column_start, phimix_ind
 }
 
 static phimix_status from_coo(int64_t n, int64_t entries, phimix_indices row, phimix_indices column,
-                              const double *value, phimix_operator **a)
+                              numbers value, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, row.base, a));
     PHIMIX_TRY(phimix_check_count("entries", entries));
@@ -181,11 +186,11 @@ static phimix_status from_coo(int64_t n, int64_t entries, phimix_indices row, ph
     return build_sorted(n, &rows, value, a);
 }
 
-phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
-                                         phimix_operator **a)
+static phimix_status from_dense(int64_t n, numbers value, int64_t lda, phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, 0, a));
-    PHIMIX_REQUIRE(value);
+    if (!value.data)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "value is NULL");
     PHIMIX_TRY(phimix_check_leading_dimension("lda", lda, n, n));
     sorted_rows rows;
     PHIMIX_TRY(allocate_rows(&rows, n, n * n));
@@ -197,42 +202,43 @@ phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t
     return build_sorted(n, &rows, value, a);
 }
 
-phimix_status phimix_operator_from_csr(int64_t n, const int64_t *row_start, const int64_t *column,
-                                       const double *value, int base, phimix_operator **a)
+/* The public constructors, for one type of index and one of value. */
+#define CONSTRUCTORS(suffix, index_type, indices, value_type, width)                               \
+    phimix_status phimix_operator_from_csr##suffix(                                                \
+        int64_t n, const index_type *row_start, const index_type *column, const value_type *value, \
+        int base, phimix_operator **a)                                                             \
+    {                                                                                              \
+        return from_csr(n, indices(row_start, base), indices(column, base),                        \
+                        (numbers){(const double *)value, width}, a);                               \
+    }                                                                                              \
+    phimix_status phimix_operator_from_csc##suffix(int64_t n, const index_type *column_start,      \
+                                                   const index_type *row, const value_type *value, \
+                                                   int base, phimix_operator **a)                  \
+    {                                                                                              \
+        return from_csc(n, indices(column_start, base), indices(row, base),                        \
+                        (numbers){(const double *)value, width}, a);                               \
+    }                                                                                              \
+    phimix_status phimix_operator_from_coo##suffix(                                                \
+        int64_t n, int64_t entries, const index_type *row, const index_type *column,               \
+        const value_type *value, int base, phimix_operator **a)                                    \
+    {                                                                                              \
+        return from_coo(n, entries, indices(row, base), indices(column, base),                     \
+                        (numbers){(const double *)value, width}, a);                               \
+    }
+
+CONSTRUCTORS(, int64_t, wide, double, 1)
+CONSTRUCTORS(_i32, int32_t, narrow, double, 1)
+CONSTRUCTORS(_z, int64_t, wide, phimix_complex, 2)
+CONSTRUCTORS(_i32_z, int32_t, narrow, phimix_complex, 2)
+
+phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
+                                         phimix_operator **a)
 {
-    return from_csr(n, wide(row_start, base), wide(column, base), value, a);
+    return from_dense(n, (numbers){value, 1}, lda, a);
 }
 
-phimix_status phimix_operator_from_csr_i32(int64_t n, const int32_t *row_start,
-                                           const int32_t *column, const double *value, int base,
+phimix_status phimix_operator_from_dense_z(int64_t n, const phimix_complex *value, int64_t lda,
                                            phimix_operator **a)
 {
-    return from_csr(n, narrow(row_start, base), narrow(column, base), value, a);
-}
-
-phimix_status phimix_operator_from_csc(int64_t n, const int64_t *column_start, const int64_t *row,
-                                       const double *value, int base, phimix_operator **a)
-{
-    return from_csc(n, wide(column_start, base), wide(row, base), value, a);
-}
-
-phimix_status phimix_operator_from_csc_i32(int64_t n, const int32_t *column_start,
-                                           const int32_t *row, const double *value, int base,
-                                           phimix_operator **a)
-{
-    return from_csc(n, narrow(column_start, base), narrow(row, base), value, a);
-}
-
-phimix_status phimix_operator_from_coo(int64_t n, int64_t entries, const int64_t *row,
-                                       const int64_t *column, const double *value, int base,
-                                       phimix_operator **a)
-{
-    return from_coo(n, entries, wide(row, base), wide(column, base), value, a);
-}
-
-phimix_status phimix_operator_from_coo_i32(int64_t n, int64_t entries, const int32_t *row,
-                                           const int32_t *column, const double *value, int base,
-                                           phimix_operator **a)
-{
-    return from_coo(n, entries, narrow(row, base), narrow(column, base), value, a);
+    return from_dense(n, (numbers){(const double *)value, 2}, lda, a);
 }

@@ -134,3 +134,38 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *va
                            fmin(by_rows.forward, by_columns.forward),
                            symmetry};
 }
+
+/* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real
+ * part of c, and is at most its size for the imaginary part. */
+static void add_growth(phimix_growth *sum, const phimix_bounds *x, double re, double im)
+{
+    if (x->size == 0)
+        return;
+    const double in_norm = re * (re > 0 ? x->highest : x->lowest);
+    const double by_sums = re * (re > 0 ? x->highest_by_sums : x->lowest_by_sums);
+    sum->proven += in_norm + fabs(im) * x->size;
+    sum->likely += x->symmetry == PHIMIX_SYMMETRY_SKEW ? 0 : fmin(in_norm, by_sums);
+    sum->likely += x->symmetry == PHIMIX_SYMMETRY_SYMMETRIC ? 0 : fabs(im) * x->size;
+}
+
+phimix_growth phimix_growth_of(const phimix_bounds *parts, double re, double im)
+{
+    phimix_growth growth = {0};
+    add_growth(&growth, parts, re, im);
+    add_growth(&growth, parts + 1, -im, re);
+    return growth;
+}
+
+static bool has(const phimix_bounds *parts, int part, phimix_symmetry symmetry)
+{
+    return parts[part].symmetry == symmetry || parts[part].size <= 1e-14 * parts[1 - part].size;
+}
+
+phimix_symmetry phimix_symmetry_of(const phimix_bounds *parts)
+{
+    if (has(parts, 0, PHIMIX_SYMMETRY_SYMMETRIC) && has(parts, 1, PHIMIX_SYMMETRY_SKEW))
+        return PHIMIX_SYMMETRY_SYMMETRIC;
+    if (has(parts, 0, PHIMIX_SYMMETRY_SKEW) && has(parts, 1, PHIMIX_SYMMETRY_SYMMETRIC))
+        return PHIMIX_SYMMETRY_SKEW;
+    return PHIMIX_SYMMETRY_GENERAL;
+}

@@ -16,6 +16,17 @@ typedef struct {
     phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
 } phimix_bounds;
 
+/* Rates at which exp(s c A) can grow, for a complex c = re + i im. */
+typedef struct {
+    double proven;
+    double likely; /* trusts the symmetry, and the bounds by sums */
+} phimix_growth;
+
+/* These two take the bounds of A's real and imaginary parts. Symmetric means Hermitian here, and
+ * skew, skew-Hermitian. */
+phimix_growth phimix_growth_of(const phimix_bounds *parts, double re, double im);
+phimix_symmetry phimix_symmetry_of(const phimix_bounds *parts);
+
 /* `scratch` has room for a padded vector. */
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
                                  double *scratch);

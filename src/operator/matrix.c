@@ -26,9 +26,10 @@ static phimix_status allocate_values(phimix_matrix *m)
     m->seen_bits = 1;
     while (m->seen_bits < MOST_SEEN_BITS && 1 << m->seen_bits < 4 * runs)
         m->seen_bits++;
-    m->value = phimix_allocate(room * PHIMIX_SLICE, sizeof *m->value);
-    m->single = phimix_allocate(room * PHIMIX_SLICE, sizeof *m->single);
-    m->filling = phimix_allocate(pattern->longest_slice, sizeof *m->filling);
+    const int64_t reals = (room + 1) * PHIMIX_SLICE * m->width;
+    m->value = phimix_allocate(reals, sizeof *m->value);
+    m->single = phimix_allocate(reals, sizeof *m->single);
+    m->filling = phimix_allocate(pattern->longest_slice * m->width, sizeof *m->filling);
     m->column_sums = phimix_allocate((pattern->slices + 2) * PHIMIX_SLICE, sizeof *m->column_sums);
     m->seen = phimix_allocate((int64_t)1 << m->seen_bits, sizeof *m->seen);
     if (room >= UINT32_MAX || !m->value || !m->single || !m->filling || !m->column_sums || !m->seen)
@@ -37,7 +38,7 @@ static phimix_status allocate_values(phimix_matrix *m)
 }
 
 phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_indices column,
-                                   int64_t *source, phimix_matrix **matrix)
+                                   int64_t *source, int width, phimix_matrix **matrix)
 {
     phimix_matrix *const m = phimix_allocate_zeroed(1, sizeof *m);
     if (!m) {
@@ -45,6 +46,7 @@ phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_i
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix");
     }
     m->source = source;
+    m->width = width;
     phimix_status status = phimix_pattern_build(&m->pattern, n, row_start, column);
     if (status == PHIMIX_OK)
         status = allocate_values(m);
@@ -71,27 +73,31 @@ void phimix_matrix_destroy(phimix_matrix *matrix)
 
 static phimix_status find_largest(const phimix_matrix *m, const double *value, double *largest)
 {
-    const int64_t entries = m->pattern.entries;
+    const int64_t width = m->width, reals = m->pattern.entries * width;
     if (!m->source) {
-        *largest = phimix_largest(entries, value);
-        return isfinite(*largest) ? PHIMIX_OK : phimix_check_finite("value", value, 0, entries);
+        *largest = phimix_largest(reals, value);
+        return isfinite(*largest)
+                   ? PHIMIX_OK
+                   : phimix_check_scalars("value", value, m->width, 0, m->pattern.entries);
     }
-    for (int64_t e = 0; e < entries; e++) {
-        const double x = value[m->source[e]];
+    for (int64_t i = 0; i < reals; i++) {
+        const int64_t at = m->source[i >> (width - 1)];
+        const double x = value[at * width + (i & (width - 1))];
         if (!isfinite(x))
-            return phimix_check_finite("value", value, m->source[e], 1);
+            return phimix_check_scalars("value", value, m->width, at, 1);
         *largest = fabs(x) > *largest ? fabs(x) : *largest;
     }
     return PHIMIX_OK;
 }
 
-static uint64_t hash_run(const double *run)
+static uint64_t hash_run(const double *run, int64_t length)
 {
     uint64_t lane[4] = {0};
-    for (int i = 0; i < PHIMIX_SLICE; i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, run + i, sizeof bits);
-        lane[i % 4] = (lane[i % 4] << 5 | lane[i % 4] >> 59) + bits;
+    for (int64_t i = 0; i < length; i += 4) {
+        uint64_t bits[4];
+        memcpy(bits, run + i, sizeof bits);
+        for (int k = 0; k < 4; k++)
+            lane[k] = (lane[k] << 5 | lane[k] >> 59) + bits[k];
     }
     uint64_t hash = 0;
     for (int i = 0; i < 4; i++)
@@ -99,9 +105,9 @@ static uint64_t hash_run(const double *run)
     return hash;
 }
 
-static bool same_run(const double *a, const double *b)
+static bool same_run(const double *a, const double *b, int64_t length)
 {
-    for (int i = 0; i < PHIMIX_SLICE; i++)
+    for (int64_t i = 0; i < length; i++)
         if (a[i] != b[i])
             return false;
     return true;
@@ -111,10 +117,11 @@ static bool same_run(const double *a, const double *b)
  * and so do those that repeat with the boundaries of a grid. */
 static uint32_t store_run(phimix_matrix *m, const double *run)
 {
-    uint32_t *const seen = m->seen + (hash_run(run) >> (64 - m->seen_bits));
-    if (*seen == UINT32_MAX || !same_run(m->value + (int64_t)*seen * PHIMIX_SLICE, run)) {
+    const int64_t length = (int64_t)PHIMIX_SLICE * m->width;
+    uint32_t *const seen = m->seen + (hash_run(run, length) >> (64 - m->seen_bits));
+    if (*seen == UINT32_MAX || !same_run(m->value + *seen * length, run, length)) {
         *seen = (uint32_t)(m->stored / PHIMIX_SLICE);
-        memcpy(m->value + m->stored, run, PHIMIX_SLICE * sizeof *run);
+        memcpy(m->value + m->stored * m->width, run, (size_t)length * sizeof *run);
         m->stored += PHIMIX_SLICE;
     }
     return *seen;
@@ -129,13 +136,28 @@ static void fill_slice(phimix_matrix *m, int64_t s, const double *value)
     const uint32_t *const place = pattern->place;
     double *const filling = m->filling;
     const double factor = 1 / m->scale;
+    const int64_t width = m->width;
 
-    memset(filling, 0, (size_t)(runs * PHIMIX_SLICE + rest) * sizeof *filling);
-    for (int64_t e = pattern->first_entry[s]; e < end; e++)
-        filling[place[e]] += factor * value[source ? source[e] : e];
+    memset(filling, 0, (size_t)((runs * PHIMIX_SLICE + rest) * width) * sizeof *filling);
+    for (int64_t part = 0; part < width; part++)
+        for (int64_t e = pattern->first_entry[s]; e < end; e++)
+            filling[place[e] * width + part] +=
+                factor * value[(source ? source[e] : e) * width + part];
     for (int64_t r = 0; r < runs; r++)
-        pattern->run[slice->runs + r].at = store_run(m, filling + r * PHIMIX_SLICE);
-    memcpy(m->value + slice->lanes, filling + runs * PHIMIX_SLICE, (size_t)rest * sizeof *filling);
+        pattern->run[slice->runs + r].at = store_run(m, filling + r * PHIMIX_SLICE * width);
+    memcpy(m->value + slice->lanes * width, filling + runs * PHIMIX_SLICE * width,
+           (size_t)(rest * width) * sizeof *filling);
+}
+
+/* The room for the values in single is still free, and just holds one part of complex ones. */
+static void find_bounds(phimix_matrix *m)
+{
+    double *const part = m->width == 1 ? m->value : (void *)m->single;
+    for (int k = 0; k < m->width; k++) {
+        for (int64_t e = 0; m->width == 2 && e < m->stored; e++)
+            part[e] = m->value[2 * e + k];
+        m->bounds[k] = phimix_find_bounds(&m->pattern, part, m->column_sums);
+    }
 }
 
 static void store_values(phimix_matrix *m, const double *value, double largest)
@@ -147,17 +169,20 @@ static void store_values(phimix_matrix *m, const double *value, double largest)
         abs(exponent) <= SAFE_EXPONENT ? 1 : ldexp(1, (int)fmax(-1000, fmin(exponent, 1000)));
 
     m->stored = first_run(pattern) * PHIMIX_SLICE;
-    for (int64_t e = pattern->slice[pattern->slices].lanes; e < m->stored; e++)
-        m->value[e] = 0;
+    for (int64_t i = pattern->slice[pattern->slices].lanes * m->width; i < m->stored * m->width;
+         i++)
+        m->value[i] = 0;
     memset(m->seen, 0xff, sizeof *m->seen << m->seen_bits);
     for (int64_t s = 0; s < pattern->slices; s++)
         fill_slice(m, s, value);
 
-    const double top = phimix_largest(m->stored, m->value); /* repeated entries are summed now */
+    find_bounds(m);
+    const int64_t reals = m->stored * m->width;
+    const double top = phimix_largest(reals, m->value); /* repeated entries are summed now */
     m->unit = top > 0 ? phimix_power_below(fmax(top, 0x1p-1000)) : 1;
-    phimix_convert(phimix_best_isa(), m->stored, 1 / m->unit, PHIMIX_DOUBLE, m->value,
-                   PHIMIX_SINGLE, m->single);
-    m->bounds = phimix_find_bounds(pattern, m->value, m->column_sums);
+    phimix_convert(phimix_best_isa(), reals, 1 / m->unit, PHIMIX_DOUBLE, m->value, PHIMIX_SINGLE,
+                   m->single);
+
     m->stamp = ++stamps;
 }
 
@@ -182,29 +207,8 @@ phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format form
         .run = matrix->pattern.run,
         .column = matrix->pattern.column,
         .row = matrix->pattern.row,
+        .width = matrix->width,
         .value = single ? (const void *)matrix->single : (const void *)matrix->value,
         .scale = single ? matrix->unit : 1,
     };
-}
-
-void phimix_matrix_apply(const phimix_matrix *matrix, const double *x, double *y)
-{
-    const phimix_pattern *const pattern = &matrix->pattern;
-    for (int64_t s = 0; s < pattern->slices; s++) {
-        const phimix_slice *const slice = pattern->slice + s;
-        const int64_t first = s * PHIMIX_SLICE;
-        double sum[PHIMIX_SLICE] = {0};
-        for (int64_t r = slice->runs; r < slice[1].runs; r++) {
-            const double *const value = matrix->value + (int64_t)pattern->run[r].at * PHIMIX_SLICE;
-            const int64_t column = first + pattern->run[r].offset;
-            const int64_t end =
-                pattern->n - column < PHIMIX_SLICE ? pattern->n - column : PHIMIX_SLICE;
-            for (int64_t i = column < 0 ? -column : 0; i < end; i++)
-                sum[i] += value[i] * x[column + i];
-        }
-        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
-            sum[pattern->row[e]] += matrix->value[e] * x[pattern->column[e]];
-        for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++)
-            y[first + i] = matrix->scale * sum[i];
-    }
 }

@@ -9,6 +9,7 @@
 
 typedef struct {
     phimix_pattern pattern;
+    int width;       /* of a value: 2 if complex */
     int64_t *source; /* where each entry, counted by rows, is in the user's values; NULL for CSR */
 
     /* The entries outside runs, then each distinct run. */
@@ -17,8 +18,8 @@ typedef struct {
     int64_t stored; /* values in use: whole slices */
     double scale;   /* of `value`: 1, unless the entries are near the ends of double's range */
     double unit;    /* a power of two near the largest of `value`; `single` is in this unit */
-    phimix_bounds bounds;
-    uint64_t stamp; /* differs for every set of values in the process */
+    phimix_bounds bounds[2]; /* of the real part, and of the imaginary part */
+    uint64_t stamp;          /* differs for every set of values in the process */
 
     /* Scratch, so that new values allocate nothing. */
     double *filling, *column_sums;
@@ -28,14 +29,20 @@ typedef struct {
 
 /* Takes over `source`, also on failure. The values are still to be set. */
 phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_indices column,
-                                   int64_t *source, phimix_matrix **matrix);
+                                   int64_t *source, int width, phimix_matrix **matrix);
 phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value);
 void phimix_matrix_destroy(phimix_matrix *matrix);
 
 /* The values in double or single, for the kernels. */
 phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format);
 
-/* y = A x for vectors without padding. */
-void phimix_matrix_apply(const phimix_matrix *matrix, const double *x, double *y);
+/* y = A x for vectors without padding, whose width is at least the matrix's. */
+void phimix_matrix_apply(const phimix_matrix *matrix, int width, const double *x, double *y);
+
+/* A bound on the 2-norm of |A|, in units of the matrix's scale. */
+static inline double phimix_matrix_size(const phimix_matrix *matrix)
+{
+    return matrix->bounds[0].size + matrix->bounds[1].size;
+}
 
 #endif

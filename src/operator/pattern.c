@@ -7,7 +7,7 @@
 
 /* Where padding with zeros starts to cost less than the next, slower kind of entry. */
 enum {
-    FEWEST_IN_RUN = 20,
+    FEWEST_IN_RUN = 16,
     FEWEST_IN_LANE = 22,
     FEWEST_IN_CHUNKS = 12
 };

@@ -38,7 +38,11 @@ phimix_course phimix_course_for(phimix_call *call, const phimix_output *output, 
     phimix_system *const system = &course.k->system;
     const phimix_matrix *const matrix = system->a->matrix;
     system->t = course.t / horizon * call->unit;
-    system->size = matrix ? fabs(system->t) * matrix->scale * matrix->bounds.size : 0;
+    system->size = matrix ? fabs(system->t) * matrix->scale * phimix_matrix_size(matrix) : 0;
+    system->phase[0] = output->phase[0];
+    system->phase[1] = output->phase[1];
+    course.k->real_coefficients =
+        system->p == 0 && phimix_operator_symmetry(system->a) == PHIMIX_SYMMETRY_SYMMETRIC;
     phimix_wide theta = phimix_widen(0, 0);
     for (int s = 0; s < system->p; s++)
         theta = phimix_wide_larger(
@@ -59,21 +63,34 @@ void phimix_restart_course(phimix_course *course)
     call->done = course->done_before;
 }
 
-/* The tail is written afresh from its formula. */
+/* Entry s is (phase now)^s / s!. */
+static void write_tail(const phimix_system *system, double now, double *tail)
+{
+    const double *const phase = system->phase;
+    double re = 1, im = 0;
+    for (int s = 0; s < system->p; s++) {
+        *tail++ = re;
+        if (system->team.width == 2)
+            *tail++ = im;
+        const double turned = re * phase[0] - im * phase[1];
+        im = (re * phase[1] + im * phase[0]) * now / (s + 1);
+        re = turned * now / (s + 1);
+    }
+}
+
 double phimix_start_substep(phimix_course *course)
 {
     phimix_arnoldi *const k = course->k;
-    const int p = k->system.p;
-    for (int s = 0; s < p; s++)
-        k->start_tail[s] = s ? k->start_tail[s - 1] * course->now / s : 1;
+    const int reals = k->system.p * k->system.team.width;
+    write_tail(&k->system, course->now, k->start_tail);
     const phimix_wide head = phimix_scaled_norm(&k->state), before = course->beta;
-    const phimix_wide tail = phimix_wide_times(course->theta, phimix_norm(p, k->start_tail));
+    const phimix_wide tail = phimix_wide_times(course->theta, phimix_norm(reals, k->start_tail));
     const phimix_wide larger = phimix_wide_larger(head, tail);
     course->beta = phimix_wide_times(
         larger, hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
 
     k->start_scale = k->state.norm > 0 ? phimix_wide_ratio(k->state.scale, course->beta) : 0;
-    for (int s = 0; s < p; s++)
+    for (int s = 0; s < reals; s++)
         k->start_tail[s] *= phimix_wide_ratio(course->theta, course->beta);
     phimix_arnoldi_rewind(k, 0);
     return phimix_wide_ratio(course->beta, before);
@@ -132,7 +149,7 @@ static phimix_status overflow(double t)
 phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *head)
 {
     const phimix_system *const system = &course->k->system;
-    if (!phimix_fits(system->a->n, head))
+    if (!phimix_fits(system->a->n * system->team.width, head))
         return overflow(course->output->t);
     phimix_export(&system->team, system->a->n, head, course->output->w);
     course->output++;

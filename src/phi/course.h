@@ -28,7 +28,8 @@ typedef struct {
     phimix_wide beta;  /* the norm of the state, head and tail, at the start of the step */
 } phimix_course;
 
-/* The outputs' times have one sign and grow in magnitude. The tail gets the largest source's norm.
+/* The outputs' times lie in one direction and grow in magnitude. The tail gets the largest source's
+ * norm.
  */
 phimix_course phimix_course_for(phimix_call *call, const phimix_output *output, int64_t outputs,
                                 double horizon);

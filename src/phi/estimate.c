@@ -119,7 +119,7 @@ static double total_noise(const phimix_arnoldi *k, const phimix_estimate *estima
 static double head_size(const phimix_arnoldi *k, const double *y, double *work)
 {
     for (int j = 0; j < k->size; j++)
-        work[j] = k->column[j].head * y[j];
+        work[j] = k->column[j].head * phimix_magnitude(y, k->system.team.width, j);
     return phimix_norm(k->size, work);
 }
 

@@ -10,7 +10,8 @@ static bool overlaps(const phimix_request *r)
 {
     for (int64_t i = 0; i < r->times; i++)
         for (int k = 0; k <= r->p; k++)
-            if (phimix_overlap(r->w + i * r->ldw, r->b[k], r->a->n))
+            if (phimix_overlap(r->w + i * r->ldw * phimix_width_of(r), r->b[k], phimix_width_of(r),
+                               r->a->n))
                 return true;
     return false;
 }
@@ -19,6 +20,7 @@ static bool overlaps(const phimix_request *r)
 static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
 {
     const int64_t n = r->a->n;
+    PHIMIX_TRY(phimix_check_width(r->a, phimix_width_of(r)));
     PHIMIX_TRY(phimix_check_count("times", r->times));
     if (r->p < 0 || r->p > PHIMIX_MOST_SOURCES)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "p is %d, need 0 to %d", r->p,
@@ -26,27 +28,28 @@ static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
     PHIMIX_TRY(phimix_check_leading_dimension("ldb", r->ldb, n, r->p + 1));
     PHIMIX_TRY(phimix_check_leading_dimension("ldw", r->ldw, n, r->times));
     for (int k = 1; k <= r->p; k++)
-        r->b[k] = r->b[k - 1] + r->ldb;
+        r->b[k] = r->b[k - 1] + r->ldb * phimix_width_of(r);
     if (r->times > 1 && overlaps(r))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "w and b overlap, which needs a single time");
     return phimix_serve(solver, r);
 }
 
-phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
-                          const double *v, double *w)
+static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
+                          const double *v, double *w, bool paired)
 {
     if (solver)
         solver->estimate = NAN;
     PHIMIX_REQUIRE(a);
+    PHIMIX_REQUIRE(t);
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(w);
-    return check_and_serve(solver,
-                           &(phimix_request){a, 1, 1, &t, 0, {v}, "v", a->n, w, a->n, 0, 0});
+    return check_and_serve(
+        solver, &(phimix_request){a, 1, 1, t, 0, {v}, "v", a->n, w, a->n, paired, paired, 0, 0});
 }
 
-phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
+static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
                           const double *t, int p, const double *b, int64_t ldb, double *w,
-                          int64_t ldw)
+                          int64_t ldw, bool paired)
 {
     if (solver)
         solver->estimate = NAN;
@@ -56,6 +59,33 @@ phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64
         PHIMIX_REQUIRE(t);
         PHIMIX_REQUIRE(w);
     }
-    return check_and_serve(solver,
-                           &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw, 0, 0});
+    return check_and_serve(
+        solver, &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw, paired, paired, 0, 0});
+}
+
+phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
+                          const double *v, double *w)
+{
+    return expv(solver, a, &t, v, w, false);
+}
+
+phimix_status phimix_expv_z(phimix_solver *solver, const phimix_operator *a,
+                            const phimix_complex *t, const phimix_complex *v, phimix_complex *w)
+{
+    return expv(solver, a, (const double *)t, (const double *)v, (double *)w, true);
+}
+
+phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                          const double *t, int p, const double *b, int64_t ldb, double *w,
+                          int64_t ldw)
+{
+    return phiv(solver, a, times, t, p, b, ldb, w, ldw, false);
+}
+
+phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                            const phimix_complex *t, int p, const phimix_complex *b, int64_t ldb,
+                            phimix_complex *w, int64_t ldw)
+{
+    return phiv(solver, a, times, (const double *)t, p, (const double *)b, ldb, (double *)w, ldw,
+                true);
 }

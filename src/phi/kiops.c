@@ -52,7 +52,8 @@ static phimix_wide published_tail(const phimix_course *course)
     for (const phimix_source *s = system->source; s < system->source + system->p; s++) {
         double sum = 0;
         for (int64_t i = 0; s->b.norm > 0 && i < system->a->n; i++)
-            sum += fabs(s->weight * s->b.data[i]);
+            sum += fabs(s->weight) *
+                   phimix_magnitude(s->b.data + i * system->team.width, system->team.width, 0);
         largest = fmax(largest, sum);
     }
     const phimix_wide size = phimix_wide_times(course->theta, largest);
@@ -75,13 +76,16 @@ static double project(const kiops *c, double tau)
     const phimix_trajectory *const path = &c->course.call->solver->space.path;
     double *const y = phimix_trajectory_at(path, 1);
     phimix_propagator step;
-    memset(path->y, 0, (size_t)k->size * sizeof *y);
+    const int width = k->system.team.width;
+    memset(path->y, 0, (size_t)k->size * width * sizeof *y);
     path->y[0] = 1;
     phimix_propagator_start(&step, k, tau, 1, path->work);
     phimix_propagate(&step, path->y, y, path->area);
-    if (!(phimix_norm(k->size, y) < 1e200))
+    if (!(phimix_norm(k->size * width, y) < 1e200))
         return INFINITY;
-    return k->exhausted ? 0 : phimix_subdiagonal(k, k->size - 1) * fabs(path->area[k->size - 1]);
+    return k->exhausted ? 0
+                        : phimix_subdiagonal(k, k->size - 1) *
+                              phimix_magnitude(path->area, width, k->size - 1);
 }
 
 static phimix_scaled projected_head(const kiops *c)

@@ -1,5 +1,6 @@
 #include "phi/lessons.h"
 
+#include <math.h>
 #include <stddef.h>
 
 static bool within(double factor, double a, double b)
@@ -10,6 +11,8 @@ static bool within(double factor, double a, double b)
 static bool alike(const phimix_topic *a, const phimix_topic *b)
 {
     return a->n == b->n && a->p == b->p && a->capacity == b->capacity && a->stored == b->stored &&
+           a->width == b->width &&
+           hypot(a->phase[0] - b->phase[0], a->phase[1] - b->phase[1]) <= 0.01 &&
            within(1.2, a->span, b->span) && within(2, a->tolerance, b->tolerance);
 }
 

@@ -22,7 +22,8 @@ typedef struct {
 /* What must be alike for one call to learn from another. */
 typedef struct {
     int64_t n;
-    int p, capacity;
+    int p, capacity, width;
+    double phase[2]; /* of the time */
     bool stored;
     double span;      /* the signed size of tA, or t itself for a matrix-free operator */
     double tolerance; /* relative to the data */

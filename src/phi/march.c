@@ -28,11 +28,11 @@ static phimix_goal goal_of(const phimix_call *call)
     phimix_goal goal = {
         .growth = INFINITY, .hidden_growth = INFINITY, .bounded = call->schedule.bounded};
     if (matrix) {
-        const phimix_bounds *const b = &matrix->bounds;
         const double t = system->t * matrix->scale;
-        goal.growth = t * (t > 0 ? b->highest : b->lowest);
-        goal.hidden_growth =
-            fmin(goal.growth, t * (t > 0 ? b->highest_by_sums : b->lowest_by_sums));
+        const phimix_growth growth =
+            phimix_growth_of(matrix->bounds, t * system->phase[0], t * system->phase[1]);
+        goal.growth = growth.proven;
+        goal.hidden_growth = fmin(growth.proven, growth.likely);
     }
     if (call->solver->options.local)
         goal.hidden_growth = fmin(goal.hidden_growth, 0);
@@ -118,6 +118,8 @@ static phimix_topic topic_of(const march *m)
     return (phimix_topic){.n = system->a->n,
                           .p = system->p,
                           .capacity = course->k->capacity,
+                          .width = system->team.width,
+                          .phase = {system->phase[0], system->phase[1]},
                           .stored = system->a->matrix != NULL,
                           .span = system->a->matrix ? copysign(system->size, system->t) : system->t,
                           .tolerance = m->options->rtol + atol};

@@ -8,6 +8,7 @@ core_sources += files(
   'lessons.c',
   'march.c',
   'ortho.c',
+  'outputs.c',
   'pace.c',
   'request.c',
   'schedule.c',

@@ -55,7 +55,9 @@ double phimix_iteration_cost(const phimix_arnoldi *k, int length)
         product = 0.2 * PHIMIX_SLICE * (double)end.runs + 1.5 * (double)end.lanes;
     }
     const double mean_length = fmin(length, k->capacity / 2.0);
-    return (product + rows * (0.5 + 0.4 * mean_length)) / k->system.team.parts + 1000;
+    return k->system.team.width * (product + rows * (0.5 + 0.4 * mean_length)) /
+               k->system.team.parts +
+           1000;
 }
 
 void phimix_ortho_end_step(phimix_ortho *ortho, phimix_arnoldi *k, double lost, double length,

@@ -6,14 +6,17 @@
 #include "base/error.h"
 #include "phi/kiops.h"
 #include "phi/march.h"
+#include "phi/outputs.h"
 
 /* Finds the largest entry of each vector, and drops zero vectors from the end. */
 static phimix_status scan_vectors(phimix_request *r, double *largest)
 {
+    const int width = phimix_width_of(r);
     for (int k = 0; k <= r->p; k++) {
-        largest[k] = r->b[k] ? phimix_largest(r->a->n, r->b[k]) : 0;
+        largest[k] = r->b[k] ? phimix_largest(r->a->n * width, r->b[k]) : 0;
         if (!isfinite(largest[k]))
-            return phimix_check_finite(r->b_name, r->b[k] - k * r->ldb, k * r->ldb, r->a->n);
+            return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
+                                        r->a->n);
     }
     while (r->p > 0 && largest[r->p] == 0)
         r->p--;
@@ -42,6 +45,7 @@ static phimix_needs needs_of(const phimix_call *call, const phimix_request *r)
         most = (int)r->a->n + r->p + 8;
     return (phimix_needs){.a = r->a,
                           .p = (int)fmax(tail_length(call, r), r->later_p),
+                          .width = phimix_width_of(r),
                           .times = r->times > r->later_times ? r->times : r->later_times,
                           .parts = phimix_parts_for(options->threads, r->a->n),
                           .most_vectors = most > fewest ? most : fewest,
@@ -65,54 +69,25 @@ static void load_problem(phimix_call *call, const phimix_request *r, const doubl
             phimix_import(&system->team, r->a->n, r->b[k], largest[k], &system->source[k - 1].b);
 }
 
-/* Zero first, then the positive times and the negative ones, each by magnitude. */
-static bool comes_before(phimix_output a, phimix_output b)
-{
-    return (a.t < 0) != (b.t < 0) ? b.t < 0 : fabs(a.t) < fabs(b.t);
-}
-
-/* Shell's method, since qsort may allocate. */
-static void sort_outputs(phimix_output *output, int64_t count)
-{
-    for (int64_t gap = count; gap > 1;) {
-        gap = gap < 5 ? 1 : gap * 5 / 11;
-        for (int64_t i = gap; i < count; i++) {
-            const phimix_output moving = output[i];
-            int64_t j = i;
-            for (; j >= gap && comes_before(moving, output[j - gap]); j -= gap)
-                output[j] = output[j - gap];
-            output[j] = moving;
-        }
-    }
-}
-
-/* How many outputs one march can serve: they lie in one direction, and the power t^p of the first
- * does not vanish beside that of the last. */
-static int64_t march_length(const phimix_output *output, int64_t count, int p)
-{
-    const double smallest_ratio = exp2(-200.0 / (p ? p : 1));
-    int64_t length = 1;
-    while (length < count && output[0].t / output[length].t >= smallest_ratio)
-        length++;
-    return length;
-}
-
 static phimix_status run_marches(phimix_call *call, const phimix_request *r)
 {
     phimix_output *const output = call->solver->space.outputs;
+    const int64_t width = phimix_width_of(r), reals = r->a->n * width;
     for (int64_t i = 0; i < r->times; i++)
-        output[i] = (phimix_output){r->t[i], r->w + i * r->ldw};
-    sort_outputs(output, r->times);
+        output[i] = r->complex_times
+                        ? phimix_output_at(r->t[2 * i], r->t[2 * i + 1], r->w + i * r->ldw * width)
+                        : phimix_output_at(r->t[i], 0, r->w + i * r->ldw * width);
+    phimix_sort_outputs(output, r->times);
 
     phimix_status outcome = PHIMIX_OK;
     for (int64_t i = 0, length = 1; i < r->times; i += length) {
-        length = march_length(output + i, r->times - i, r->p);
+        length = phimix_course_length(output + i, r->times - i, r->p);
         call->share = (double)length / (double)r->times;
         if (output[i].t == 0) {
-            for (int64_t row = 0; !r->b[0] && row < r->a->n; row++)
+            for (int64_t row = 0; !r->b[0] && row < reals; row++)
                 output[i].w[row] = 0;
             if (r->b[0])
-                memmove(output[i].w, r->b[0], (size_t)r->a->n * sizeof(double));
+                memmove(output[i].w, r->b[0], (size_t)reals * sizeof(double));
             call->done += call->share;
             continue;
         }
@@ -130,7 +105,7 @@ static phimix_status compute(phimix_solver *solver, phimix_request *r)
     double largest[PHIMIX_MOST_SOURCES + 1] = {0};
     while (r->p > 0 && !r->b[r->p])
         r->p--;
-    PHIMIX_TRY(phimix_check_finite("t", r->t, 0, r->times));
+    PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
     phimix_call call = {.solver = solver,
                         .schedule = phimix_schedule_for(&solver->options, r->a),
                         .b0 = r->b[0],

@@ -16,8 +16,14 @@ typedef struct {
     int64_t ldb;
     double *w;
     int64_t ldw;
-    int later_p, later_times; /* to reserve for at once, since fresh pages are dear */
+    bool complex_vectors, complex_times; /* ldb and ldw count whole entries */
+    int later_p, later_times;            /* to reserve for at once, since fresh pages are dear */
 } phimix_request;
+
+static inline int phimix_width_of(const phimix_request *r)
+{
+    return r->complex_vectors ? 2 : 1;
+}
 
 /* A NULL solver means the defaults. May lower the request's p. */
 phimix_status phimix_serve(phimix_solver *solver, phimix_request *r);

@@ -248,7 +248,7 @@ static void check_series(const phimix_kernels *k, const phimix_kernels *portable
             band[1][i] = -2;
         }
         const phimix_series job = {
-            16, diagonals, (double *)band, 0, weight, {term[0] + 1, term[1] + 1}, sum, weighted};
+            16, diagonals, 1, (double *)band, 0, weight, {term[0] + 1, term[1] + 1}, sum, weighted};
         CU_ASSERT(k->series(&job, &peak) > 16);
         double entry = exp(-2);
         for (int i = 0; i < 16; i++) {

@@ -1,0 +1,38 @@
+/* A plain product with a stored matrix, for the user's own vectors, which have no padding. */
+#include "operator/matrix.h"
+
+/* sum += sign A x over one slice, for one part each of the values and of x, given by strides. */
+static inline __attribute__((always_inline)) void
+add_slice(const phimix_pattern *pattern, int64_t s, const double *value, int64_t value_stride,
+          const double *x, int64_t x_stride, double sign, double *restrict sum)
+{
+    const phimix_slice *const slice = pattern->slice + s;
+    for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+        const int64_t at = (int64_t)pattern->run[r].at * PHIMIX_SLICE;
+        const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
+        const int64_t end = pattern->n - column < PHIMIX_SLICE ? pattern->n - column : PHIMIX_SLICE;
+        for (int64_t i = column < 0 ? -column : 0; i < end; i++)
+            sum[i] += sign * value[(at + i) * value_stride] * x[(column + i) * x_stride];
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+        sum[pattern->row[e]] += sign * value[e * value_stride] * x[pattern->column[e] * x_stride];
+}
+
+void phimix_matrix_apply(const phimix_matrix *matrix, int width, const double *x, double *y)
+{
+    const phimix_pattern *const pattern = &matrix->pattern;
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        for (int part = 0; part < width; part++) {
+            double sum[PHIMIX_SLICE] = {0};
+            if (width == 1)
+                add_slice(pattern, s, matrix->value, 1, x, 1, 1, sum);
+            else
+                add_slice(pattern, s, matrix->value, matrix->width, x + part, 2, 1, sum);
+            if (matrix->width == 2)
+                add_slice(pattern, s, matrix->value + 1, 2, x + 1 - part, 2, part ? 1 : -1, sum);
+            for (int64_t i = 0, row = s * PHIMIX_SLICE; i < PHIMIX_SLICE && row < pattern->n;
+                 i++, row++)
+                y[row * width + part] = matrix->scale * sum[i];
+        }
+    }
+}
