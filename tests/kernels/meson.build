@@ -1,1 +1,3 @@
-unit_tests += {'kernels': files('test_kernels.c')}
+foreach name : ['kernels', 'complex_kernels']
+  unit_tests += {name: files('test_' + name + '.c', 'samples.c')}
+endforeach
