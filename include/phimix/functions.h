@@ -33,5 +33,7 @@ PHIMIX_API phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_opera
  * PHIMIX_ERROR_TOLERANCE, which warns that t A is too large for double to resolve. */
 PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e,
                                      int64_t lde);
+PHIMIX_API phimix_status phimix_expm_z(int64_t n, const phimix_complex *t, const phimix_complex *a,
+                                       int64_t lda, phimix_complex *e, int64_t lde);
 
 #endif

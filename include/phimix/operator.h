@@ -40,7 +40,7 @@ PHIMIX_API phimix_status phimix_operator_from_coo_i32(int64_t n, int64_t entries
 PHIMIX_API phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
                                                     phimix_operator **a);
 
-/* A real Matrix Market file. */
+/* A Matrix Market file. The operator is complex if the file is. */
 PHIMIX_API phimix_status phimix_operator_read(const char *path, phimix_operator **a);
 
 /* New values, in the order given at creation (whose explicit zeros keep their
@@ -107,6 +107,8 @@ PHIMIX_API phimix_status phimix_operator_from_coo_i32_z(int64_t n, int64_t entri
                                                         phimix_operator **a);
 PHIMIX_API phimix_status phimix_operator_from_dense_z(int64_t n, const phimix_complex *value,
                                                       int64_t lda, phimix_operator **a);
+/* A complex operator, even from a real file. */
+PHIMIX_API phimix_status phimix_operator_read_z(const char *path, phimix_operator **a);
 PHIMIX_API phimix_status phimix_operator_set_values_z(phimix_operator *a,
                                                       const phimix_complex *value);
 PHIMIX_API phimix_status phimix_operator_from_callback_z(int64_t n, phimix_apply_z_fn apply,

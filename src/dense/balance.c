@@ -16,8 +16,8 @@ static int evening_exponent(int64_t n, const scalar *a, int64_t i)
 {
     double column = 1.0, row = 1.0;
     for (int64_t k = 0; k < n; k++) {
-        column += magnitude(a[k + i * n]);
-        row += magnitude(a[i + k * n]);
+        column += rough_magnitude(a[k + i * n]);
+        row += rough_magnitude(a[i + k * n]);
     }
     return isfinite(row) && isfinite(column) ? (int)(log2(row / column) / 2) : 0;
 }
@@ -56,7 +56,7 @@ static double least_possible_norm(int64_t n, const scalar *a)
 {
     double norm = 1.0;
     for (int64_t i = 0; i < n; i++)
-        norm = magnitude(a[i + i * n]) > norm ? magnitude(a[i + i * n]) : norm;
+        norm = rough_magnitude(a[i + i * n]) > norm ? rough_magnitude(a[i + i * n]) : norm;
     return norm;
 }
 

@@ -15,4 +15,9 @@ bool phimix_dense_exp(int n, double *a, double *work);
 /* The same for exp(2^doublings a), where the product itself need not fit. doublings >= 0. */
 bool phimix_dense_exp_doubled(int n, double *a, int doublings, double *work);
 
+/* The same for complex matrices, whose workspace is counted in complex numbers. */
+int64_t phimix_dense_exp_workspace_z(int n);
+bool phimix_dense_exp_z(int n, double _Complex *a, double _Complex *work);
+bool phimix_dense_exp_doubled_z(int n, double _Complex *a, int doublings, double _Complex *work);
+
 #endif

@@ -13,14 +13,25 @@ enum {
     FEW_MULTIPLICATIONS = 48
 };
 
+static double column_sum(int64_t n, const scalar *column)
+{
+    double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+    for (int64_t i = 0; i < n; i++)
+        sum += quick_magnitude(column[i]);
+    if (SCALAR_WIDTH == 1 || (sum > 0x1p-450 && isfinite(sum)))
+        return sum;
+    sum = 0.0; /* squares may have left the range */
+    for (int64_t i = 0; i < n; i++)
+        sum += magnitude(column[i]);
+    return sum;
+}
+
 double DENSE(norm)(int64_t n, const scalar *a)
 {
     double norm = 0.0;
     for (int64_t j = 0; j < n; j++) {
-        double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-        for (int64_t i = 0; i < n; i++)
-            sum += magnitude(a[i + j * n]);
+        const double sum = column_sum(n, a + j * n);
         if (isnan(sum))
             return sum;
         norm = sum > norm ? sum : norm;
@@ -56,20 +67,20 @@ void DENSE(transpose)(int64_t n, scalar *a)
 }
 
 /* c <- sign a b, plus c if `add`. a is n x inner, b inner x columns; all have n rows in memory. */
-static void product(int64_t n, int64_t inner, int64_t columns, scalar sign, const scalar *a,
+static void product(int64_t n, int64_t inner, int64_t columns, double sign, const scalar *a,
                     const scalar *b, bool add, scalar *c)
 {
     if (n * inner * columns > FEW_MULTIPLICATIONS) {
         const int rows = (int)n, depth = (int)inner, width = (int)columns;
-        const scalar keep = add ? 1.0 : 0.0;
-        GEMM("N", "N", &rows, &width, &depth, &sign, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
+        const scalar factor = sign, keep = add ? 1.0 : 0.0;
+        GEMM("N", "N", &rows, &width, &depth, &factor, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
         return;
     }
     for (int64_t j = 0; j < columns; j++)
         for (int64_t i = 0; i < n; i++) {
             scalar sum = 0.0;
             for (int64_t k = 0; k < inner; k++)
-                sum += a[i + k * n] * b[k + j * n];
+                sum += times(a[i + k * n], b[k + j * n]);
             c[i + j * n] = add ? c[i + j * n] + sign * sum : sign * sum;
         }
 }
@@ -92,7 +103,7 @@ static void divide_by_upper(int64_t n, int64_t width, scalar *b, const scalar *u
     if (width == 1) {
         const scalar inverse = 1.0 / *u;
         for (int64_t i = 0; i < n; i++)
-            b[i] *= inverse;
+            b[i] = times(b[i], inverse);
         return;
     }
     const int64_t half = width / 2;

@@ -1,1 +1,1 @@
-core_sources += files('balance.c', 'expm.c', 'matrix.c', 'pade.c', 'public.c', 'resolution.c')
+template_sources += files('balance.c', 'expm.c', 'matrix.c', 'pade.c', 'public.c', 'resolution.c')

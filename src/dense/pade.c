@@ -92,7 +92,7 @@ static growth advance(const powers *p, const double *row, double divisor, double
         double sum = 0.0;
 #pragma omp simd reduction(+ : sum)
         for (int64_t i = 0; i < n; i++)
-            sum += row[i] * magnitude(p->a[i + j * n]);
+            sum += row[i] * quick_magnitude(p->a[i + j * n]);
         next[j] = sum / divisor;
         if (row[j] > 0.0) {
             const double ratio = sum / row[j];

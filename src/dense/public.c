@@ -1,5 +1,6 @@
-/* phimix_expm: the checks, memory and messages around the dense exponential. */
+/* phimix_expm and phimix_expm_z: the checks, memory and messages around the dense exponential. */
 #include <float.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/check.h"
@@ -12,32 +13,54 @@
 #include "phimix/functions.h"
 
 enum {
-    LARGEST_ORDER = 1 << 28 /* beyond any memory, and the workspace's bytes still fit 63 bits */
+    LARGEST_ORDER = (1 << 28) / SCALAR_WIDTH /* beyond any memory, yet its bytes fit 63 bits */
 };
+
+typedef struct {
+    char text[40];
+} spelling;
+
+static spelling spell(scalar x)
+{
+    spelling s;
+    if (SCALAR_WIDTH == 1)
+        snprintf(s.text, sizeof s.text, "%g", real_part(x));
+    else
+        snprintf(s.text, sizeof s.text, "%g%+gi", real_part(x), imaginary_part(x));
+    return s;
+}
+
+/* Unlike the magnitude, this is finite whenever x is. */
+static double larger_part(scalar x)
+{
+    const double re = fabs(real_part(x)), im = fabs(imaginary_part(x));
+    return im > re ? im : re;
+}
 
 /* Sets x and doublings so that t a = 2^doublings x, with a finite x. */
 static phimix_status form_argument(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x,
                                    int *doublings)
 {
     if (!is_finite(t))
-        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %g", t);
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %s", spell(t).text);
     double largest = 0.0;
     for (int64_t j = 0; j < n; j++)
         for (int64_t i = 0; i < n; i++) {
             const scalar entry = a[i + j * lda];
             if (!is_finite(entry))
                 return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
-                                   "a is %g in row %" PRId64 ", column %" PRId64
+                                   "a is %s in row %" PRId64 ", column %" PRId64
                                    " (counting from 1)",
-                                   entry, i + 1, j + 1);
-            largest = magnitude(entry) > largest ? magnitude(entry) : largest;
+                                   spell(entry).text, i + 1, j + 1);
+            largest = larger_part(entry) > largest ? larger_part(entry) : largest;
         }
-    const bool fits = isfinite(largest * magnitude(t));
-    *doublings = fits ? 0 : ilogb(largest) + ilogb(magnitude(t)) + 3 - DBL_MAX_EXP;
+    /* Each part of a complex product is the sum of two real ones. */
+    const bool fits = isfinite(largest * larger_part(t) * SCALAR_WIDTH);
+    *doublings = fits ? 0 : ilogb(largest) + ilogb(larger_part(t)) + 2 + SCALAR_WIDTH - DBL_MAX_EXP;
     const scalar factor = times_power_of_two(t, -*doublings);
     for (int64_t j = 0; j < n; j++)
         for (int64_t i = 0; i < n; i++)
-            x[i + j * n] = factor * a[i + j * lda];
+            x[i + j * n] = times(factor, a[i + j * lda]);
     return PHIMIX_OK;
 }
 
@@ -46,9 +69,10 @@ static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, 
 {
     int doublings = 0;
     PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
-    const bool doubtful = DENSE(beyond_double)((int)n, x, x + n * n);
+    const bool doubtful = DENSE(beyond_double)((int)n, x, (double *)(x + n * n));
     if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n))
-        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %g", t);
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %s",
+                           spell(t).text);
     if (doubtful)
         return PHIMIX_FAIL(
             PHIMIX_ERROR_TOLERANCE,
@@ -61,7 +85,7 @@ static phimix_status no_room(int64_t n)
     return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a dense exponential with n = %" PRId64, n);
 }
 
-phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e, int64_t lde)
+static phimix_status expm(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *e, int64_t lde)
 {
     if (n < 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
@@ -83,3 +107,17 @@ phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, dou
     free(x);
     return status;
 }
+
+#ifdef PHIMIX_COMPLEX
+phimix_status phimix_expm_z(int64_t n, const phimix_complex *t, const phimix_complex *a,
+                            int64_t lda, phimix_complex *e, int64_t lde)
+{
+    PHIMIX_REQUIRE(t);
+    return expm(n, *t, a, lda, e, lde);
+}
+#else
+phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e, int64_t lde)
+{
+    return expm(n, t, a, lda, e, lde);
+}
+#endif

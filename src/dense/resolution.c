@@ -8,7 +8,7 @@ static double off_diagonal_sum(int64_t n, const scalar *x, int64_t j, const doub
 {
     double sum = 0;
     for (int64_t i = 0; i < n; i++)
-        sum += i == j ? 0 : magnitude(x[i + j * n]) * weight[i];
+        sum += i == j ? 0 : rough_magnitude(x[i + j * n]) * weight[i];
     return sum;
 }
 
@@ -40,9 +40,13 @@ bool DENSE(beyond_double)(int n, const scalar *x, double *work)
         work[j] = 1;
     for (int64_t j = 0; j < n; j++) { /* Gershgorin's discs */
         const double radius = off_diagonal_sum(n, x, j, work);
-        top = fmax(top, x[j + j * n]);
+        const scalar centre = x[j + j * n];
+        const bool fades = real_part(centre) + 1.001 * radius < -1000;
+        if (!fades && fabs(imaginary_part(centre)) > strongest_coupling)
+            return true; /* it couples the real and imaginary parts of one unknown */
+        top = fmax(top, real_part(centre));
         weak = weak && radius <= strongest_coupling;
-        vanishes = vanishes && x[j + j * n] + 1.001 * radius < -1000;
+        vanishes = vanishes && fades;
     }
     if (weak || vanishes)
         return false;

@@ -8,7 +8,7 @@
 
 enum {
     LARGEST_ORDER = 2000000000,
-    /* The least that this list, the operator made from it and two vectors can take. */
+    /* The least that this list, the operator made from it and two vectors can take, if real. */
     BYTES_PER_ROW = 32,
     BYTES_PER_ENTRY = 32
 };
@@ -46,7 +46,8 @@ phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines
         const int64_t room = entries->symmetry == PHIMIX_SYMMETRY_GENERAL ? stored : 2 * stored;
         entries->row = phimix_allocate(room, sizeof *entries->row);
         entries->column = phimix_allocate(room, sizeof *entries->column);
-        entries->value = phimix_allocate(room, sizeof *entries->value);
+        entries->value =
+            phimix_allocate(room, (entries->is_complex ? 2 : 1) * sizeof *entries->value);
     }
     if (entries->row && entries->column && entries->value)
         return PHIMIX_OK;
@@ -70,6 +71,13 @@ static phimix_status check_index(const phimix_lines *lines, const char *name, in
     return PHIMIX_OK;
 }
 
+static const char *symmetry_name(phimix_symmetry symmetry)
+{
+    if (symmetry == PHIMIX_SYMMETRY_HERMITIAN)
+        return "hermitian";
+    return symmetry == PHIMIX_SYMMETRY_SKEW ? "skew-symmetric" : "symmetric";
+}
+
 /* With both triangles given, mirroring might double every entry or might be meant. */
 static phimix_status check_one_triangle(phimix_entries *entries, const phimix_lines *lines,
                                         int64_t row, int64_t column)
@@ -77,37 +85,49 @@ static phimix_status check_one_triangle(phimix_entries *entries, const phimix_li
     const bool above = row < column;
     if (entries->line_in_triangle[!above])
         return PHIMIX_REFUSE(lines,
-                             "both triangles in a %ssymmetric file: (%" PRId64 ", %" PRId64
+                             "both triangles in a %s file: (%" PRId64 ", %" PRId64
                              ") is %s the diagonal, and line %" PRId64
                              " is not; keep one triangle, or declare the matrix general",
-                             entries->symmetry == PHIMIX_SYMMETRY_SKEW ? "skew-" : "", row, column,
+                             symmetry_name(entries->symmetry), row, column,
                              above ? "above" : "below", entries->line_in_triangle[!above]);
     if (!entries->line_in_triangle[above])
         entries->line_in_triangle[above] = lines->number;
     return PHIMIX_OK;
 }
 
-static void append(phimix_entries *entries, int64_t row, int64_t column, double value)
+static void append(phimix_entries *entries, int64_t row, int64_t column, double re, double im)
 {
     const int64_t k = entries->count++;
     entries->row[k] = (int32_t)row;
     entries->column[k] = (int32_t)column;
-    entries->value[k] = value;
+    if (entries->is_complex) {
+        entries->value[2 * k] = re;
+        entries->value[2 * k + 1] = im;
+    } else {
+        entries->value[k] = re;
+    }
 }
 
 phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *lines, int64_t row,
-                                 int64_t column, double value)
+                                 int64_t column, const double value[2])
 {
     PHIMIX_TRY(check_index(lines, "row", row, entries->n));
     PHIMIX_TRY(check_index(lines, "column", column, entries->n));
     const bool skew = entries->symmetry == PHIMIX_SYMMETRY_SKEW;
-    if (skew && row == column && value != 0.0)
+    const bool hermitian = entries->symmetry == PHIMIX_SYMMETRY_HERMITIAN;
+    const double re = value[0], im = value[1];
+    if (hermitian && row == column && im != 0.0)
+        return PHIMIX_REFUSE(lines,
+                             "diagonal entry %" PRId64
+                             " of a hermitian matrix is not real: its imaginary part is %g",
+                             row, im);
+    if (skew && row == column && (re != 0.0 || im != 0.0))
         return PHIMIX_REFUSE(lines,
                              "diagonal entry %" PRId64 " of a skew-symmetric matrix is not 0", row);
-    append(entries, row, column, value);
+    append(entries, row, column, re, im);
     if (entries->symmetry != PHIMIX_SYMMETRY_GENERAL && row != column) {
         PHIMIX_TRY(check_one_triangle(entries, lines, row, column));
-        append(entries, column, row, skew ? -value : value);
+        append(entries, column, row, skew ? -re : re, skew || hermitian ? -im : im);
     }
     return PHIMIX_OK;
 }

@@ -42,17 +42,17 @@ static const banner_slot slots[SLOTS] = {
     [OBJECT] = {"object", "matrix", {{"matrix", 0}}},
     [FORMAT] = {"format", "coordinate or array", {{"coordinate", false}, {"array", true}}},
     [FIELD] = {"field",
-               "real, integer or pattern",
+               "real, complex, integer or pattern",
                {{"real", REAL},
                 {"double", REAL},
                 {"integer", INTEGER},
                 {"pattern", PATTERN},
                 {"complex", COMPLEX}}},
     [SYMMETRY] = {"symmetry",
-                  "general, symmetric or skew-symmetric",
+                  "general, symmetric, skew-symmetric or hermitian",
                   {{"general", PHIMIX_SYMMETRY_GENERAL},
                    {"symmetric", PHIMIX_SYMMETRY_SYMMETRIC},
-                   {"hermitian", PHIMIX_SYMMETRY_SYMMETRIC},
+                   {"hermitian", PHIMIX_SYMMETRY_HERMITIAN},
                    {"skew-symmetric", PHIMIX_SYMMETRY_SKEW}}},
 };
 
@@ -110,8 +110,6 @@ static phimix_status read_banner(phimix_lines *lines, header *h)
     h->is_array = meaning[FORMAT];
     h->kind = (value_kind)meaning[FIELD];
     h->symmetry = (phimix_symmetry)meaning[SYMMETRY];
-    if (h->kind == COMPLEX)
-        return PHIMIX_REFUSE(lines, "the matrix is complex, and only real ones are supported");
     if (h->kind == PATTERN && (h->is_array || h->symmetry == PHIMIX_SYMMETRY_SKEW))
         return PHIMIX_REFUSE(lines, "a pattern has no values, so it cannot be %s",
                              h->is_array ? "an array" : "skew-symmetric");
@@ -146,11 +144,14 @@ static phimix_status read_sizes(phimix_lines *lines, header *h, phimix_entries *
 
 static int fields_per_entry(const header *h)
 {
-    return (h->is_array ? 0 : 2) + (h->kind != PATTERN);
+    return (h->is_array ? 0 : 2) + (h->kind != PATTERN) + (h->kind == COMPLEX);
 }
 
 static const char *entry_layout(const header *h)
 {
+    if (h->kind == COMPLEX)
+        return h->is_array ? "one real and one imaginary part to a line, column after column"
+                           : "row, column, real part and imaginary part";
     if (h->is_array)
         return "one value to a line, column after column";
     return h->kind == PATTERN ? "row and column, as the banner says pattern"
@@ -160,7 +161,7 @@ static const char *entry_layout(const header *h)
 /* Leaves the position alone for an array, and the value for a pattern. */
 static phimix_status parse_entry(const phimix_lines *lines, const header *h,
                                  const phimix_fields *fields, int64_t *row, int64_t *column,
-                                 double *value)
+                                 double value[2])
 {
     const int count = fields_per_entry(h);
     PHIMIX_TRY(phimix_fields_expect(lines, fields, count, entry_layout(h)));
@@ -171,6 +172,10 @@ static phimix_status parse_entry(const phimix_lines *lines, const header *h,
     if (h->kind == PATTERN)
         return PHIMIX_OK;
     const char *const text = fields->text[count - 1];
+    if (h->kind == COMPLEX) {
+        PHIMIX_TRY(phimix_field_real(lines, fields->text[count - 2], "real part", &value[0]));
+        return phimix_field_real(lines, text, "imaginary part", &value[1]);
+    }
     PHIMIX_TRY(phimix_field_real(lines, text, "value", value));
     if (h->kind == INTEGER && *value != floor(*value))
         return PHIMIX_REFUSE(
@@ -188,8 +193,8 @@ static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_e
             return PHIMIX_REFUSE(lines,
                                  "the file is cut short after %" PRId64 " of %" PRId64 " entries",
                                  k, h->stored);
-        double value = 1.0;
-        PHIMIX_TRY(parse_entry(lines, h, &fields, &row, &column, &value));
+        double value[2] = {1.0, 0.0};
+        PHIMIX_TRY(parse_entry(lines, h, &fields, &row, &column, value));
         PHIMIX_TRY(phimix_entries_add(entries, lines, row, column, value));
         if (h->is_array && ++row > entries->n)
             row = first_row(h->symmetry, ++column);
@@ -208,6 +213,7 @@ phimix_status phimix_market_read(phimix_lines *lines, phimix_entries *entries)
     PHIMIX_TRY(read_banner(lines, &h));
     PHIMIX_TRY(read_sizes(lines, &h, entries));
     entries->symmetry = h.symmetry;
+    entries->is_complex |= h.kind == COMPLEX;
     /* A field takes at least a digit and a separator. */
     PHIMIX_TRY(phimix_entries_reserve(entries, lines, h.stored, 2 * fields_per_entry(&h)));
     return read_entries(lines, &h, entries);

@@ -4,7 +4,7 @@
 
 #include "io/entries.h"
 
-/* Reads a real square matrix from a newly opened file. `entries` must be released in any case. */
+/* Reads a square matrix from a newly opened file. `entries` must be released in any case. */
 phimix_status phimix_market_read(phimix_lines *lines, phimix_entries *entries);
 
 #endif

@@ -48,7 +48,7 @@ static void banners_that_are_wrong(void)
     refused(BANNER("sparse real general"), "format is \"sparse\"");
     refused(BANNER("coordinate real"), "ends before its symmetry");
     refused(BANNER("coordinate real general symmetric"), "goes on with \"symmetric\"");
-    refused(BANNER("coordinate complex general"), "line 1: the matrix is complex");
+    refused(BANNER("coordinate quaternion general"), "line 1: the banner's field is");
     refused(BANNER("array pattern general"), "cannot be an array");
     refused(BANNER("coordinate pattern skew-symmetric"), "cannot be skew-symmetric");
 }
@@ -106,6 +106,24 @@ static void broken_entries(void)
     refused(GENERAL "2 2 1\n1 1 \xe2\x88\x92.5\n", "typographic minus");
 }
 
+static void broken_complex_entries(void)
+{
+    refused(
+        BANNER("coordinate complex hermitian") "2 2 1\n2 2 5 1e-17\n",
+        "line 3: diagonal entry 2 of a hermitian matrix is not real: its imaginary part is 1e-17");
+    refused(BANNER("array complex hermitian") "2 2\n1 0\n2 3\n4 5\n", "line 5: diagonal entry 2");
+    refused(BANNER("coordinate complex hermitian") "2 2 2\n2 1 5 1\n1 2 5 -1\n",
+            "both triangles in a hermitian file");
+    refused(BANNER("coordinate complex skew-symmetric") "2 2 1\n1 1 0 5\n", "is not 0");
+    refused(BANNER("coordinate complex general") "2 2 2\n1 1 5.0\n2 2 5.0\n",
+            "real part and imaginary part");
+    refused(BANNER("coordinate complex general") "2 2 1\n1 1 (5,2)\n", "has a comma");
+    refused(BANNER("coordinate complex general") "2 2 1\n1 1 5 2i\n", "imaginary part \"2i\"");
+    refused(BANNER("coordinate complex general") "2 2 1\n1 1 NaN 2\n", "real part \"NaN\"");
+    refused(BANNER("array complex general") "1 1\n1\n2\n", "one imaginary part to a line");
+}
+
 TESTS(TEST(paths_that_name_no_readable_file), TEST(files_of_another_kind),
       TEST(banners_that_are_wrong), TEST(sizes_that_are_wrong),
-      TEST(claims_beyond_the_file_or_the_memory), TEST(ambiguous_entries), TEST(broken_entries))
+      TEST(claims_beyond_the_file_or_the_memory), TEST(ambiguous_entries), TEST(broken_entries),
+      TEST(broken_complex_entries))
