@@ -22,10 +22,10 @@ problem_cache cache_open(const char *folder, const char *name, const test_proble
 {
     const csr_matrix *a = &problem->a;
     uint64_t hash = mix(0, 1, &problem->t);
-    hash = mix(hash, a->n, problem->v);
+    hash = mix(hash, race_problem_length(problem), problem->v);
     hash = mix(hash, a->n + 1, a->row_start);
     hash = mix(hash, a->row_start[a->n], a->column);
-    hash = mix(hash, a->row_start[a->n], a->value);
+    hash = mix(hash, WIDTH * a->row_start[a->n], a->value);
     mkdir(folder, 0777); /* a failure that matters shows on the first store */
     return (problem_cache){folder, name, hash};
 }

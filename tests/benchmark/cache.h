@@ -3,7 +3,7 @@
 #ifndef PHIMIX_BENCHMARK_CACHE_H
 #define PHIMIX_BENCHMARK_CACHE_H
 
-#include "support/problems.h"
+#include "problem.h"
 
 typedef struct {
     const char *folder, *problem_name;

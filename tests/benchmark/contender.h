@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "support/problems.h"
+#include "problem.h"
 
 enum {
     FORMAT_CLASSES = 3 /* double, single, below single */

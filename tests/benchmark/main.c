@@ -50,13 +50,13 @@ static int run_problems(const race_options *options)
     for (int i = 0; i < options->problem_count; i++) {
         const char *name = options->problems[i];
         test_problem problem;
-        if (problem_make(name, &problem)) {
+        if (race_problem_make(name, &problem)) {
             failed |= !(options->operator_cost ? operator_cost_run
                         : options->scaling     ? scaling_run
                                                : race)(options, name, &problem);
             ran = true;
             problem_free(&problem);
-        } else if (problem_needs_data(name)) {
+        } else if (!RACE_COMPLEX && problem_needs_data(name)) {
             fprintf(stderr, "%s: skipped, cannot read $PHIMIX_DATA/%s.mtx\n", name, name);
         } else {
             fprintf(stderr, "%s: no such problem\n", name);

@@ -1,18 +1,30 @@
 # PETSc's pkg-config file leaves out the MPI that its headers include.
-slepc = [
-  dependency('slepc', 'SLEPc', version: '>=3.18', required: false, include_type: 'system'),
-  dependency('mpi-c', 'ompi-c', 'mpich', required: false, include_type: 'system'),
-]
-# A SLEPc that is broken, complex or not in double counts as missing, and breaks no build.
+mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: false, include_type: 'system')
+slepc_builds = {
+  'pkg-config': [dependency('slepc', 'SLEPc', version: '>=3.18', required: false, include_type: 'system')],
+}
+
+# Debian keeps its complex build beside the real one, where pkg-config does not look.
+debian_complex = []
+foreach package : ['slepc', 'petsc']
+  folder = '/usr/lib/@0@dir/@0@-complex'.format(package)
+  found = cc.find_library(package + '_complex', dirs: folder / 'lib', required: false)
+  if found.found()
+    debian_complex += declare_dependency(compile_args: '-isystem' + folder / 'include', dependencies: found)
+  endif
+endforeach
+if debian_complex.length() == 2
+  slepc_builds += {'Debian': debian_complex}
+endif
+
+# A SLEPc that is broken or has other scalars counts as missing, and breaks no build.
 slepc_probe = '''
 #include <slepcmfn.h>
-_Static_assert(_Generic((PetscScalar)0, double: 1, default: 0), "real double");
+_Static_assert(_Generic((PetscScalar)0, @0@: 1, default: 0), "the race's scalar");
 int main(void) { MFN mfn; return MFNCreate(PETSC_COMM_SELF, &mfn) + MPI_Barrier(MPI_COMM_SELF); }
 '''
-have_slepc = slepc[0].found() and cc.links(slepc_probe, dependencies: slepc, name: 'SLEPc')
 
-race = executable(
-  'race',
+race_sources = files(
   'cache.c',
   'clock.c',
   'machine.c',
@@ -25,21 +37,44 @@ race = executable(
   'run_scipy.c',
   'run_slepc.c',
   'scaling.c',
-  c_args: [
-    '-D_POSIX_C_SOURCE=200809L',
-    '-DHAVE_SLEPC=@0@'.format(have_slepc.to_int()),
-    '-DSCIPY_SCRIPT="@0@"'.format(meson.current_source_dir() / 'run_scipy.py'),
-    '-DDEFAULT_CACHE="@0@"'.format(meson.current_build_dir() / 'cache'),
-  ],
-  dependencies: [internals_dep, support_dep, have_slepc ? slepc : []],
-  build_by_default: false,
 )
+
+race_programs = {}
+foreach kind : ['real', 'complex']
+  is_complex = kind == 'complex'
+  probe = slepc_probe.format(is_complex ? 'double _Complex' : 'double')
+  slepc = []
+  foreach source, build : slepc_builds
+    if slepc.length() == 0 and build[0].found()
+      if cc.links(probe, dependencies: [build, mpi], name: '@0@ SLEPc from @1@'.format(kind, source))
+        slepc = [build, mpi]
+      endif
+    endif
+  endforeach
+  program = executable(
+    is_complex ? 'race_complex' : 'race',
+    race_sources,
+    is_complex ? ['problem_complex.c', 'spin_chain.c'] : 'problem_real.c',
+    c_args: [
+      '-D_POSIX_C_SOURCE=200809L',
+      '-DRACE_COMPLEX=@0@'.format(is_complex.to_int()),
+      '-DHAVE_SLEPC=@0@'.format((slepc.length() > 0).to_int()),
+      '-DSCIPY_SCRIPT="@0@"'.format(meson.current_source_dir() / 'run_scipy.py'),
+      '-DDEFAULT_CACHE="@0@"'.format(meson.current_build_dir() / 'cache'),
+    ],
+    dependencies: [internals_dep, support_dep, slepc],
+    build_by_default: false,
+  )
+  race_programs += {kind: program}
+endforeach
 
 races = {'operator': ['--operator-cost', 'adr401'], 'scaling': ['--scaling', 'adr1001', 'adr3163']}
 foreach name : ['poisson', 'orani678', 'adr401', 'adr1001', 'cube', 'mesh', 'periodic', 'species']
   races += {name: [name]}
 endforeach
+races += {'spins17': ['--error', '1e-12', '--only', 'auto,double,two-threads,slepc,scipy', 'spins17']}
 foreach name, arguments : races
+  race = race_programs[name.startswith('spins') ? 'complex' : 'real']
   # The table is the whole point, so show it where Meson can.
   if meson.version().version_compare('>=0.62')
     benchmark(name, race, args: arguments, env: test_env, timeout: 0, verbose: true)

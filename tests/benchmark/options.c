@@ -12,6 +12,8 @@ static const char usage[] =
     "\n"
     "problems: poisson adrN vardiff cube mesh periodic species,\n"
     "          and orani678 bcspwr10 from the folder $PHIMIX_DATA\n"
+    "race_complex takes spinsN instead: exp(-10iH)v for a Heisenberg chain of 2 to 24 spins.\n"
+    "It has no callbacks, --operator-cost or --scaling.\n"
     "\n"
     "  --only A,B,...       of auto, double, two-threads, reused (a solver's second call),\n"
     "                       callback-double, callback-auto, callback-single (matrix-free),\n"
@@ -31,9 +33,11 @@ static const contender *const all_contenders[CONTENDERS] = {&contender_auto,
                                                             &contender_double,
                                                             &contender_threads,
                                                             &contender_reused,
+#if !RACE_COMPLEX
                                                             &contender_callback_double,
                                                             &contender_callback_auto,
                                                             &contender_callback_single,
+#endif
                                                             &contender_slepc_expokit,
                                                             &contender_slepc_krylov,
                                                             &contender_scipy};
@@ -78,9 +82,9 @@ static bool take_flag(const char *name, race_options *options)
 {
     if (strcmp(name, "--csv") == 0)
         options->csv = true;
-    else if (strcmp(name, "--operator-cost") == 0)
+    else if (!RACE_COMPLEX && strcmp(name, "--operator-cost") == 0)
         options->operator_cost = true;
-    else if (strcmp(name, "--scaling") == 0)
+    else if (!RACE_COMPLEX && strcmp(name, "--scaling") == 0)
         options->scaling = true;
     else
         return strcmp(name, "--no-peers") == 0 && choose_contenders("auto,double", options);

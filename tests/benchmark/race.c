@@ -30,7 +30,7 @@ typedef struct {
 /* The achieved error, or NaN if the run fails. */
 static double attempt(const track *on, const contender *who, double tolerance, outcome *result)
 {
-    const int64_t n = on->problem->a.n;
+    const int64_t n = race_problem_length(on->problem);
     /* No contender may pass on its predecessor's result, or pay for the first touch of w. */
     for (int64_t i = 0; i < n; i++)
         on->w[i] = NAN;
@@ -53,7 +53,7 @@ static double tolerance_unit(const track *on, const contender *who)
 {
     if (who->tolerance == TOLERANCE_OF_RESULT)
         return 1.0;
-    const int64_t n = on->problem->a.n;
+    const int64_t n = race_problem_length(on->problem);
     const double input = who->tolerance == TOLERANCE_OF_INPUT ? norm(n, on->problem->v) : 1.0;
     return norm(n, on->reference) / input;
 }
@@ -156,19 +156,19 @@ static void time_round(const track *on, const race_options *options, bool backwa
 static void find_reference(track *on)
 {
     const test_problem *problem = on->problem;
-    if (cache_load(&on->cache, "reference", problem->a.n, on->reference))
+    if (cache_load(&on->cache, "reference", race_problem_length(problem), on->reference))
         return;
     fprintf(stderr, "%s: computing the reference in long double\n", on->cache.problem_name);
-    oracle_phiv(&problem->a, problem->t, 0, problem->v, on->reference);
-    cache_store(&on->cache, "reference", problem->a.n, on->reference);
+    race_problem_reference(problem, on->reference);
+    cache_store(&on->cache, "reference", race_problem_length(problem), on->reference);
 }
 
 race_results race_run(const race_options *options, const char *name, const test_problem *problem)
 {
     track on = {.problem = problem,
                 .cache = cache_open(options->cache_folder, name, problem),
-                .reference = allocate_zeroed(problem->a.n, sizeof(double)),
-                .w = allocate_zeroed(problem->a.n, sizeof(double))};
+                .reference = allocate_zeroed(race_problem_length(problem), sizeof(double)),
+                .w = allocate_zeroed(race_problem_length(problem), sizeof(double))};
     find_reference(&on);
 
     race_results results = {0};

@@ -16,6 +16,9 @@ typedef struct {
 
 static bool make_operator(setup how, const csr_matrix *matrix, phimix_operator **a)
 {
+    if (RACE_COMPLEX)
+        return !phimix_operator_from_csr_z(matrix->n, matrix->row_start, matrix->column,
+                                           (const phimix_complex *)matrix->value, 0, a);
     if (!how.matrix_free)
         return !phimix_operator_from_csr(matrix->n, matrix->row_start, matrix->column,
                                          matrix->value, 0, a);
@@ -34,11 +37,21 @@ static double bytes_moved(const phimix_solver *solver, const phimix_matrix *matr
         (double)end.runs * sizeof(phimix_run) + (double)end.lanes * sizeof(int32_t);
     double bytes = 0;
     for (int c = 0; c < FORMAT_CLASSES; c++) {
-        const double row = 2 * working[c] + (solver->space.arnoldi.length + 2) * stored[c];
-        bytes += (double)products[c] *
-                 (indices + (double)matrix->stored * working[c] + (double)matrix->pattern.n * row);
+        const double row =
+            WIDTH * (2 * working[c] + (solver->space.arnoldi.length + 2) * stored[c]);
+        bytes += (double)products[c] * (indices + WIDTH * (double)matrix->stored * working[c] +
+                                        (double)matrix->pattern.n * row);
     }
     return bytes;
+}
+
+static phimix_status expv(phimix_solver *solver, const phimix_operator *a,
+                          const test_problem *problem, double *w)
+{
+    if (!RACE_COMPLEX)
+        return phimix_expv(solver, a, problem->t, problem->v, w);
+    const phimix_complex t = race_problem_time(problem);
+    return phimix_expv_z(solver, a, &t, (const phimix_complex *)problem->v, (phimix_complex *)w);
 }
 
 static bool solve(phimix_solver *solver, const phimix_operator *a, const test_problem *problem,
@@ -46,7 +59,7 @@ static bool solve(phimix_solver *solver, const phimix_operator *a, const test_pr
 {
     for (int c = 0; c < FORMAT_CLASSES; c++)
         result->products[c] = -phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE + c);
-    const bool solved = !phimix_expv(solver, a, problem->t, problem->v, w);
+    const bool solved = !expv(solver, a, problem, w);
     for (int c = 0; c < FORMAT_CLASSES; c++)
         result->products[c] += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE + c);
     return solved;
@@ -97,7 +110,9 @@ CONTENDER(auto, "auto", .precision = PHIMIX_PRECISION_AUTO);
 CONTENDER(double, "double", .precision = PHIMIX_PRECISION_DOUBLE);
 CONTENDER(threads, "two-threads", .threads = 2);
 CONTENDER(reused, "reused", .reused = true);
+#if !RACE_COMPLEX
 CONTENDER(callback_double, "callback-double", .precision = PHIMIX_PRECISION_DOUBLE,
           .matrix_free = true);
 CONTENDER(callback_auto, "callback-auto", .matrix_free = true);
 CONTENDER(callback_single, "callback-single", .matrix_free = true, .single_callback = true);
+#endif

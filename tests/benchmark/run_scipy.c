@@ -60,12 +60,14 @@ static bool write_problem(const test_problem *problem, FILE *file)
 {
     const csr_matrix *a = &problem->a;
     const size_t n = (size_t)a->n, entries = (size_t)a->row_start[n];
-    fwrite(&a->n, sizeof a->n, 1, file);
-    fwrite(&problem->t, sizeof problem->t, 1, file);
+    const int64_t sizes[] = {a->n, WIDTH};
+    const double _Complex t = race_problem_time(problem);
+    fwrite(sizes, sizeof sizes, 1, file);
+    fwrite(&t, sizeof(double), WIDTH, file);
     fwrite(a->row_start, sizeof *a->row_start, n + 1, file);
     fwrite(a->column, sizeof *a->column, entries, file);
-    fwrite(a->value, sizeof *a->value, entries, file);
-    fwrite(problem->v, sizeof *problem->v, n, file);
+    fwrite(a->value, sizeof *a->value, WIDTH * entries, file);
+    fwrite(problem->v, sizeof *problem->v, WIDTH * n, file);
     return !fflush(file) && !ferror(file) && lseek(fileno(file), 0, SEEK_SET) == 0;
 }
 
@@ -80,7 +82,7 @@ static bool run(const test_problem *problem, double tolerance, double *w, outcom
     if (!output)
         return false;
 
-    const size_t n = (size_t)problem->a.n;
+    const size_t n = (size_t)race_problem_length(problem);
     double seconds[2] = {0};
     const bool complete =
         fread(seconds, sizeof *seconds, 2, output) == 2 && fread(w, sizeof *w, n, output) == n;

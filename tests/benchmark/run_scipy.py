@@ -1,6 +1,6 @@
 """Times SciPy's expm_multiply for run_scipy.c, over native binary streams.
 
-Input: n, t, then the CSR arrays and v; integers are int64 and reals are double.
+Input: n, the doubles in a number (2 if complex), t, then the CSR arrays and v; integers are int64.
 Output: seconds to build, seconds to solve, then the result.
 With --version it prints SciPy's version. Without SciPy it fails silently.
 """
@@ -18,16 +18,17 @@ except ImportError:
 
 
 def read(kind: type, count: int) -> np.ndarray:
-    return np.frombuffer(sys.stdin.buffer.read(8 * count), kind, count).copy()
+    return np.frombuffer(sys.stdin.buffer.read(np.dtype(kind).itemsize * count), kind, count).copy()
 
 
 def main() -> None:
-    n = int(read(np.int64, 1)[0])
-    t = float(read(np.float64, 1)[0])
+    n, width = read(np.int64, 2).tolist()
+    number: type = np.complex128 if width == 2 else np.float64
+    t = read(number, 1)[0]
     row_start = read(np.int64, n + 1)
     column = read(np.int64, int(row_start[-1]))
-    value = read(np.float64, column.size)
-    v = read(np.float64, n)
+    value = read(number, column.size)
+    v = read(number, n)
 
     # The first call pays for imports that are no part of the method.
     expm_multiply(csr_matrix(np.ones((2, 2))), np.ones(2))
@@ -37,7 +38,7 @@ def main() -> None:
     built = time.perf_counter()
     w = expm_multiply(a, v)
     end = time.perf_counter()
-    sys.stdout.buffer.write(np.concatenate(([built - start, end - built], w)).tobytes())
+    sys.stdout.buffer.write(np.array([built - start, end - built]).tobytes() + w.tobytes())
 
 
 if __name__ == "__main__":

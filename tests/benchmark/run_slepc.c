@@ -63,13 +63,13 @@ static bool build(const test_problem *problem, double *w, slepc_objects *s)
     const PetscInt n = (PetscInt)a->n;
     s->row_start = petsc_indices(a->n + 1, a->row_start);
     s->column = petsc_indices(a->row_start[n], a->column);
-    return !MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, n, n, s->row_start, s->column, a->value,
-                                      &s->a) &&
-           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, problem->v, &s->v) &&
-           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, w, &s->w);
+    return !MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, n, n, s->row_start, s->column,
+                                      (PetscScalar *)a->value, &s->a) &&
+           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, (PetscScalar *)problem->v, &s->v) &&
+           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, (PetscScalar *)w, &s->w);
 }
 
-static bool solve(slepc_objects *s, bool expokit, double t, double tolerance)
+static bool solve(slepc_objects *s, bool expokit, PetscScalar t, double tolerance)
 {
     FN function;
     return !MFNCreate(PETSC_COMM_SELF, &s->solver) && !MFNSetOperator(s->solver, s->a) &&
@@ -87,7 +87,8 @@ static bool run(bool expokit, const test_problem *problem, double tolerance, dou
     const double start = clock_seconds();
     const bool ready = build(problem, w, &s);
     const double built = clock_seconds();
-    const bool solved = ready && solve(&s, expokit, problem->t, tolerance);
+    const bool solved =
+        ready && solve(&s, expokit, (PetscScalar)race_problem_time(problem), tolerance);
     *result = (outcome){.build_seconds = built - start, .solve_seconds = clock_seconds() - built};
 
     (void)MFNDestroy(&s.solver);
