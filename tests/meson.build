@@ -25,7 +25,7 @@ subdir('support')
 
 # Each folder adds to this: the name of a CUnit program, and its sources.
 unit_tests = {}
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate']
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate', 'complex']
   subdir(folder)
 endforeach
 
