@@ -13,15 +13,20 @@ module phimix_arguments
    ! targets.
    type :: view
       type(c_ptr) :: address = c_null_ptr
-      integer(c_int64_t) :: length = 0
+      integer(c_int64_t) :: length = 0, rows = 0, columns = 0
+      logical :: is_matrix = .false., is_complex = .false.
       real(c_double), allocatable, private :: vector(:), matrix(:, :)
+      complex(c_double), allocatable, private :: vector_z(:), matrix_z(:, :)
       integer(c_int32_t), allocatable, private :: indices_32(:)
       integer(c_int64_t), allocatable, private :: indices_64(:)
    contains
-      generic :: of => of_vector, of_matrix, of_indices_32, of_indices_64
-      generic :: copy_back => copy_back_vector, copy_back_matrix
-      procedure, private :: of_vector, of_matrix, of_indices_32, of_indices_64
-      procedure, private :: copy_back_vector, copy_back_matrix
+      generic :: of => of_vector, of_matrix, of_vector_z, of_matrix_z, of_indices_32, of_indices_64
+      generic :: copy_back => copy_back_vector, copy_back_matrix, copy_back_vector_z, &
+         copy_back_matrix_z
+      procedure, private :: of_vector, of_matrix, of_vector_z, of_matrix_z
+      procedure, private :: of_indices_32, of_indices_64
+      procedure, private :: copy_back_vector, copy_back_matrix, copy_back_vector_z, &
+         copy_back_matrix_z
    end type view
 
    ! Stands for every empty array, which has no address of its own. It is never read or written.
@@ -34,7 +39,7 @@ contains
       real(c_double), intent(in), target :: x(:)
       type(outcome), intent(inout) :: ending
       integer :: stat
-      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
       self%address = c_loc(x(1))
       if (is_contiguous(x)) return
       allocate (self%vector, source=x, stat=stat)
@@ -46,19 +51,45 @@ contains
       real(c_double), intent(in), target :: x(:, :)
       type(outcome), intent(inout) :: ending
       integer :: stat
-      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
       self%address = c_loc(x(1, 1))
       if (is_contiguous(x)) return
       allocate (self%matrix, source=x, stat=stat)
       if (copied(self, stat, ending)) self%address = c_loc(self%matrix)
    end subroutine of_matrix
 
+   subroutine of_vector_z(self, x, ending)
+      class(view), intent(inout), target :: self
+      complex(c_double), intent(in), target :: x(:)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      self%is_complex = .true.
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
+      self%address = c_loc(x(1))
+      if (is_contiguous(x)) return
+      allocate (self%vector_z, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%vector_z)
+   end subroutine of_vector_z
+
+   subroutine of_matrix_z(self, x, ending)
+      class(view), intent(inout), target :: self
+      complex(c_double), intent(in), target :: x(:, :)
+      type(outcome), intent(inout) :: ending
+      integer :: stat
+      self%is_complex = .true.
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
+      self%address = c_loc(x(1, 1))
+      if (is_contiguous(x)) return
+      allocate (self%matrix_z, source=x, stat=stat)
+      if (copied(self, stat, ending)) self%address = c_loc(self%matrix_z)
+   end subroutine of_matrix_z
+
    subroutine of_indices_32(self, x, ending)
       class(view), intent(inout), target :: self
       integer(c_int32_t), intent(in), target :: x(:)
       type(outcome), intent(inout) :: ending
       integer :: stat
-      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
       self%address = c_loc(x(1))
       if (is_contiguous(x)) return
       allocate (self%indices_32, source=x, stat=stat)
@@ -70,7 +101,7 @@ contains
       integer(c_int64_t), intent(in), target :: x(:)
       type(outcome), intent(inout) :: ending
       integer :: stat
-      if (.not. has_elements(self, size(x, kind=c_int64_t), ending)) return
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
       self%address = c_loc(x(1))
       if (is_contiguous(x)) return
       allocate (self%indices_64, source=x, stat=stat)
@@ -78,13 +109,16 @@ contains
    end subroutine of_indices_64
 
    ! Starts the view as an empty one; true if there is more to do.
-   logical function has_elements(self, length, ending)
+   logical function has_elements(self, extents, ending)
       type(view), intent(inout) :: self
-      integer(c_int64_t), intent(in) :: length
+      integer(c_int64_t), intent(in) :: extents(:)
       type(outcome), intent(in) :: ending
-      self%length = length
+      self%is_matrix = size(extents) == 2
+      self%rows = extents(1)
+      self%columns = product(extents(2:))
+      self%length = self%rows*self%columns
       self%address = c_loc(nothing)
-      has_elements = length > 0 .and. ending%ok()
+      has_elements = self%length > 0 .and. ending%ok()
    end function has_elements
 
    logical function copied(self, stat, ending)
@@ -113,6 +147,23 @@ contains
       type(outcome), intent(in) :: ending
       if (allocated(self%matrix) .and. ending%has_result()) x = self%matrix
    end subroutine copy_back_matrix
+
+   subroutine copy_back_vector_z(self, x, ending)
+      class(view), intent(in) :: self
+      complex(c_double), intent(inout) :: x(:)
+      type(outcome), intent(in), optional :: ending
+      if (present(ending)) then
+         if (.not. ending%has_result()) return
+      end if
+      if (allocated(self%vector_z)) x = self%vector_z
+   end subroutine copy_back_vector_z
+
+   subroutine copy_back_matrix_z(self, x, ending)
+      class(view), intent(in) :: self
+      complex(c_double), intent(inout) :: x(:, :)
+      type(outcome), intent(in) :: ending
+      if (allocated(self%matrix_z) .and. ending%has_result()) x = self%matrix_z
+   end subroutine copy_back_matrix_z
 
    ! Saturates, so that a wide default integer cannot wrap round into a valid option.
    pure integer(c_int) function narrow(number)

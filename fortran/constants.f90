@@ -37,6 +37,8 @@ module phimix_constants
    integer, parameter :: phimix_symmetry_general = 0
    integer, parameter :: phimix_symmetry_symmetric = 1
    integer, parameter :: phimix_symmetry_skew = 2
+   integer, parameter :: phimix_symmetry_hermitian = 3
+   integer, parameter :: phimix_symmetry_skew_hermitian = 4
 
    integer, parameter :: phimix_method_default = 0
    integer, parameter :: phimix_method_ere = 1

@@ -7,15 +7,26 @@ module phimix_ode_routines
    public :: phimix_ode_system, phimix_rhs_routine, phimix_jacobian_routine
    public :: phimix_jacobian_product_routine, phimix_time_derivative_routine, phimix_root_routine
    public :: user_problem, rhs_from_c, jacobian_from_c, product_from_c, derivative_from_c
-   public :: roots_from_c
+   public :: roots_from_c, phimix_ode_system_z, phimix_rhs_routine_z, rhs_from_c_z
+
+   ! The bindings that are used only on request. They see a complex state as pairs of reals.
+   type, abstract :: any_system
+   contains
+      procedure :: jacobian, jacobian_product, time_derivative, roots
+   end type any_system
 
    ! Extend this with the data that f needs. Each stat is 0, positive to have the step retried
-   ! shorter, or negative to stop. All bindings but rhs are used only on request.
-   type, abstract :: phimix_ode_system
+   ! shorter, or negative to stop.
+   type, abstract, extends(any_system) :: phimix_ode_system
    contains
       procedure(system_rhs), deferred :: rhs
-      procedure :: jacobian, jacobian_product, time_derivative, roots
    end type phimix_ode_system
+
+   ! Or this, for a complex state.
+   type, abstract, extends(any_system) :: phimix_ode_system_z
+   contains
+      procedure(system_rhs_z), deferred :: rhs
+   end type phimix_ode_system_z
 
    abstract interface
       subroutine system_rhs(self, t, u, f, stat)
@@ -32,6 +43,23 @@ module phimix_ode_routines
          real(c_double), intent(in) :: t, u(n)
          real(c_double), intent(out) :: f(n)
       end subroutine phimix_rhs_routine
+
+      subroutine system_rhs_z(self, t, u, f, stat)
+         import
+         class(phimix_ode_system_z), intent(inout) :: self
+         real(c_double), intent(in) :: t
+         complex(c_double), intent(in) :: u(:)
+         complex(c_double), intent(out) :: f(:)
+         integer, intent(out) :: stat
+      end subroutine system_rhs_z
+
+      subroutine phimix_rhs_routine_z(n, t, u, f)
+         import
+         integer, intent(in) :: n
+         real(c_double), intent(in) :: t
+         complex(c_double), intent(in) :: u(n)
+         complex(c_double), intent(out) :: f(n)
+      end subroutine phimix_rhs_routine_z
 
       subroutine phimix_jacobian_routine(n, t, u, f, entries, value)
          import
@@ -64,8 +92,12 @@ module phimix_ode_routines
 
    ! The context of the C callbacks. A routine that is not associated falls to the system.
    type :: user_problem
-      integer :: n = 0, entries = 0, root_count = 0
-      class(phimix_ode_system), pointer :: system => null()
+      integer :: length = 0, n = 0 ! the elements of the state, and the reals in them
+      integer :: entries = 0, root_count = 0
+      class(any_system), pointer :: system => null() ! whichever of the next two is associated
+      class(phimix_ode_system), pointer :: real_system => null()
+      class(phimix_ode_system_z), pointer :: complex_system => null()
+      procedure(phimix_rhs_routine_z), pointer, nopass :: rhs_z => null()
       procedure(phimix_rhs_routine), pointer, nopass :: rhs => null()
       procedure(phimix_jacobian_routine), pointer, nopass :: jacobian => null()
       procedure(phimix_jacobian_product_routine), pointer, nopass :: product => null()
@@ -80,7 +112,7 @@ module phimix_ode_routines
 contains
 
    subroutine jacobian(self, t, u, f, value, stat)
-      class(phimix_ode_system), intent(inout) :: self
+      class(any_system), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:)
       real(c_double), intent(out) :: value(:)
       integer, intent(out) :: stat
@@ -88,7 +120,7 @@ contains
    end subroutine jacobian
 
    subroutine jacobian_product(self, t, u, f, v, jv, stat)
-      class(phimix_ode_system), intent(inout) :: self
+      class(any_system), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:), v(:)
       real(c_double), intent(out) :: jv(:)
       integer, intent(out) :: stat
@@ -96,7 +128,7 @@ contains
    end subroutine jacobian_product
 
    subroutine time_derivative(self, t, u, f, df_dt, stat)
-      class(phimix_ode_system), intent(inout) :: self
+      class(any_system), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:)
       real(c_double), intent(out) :: df_dt(:)
       integer, intent(out) :: stat
@@ -104,7 +136,7 @@ contains
    end subroutine time_derivative
 
    subroutine roots(self, t, u, g, stat)
-      class(phimix_ode_system), intent(inout) :: self
+      class(any_system), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:)
       real(c_double), intent(out) :: g(:)
       integer, intent(out) :: stat
@@ -113,7 +145,7 @@ contains
 
    ! It takes the inputs only to spare the bindings a warning about unused arguments.
    subroutine decline(system, t, u, output, stat, f, v)
-      class(phimix_ode_system), intent(in) :: system
+      class(any_system), intent(in) :: system
       real(c_double), intent(in) :: t, u(:)
       real(c_double), intent(out) :: output(:)
       integer, intent(out) :: stat
@@ -146,10 +178,27 @@ contains
       if (associated(user%rhs)) then
          call user%rhs(user%n, t, u(:user%n), f(:user%n))
       else
-         call user%system%rhs(t, u(:user%n), f(:user%n), stat)
+         call user%real_system%rhs(t, u(:user%n), f(:user%n), stat)
       end if
       status = narrow(stat)
    end function rhs_from_c
+
+   integer(c_int) function rhs_from_c_z(t, u, f, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      complex(c_double), intent(in) :: u(*)
+      complex(c_double), intent(out) :: f(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      if (associated(user%rhs_z)) then
+         call user%rhs_z(user%length, t, u(:user%length), f(:user%length))
+      else
+         call user%complex_system%rhs(t, u(:user%length), f(:user%length), stat)
+      end if
+      status = narrow(stat)
+   end function rhs_from_c_z
 
    integer(c_int) function jacobian_from_c(t, u, f, value, context) result(status) bind(c, name='')
       real(c_double), value :: t

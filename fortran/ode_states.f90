@@ -5,9 +5,9 @@ module phimix_ode_states
    use phimix_arguments, only: narrow, view
    use phimix_constants, only: phimix_error_memory, phimix_event_none, phimix_gamma_log_norm
    use phimix_ode_routines
-   use phimix_operators, only: expect_span
+   use phimix_operator_cores, only: expect_span
    use phimix_outcomes, only: decimal, outcome
-   use phimix_raw_ode
+   use phimix_raw_z
    use phimix_solvers, only: solver_state
    implicit none
    private
@@ -30,19 +30,27 @@ module phimix_ode_states
 
 contains
 
-   subroutine create(state, user, n, ending)
+   subroutine create(state, user, u0, ending)
       type(ode_state), intent(inout), pointer :: state
       type(user_problem), intent(in) :: user
-      integer(c_int64_t), intent(in) :: n
+      type(view), intent(in) :: u0
       type(outcome), intent(inout) :: ending
       integer :: stat
       call release(state)
-      call expect_default_integer('size(u0)', n, ending)
+      call expect_default_integer('size(u0)', u0%length, ending)
+      if (u0%is_complex) call expect_default_integer('twice size(u0)', 2*u0%length, ending)
       allocate (state, stat=stat)
       if (.not. has_room(stat, 'an integrator', ending)) return
       state%user = user
-      state%user%n = int(n)
-      call ending%take(c_ode_create(n, c_funloc(rhs_from_c), c_loc(state%user), state%handle))
+      state%user%length = int(u0%length)
+      state%user%n = merge(2, 1, u0%is_complex)*state%user%length
+      if (u0%is_complex) then
+         call ending%take(c_ode_create_z(u0%length, c_funloc(rhs_from_c_z), c_loc(state%user), &
+            state%handle))
+      else
+         call ending%take(c_ode_create(u0%length, c_funloc(rhs_from_c), c_loc(state%user), &
+            state%handle))
+      end if
       if (ending%ok()) state%solver%handle = c_ode_solver(state%handle)
    end subroutine create
 
@@ -89,18 +97,15 @@ contains
          call ending%refuse(name//' is absent, and init was not given a phimix_ode_system')
    end subroutine expect_routine
 
-   ! A view of an array with one element for each unknown. True if the call can go on.
-   logical function view_unknowns(state, name, u, array, ending)
+   ! True if u has one element for each unknown, and the call can go on.
+   logical function fits(state, u, ending)
       type(ode_state), intent(in), pointer :: state
-      character(*), intent(in) :: name
-      real(c_double), intent(in), target :: u(:)
-      type(view), intent(inout), target :: array
+      type(view), intent(in) :: u
       type(outcome), intent(inout) :: ending
-      if (ready(state, ending)) call ending%expect(name, size(u, kind=c_int64_t), &
-         'the number of unknowns', int(state%user%n, c_int64_t))
-      call array%of(u, ending)
-      view_unknowns = ending%ok()
-   end function view_unknowns
+      if (ready(state, ending)) call ending%expect('size(u)', u%length, &
+         'the number of unknowns', int(state%user%length, c_int64_t))
+      fits = ending%ok()
+   end function fits
 
    subroutine put_choice(state, setter, choice, ending)
       type(ode_state), intent(in), pointer :: state
@@ -177,7 +182,7 @@ contains
       real(c_double), allocatable, target :: copy(:)
       integer :: stat
       call ending%expect('size(atol)', size(atol, kind=c_int64_t), 'the number of unknowns', &
-         int(state%user%n, c_int64_t))
+         int(state%user%length, c_int64_t))
       allocate (copy, source=atol, stat=stat)
       if (has_room(stat, 'a copy of atol', ending)) &
          call ending%take(c_ode_set_tolerances(state%handle, rtol, c_loc(copy)))
@@ -211,6 +216,8 @@ contains
       if (.not. ready(state, ending)) return
       call starts%of(row_start, ending)
       call columns%of(column, ending)
+      if (state%user%n > state%user%length) call ending%expect('size(row_start)', starts%length, &
+         'the number of real and imaginary parts plus 1', state%user%n + 1_c_int64_t)
       call ending%expect('size(row_start)', starts%length, 'the number of unknowns plus 1', &
          state%user%n + 1_c_int64_t)
       call expect_default_integer('size(column)', columns%length, ending)
@@ -259,32 +266,33 @@ contains
    subroutine start(state, t, u, ending)
       type(ode_state), intent(in), pointer :: state
       real(c_double), intent(in) :: t
-      real(c_double), intent(in), target :: u(:)
+      type(view), intent(in) :: u
       type(outcome), intent(inout) :: ending
-      type(view), target :: input
-      if (view_unknowns(state, 'size(u)', u, input, ending)) &
-         call ending%take(c_ode_start(state%handle, t, input%address))
+      if (.not. fits(state, u, ending)) return
+      if (u%is_complex) then
+         call ending%take(c_ode_start_z(state%handle, t, u%address))
+      else
+         call ending%take(c_ode_start(state%handle, t, u%address))
+      end if
    end subroutine start
 
+   ! A failure leaves the last good state in u, so the caller copies it back in any case.
    subroutine run(state, driver, t, u, t_reached, event, ending)
       type(ode_state), intent(in), pointer :: state
       procedure(c_ode_advance) :: driver
       real(c_double), intent(in) :: t
-      real(c_double), intent(inout), target :: u(:)
+      type(view), intent(in) :: u
       real(c_double), intent(inout), optional :: t_reached
       integer, intent(out), optional :: event
       type(outcome), intent(inout) :: ending
-      type(view), target :: output
       integer(c_int) :: status
       if (present(event)) event = phimix_event_none
-      if (.not. view_unknowns(state, 'size(u)', u, output, ending)) return
+      if (.not. fits(state, u, ending)) return
       state%user%missing = ''
-      status = driver(state%handle, t, output%address, t_reached)
+      status = driver(state%handle, t, u%address, t_reached)
       if (state%user%missing /= '') &
          call ending%refuse('the system does not override '//trim(state%user%missing))
       call ending%take(status)
-      ! A failure leaves the last good state.
-      call output%copy_back(u)
       if (present(event) .and. ending%ok()) event = int(c_ode_event(state%handle))
    end subroutine run
 end module phimix_ode_states

@@ -1,32 +1,25 @@
-! type(phimix_ode): an integrator for u' = f(t, u).
+! type(phimix_ode): an integrator for u' = f(t, u). These are the bindings that take the state.
 module phimix_odes
-   use, intrinsic :: iso_c_binding
-   use phimix_arguments, only: narrow, widen
+   use, intrinsic :: iso_c_binding, only: c_double
+   use phimix_arguments, only: view
+   use phimix_ode_cores
    use phimix_ode_routines
-   use phimix_ode_states
-   use phimix_operators, only: expect_length, operator_handle, phimix_operator
+   use phimix_ode_states, only: run, start
    use phimix_outcomes, only: outcome
-   use phimix_raw_ode
-   use phimix_solvers, only: borrowed_solver, configure_solver, phimix_solver
+   use phimix_raw_z, only: c_ode_advance, c_ode_advance_z, c_ode_step, c_ode_step_z
    implicit none
    private
    public :: phimix_ode
 
-   ! Copies made by assignment share one state, so there is no finalizer.
-   type :: phimix_ode
-      private
-      type(ode_state), pointer :: state => null()
+   type, extends(ode_core) :: phimix_ode
    contains
       generic :: init => init_routine, init_system
-      generic :: set_jacobian_csr => set_jacobian_csr_32, set_jacobian_csr_64
-      generic :: set_jacobian_differences => set_coloured_32, set_coloured_64, set_directional
-      procedure :: set_jacobian_product, set_time_derivative, set_linear_part, set_autonomous
-      procedure :: set_roots, set_method, set_reformulation, set_tolerance, set_fixed_step
-      procedure :: set_first_step, set_largest_step, set_stop_time, set_step_limit, set_schedule
-      procedure :: set_gamma, restart, advance, step, roots_found, last_step, solver, destroy
-      procedure :: count => total
-      procedure, private :: init_routine, init_system, set_jacobian_csr_32, set_jacobian_csr_64
-      procedure, private :: set_coloured_32, set_coloured_64, set_directional
+      generic :: init_z => init_routine_z, init_system_z
+      generic :: restart => restart_real, restart_z
+      generic :: advance => advance_real, advance_z
+      generic :: step => step_real, step_z
+      procedure, private :: init_routine, init_system, init_routine_z, init_system_z
+      procedure, private :: restart_real, restart_z, advance_real, advance_z, step_real, step_z
    end type phimix_ode
 
 contains
@@ -35,354 +28,176 @@ contains
       precision, threads, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
       procedure(phimix_rhs_routine) :: rhs
-      real(c_double), intent(in) :: t0, u0(:)
+      real(c_double), intent(in) :: t0
+      real(c_double), intent(in), target :: u0(:)
       real(c_double), intent(in), optional :: rtol, atol(..), fixed_step
       integer, intent(in), optional :: method, precision, threads
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(user_problem) :: user
+      type(view), target :: array
       type(outcome) :: ending
+      call array%of(u0, ending)
       user%rhs => rhs
-      call build(self, user, t0, u0, rtol, atol, method, fixed_step, autonomous, precision, &
+      call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
          threads, ending)
       call ending%report('phimix_ode%init', stat, errmsg)
    end subroutine init_routine
+
+   subroutine init_routine_z(self, rhs, t0, u0, rtol, atol, method, fixed_step, autonomous, &
+      precision, threads, stat, errmsg)
+      class(phimix_ode), intent(inout) :: self
+      procedure(phimix_rhs_routine_z) :: rhs
+      real(c_double), intent(in) :: t0
+      complex(c_double), intent(in), target :: u0(:)
+      real(c_double), intent(in), optional :: rtol, atol(..), fixed_step
+      integer, intent(in), optional :: method, precision, threads
+      logical, intent(in), optional :: autonomous
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(user_problem) :: user
+      type(view), target :: array
+      type(outcome) :: ending
+      call array%of(u0, ending)
+      user%rhs_z => rhs
+      call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
+         threads, ending)
+      call ending%report('phimix_ode%init_z', stat, errmsg)
+   end subroutine init_routine_z
 
    ! The integrator points to the system, which must be a target that outlives it.
    subroutine init_system(self, system, t0, u0, rtol, atol, method, fixed_step, autonomous, &
       precision, threads, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
       class(phimix_ode_system), intent(inout), target :: system
-      real(c_double), intent(in) :: t0, u0(:)
+      real(c_double), intent(in) :: t0
+      real(c_double), intent(in), target :: u0(:)
       real(c_double), intent(in), optional :: rtol, atol(..), fixed_step
       integer, intent(in), optional :: method, precision, threads
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(user_problem) :: user
+      type(view), target :: array
       type(outcome) :: ending
+      call array%of(u0, ending)
       user%system => system
-      call build(self, user, t0, u0, rtol, atol, method, fixed_step, autonomous, precision, &
+      user%real_system => system
+      call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
          threads, ending)
       call ending%report('phimix_ode%init', stat, errmsg)
    end subroutine init_system
 
-   subroutine build(self, user, t0, u0, rtol, atol, method, fixed_step, autonomous, precision, &
-      threads, ending)
-      type(phimix_ode), intent(inout) :: self
-      type(user_problem), intent(in) :: user
-      real(c_double), intent(in) :: t0, u0(:)
+   subroutine init_system_z(self, system, t0, u0, rtol, atol, method, fixed_step, autonomous, &
+      precision, threads, stat, errmsg)
+      class(phimix_ode), intent(inout) :: self
+      class(phimix_ode_system_z), intent(inout), target :: system
+      real(c_double), intent(in) :: t0
+      complex(c_double), intent(in), target :: u0(:)
       real(c_double), intent(in), optional :: rtol, atol(..), fixed_step
       integer, intent(in), optional :: method, precision, threads
       logical, intent(in), optional :: autonomous
-      type(outcome), intent(inout) :: ending
-      call create(self%state, user, size(u0, kind=c_int64_t), ending)
-      call keep_tolerance(self%state, rtol, atol, ending)
-      call put_choice(self%state, c_ode_set_method, method, ending)
-      call put_number(self%state, c_ode_set_fixed_step, fixed_step, ending)
-      if (present(autonomous)) &
-         call put_choice(self%state, c_ode_set_autonomous, merge(1, 0, autonomous), ending)
-      if (ending%ok()) call configure_solver(self%solver(), precision, threads, ending)
-      call start(self%state, t0, u0, ending)
-      if (.not. ending%ok()) call self%destroy()
-   end subroutine build
-
-   subroutine set_jacobian_csr_32(self, row_start, column, jacobian, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer(c_int32_t), intent(in) :: row_start(:), column(:)
-      procedure(phimix_jacobian_routine), optional :: jacobian
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(user_problem) :: user
+      type(view), target :: array
       type(outcome) :: ending
-      call expect_routine(self%state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(self%state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) self%state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) self%state%user%jacobian => jacobian
-      call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
-   end subroutine set_jacobian_csr_32
+      call array%of(u0, ending)
+      user%system => system
+      user%complex_system => system
+      call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
+         threads, ending)
+      call ending%report('phimix_ode%init_z', stat, errmsg)
+   end subroutine init_system_z
 
-   subroutine set_jacobian_csr_64(self, row_start, column, jacobian, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer(c_int64_t), intent(in) :: row_start(:), column(:)
-      procedure(phimix_jacobian_routine), optional :: jacobian
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call expect_routine(self%state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(self%state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) self%state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) self%state%user%jacobian => jacobian
-      call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
-   end subroutine set_jacobian_csr_64
-
-   subroutine set_coloured_32(self, row_start, column, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer(c_int32_t), intent(in) :: row_start(:), column(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_pattern(self%state, row_start, column, c_null_funptr, ending)
-      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
-   end subroutine set_coloured_32
-
-   subroutine set_coloured_64(self, row_start, column, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer(c_int64_t), intent(in) :: row_start(:), column(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_pattern(self%state, row_start, column, c_null_funptr, ending)
-      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
-   end subroutine set_coloured_64
-
-   subroutine set_directional(self, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      if (ready(self%state, ending)) &
-         call ending%take(c_ode_set_jacobian_product(self%state%handle, c_null_funptr))
-      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
-   end subroutine set_directional
-
-   subroutine set_jacobian_product(self, product, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      procedure(phimix_jacobian_product_routine), optional :: product
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call expect_routine(self%state, 'product', present(product), ending)
-      if (ending%ok()) &
-         call ending%take(c_ode_set_jacobian_product(self%state%handle, c_funloc(product_from_c)))
-      if (ending%ok()) self%state%user%product => null()
-      if (ending%ok() .and. present(product)) self%state%user%product => product
-      call ending%report('phimix_ode%set_jacobian_product', stat, errmsg)
-   end subroutine set_jacobian_product
-
-   subroutine set_time_derivative(self, derivative, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      procedure(phimix_time_derivative_routine), optional :: derivative
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call expect_routine(self%state, 'derivative', present(derivative), ending)
-      if (ending%ok()) &
-         call ending%take(c_ode_set_time_derivative(self%state%handle, c_funloc(derivative_from_c)))
-      if (ending%ok()) self%state%user%derivative => null()
-      if (ending%ok() .and. present(derivative)) self%state%user%derivative => derivative
-      call ending%report('phimix_ode%set_time_derivative', stat, errmsg)
-   end subroutine set_time_derivative
-
-   ! The operator is borrowed, and must outlive its use.
-   subroutine set_linear_part(self, l, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      type(phimix_operator), intent(in) :: l
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      if (ready(self%state, ending)) &
-         call expect_length(l, 'the number of unknowns', int(self%state%user%n, c_int64_t), ending)
-      if (ending%ok()) &
-         call ending%take(c_ode_set_linear_part(self%state%handle, operator_handle(l)))
-      call ending%report('phimix_ode%set_linear_part', stat, errmsg)
-   end subroutine set_linear_part
-
-   subroutine set_autonomous(self, autonomous, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      logical, intent(in) :: autonomous
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_autonomous, merge(1, 0, autonomous), ending)
-      call ending%report('phimix_ode%set_autonomous', stat, errmsg)
-   end subroutine set_autonomous
-
-   subroutine set_roots(self, count, roots, direction, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(in) :: count
-      procedure(phimix_root_routine), optional :: roots
-      integer, intent(in), optional :: direction(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_roots(self%state, count, roots, direction, ending)
-      call ending%report('phimix_ode%set_roots', stat, errmsg)
-   end subroutine set_roots
-
-   subroutine set_method(self, method, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(in) :: method
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_method, method, ending)
-      call ending%report('phimix_ode%set_method', stat, errmsg)
-   end subroutine set_method
-
-   subroutine set_reformulation(self, reformulation, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(in) :: reformulation
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_reformulation, reformulation, ending)
-      call ending%report('phimix_ode%set_reformulation', stat, errmsg)
-   end subroutine set_reformulation
-
-   subroutine set_tolerance(self, rtol, atol, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      real(c_double), intent(in), optional :: rtol, atol(..)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_tolerance(self%state, rtol, atol, ending)
-      call ending%report('phimix_ode%set_tolerance', stat, errmsg)
-   end subroutine set_tolerance
-
-   subroutine set_fixed_step(self, h, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      real(c_double), intent(in) :: h
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_number(self%state, c_ode_set_fixed_step, h, ending)
-      call ending%report('phimix_ode%set_fixed_step', stat, errmsg)
-   end subroutine set_fixed_step
-
-   subroutine set_first_step(self, h, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      real(c_double), intent(in) :: h
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_number(self%state, c_ode_set_first_step, h, ending)
-      call ending%report('phimix_ode%set_first_step', stat, errmsg)
-   end subroutine set_first_step
-
-   subroutine set_largest_step(self, h, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      real(c_double), intent(in) :: h
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_number(self%state, c_ode_set_largest_step, h, ending)
-      call ending%report('phimix_ode%set_largest_step', stat, errmsg)
-   end subroutine set_largest_step
-
-   subroutine set_stop_time(self, t, stat, errmsg)
+   subroutine restart_real(self, t, u, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
       real(c_double), intent(in) :: t
+      real(c_double), intent(in), target :: u(:)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
       type(outcome) :: ending
-      call put_number(self%state, c_ode_set_stop_time, t, ending)
-      call ending%report('phimix_ode%set_stop_time', stat, errmsg)
-   end subroutine set_stop_time
-
-   subroutine set_step_limit(self, steps, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      class(*), intent(in) :: steps
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      integer(c_int64_t) :: wide
-      type(outcome) :: ending
-      call widen('steps', steps, wide, ending)
-      if (ready(self%state, ending)) call ending%take(c_ode_set_step_limit(self%state%handle, wide))
-      call ending%report('phimix_ode%set_step_limit', stat, errmsg)
-   end subroutine set_step_limit
-
-   subroutine set_schedule(self, engine_call, m_chop1, m_chop2, lowest, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(in) :: engine_call, m_chop1, m_chop2, lowest
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      if (ready(self%state, ending)) call ending%take(c_ode_set_schedule(self%state%handle, &
-         narrow(engine_call), narrow(m_chop1), narrow(m_chop2), narrow(lowest)))
-      call ending%report('phimix_ode%set_schedule', stat, errmsg)
-   end subroutine set_schedule
-
-   subroutine set_gamma(self, gamma, mu, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      integer, intent(in) :: gamma
-      real(c_double), intent(in), optional :: mu
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call put_gamma(self%state, gamma, mu, ending)
-      call ending%report('phimix_ode%set_gamma', stat, errmsg)
-   end subroutine set_gamma
-
-   subroutine restart(self, t, u, stat, errmsg)
-      class(phimix_ode), intent(inout) :: self
-      real(c_double), intent(in) :: t, u(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call start(self%state, t, u, ending)
+      call array%of(u, ending)
+      call start(state_of(self), t, array, ending)
       call ending%report('phimix_ode%restart', stat, errmsg)
-   end subroutine restart
+   end subroutine restart_real
 
-   subroutine advance(self, t, u, t_reached, event, stat, errmsg)
+   subroutine restart_z(self, t, u, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
       real(c_double), intent(in) :: t
-      real(c_double), intent(inout) :: u(:)
+      complex(c_double), intent(in), target :: u(:)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
+      type(outcome) :: ending
+      call array%of(u, ending)
+      call start(state_of(self), t, array, ending)
+      call ending%report('phimix_ode%restart', stat, errmsg)
+   end subroutine restart_z
+
+   subroutine advance_real(self, t, u, t_reached, event, stat, errmsg)
+      class(phimix_ode), intent(inout) :: self
+      real(c_double), intent(in) :: t
+      real(c_double), intent(inout), target :: u(:)
       real(c_double), intent(inout), optional :: t_reached
       integer, intent(out), optional :: event
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
       type(outcome) :: ending
-      call run(self%state, c_ode_advance, t, u, t_reached, event, ending)
+      call array%of(u, ending)
+      call run(state_of(self), c_ode_advance, t, array, t_reached, event, ending)
+      call array%copy_back(u)
       call ending%report('phimix_ode%advance', stat, errmsg)
-   end subroutine advance
+   end subroutine advance_real
 
-   subroutine step(self, t, u, t_reached, event, stat, errmsg)
+   subroutine advance_z(self, t, u, t_reached, event, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
       real(c_double), intent(in) :: t
-      real(c_double), intent(inout) :: u(:)
+      complex(c_double), intent(inout), target :: u(:)
       real(c_double), intent(inout), optional :: t_reached
       integer, intent(out), optional :: event
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
       type(outcome) :: ending
-      call run(self%state, c_ode_step, t, u, t_reached, event, ending)
-      call ending%report('phimix_ode%step', stat, errmsg)
-   end subroutine step
+      call array%of(u, ending)
+      call run(state_of(self), c_ode_advance_z, t, array, t_reached, event, ending)
+      call array%copy_back(u)
+      call ending%report('phimix_ode%advance', stat, errmsg)
+   end subroutine advance_z
 
-   subroutine roots_found(self, found, stat, errmsg)
-      class(phimix_ode), intent(in) :: self
-      integer, intent(inout) :: found(:)
+   subroutine step_real(self, t, u, t_reached, event, stat, errmsg)
+      class(phimix_ode), intent(inout) :: self
+      real(c_double), intent(in) :: t
+      real(c_double), intent(inout), target :: u(:)
+      real(c_double), intent(inout), optional :: t_reached
+      integer, intent(out), optional :: event
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
       type(outcome) :: ending
-      call get_roots(self%state, found, ending)
-      call ending%report('phimix_ode%roots_found', stat, errmsg)
-   end subroutine roots_found
+      call array%of(u, ending)
+      call run(state_of(self), c_ode_step, t, array, t_reached, event, ending)
+      call array%copy_back(u)
+      call ending%report('phimix_ode%step', stat, errmsg)
+   end subroutine step_real
 
-   real(c_double) function last_step(self)
-      class(phimix_ode), intent(in) :: self
-      last_step = 0
-      if (associated(self%state)) last_step = c_ode_last_step(self%state%handle)
-   end function last_step
-
-   integer(c_int64_t) function total(self, counter)
-      class(phimix_ode), intent(in) :: self
-      integer, intent(in) :: counter
-      total = -1
-      if (associated(self%state)) total = c_ode_count(self%state%handle, narrow(counter))
-   end function total
-
-   ! Empty if the integrator is.
-   type(phimix_solver) function solver(self)
-      class(phimix_ode), intent(in) :: self
-      type(phimix_solver) :: empty
-      solver = empty
-      if (associated(self%state)) solver = borrowed_solver(self%state%solver)
-   end function solver
-
-   subroutine destroy(self)
+   subroutine step_z(self, t, u, t_reached, event, stat, errmsg)
       class(phimix_ode), intent(inout) :: self
-      call release(self%state)
-   end subroutine destroy
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: u(:)
+      real(c_double), intent(inout), optional :: t_reached
+      integer, intent(out), optional :: event
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(view), target :: array
+      type(outcome) :: ending
+      call array%of(u, ending)
+      call run(state_of(self), c_ode_step_z, t, array, t_reached, event, ending)
+      call array%copy_back(u)
+      call ending%report('phimix_ode%step', stat, errmsg)
+   end subroutine step_z
 end module phimix_odes

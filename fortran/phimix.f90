@@ -2,12 +2,15 @@
 module phimix
    use phimix_constants
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
+   use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_ode_routines, only: phimix_jacobian_product_routine, phimix_jacobian_routine, &
-      phimix_ode_system, phimix_rhs_routine, phimix_root_routine, phimix_time_derivative_routine
+      phimix_ode_system, phimix_ode_system_z, phimix_rhs_routine, phimix_rhs_routine_z, &
+      phimix_root_routine, phimix_time_derivative_routine
    use phimix_odes, only: phimix_ode
    use phimix_operators, only: phimix_operator
    use phimix_products, only: phimix_apply_routine, phimix_apply_single_routine, &
-      phimix_linear_map, phimix_mixed_map
+      phimix_linear_map, phimix_mixed_map, phimix_apply_routine_z, phimix_apply_single_routine_z, &
+      phimix_linear_map_z, phimix_mixed_map_z
    use phimix_solvers, only: phimix_progress_routine, phimix_solver
    implicit none
    public

@@ -13,6 +13,10 @@ module support
    integer :: double_calls = 0, single_calls = 0
    integer, private :: checks = 0, failures = 0
 
+   interface check_close
+      module procedure check_close, check_close_z
+   end interface check_close
+
 contains
 
    subroutine check(condition, name)
@@ -31,6 +35,13 @@ contains
       write (error, '(a, es9.2)') ': error', norm2(actual - expected)
       call check(norm2(actual - expected) <= rtol*norm2(expected), name//trim(error))
    end subroutine check_close
+
+   subroutine check_close_z(actual, expected, rtol, name)
+      complex(dp), intent(in) :: actual(:), expected(:)
+      real(dp), intent(in) :: rtol
+      character(*), intent(in) :: name
+      call check_close([real(actual), aimag(actual)], [real(expected), aimag(expected)], rtol, name)
+   end subroutine check_close_z
 
    ! The latest call set stat to `status`, and put `words` in the message.
    subroutine check_failed(status, words)

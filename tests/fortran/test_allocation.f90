@@ -13,6 +13,7 @@ program test_allocation
    type(phimix_operator) :: a
    type(phimix_solver) :: solver
    real(dp) :: b(n, 2), history(n, 2), rows(2, n)
+   complex(dp) :: b_z(n, 2), history_z(n, 2)
    integer(c_int) :: before
 
    call solver%init()
@@ -35,6 +36,7 @@ contains
    subroutine check_repeat(name)
       character(*), intent(in) :: name
       b = 1
+      b_z = (1, 2)
       call every_call()
       before = malloc_calls()
       call every_call()
@@ -48,6 +50,8 @@ contains
       call phimix_phiv(a, 1.0_dp, b, history(:, 2), solver, precision=phimix_precision_double)
       call phimix_phiv(a, [0.5_dp, 1.0_dp], b, history, solver=solver)
       call a%apply(b(:, 1), history(:, 1))
+      call phimix_expv(a, (1.0_dp, 0.1_dp), b_z(:, 1), history_z(:, 1), solver=solver)
+      call phimix_phiv(a, [0.5_dp, 1.0_dp], b_z, history_z, solver=solver)
    end subroutine every_call
 
    subroutine check_stepping()

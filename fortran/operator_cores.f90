@@ -1,0 +1,247 @@
+! The part of an operator that is the same for real and complex arrays, which it sees as views.
+module phimix_operator_cores
+   use, intrinsic :: iso_c_binding
+   use phimix_arguments, only: narrow, view, widen
+   use phimix_constants, only: phimix_error_memory
+   use phimix_outcomes, only: decimal, outcome
+   use phimix_products
+   use phimix_raw_z
+   implicit none
+   private
+   public :: operator_core, sparse_views, operator_handle, expect_length, expect_type, expect_span
+   public :: from_compressed, from_triplets, from_square, from_product, replace_values, multiply
+
+   ! Assignment copies the handle and not the matrix, so there is no finalizer.
+   type, abstract :: operator_core
+      private
+      type(c_ptr) :: handle = c_null_ptr
+      type(user_product), pointer :: user => null()
+   contains
+      procedure :: entries, is_complex, destroy
+      procedure :: read => read_file
+      procedure :: size => order
+   end type operator_core
+
+   ! Starts, indices and values; for triplets, rows, columns and values.
+   type :: sparse_views
+      type(view) :: outer, inner, values
+   contains
+      generic :: compressed => compressed_32, compressed_64
+      procedure, private :: compressed_32, compressed_64
+   end type sparse_views
+
+   integer(c_int), parameter :: base = 1
+
+contains
+
+   subroutine compressed_32(self, name, starts, indices, ending)
+      class(sparse_views), intent(inout), target :: self
+      character(*), intent(in) :: name
+      integer(c_int32_t), intent(in), target :: starts(:), indices(:)
+      type(outcome), intent(inout) :: ending
+      call self%outer%of(starts, ending)
+      call self%inner%of(indices, ending)
+      if (self%outer%length > 0) call expect_span(name, int(starts(1), c_int64_t), &
+         int(starts(self%outer%length), c_int64_t), self%inner%length, ending)
+   end subroutine compressed_32
+
+   subroutine compressed_64(self, name, starts, indices, ending)
+      class(sparse_views), intent(inout), target :: self
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in), target :: starts(:), indices(:)
+      type(outcome), intent(inout) :: ending
+      call self%outer%of(starts, ending)
+      call self%inner%of(indices, ending)
+      if (self%outer%length > 0) call expect_span(name, int(starts(1), c_int64_t), &
+         int(starts(self%outer%length), c_int64_t), self%inner%length, ending)
+   end subroutine compressed_64
+
+   ! C takes the length of the other arrays from the starts, so they must agree before it looks.
+   subroutine expect_span(name, first, last, indices, ending)
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in) :: first, last, indices
+      type(outcome), intent(inout) :: ending
+      call ending%expect(name//'(1)', first, 'the first index', int(base, c_int64_t))
+      call ending%expect('the last element of '//name, last, 'the number of indices plus 1', &
+         indices + 1)
+   end subroutine expect_span
+
+   subroutine from_compressed(self, construct, arrays, ending)
+      class(operator_core), intent(inout) :: self
+      procedure(c_operator_from_csr) :: construct
+      type(sparse_views), intent(in) :: arrays
+      type(outcome), intent(inout) :: ending
+      call self%destroy()
+      if (arrays%outer%length == 0) &
+         call ending%refuse('the array of starts is empty, need n + 1 of them')
+      call ending%expect('size(value)', arrays%values%length, 'the number of indices', &
+         arrays%inner%length)
+      if (ending%ok()) call ending%take(construct(arrays%outer%length - 1, arrays%outer%address, &
+         arrays%inner%address, arrays%values%address, base, self%handle))
+   end subroutine from_compressed
+
+   subroutine from_triplets(self, construct, n, arrays, ending)
+      class(operator_core), intent(inout) :: self
+      procedure(c_operator_from_coo) :: construct
+      class(*), intent(in) :: n
+      type(sparse_views), intent(in) :: arrays
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: wide_n
+      call widen('n', n, wide_n, ending)
+      call self%destroy()
+      call ending%expect('size(column)', arrays%inner%length, 'size(row)', arrays%outer%length)
+      call ending%expect('size(value)', arrays%values%length, 'size(row)', arrays%outer%length)
+      if (ending%ok()) call ending%take(construct(wide_n, arrays%values%length, &
+         arrays%outer%address, arrays%inner%address, arrays%values%address, base, self%handle))
+   end subroutine from_triplets
+
+   subroutine from_square(self, construct, values, ending)
+      class(operator_core), intent(inout) :: self
+      procedure(c_operator_from_dense) :: construct
+      type(view), intent(in) :: values
+      type(outcome), intent(inout) :: ending
+      call self%destroy()
+      call ending%expect('size(value, 2)', values%columns, 'size(value, 1)', values%rows)
+      if (ending%ok()) &
+         call ending%take(construct(values%rows, values%address, values%rows, self%handle))
+   end subroutine from_square
+
+   subroutine read_file(self, path, as_complex, stat, errmsg)
+      class(operator_core), intent(inout) :: self
+      character(*), intent(in) :: path
+      logical, intent(in), optional :: as_complex
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      logical :: promote
+      promote = .false.
+      if (present(as_complex)) promote = as_complex
+      call self%destroy()
+      if (promote) then
+         call ending%take(c_operator_read_z(trim(path)//c_null_char, self%handle))
+      else
+         call ending%take(c_operator_read(trim(path)//c_null_char, self%handle))
+      end if
+      call ending%report('phimix_operator%read', stat, errmsg)
+   end subroutine read_file
+
+   subroutine from_product(self, n, user, symmetry, ending)
+      class(operator_core), intent(inout) :: self
+      class(*), intent(in) :: n
+      type(user_product), intent(in) :: user
+      integer, intent(in), optional :: symmetry
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: wide_n
+      integer :: stat
+      call widen('n', n, wide_n, ending)
+      if (wide_n > huge(user%n)) call ending%refuse('n is '//trim(decimal(wide_n))// &
+         ', more than a default integer holds')
+      call self%destroy()
+      allocate (self%user, source=user, stat=stat)
+      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for an operator')
+      if (associated(user%map_z) .or. associated(user%routine_z)) then
+         if (ending%ok()) call ending%take(c_operator_from_callback_z(wide_n, &
+            c_funloc(apply_from_c_z), c_loc(self%user), self%handle))
+      else if (ending%ok()) then
+         call ending%take(c_operator_from_callback(wide_n, c_funloc(apply_from_c), &
+            c_loc(self%user), self%handle))
+      end if
+      if (ending%ok()) call offer_single(self, ending)
+      if (ending%ok() .and. present(symmetry)) &
+         call ending%take(c_operator_set_symmetry(self%handle, narrow(symmetry)))
+      if (ending%ok()) then
+         self%user%n = int(wide_n)
+      else
+         call self%destroy()
+      end if
+   end subroutine from_product
+
+   subroutine offer_single(self, ending)
+      class(operator_core), intent(inout) :: self
+      type(outcome), intent(inout) :: ending
+      if (associated(self%user%single_map) .or. associated(self%user%single_routine)) call &
+         ending%take(c_operator_set_single_callback(self%handle, c_funloc(apply_single_from_c)))
+      if (associated(self%user%single_map_z) .or. associated(self%user%single_routine_z)) call &
+         ending%take(c_operator_set_single_callback_z(self%handle, c_funloc(apply_single_from_c_z)))
+   end subroutine offer_single
+
+   subroutine replace_values(self, setter, values, ending)
+      class(operator_core), intent(inout) :: self
+      procedure(c_operator_set_values) :: setter
+      type(view), intent(in) :: values
+      type(outcome), intent(inout) :: ending
+      if (values%is_matrix) then
+         call expect_length(self, 'size(value, 1)', values%rows, ending)
+         call expect_length(self, 'size(value, 2)', values%columns, ending)
+      end if
+      call expect_constructed(self, ending)
+      if (associated(self%user)) call ending%refuse('a matrix-free operator has no values to set')
+      call expect_type(self, 'value', values%is_complex, ending)
+      call ending%expect('size(value)', values%length, 'the number of entries', self%entries())
+      if (ending%ok()) call ending%take(setter(self%handle, values%address))
+   end subroutine replace_values
+
+   subroutine multiply(self, apply, x, y, ending)
+      class(operator_core), intent(in) :: self
+      procedure(c_operator_apply) :: apply
+      type(view), intent(in) :: x, y
+      type(outcome), intent(inout) :: ending
+      call expect_length(self, 'size(x)', x%length, ending)
+      call expect_length(self, 'size(y)', y%length, ending)
+      call expect_type(self, 'x', x%is_complex, ending)
+      if (ending%ok()) call ending%take(apply(self%handle, x%address, y%address))
+   end subroutine multiply
+
+   logical function is_complex(self)
+      class(operator_core), intent(in) :: self
+      is_complex = c_operator_is_complex(self%handle) /= 0
+   end function is_complex
+
+   integer(c_int64_t) function order(self)
+      class(operator_core), intent(in) :: self
+      order = c_operator_size(self%handle)
+   end function order
+
+   integer(c_int64_t) function entries(self)
+      class(operator_core), intent(in) :: self
+      entries = c_operator_entries(self%handle)
+   end function entries
+
+   subroutine destroy(self)
+      class(operator_core), intent(inout) :: self
+      call c_operator_destroy(self%handle)
+      self%handle = c_null_ptr
+      if (associated(self%user)) deallocate (self%user)
+   end subroutine destroy
+
+   type(c_ptr) function operator_handle(a)
+      class(operator_core), intent(in) :: a
+      operator_handle = a%handle
+   end function operator_handle
+
+   subroutine expect_constructed(a, ending)
+      class(operator_core), intent(in) :: a
+      type(outcome), intent(inout) :: ending
+      if (.not. c_associated(a%handle)) call ending%refuse('the operator is not constructed')
+   end subroutine expect_constructed
+
+   ! Refuses the call unless the operator exists and the named length is its size.
+   subroutine expect_length(a, name, length, ending)
+      class(operator_core), intent(in) :: a
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in) :: length
+      type(outcome), intent(inout) :: ending
+      call expect_constructed(a, ending)
+      call ending%expect(name, length, 'the size of the operator', a%size())
+   end subroutine expect_length
+
+   ! C would refuse too, but its advice names functions that Fortran does not have.
+   subroutine expect_type(a, name, complex_given, ending)
+      class(operator_core), intent(in) :: a
+      character(*), intent(in) :: name
+      logical, intent(in) :: complex_given
+      type(outcome), intent(inout) :: ending
+      if (complex_given) return
+      if (a%is_complex()) call ending%refuse(name//' is real, but the operator is complex')
+   end subroutine expect_type
+end module phimix_operator_cores

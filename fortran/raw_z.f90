@@ -1,0 +1,58 @@
+! The C functions for complex numbers. Arrays go by address, so most have the interface of their
+! real twins.
+module phimix_raw_z
+   use, intrinsic :: iso_c_binding, only: c_double_complex, c_int, c_int64_t, c_ptr
+   use phimix_raw
+   use phimix_raw_ode
+   implicit none
+   public
+   private :: c_double_complex, c_int, c_int64_t, c_ptr
+
+   procedure(c_operator_from_csr), &
+      bind(c, name='phimix_operator_from_csr_z') :: c_operator_from_csr_z
+   procedure(c_operator_from_csc), &
+      bind(c, name='phimix_operator_from_csc_z') :: c_operator_from_csc_z
+   procedure(c_operator_from_coo), &
+      bind(c, name='phimix_operator_from_coo_z') :: c_operator_from_coo_z
+   procedure(c_operator_from_csr_i32), &
+      bind(c, name='phimix_operator_from_csr_i32_z') :: c_operator_from_csr_i32_z
+   procedure(c_operator_from_csc_i32), &
+      bind(c, name='phimix_operator_from_csc_i32_z') :: c_operator_from_csc_i32_z
+   procedure(c_operator_from_coo_i32), &
+      bind(c, name='phimix_operator_from_coo_i32_z') :: c_operator_from_coo_i32_z
+   procedure(c_operator_from_dense), &
+      bind(c, name='phimix_operator_from_dense_z') :: c_operator_from_dense_z
+   procedure(c_operator_read), bind(c, name='phimix_operator_read_z') :: c_operator_read_z
+   procedure(c_operator_set_values), &
+      bind(c, name='phimix_operator_set_values_z') :: c_operator_set_values_z
+   procedure(c_operator_from_callback), &
+      bind(c, name='phimix_operator_from_callback_z') :: c_operator_from_callback_z
+   procedure(c_operator_set_single_callback), &
+      bind(c, name='phimix_operator_set_single_callback_z') :: c_operator_set_single_callback_z
+   procedure(c_operator_apply), bind(c, name='phimix_operator_apply_z') :: c_operator_apply_z
+   procedure(c_phiv), bind(c, name='phimix_phiv_z') :: c_phiv_z
+   procedure(c_ode_create), bind(c, name='phimix_ode_create_z') :: c_ode_create_z
+   procedure(c_ode_start), bind(c, name='phimix_ode_start_z') :: c_ode_start_z
+   procedure(c_ode_advance), bind(c, name='phimix_ode_advance_z') :: c_ode_advance_z
+   procedure(c_ode_step), bind(c, name='phimix_ode_step_z') :: c_ode_step_z
+
+   interface
+      integer(c_int) function c_operator_is_complex(a) bind(c, name='phimix_operator_is_complex')
+         import
+         type(c_ptr), value :: a
+      end function c_operator_is_complex
+
+      integer(c_int) function c_expv_z(solver, a, t, v, w) bind(c, name='phimix_expv_z')
+         import
+         type(c_ptr), value :: solver, a, v, w
+         complex(c_double_complex), intent(in) :: t
+      end function c_expv_z
+
+      integer(c_int) function c_expm_z(n, t, a, lda, e, lde) bind(c, name='phimix_expm_z')
+         import
+         integer(c_int64_t), value :: n, lda, lde
+         complex(c_double_complex), intent(in) :: t
+         type(c_ptr), value :: a, e
+      end function c_expm_z
+   end interface
+end module phimix_raw_z
