@@ -1,7 +1,7 @@
 example_env = {'OPENBLAS_NUM_THREADS': '1'}
 example_expv = executable('expv', 'expv.c', dependencies: [phimix_dep, libm])
 
-foreach name : ['decay_chain', 'matrix_free']
+foreach name : ['decay_chain', 'matrix_free', 'wave_packet']
   program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
   test(name, program, env: example_env, suite: 'examples')
 endforeach

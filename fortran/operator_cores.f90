@@ -17,9 +17,10 @@ module phimix_operator_cores
       type(c_ptr) :: handle = c_null_ptr
       type(user_product), pointer :: user => null()
    contains
+      generic :: read => read_as_written, read_file
       procedure :: entries, is_complex, destroy
-      procedure :: read => read_file
       procedure :: size => order
+      procedure, private :: read_as_written, read_file
    end type operator_core
 
    ! Starts, indices and values; for triplets, rows, columns and values.
@@ -106,18 +107,23 @@ contains
          call ending%take(construct(values%rows, values%address, values%rows, self%handle))
    end subroutine from_square
 
+   subroutine read_as_written(self, path, stat, errmsg)
+      class(operator_core), intent(inout) :: self
+      character(*), intent(in) :: path
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      call read_file(self, path, .false., stat, errmsg)
+   end subroutine read_as_written
+
    subroutine read_file(self, path, as_complex, stat, errmsg)
       class(operator_core), intent(inout) :: self
       character(*), intent(in) :: path
-      logical, intent(in), optional :: as_complex
+      logical, intent(in) :: as_complex
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      logical :: promote
-      promote = .false.
-      if (present(as_complex)) promote = as_complex
       call self%destroy()
-      if (promote) then
+      if (as_complex) then
          call ending%take(c_operator_read_z(trim(path)//c_null_char, self%handle))
       else
          call ending%take(c_operator_read(trim(path)//c_null_char, self%handle))
