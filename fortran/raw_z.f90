@@ -1,12 +1,13 @@
 ! The C functions for complex numbers. Arrays go by address, so most have the interface of their
 ! real twins.
 module phimix_raw_z
-   use, intrinsic :: iso_c_binding, only: c_double_complex, c_int, c_int64_t, c_ptr
+   use, intrinsic :: iso_c_binding, only: c_double, c_double_complex, c_funptr, c_int, c_int64_t, &
+      c_ptr
    use phimix_raw
    use phimix_raw_ode
    implicit none
    public
-   private :: c_double_complex, c_int, c_int64_t, c_ptr
+   private :: c_double, c_double_complex, c_funptr, c_int, c_int64_t, c_ptr
 
    procedure(c_operator_from_csr), &
       bind(c, name='phimix_operator_from_csr_z') :: c_operator_from_csr_z
@@ -25,18 +26,40 @@ module phimix_raw_z
    procedure(c_operator_read), bind(c, name='phimix_operator_read_z') :: c_operator_read_z
    procedure(c_operator_set_values), &
       bind(c, name='phimix_operator_set_values_z') :: c_operator_set_values_z
-   procedure(c_operator_from_callback), &
-      bind(c, name='phimix_operator_from_callback_z') :: c_operator_from_callback_z
    procedure(c_operator_set_single_callback), &
       bind(c, name='phimix_operator_set_single_callback_z') :: c_operator_set_single_callback_z
    procedure(c_operator_apply), bind(c, name='phimix_operator_apply_z') :: c_operator_apply_z
    procedure(c_phiv), bind(c, name='phimix_phiv_z') :: c_phiv_z
-   procedure(c_ode_create), bind(c, name='phimix_ode_create_z') :: c_ode_create_z
-   procedure(c_ode_start), bind(c, name='phimix_ode_start_z') :: c_ode_start_z
    procedure(c_ode_advance), bind(c, name='phimix_ode_advance_z') :: c_ode_advance_z
    procedure(c_ode_step), bind(c, name='phimix_ode_step_z') :: c_ode_step_z
 
+   ! The first three are written out because gfortran's link-time optimiser misreads a borrowed
+   ! interface in their calls.
    interface
+      integer(c_int) function c_operator_from_callback_z(n, apply, context, a) &
+         bind(c, name='phimix_operator_from_callback_z')
+         import
+         integer(c_int64_t), value :: n
+         type(c_funptr), value :: apply
+         type(c_ptr), value :: context
+         type(c_ptr), intent(out) :: a
+      end function c_operator_from_callback_z
+
+      integer(c_int) function c_ode_create_z(n, rhs, context, ode) &
+         bind(c, name='phimix_ode_create_z')
+         import
+         integer(c_int64_t), value :: n
+         type(c_funptr), value :: rhs
+         type(c_ptr), value :: context
+         type(c_ptr), intent(out) :: ode
+      end function c_ode_create_z
+
+      integer(c_int) function c_ode_start_z(ode, t, u) bind(c, name='phimix_ode_start_z')
+         import
+         type(c_ptr), value :: ode, u
+         real(c_double), value :: t
+      end function c_ode_start_z
+
       integer(c_int) function c_operator_is_complex(a) bind(c, name='phimix_operator_is_complex')
          import
          type(c_ptr), value :: a
