@@ -14,13 +14,19 @@ static void write_and_close(int descriptor, const char *text, size_t bytes)
     close(descriptor);
 }
 
-phimix_status read_through_file(const char *text, size_t bytes, phimix_operator **a)
+phimix_status read_through_file_with(reader *read_path, const char *text, size_t bytes,
+                                     phimix_operator **a)
 {
     char path[] = "phimix-scratch-XXXXXX";
     write_and_close(mkstemp(path), text, bytes);
-    const phimix_status status = phimix_operator_read(path, a);
+    const phimix_status status = read_path(path, a);
     remove(path);
     return status;
+}
+
+phimix_status read_through_file(const char *text, size_t bytes, phimix_operator **a)
+{
+    return read_through_file_with(phimix_operator_read, text, bytes, a);
 }
 
 phimix_status read_through_pipe(const char *text, phimix_operator **a)
