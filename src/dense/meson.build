@@ -1,1 +1,9 @@
-template_sources += files('balance.c', 'expm.c', 'matrix.c', 'pade.c', 'public.c', 'resolution.c')
+template_sources += files(
+  'balance.c',
+  'expm.c',
+  'matrix.c',
+  'order_two.c',
+  'pade.c',
+  'public.c',
+  'resolution.c',
+)

@@ -8,6 +8,7 @@
 #include "base/float_mode.h"
 #include "base/memory.h"
 #include "dense/expm.h"
+#include "dense/order_two.h"
 #include "dense/resolution.h"
 #include "dense/scalar.h"
 #include "phimix/functions.h"
@@ -69,6 +70,8 @@ static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, 
 {
     int doublings = 0;
     PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
+    if (n == 2 && DENSE(exp_order_two)(x))
+        return PHIMIX_OK;
     const bool doubtful = DENSE(beyond_double)((int)n, x, (double *)(x + n * n));
     if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %s",

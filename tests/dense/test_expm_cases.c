@@ -37,6 +37,10 @@ static void rotations_run_both_ways_at_every_degree(void)
         const double t = times[k];
         check_2x2(t, (double[]){0, -1, 1, 0}, cos(t), -sin(t), sin(t), cos(t),
                   8 * DBL_EPSILON * (1 + fabs(t)));
+        /* Order 2 has a closed form, so it takes a third unknown to reach the approximants. */
+        check_entries(3, t, (double[9]){0, -1, 0, 1},
+                      (double[]){cos(t), -sin(t), 0, sin(t), cos(t), 0, 0, 0, 1},
+                      8 * DBL_EPSILON * (1 + fabs(t)));
     }
 }
 

@@ -36,6 +36,15 @@ static void a_spin_turns_for_any_complex_time(void)
     }
 }
 
+static void order_two_survives_equal_and_distant_eigenvalues(void)
+{
+    const number t = 3 - 2 * I; /* the first matrix squares to 0 */
+    check_2x2(t, (number[]){1, I, I, -1}, (number[]){1 + t, I * t, I * t, 1 - t}, DBL_EPSILON);
+    const number fast = -90 + I, weak = 0x1p-200, link = weak * (cexp(fast) - 1) / fast;
+    check_2x2(1, (number[]){fast, weak, weak, 0}, (number[]){cexp(fast), link, link, 1},
+              8 * DBL_EPSILON);
+}
+
 static void units_far_apart_make_no_difference(void)
 {
     const double unit = 0x1p600; /* its square is beyond double */
@@ -179,8 +188,10 @@ static void a_phase_that_rounding_ruins_is_reported(void)
                  "rounding");
 }
 
-TESTS(TEST(a_spin_turns_for_any_complex_time), TEST(units_far_apart_make_no_difference),
-      TEST(triangles_keep_every_entry_to_rounding), TEST(an_argument_beyond_double_may_still_decay),
-      TEST(matrices_match_the_series), TEST(padding_is_neither_read_nor_written),
+TESTS(TEST(a_spin_turns_for_any_complex_time),
+      TEST(order_two_survives_equal_and_distant_eigenvalues),
+      TEST(units_far_apart_make_no_difference), TEST(triangles_keep_every_entry_to_rounding),
+      TEST(an_argument_beyond_double_may_still_decay), TEST(matrices_match_the_series),
+      TEST(padding_is_neither_read_nor_written),
       TEST(bad_input_is_named_and_leaves_the_result_alone),
       TEST(a_phase_that_rounding_ruins_is_reported))
