@@ -84,3 +84,4 @@ foreach name, arguments : races
 endforeach
 
 subdir('ode')
+subdir('dense')
