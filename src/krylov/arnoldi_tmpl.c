@@ -109,11 +109,32 @@ static phimix_sweep_update place_vector(phimix_arnoldi *k, int j, phimix_formats
     return update;
 }
 
+/* The sweep's dot products of stored vector i with the product of vector j, and with vector j. */
+static const scalar *dots_with(const phimix_arnoldi *k, int j, int i)
+{
+    const int other = PHIMIX_SUM_OTHERS + 2 * (i - k->column[j].first);
+    return (const scalar *)k->sums + (i == j ? PHIMIX_SUM_ZX : other);
+}
+
 /* For a Hermitian M the imaginary parts are only rounding. Without them H is real and tridiagonal.
  */
 static scalar kept(const phimix_arnoldi *k, scalar dot)
 {
     return k->real_coefficients ? real_part(dot) : dot;
+}
+
+/* Dropping imaginary parts that are more than rounding would mirror the spectrum in H, and so turn
+ * decay into growth. They show that a claim to be Hermitian is false. */
+static void test_hermitian(phimix_arnoldi *k, int j)
+{
+    const scalar *const sums = (const scalar *)k->sums;
+    const double rounding =
+        1000 * phimix_format_roundoff(phimix_format_arithmetic(k->column[j].formats.vector));
+    const double size = sqrt(real_part(sums[PHIMIX_SUM_ZZ]));
+    for (int i = k->column[j].first; i <= j && k->real_coefficients; i++) {
+        const scalar dot = *dots_with(k, j, i) * k->column[i].scale;
+        k->real_coefficients = magnitude(dot - real_part(dot)) <= rounding * size;
+    }
 }
 
 /* Files the sweep's dot products: those among the vectors, and in `work` those with the product,
@@ -124,8 +145,7 @@ static void record_dots(phimix_arnoldi *k, int j, double unit)
     const scalar *const sums = (const scalar *)k->sums;
     scalar *const head_dot = (scalar *)k->work, *const dot = head_dot + k->capacity;
     for (int i = first; i <= j; i++) {
-        const scalar *const pair =
-            sums + (i == j ? PHIMIX_SUM_ZX : PHIMIX_SUM_OTHERS + 2 * (i - first));
+        const scalar *const pair = dots_with(k, j, i);
         const scalar heads = kept(k, pair[1]) * k->column[i].scale * k->column[j].scale;
         const scalar whole = heads + tail_dot(k, tail_of(k, i), tail_of(k, j));
         gram_row(k, k->head_gram, j)[i] = conjugate(heads);
@@ -174,6 +194,8 @@ static void orthogonalise(phimix_arnoldi *k, int j)
     const double whole = fmax(k->pending.scale, tail_norm(k, k->pending.tail));
     const double unit = whole > 0 ? phimix_power_below(whole) : 1;
     scalar *const h = column_of(k, j);
+    if (SCALAR_WIDTH == 2)
+        test_hermitian(k, j);
     record_dots(k, j, unit);
     project(k, j, h);
 

@@ -141,16 +141,20 @@ double phimix_next_interior(const phimix_course *course, double until)
     return course->output->t != course->t && time <= until ? time - course->now : -1;
 }
 
-static phimix_status overflow(double t)
+static phimix_status overflow(const phimix_output *output)
 {
-    return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g does not fit in a double", t);
+    if (output->phase[1] == 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g does not fit in a double",
+                           output->t);
+    return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g%+gi does not fit in a double",
+                       output->t * output->phase[0], output->t * output->phase[1]);
 }
 
 phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *head)
 {
     const phimix_system *const system = &course->k->system;
     if (!phimix_fits(system->a->n * system->team.width, head))
-        return overflow(course->output->t);
+        return overflow(course->output);
     phimix_export(&system->team, system->a->n, head, course->output->w);
     course->output++;
     return PHIMIX_OK;
@@ -172,7 +176,7 @@ phimix_status phimix_end_substep(phimix_course *course, double length)
     call->done = fmin(course->done_before + call->share * (course->now / course->horizon), 1);
     PHIMIX_TRY(report_progress(call));
     if (phimix_scaled_norm(&course->k->state).exponent > EXPLODED)
-        return overflow(course->t);
+        return overflow(course->end - 1);
     const double needed = course->k->size * (course->horizon - course->now) / length;
     if (++course->steps >= STEPS_TO_FORECAST && needed > 100 * (double)limit &&
         !phimix_course_is_run(course))
