@@ -165,14 +165,15 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
 /* The `real` that starts at lane i's entry. Indices are read in pairs, to save loads. */
 INLINE real pick(phimix_format format, const void *array, const int32_t *index, int i)
 {
-    uint64_t pair = 0;
-    real x = 0;
-    if (WIDTH == 1)
+    size_t at = 0;
+    if (WIDTH == 2) {
+        at = 2 * (size_t)index[i / 2] + i % 2;
+    } else {
+        uint64_t pair = 0;
         memcpy(&pair, index + (i & ~1), sizeof pair);
-    const bool upper = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-    const size_t at = WIDTH == 2 ? 2 * (size_t)index[i / 2] + i % 2
-                      : upper    ? pair >> 32
-                                 : (uint32_t)pair;
+        at = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) ? pair >> 32 : (uint32_t)pair;
+    }
+    real x = 0;
     memcpy(&x, (const char *)array + at * phimix_format_size(format), sizeof x);
     return x;
 }
@@ -255,7 +256,7 @@ INLINE reals turn(reals x)
 
 INLINE reals only_part(reals x, int part)
 {
-    return WIDTH == 1 ? x : x * alternate(part == 0, part == 1);
+    return WIDTH == 1 ? x : x * alternate((real)(part == 0), (real)(part == 1));
 }
 
 /* A real or complex coefficient. C's own complex product would keep loops from vectorising. */
