@@ -1,10 +1,14 @@
 example_env = {'OPENBLAS_NUM_THREADS': '1'}
 example_expv = executable('expv', 'expv.c', dependencies: [phimix_dep, libm])
+example_languages = {'c': {'suffix': '.c', 'needs': [phimix_dep, libm]}}
 
-foreach name : ['decay_chain', 'matrix_free', 'wave_packet']
-  program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
-  test(name, program, env: example_env, suite: 'examples')
-endforeach
+if have_fortran
+  example_languages += {'fortran': {'suffix': '.f90', 'needs': phimix_fortran_dep}}
+  foreach name : ['decay_chain', 'matrix_free', 'wave_packet']
+    program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
+    test(name, program, env: example_env, suite: 'examples')
+  endforeach
+endif
 
 test(
   'expv',
@@ -15,10 +19,7 @@ test(
   timeout: 300,
 )
 
-foreach language, build : {
-  'c': {'suffix': '.c', 'needs': [phimix_dep, libm]},
-  'fortran': {'suffix': '.f90', 'needs': phimix_fortran_dep},
-}
+foreach language, build : example_languages
   name = 'robertson_' + language
   program = executable(name, 'robertson' + build['suffix'], dependencies: build['needs'])
   test(name, program, env: example_env, suite: 'examples')

@@ -1,12 +1,13 @@
 # shellcheck shell=bash
 # For the scripts that test what an example prints. The example is their first argument.
 
-program=$1
+read -ra emulator <<<"${MESON_EXE_WRAPPER:-}"
+program=("${emulator[@]}" "$1")
 
 # prints STATUS PATTERN [ARGUMENT...]
 prints() {
     local output status=0
-    output=$("$program" "${@:3}" 2>&1) || status=$?
+    output=$("${program[@]}" "${@:3}" 2>&1) || status=$?
     echo "$output"
     [[ $status == "$1" && $output =~ $2 ]] && return
     echo "FAILED: status $status, expected $1 and '$2'"

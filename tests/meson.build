@@ -39,6 +39,8 @@ foreach name, sources : unit_tests
   test(name, program, env: test_env, suite: 'c', timeout: 600)
 endforeach
 
-subdir('fortran')
+if have_fortran
+  subdir('fortran')
+endif
 subdir('install')
 subdir('benchmark')

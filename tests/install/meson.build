@@ -1,5 +1,5 @@
 # A user's program could not link an instrumented library as it stands.
-if get_option('b_sanitize') != 'none' or get_option('b_coverage')
+if get_option('b_sanitize') != 'none' or get_option('b_coverage') or not have_fortran or meson.is_cross_build()
   subdir_done()
 endif
 

@@ -3,7 +3,7 @@
 set -eu
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
-"$1" --tiny "$folder" figure1 figure2 figures3-4 seconds reformulation
+${MESON_EXE_WRAPPER:-} "$1" --tiny "$folder" figure1 figure2 figures3-4 seconds reformulation
 
 # The error in the row of a file that starts with "method,variant,steps".
 error() {
