@@ -1,7 +1,6 @@
 project(
   'phimix',
   'c',
-  'fortran',
   version: '0.1.0',
   license: 'MIT',
   meson_version: '>=0.61',
@@ -16,11 +15,18 @@ project(
 
 soversion = 0
 cc = meson.get_compiler('c')
+have_fortran = add_languages('fortran', native: false, required: get_option('fortran'))
+if have_fortran
+  fc = meson.get_compiler('fortran')
+endif
+fs = import('fs')
 pkg = import('pkgconfig')
 
 subdir('include')
 subdir('src')
-subdir('fortran')
+if have_fortran
+  subdir('fortran')
+endif
 if not meson.is_subproject()
   subdir('examples')
   subdir('tests')

@@ -1,7 +1,5 @@
 private_include = [public_include, include_directories('.')]
-libm = cc.find_library('m', required: false)
-core_dependencies = [libm, dependency('lapack'), dependency('blas')]
-core_dependencies += dependency('openmp', language: 'c', required: get_option('openmp'))
+subdir('external')
 
 # A parent project's build type would otherwise leave a numerical library unoptimised.
 core_options = ['c_std=c11']

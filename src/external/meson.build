@@ -1,0 +1,55 @@
+# What libphimix links. A static link needs the same, as pkg-config names and as linker arguments.
+external_packages = []
+external_arguments = []
+
+libm = cc.find_library('m', required: false)
+
+blas = []
+foreach word : get_option('blas').split()
+  if word.startswith('-') or word.startswith('/')
+    external_arguments += word
+  else
+    package = dependency(word, method: 'pkg-config', required: false, allow_fallback: false)
+    if package.found()
+      blas += package
+      external_packages += word
+    else
+      external_arguments += '-l' + word
+    endif
+  endif
+endforeach
+blas += declare_dependency(link_args: external_arguments)
+
+blas_probe = files('blas_probe.c')
+if not cc.links(blas_probe[0], dependencies: [blas, libm], name: 'BLAS and LAPACK')
+  error('-Dblas="@0@" does not link dgemm, zgemm, dgetrf and zgetrf'.format(get_option('blas')))
+endif
+if meson.can_run_host_binaries()
+  if cc.run(blas_probe[0], dependencies: [blas, libm], name: 'BLAS').stdout().contains('wide')
+    error('-Dblas="@0@" takes 64-bit integers, and phimix passes 32-bit ones'.format(get_option('blas')))
+  endif
+endif
+
+# Name OpenMP's runtime. On a user's link line -fopenmp would pick that of the user's compiler, and
+# would move the arrays of a Fortran program on the same line to the stack.
+openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
+if openmp.found()
+  openmp_runtime = cc.get_id() == 'gcc' ? '-lgomp' : '-fopenmp'
+  if cc.get_id() == 'clang'
+    resources = run_command(cc.cmd_array(), '-print-resource-dir', check: false).stdout().strip()
+    beside_clang = fs.parent(fs.parent(resources)) / 'libomp.so'
+    if fs.exists(beside_clang)
+      openmp_runtime = beside_clang
+    endif
+  endif
+  openmp = declare_dependency(
+    dependencies: openmp.partial_dependency(compile_args: true),
+    link_args: [openmp_runtime, '-pthread'],
+  )
+  external_arguments += [openmp_runtime, '-pthread']
+endif
+
+if libm.found()
+  external_arguments += '-lm'
+endif
+core_dependencies = [blas, openmp, libm]
