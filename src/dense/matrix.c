@@ -2,11 +2,21 @@
 
 #include <stddef.h>
 
+/* A program with 8-byte integers may bring a BLAS of its own kind under the same names, which then
+ * takes these calls. Where the low bytes come first, a small 8-byte integer suits both kinds. */
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+typedef int64_t blas_integer;
+#else
+typedef int32_t blas_integer;
+#endif
+
 /* The last two arguments are the lengths that Fortran passes with its strings. */
-void GEMM(const char *, const char *, const int *, const int *, const int *, const scalar *,
-          const scalar *, const int *, const scalar *, const int *, const scalar *, scalar *,
-          const int *, size_t, size_t);
-void GETRF(const int *, const int *, scalar *, const int *, int *, int *);
+void GEMM(const char *, const char *, const blas_integer *, const blas_integer *,
+          const blas_integer *, const scalar *, const scalar *, const blas_integer *,
+          const scalar *, const blas_integer *, const scalar *, scalar *, const blas_integer *,
+          size_t, size_t);
+void GETRF(const blas_integer *, const blas_integer *, scalar *, const blas_integer *, int *,
+           blas_integer *);
 
 /* Up to this many multiplications, plain loops beat a call to BLAS. */
 enum {
@@ -71,7 +81,7 @@ static void product(int64_t n, int64_t inner, int64_t columns, double sign, cons
                     const scalar *b, bool add, scalar *c)
 {
     if (n * inner * columns > FEW_MULTIPLICATIONS) {
-        const int rows = (int)n, depth = (int)inner, width = (int)columns;
+        const blas_integer rows = n, depth = inner, width = columns;
         const scalar factor = sign, keep = add ? 1.0 : 0.0;
         GEMM("N", "N", &rows, &width, &depth, &factor, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
         return;
@@ -134,15 +144,17 @@ static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
 
 bool DENSE(divide)(int64_t n, scalar *b, scalar *q, int *pivots)
 {
-    const int order = (int)n;
-    int info = 0;
+    const blas_integer order = n;
+    blas_integer info = 0;
     GETRF(&order, &order, q, &order, pivots, &info);
     if (info != 0)
         return false;
     divide_by_upper(n, n, b, q);
     divide_by_lower(n, n, b, q);
+    const int64_t stride =
+        n > 1 && pivots[1] == 0 ? 2 : 1; /* no pivot is 0, but its high half is */
     for (int64_t j = n - 1; j >= 0; j--) {
-        const int64_t other = pivots[j] - 1;
+        const int64_t other = pivots[j * stride] - 1;
         if (other != j)
             swap_columns(n, b + j * n, b + other * n);
     }

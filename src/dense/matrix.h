@@ -20,7 +20,7 @@ void DENSE(transpose)(int64_t n, scalar *a);
 void DENSE(multiply)(int64_t n, const scalar *a, const scalar *b, scalar *c);
 void DENSE(multiply_add)(int64_t n, const scalar *a, const scalar *b, scalar *c);
 
-/* b <- b q^-1. Overwrites q and the n pivots. False if q is singular. */
+/* b <- b q^-1. Overwrites q and up to 2 n pivots. False if q is singular. */
 bool DENSE(divide)(int64_t n, scalar *b, scalar *q, int *pivots);
 
 #endif
