@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/backend.h"
 #include "phimix/status.h"
 
 /* PHIMIX_ERROR_ARGUMENT unless the value is finite and at least 0. */
@@ -17,7 +18,7 @@ phimix_status phimix_check_finite(const char *name, const double *x, int64_t fir
 
 /* The same for entries of `width` doubles each. */
 phimix_status phimix_check_scalars(const char *name, const double *x, int width, int64_t first,
-                                   int64_t count);
+                                   int64_t count) PHIMIX_BACKEND(check_scalars);
 
 /* PHIMIX_ERROR_ARGUMENT unless an array of `rows` x `columns` scalars can have this stride. */
 phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, int64_t rows,

@@ -4,10 +4,12 @@
 
 #include <inttypes.h>
 
+#include "base/backend.h"
 #include "phimix/status.h"
 
 /* Sets the calling thread's message, as printf would print it. */
-void phimix_record_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void phimix_record_error(const char *format, ...) PHIMIX_BACKEND(record_error)
+    __attribute__((format(printf, 1, 2)));
 
 /* Records the message, then yields the status. */
 #define PHIMIX_FAIL(status, ...) (phimix_record_error(__VA_ARGS__), (status))

@@ -3,6 +3,8 @@
 #ifndef PHIMIX_BASE_FLOAT_MODE_H
 #define PHIMIX_BASE_FLOAT_MODE_H
 
+#include "base/backend.h"
+
 #if defined(__x86_64__)
 typedef unsigned phimix_float_mode;
 #else
@@ -11,12 +13,12 @@ typedef fenv_t phimix_float_mode;
 #endif
 
 /* Switches to the library's mode, and returns the one to restore. */
-phimix_float_mode phimix_float_mode_enter(void);
+phimix_float_mode phimix_float_mode_enter(void) PHIMIX_BACKEND(float_mode_enter);
 
 /* The same, but subnormals count as zero where the CPU would be slow on them. Only for data that
  * has been scaled to about 1. */
 phimix_float_mode phimix_float_mode_enter_flushing(void);
 
-void phimix_float_mode_restore(phimix_float_mode mode);
+void phimix_float_mode_restore(phimix_float_mode mode) PHIMIX_BACKEND(float_mode_restore);
 
 #endif

@@ -3,6 +3,7 @@
 #define PHIMIX_BASE_SMALL_H
 
 #include <math.h>
+#include <stdint.h>
 
 /* Unlike fmax and fmin, these compile to one instruction. A NaN in b is passed on. */
 static inline double phimix_larger(double a, double b)
@@ -26,20 +27,20 @@ static inline double phimix_magnitude(const double *x, int width, int i)
 }
 
 /* The 2-norm, also where the squares would leave double's range. */
-static inline double phimix_norm(int length, const double *x)
+static inline double phimix_norm(int64_t length, const double *x)
 {
     double squares = 0, largest = 0;
 #pragma omp simd reduction(+ : squares)
-    for (int i = 0; i < length; i++)
+    for (int64_t i = 0; i < length; i++)
         squares += x[i] * x[i];
     if (isnan(squares) || (squares > 1e-280 && squares < 1e280))
         return sqrt(squares);
-    for (int i = 0; i < length; i++)
+    for (int64_t i = 0; i < length; i++)
         largest = fmax(largest, fabs(x[i]));
     if (largest == 0 || isinf(largest))
         return largest;
     squares = 0;
-    for (int i = 0; i < length; i++)
+    for (int64_t i = 0; i < length; i++)
         squares += (x[i] / largest) * (x[i] / largest);
     return largest * sqrt(squares);
 }

@@ -18,6 +18,11 @@ static inline phimix_wide phimix_widen(double x, int exponent)
     return (phimix_wide){fraction, x == 0 ? 0 : exponent + shift};
 }
 
+static inline double phimix_narrowed(phimix_wide x)
+{
+    return ldexp(x.fraction, x.exponent);
+}
+
 static inline phimix_wide phimix_wide_times(phimix_wide a, double x)
 {
     const phimix_wide b = phimix_widen(x, a.exponent);

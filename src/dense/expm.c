@@ -126,22 +126,25 @@ static bool has_ended(const squaring *s)
            (!isfinite(norm) && !DENSE(all_finite)(s->n, s->f));
 }
 
-/* Takes s->f from exp(2^-halvings a) - I to exp(2^doublings a). */
-static void square_up(squaring *s, int halvings, int doublings)
+/* Takes s->f from exp(2^-halvings a) - I to exp(2^doublings a). Returns how many squarings that
+ * took. */
+static int square_up(squaring *s, int halvings, int doublings)
 {
     for (int64_t i = 0; i < s->n; i++)
         s->unit[i] = 1.0;
-    for (int level = -halvings; level < doublings; level++) {
+    int done = 0;
+    while (done < halvings + doublings) {
         if (s->triangular)
-            set_known_entries(s, level, false);
+            set_known_entries(s, done - halvings, false);
         square(s);
-        if ((level + halvings) % 16 == 15 && has_ended(s))
+        if (++done % 16 == 0 && has_ended(s))
             break;
     }
     if (s->triangular)
         set_known_entries(s, doublings, true);
     for (int64_t i = 0; i < s->n; i++)
         s->f[i + i * s->n] += s->unit[i];
+    return done;
 }
 
 /* Divides a by a power of two, if its powers could overflow, and returns the exponent. */
@@ -157,7 +160,7 @@ static int shrink(int64_t n, scalar *a, double *norm)
 
 /* a <- exp(2^doublings a) for a finite a, which is upper triangular if that is said. */
 static bool exponentiate(int64_t n, scalar *a, double norm, int doublings, bool triangular,
-                         scalar *work)
+                         scalar *work, int *squarings)
 {
     scalar *const own = work + n * (PHIMIX_PADE_MATRICES * n + PHIMIX_PADE_VECTORS);
     squaring s = {.n = n,
@@ -183,7 +186,7 @@ static bool exponentiate(int64_t n, scalar *a, double norm, int doublings, bool 
     const int halvings = DENSE(pade)(n, a, norm, spread, work);
     if (halvings < 0)
         return false;
-    square_up(&s, halvings, doublings);
+    *squarings += square_up(&s, halvings, doublings);
     if (s.f != a)
         memcpy(a, s.f, (size_t)(n * n) * sizeof *a);
     if (s.balanced)
@@ -191,7 +194,7 @@ static bool exponentiate(int64_t n, scalar *a, double norm, int doublings, bool 
     return DENSE(all_finite)(n, a);
 }
 
-bool DENSE(exp_doubled)(int n, scalar *a, int doublings, scalar *work)
+bool DENSE(exp_doubled)(int n, scalar *a, int doublings, scalar *work, int *squarings)
 {
     const double norm = DENSE(norm)(n, a);
     if (!isfinite(norm) && !DENSE(all_finite)(n, a))
@@ -202,16 +205,17 @@ bool DENSE(exp_doubled)(int n, scalar *a, int doublings, scalar *work)
     }
     const bool upper = zero_below_diagonal(n, a, 1, n);
     if (upper || !zero_below_diagonal(n, a, n, 1))
-        return exponentiate(n, a, norm, doublings, upper, work);
+        return exponentiate(n, a, norm, doublings, upper, work, squarings);
 
     /* Pivoting would fill in the zeros of a lower triangle, but never those of an upper one. */
     DENSE(transpose)(n, a);
-    const bool finite = exponentiate(n, a, DENSE(norm)(n, a), doublings, true, work);
+    const bool finite = exponentiate(n, a, DENSE(norm)(n, a), doublings, true, work, squarings);
     DENSE(transpose)(n, a);
     return finite;
 }
 
 bool DENSE(exp)(int n, scalar *a, scalar *work)
 {
-    return DENSE(exp_doubled)(n, a, 0, work);
+    int squarings = 0;
+    return DENSE(exp_doubled)(n, a, 0, work, &squarings);
 }

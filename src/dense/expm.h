@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/error.h"
+
 /* Doubles of workspace for order n, pivots included. */
 int64_t phimix_dense_exp_workspace(int n);
 
@@ -12,12 +14,21 @@ int64_t phimix_dense_exp_workspace(int n);
  * message. False, with a overwritten, if the input or the result is not finite. */
 bool phimix_dense_exp(int n, double *a, double *work);
 
-/* The same for exp(2^doublings a), where the product itself need not fit. doublings >= 0. */
-bool phimix_dense_exp_doubled(int n, double *a, int doublings, double *work);
+/* The same for exp(2^doublings a), where the product itself need not fit. doublings >= 0.
+ * Adds the number of its squarings to `squarings`. */
+bool phimix_dense_exp_doubled(int n, double *a, int doublings, double *work, int *squarings);
 
 /* The same for complex matrices, whose workspace is counted in complex numbers. */
 int64_t phimix_dense_exp_workspace_z(int n);
 bool phimix_dense_exp_z(int n, double _Complex *a, double _Complex *work);
-bool phimix_dense_exp_doubled_z(int n, double _Complex *a, int doublings, double _Complex *work);
+bool phimix_dense_exp_doubled_z(int n, double _Complex *a, int doublings, double _Complex *work,
+                                int *squarings);
+
+/* phimix_expm and phimix_expm_z, which also add to `squarings`. */
+phimix_status phimix_expm_counting(int64_t n, double t, const double *a, int64_t lda, double *e,
+                                   int64_t lde, int *squarings) PHIMIX_BACKEND(expm_counting);
+phimix_status phimix_expm_counting_z(int64_t n, double _Complex t, const double _Complex *a,
+                                     int64_t lda, double _Complex *e, int64_t lde, int *squarings)
+    PHIMIX_BACKEND(expm_counting_z);
 
 #endif

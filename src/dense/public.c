@@ -66,14 +66,15 @@ static phimix_status form_argument(int64_t n, scalar t, const scalar *a, int64_t
 }
 
 /* x <- exp(t a); the workspace follows x. */
-static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x)
+static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x,
+                             int *squarings)
 {
     int doublings = 0;
     PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
     if (n == 2 && DENSE(exp_order_two)(x))
         return PHIMIX_OK;
     const bool doubtful = DENSE(beyond_double)((int)n, x, (double *)(x + n * n));
-    if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n))
+    if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n, squarings))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %s",
                            spell(t).text);
     if (doubtful)
@@ -88,7 +89,8 @@ static phimix_status no_room(int64_t n)
     return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a dense exponential with n = %" PRId64, n);
 }
 
-static phimix_status expm(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *e, int64_t lde)
+phimix_status SCALAR_NAME(phimix_expm_counting)(int64_t n, scalar t, const scalar *a, int64_t lda,
+                                                scalar *e, int64_t lde, int *squarings)
 {
     if (n < 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
@@ -103,7 +105,7 @@ static phimix_status expm(int64_t n, scalar t, const scalar *a, int64_t lda, sca
         return no_room(n);
 
     const phimix_float_mode mode = phimix_float_mode_enter();
-    const phimix_status status = compute(n, t, a, lda, x);
+    const phimix_status status = compute(n, t, a, lda, x, squarings);
     phimix_float_mode_restore(mode);
     for (int64_t j = 0; (status == PHIMIX_OK || status == PHIMIX_ERROR_TOLERANCE) && j < n; j++)
         memcpy(e + j * lde, x + j * n, (size_t)n * sizeof *x);
@@ -116,11 +118,11 @@ phimix_status phimix_expm_z(int64_t n, const phimix_complex *t, const phimix_com
                             int64_t lda, phimix_complex *e, int64_t lde)
 {
     PHIMIX_REQUIRE(t);
-    return expm(n, *t, a, lda, e, lde);
+    return phimix_expm_counting_z(n, *t, a, lda, e, lde, &(int){0});
 }
 #else
 phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e, int64_t lde)
 {
-    return expm(n, t, a, lda, e, lde);
+    return phimix_expm_counting(n, t, a, lda, e, lde, &(int){0});
 }
 #endif

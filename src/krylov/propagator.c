@@ -55,7 +55,7 @@ static void start_dense(phimix_propagator *step)
         for (int i = 0; i < order; i++)
             e[j * n + i] = step->length * entry(step->k, i, j);
     e[order * n] = 1;
-    if (!phimix_dense_exp(order + 1, e, e + n * (n + 1)))
+    if (!phimix_dense_exp_doubled(order + 1, e, 0, e + n * (n + 1), &step->squarings))
         e[0] = INFINITY;
     step->dense = true;
     step->cost = dense_cost(step);
@@ -208,7 +208,7 @@ void phimix_propagator_start(phimix_propagator *step, const phimix_arnoldi *k, d
     step->uses = uses;
     step->work = work;
     step->dense = false;
-    step->integrals = 0;
+    step->integrals = step->squarings = 0;
     const double imaginary = locate_spectrum(step);
     step->pieces = ceil(fmax(1, fmax(step->radius / widest_piece, imaginary / widest_turn)));
     start_cheaper(step);

@@ -12,7 +12,7 @@ typedef struct {
     const phimix_arnoldi *k;
     int order;     /* of H as a real matrix */
     double length; /* d */
-    int uses, integrals;
+    int uses, integrals, squarings;
     double cost; /* of all uses, roughly, in cycles */
     double *work;
 

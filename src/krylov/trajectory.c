@@ -82,4 +82,6 @@ void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span,
                   path->norm[path->panels] < 1e-2))
         trace_probe(path, &step, step.order);
     path->cost = step.cost;
+    path->traces++;
+    path->squarings += step.squarings;
 }

@@ -19,6 +19,7 @@ typedef struct {
     double probe[PHIMIX_PANELS + 1]; /* the norm of a random unit vector under exp(s H); or all 0 */
     double cost;                     /* of finding all this, roughly, in cycles */
     double *work;
+    int64_t traces, squarings; /* totals, the second over the dense exponentials */
 } phimix_trajectory;
 
 static inline double *phimix_trajectory_at(const phimix_trajectory *path, int panel)

@@ -2,6 +2,7 @@
 #ifndef PHIMIX_KRYLOV_VECTORS_H
 #define PHIMIX_KRYLOV_VECTORS_H
 
+#include "base/backend.h"
 #include "base/wide.h"
 #include "krylov/team.h"
 
@@ -25,7 +26,8 @@ void phimix_import(const phimix_team *team, int64_t n, const double *from, doubl
 
 /* Whether the first n reals of x fit in doubles. */
 bool phimix_fits(int64_t n, const phimix_scaled *x);
-void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to);
+void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to)
+    PHIMIX_BACKEND(export);
 
 /* out = sum of c[i] v[i]. Returns its norm. */
 double phimix_combine(const phimix_team *team, int terms, const double *c, const phimix_vector *v,

@@ -34,6 +34,25 @@ static void lay_out_small(phimix_workspace *space, const phimix_needs *needs, in
     phimix_trajectory_lay_out(&space->path, (int)(m * width), arena);
 }
 
+static phimix_buffer aligned_part(phimix_buffer buffer)
+{
+    const int64_t skipped = (int64_t)(-(uintptr_t)buffer.data % PHIMIX_ALIGNMENT);
+    return buffer.bytes > skipped
+               ? (phimix_buffer){(char *)buffer.data + skipped, buffer.bytes - skipped}
+               : (phimix_buffer){0};
+}
+
+/* From what is left of the loan if it fits there, else from the arena. `rows` fill whole cache
+ * lines. */
+static void *take_long(phimix_buffer *loan, phimix_arena *arena, int64_t rows, size_t size)
+{
+    if (!loan->data || rows > loan->bytes / (int64_t)size)
+        return phimix_arena_take(arena, rows, size);
+    char *const start = loan->data;
+    *loan = (phimix_buffer){start + rows * size, loan->bytes - rows * (int64_t)size};
+    return start;
+}
+
 /* Returns the bytes needed. With a NULL base, it only counts them. */
 static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m, void *base)
 {
@@ -44,16 +63,17 @@ static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m
     /* The margins also keep vectors whose length is a power of two from sharing cache sets. */
     const int64_t rows = (k->system.team.rows + (int64_t)2 * PHIMIX_SLICE) * needs->width;
     const int64_t single_rows = needs->single_arithmetic ? rows : 0;
-    k->state.data = take_doubles(&arena, rows);
-    k->system.z[PHIMIX_DOUBLE] = take_doubles(&arena, rows);
-    k->system.z[PHIMIX_SINGLE] = phimix_arena_take(&arena, single_rows, sizeof(float));
+    phimix_buffer loan = aligned_part(space->lent);
+    k->pool = take_long(&loan, &arena, rows, (size_t)m * phimix_format_size(needs->widest));
+    k->state.data = take_long(&loan, &arena, rows, sizeof(double));
+    k->system.z[PHIMIX_DOUBLE] = take_long(&loan, &arena, rows, sizeof(double));
+    k->system.z[PHIMIX_SINGLE] = take_long(&loan, &arena, single_rows, sizeof(float));
     for (int s = 0; s < needs->p; s++) {
         phimix_source source = {.b.data = take_doubles(&arena, rows)};
         source.single = phimix_arena_take(&arena, single_rows, sizeof(float));
         if (base)
             k->system.source[s] = source;
     }
-    k->pool = phimix_arena_take(&arena, rows, (size_t)m * phimix_format_size(needs->widest));
     double *const operand = take_doubles(&arena, rows);
     k->system.operand = operand ? operand + (int64_t)PHIMIX_SLICE * needs->width : NULL;
     const bool split = !needs->a->matrix && phimix_operator_width(needs->a) < needs->width;

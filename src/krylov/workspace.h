@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
     phimix_buffer block, narrow;
+    phimix_buffer lent; /* the caller's memory, if any, which takes what long vectors fit */
     uint64_t narrow_stamp;
     phimix_format narrow_format;
 

@@ -71,6 +71,18 @@ static phimix_status write_interior_outputs(march *m, double until)
     return PHIMIX_OK;
 }
 
+static void report_substep(const march *m)
+{
+    if (!m->options->watch)
+        return;
+    const phimix_estimate *const e = &m->stepper.estimate;
+    const phimix_wide error = phimix_wide_times(
+        m->course.beta, e->errors.truncation + e->errors.noise + e->errors.rounding);
+    m->options->watch(m->course.call->solver,
+                      (phimix_substep){m->course.now, e->length, phimix_narrowed(error)},
+                      m->options->watch_context);
+}
+
 static phimix_status advance(march *m)
 {
     phimix_course *const course = &m->course;
@@ -81,7 +93,10 @@ static phimix_status advance(march *m)
     stepper->goal.left = 1 - course->now;
     stepper->goal.atol = m->lesson.strictness * fmin(relative_atol(m), 1e200);
     PHIMIX_TRY(phimix_take_step(stepper));
-    phimix_arnoldi_advance(course->k, phimix_absolute(course, stepper->head));
+    /* A state that A annihilates stays as it is, to the last bit. */
+    if (course->k->system.p > 0 || course->k->column[0].image != 0)
+        phimix_arnoldi_advance(course->k, phimix_absolute(course, stepper->head));
+    report_substep(m);
     if (course->steps == 0)
         m->lesson.first_step = stepper->plan;
     PHIMIX_TRY(write_interior_outputs(m, phimix_substep_end(course, stepper->estimate.length)));
@@ -101,6 +116,7 @@ static phimix_status attempt(march *m)
     m->stepper.plan = m->lesson.first_step;
     m->stepper.estimate = (phimix_estimate){0};
     goal->rtol = m->lesson.strictness * fmin(m->options->rtol, PHIMIX_COARSEST);
+    report_substep(m);
     while (!phimix_course_is_run(&m->course))
         PHIMIX_TRY(advance(m));
     judge(m, &m->stepper.estimate, &m->course.k->state);
@@ -158,8 +174,9 @@ phimix_status phimix_march(phimix_call *call, const phimix_output *output, int64
             m.stepper.schedule.levels = 1;
         PHIMIX_TRY(attempt(&m));
         met = m.verdict.excess <= 1.5;
-        m.lesson.strictness =
-            fmin(fmax(m.lesson.strictness, 1e-30) * (met ? 1 : 0.5) / m.verdict.excess, 1);
+        /* A second miss shows that the error does not fall in proportion to the tolerance. */
+        const double margin = met ? 1 : i == 0 ? 0.5 : 0.05;
+        m.lesson.strictness = fmin(fmax(m.lesson.strictness, 1e-30) * margin / m.verdict.excess, 1);
         if (!met)
             m.lesson.first_step = no_plan;
     }

@@ -26,6 +26,6 @@ static inline int phimix_width_of(const phimix_request *r)
 }
 
 /* A NULL solver means the defaults. May lower the request's p. */
-phimix_status phimix_serve(phimix_solver *solver, phimix_request *r);
+phimix_status phimix_serve(phimix_solver *solver, phimix_request *r) PHIMIX_BACKEND(serve);
 
 #endif

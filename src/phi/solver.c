@@ -6,7 +6,6 @@
 
 enum {
     DEFAULT_BASIS_SIZE = 128,
-    LARGEST_BASIS_SIZE = 1024,
     DEFAULT_WORK_LIMIT = 10000000
 };
 
@@ -99,10 +98,10 @@ phimix_status phimix_solver_set_controller(phimix_solver *solver, phimix_control
 phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors)
 {
     PHIMIX_REQUIRE(solver);
-    if (vectors < 0 || vectors == 1 || vectors > LARGEST_BASIS_SIZE)
+    if (vectors < 0 || vectors == 1 || vectors > PHIMIX_LARGEST_BASIS)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                            "vectors is %d, need 2 to %d, or 0 for the default", vectors,
-                           LARGEST_BASIS_SIZE);
+                           PHIMIX_LARGEST_BASIS);
     solver->options.basis_size = vectors ? vectors : DEFAULT_BASIS_SIZE;
     return PHIMIX_OK;
 }

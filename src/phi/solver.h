@@ -6,6 +6,17 @@
 #include "phi/lessons.h"
 #include "phimix/solver.h"
 
+enum {
+    PHIMIX_LARGEST_BASIS = 1024
+};
+
+/* A substep of the default controller, in fractions of its march. One of length 0 starts a march.
+ */
+typedef struct {
+    double start, length;
+    double error; /* estimated, in the user's units */
+} phimix_substep;
+
 typedef struct {
     double rtol, atol;
     phimix_precision precision; /* the lowest, if there is a schedule */
@@ -15,6 +26,10 @@ typedef struct {
     int64_t memory_limit, work_limit;
     phimix_progress_fn progress;
     void *progress_context;
+    /* Called in the library's floating-point mode, while the workspace has the substep's basis and
+     * the state at its end. */
+    void (*watch)(const phimix_solver *solver, phimix_substep substep, void *context);
+    void *watch_context;
     phimix_controller controller;
     bool simulated;
     int threads;

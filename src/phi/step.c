@@ -194,7 +194,7 @@ static phimix_status settle(phimix_stepper *s)
 
 static double norm_of(const phimix_scaled *x)
 {
-    return phimix_wide_ratio(phimix_scaled_norm(x), phimix_widen(1, 0));
+    return phimix_narrowed(phimix_scaled_norm(x));
 }
 
 static double loss(const phimix_stepper *s)
@@ -265,9 +265,8 @@ static void make_plan(phimix_stepper *s)
     memcpy(s->plan.from, best.from, sizeof best.from);
 }
 
-phimix_status phimix_take_step(phimix_stepper *stepper)
+phimix_status phimix_take_step(phimix_stepper *s)
 {
-    phimix_stepper *const s = stepper;
     phimix_arnoldi *const k = basis(s);
     phimix_ortho_begin_step(&s->ortho, k);
     follow_plan(s);

@@ -27,7 +27,7 @@ typedef struct {
 } phimix_stepper;
 
 /* The Arnoldi process must have its start, and the goal its time left. */
-phimix_status phimix_take_step(phimix_stepper *stepper);
+phimix_status phimix_take_step(phimix_stepper *s);
 
 /* The head at `time` within the step just taken, with its estimate. */
 phimix_scaled phimix_interpolate(phimix_stepper *stepper, double time, phimix_estimate *estimate);
