@@ -24,6 +24,7 @@ pkg = import('pkgconfig')
 
 subdir('include')
 subdir('src')
+subdir('src/expokit')
 if have_fortran
   subdir('fortran')
 endif

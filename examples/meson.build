@@ -8,6 +8,13 @@ if have_fortran
     program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
     test(name, program, env: example_env, suite: 'examples')
   endforeach
+  program = executable(
+    'rod',
+    'expokit/rod.f',
+    dependencies: expokit_deps['phimix-expokit'],
+    override_options: ['fortran_std=legacy'],
+  )
+  test('rod', program, env: example_env, suite: 'examples')
 endif
 
 test(

@@ -42,5 +42,6 @@ endforeach
 if have_fortran
   subdir('fortran')
 endif
+subdir('expokit')
 subdir('install')
 subdir('benchmark')

@@ -1,0 +1,225 @@
+/* Expokit's nine Krylov routines. */
+#include <float.h>
+
+#include "base/check.h"
+#include "base/small.h"
+#include "expokit/journal.h"
+#include "phi/request.h"
+
+#ifdef PHIMIX_EXPOKIT_NXY
+typedef void (*matvec_fn)(const integer *n, const double *x, double *y);
+#else
+typedef void (*matvec_fn)(const double *x, double *y);
+#endif
+
+enum {
+    FLAG_LWSP = -1,
+    FLAG_LIWSP = -2,
+    FLAG_SIZES = -3,
+    FEWEST_VECTORS = 6 /* with fewer, an ordinary tolerance takes millions of substeps */
+};
+
+typedef enum {
+    GENERAL,
+    HERMITIAN,
+    MARKOV
+} structure;
+
+typedef struct {
+    int width;
+    structure structure;
+    int p; /* 1 if there is a source u */
+    int64_t n, m;
+    double t;
+    const double *u, *v;
+    double *w, *tol, *wsp;
+    int64_t lwsp;
+    integer *iwsp;
+    int64_t liwsp;
+    matvec_fn matvec;
+    phimix_journal journal;
+} call;
+
+static int apply(const double *x, double *y, void *context)
+{
+    call *const c = context;
+    c->journal.products++;
+#ifdef PHIMIX_EXPOKIT_NXY
+    c->matvec(&(integer){(integer)c->n}, x, y);
+#else
+    c->matvec(x, y);
+#endif
+    return 0;
+}
+
+static int apply_z(const phimix_complex *x, phimix_complex *y, void *context)
+{
+    return apply((const double *)x, (double *)y, context);
+}
+
+static int64_t capped_m(const call *c)
+{
+    return c->m < c->n ? c->m : c->n;
+}
+
+/* In double, which no size overflows. */
+static double least_lwsp(const call *c)
+{
+    const double columns = (double)capped_m(c) + 2 + c->p;
+    return (double)c->n * columns + 5 * columns * columns + 7;
+}
+
+static int check_sizes(const call *c)
+{
+    if (c->n < 1 || c->m < 1)
+        return PHIMIX_FAIL(FLAG_SIZES, "n is %" PRId64 " and m is %" PRId64 ", need both >= 1",
+                           c->n, c->m);
+    if ((double)c->liwsp < (double)capped_m(c) + 2 + c->p)
+        return PHIMIX_FAIL(FLAG_LIWSP,
+                           "liwsp is %" PRId64 ", need at least min(m, n) + %d with m = %" PRId64,
+                           c->liwsp, 2 + c->p, c->m);
+    if ((double)c->lwsp < least_lwsp(c))
+        return PHIMIX_FAIL(FLAG_LWSP, "lwsp is %" PRId64 ", need at least %.0f", c->lwsp,
+                           least_lwsp(c));
+    return FLAG_DONE;
+}
+
+static phimix_status check_data(const call *c)
+{
+    if (!isfinite(c->t))
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "t is %g, need a finite number", c->t);
+    if (!isfinite(*c->tol))
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "tol is %g, need a finite number", *c->tol);
+    if (c->p)
+        PHIMIX_TRY(phimix_check_scalars("u", c->u, c->width, 0, c->n));
+    return phimix_check_scalars("v", c->v, c->width, 0, c->n);
+}
+
+/* Expokit's bound, or a relative one if that is tighter. */
+static double allowed_error(const call *c)
+{
+    const int64_t reals = c->n * c->width;
+    const double source = c->p && c->t != 0 ? fabs(c->t) * phimix_norm(reals, c->u) : 0;
+    const double error = *c->tol * fmin(1.2 * fabs(c->t), phimix_norm(reals, c->v) + source);
+    /* Clipping moves the mass of the negative entries, up to sqrt(n) times their norm. */
+    return fmin(error, DBL_MAX) / (c->structure == MARKOV ? 1 + sqrt((double)c->n) : 1);
+}
+
+static phimix_status configure(call *c, phimix_solver *solver)
+{
+    /* A space that fits in the basis is left to the engine, which may want a few vectors more. */
+    const double vectors = c->m < c->n ? fmax((double)c->m, FEWEST_VECTORS) + c->p : INFINITY;
+    PHIMIX_TRY(phimix_solver_set_basis_size(solver, (int)fmin(vectors, PHIMIX_LARGEST_BASIS)));
+    /* Only as much as Expokit touches: a caller may keep its own data in the rest. */
+    solver->space.lent =
+        (phimix_buffer){c->wsp, (int64_t)least_lwsp(c) * c->width * (int64_t)sizeof(double)};
+    solver->options.watch = phimix_journal_watch;
+    solver->options.watch_context = &c->journal;
+    /* The engine's results may be off by twice its tolerance. */
+    return phimix_solver_set_tolerance(solver, 1e-13 / 2, allowed_error(c) / 2);
+}
+
+static void clip_to_probabilities(int64_t n, double *w)
+{
+    double mass = 0;
+    bool clipped = false;
+    for (int64_t i = 0; i < n; i++) {
+        clipped |= w[i] < 0;
+        w[i] = fmax(w[i], 0);
+        mass += w[i];
+    }
+    for (int64_t i = 0; clipped && mass > 0 && i < n; i++)
+        w[i] /= mass;
+}
+
+static phimix_status solve(call *c, phimix_solver *solver, phimix_float_mode *caller)
+{
+    const phimix_operator a = {.n = c->n,
+                               .apply = c->width == 1 ? apply : NULL,
+                               .apply_z = c->width == 2 ? apply_z : NULL,
+                               .context = c,
+                               .hint = c->structure == HERMITIAN ? PHIMIX_SYMMETRY_SYMMETRIC
+                                                                 : PHIMIX_SYMMETRY_GENERAL};
+    phimix_request request = {.a = &a,
+                              .unit = 1,
+                              .times = 1,
+                              .t = &c->t,
+                              .p = c->p,
+                              .b = {c->v, c->u},
+                              .b_name = "v",
+                              .w = c->w,
+                              .complex_vectors = c->width == 2};
+    PHIMIX_TRY(configure(c, solver));
+    phimix_float_mode_restore(*caller); /* for matvec */
+    const phimix_status status = phimix_serve(solver, &request);
+    *caller = phimix_float_mode_enter();
+
+    const phimix_arnoldi *const k = &solver->space.arnoldi;
+    if (status == PHIMIX_ERROR_WORK_LIMIT)
+        phimix_export(&k->system.team, c->n, &k->state, c->w);
+    else if (flag_of(status) >= 0)
+        c->journal.march.reached = 1;
+    if (flag_of(status) >= 0 && c->structure == MARKOV && c->journal.march.steps > 0)
+        clip_to_probabilities(c->n, c->w);
+    phimix_journal_write(&c->journal, solver, c->t, capped_m(c), c->width, c->wsp, c->iwsp,
+                         c->liwsp);
+    return status;
+}
+
+static phimix_status compute(call *c, phimix_float_mode *caller)
+{
+    PHIMIX_TRY(check_data(c));
+    if (*c->tol <= DBL_EPSILON)
+        *c->tol = sqrt(DBL_EPSILON);
+    phimix_solver *solver = NULL;
+    PHIMIX_TRY(phimix_solver_create(&solver));
+    const phimix_status status = solve(c, solver, caller);
+    phimix_solver_destroy(solver);
+    return status;
+}
+
+static int run(call c)
+{
+    phimix_float_mode caller = phimix_float_mode_enter();
+    c.journal.markov = c.structure == MARKOV;
+    int flag = check_sizes(&c);
+    if (flag == FLAG_DONE)
+        flag = flag_of(compute(&c, &caller));
+    if (flag < 0)
+        spoil(c.w, c.width, c.n);
+    phimix_float_mode_restore(caller);
+    return flag;
+}
+
+/* anorm and itrace have no use here: the engine finds the norm itself, and never prints. */
+#define AFTER_U                                                                     \
+    const double *v, double *w, double *tol, const double *anorm, double *wsp,      \
+        const integer *lwsp, integer *iwsp, const integer *liwsp, matvec_fn matvec, \
+        const integer *itrace, integer *iflag
+#define RUN(width, structure, p, u) \
+    (void)anorm;                    \
+    (void)itrace;                   \
+    *iflag = run((call){            \
+        width, structure, p, *n, *m, *t, u, v, w, tol, wsp, *lwsp, iwsp, *liwsp, matvec, {0}})
+
+#define EXPV(name, width, structure)                                                       \
+    PHIMIX_VISIBLE void name(const integer *n, const integer *m, const double *t, AFTER_U) \
+    {                                                                                      \
+        RUN(width, structure, 0, NULL);                                                    \
+    }
+#define PHIV(name, width, structure)                                                               \
+    PHIMIX_VISIBLE void name(const integer *n, const integer *m, const double *t, const double *u, \
+                             AFTER_U)                                                              \
+    {                                                                                              \
+        RUN(width, structure, 1, u);                                                               \
+    }
+
+EXPV(dgexpv_, 1, GENERAL)
+EXPV(dsexpv_, 1, HERMITIAN)
+EXPV(dmexpv_, 1, MARKOV)
+EXPV(zgexpv_, 2, GENERAL)
+EXPV(zhexpv_, 2, HERMITIAN)
+PHIV(dgphiv_, 1, GENERAL)
+PHIV(dsphiv_, 1, HERMITIAN)
+PHIV(zgphiv_, 2, GENERAL)
+PHIV(zhphiv_, 2, HERMITIAN)

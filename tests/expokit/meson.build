@@ -1,0 +1,42 @@
+test(
+  'expokit_sharing',
+  executable(
+    'test_sharing',
+    'test_sharing.c',
+    '../support/main.c',
+    dependencies: [support_dep, expokit_deps['phimix-expokit'], cunit, dependency('threads')],
+  ),
+  env: test_env,
+  suite: 'expokit',
+)
+
+if not have_fortran or fc.get_id() != 'gcc'
+  subdir_done()
+endif
+
+says_ok = find_program('says_ok.sh')
+legacy_options = ['fortran_std=legacy', 'warning_level=0', 'optimization=0']
+foreach name, relink : expokit_deps
+  wide = name.endswith('-i8') ? ['-fdefault-integer-8'] : []
+  program = executable(
+    name.underscorify(),
+    files('model.f', 'checks.f', 'caller.f', 'references.f', 'edges.f', 'dense.f', 'main.f'),
+    name.contains('-nxy') ? 'matvec_nxy.f' : 'matvec_xy.f',
+    fortran_args: wide + '-ffpe-trap=invalid,zero,overflow',
+    override_options: legacy_options,
+    dependencies: relink,
+  )
+  test(name, says_ok, args: program, env: test_env, suite: 'expokit', timeout: 300)
+  test(name + '-data', says_ok, args: [program, 'data'], env: test_env, suite: 'expokit', timeout: 300)
+endforeach
+
+if host_machine.system() == 'linux' and host_machine.endian() == 'little'
+  program = executable(
+    'wide_blas',
+    'wide_blas.f',
+    fortran_args: '-fdefault-integer-8',
+    override_options: legacy_options,
+    dependencies: expokit_deps['phimix-expokit-i8'],
+  )
+  test('expokit_wide_blas', says_ok, args: program, suite: 'expokit')
+endif
