@@ -54,7 +54,7 @@ foreach kind : ['real', 'complex']
   program = executable(
     is_complex ? 'race_complex' : 'race',
     race_sources,
-    is_complex ? ['problem_complex.c', 'spin_chain.c'] : 'problem_real.c',
+    is_complex ? ['problem_complex.c', 'spin_chain.c'] : ['problem_real.c', 'run_dgexpv.c'],
     c_args: [
       '-D_POSIX_C_SOURCE=200809L',
       '-DRACE_COMPLEX=@0@'.format(is_complex.to_int()),
@@ -62,7 +62,7 @@ foreach kind : ['real', 'complex']
       '-DSCIPY_SCRIPT="@0@"'.format(meson.current_source_dir() / 'run_scipy.py'),
       '-DDEFAULT_CACHE="@0@"'.format(meson.current_build_dir() / 'cache'),
     ],
-    dependencies: [internals_dep, support_dep, slepc],
+    dependencies: [internals_dep, expokit_deps['phimix-expokit'], support_dep, slepc],
     build_by_default: false,
   )
   race_programs += {kind: program}

@@ -17,6 +17,7 @@ static const char usage[] =
     "\n"
     "  --only A,B,...       of auto, double, two-threads, reused (a solver's second call),\n"
     "                       callback-double, callback-auto, callback-single (matrix-free),\n"
+    "                       dgexpv (the relink library, with m = 30 and a plain CSR loop),\n"
     "                       slepc-expokit, slepc-krylov, scipy; or callback, slepc for all such\n"
     "  --no-peers           the same as --only auto,double\n"
     "  --error E,F,...      the errors to reach (1e-5,1e-10)\n"
@@ -37,6 +38,7 @@ static const contender *const all_contenders[CONTENDERS] = {&contender_auto,
                                                             &contender_callback_double,
                                                             &contender_callback_auto,
                                                             &contender_callback_single,
+                                                            &contender_dgexpv,
 #endif
                                                             &contender_slepc_expokit,
                                                             &contender_slepc_krylov,

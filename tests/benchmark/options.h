@@ -5,7 +5,7 @@
 #include "contender.h"
 
 enum {
-    CONTENDERS = RACE_COMPLEX ? 7 : 10,
+    CONTENDERS = RACE_COMPLEX ? 7 : 11,
     MOST_TARGETS = 8
 };
 
