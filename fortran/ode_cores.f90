@@ -23,7 +23,7 @@ module phimix_ode_cores
       procedure :: set_jacobian_product, set_time_derivative, set_linear_part, set_autonomous
       procedure :: set_roots, set_method, set_reformulation, set_tolerance, set_fixed_step
       procedure :: set_first_step, set_largest_step, set_stop_time, set_step_limit, set_schedule
-      procedure :: set_gamma, roots_found, last_step, solver, destroy
+      procedure :: set_gamma, roots_found, last_step, next_step, solver, destroy
       procedure :: count => total
       procedure, private :: set_jacobian_csr_32, set_jacobian_csr_64
       procedure, private :: set_coloured_32, set_coloured_64, set_directional
@@ -303,6 +303,12 @@ contains
       last_step = 0
       if (associated(self%state)) last_step = c_ode_last_step(self%state%handle)
    end function last_step
+
+   real(c_double) function next_step(self)
+      class(ode_core), intent(in) :: self
+      next_step = 0
+      if (associated(self%state)) next_step = c_ode_next_step(self%state%handle)
+   end function next_step
 
    integer(c_int64_t) function total(self, counter)
       class(ode_core), intent(in) :: self

@@ -175,6 +175,11 @@ module phimix_raw_ode
          type(c_ptr), value :: ode
       end function c_ode_last_step
 
+      real(c_double) function c_ode_next_step(ode) bind(c, name='phimix_ode_next_step')
+         import
+         type(c_ptr), value :: ode
+      end function c_ode_next_step
+
       integer(c_int64_t) function c_ode_count(ode, counter) bind(c, name='phimix_ode_count')
          import
          type(c_ptr), value :: ode

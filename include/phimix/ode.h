@@ -167,6 +167,10 @@ PHIMIX_API phimix_status phimix_ode_roots_found(const phimix_ode *ode, int *foun
 /* The signed length of the latest step, or 0 if there is none since the start. */
 PHIMIX_API double phimix_ode_last_step(const phimix_ode *ode);
 
+/* The signed length proposed for the next step, before the largest step and the stop time
+ * limit it; 0 if there is no step since the start, or the latest one failed. */
+PHIMIX_API double phimix_ode_next_step(const phimix_ode *ode);
+
 /* Also answers for the integrator's solver. */
 PHIMIX_API int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter);
 

@@ -231,6 +231,11 @@ double phimix_ode_last_step(const phimix_ode *ode)
     return ode ? ode->last_step : 0;
 }
 
+double phimix_ode_next_step(const phimix_ode *ode)
+{
+    return ode ? ode->direction * ode->next_step : 0;
+}
+
 int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
 {
     if (!ode)

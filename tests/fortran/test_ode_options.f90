@@ -123,6 +123,13 @@ contains
 
    subroutine steps()
       integer :: event
+      real(dp) :: proposed
+      call ode%init(rhs, 0.0_dp, u0, rtol=1e-4_dp)
+      call ode%set_first_step(1e-4_dp)
+      call ode%step(1.0_dp, u, t)
+      proposed = ode%next_step()
+      call ode%step(1.0_dp, u, t)
+      call check_close([t], [1e-4_dp + proposed], 1e-12_dp, 'the step that was proposed')
       call ode%init(rhs, 0.0_dp, u0, rtol=1e-4_dp)
       call ode%set_first_step(1e-4_dp)
       call ode%set_largest_step(0.01_dp)
@@ -152,6 +159,7 @@ contains
       call ode%advance(2.99_dp, u)
       call check_close(u, exact(2.99_dp), 1e-6_dp, 'backwards from a restart')
       call check(ode%last_step() < 0, 'a backward step is negative')
+      call check(ode%next_step() < 0, 'and so is the next')
 
       call ode%init(rhs, 0.0_dp, u0, fixed_step=0.125_dp, autonomous=.true.)
       call ode%set_jacobian_product(jacobian_product)

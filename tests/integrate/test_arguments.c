@@ -61,6 +61,7 @@ static void every_function_takes_a_null_handle(void)
     CU_ASSERT_PTR_NULL(phimix_ode_solver(NULL));
     CU_ASSERT_EQUAL(phimix_ode_event(NULL), PHIMIX_EVENT_NONE);
     CU_ASSERT_EQUAL(phimix_ode_last_step(NULL), 0.0);
+    CU_ASSERT_EQUAL(phimix_ode_next_step(NULL), 0.0);
     CU_ASSERT_EQUAL(phimix_ode_count(NULL, PHIMIX_COUNT_STEPS), -1);
     phimix_ode_destroy(NULL);
 }
