@@ -22,6 +22,28 @@ fortran_sources = files(
   'phimix.f90',
 )
 
+f77_sources = files(
+  'f77_message.c',
+  'f77_outcomes.f90',
+  'f77_calls.f90',
+  'f77_functions.f90',
+  'f77_problems.f90',
+  'f77_requests.f90',
+  'f77_runs.f90',
+  'f77_ode.f90',
+)
+
+# The modules in one file, from which another compiler can build its own.
+phimix_fortran_source = custom_target(
+  'fortran-source',
+  input: fortran_sources,
+  output: 'phimix.f90',
+  command: ['cat', '@INPUT@'],
+  capture: true,
+  install: true,
+  install_dir: get_option('datadir') / 'phimix',
+)
+
 # The flags of a caller, by the suffix of the library that suits it.
 fortran_widths = {'': []}
 fortran_widths += {'-i8': fc.first_supported_argument('-fdefault-integer-8', '-i8')}
@@ -34,7 +56,9 @@ foreach suffix, width_args : fortran_widths
   lib = library(
     name,
     fortran_sources,
+    f77_sources,
     link_with: libphimix,
+    c_args: '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
     fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
     override_options: ['fortran_std=f2018'],
@@ -62,6 +86,7 @@ foreach suffix, width_args : fortran_widths
     description: 'Fortran interface to phimix' + (suffix == '' ? '' : ', for 8-byte default integers'),
     subdirs: module_dir,
     requires: libphimix,
+    variables: {'fortran_source': '${prefix}' / get_option('datadir') / 'phimix/phimix.f90'},
     libraries: ['-Wl,-rpath,${libdir}'],
   )
 endforeach

@@ -1,11 +1,9 @@
 traps = fc.get_supported_arguments('-ffpe-trap=invalid,zero,overflow')
-fortran_support = static_library('fortran-support', 'support.f90')
-ode_model = static_library(
-  'ode-model',
-  'ode_model.f90',
-  link_with: fortran_support,
-  dependencies: phimix_fortran_dep,
-)
+# Optimising the tests would only lengthen the build.
+unoptimised = ['optimization=0']
+fixed_form = unoptimised + ['fortran_std=legacy', 'warning_level=1']
+fixed_form_args = traps + fc.get_supported_arguments('-Wno-unused-dummy-argument')
+fortran_threads = fc.get_id() == 'gcc' and not get_option('openmp').disabled() ? ['-fopenmp'] : []
 
 fortran_tests = {'operators': [], 'matrix_free': [], 'functions': [], 'solvers': []}
 fortran_tests += {'ode_problems': [], 'ode_options': []}
@@ -15,18 +13,69 @@ if get_option('b_sanitize') == 'none' and cc.has_function('__libc_malloc')
   fortran_tests += {'allocation': ['count_malloc.c']}
 endif
 
-foreach name, extra_sources : fortran_tests
+fortran_support = {}
+foreach suffix, width_args : fortran_widths
+  support = static_library(
+    'fortran-support' + suffix,
+    'support.f90',
+    fortran_args: width_args,
+    override_options: unoptimised,
+  )
+  fortran_support += {suffix: support}
+  ode_model = static_library(
+    'ode-model' + suffix,
+    'ode_model.f90',
+    fortran_args: width_args,
+    override_options: unoptimised,
+    link_with: support,
+    dependencies: fortran_deps[suffix],
+  )
+
+  programs = {}
+  foreach name, extra_sources : fortran_tests
+    programs += {
+      name: executable(
+        'test_' + name + suffix,
+        'test_' + name + '.f90',
+        extra_sources,
+        fortran_args: traps + width_args,
+        override_options: unoptimised,
+        link_with: [support, ode_model],
+        link_language: 'fortran',
+        dependencies: fortran_deps[suffix],
+      ),
+    }
+  endforeach
+  foreach name : ['f77_functions', 'f77_ode']
+    programs += {
+      name: executable(
+        'test_' + name + suffix,
+        'test_' + name + '.f',
+        'f77_support.f',
+        fortran_args: fixed_form_args + fortran_threads + width_args,
+        link_args: fortran_threads,
+        override_options: fixed_form,
+        link_with: fortran_libraries[suffix],
+      ),
+    }
+  endforeach
+  foreach name, program : programs
+    test('fortran_' + name + suffix, program, args: meson.project_version(), env: test_env, suite: 'fortran')
+  endforeach
+endforeach
+
+promotion = ['-fdefault-real-8', '-fdefault-double-8']
+if fc.has_multi_arguments(promotion)
   program = executable(
-    'test_' + name,
-    'test_' + name + '.f90',
-    extra_sources,
-    fortran_args: traps,
-    link_with: [fortran_support, ode_model],
-    link_language: 'fortran',
+    'test_promoted_reals',
+    'test_promoted_reals.f90',
+    fortran_args: traps + promotion,
+    override_options: unoptimised,
+    link_with: fortran_support[''],
     dependencies: phimix_fortran_dep,
   )
-  test('fortran_' + name, program, args: meson.project_version(), env: test_env, suite: 'fortran')
-endforeach
+  test('fortran_promoted_reals', program, env: test_env, suite: 'fortran')
+endif
 
 unguarded = executable('unguarded', 'unguarded.f90', dependencies: phimix_fortran_dep)
 foreach name, args : {

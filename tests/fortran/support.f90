@@ -100,6 +100,6 @@ contains
       real(sp), intent(out) :: y(length)
       integer :: i
       single_calls = single_calls + 1
-      y = [-x(1), ((i - 1)*x(i - 1) - i*x(i), i=2, length)]
+      y = [-x(1), (real(i - 1, sp)*x(i - 1) - real(i, sp)*x(i), i=2, length)]
    end subroutine birth_product_single
 end module support

@@ -103,14 +103,15 @@ contains
    end subroutine check_operator
 
    subroutine check_sparse()
-      integer(int32) :: j, row(2*n - 1), column(2*n - 1), by_row(n + 1), by_column(n + 1)
+      integer(int32) :: row(2*n - 1), column(2*n - 1), by_row(n + 1), by_column(n + 1)
+      integer :: j
       complex(dp) :: value(2*n - 1)
       ! This order runs along both the rows and the columns.
-      row = [(j, j + 1, j=1, n - 1), n]
-      column = [(j, j, j=1, n - 1), n]
+      row = int([(j, j + 1, j=1, n - 1), n], int32)
+      column = int([(j, j, j=1, n - 1), n], int32)
       value = rate*[(-j, j, j=1, n - 1), -n]
-      by_row = [1, (2*j, j=1, n)]
-      by_column = [(2*j - 1, j=1, n), 2*n]
+      by_row = int([1, (2*j, j=1, n)], int32)
+      by_column = int([(2*j - 1, j=1, n), 2*n], int32)
       call a%from_csr(by_row, column, value)
       call check_operator(rate, 'csr')
       call a%from_csr(int(by_row, int64), int(column, int64), value)

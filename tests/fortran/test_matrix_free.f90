@@ -120,7 +120,11 @@ contains
       call a%from_routine(0, birth_product, stat=stat, errmsg=message)
       call check_failed(phimix_error_argument, 'n is 0')
       call a%from_routine(2_int64**32 + 2, birth_product, stat=stat, errmsg=message)
-      call check_failed(phimix_error_argument, '4294967298')
+      if (storage_size(n) == 64) then
+         call check(stat == phimix_ok .and. a%size() == 2_int64**32 + 2, 'n beyond 32 bits')
+      else
+         call check_failed(phimix_error_argument, '4294967298')
+      end if
       call a%from_map(n, plain, symmetry=9, stat=stat, errmsg=message)
       call check_failed(phimix_error_argument, 'symmetry')
       call check(a%size() == -1, 'a failed constructor leaves no operator')

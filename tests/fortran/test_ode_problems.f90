@@ -61,8 +61,8 @@ contains
    subroutine plain_routines()
       integer(int32) :: narrow(2, 3)
       integer(int64) :: wide(2, 3)
-      narrow(1, :) = row_start
-      narrow(2, :) = column
+      narrow(1, :) = int(row_start, int32)
+      narrow(2, :) = int(column, int32)
       wide = narrow
       call begin()
       rhs_calls = 0

@@ -6,9 +6,11 @@ program test_operators
    real(dp), parameter :: dense(3, 3) = reshape([1, 0, 4, 2, 3, 0, 0, 0, 5], [3, 3])
    real(dp), parameter :: by_row(*) = [1, 2, 3, 4, 5], by_column(*) = [1, 4, 2, 3, 5]
    real(dp), parameter :: x(*) = [1, 10, 100], ax(*) = [21, 30, 504]
-   integer(int32), parameter :: row_start(*) = [1, 3, 4, 6], column(*) = [1, 2, 2, 1, 3]
-   integer(int32), parameter :: column_start(*) = [1, 3, 5, 6], row(*) = [1, 3, 1, 2, 3]
-   integer(int32), parameter :: row_of_entry(*) = [1, 1, 2, 3, 3]
+   integer(int32), parameter :: row_start(*) = int([1, 3, 4, 6], int32)
+   integer(int32), parameter :: column(*) = int([1, 2, 2, 1, 3], int32)
+   integer(int32), parameter :: column_start(*) = int([1, 3, 5, 6], int32)
+   integer(int32), parameter :: row(*) = int([1, 3, 1, 2, 3], int32)
+   integer(int32), parameter :: row_of_entry(*) = int([1, 1, 2, 3, 3], int32)
    integer, parameter :: bad = phimix_error_argument
    type(phimix_operator) :: a
    real(dp) :: y(3)

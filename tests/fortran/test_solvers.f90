@@ -68,7 +68,7 @@ contains
       call solver%set_work_limit(5, stat, message)
       call check_failed(bad, 'solver is not initialised')
       call check(solver%count(phimix_count_products) == -1, 'count of no solver')
-      call check(ieee_is_nan(solver%error_estimate()), 'estimate of no solver')
+      call check(logical(ieee_is_nan(solver%error_estimate())), 'estimate of no solver')
    end subroutine uninitialised
 
    subroutine statistics()
@@ -82,7 +82,7 @@ contains
       call check(solver%error_estimate() > 0, 'an estimate')
       call check(solver%error_estimate() <= 1e-8_dp, 'the estimate meets the tolerance')
       call phimix_expv(a, 1.0_dp, w(2:), solver=solver, stat=stat)
-      call check(ieee_is_nan(solver%error_estimate()), 'no estimate without a result')
+      call check(logical(ieee_is_nan(solver%error_estimate())), 'no estimate without a result')
       call try()
       call check(solver%error_estimate() <= 1e-8_dp, 'an estimate again')
    end subroutine statistics
