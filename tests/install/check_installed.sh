@@ -26,7 +26,7 @@ install_and_find() {
 
 check_headers() {
     local header
-    diff -r -x meson.build -x fortran "$here/../../include" "$includedir"
+    diff -r -x meson.build -x 'fortran*' "$here/../../include" "$includedir"
     for header in "$includedir"/phimix.h "$includedir"/phimix/*.h; do
         printf '#include "%s"\nextern int not_empty;\n' "$header" >alone.c
         "${cc[@]}" -std=c11 "${strict[@]}" -fsyntax-only alone.c
