@@ -31,7 +31,7 @@ libphimix = library(
   link_whole: kernel_libraries,
   include_directories: private_include,
   dependencies: core_dependencies,
-  c_args: core_arguments,
+  c_args: core_arguments + openmp_arguments,
   override_options: core_options,
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),

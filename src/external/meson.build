@@ -32,20 +32,19 @@ endif
 
 # Name OpenMP's runtime. On a user's link line -fopenmp would pick that of the user's compiler, and
 # would move the arrays of a Fortran program on the same line to the stack.
-openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
-if openmp.found()
+openmp = []
+openmp_arguments = []
+if dependency('openmp', language: 'c', required: get_option('openmp')).found()
+  openmp_arguments = ['-fopenmp']
   openmp_runtime = cc.get_id() == 'gcc' ? '-lgomp' : '-fopenmp'
-  if cc.get_id() == 'clang'
+  if cc.get_id() == 'clang' and not meson.is_cross_build()
     resources = run_command(cc.cmd_array(), '-print-resource-dir', check: false).stdout().strip()
     beside_clang = fs.parent(fs.parent(resources)) / 'libomp.so'
     if fs.exists(beside_clang)
       openmp_runtime = beside_clang
     endif
   endif
-  openmp = declare_dependency(
-    dependencies: openmp.partial_dependency(compile_args: true),
-    link_args: [openmp_runtime, '-pthread'],
-  )
+  openmp = declare_dependency(link_args: [openmp_runtime, '-pthread'])
   external_arguments += [openmp_runtime, '-pthread']
 endif
 
