@@ -28,6 +28,7 @@ subdir('src/expokit')
 if have_fortran
   subdir('fortran')
 endif
+subdir('src/cmake')
 if not meson.is_subproject()
   subdir('examples')
   subdir('tests')
