@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the run scripts: installs what is missing, and sets up the build directory.
 #   PHIMIX_BUILD_DIR      where to build (default: build/ in the checkout)
-#   PHIMIX_MESON_OPTIONS  options for Meson, separated by spaces
+#   PHIMIX_MESON_OPTIONS  options for Meson, separated by spaces; quote a value that has some
 
 source_dir=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=${PHIMIX_BUILD_DIR:-$source_dir/build}
@@ -14,11 +14,21 @@ need() {
 
 need_build_tools() {
     [[ ${CC:-} ]] || need gcc command -v cc
-    [[ ${FC:-} ]] || need gfortran command -v gfortran
+    [[ ${FC:-} || ${PHIMIX_MESON_OPTIONS:-} == *-Dfortran=disabled* ]] ||
+        need gfortran command -v gfortran
     need meson command -v meson
     need ninja-build command -v ninja
     need pkg-config command -v pkg-config
-    need libopenblas-dev pkg-config --exists blas lapack
+    [[ ${PHIMIX_MESON_OPTIONS:-} == *-Dblas=* ]] ||
+        need libopenblas-dev pkg-config --exists blas lapack
+}
+
+need_test_tools() {
+    local tool
+    need libcunit1-dev pkg-config --exists cunit
+    for tool in git make cmake; do
+        need "$tool" command -v "$tool"
+    done
 }
 
 install_missing() {
@@ -48,7 +58,7 @@ quietly() {
 # configure [MESON_OPTION...]
 configure() {
     local options
-    read -ra options <<<"$* ${PHIMIX_MESON_OPTIONS:-}"
+    mapfile -t options < <(xargs -r printf '%s\n' <<<"$* ${PHIMIX_MESON_OPTIONS:-}")
     if [[ ! -f $build_dir/build.ninja ]]; then
         echo "Building phimix in $build_dir" >&2
         quietly meson setup "$build_dir" "$source_dir" "${options[@]}"

@@ -1,33 +1,47 @@
-# A user's program could not link an instrumented library as it stands.
-if get_option('b_sanitize') != 'none' or get_option('b_coverage') or not have_fortran or meson.is_cross_build()
+# A user's program could not link an instrumented library as it stands, nor run a foreign one.
+if get_option('b_sanitize') != 'none' or get_option('b_coverage') or meson.is_cross_build()
   subdir_done()
 endif
 
-consumer_env = test_env + {'CC': ' '.join(cc.cmd_array()), 'FC': ' '.join(fc.cmd_array())}
+consumer_env = test_env + {'CC': ' '.join(cc.cmd_array())}
+consumer_env += {'FC': have_fortran ? ' '.join(fc.cmd_array()) : '/no/compiler'}
 
-if get_option('default_library') == 'both'
-  test(
-    'installed',
-    find_program('check_installed.sh'),
-    args: [meson.project_build_root(), get_option('prefix'), soversion.to_string()],
-    depends: [
-      libphimix_fortran.get_shared_lib(),
-      libphimix_fortran.get_static_lib(),
-      libphimix_fortran_i8.get_shared_lib(),
-      libphimix_fortran_i8.get_static_lib(),
-      phimix_fortran_source,
-    ],
-    env: consumer_env,
-    suite: 'install',
-    timeout: 300,
-  )
+installed_files = []
+installed_libraries = {'phimix': libphimix} + expokit_libraries
+if have_fortran
+  installed_libraries += {'phimix-fortran': libphimix_fortran, 'phimix-fortran-i8': libphimix_fortran_i8}
+  installed_files += phimix_fortran_source
 endif
+library_kinds = get_option('default_library')
+foreach _, lib : installed_libraries
+  installed_files += library_kinds == 'both' ? [lib.get_shared_lib(), lib.get_static_lib()] : lib
+endforeach
 
 test(
-  'subproject',
-  find_program('check_subproject.sh'),
+  'installed',
+  find_program('check_installed.sh'),
+  args: [
+    meson.project_build_root(),
+    get_option('prefix'),
+    meson.project_version(),
+    soversion.to_string(),
+    library_kinds,
+    installed_libraries.keys(),
+  ],
+  depends: installed_files,
   env: consumer_env,
   suite: 'install',
-  priority: 1,
-  timeout: 900,
+  timeout: 300,
 )
+
+if have_fortran
+  test(
+    'subproject',
+    find_program('check_subproject.sh'),
+    args: '-Dphimix:blas=' + get_option('blas'),
+    env: consumer_env,
+    suite: 'install',
+    priority: 1,
+    timeout: 900,
+  )
+endif

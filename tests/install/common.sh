@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# Sourced by the checks in this folder, which then work in a temporary directory.
+set -euo pipefail -o errtrace
+trap 'echo "FAILED at ${BASH_SOURCE[0]##*/}:$LINENO: $BASH_COMMAND" >&2' ERR
+
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+source_dir=$(cd "$here/../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work" || exit
+unset LD_LIBRARY_PATH
+
+# skip_without PROGRAM...
+skip_without() {
+    local program
+    for program; do
+        command -v "$program" >/dev/null && continue
+        echo "skipped: $program is not installed"
+        exit 77
+    done
+}
+
+# runs PROGRAM...: each consumer prints exp(-1).
+runs() {
+    local program output
+    for program; do
+        output=$("$program")
+        echo "$program: $output"
+        [[ $output == 0.367879 ]]
+    done
+}
+
+# Makes $work/repository, a git repository of the sources as they stand, committed or not.
+commit_sources() {
+    mkdir "$work/repository"
+    cp -R "$source_dir"/{meson.build,meson_options.txt,README.md,LICENSE} \
+        "$source_dir"/{include,src,fortran,tests,examples,docs} "$work/repository"
+    # The user's git must not steer these commands, as it does in a hook.
+    unset "${!GIT_@}"
+    export GIT_CONFIG_GLOBAL=/dev/null
+    git -C "$work/repository" -c init.defaultBranch=main init --quiet
+    git -C "$work/repository" add --all
+    git -C "$work/repository" -c user.name=test -c user.email= commit --quiet --message Sources
+}
