@@ -61,7 +61,7 @@ foreach suffix, width_args : fortran_widths
     c_args: '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
     fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
-    override_options: ['fortran_std=f2018'],
+    override_options: core_options + 'fortran_std=f2018',
     version: meson.project_version(),
     soversion: soversion,
     install: true,
