@@ -8,13 +8,14 @@
 
 static const int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
 
+static int enabled; /* most AArch64 CPUs cannot trap */
 static int calls_in_another_mode;
 
 /* Judged by arithmetic, since fegetround may ask another unit than the one that does it. */
 static void check_mode(void)
 {
     const volatile double tiny = DBL_MIN;
-    calls_in_another_mode += !(1.0 + tiny > 1.0 && tiny / 2.0 > 0.0 && fegetexcept() == traps);
+    calls_in_another_mode += !(1.0 + tiny > 1.0 && tiny / 2.0 > 0.0 && fegetexcept() == enabled);
 }
 
 static void set_traps(void)
@@ -22,7 +23,7 @@ static void set_traps(void)
     calls_in_another_mode = 0;
     feclearexcept(FE_ALL_EXCEPT);
     fesetround(FE_UPWARD);
-    feenableexcept(traps);
+    enabled = feenableexcept(traps) == -1 ? 0 : traps;
 }
 
 static void clear_traps(void)
