@@ -1,7 +1,10 @@
 public_include = include_directories('.')
 
+mpi_header = files('phimix_mpi.h')
+
 install_headers('phimix.h')
 install_headers(
+  'phimix/distributed.h',
   'phimix/export.h',
   'phimix/functions.h',
   'phimix/ode.h',

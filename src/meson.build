@@ -7,7 +7,8 @@ if meson.is_subproject()
   core_options += 'optimization=3'
 endif
 
-core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno')
+# Contraction would make the controller's decisions depend on the CPU that a rank was built for.
+core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-ffp-contract=off')
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []

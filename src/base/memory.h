@@ -5,13 +5,15 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "base/backend.h"
+
 enum {
     PHIMIX_ALIGNMENT = 64
 };
 
 /* Room for `count` items, aligned to a cache line and not touched, so that pages
  * cost nothing until they are used. NULL if there is no room or the size overflows. */
-void *phimix_allocate(int64_t count, size_t size);
+void *phimix_allocate(int64_t count, size_t size) PHIMIX_BACKEND(allocate);
 
 /* The same, filled with zeros. */
 void *phimix_allocate_zeroed(int64_t count, size_t size);

@@ -8,6 +8,8 @@
 #ifdef PHIMIX_COMPLEX
 #include <complex.h>
 
+#include "base/repeatable.h"
+
 typedef double complex scalar;
 #define SCALAR_NAME(name) name##_z
 #define BY_TYPE(if_real, if_complex) (if_complex)
@@ -23,7 +25,7 @@ enum {
 
 static inline double magnitude(scalar x)
 {
-    return BY_TYPE(fabs(x), cabs(x));
+    return BY_TYPE(fabs(x), phimix_hypot(creal(x), cimag(x)));
 }
 
 static inline double real_part(scalar x)

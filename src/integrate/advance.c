@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "integrate/control.h"
 #include "integrate/stepper.h"
+#include "phi/accord.h"
 
 enum {
     DEFAULT_STEP_LIMIT = 1000000
@@ -30,7 +31,6 @@ static phimix_status check_time(double t)
 
 static phimix_status check_state(const phimix_ode *ode, int width, const double *u)
 {
-    PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(u);
     if (width != ode->width)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "u is %s, but the integrator's state is %s",
@@ -38,11 +38,18 @@ static phimix_status check_state(const phimix_ode *ode, int width, const double 
     return PHIMIX_OK;
 }
 
-static phimix_status start(phimix_ode *ode, double t, int width, const double *u)
+static phimix_status check_start(const phimix_ode *ode, double t, int width, const double *u)
 {
     PHIMIX_TRY(check_state(ode, width, u));
     PHIMIX_TRY(check_time(t));
-    PHIMIX_TRY(phimix_check_scalars("u", u, width, 0, ode->n / width));
+    return phimix_check_scalars("u", u, width, 0, ode->n / width);
+}
+
+static phimix_status start(phimix_ode *ode, double t, int width, const double *u)
+{
+    PHIMIX_REQUIRE(ode);
+    u = phimix_array_or_empty(ode->n, u);
+    PHIMIX_TRY(phimix_group_agree(ode->group, check_start(ode, t, width, u)));
     memcpy(ode->reported, u, (size_t)ode->n * sizeof *u);
     ode->reported_time = t;
     ode->started = true;
@@ -127,6 +134,38 @@ static phimix_status run_to_event(phimix_ode *ode, double t, bool one_step)
     }
 }
 
+/* Of all that steers the next steps. */
+static double digest(const phimix_ode *ode, double t, bool one_step)
+{
+    const phimix_ode_options *const o = &ode->options;
+    const phimix_jacobian *const j = &ode->jacobian;
+    double sum = PHIMIX_DIGEST(phimix_digest_options(&ode->solver.options), t, one_step,
+                               ode->reported_time, ode->end.t, ode->direction, o->method, o->rtol,
+                               o->fixed_step, o->first_step, o->largest_step, (double)o->step_limit,
+                               o->stop_time, o->autonomous, !o->time_derivative, o->reformulation,
+                               o->gamma, o->mu, !j->linear_part, !j->product, !j->fill);
+    for (const phimix_call_schedule *s = o->schedule; s < o->schedule + PHIMIX_MOST_CALLS; s++)
+        sum = PHIMIX_DIGEST(sum, s->m_chop1, s->m_chop2, s->lowest);
+    for (int i = 0; i < ode->roots.count; i++)
+        sum = PHIMIX_DIGEST(sum, ode->roots.direction[i]);
+    return sum;
+}
+
+/* Spreads the failure of a check, and makes sure that all processes ask for the same. */
+static phimix_status reach_accord(const phimix_ode *ode, double t, bool one_step,
+                                  phimix_status status)
+{
+    if (!ode->group)
+        return status;
+    const double own = digest(ode, t, one_step);
+    double extremes[3] = {own, -own};
+    PHIMIX_TRY(phimix_group_check(ode->group, status, extremes, 0, 2));
+    if (extremes[0] != -extremes[1])
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "the ranks differ in their times, or the options of their integrators");
+    return status;
+}
+
 static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
 {
     ode->event = PHIMIX_EVENT_NONE;
@@ -153,12 +192,17 @@ static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
 static phimix_status serve(phimix_ode *ode, double t, bool one_step, int width, double *u,
                            double *t_reached)
 {
-    PHIMIX_TRY(check_state(ode, width, u));
-    if (!ode->started)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the integrator has no state: call start first");
+    PHIMIX_REQUIRE(ode);
+    u = phimix_array_or_empty(ode->n, u);
+    phimix_status status = check_state(ode, width, u);
+    if (status == PHIMIX_OK && !ode->started)
+        status =
+            PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the integrator has no state: call start first");
     ode->caller = phimix_float_mode_enter();
-    const phimix_status status = integrate(ode, t, one_step);
+    const phimix_status accord = reach_accord(ode, t, one_step, status);
+    status = accord == PHIMIX_OK ? integrate(ode, t, one_step) : accord;
     phimix_float_mode_restore(ode->caller);
+    PHIMIX_TRY(accord);
     memcpy(u, ode->reported, (size_t)ode->n * sizeof *u);
     if (t_reached)
         *t_reached = ode->reported_time;

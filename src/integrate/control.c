@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "integrate/jacobian.h"
 #include "integrate/stepper.h"
 #include "integrate/user.h"
@@ -16,18 +17,25 @@ static const double engine_share = 0.05; /* of the tolerance */
 static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
                     cut_on_failure = 0.25;
 
+static phimix_status find_weightless(const phimix_ode *ode)
+{
+    for (int64_t i = 0; i < ode->n; i++)
+        if (isinf(ode->weight[i]))
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "u[%" PRId64 "] is %g at t = %.15g, so it needs atol > 0", i,
+                               ode->base.u[i], ode->base.t);
+    return PHIMIX_OK;
+}
+
 static phimix_status set_weights(phimix_ode *ode)
 {
     const double rtol = fmax(ode->options.rtol, 4 * DBL_EPSILON);
     for (int64_t i = 0; i < ode->n; i++)
         ode->weight[i] = 1 / (rtol * fabs(ode->base.u[i]) + ode->options.atol[i]);
-    const double heaviest = phimix_largest(ode->n, ode->weight);
-    for (int64_t i = 0; isinf(heaviest) && i < ode->n; i++)
-        if (isinf(ode->weight[i]))
-            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                               "u[%" PRId64 "] is %g at t = %.15g, so it needs atol > 0", i,
-                               ode->base.u[i], ode->base.t);
-    ode->step.tolerance = engine_share * sqrt((double)ode->n) / heaviest;
+    const double heaviest = phimix_largest_of(ode, ode->weight);
+    if (isinf(heaviest))
+        PHIMIX_TRY(phimix_group_agree(ode->group, find_weightless(ode)));
+    ode->step.tolerance = engine_share * sqrt((double)ode->size) / heaviest;
     return PHIMIX_OK;
 }
 
@@ -108,14 +116,14 @@ static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, 
                            *error);
     for (int64_t i = 0; i < ode->n; i++)
         ode->end.u[i] = ode->base.u[i] + (step->z[PHIMIX_INCREMENT][i] + ode->carry[i]);
-    if (!isfinite(phimix_largest(ode->n, ode->end.u)))
+    if (!isfinite(phimix_largest_of(ode, ode->end.u)))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", ode->end.t);
     return phimix_evaluate_point(ode, &ode->end);
 }
 
 static double step_factor(const phimix_ode *ode, double error)
 {
-    return 0.9 * pow(fmax(error, 1e-10), -1.0 / (ode->step.scheme->embedded_order + 1));
+    return 0.9 * phimix_pow(fmax(error, 1e-10), -1.0 / (ode->step.scheme->embedded_order + 1));
 }
 
 /* `planned` is the length that the step would have had without a stop time. */

@@ -18,8 +18,8 @@ static bool needs_central(const phimix_ode *ode)
 /* Below atol / rtol a component counts as zero; but that says little if all are far below it. */
 void phimix_scale_differences(phimix_ode *ode)
 {
-    const double moved = fabs(ode->step.h) * phimix_largest(ode->n, ode->base.rhs);
-    const double largest = fmax(phimix_largest(ode->n, ode->base.u), 1e-3 * moved);
+    const double moved = fabs(ode->step.h) * phimix_largest_of(ode, ode->base.rhs);
+    const double largest = fmax(phimix_largest_of(ode, ode->base.u), 1e-3 * moved);
     const double ceiling = largest > 0 ? largest : 1,
                  factor = 1 / fmax(ode->options.rtol, DBL_EPSILON);
     for (int64_t i = 0; i < ode->n; i++) {
@@ -35,15 +35,38 @@ static bool was_refused(const phimix_ode *ode, phimix_status status)
     return status != PHIMIX_OK && ode->mishap.code >= 0;
 }
 
-/* The root mean square of v, relative to the scales. `unit` keeps the squares in range. */
-static double relative_size(const phimix_ode *ode, const double *v, double unit)
+/* This process's part of the mean square of v, relative to the scales and to `unit`. */
+static double relative_square(const phimix_ode *ode, const double *v, double unit)
 {
     const double *const inverse_scale = ode->inverse_scale;
     double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(8)
     for (int64_t i = 0; i < ode->n; i++)
         sum += (v[i] * unit * inverse_scale[i]) * (v[i] * unit * inverse_scale[i]);
-    return sqrt(sum / (double)ode->n) / unit;
+    return sum / (double)ode->size;
+}
+
+static bool in_range(double square)
+{
+    return square > 1e-280 && square < 1e280;
+}
+
+/* The root of that over all processes, or of what is wagered on it. Infinite, and so no nudge at
+ * all, where this process alone shows the wager to be lost. */
+static double relative_size(phimix_ode *ode, const double *v)
+{
+    phimix_wager *const wager = &ode->wager;
+    const double own = relative_square(ode, v, 1);
+    if (ode->hasty && in_range(wager->assumed)) {
+        *wager = (phimix_wager){true, own, wager->assumed};
+        return own <= PHIMIX_WAGER_FACTOR * wager->assumed ? sqrt(wager->assumed) : INFINITY;
+    }
+    const double square = phimix_group_sum(ode->group, own), unit = square > 1 ? 0x1p-600 : 0x1p600;
+    if (ode->hasty)
+        wager->assumed = square;
+    return in_range(square)
+               ? sqrt(square)
+               : sqrt(phimix_group_sum(ode->group, relative_square(ode, v, unit))) / unit;
 }
 
 static phimix_status nudged_rhs(phimix_ode *ode, double a, const double *v, double *rhs)
@@ -77,9 +100,7 @@ static phimix_status outward_product(phimix_ode *ode, double a, const double *v,
 
 phimix_status phimix_difference_product(phimix_ode *ode, bool central, const double *v, double *jv)
 {
-    double size = relative_size(ode, v, 1);
-    if (!(size > 1e-140 && size < 1e140))
-        size = relative_size(ode, v, size > 1 ? 0x1p-600 : 0x1p600);
+    const double size = relative_size(ode, v);
     if (size == 0) {
         memset(jv, 0, (size_t)ode->n * sizeof *jv);
         return PHIMIX_OK;
@@ -90,7 +111,8 @@ phimix_status phimix_difference_product(phimix_ode *ode, bool central, const dou
     if (status == PHIMIX_OK && central)
         status = nudged_rhs(ode, -a, v, ode->nudged_f);
     if (status == PHIMIX_OK)
-        divide_difference(ode->n, jv, central ? ode->nudged_f : ode->base.rhs, central ? 2 * a : a);
+        divide_difference(ode->n, jv, central ? ode->nudged_f : ode->base.rhs,
+                          a > 0 ? (1 + central) * a : 1);
     return was_refused(ode, status) ? outward_product(ode, one_sided_nudge / size, v, jv) : status;
 }
 
@@ -162,7 +184,7 @@ phimix_status phimix_difference_in_time(phimix_ode *ode)
         const double a = far / near / (far - near), b = near / far / (far - near);
         for (int64_t i = 0; i < ode->n; i++)
             step->df_dt[i] = a * (step->df_dt[i] - f[i]) - b * (ode->nudged_f[i] - f[i]);
-        step->has_df_dt = phimix_largest(ode->n, step->df_dt) != 0;
+        step->has_df_dt = phimix_largest_of(ode, step->df_dt) != 0;
     }
     step->time_offset = fabs(wanted);
     return PHIMIX_OK;

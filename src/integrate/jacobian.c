@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
+#include "integrate/dense.h"
 #include "integrate/differences.h"
 #include "integrate/user.h"
 
@@ -22,19 +23,37 @@ static phimix_status replace(phimix_ode *ode, phimix_jacobian jacobian)
     return PHIMIX_OK;
 }
 
+static phimix_status allocate_values(const phimix_ode *ode, phimix_indices row_start,
+                                     phimix_indices column, phimix_jacobian *made)
+{
+    if (ode->group && !ode->group->transport)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_ARGUMENT,
+            "a stored Jacobian needs a halo exchange, so an integrator from phimix_mpi_ode_create");
+    if (ode->group && !made->fill)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_ARGUMENT,
+            "jacobian is NULL, but coloured differences do not work across processes");
+    PHIMIX_TRY(phimix_check_rows(ode->group, ode->n, row_start, column));
+    const int64_t entries = ode->n > 0 ? phimix_index(row_start, ode->n) : 0;
+    made->value = phimix_allocate_zeroed(entries, sizeof(double));
+    if (!made->value)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " Jacobian values", entries);
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_ode_set_jacobian_csr(phimix_ode *ode, const int64_t *row_start,
                                           const int64_t *column, int base,
                                           phimix_jacobian_fn jacobian)
 {
     PHIMIX_REQUIRE(ode);
-    PHIMIX_TRY(phimix_check_csr(ode->n, row_start, column, base));
-    const int64_t entries = row_start[ode->n] - base;
-    phimix_jacobian made = {.fill = jacobian,
-                            .value = phimix_allocate_zeroed(entries, sizeof(double))};
-    if (!made.value)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " Jacobian values", entries);
+    const phimix_indices starts = {row_start, true, base}, columns = {column, true, base};
+    phimix_jacobian made = {.fill = jacobian};
     phimix_status status =
-        phimix_operator_from_csr(ode->n, row_start, column, made.value, base, &made.stored);
+        phimix_group_agree(ode->group, allocate_values(ode, starts, columns, &made));
+    if (status == PHIMIX_OK)
+        status = phimix_operator_from_rows(ode->group, ode->n, starts, columns, 1, made.value,
+                                           &made.stored);
     if (status == PHIMIX_OK && !jacobian)
         status = phimix_colour(&made.colouring, ode->n, row_start, column, base);
     if (status == PHIMIX_OK)
@@ -49,14 +68,24 @@ phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode, phimix_jacobian_p
     return replace(ode, (phimix_jacobian){.product = product});
 }
 
-phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l)
+static phimix_status check_linear_part(const phimix_ode *ode, const phimix_operator *l)
 {
-    PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(l);
     PHIMIX_TRY(phimix_check_width(l, ode->width));
     if (l->n != ode->n / ode->width)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "l has size %" PRId64 ", need n = %" PRId64, l->n,
                            ode->n / ode->width);
+    if (!l->group != !ode->group || (l->group && (l->group->processes != ode->group->processes ||
+                                                  l->group->rank != ode->group->rank)))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "l and the integrator are not split across the same processes");
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_TRY(phimix_group_agree(ode->group, check_linear_part(ode, l)));
     return replace(ode, (phimix_jacobian){.linear_part = l});
 }
 
@@ -73,7 +102,7 @@ static phimix_status multiply_without_matrix(phimix_ode *ode, bool central, cons
     const phimix_point *const at = &ode->base;
     if (!ode->jacobian.product)
         return phimix_difference_product(ode, central, v, jv);
-    return PHIMIX_CALL_USER(ode, "the Jacobian product", at->t,
+    return PHIMIX_CALL_USER(ode, phimix_product_name, at->t,
                             ode->jacobian.product(at->t, at->u, at->rhs, v, jv, ode->context),
                             ode->n, jv);
 }
@@ -85,7 +114,7 @@ int phimix_jacobian_callback(const double *v, double *jv, void *ode)
     self->caller = phimix_float_mode_enter();
     const phimix_status status = multiply_without_matrix(self, false, v, jv);
     phimix_float_mode_restore(self->caller);
-    return status != PHIMIX_OK;
+    return status != PHIMIX_OK || self->mishap.routine;
 }
 
 phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv)
@@ -93,11 +122,7 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
     const phimix_operator *const j = phimix_jacobian_operator(ode);
     ode->solver.space.arnoldi.system.products[0]++;
     if (ode->step.has_dense) { /* so that the defects see the same rounding in J as the steps */
-        for (int64_t i = 0; i < ode->n; i++) {
-            jv[i] = 0;
-            for (int64_t k = 0; k < ode->n; k++)
-                jv[i] += ode->dense[k * ode->n + i] * v[k];
-        }
+        phimix_dense_times(ode, v, jv);
         return PHIMIX_OK;
     }
     if (j == &ode->matrix_free)
@@ -112,8 +137,10 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
     const phimix_status status =
         phimix_operator_call(j, PHIMIX_DOUBLE, width, v, jv, ode->nudged_u);
     ode->caller = phimix_float_mode_enter();
-    return status == PHIMIX_OK ? phimix_check_finite("the linear part's product", jv, 0, ode->n)
-                               : status;
+    return phimix_group_agree(ode->group,
+                              status == PHIMIX_OK
+                                  ? phimix_check_finite("the linear part's product", jv, 0, ode->n)
+                                  : status);
 }
 
 phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point)

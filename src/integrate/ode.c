@@ -25,50 +25,94 @@ static int64_t lay_out(phimix_ode *ode)
         ode->step.z[r] = phimix_arena_take(&arena, ode->n, sizeof(double));
     ode->result =
         phimix_arena_take(&arena, ode->n / 8 + 1, sizeof(double[8][PHIMIX_MOST_NODES + 1]));
-    ode->dense = phimix_arena_take(&arena, phimix_dense_system_room(ode->n), sizeof(double));
+    ode->dense = phimix_arena_take(&arena, phimix_dense_system_room(ode->size), sizeof(double));
     return arena.used;
 }
 
-static phimix_status create(int64_t n, phimix_rhs_fn rhs, phimix_rhs_z_fn rhs_z, void *context,
-                            phimix_ode **ode)
+/* Once the integrator exists, it holds the group. */
+static phimix_status create(phimix_ode_problem p, phimix_ode **made)
 {
-    PHIMIX_REQUIRE(ode);
-    *ode = NULL;
-    if (!rhs_z)
-        PHIMIX_REQUIRE(rhs);
-    if (n < 1)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
-    const int width = rhs_z ? 2 : 1;
-    phimix_ode *const made = n <= INT64_MAX / 4 ? phimix_allocate(1, sizeof *made) : NULL;
-    if (made) {
-        *made = (phimix_ode){
-            .n = n * width,
-            .width = width,
-            .rhs = rhs,
-            .rhs_z = rhs_z,
-            .context = context,
-            .options.stop_time = INFINITY,
-            .matrix_free = {.n = n * width, .apply = phimix_jacobian_callback, .context = made}};
-        made->memory = phimix_allocate(lay_out(made), 1);
+    if (!p.rhs && !p.rhs_z)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "rhs is NULL");
+    if (p.n < 1 && !p.group)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", p.n);
+    phimix_ode *const ode = *made = p.n <= INT64_MAX / 4 ? phimix_allocate(1, sizeof *ode) : NULL;
+    if (ode) {
+        const int width = p.rhs_z ? 2 : 1;
+        *ode = (phimix_ode){.n = p.n * width,
+                            .size = p.group ? p.group->size : p.n * width,
+                            .group = phimix_group_retain(p.group),
+                            .width = width,
+                            .rhs = p.rhs,
+                            .rhs_z = p.rhs_z,
+                            .context = p.context,
+                            .options.stop_time = INFINITY,
+                            .matrix_free = {.n = p.n * width,
+                                            .group = p.group,
+                                            .wager = &ode->wager,
+                                            .apply = phimix_jacobian_callback,
+                                            .context = ode}};
+        ode->memory = phimix_allocate(lay_out(ode), 1);
     }
-    if (!made || !made->memory) {
-        free(made);
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an integrator with n = %" PRId64, n);
-    }
-    lay_out(made);
-    phimix_solver_init(&made->solver);
-    *ode = made;
-    return phimix_ode_set_tolerance(made, 1e-6, 1e-9);
+    if (!ode || !ode->memory)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an integrator with n = %" PRId64, p.n);
+    lay_out(ode);
+    phimix_solver_init(&ode->solver);
+    return phimix_ode_set_tolerance(ode, 1e-6, 1e-9);
+}
+
+phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
+                                  phimix_ode **ode)
+{
+    if (ode)
+        *ode = NULL;
+    PHIMIX_TRY(opened);
+    phimix_ode *made = NULL;
+    const phimix_status status =
+        phimix_group_agree(problem.group, ode ? create(problem, &made)
+                                              : PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "ode is NULL"));
+    if (status == PHIMIX_OK)
+        *ode = made;
+    else
+        phimix_ode_destroy(made);
+    phimix_group_release(problem.group);
+    return status;
 }
 
 phimix_status phimix_ode_create(int64_t n, phimix_rhs_fn rhs, void *context, phimix_ode **ode)
 {
-    return create(n, rhs, NULL, context, ode);
+    return phimix_ode_in_group(PHIMIX_OK,
+                               (phimix_ode_problem){.n = n, .rhs = rhs, .context = context}, ode);
 }
 
 phimix_status phimix_ode_create_z(int64_t n, phimix_rhs_z_fn rhs, void *context, phimix_ode **ode)
 {
-    return create(n, NULL, rhs, context, ode);
+    return phimix_ode_in_group(PHIMIX_OK,
+                               (phimix_ode_problem){.n = n, .rhs_z = rhs, .context = context}, ode);
+}
+
+static phimix_status distribute(phimix_combine_fn combine, int rank, phimix_ode_problem problem,
+                                phimix_ode **ode)
+{
+    const phimix_group seed = {.combine = combine, .context = problem.context, .rank = rank};
+    const phimix_status opened =
+        phimix_group_open(&seed, problem.n, problem.rhs_z ? 2 : 1, &problem.group);
+    return phimix_ode_in_group(opened, problem, ode);
+}
+
+phimix_status phimix_distributed_ode_create(phimix_combine_fn combine, int rank, int64_t local_rows,
+                                            phimix_rhs_fn rhs, void *context, phimix_ode **ode)
+{
+    return distribute(combine, rank,
+                      (phimix_ode_problem){.n = local_rows, .rhs = rhs, .context = context}, ode);
+}
+
+phimix_status phimix_distributed_ode_create_z(phimix_combine_fn combine, int rank,
+                                              int64_t local_rows, phimix_rhs_z_fn rhs,
+                                              void *context, phimix_ode **ode)
+{
+    return distribute(combine, rank,
+                      (phimix_ode_problem){.n = local_rows, .rhs_z = rhs, .context = context}, ode);
 }
 
 void phimix_ode_destroy(phimix_ode *ode)
@@ -77,6 +121,7 @@ void phimix_ode_destroy(phimix_ode *ode)
         return;
     phimix_jacobian_release(&ode->jacobian);
     phimix_workspace_release(&ode->solver.space);
+    phimix_group_release(ode->group);
     free(ode->roots.memory);
     free(ode->memory);
     free(ode);
@@ -108,10 +153,9 @@ phimix_status phimix_ode_set_method(phimix_ode *ode, phimix_method method)
 }
 
 /* With a stride of 0, one atol serves all components. */
-static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *atol,
-                                    int64_t stride)
+static phimix_status check_tolerances(const phimix_ode *ode, double rtol, const double *atol,
+                                      int64_t stride)
 {
-    PHIMIX_REQUIRE(ode);
     PHIMIX_REQUIRE(atol);
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
     for (int64_t i = 0; i <= (ode->n / ode->width - 1) * stride; i++) {
@@ -123,6 +167,16 @@ static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "atol%s is %g, need a finite atol %s", place,
                            atol[i], rtol > 0 ? ">= 0" : "> 0 since rtol is 0");
     }
+    return PHIMIX_OK;
+}
+
+static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *atol,
+                                    int64_t stride)
+{
+    PHIMIX_REQUIRE(ode);
+    atol = phimix_array_or_empty(ode->n, atol);
+    PHIMIX_TRY(
+        phimix_group_agree(stride ? ode->group : NULL, check_tolerances(ode, rtol, atol, stride)));
     ode->options.rtol = rtol;
     for (int64_t i = 0; i < ode->n; i++)
         ode->options.atol[i] = atol[i / ode->width * stride];

@@ -61,11 +61,13 @@ typedef struct {
 typedef struct {
     const char *routine; /* NULL if there is none */
     int code;            /* 0 for a result that is not finite */
+    int rank;
     double t;
 } phimix_mishap;
 
 struct phimix_ode {
-    int64_t n; /* real unknowns */
+    int64_t n, size; /* real unknowns, of this process and of all */
+    phimix_group *group;
     int width; /* 2 if they pair up as complex ones */
     phimix_rhs_fn rhs;
     phimix_rhs_z_fn rhs_z;
@@ -85,6 +87,11 @@ struct phimix_ode {
     phimix_event event;
     phimix_ode_step_data step;
     phimix_mishap mishap;
+
+    /* On several processes, a product inside the engine makes no reduction of its own. Its mishaps
+     * then stay local until the engine's, unless f has refused a nudge before. */
+    bool hasty, refused_nudge;
+    phimix_wager wager; /* on the size of the vector that is multiplied */
 
     double last_step;
     double next_step, growth_limit; /* next_step is 0 before the first */
@@ -109,6 +116,24 @@ struct phimix_ode {
 static inline const double *phimix_f_at(const phimix_ode *ode, const phimix_point *point)
 {
     return ode->jacobian.linear_part ? point->whole : point->rhs;
+}
+
+typedef struct {
+    int64_t n;
+    phimix_rhs_fn rhs;
+    phimix_rhs_z_fn rhs_z;
+    void *context;
+    phimix_group *group;
+} phimix_ode_problem;
+
+/* An integrator on a group whose opening gave this status. Takes over that group. */
+phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
+                                  phimix_ode **ode) PHIMIX_BACKEND(ode_in_group);
+
+/* Over all processes. Infinite if there is a NaN. */
+static inline double phimix_largest_of(const phimix_ode *ode, const double *x)
+{
+    return phimix_group_max(ode->group, phimix_largest(ode->n, x));
 }
 
 /* Drops all that lies beyond the latest output, and starts afresh from there. */

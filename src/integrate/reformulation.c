@@ -1,6 +1,7 @@
 #include "integrate/reformulation.h"
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "integrate/engine.h"
 #include "integrate/jacobian.h"
 
@@ -36,18 +37,18 @@ static bool may_help(const phimix_ode *ode)
 }
 
 /* x.y in units of unit^2 */
-static double scaled_dot(int64_t n, const double *x, const double *y, double unit)
+static double scaled_dot(const phimix_ode *ode, const double *x, const double *y, double unit)
 {
     double sum = 0;
-    for (int64_t i = 0; i < n; i++)
+    for (int64_t i = 0; i < ode->n; i++)
         sum += (x[i] / unit) * (y[i] / unit);
-    return sum;
+    return phimix_group_sum(ode->group, sum);
 }
 
 /* Growth is left to the engine: a gamma far above 1 would only cancel. */
 static double phi_1(double z)
 {
-    return z == 0 ? 1 : expm1(fmin(z, 1)) / fmin(z, 1);
+    return phimix_phi_1(fmin(z, 1));
 }
 
 /* f.phi_1(hJ)f. In low precision its error would undo the gain. */
@@ -60,7 +61,7 @@ static phimix_status optimal_dot(phimix_ode *ode, const double *f, double unit, 
     options.atol = 0;
     PHIMIX_TRY(phimix_run_engine(ode, &options, (const double *[PHIMIX_HIGHEST_PHI]){f}, 1,
                                  (double[]){1}));
-    *dot = scaled_dot(ode->n, f, phimix_engine_result(ode, 0), unit);
+    *dot = scaled_dot(ode, f, phimix_engine_result(ode, 0), unit);
     return PHIMIX_OK;
 }
 
@@ -70,7 +71,7 @@ phimix_status phimix_reformulate(phimix_ode *ode)
     const double *const f = phimix_f_at(ode, &ode->base);
     step->split = false;
     step->gamma = 0;
-    const double unit = is_forced(ode) || may_help(ode) ? phimix_largest(ode->n, f) : 0;
+    const double unit = is_forced(ode) || may_help(ode) ? phimix_largest_of(ode, f) : 0;
     if (unit == 0)
         return PHIMIX_OK;
     if (!step->has_jf)
@@ -78,9 +79,9 @@ phimix_status phimix_reformulate(phimix_ode *ode)
     step->has_jf = true;
 
     /* The gain is about |f| / |h J f|; on a longer step the split loses accuracy. */
-    const double ff = scaled_dot(ode->n, f, f, unit);
+    const double ff = scaled_dot(ode, f, f, unit);
     if (!is_forced(ode) &&
-        !(fabs(step->h) * sqrt(scaled_dot(ode->n, step->jf, step->jf, unit) / ff) <= 2))
+        !(fabs(step->h) * sqrt(scaled_dot(ode, step->jf, step->jf, unit) / ff) <= 2))
         return PHIMIX_OK;
     step->split = true;
     step->f_norm = unit * sqrt(ff);
@@ -90,7 +91,7 @@ phimix_status phimix_reformulate(phimix_ode *ode)
     } else {
         const bool given = ode->options.gamma == PHIMIX_GAMMA_LOG_NORM;
         step->gamma =
-            phi_1(step->h * (given ? ode->options.mu : scaled_dot(ode->n, f, step->jf, unit) / ff));
+            phi_1(step->h * (given ? ode->options.mu : scaled_dot(ode, f, step->jf, unit) / ff));
     }
     return PHIMIX_OK;
 }

@@ -18,24 +18,34 @@ static int64_t lay_out(phimix_roots *roots)
     return arena.used;
 }
 
-phimix_status phimix_ode_set_roots(phimix_ode *ode, int count, phimix_root_fn roots,
-                                   const int *direction)
+static phimix_status create(int count, phimix_root_fn roots, const int *direction,
+                            phimix_roots *made)
 {
-    PHIMIX_REQUIRE(ode);
     if (count < 0)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "count is %d, need count >= 0", count);
     if (count > 0)
         PHIMIX_REQUIRE(roots);
-    phimix_roots made = {.count = count, .function = roots};
-    made.memory = phimix_allocate_zeroed(lay_out(&made), 1);
-    if (!made.memory)
+    *made = (phimix_roots){.count = count, .function = roots};
+    made->memory = phimix_allocate_zeroed(lay_out(made), 1);
+    if (!made->memory)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %d root functions", count);
-    lay_out(&made);
+    lay_out(made);
     if (direction)
-        memcpy(made.direction, direction, (size_t)count * sizeof *direction);
-    free(ode->roots.memory);
-    ode->roots = made;
+        memcpy(made->direction, direction, (size_t)count * sizeof *direction);
     return PHIMIX_OK;
+}
+
+phimix_status phimix_ode_set_roots(phimix_ode *ode, int count, phimix_root_fn roots,
+                                   const int *direction)
+{
+    PHIMIX_REQUIRE(ode);
+    phimix_roots made = {0};
+    const phimix_status status =
+        phimix_group_agree(ode->group, create(count, roots, direction, &made));
+    free(status == PHIMIX_OK ? ode->roots.memory : made.memory);
+    if (status == PHIMIX_OK)
+        ode->roots = made;
+    return status;
 }
 
 phimix_status phimix_ode_roots_found(const phimix_ode *ode, int *found)
@@ -51,9 +61,11 @@ phimix_status phimix_ode_roots_found(const phimix_ode *ode, int *found)
 static phimix_status sample_state(phimix_ode *ode, double t, const double *u, phimix_sample *sample)
 {
     sample->t = t;
-    return PHIMIX_CALL_USER(ode, "the root function", t,
-                            ode->roots.function(t, u, sample->g, ode->context), ode->roots.count,
-                            sample->g);
+    PHIMIX_TRY(PHIMIX_CALL_USER(ode, "the root function", t,
+                                ode->roots.function(t, u, sample->g, ode->context),
+                                ode->roots.count, sample->g));
+    phimix_group_share(ode->group, sample->g, ode->roots.count);
+    return PHIMIX_OK;
 }
 
 static phimix_status sample_at(phimix_ode *ode, double t, phimix_sample *sample)

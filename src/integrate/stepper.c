@@ -19,7 +19,7 @@ double phimix_weighted_norm(const phimix_ode *ode, const double *x)
 #pragma omp simd reduction(+ : sum) simdlen(8)
     for (int64_t i = 0; i < ode->n; i++)
         sum += (x[i] * weight[i]) * (x[i] * weight[i]);
-    return sqrt(sum / (double)ode->n);
+    return sqrt(phimix_group_sum(ode->group, sum) / (double)ode->size);
 }
 
 /* A vector that is summed term by term. It need not be cleared first. */

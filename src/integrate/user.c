@@ -1,25 +1,60 @@
 #include "integrate/user.h"
 
+#include <stdio.h>
+
 #include "base/error.h"
+
+const char phimix_rhs_name[] = "the right-hand side",
+           phimix_product_name[] = "the Jacobian product";
+
+/* In the order in which they prevail. */
+static int severity(phimix_mishap m)
+{
+    return !m.routine ? 0 : m.code == 0 ? 1 : m.code > 0 ? 2 : 3;
+}
+
+phimix_status phimix_spread_mishap(phimix_ode *ode, const char *routine, double t)
+{
+    if (!ode->group)
+        return PHIMIX_OK;
+    const double ranks = ode->group->processes;
+    const double own = (severity(ode->mishap) + 1) * ranks - 1 - ode->group->rank;
+    double worst[2] = {own};
+    PHIMIX_TRY(phimix_group_check(ode->group, PHIMIX_OK, worst, 0, 1));
+    if (*worst >= ranks) {
+        const double code = phimix_group_sum(ode->group, own == *worst ? ode->mishap.code : 0);
+        ode->mishap =
+            (phimix_mishap){routine, (int)code, (int)(ranks - 1 - fmod(*worst, ranks)), t};
+    }
+    return PHIMIX_OK;
+}
 
 phimix_status phimix_report_mishap(const phimix_ode *ode)
 {
     const phimix_mishap m = ode->mishap;
+    if (!m.routine)
+        return PHIMIX_OK;
+    char where[32] = "";
+    if (ode->group)
+        snprintf(where, sizeof where, "on rank %d: ", m.rank);
     if (m.code != 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "%s returned %d at t = %.15g", m.routine, m.code,
-                           m.t);
-    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "%s gave NaN or infinity at t = %.15g", m.routine,
-                       m.t);
+        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "%s%s returned %d at t = %.15g", where, m.routine,
+                           m.code, m.t);
+    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "%s%s gave NaN or infinity at t = %.15g", where,
+                       m.routine, m.t);
 }
 
 phimix_status phimix_user_returned(phimix_ode *ode, int code, const char *routine, double t,
                                    int64_t length, const double *result)
 {
     ode->caller = phimix_float_mode_enter();
-    ode->mishap = (phimix_mishap){0};
-    if (code == 0 && isfinite(phimix_largest(length, result)))
+    const bool sound = code == 0 && isfinite(phimix_largest(length, result));
+    const phimix_mishap latest = {sound ? NULL : routine, code, 0, t};
+    if (!ode->hasty || severity(latest) > severity(ode->mishap))
+        ode->mishap = latest;
+    if (ode->hasty)
         return PHIMIX_OK;
-    ode->mishap = (phimix_mishap){routine, code, t};
+    PHIMIX_TRY(phimix_spread_mishap(ode, routine, t));
     return phimix_report_mishap(ode);
 }
 
@@ -36,7 +71,7 @@ phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double
 {
     ode->rhs_calls++;
     return PHIMIX_CALL_USER(
-        ode, "the right-hand side", t,
+        ode, phimix_rhs_name, t,
         ode->rhs ? ode->rhs(t, u, rhs, ode->context)
                  : ode->rhs_z(t, (const phimix_complex *)u, (phimix_complex *)rhs, ode->context),
         ode->n, rhs);

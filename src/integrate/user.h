@@ -13,7 +13,12 @@
 phimix_status phimix_user_returned(phimix_ode *ode, int code, const char *routine, double t,
                                    int64_t length, const double *result);
 
-/* Records the message for the latest mishap, and gives its status. */
+extern const char phimix_rhs_name[], phimix_product_name[];
+
+/* Gives every process the worst mishap that any had in this routine. */
+phimix_status phimix_spread_mishap(phimix_ode *ode, const char *routine, double t);
+
+/* Records the message for the latest mishap, and gives its status; PHIMIX_OK if there is none. */
 phimix_status phimix_report_mishap(const phimix_ode *ode);
 
 /* Whether a shorter step, or a nudge in another direction, may avoid this failure. */

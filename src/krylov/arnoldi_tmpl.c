@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "base/scalar.h"
 #include "base/small.h"
 #include "krylov/arnoldi.h"
@@ -80,9 +81,8 @@ static phimix_sweep_update place_vector(phimix_arnoldi *k, int j, phimix_formats
     const int64_t bytes = (int64_t)phimix_format_size(formats.vector) * SCALAR_WIDTH;
     const int64_t start = j ? k->column[j - 1].end : 0;
     phimix_column *const column = k->column + j;
-    *column =
-        (phimix_column){.formats = formats,
-                        .end = start + (k->system.team.rows + (int64_t)2 * PHIMIX_SLICE) * bytes};
+    *column = (phimix_column){.formats = formats,
+                              .end = start + phimix_vector_extent(&k->system.team) * bytes};
     k->vector[j] = (phimix_vector){k->pool + start + PHIMIX_SLICE * bytes, formats.vector};
     phimix_clear_margins(&k->system.team, k->vector[j]);
     /* A longer window grows into place, since only dot products within the last one are known. */
@@ -184,7 +184,8 @@ static double measure_rest(phimix_arnoldi *k, int j)
                                 .update = remainder_of(k, j, weight),
                                 .product = {.given = spare, .z = spare, .weight = 1}};
     phimix_run_sweep(&k->system.team, &sweep, k->sums);
-    return sqrt(k->sums[PHIMIX_SUM_ZZ]) / weight * k->pending.scale;
+    return sqrt(phimix_group_sum(k->system.team.group, k->sums[PHIMIX_SUM_ZZ])) / weight *
+           k->pending.scale;
 }
 
 /* Fills column j of H from the sums of its sweep. */
@@ -219,7 +220,7 @@ static void orthogonalise(phimix_arnoldi *k, int j)
 
     scalar tail[PHIMIX_MOST_SOURCES];
     remainder_tail(k, j, tail);
-    h[j + 1] = hypot(k->pending.rest, tail_norm(k, tail));
+    h[j + 1] = phimix_hypot(k->pending.rest, tail_norm(k, tail));
 }
 
 /* No tolerance enters here: a remainder that is merely small still makes a valid vector. */
@@ -227,7 +228,8 @@ static bool is_invariant(const phimix_arnoldi *k, int j)
 {
     const phimix_column *const column = k->column + j;
     const phimix_format format = column->formats.vector;
-    const bool complete = column->first == 0 && j + 1 >= k->system.a->n + k->system.p;
+    const bool complete =
+        column->first == 0 && j + 1 >= phimix_whole_size(k->system.a) + k->system.p;
     const double roundoff = complete ? 100 * phimix_format_roundoff(format)
                                      : 4 * phimix_format_roundoff(phimix_format_arithmetic(format));
     const double size = column->image + tail_norm(k, k->pending.tail);

@@ -191,13 +191,39 @@ static phimix_reach reach_of(const phimix_sweep *sweep, int64_t index)
     return sweep->product.pattern->reach[index];
 }
 
-/* Whether a block's product must wait until all of x is there: it reads another part's rows, or
- * rows so far ahead that waiting for them would hold up the blocks after it. */
+/* Whether a block's product must wait until all of x is there: it reads ghosts, another part's
+ * rows, or rows so far ahead that waiting for them would hold up the blocks after it. */
 static bool deferred(const phimix_sweep *sweep, int64_t index, int64_t begin, int64_t end)
 {
     const phimix_reach reach = reach_of(sweep, index);
     return sweep->product.matrix && (reach.first < begin || reach.last >= end ||
                                      reach.last > index + sweep->product.pattern->lag);
+}
+
+static bool is_sent(const phimix_sweep *sweep, int64_t index)
+{
+    return sweep->product.halo && sweep->product.halo->sends_from[index];
+}
+
+static void form_block(block *b, int64_t index)
+{
+    move_to(b, index);
+    if (b->sweep->update.from.data)
+        update_block(b);
+    if (b->sweep->operand.copy.data)
+        copy_operand(b);
+}
+
+static void open_part(const phimix_team *team, const void *job, int64_t begin, int64_t end,
+                      double *sums)
+{
+    (void)sums;
+    block b;
+    b.team = team;
+    b.sweep = job;
+    for (int64_t index = begin; index < end; index++)
+        if (is_sent(b.sweep, index))
+            form_block(&b, index);
 }
 
 static void sweep_part(const phimix_team *team, const void *job, int64_t begin, int64_t end,
@@ -207,11 +233,8 @@ static void sweep_part(const phimix_team *team, const void *job, int64_t begin, 
     b.team = team;
     b.sweep = job;
     for (int64_t index = begin, next = begin; index < end; index++) {
-        move_to(&b, index);
-        if (b.sweep->update.from.data)
-            update_block(&b);
-        if (b.sweep->operand.copy.data)
-            copy_operand(&b);
+        if (!is_sent(b.sweep, index))
+            form_block(&b, index);
         for (; b.sweep->product.z.data && next <= index; next++) {
             if (deferred(b.sweep, next, begin, end))
                 continue;
@@ -239,13 +262,21 @@ static void finish_part(const phimix_team *team, const void *job, int64_t begin,
 
 void phimix_run_sweep(const phimix_team *team, const phimix_sweep *sweep, double *sums)
 {
-    const int count =
-        sweep->product.z.data ? (PHIMIX_SUM_OTHERS + 2 * sweep->product.others) * team->width : 0;
+    const phimix_halo *const halo = sweep->product.halo;
+    const int count = phimix_sweep_sums(team, sweep);
     for (int i = 0; i < count; i++)
         sums[i] = 0;
     /* What a callback gives has not been scaled yet, so its subnormals may matter. */
     const bool flushing = !sweep->product.given.data;
+    if (halo) {
+        const phimix_vector operand = sweep->operand.copy.data ? sweep->operand.copy : sweep->x;
+        phimix_team_run(team, open_part, sweep, flushing, 0, NULL);
+        phimix_halo_start(halo, team->rows, operand.data,
+                          phimix_format_size(operand.format) * team->width);
+    }
     phimix_team_run(team, sweep_part, sweep, flushing, count, sums);
+    if (halo)
+        phimix_halo_finish(halo);
     if (sweep->product.matrix)
         phimix_team_run(team, finish_part, sweep, flushing, count, sums);
 }

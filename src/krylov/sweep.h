@@ -1,10 +1,12 @@
 /* One pass over memory for one Arnoldi iteration: it finishes a basis vector block by block and,
- * a bandwidth behind, multiplies it by A and gathers every dot product. */
+ * a bandwidth behind, multiplies it by A and gathers every dot product.
+ *
+ * The blocks that other processes need are finished first, and travel during the rest. */
 #ifndef PHIMIX_KRYLOV_SWEEP_H
 #define PHIMIX_KRYLOV_SWEEP_H
 
 #include "krylov/team.h"
-#include "operator/pattern.h"
+#include "operator/halo.h"
 
 /* x = weight from - sum of c[i] term[i]. Left out if from.data is NULL. */
 typedef struct {
@@ -29,6 +31,7 @@ typedef struct {
 typedef struct {
     const phimix_sliced *matrix;
     const phimix_pattern *pattern;
+    const phimix_halo *halo;
     phimix_format values;
     phimix_vector given;
     phimix_vector z;
@@ -49,6 +52,13 @@ typedef struct {
     phimix_sweep_product product;
 } phimix_sweep;
 
+static inline int phimix_sweep_sums(const phimix_team *team, const phimix_sweep *sweep)
+{
+    return sweep->product.z.data ? (PHIMIX_SUM_OTHERS + 2 * sweep->product.others) * team->width
+                                 : 0;
+}
+
+/* The sums are this process's alone. */
 void phimix_run_sweep(const phimix_team *team, const phimix_sweep *sweep, double *sums);
 
 #endif

@@ -10,6 +10,8 @@ void phimix_clear_margins(const phimix_team *team, phimix_vector v)
     const size_t bytes = phimix_format_size(v.format) * PHIMIX_SLICE * team->width;
     memset(phimix_vector_at(team, v, -PHIMIX_SLICE), 0, bytes);
     memset(phimix_vector_at(team, v, team->rows), 0, bytes);
+    if (team->ghosts > 0)
+        memset(phimix_vector_at(team, v, phimix_first_ghost(team->rows) + team->ghosts), 0, bytes);
 }
 
 static void count_product(phimix_system *system, phimix_format values, phimix_formats formats)
@@ -33,6 +35,7 @@ static product_size use_matrix(phimix_system *system, const phimix_factor *facto
                                              : phimix_matrix_view(matrix, formats.values);
     sweep->product.matrix = values;
     sweep->product.pattern = &matrix->pattern;
+    sweep->product.halo = matrix->halo;
     sweep->product.values = formats.values;
     double scale = factor->scale;
     if (formats.operand != formats.vector) {
@@ -69,22 +72,24 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
     const void *const x = update.operand.copy.data ? system->operand : sweep->x.data;
     count_product(system, format, formats);
     phimix_float_mode_restore(system->caller);
-    const phimix_status status =
+    phimix_status status =
         phimix_operator_call(system->a, format, team->width, x, y.data, system->spare);
     system->caller = phimix_float_mode_enter();
-    PHIMIX_TRY(status);
 
-    const int64_t n = system->a->n;
+    const int64_t n = status == PHIMIX_OK ? system->a->n : 0;
     memset(phimix_vector_at(team, y, n), 0,
            (size_t)(team->rows - n) * team->width * phimix_format_size(format));
     const double largest =
         phimix_team_kernels(team, format, format)->largest(n * team->width, y.data);
     if (!isfinite(largest))
-        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
+        status = PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
+    PHIMIX_TRY(phimix_group_defer(team->group, status));
     sweep->product.given = y;
     size->factor = system->t * factor->scale * target;
-    size->bound =
-        fabs(size->factor) * fmax(largest, format == PHIMIX_DOUBLE ? 0x1p-1020 : 0x1p-120);
+    /* The largest entry over several processes would cost a reduction, and a rough size will do. */
+    const double seen =
+        team->group ? fmax(system->size, 1) * factor->norm : fabs(size->factor) * largest;
+    size->bound = fmax(seen, fabs(size->factor) * (format == PHIMIX_DOUBLE ? 0x1p-1020 : 0x1p-120));
     return PHIMIX_OK;
 }
 
@@ -106,8 +111,25 @@ static double source_size(const phimix_system *system, const double *tail, int k
            system->source[k].b.norm;
 }
 
-phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
-                                  phimix_sweep sweep, phimix_image *image, double *sums)
+/* The iteration's one reduction, which also spreads failures and settles a wager. */
+static phimix_status total_sums(const phimix_system *system, int count, double *sums, bool *lost)
+{
+    phimix_wager *const wager = system->a->wager;
+    const bool placed = wager && wager->placed;
+    if (placed) {
+        sums[count] = wager->term;
+        wager->placed = false;
+    }
+    PHIMIX_TRY(phimix_group_check(system->team.group, PHIMIX_OK, sums, count + placed, 0));
+    *lost = placed && !(sums[count] <= wager->assumed * PHIMIX_WAGER_FACTOR &&
+                        sums[count] >= wager->assumed / PHIMIX_WAGER_FACTOR);
+    if (placed)
+        wager->assumed = sums[count];
+    return PHIMIX_OK;
+}
+
+static phimix_status multiply(phimix_system *system, const phimix_factor *factor,
+                              phimix_sweep sweep, phimix_image *image, double *sums, bool *again)
 {
     phimix_sliced values;
     product_size size = {0};
@@ -152,6 +174,17 @@ phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *fa
     sweep.product.source = source;
     sweep.product.source_weight = weight;
     phimix_run_sweep(&system->team, &sweep, sums);
+    return total_sums(system, phimix_sweep_sums(&system->team, &sweep), sums, again);
+}
+
+phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
+                                  phimix_sweep sweep, phimix_image *image, double *sums)
+{
+    bool again = false;
+    PHIMIX_TRY(multiply(system, factor, sweep, image, sums, &again));
+    sweep.update.from.data = NULL;
+    if (again)
+        PHIMIX_TRY(multiply(system, factor, sweep, image, sums, &again));
 
     const double norm = image->scale * sqrt(sums[PHIMIX_SUM_ZZ]);
     if (!isfinite(norm))

@@ -59,7 +59,8 @@ typedef struct {
     double forcing; /* the size of its part from B */
 } phimix_image;
 
-/* Runs a sweep whose vector, update and other vectors are set, after adding the product with M. */
+/* Runs a sweep whose vector, update and other vectors are set, after adding the product with M.
+ * The sums are over all processes, and have room for two more. */
 phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
                                   phimix_sweep sweep, phimix_image *image, double *sums);
 

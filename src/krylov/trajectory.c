@@ -6,13 +6,20 @@
 #include "base/small.h"
 #include "krylov/propagator.h"
 
-void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, phimix_arena *arena)
+enum {
+    ROWS = 2 * PHIMIX_PANELS + 1, /* of y and of the areas */
+    OTHERS = 2 * (PHIMIX_PANELS + 1) + 2
+};
+
+void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, bool shared,
+                               phimix_arena *arena)
 {
     path->stride = (int)phimix_round_up(capacity, 8);
     /* Two more rows of y serve the probe. */
     path->y = phimix_arena_take(arena, (int64_t)(PHIMIX_PANELS + 3) * path->stride, sizeof(double));
     path->area = phimix_arena_take(arena, (int64_t)PHIMIX_PANELS * path->stride, sizeof(double));
     path->work = phimix_arena_take(arena, phimix_propagator_workspace(capacity), sizeof(double));
+    path->parcel = phimix_arena_take(arena, shared ? ROWS * capacity + OTHERS : 0, sizeof(double));
 }
 
 static bool in_range(double norm)
@@ -69,12 +76,11 @@ static void trace_probe(phimix_trajectory *path, phimix_propagator *step, int or
     }
 }
 
-void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe)
+static void trace_here(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe)
 {
     phimix_propagator step;
     phimix_propagator_start(&step, k, span / PHIMIX_PANELS, (probe ? 2 : 1) * PHIMIX_PANELS,
                             path->work);
-    path->span = span;
     trace_solution(path, &step, step.order);
     take_magnitudes(path, k->size, k->system.team.width);
     memset(path->probe, 0, sizeof path->probe);
@@ -82,6 +88,48 @@ void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span,
                   path->norm[path->panels] < 1e-2))
         trace_probe(path, &step, step.order);
     path->cost = step.cost;
-    path->traces++;
     path->squarings += step.squarings;
+}
+
+/* Returns where the parcel goes on. */
+static double *move(double *parcel, double *x, int count, bool packing)
+{
+    memcpy(packing ? parcel : x, packing ? x : parcel, (size_t)count * sizeof *x);
+    return parcel + count;
+}
+
+/* Moves the rows of `panels` panels, and what goes with them, into or out of the parcel. */
+static void move_all(phimix_trajectory *path, const phimix_arnoldi *k, bool packing)
+{
+    double *next = path->parcel, panels = path->panels;
+    next = move(next, &panels, 1, packing);
+    path->panels = (int)panels;
+    next = move(next, &path->cost, 1, packing);
+    next = move(next, path->norm, path->panels + 1, packing);
+    next = move(next, path->probe, path->panels + 1, packing);
+    for (int i = 0; i <= path->panels; i++)
+        next = move(next, phimix_trajectory_at(path, i), k->size * k->system.team.width, packing);
+    for (int i = 0; i < path->panels; i++)
+        next = move(next, phimix_trajectory_area(path, i), k->size, packing);
+}
+
+void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe)
+{
+    phimix_group *const group = k->system.team.group;
+    path->span = span;
+    path->traces++;
+    if (phimix_group_leads(group))
+        trace_here(path, k, span, probe);
+    if (!group || group->breakdown)
+        return;
+    const int count =
+        OTHERS + k->size * ((PHIMIX_PANELS + 1) * k->system.team.width + PHIMIX_PANELS);
+    memset(path->parcel, 0, (size_t)count * sizeof *path->parcel);
+    if (phimix_group_leads(group))
+        move_all(path, k, true);
+    phimix_group_combine(group, path->parcel, count, 0);
+    if (group->breakdown)
+        trace_here(path, k, span, probe);
+    else
+        move_all(path, k, false);
 }

@@ -19,6 +19,7 @@ typedef struct {
     double probe[PHIMIX_PANELS + 1]; /* the norm of a random unit vector under exp(s H); or all 0 */
     double cost;                     /* of finding all this, roughly, in cycles */
     double *work;
+    double *parcel;            /* room to hand all this to other processes */
     int64_t traces, squarings; /* totals, the second over the dense exponentials */
 } phimix_trajectory;
 
@@ -33,9 +34,11 @@ static inline double *phimix_trajectory_area(const phimix_trajectory *path, int 
 }
 
 /* `capacity` counts reals. */
-void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, phimix_arena *arena);
+void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, bool shared,
+                               phimix_arena *arena);
 
-/* The probe runs if asked for, and where a non-normal matrix may damp y far more than an error. */
+/* The probe runs if asked for, and where a non-normal matrix may damp y far more than an error.
+ * The kernels and BLAS round differently on each CPU, so one process traces for all. */
 void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe);
 
 #endif

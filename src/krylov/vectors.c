@@ -44,15 +44,20 @@ void phimix_import(const phimix_team *team, int64_t n, const double *from, doubl
     const int exponent = phimix_widen(largest, 0).exponent;
     x->scale = phimix_widen(1, exponent);
     x->norm =
-        largest > 0 ? sqrt(copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data)) : 0;
+        largest > 0
+            ? sqrt(phimix_group_sum(
+                  team->group, copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data)))
+            : 0;
     for (int64_t i = largest > 0 ? n * team->width : 0; i < team->rows * team->width; i++)
         x->data[i] = 0;
 }
 
-bool phimix_fits(int64_t n, const phimix_scaled *x)
+bool phimix_fits(const phimix_team *team, int64_t n, const phimix_scaled *x)
 {
     return phimix_scaled_norm(x).exponent < DBL_MAX_EXP ||
-           phimix_wide_times(x->scale, phimix_largest(n, x->data)).exponent <= DBL_MAX_EXP;
+           phimix_wide_times(
+               x->scale, phimix_group_max(team->group, phimix_largest(n * team->width, x->data)))
+                   .exponent <= DBL_MAX_EXP;
 }
 
 void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to)
@@ -101,5 +106,5 @@ double phimix_combine(const phimix_team *team, int terms, const double *c, const
     const combine_job job = {terms, c, v, out};
     double squares = 0;
     phimix_team_run(team, combine_part, &job, true, 1, &squares);
-    return sqrt(squares);
+    return sqrt(phimix_group_sum(team->group, squares));
 }

@@ -1,4 +1,4 @@
-/* Work on whole vectors outside the Arnoldi iteration. */
+/* Work on whole vectors outside the Arnoldi iteration. Norms are over all processes. */
 #ifndef PHIMIX_KRYLOV_VECTORS_H
 #define PHIMIX_KRYLOV_VECTORS_H
 
@@ -24,8 +24,8 @@ static inline phimix_wide phimix_scaled_norm(const phimix_scaled *x)
 void phimix_import(const phimix_team *team, int64_t n, const double *from, double largest,
                    phimix_scaled *x);
 
-/* Whether the first n reals of x fit in doubles. */
-bool phimix_fits(int64_t n, const phimix_scaled *x);
+/* Whether the first n entries of x fit in doubles. */
+bool phimix_fits(const phimix_team *team, int64_t n, const phimix_scaled *x);
 void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to)
     PHIMIX_BACKEND(export);
 

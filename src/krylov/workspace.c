@@ -23,7 +23,7 @@ static void lay_out_small(phimix_workspace *space, const phimix_needs *needs, in
     k->tail = take_doubles(arena, m * needs->p * width);
     k->sums = take_doubles(arena, sums);
     k->work = take_doubles(arena, sums);
-    team->parts = needs->parts;
+    team->parts = team->fewest_parts = needs->parts;
     team->stride = phimix_round_up(sums, 16);
     team->partial = take_doubles(arena, team->parts * team->stride);
     space->estimates = take_doubles(arena, PHIMIX_ESTIMATE_ROWS * m);
@@ -31,7 +31,7 @@ static void lay_out_small(phimix_workspace *space, const phimix_needs *needs, in
     k->hessenberg = take_doubles(arena, m * (m + 1) * width);
     k->gram = take_doubles(arena, m * m * width);
     k->head_gram = take_doubles(arena, m * m * width);
-    phimix_trajectory_lay_out(&space->path, (int)(m * width), arena);
+    phimix_trajectory_lay_out(&space->path, (int)(m * width), needs->a->group != NULL, arena);
 }
 
 static phimix_buffer aligned_part(phimix_buffer buffer)
@@ -60,8 +60,7 @@ static int64_t lay_out(phimix_workspace *space, const phimix_needs *needs, int m
     phimix_arnoldi *const k = &space->arnoldi;
     lay_out_small(space, needs, m, &arena);
 
-    /* The margins also keep vectors whose length is a power of two from sharing cache sets. */
-    const int64_t rows = (k->system.team.rows + (int64_t)2 * PHIMIX_SLICE) * needs->width;
+    const int64_t rows = phimix_vector_extent(&k->system.team) * needs->width;
     const int64_t single_rows = needs->single_arithmetic ? rows : 0;
     phimix_buffer loan = aligned_part(space->lent);
     k->pool = take_long(&loan, &arena, rows, (size_t)m * phimix_format_size(needs->widest));
@@ -111,8 +110,11 @@ phimix_status phimix_workspace_prepare(phimix_workspace *space, const phimix_nee
     const int64_t n = needs->a->n;
     if (n > PTRDIFF_MAX / 64)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for vectors of n = %" PRId64, n);
-    space->arnoldi.system.team.rows = phimix_round_up(n, PHIMIX_SLICE);
-    space->arnoldi.system.team.width = needs->width;
+    phimix_team *const team = &space->arnoldi.system.team;
+    team->rows = phimix_round_up(n, PHIMIX_SLICE);
+    team->width = needs->width;
+    team->group = needs->a->group;
+    team->ghosts = team->group && needs->a->matrix ? needs->a->matrix->halo->ghosts : 0;
 
     const int64_t narrow = needs->a->matrix && needs->narrow > PHIMIX_SINGLE
                                ? phimix_narrow_bytes(needs->a->matrix, needs->narrow)
@@ -140,6 +142,12 @@ phimix_status phimix_workspace_prepare(phimix_workspace *space, const phimix_nee
     }
     lay_out(space, needs, m, space->block.data);
     return PHIMIX_OK;
+}
+
+void phimix_workspace_shrink(phimix_workspace *space, const phimix_needs *needs, int capacity)
+{
+    if (capacity < space->arnoldi.capacity)
+        lay_out(space, needs, capacity, space->block.data);
 }
 
 void phimix_workspace_release(phimix_workspace *space)

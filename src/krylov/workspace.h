@@ -44,6 +44,10 @@ enum {
 
 /* Lays out the largest basis that the limit and the machine allow. */
 phimix_status phimix_workspace_prepare(phimix_workspace *space, const phimix_needs *needs);
+
+/* Lays it out again, if it has room for more vectors than this. */
+void phimix_workspace_shrink(phimix_workspace *space, const phimix_needs *needs, int capacity);
+
 void phimix_workspace_release(phimix_workspace *space);
 
 #endif

@@ -1,4 +1,6 @@
 /* A plain product with a stored matrix, for the user's own vectors, which have no padding. */
+#include <string.h>
+
 #include "operator/matrix.h"
 
 /* sum += sign A x over one slice, for one part each of the values and of x, given by strides. */
@@ -10,7 +12,8 @@ add_slice(const phimix_pattern *pattern, int64_t s, const double *value, int64_t
     for (int64_t r = slice->runs; r < slice[1].runs; r++) {
         const int64_t at = (int64_t)pattern->run[r].at * PHIMIX_SLICE;
         const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
-        const int64_t end = pattern->n - column < PHIMIX_SLICE ? pattern->n - column : PHIMIX_SLICE;
+        const int64_t end =
+            pattern->columns - column < PHIMIX_SLICE ? pattern->columns - column : PHIMIX_SLICE;
         for (int64_t i = column < 0 ? -column : 0; i < end; i++)
             sum[i] += sign * value[(at + i) * value_stride] * x[(column + i) * x_stride];
     }
@@ -18,9 +21,20 @@ add_slice(const phimix_pattern *pattern, int64_t s, const double *value, int64_t
         sum[pattern->row[e]] += sign * value[e * value_stride] * x[pattern->column[e] * x_stride];
 }
 
+static const double *with_ghosts(const phimix_halo *halo, int64_t n, int width, const double *x)
+{
+    memcpy(halo->whole, x, (size_t)n * width * sizeof *x);
+    memset(halo->whole + n * width, 0, (size_t)(phimix_first_ghost(n) - n) * width * sizeof *x);
+    phimix_halo_start(halo, n, halo->whole, width * sizeof *x);
+    phimix_halo_finish(halo);
+    return halo->whole;
+}
+
 void phimix_matrix_apply(const phimix_matrix *matrix, int width, const double *x, double *y)
 {
     const phimix_pattern *const pattern = &matrix->pattern;
+    if (matrix->halo)
+        x = with_ghosts(matrix->halo, pattern->n, width, x);
     for (int64_t s = 0; s < pattern->slices; s++) {
         for (int part = 0; part < width; part++) {
             double sum[PHIMIX_SLICE] = {0};

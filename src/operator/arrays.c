@@ -3,8 +3,6 @@
 #include "base/error.h"
 #include "operator/operator.h"
 
-static const int64_t largest_order = 2000000000; /* columns are stored in 32 bits */
-
 typedef struct {
     const double *data;
     int width;
@@ -24,10 +22,10 @@ static phimix_status check_shape(int64_t n, int base)
 {
     if (n < 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", n);
-    if (n > largest_order)
+    if (n > PHIMIX_LARGEST_ORDER)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
-                           "n is %" PRId64 ", but a stored matrix has at most %" PRId64 " rows", n,
-                           largest_order);
+                           "n is %" PRId64 ", but a stored matrix has at most %d rows", n,
+                           PHIMIX_LARGEST_ORDER);
     if (base != 0 && base != 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "base is %d, need 0 or 1", base);
     return PHIMIX_OK;
@@ -74,24 +72,23 @@ static phimix_status check_indices(const char *name, int64_t n, int64_t entries,
     return PHIMIX_OK;
 }
 
-static phimix_status check_rows(int64_t n, phimix_indices row_start, phimix_indices column)
+phimix_status phimix_check_rows(const phimix_group *group, int64_t n, phimix_indices row_start,
+                                phimix_indices column)
 {
+    if (group && n == 0)
+        return check_shape(1, row_start.base);
+    PHIMIX_TRY(check_shape(n, row_start.base));
     PHIMIX_TRY(check_starts("row_start", n, row_start));
-    return check_indices("column", n, phimix_index(row_start, n), column);
-}
-
-phimix_status phimix_check_csr(int64_t n, const int64_t *row_start, const int64_t *column, int base)
-{
-    PHIMIX_TRY(check_shape(n, base));
-    return check_rows(n, wide(row_start, base), wide(column, base));
+    return check_indices("column", group ? group->size : n, phimix_index(row_start, n), column);
 }
 
 /* Takes over `source`. */
-static phimix_status build(int64_t n, phimix_indices row_start, phimix_indices column,
-                           int64_t *source, numbers value, phimix_operator **a)
+static phimix_status build(phimix_group *group, int64_t n, phimix_indices row_start,
+                           phimix_indices column, int64_t *source, numbers value,
+                           phimix_operator **a)
 {
     phimix_matrix *matrix = NULL;
-    PHIMIX_TRY(phimix_matrix_create(n, row_start, column, source, value.width, &matrix));
+    PHIMIX_TRY(phimix_matrix_create(group, n, row_start, column, source, value.width, &matrix));
     const phimix_status status = phimix_matrix_set_values(matrix, value.data);
     if (status != PHIMIX_OK) {
         phimix_matrix_destroy(matrix);
@@ -139,18 +136,23 @@ static phimix_status build_sorted(int64_t n, const sorted_rows *rows, numbers va
                                   phimix_operator **a)
 {
     const phimix_status status =
-        build(n, wide(rows->start, 0), narrow(rows->column, 0), rows->source, value, a);
+        build(NULL, n, wide(rows->start, 0), narrow(rows->column, 0), rows->source, value, a);
     free(rows->start);
     free(rows->column);
     return status;
 }
 
-static phimix_status from_csr(int64_t n, phimix_indices row_start, phimix_indices column,
-                              numbers value, phimix_operator **a)
+phimix_status phimix_operator_from_rows(phimix_group *group, int64_t n, phimix_indices row_start,
+                                        phimix_indices column, int width, const double *value,
+                                        phimix_operator **a)
 {
-    PHIMIX_TRY(check_order(n, row_start.base, a));
-    PHIMIX_TRY(check_rows(n, row_start, column));
-    return build(n, row_start, column, NULL, value, a);
+    if (a)
+        *a = NULL;
+    PHIMIX_TRY(phimix_group_agree(group, a ? phimix_check_rows(group, n, row_start, column)
+                                           : PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is NULL")));
+    const int64_t no_entries = 0;
+    return build(group, n, n > 0 ? row_start : wide(&no_entries, 0), column, NULL,
+                 (numbers){value, width}, a);
 }
 
 static phimix_status from_csc(int64_t n, phimix_indices column_start, phimix_indices row,
@@ -208,8 +210,8 @@ static phimix_status from_dense(int64_t n, numbers value, int64_t lda, phimix_op
         int64_t n, const index_type *row_start, const index_type *column, const value_type *value, \
         int base, phimix_operator **a)                                                             \
     {                                                                                              \
-        return from_csr(n, indices(row_start, base), indices(column, base),                        \
-                        (numbers){(const double *)value, width}, a);                               \
+        return phimix_operator_from_rows(NULL, n, indices(row_start, base), indices(column, base), \
+                                         width, (const double *)value, a);                         \
     }                                                                                              \
     phimix_status phimix_operator_from_csc##suffix(int64_t n, const index_type *column_start,      \
                                                    const index_type *row, const value_type *value, \

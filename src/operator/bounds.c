@@ -14,21 +14,33 @@ enum {
 typedef struct {
     double f[PERIOD + PHIMIX_SLICE], g[PERIOD + PHIMIX_SLICE];
     double fg, gf;
+    const phimix_halo *halo;
+    int64_t n;
+    uint32_t shift; /* from a local row to its place in the period, which is a global one */
 } probe;
 
-/* Columns of a run start as much as a slice before 0. */
-static int64_t probe_index(int64_t i)
+static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_halo *halo)
 {
-    return (int64_t)((uint32_t)(i + PHIMIX_SLICE) % PERIOD);
-}
-
-static void start_probe(probe *p, int64_t slices)
-{
-    const int64_t needed = (slices + 2) * PHIMIX_SLICE;
+    /* Columns of a run start as much as a slice before 0. */
+    *p = (probe){.halo = halo,
+                 .n = pattern->n,
+                 .shift = PHIMIX_SLICE + (halo ? halo->group->first_row % PERIOD : 0)};
+    const int64_t needed = halo ? INT64_MAX : (pattern->slices + 2) * PHIMIX_SLICE;
     for (int i = 0; i < PERIOD + PHIMIX_SLICE && i < needed; i++) {
         p->f[i] = phimix_noise(2 * (i % PERIOD));
         p->g[i] = phimix_noise(2 * (i % PERIOD) + 1);
     }
+}
+
+/* For the padding around the ghosts, which only zeros meet, any place will do. */
+static int64_t probe_index(const probe *p, int64_t column)
+{
+    if (column < p->n)
+        return ((uint32_t)column + p->shift) % PERIOD;
+    const int64_t ghost = column - phimix_first_ghost(p->n);
+    return ghost >= 0 && ghost < p->halo->ghosts
+               ? (p->halo->ghost_column[ghost] + PHIMIX_SLICE) % PERIOD
+               : 0;
 }
 
 /* Adds a slice to the column sums of |A|, and to the probe. */
@@ -39,20 +51,25 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
     double af[PHIMIX_SLICE] = {0}, ag[PHIMIX_SLICE] = {0};
     for (int64_t r = slice->runs; r < slice[1].runs; r++) {
         const double *const run = value + (int64_t)pattern->run[r].at * PHIMIX_SLICE;
-        const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset, k = probe_index(column);
-        for (int i = 0; i < PHIMIX_SLICE; i++) {
-            column_sum[column + i] += fabs(run[i]);
-            af[i] += run[i] * p->f[k + i];
-            ag[i] += run[i] * p->g[k + i];
+        const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
+        /* Neighbouring ghosts need not be neighbours in the whole matrix. */
+        const int stretch = column < p->n ? PHIMIX_SLICE : 1;
+        for (int from = 0; from < PHIMIX_SLICE; from += stretch) {
+            const int64_t k = probe_index(p, column + from) - from;
+            for (int i = from; i < from + stretch; i++) {
+                column_sum[column + i] += fabs(run[i]);
+                af[i] += run[i] * p->f[k + i];
+                ag[i] += run[i] * p->g[k + i];
+            }
         }
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
-        const int64_t k = probe_index(pattern->column[e]);
+        const int64_t k = probe_index(p, pattern->column[e]);
         column_sum[pattern->column[e]] += fabs(value[e]);
         af[pattern->row[e]] += value[e] * p->f[k];
         ag[pattern->row[e]] += value[e] * p->g[k];
     }
-    const int64_t k = probe_index(s * PHIMIX_SLICE);
+    const int64_t k = probe_index(p, s * PHIMIX_SLICE);
     double fg = 0, gf = 0;
 #pragma omp simd reduction(+ : fg, gf)
     for (int i = 0; i < PHIMIX_SLICE; i++) {
@@ -100,30 +117,52 @@ static void add_disc(extremes *so_far, double centre, double sum)
     so_far->backward = phimix_larger(so_far->backward, radius - centre);
 }
 
-phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
-                                 double *scratch)
+enum {
+    BY_ROWS,
+    BY_COLUMNS,
+    BY_BOTH,
+    DISC_SETS
+};
+
+static void combine_processes(phimix_group *group, probe *p, extremes *discs)
+{
+    double values[2 + 3 * DISC_SETS] = {p->fg, p->gf};
+    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
+    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
+    p->fg = values[0];
+    p->gf = values[1];
+}
+
+phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
+                                 const double *value, double *scratch)
 {
     double *const column_sum = scratch + PHIMIX_SLICE;
-    memset(scratch, 0, (size_t)(pattern->slices + 2) * PHIMIX_SLICE * sizeof *scratch);
-    probe p = {0};
-    start_probe(&p, pattern->slices);
+    memset(scratch, 0, (size_t)phimix_bounds_scratch(pattern) * sizeof *scratch);
+    probe p;
+    start_probe(&p, pattern, halo);
     for (int64_t s = 0; s < pattern->slices; s++)
         scan_columns(pattern, value, s, column_sum, &p);
+    if (halo)
+        phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
-    extremes by_rows = {0}, by_columns = {0}, by_both = {0};
-    by_both.forward = by_both.backward = -INFINITY;
+    extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
-            add_disc(&by_rows, rows.diagonal[i], rows.sum[i]);
-            add_disc(&by_columns, rows.diagonal[i], column_sum[first + i]);
-            add_disc(&by_both, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
+            add_disc(discs + BY_ROWS, rows.diagonal[i], rows.sum[i]);
+            add_disc(discs + BY_COLUMNS, rows.diagonal[i], column_sum[first + i]);
+            add_disc(discs + BY_BOTH, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
+    if (halo)
+        combine_processes(halo->group, &p, discs);
 
+    const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
+                   by_both = discs[BY_BOTH];
     const double size = sqrt(by_rows.sum * by_columns.sum);
-    const double rounding = 1e-13 * size * sqrt((double)pattern->n);
+    const double rounding = 1e-13 * size * sqrt((double)(halo ? halo->group->size : pattern->n));
     const phimix_symmetry symmetry = fabs(p.fg - p.gf) <= rounding   ? PHIMIX_SYMMETRY_SYMMETRIC
                                      : fabs(p.fg + p.gf) <= rounding ? PHIMIX_SYMMETRY_SKEW
                                                                      : PHIMIX_SYMMETRY_GENERAL;

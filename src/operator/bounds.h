@@ -2,7 +2,7 @@
 #ifndef PHIMIX_OPERATOR_BOUNDS_H
 #define PHIMIX_OPERATOR_BOUNDS_H
 
-#include "operator/pattern.h"
+#include "operator/halo.h"
 #include "phimix/operator.h"
 
 typedef struct {
@@ -27,8 +27,14 @@ typedef struct {
 phimix_growth phimix_growth_of(const phimix_bounds *parts, double re, double im);
 phimix_symmetry phimix_symmetry_of(const phimix_bounds *parts);
 
-/* `scratch` has room for a padded vector. */
-phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const double *value,
-                                 double *scratch);
+/* In doubles: a padded vector with its ghosts. */
+static inline int64_t phimix_bounds_scratch(const phimix_pattern *pattern)
+{
+    return pattern->columns + (int64_t)3 * PHIMIX_SLICE;
+}
+
+/* Collective if there is a halo. */
+phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
+                                 const double *value, double *scratch);
 
 #endif

@@ -30,26 +30,60 @@ static phimix_status allocate_values(phimix_matrix *m)
     m->value = phimix_allocate(reals, sizeof *m->value);
     m->single = phimix_allocate(reals, sizeof *m->single);
     m->filling = phimix_allocate(pattern->longest_slice * m->width, sizeof *m->filling);
-    m->column_sums = phimix_allocate((pattern->slices + 2) * PHIMIX_SLICE, sizeof *m->column_sums);
+    m->column_sums = phimix_allocate(phimix_bounds_scratch(pattern), sizeof *m->column_sums);
     m->seen = phimix_allocate((int64_t)1 << m->seen_bits, sizeof *m->seen);
     if (room >= UINT32_MAX || !m->value || !m->single || !m->filling || !m->column_sums || !m->seen)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " values", pattern->entries);
     return PHIMIX_OK;
 }
 
-phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_indices column,
-                                   int64_t *source, int width, phimix_matrix **matrix)
+static phimix_group *group_of(const phimix_matrix *m)
+{
+    return m->halo ? m->halo->group : NULL;
+}
+
+static phimix_status lay_out(phimix_matrix *m, int64_t n, phimix_indices row_start,
+                             phimix_indices column)
+{
+    const int64_t columns = m->halo ? phimix_first_ghost(n) + m->halo->ghosts : n;
+    PHIMIX_TRY(phimix_pattern_build(&m->pattern, n, columns, row_start, column));
+    const phimix_slice end = m->pattern.slice[m->pattern.slices];
+    m->most_entries = (double)m->pattern.entries;
+    m->product_cost = 0.2 * PHIMIX_SLICE * (double)end.runs + 1.5 * (double)end.lanes;
+    return allocate_values(m);
+}
+
+static phimix_status lay_out_part(phimix_matrix *m, phimix_group *group, int64_t n,
+                                  phimix_indices row_start, phimix_indices column)
+{
+    int32_t *local = NULL;
+    phimix_status status =
+        phimix_halo_create(group, n, phimix_index(row_start, n), column, &local, &m->halo);
+    if (status == PHIMIX_OK)
+        status =
+            phimix_group_agree(group, lay_out(m, n, row_start, (phimix_indices){local, false, 0}));
+    free(local);
+    PHIMIX_TRY(status);
+    m->most_entries = phimix_group_max(group, m->most_entries);
+    m->product_cost = phimix_group_max(group, m->product_cost);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indices row_start,
+                                   phimix_indices column, int64_t *source, int width,
+                                   phimix_matrix **matrix)
 {
     phimix_matrix *const m = phimix_allocate_zeroed(1, sizeof *m);
     if (!m) {
         free(source);
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix");
+        return phimix_group_agree(group, PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix"));
     }
     m->source = source;
     m->width = width;
-    phimix_status status = phimix_pattern_build(&m->pattern, n, row_start, column);
+    phimix_status status = phimix_group_agree(group, PHIMIX_OK);
     if (status == PHIMIX_OK)
-        status = allocate_values(m);
+        status =
+            group ? lay_out_part(m, group, n, row_start, column) : lay_out(m, n, row_start, column);
     if (status == PHIMIX_OK)
         *matrix = m;
     else
@@ -62,6 +96,7 @@ void phimix_matrix_destroy(phimix_matrix *matrix)
     if (!matrix)
         return;
     phimix_pattern_release(&matrix->pattern);
+    phimix_halo_destroy(matrix->halo);
     free(matrix->source);
     free(matrix->value);
     free(matrix->single);
@@ -74,6 +109,9 @@ void phimix_matrix_destroy(phimix_matrix *matrix)
 static phimix_status find_largest(const phimix_matrix *m, const double *value, double *largest)
 {
     const int64_t width = m->width, reals = m->pattern.entries * width;
+    if (reals == 0)
+        return PHIMIX_OK;
+    PHIMIX_REQUIRE(value);
     if (!m->source) {
         *largest = phimix_largest(reals, value);
         return isfinite(*largest)
@@ -156,7 +194,7 @@ static void find_bounds(phimix_matrix *m)
     for (int k = 0; k < m->width; k++) {
         for (int64_t e = 0; m->width == 2 && e < m->stored; e++)
             part[e] = m->value[2 * e + k];
-        m->bounds[k] = phimix_find_bounds(&m->pattern, part, m->column_sums);
+        m->bounds[k] = phimix_find_bounds(&m->pattern, m->halo, part, m->column_sums);
     }
 }
 
@@ -178,7 +216,8 @@ static void store_values(phimix_matrix *m, const double *value, double largest)
 
     find_bounds(m);
     const int64_t reals = m->stored * m->width;
-    const double top = phimix_largest(reals, m->value); /* repeated entries are summed now */
+    /* Repeated entries are summed now. */
+    const double top = phimix_group_max(group_of(m), phimix_largest(reals, m->value));
     m->unit = top > 0 ? phimix_power_below(fmax(top, 0x1p-1000)) : 1;
     phimix_convert(phimix_best_isa(), reals, 1 / m->unit, PHIMIX_DOUBLE, m->value, PHIMIX_SINGLE,
                    m->single);
@@ -188,13 +227,12 @@ static void store_values(phimix_matrix *m, const double *value, double largest)
 
 phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value)
 {
-    if (matrix->pattern.entries > 0)
-        PHIMIX_REQUIRE(value);
     const phimix_float_mode mode = phimix_float_mode_enter();
-    double largest = 0;
-    const phimix_status status = find_largest(matrix, value, &largest);
+    double largest[2] = {0};
+    phimix_status status = find_largest(matrix, value, largest);
+    status = phimix_group_check(group_of(matrix), status, largest, 0, 1);
     if (status == PHIMIX_OK)
-        store_values(matrix, value, largest);
+        store_values(matrix, value, *largest);
     phimix_float_mode_restore(mode);
     return status;
 }

@@ -9,7 +9,9 @@
 
 typedef struct {
     phimix_pattern pattern;
-    int width;       /* of a value: 2 if complex */
+    phimix_halo *halo;                 /* NULL unless the rows are split across processes */
+    double most_entries, product_cost; /* on the busiest process; the cost is in cycles, roughly */
+    int width;                         /* of a value: 2 if complex */
     int64_t *source; /* where each entry, counted by rows, is in the user's values; NULL for CSR */
 
     /* The entries outside runs, then each distinct run. */
@@ -27,9 +29,11 @@ typedef struct {
     int seen_bits;
 } phimix_matrix;
 
-/* Takes over `source`, also on failure. The values are still to be set. */
-phimix_status phimix_matrix_create(int64_t n, phimix_indices row_start, phimix_indices column,
-                                   int64_t *source, int width, phimix_matrix **matrix);
+/* Takes over `source`, also on failure. The values are still to be set. With a group, the columns
+ * are global, and this and the other calls are collective. */
+phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indices row_start,
+                                   phimix_indices column, int64_t *source, int width,
+                                   phimix_matrix **matrix);
 phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value);
 void phimix_matrix_destroy(phimix_matrix *matrix);
 

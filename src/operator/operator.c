@@ -5,45 +5,88 @@
 #include "base/error.h"
 #include "base/float_mode.h"
 
-static phimix_status create(phimix_operator contents, phimix_operator **a)
+/* `status` is that of this process's checks. Takes over the matrix and the group, also on failure.
+ */
+static phimix_status create(phimix_status status, phimix_operator contents, phimix_operator **a)
 {
-    *a = phimix_allocate(1, sizeof **a);
-    if (!*a)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an operator");
-    **a = contents;
-    return PHIMIX_OK;
+    phimix_operator *const made = status == PHIMIX_OK ? phimix_allocate(1, sizeof *made) : NULL;
+    if (status == PHIMIX_OK && !made)
+        status = PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an operator");
+    status = phimix_group_agree(contents.group, status);
+    if (status == PHIMIX_OK) {
+        *made = contents;
+        *a = made;
+        return PHIMIX_OK;
+    }
+    phimix_matrix_destroy(contents.matrix);
+    phimix_group_release(contents.group);
+    free(made);
+    return status;
 }
 
 phimix_status phimix_operator_adopt(phimix_matrix *matrix, phimix_operator **a)
 {
-    const phimix_status status =
-        create((phimix_operator){.n = matrix->pattern.n, .matrix = matrix}, a);
-    if (status != PHIMIX_OK)
-        phimix_matrix_destroy(matrix);
-    return status;
+    phimix_group *const group = matrix->halo ? phimix_group_retain(matrix->halo->group) : NULL;
+    return create(PHIMIX_OK,
+                  (phimix_operator){.n = matrix->pattern.n, .group = group, .matrix = matrix}, a);
 }
 
-static phimix_status from_callback(phimix_operator contents, phimix_operator **a)
+static phimix_status check_callback(const phimix_operator *contents, phimix_operator **a)
 {
     PHIMIX_REQUIRE(a);
-    *a = NULL;
-    if (!contents.apply && !contents.apply_z)
+    if (!contents->apply && !contents->apply_z)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "apply is NULL");
-    if (contents.n < 1)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", contents.n);
-    return create(contents, a);
+    if (phimix_whole_size(contents) < 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "n is %" PRId64 ", need n >= 1", contents->n);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_operator_in_group(phimix_status opened, phimix_operator contents,
+                                       phimix_operator **a)
+{
+    if (a)
+        *a = NULL;
+    PHIMIX_TRY(opened);
+    return create(check_callback(&contents, a), contents, a);
 }
 
 phimix_status phimix_operator_from_callback(int64_t n, phimix_apply_fn apply, void *context,
                                             phimix_operator **a)
 {
-    return from_callback((phimix_operator){.n = n, .apply = apply, .context = context}, a);
+    return phimix_operator_in_group(
+        PHIMIX_OK, (phimix_operator){.n = n, .apply = apply, .context = context}, a);
 }
 
 phimix_status phimix_operator_from_callback_z(int64_t n, phimix_apply_z_fn apply, void *context,
                                               phimix_operator **a)
 {
-    return from_callback((phimix_operator){.n = n, .apply_z = apply, .context = context}, a);
+    return phimix_operator_in_group(
+        PHIMIX_OK, (phimix_operator){.n = n, .apply_z = apply, .context = context}, a);
+}
+
+static phimix_status distribute(phimix_combine_fn combine, int rank, phimix_operator contents,
+                                phimix_operator **a)
+{
+    const phimix_group seed = {.combine = combine, .context = contents.context, .rank = rank};
+    const phimix_status opened = phimix_group_open(&seed, contents.n, 1, &contents.group);
+    return phimix_operator_in_group(opened, contents, a);
+}
+
+phimix_status phimix_distributed_operator_from_callback(phimix_combine_fn combine, int rank,
+                                                        int64_t local_rows, phimix_apply_fn apply,
+                                                        void *context, phimix_operator **a)
+{
+    return distribute(combine, rank,
+                      (phimix_operator){.n = local_rows, .apply = apply, .context = context}, a);
+}
+
+phimix_status phimix_distributed_operator_from_callback_z(phimix_combine_fn combine, int rank,
+                                                          int64_t local_rows,
+                                                          phimix_apply_z_fn apply, void *context,
+                                                          phimix_operator **a)
+{
+    return distribute(combine, rank,
+                      (phimix_operator){.n = local_rows, .apply_z = apply, .context = context}, a);
 }
 
 int phimix_operator_width(const phimix_operator *a)
@@ -144,10 +187,12 @@ phimix_status phimix_operator_set_values_z(phimix_operator *a, const phimix_comp
 static int call_on_parts(const phimix_operator *a, const double *x, double *y, double *spare)
 {
     int code = 0;
-    for (int part = 0; part < 2 && code == 0; part++) {
+    /* Other processes wait for this one's share of the second product, whatever the first gave. */
+    for (int part = 0; part < 2 && (code == 0 || a->group); part++) {
         for (int64_t i = 0; i < a->n; i++)
             spare[i] = x[2 * i + part];
-        code = a->apply(spare, spare + a->n, a->context);
+        const int latest = a->apply(spare, spare + a->n, a->context);
+        code = code ? code : latest;
         for (int64_t i = 0; i < a->n && code == 0; i++)
             y[2 * i + part] = spare[a->n + i];
     }
@@ -171,33 +216,42 @@ phimix_status phimix_operator_call(const phimix_operator *a, phimix_format forma
     return PHIMIX_OK;
 }
 
-static phimix_status apply_callback(const phimix_operator *a, int width, const double *x, double *y)
+/* Also finds room for a real routine to take a complex vector. */
+static phimix_status prepare_product(const phimix_operator *a, int width, const double *x,
+                                     const double *y, double **spare)
 {
-    if (phimix_operator_width(a) == width)
-        return phimix_operator_call(a, PHIMIX_DOUBLE, width, x, y, y);
-    double *const spare = phimix_allocate(a->n, 2 * sizeof *spare);
-    if (!spare)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to split a vector of n = %" PRId64, a->n);
-    const phimix_status status = phimix_operator_call(a, PHIMIX_DOUBLE, width, x, y, spare);
-    free(spare);
-    return status;
-}
-
-static phimix_status apply(const phimix_operator *a, int width, const double *x, double *y)
-{
-    PHIMIX_REQUIRE(a);
     PHIMIX_REQUIRE(x);
     PHIMIX_REQUIRE(y);
     PHIMIX_TRY(phimix_check_width(a, width));
     if (phimix_overlap(x, y, width, a->n))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "x and y overlap");
-    if (!a->matrix)
-        return apply_callback(a, width, x, y);
+    if (a->matrix)
+        return phimix_check_scalars("x", x, width, 0, a->n);
+    if (phimix_operator_width(a) == width)
+        return PHIMIX_OK;
+    *spare = phimix_allocate(a->n, 2 * sizeof **spare);
+    return *spare ? PHIMIX_OK
+                  : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to split a vector of n = %" PRId64,
+                                a->n);
+}
+
+static phimix_status apply(const phimix_operator *a, int width, const double *x, double *y)
+{
+    PHIMIX_REQUIRE(a);
+    x = phimix_array_or_empty(a->n, x);
+    y = phimix_array_or_empty(a->n, y);
+    double *spare = NULL;
     const phimix_float_mode mode = phimix_float_mode_enter();
-    const phimix_status status = phimix_check_scalars("x", x, width, 0, a->n);
-    if (status == PHIMIX_OK)
+    phimix_status status = phimix_group_agree(a->group, prepare_product(a, width, x, y, &spare));
+    if (status == PHIMIX_OK && a->matrix)
         phimix_matrix_apply(a->matrix, width, x, y);
     phimix_float_mode_restore(mode);
+    if (status == PHIMIX_OK)
+        status =
+            phimix_group_agree(a->group, a->matrix ? PHIMIX_OK
+                                                   : phimix_operator_call(a, PHIMIX_DOUBLE, width,
+                                                                          x, y, spare ? spare : y));
+    free(spare);
     return status;
 }
 
@@ -224,7 +278,9 @@ int64_t phimix_operator_entries(const phimix_operator *a)
 
 void phimix_operator_destroy(phimix_operator *a)
 {
-    if (a)
-        phimix_matrix_destroy(a->matrix);
+    if (!a)
+        return;
+    phimix_matrix_destroy(a->matrix);
+    phimix_group_release(a->group);
     free(a);
 }

@@ -5,8 +5,22 @@
 #include "operator/matrix.h"
 #include "phimix/operator.h"
 
+/* A product that needs a sum over all processes, such as a norm of x, can go by the sum of the
+ * product before. It places its own term here, which travels with the engine's next reduction. The
+ * engine repeats the product if the true sum is not within PHIMIX_WAGER_FACTOR of the assumed. */
+typedef struct {
+    bool placed;
+    double term, assumed;
+} phimix_wager;
+
+enum {
+    PHIMIX_WAGER_FACTOR = 32
+};
+
 struct phimix_operator {
-    int64_t n;
+    int64_t n; /* this process's rows */
+    phimix_group *group;
+    phimix_wager *wager;   /* may be NULL */
     phimix_matrix *matrix; /* NULL if the operator is matrix-free */
     phimix_apply_fn apply;
     phimix_apply_single_fn apply_single;
@@ -16,12 +30,32 @@ struct phimix_operator {
     phimix_symmetry hint;
 };
 
+static inline int64_t phimix_whole_size(const phimix_operator *a)
+{
+    return a->group ? a->group->size : a->n;
+}
+
+/* On the busiest process. */
+static inline int64_t phimix_most_rows(const phimix_operator *a)
+{
+    return a->group ? a->group->most_rows : a->n;
+}
+
 /* Wraps a matrix, which is destroyed on failure. */
 phimix_status phimix_operator_adopt(phimix_matrix *matrix, phimix_operator **a);
 
-/* What phimix_operator_from_csr asks of a pattern. */
-phimix_status phimix_check_csr(int64_t n, const int64_t *row_start, const int64_t *column,
-                               int base);
+/* A matrix-free operator on a group whose opening gave this status. Takes over that group. */
+phimix_status phimix_operator_in_group(phimix_status opened, phimix_operator contents,
+                                       phimix_operator **a) PHIMIX_BACKEND(operator_in_group);
+
+/* As phimix_operator_from_csr, for this process's rows of a group that may be NULL. */
+phimix_status phimix_operator_from_rows(phimix_group *group, int64_t n, phimix_indices row_start,
+                                        phimix_indices column, int width, const double *value,
+                                        phimix_operator **a) PHIMIX_BACKEND(operator_from_rows);
+
+/* What that asks of a pattern, on this process alone. */
+phimix_status phimix_check_rows(const phimix_group *group, int64_t n, phimix_indices row_start,
+                                phimix_indices column);
 
 /* Of an entry: 2 if the operator is complex, else 1. */
 int phimix_operator_width(const phimix_operator *a);

@@ -166,13 +166,16 @@ static void place_entries(const builder *b)
         pattern->longest_slice = length;
 }
 
-static void extend_reach(const phimix_pattern *pattern, phimix_reach *reach, int64_t column)
+/* By `count` columns from `column`, which are all ghosts or none. */
+static void extend_reach(const phimix_pattern *pattern, phimix_reach *reach, int64_t column,
+                         int count)
 {
-    const int32_t block = (int32_t)((column < 0 ? 0 : column) / PHIMIX_BLOCK);
-    if (block < reach->first)
-        reach->first = block;
-    if (block > reach->last && block < pattern->blocks)
-        reach->last = block;
+    const int64_t end = column + count < pattern->n ? column + count : pattern->n;
+    const int32_t first = (int32_t)((column < 0 ? 0 : column) / PHIMIX_BLOCK);
+    const int32_t last =
+        (int32_t)(column < pattern->n ? (end - 1) / PHIMIX_BLOCK : pattern->blocks);
+    reach->first = first < reach->first ? first : reach->first;
+    reach->last = last > reach->last ? last : reach->last;
 }
 
 /* A run counts in full: its zeros must not meet parts of x that are still being written. */
@@ -183,18 +186,16 @@ static void find_reach(phimix_pattern *pattern)
     for (int64_t s = 0; s < pattern->slices; s++) {
         const phimix_slice *const slice = pattern->slice + s;
         phimix_reach *const reach = pattern->reach + s * PHIMIX_SLICE / PHIMIX_BLOCK;
-        for (int64_t r = slice->runs; r < slice[1].runs; r++) {
-            const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
-            extend_reach(pattern, reach, column);
-            extend_reach(pattern, reach, column + PHIMIX_SLICE - 1);
-        }
+        for (int64_t r = slice->runs; r < slice[1].runs; r++)
+            extend_reach(pattern, reach, s * PHIMIX_SLICE + pattern->run[r].offset, PHIMIX_SLICE);
         for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
-            extend_reach(pattern, reach, pattern->column[e]);
+            extend_reach(pattern, reach, pattern->column[e], 1);
     }
     /* Twice the mean passes over the few blocks that wrap around. */
     int64_t ahead = 0;
     for (int64_t block = 0; block < pattern->blocks; block++)
-        ahead += pattern->reach[block].last - block;
+        ahead +=
+            pattern->reach[block].last < pattern->blocks ? pattern->reach[block].last - block : 0;
     pattern->lag = (int32_t)(2 + 2 * ahead / (pattern->blocks + 1));
 }
 
@@ -243,8 +244,8 @@ static int64_t mark_slices(const phimix_pattern *pattern, phimix_indices row_sta
     return most;
 }
 
-phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, phimix_indices row_start,
-                                   phimix_indices column)
+phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, int64_t columns,
+                                   phimix_indices row_start, phimix_indices column)
 {
     const int64_t entries = phimix_index(row_start, n);
     const int64_t slices = (n + PHIMIX_SLICE - 1) / PHIMIX_SLICE;
@@ -254,6 +255,7 @@ phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, phimix_in
         .entries = entries,
         .slices = slices,
         .blocks = blocks,
+        .columns = columns,
         .slice = phimix_allocate(slices + 1, sizeof(phimix_slice)),
         .run = phimix_allocate(entries / FEWEST_IN_RUN, sizeof(phimix_run)),
         .column = phimix_allocate(entries, 3 * sizeof(int32_t)), /* padding less than triples */

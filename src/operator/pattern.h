@@ -7,6 +7,10 @@
 #include "kernels/sliced.h"
 #include "phimix/status.h"
 
+enum {
+    PHIMIX_LARGEST_ORDER = 2000000000 /* columns are stored in 32 bits */
+};
+
 /* An array of indices as the user holds it. */
 typedef struct {
     const void *data;
@@ -24,13 +28,15 @@ static inline int64_t phimix_index(phimix_indices indices, int64_t i)
     return phimix_index_as_given(indices, i) - indices.base;
 }
 
-/* The first and last block of x that a block of rows reads. */
+/* The first and last block of x that a block of rows reads. Ghosts count as a block after the last.
+ */
 typedef struct {
     int32_t first, last;
 } phimix_reach;
 
 typedef struct {
     int64_t n, entries, slices, blocks;
+    int64_t columns;     /* n, or more with ghosts */
     phimix_slice *slice; /* one more than there are slices */
     phimix_run *run;
     int32_t *column;
@@ -46,8 +52,8 @@ typedef struct {
 } phimix_pattern;
 
 /* Lays out valid compressed rows. On failure the pattern must still be released. */
-phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, phimix_indices row_start,
-                                   phimix_indices column);
+phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, int64_t columns,
+                                   phimix_indices row_start, phimix_indices column);
 void phimix_pattern_release(phimix_pattern *pattern);
 
 #endif

@@ -1,5 +1,7 @@
 #include "phi/automatic.h"
 
+#include "base/repeatable.h"
+
 /* The part of the budget for the noise of each level. They add in squares, and leave a margin
  * because a basis that is built again rounds differently. */
 static const double share_of_single = 0.7, share_of_half = 0.4;
@@ -26,13 +28,14 @@ void phimix_open_schedule(phimix_schedule *schedule, double tolerance, double si
 
 bool phimix_guess_has_settled(double size_before, double length_before, double size, double length)
 {
-    return fabs(log(size) - log(size_before) * (length / length_before)) <= log(2);
+    return fabs(phimix_log(size) - phimix_log(size_before) * (length / length_before)) <=
+           phimix_log(2);
 }
 
 /* The weights fall like a Gaussian tail of width sqrt(reach), and faster the further out. */
 double phimix_noise_to_come(double reach, int vectors)
 {
-    return pow(1 + reach / (vectors + sqrt(reach)), 1.5);
+    return phimix_pow(1 + reach / (vectors + sqrt(reach)), 1.5);
 }
 
 void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure, double reach,
@@ -52,7 +55,8 @@ void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *expo
     for (int level = 1; level < schedule->levels; level++) {
         int from = exposure->vectors;
         for (double noise = 0; from > 0; from--) {
-            noise = hypot(noise, phimix_noise_of(exposure, from - 1, schedule->formats[level]));
+            noise =
+                phimix_hypot(noise, phimix_noise_of(exposure, from - 1, schedule->formats[level]));
             if (!(noise <= (level == 1 ? share_of_single : share_of_half) * budget))
                 break;
         }

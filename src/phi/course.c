@@ -1,6 +1,7 @@
 #include "phi/course.h"
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "base/small.h"
 
 enum {
@@ -87,7 +88,7 @@ double phimix_start_substep(phimix_course *course)
     const phimix_wide tail = phimix_wide_times(course->theta, phimix_norm(reals, k->start_tail));
     const phimix_wide larger = phimix_wide_larger(head, tail);
     course->beta = phimix_wide_times(
-        larger, hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
+        larger, phimix_hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
 
     k->start_scale = k->state.norm > 0 ? phimix_wide_ratio(k->state.scale, course->beta) : 0;
     for (int s = 0; s < reals; s++)
@@ -105,9 +106,11 @@ static phimix_status report_progress(const phimix_call *call)
     phimix_float_mode_restore(system->caller);
     const int code = options->progress(call->done, options->progress_context);
     system->caller = phimix_float_mode_enter();
-    if (code != 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code);
-    return PHIMIX_OK;
+    if (code == 0)
+        return PHIMIX_OK;
+    return phimix_group_defer(
+        system->team.group,
+        PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code));
 }
 
 phimix_status phimix_iterate(phimix_call *call, const phimix_schedule *schedule)
@@ -153,7 +156,7 @@ static phimix_status overflow(const phimix_output *output)
 phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *head)
 {
     const phimix_system *const system = &course->k->system;
-    if (!phimix_fits(system->a->n * system->team.width, head))
+    if (!phimix_fits(&system->team, system->a->n, head))
         return overflow(course->output);
     phimix_export(&system->team, system->a->n, head, course->output->w);
     course->output++;
@@ -188,6 +191,7 @@ phimix_status phimix_end_substep(phimix_course *course, double length)
 
 phimix_status phimix_finish_course(phimix_course *course)
 {
+    PHIMIX_TRY(phimix_group_agree(course->k->system.team.group, PHIMIX_OK));
     while (course->output < course->end)
         PHIMIX_TRY(phimix_write_output(course, &course->k->state));
     course->call->done = fmin(course->done_before + course->call->share, 1);

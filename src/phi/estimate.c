@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/repeatable.h"
 #include "base/small.h"
 
 static const double notable_hump = 3;
@@ -13,7 +14,7 @@ double phimix_rounding_level(double matrix_size)
 
 bool phimix_may_grow(const phimix_goal *goal, double span)
 {
-    return goal->hidden_growth * span > log(notable_hump);
+    return goal->hidden_growth * span > phimix_log(notable_hump);
 }
 
 /* How an error may grow in one panel. */
@@ -58,8 +59,8 @@ static double growth_ceiling(const phimix_workspace *space, int panels)
 static bool is_steady(const phimix_trajectory *path, int panels, double late)
 {
     const int half = (panels + 1) / 2;
-    const double expected = half * log(late);
-    const double actual = log(path->norm[panels] / path->norm[panels - half]);
+    const double expected = half * phimix_log(late);
+    const double actual = phimix_log(path->norm[panels] / path->norm[panels - half]);
     return expected > 1 && fabs(actual - expected) < 0.1 * expected;
 }
 
@@ -133,15 +134,15 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
 
     const double panel = path->span / PHIMIX_PANELS;
     const double late = path->norm[panels] / path->norm[panels - 1];
-    const growth g = {late, panel > 0 ? exp(panel * goal->growth) : 1,
+    const growth g = {late, panel > 0 ? phimix_exp(panel * goal->growth) : 1,
                       growth_ceiling(space, panels)};
     phimix_estimate e = {
         .panels = panels,
         .length = panel * panels,
         .size = head_size(k, phimix_trajectory_at(path, panels), work),
-        .rate = panel > 0 ? fmin(log(late) / panel, fmax(goal->growth, 0)) : 0,
-        .hump =
-            fmin(find_hump(path, panels, late), exp(fmax(goal->hidden_growth * panel, 0) * panels)),
+        .rate = panel > 0 ? fmin(phimix_log(late) / panel, fmax(goal->growth, 0)) : 0,
+        .hump = fmin(find_hump(path, panels, late),
+                     phimix_exp(fmax(goal->hidden_growth * panel, 0) * panels)),
         .steady = is_steady(path, panels, late),
         .seen_carry = find_weights(space, panels, g, 0, g.proven, seen),
         .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
@@ -191,11 +192,11 @@ double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, d
     /* After the step the solution goes on at its own rate, but an error at the safe one. */
     const double after = fmax(goal->left - estimate->length, 0);
     const double safe_rate = fmax(estimate->rate, fmin(goal->growth, 0));
-    const double relative = goal->rtol * size * exp((estimate->rate - safe_rate) * after);
+    const double relative = goal->rtol * size * phimix_exp((estimate->rate - safe_rate) * after);
     /* An absolute tolerance far above the state says nothing about what may grow out of it. */
-    const double resolved =
-        fmax(PHIMIX_COARSEST * fmax(size, 1), goal->atol * exp(-goal->hidden_growth * goal->left));
+    const double resolved = fmax(PHIMIX_COARSEST * fmax(size, 1),
+                                 goal->atol * phimix_exp(-goal->hidden_growth * goal->left));
     const double absolute =
-        goal->atol > 0 ? fmin(goal->atol * exp(-safe_rate * after), resolved) : 0;
+        goal->atol > 0 ? fmin(goal->atol * phimix_exp(-safe_rate * after), resolved) : 0;
     return estimate->length * (relative + absolute) / 2;
 }

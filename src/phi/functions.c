@@ -3,7 +3,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
-#include "phi/request.h"
+#include "phi/accord.h"
 
 /* Whether a column of w shares memory with one of b. The arrays may interleave. */
 static bool overlaps(const phimix_request *r)
@@ -16,10 +16,16 @@ static bool overlaps(const phimix_request *r)
     return false;
 }
 
-/* Finds the columns of b, which starts at r->b[0]. */
-static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
+/* Also finds the columns of b, which starts at r->b[0]. */
+static phimix_status check(phimix_request *r)
 {
     const int64_t n = r->a->n;
+    if (r->times != 0 && !r->t)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "t is NULL");
+    if (!r->b[0])
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is NULL", r->b_name);
+    if (r->times != 0 && !r->w)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "w is NULL");
     PHIMIX_TRY(phimix_check_width(r->a, phimix_width_of(r)));
     PHIMIX_TRY(phimix_check_count("times", r->times));
     if (r->p < 0 || r->p > PHIMIX_MOST_SOURCES)
@@ -27,38 +33,40 @@ static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
                            PHIMIX_MOST_SOURCES);
     PHIMIX_TRY(phimix_check_leading_dimension("ldb", r->ldb, n, r->p + 1));
     PHIMIX_TRY(phimix_check_leading_dimension("ldw", r->ldw, n, r->times));
+    if (n == 0)
+        r->ldb = r->ldw = 0;
     for (int k = 1; k <= r->p; k++)
         r->b[k] = r->b[k - 1] + r->ldb * phimix_width_of(r);
     if (r->times > 1 && overlaps(r))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "w and b overlap, which needs a single time");
-    return phimix_serve(solver, r);
+    return PHIMIX_OK;
+}
+
+static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
+{
+    if (solver)
+        solver->estimate = NAN;
+    if (!r->a)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is NULL");
+    r->b[0] = phimix_array_or_empty(r->a->n, r->b[0]);
+    r->w = phimix_array_or_empty(r->a->n, r->w);
+    const phimix_status status = check(r);
+    return status == PHIMIX_OK ? phimix_serve(solver, r)
+                               : phimix_reach_accord(NULL, r, status, NULL);
 }
 
 static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
                           const double *v, double *w, bool paired)
 {
-    if (solver)
-        solver->estimate = NAN;
-    PHIMIX_REQUIRE(a);
-    PHIMIX_REQUIRE(t);
-    PHIMIX_REQUIRE(v);
-    PHIMIX_REQUIRE(w);
+    const int64_t n = phimix_operator_size(a);
     return check_and_serve(
-        solver, &(phimix_request){a, 1, 1, t, 0, {v}, "v", a->n, w, a->n, paired, paired, 0, 0});
+        solver, &(phimix_request){a, 1, 1, t, 0, {v}, "v", n, w, n, paired, paired, 0, 0});
 }
 
 static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
                           const double *t, int p, const double *b, int64_t ldb, double *w,
                           int64_t ldw, bool paired)
 {
-    if (solver)
-        solver->estimate = NAN;
-    PHIMIX_REQUIRE(a);
-    PHIMIX_REQUIRE(b);
-    if (times != 0) {
-        PHIMIX_REQUIRE(t);
-        PHIMIX_REQUIRE(w);
-    }
     return check_and_serve(
         solver, &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw, paired, paired, 0, 0});
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "base/small.h"
 #include "krylov/propagator.h"
 
@@ -54,7 +55,7 @@ static phimix_wide published_tail(const phimix_course *course)
         for (int64_t i = 0; s->b.norm > 0 && i < system->a->n; i++)
             sum += fabs(s->weight) *
                    phimix_magnitude(s->b.data + i * system->team.width, system->team.width, 0);
-        largest = fmax(largest, sum);
+        largest = fmax(largest, phimix_group_sum(system->team.group, sum));
     }
     const phimix_wide size = phimix_wide_times(course->theta, largest);
     return phimix_widen(1, largest > 0 ? size.exponent - (size.fraction == 0.5) : 0);
@@ -79,13 +80,18 @@ static double project(const kiops *c, double tau)
     const int width = k->system.team.width;
     memset(path->y, 0, (size_t)k->size * width * sizeof *y);
     path->y[0] = 1;
-    phimix_propagator_start(&step, k, tau, 1, path->work);
-    phimix_propagate(&step, path->y, y, path->area);
+    double *const area =
+        memset(y + (ptrdiff_t)k->size * width, 0, (size_t)k->size * width * sizeof *y);
+    if (phimix_group_leads(k->system.team.group)) {
+        phimix_propagator_start(&step, k, tau, 1, path->work);
+        phimix_propagate(&step, path->y, y, area);
+    }
+    phimix_group_share(k->system.team.group, y, 2 * k->size * width);
     if (!(phimix_norm(k->size * width, y) < 1e200))
         return INFINITY;
-    return k->exhausted ? 0
-                        : phimix_subdiagonal(k, k->size - 1) *
-                              phimix_magnitude(path->area, width, k->size - 1);
+    return k->exhausted
+               ? 0
+               : phimix_subdiagonal(k, k->size - 1) * phimix_magnitude(area, width, k->size - 1);
 }
 
 static phimix_scaled projected_head(const kiops *c)
@@ -113,19 +119,21 @@ static void adapt(kiops *c, attempt now, bool accepted)
     const int j = c->course.k->size, most = c->course.k->capacity;
     const double change = now.omega / old.omega;
     update_rate(&c->order, old.m == now.m && old.tau != now.tau,
-                fmax(1, log(change) / log(now.tau / old.tau)), old.m, j / 4.0);
+                fmax(1, phimix_log(change) / phimix_log(now.tau / old.tau)), old.m, j / 4.0);
     update_rate(&c->factor, old.m && old.m != now.m && old.tau == now.tau,
-                fmax(1.1, pow(change, 1.0 / (old.m - now.m))), old.m, 2);
+                fmax(1.1, phimix_pow(change, 1.0 / (old.m - now.m))), old.m, 2);
     c->rejected = accepted ? (attempt){0} : now;
 
     const bool short_span = c->course.horizon <= 1;
     const double safety = short_span ? 0.9 : 0.2, safety_at_limit = short_span ? 0.6 : 0.1;
     c->next = now;
     if (j == most || c->course.k->exhausted) {
-        c->next.tau *= clamp(
-            pow((accepted ? safety : safety_at_limit) / now.omega, 1 / c->order.value), 0.2, 5);
+        c->next.tau *=
+            clamp(phimix_pow((accepted ? safety : safety_at_limit) / now.omega, 1 / c->order.value),
+                  0.2, 5);
     } else {
-        const double wanted = ceil(j + log(now.omega / safety) / log(c->factor.value));
+        const double wanted =
+            ceil(j + phimix_log(now.omega / safety) / phimix_log(c->factor.value));
         const double near = clamp(wanted, floor(now.m * 0.75), ceil(now.m * 4 / 3.0));
         c->next.m = (int)fmin(fmax(near, accepted ? SMALLEST_BASIS : j + 1), most);
     }

@@ -1,5 +1,7 @@
 #include "phi/ledger.h"
 
+#include "base/repeatable.h"
+
 /* No error stays no error, whatever the factor. */
 static double grown(double error, double factor)
 {
@@ -31,7 +33,7 @@ void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, 
         merge_pairs(ledger);
     ledger->lasting = lasting_rate(ledger, step);
     ledger->time += step->length;
-    ledger->log_norm += log(growth);
+    ledger->log_norm += phimix_log(growth);
     const phimix_errors errors = step->errors;
     ledger->entry[ledger->entries++] = (phimix_entry){
         {errors.truncation / growth, errors.noise / growth, errors.rounding / growth},
@@ -47,10 +49,10 @@ void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, 
 static double growth_since(const phimix_ledger *ledger, const phimix_entry *entry,
                            const phimix_estimate *step, double rate, double carry)
 {
-    const double missed = fmax(rate * entry->length - log(carry), 0);
+    const double missed = fmax(rate * entry->length - phimix_log(carry), 0);
     const double elapsed = ledger->time + step->length - entry->end;
     return fmax(step->seen_carry,
-                exp(missed + rate * elapsed + entry->log_norm - ledger->log_norm));
+                phimix_exp(missed + rate * elapsed + entry->log_norm - ledger->log_norm));
 }
 
 phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step)

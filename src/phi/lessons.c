@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stddef.h>
 
+#include "base/repeatable.h"
+
 static bool within(double factor, double a, double b)
 {
     return a == b || (a / b <= factor && a / b >= 1 / factor);
@@ -12,7 +14,7 @@ static bool alike(const phimix_topic *a, const phimix_topic *b)
 {
     return a->n == b->n && a->p == b->p && a->capacity == b->capacity && a->stored == b->stored &&
            a->width == b->width &&
-           hypot(a->phase[0] - b->phase[0], a->phase[1] - b->phase[1]) <= 0.01 &&
+           phimix_hypot(a->phase[0] - b->phase[0], a->phase[1] - b->phase[1]) <= 0.01 &&
            within(1.2, a->span, b->span) && within(2, a->tolerance, b->tolerance);
 }
 

@@ -54,7 +54,8 @@ static void judge(march *m, const phimix_estimate *step, const phimix_scaled *he
     const double size = phimix_wide_ratio(phimix_scaled_norm(head), m->course.beta);
     const phimix_result result = {phimix_ledger_total(&m->ledger, step), size,
                                   m->options->rtol * size + relative_atol(m)};
-    phimix_judge(&m->verdict, &result, m->ledger.bounded, system->size, system->a->n);
+    phimix_judge(&m->verdict, &result, m->ledger.bounded, system->size,
+                 phimix_whole_size(system->a));
 }
 
 static phimix_status write_interior_outputs(march *m, double until)
@@ -131,7 +132,7 @@ static phimix_topic topic_of(const march *m)
         phimix_wide_larger(phimix_widen(course->call->b0_largest, 0), course->theta);
     const double atol =
         m->options->atol > 0 ? phimix_wide_ratio(phimix_widen(m->options->atol, 0), data) : 0;
-    return (phimix_topic){.n = system->a->n,
+    return (phimix_topic){.n = phimix_whole_size(system->a),
                           .p = system->p,
                           .capacity = course->k->capacity,
                           .width = system->team.width,

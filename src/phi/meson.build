@@ -1,4 +1,5 @@
 core_sources += files(
+  'accord.c',
   'automatic.c',
   'course.c',
   'estimate.c',

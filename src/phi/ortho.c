@@ -1,5 +1,7 @@
 #include "phi/ortho.h"
 
+#include "base/repeatable.h"
+
 enum {
     LONGEST_SHORT = 8
 };
@@ -11,7 +13,7 @@ phimix_ortho phimix_ortho_start(phimix_arnoldi *k, int chosen)
         .fixed = chosen > 0, .two_terms = phimix_operator_symmetry(a) != PHIMIX_SYMMETRY_GENERAL};
     if (chosen > 0)
         k->length = chosen < k->capacity ? chosen : k->capacity;
-    else if (a->n + k->system.p <= k->capacity)
+    else if (phimix_whole_size(a) + k->system.p <= k->capacity)
         k->length = k->capacity;
     else
         k->length = ortho.two_terms || (a->matrix && k->system.size <= 100) ? 2 : 4;
@@ -48,15 +50,11 @@ bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_es
 double phimix_iteration_cost(const phimix_arnoldi *k, int length)
 {
     const phimix_matrix *const matrix = k->system.a->matrix;
-    const double rows = (double)k->system.team.rows;
-    double product = 8 * rows; /* a guess, for a callback */
-    if (matrix) {
-        const phimix_slice end = matrix->pattern.slice[matrix->pattern.slices];
-        product = 0.2 * PHIMIX_SLICE * (double)end.runs + 1.5 * (double)end.lanes;
-    }
+    const double rows = (double)phimix_round_up(phimix_most_rows(k->system.a), PHIMIX_SLICE);
+    const double product = matrix ? matrix->product_cost : 8 * rows; /* a guess, for a callback */
     const double mean_length = fmin(length, k->capacity / 2.0);
     return k->system.team.width * (product + rows * (0.5 + 0.4 * mean_length)) /
-               k->system.team.parts +
+               k->system.team.fewest_parts +
            1000;
 }
 
@@ -67,7 +65,7 @@ void phimix_ortho_end_step(phimix_ortho *ortho, phimix_arnoldi *k, double lost, 
         return;
     const double speed = length / (k->size * phimix_iteration_cost(k, k->length));
     const double full_step = k->capacity * phimix_iteration_cost(k, k->capacity);
-    const bool suspect = ortho->two_terms ? lost > 10 : fabs(log(lost)) > 0.1;
+    const bool suspect = ortho->two_terms ? lost > 10 : fabs(phimix_log(lost)) > 0.1;
     if (ortho->length_before_trial) {
         if (speed < ortho->speed_before_trial)
             k->length = ortho->length_before_trial;

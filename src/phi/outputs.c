@@ -2,18 +2,21 @@
 
 #include <float.h>
 
+#include "base/repeatable.h"
+
 phimix_output phimix_output_at(double re, double im, double *w)
 {
     if (im == 0)
         return (phimix_output){re, {1, 0}, w};
-    const double t = hypot(re, im);
+    const double t = phimix_hypot(re, im);
     return (phimix_output){t, {re / t, im / t}, w};
 }
 
-/* The angle of the time. Negative real times come last. */
+/* Grows with the angle of the time. Negative real times come last. */
 static double direction(const phimix_output *output)
 {
-    return output->t < 0 ? 4 : atan2(output->phase[1], output->phase[0]);
+    const double re = output->phase[0], im = output->phase[1];
+    return output->t < 0 ? 4 : copysign(1 - re / (fabs(re) + fabs(im)), im);
 }
 
 static bool comes_before(const phimix_output *a, const phimix_output *b)
@@ -39,7 +42,7 @@ static void sort(phimix_output *output, int64_t count)
 
 static double phase_gap(const phimix_output *a, const phimix_output *b)
 {
-    return hypot(a->phase[0] - b->phase[0], a->phase[1] - b->phase[1]);
+    return phimix_hypot(a->phase[0] - b->phase[0], a->phase[1] - b->phase[1]);
 }
 
 void phimix_sort_outputs(phimix_output *output, int64_t count)
@@ -60,7 +63,7 @@ void phimix_sort_outputs(phimix_output *output, int64_t count)
 
 int64_t phimix_course_length(const phimix_output *output, int64_t count, int p)
 {
-    const double smallest_ratio = exp2(-200.0 / (p ? p : 1));
+    const double smallest_ratio = ldexp(1, -200 / (p ? p : 1));
     int64_t length = 1;
     while (length < count && phase_gap(output, output + length) == 0 &&
            output->t / output[length].t >= smallest_ratio)

@@ -4,12 +4,13 @@
 
 #include "base/check.h"
 #include "base/error.h"
+#include "phi/accord.h"
 #include "phi/kiops.h"
 #include "phi/march.h"
 #include "phi/outputs.h"
 
-/* Finds the largest entry of each vector, and drops zero vectors from the end. */
-static phimix_status scan_vectors(phimix_request *r, double *largest)
+/* Finds the largest entry of each vector. */
+static phimix_status scan_vectors(const phimix_request *r, double *largest)
 {
     const int width = phimix_width_of(r);
     for (int k = 0; k <= r->p; k++) {
@@ -18,8 +19,6 @@ static phimix_status scan_vectors(phimix_request *r, double *largest)
             return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
                                         r->a->n);
     }
-    while (r->p > 0 && largest[r->p] == 0)
-        r->p--;
     return PHIMIX_OK;
 }
 
@@ -41,8 +40,9 @@ static phimix_needs needs_of(const phimix_call *call, const phimix_request *r)
     const int fewest = tail_length(call, r) + 2;
     int most = options->basis_size;
     /* A few more than the dimension, since rounding can leave a basis short of invariant. */
-    if (options->ortho_length == 0 && !uses_kiops(call) && r->a->n + r->p + 8 < most)
-        most = (int)r->a->n + r->p + 8;
+    if (options->ortho_length == 0 && !uses_kiops(call) &&
+        phimix_whole_size(r->a) < most - r->p - 8)
+        most = (int)phimix_whole_size(r->a) + r->p + 8;
     return (phimix_needs){.a = r->a,
                           .p = (int)fmax(tail_length(call, r), r->later_p),
                           .width = phimix_width_of(r),
@@ -100,21 +100,35 @@ static phimix_status run_marches(phimix_call *call, const phimix_request *r)
     return outcome;
 }
 
+/* All that may fail on one process alone. */
+static phimix_status prepare(phimix_workspace *space, const phimix_request *r,
+                             const phimix_needs *needs, phimix_terms *terms)
+{
+    PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
+    /* Before the vectors are read, so that an absurd n fails cleanly. */
+    PHIMIX_TRY(phimix_workspace_prepare(space, needs));
+    terms->capacity = space->arnoldi.capacity;
+    return scan_vectors(r, terms->largest);
+}
+
 static phimix_status compute(phimix_solver *solver, phimix_request *r)
 {
-    double largest[PHIMIX_MOST_SOURCES + 1] = {0};
     while (r->p > 0 && !r->b[r->p])
         r->p--;
-    PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
     phimix_call call = {.solver = solver,
                         .schedule = phimix_schedule_for(&solver->options, r->a),
                         .b0 = r->b[0],
                         .unit = r->unit};
-    /* Before the vectors are read, so that an absurd n fails cleanly. */
     const phimix_needs needs = needs_of(&call, r);
-    PHIMIX_TRY(phimix_workspace_prepare(&solver->space, &needs));
-    PHIMIX_TRY(scan_vectors(r, largest));
-    load_problem(&call, r, largest);
+    phimix_terms terms = {.levels = call.schedule.levels, .parts = needs.parts};
+    PHIMIX_TRY(phimix_reach_accord(solver, r, prepare(&solver->space, r, &needs, &terms), &terms));
+    phimix_workspace_shrink(&solver->space, &needs, terms.capacity);
+    solver->space.arnoldi.system.team.fewest_parts = terms.parts;
+    call.schedule.levels = terms.levels;
+
+    while (r->p > 0 && terms.largest[r->p] == 0)
+        r->p--;
+    load_problem(&call, r, terms.largest);
     return run_marches(&call, r);
 }
 
@@ -131,6 +145,8 @@ phimix_status phimix_serve(phimix_solver *solver, phimix_request *r)
     const phimix_status status = compute(solver, r);
     if (status != PHIMIX_OK && status != PHIMIX_ERROR_TOLERANCE)
         solver->estimate = NAN;
+    if (r->a->group) /* a failure that all have met overtakes one that is still on its way */
+        r->a->group->pending = PHIMIX_OK;
     phimix_float_mode_restore(system->caller);
     if (solver == &defaults)
         phimix_workspace_release(&defaults.space);

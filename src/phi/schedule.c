@@ -37,10 +37,10 @@ static phimix_schedule automatic_levels(phimix_isa isa)
 
 phimix_schedule phimix_schedule_for(const phimix_options *options, const phimix_operator *a)
 {
-    const int64_t entries = a->matrix ? a->matrix->pattern.entries : 0;
+    const int64_t entries = a->matrix ? (int64_t)a->matrix->most_entries : 0;
     if (options->precision == PHIMIX_PRECISION_AUTO &&
         options->controller == PHIMIX_CONTROLLER_DEFAULT &&
-        (options->mix_at_any_size || phimix_mixed_pays(a->n, entries)))
+        (options->mix_at_any_size || phimix_mixed_pays(phimix_most_rows(a), entries)))
         return automatic_levels(options->isa);
     const phimix_format format = format_of(options->precision);
     if (options

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/repeatable.h"
 #include "phi/automatic.h"
 
 static const double slack = 1.2; /* by which a finished step may exceed its budget or its aim */
@@ -111,7 +112,7 @@ static void plan_next_check(phimix_stepper *s, bool valid)
     const phimix_arnoldi *const k = basis(s);
     const phimix_trajectory *const path = &s->call->solver->space.path;
     const double excess = fmin(s->estimate.errors.truncation / budget(s), s->estimate.shortfall);
-    const phimix_miss miss = {k->size, path->span, valid ? log(excess) : INFINITY};
+    const phimix_miss miss = {k->size, path->span, valid ? phimix_log(excess) : INFINITY};
     const double price = path->cost / phimix_iteration_cost(k, k->length);
     /* A step that will not reach the end uses the whole basis, and needs few checks on the way. */
     const double patience = can_lower(s) ? 1.0 / 16 : 2 * s->aim < s->goal.left ? 1 : 1.0 / 8;
@@ -249,7 +250,7 @@ static void follow_plan(phimix_stepper *s)
         if (automatic)
             phimix_open_schedule(&s->schedule, s->goal.rtol + s->goal.atol, k->system.size);
     }
-    if (k->system.a->n <= 8) /* the whole space costs less than one check */
+    if (phimix_whole_size(k->system.a) <= 8) /* the whole space costs less than one check */
         s->due = k->capacity;
     s->due = s->due > k->system.p ? s->due : k->system.p + 1;
 }

@@ -1,0 +1,63 @@
+#include "base/repeatable.h"
+
+#include <math.h>
+
+/* The first has few enough bits for its product with an exponent to be exact. */
+static const double log_2_head = 0x1.62e42fee00000p-1, log_2_rest = 0x1.a39ef35793c76p-33;
+
+/* phi_1 for |x| <= 0.35, by its Taylor series. */
+static double phi_1_near_zero(double x)
+{
+    double sum = 1;
+    for (int k = 14; k >= 2; k--)
+        sum = 1 + sum * (x / k);
+    return sum;
+}
+
+double phimix_exp(double x)
+{
+    if (!(fabs(x) < 800))
+        return x < 0 ? 0 : x * INFINITY;
+    const double doublings = floor(x * (1 / log_2_head) + 0.5);
+    const double rest = (x - doublings * log_2_head) - doublings * log_2_rest;
+    return ldexp(1 + rest * phi_1_near_zero(rest), (int)doublings);
+}
+
+double phimix_phi_1(double x)
+{
+    return fabs(x) <= 0.35 ? phi_1_near_zero(x) : (phimix_exp(x) - 1) / x;
+}
+
+/* log f = 2 artanh s, with s = (f - 1) / (f + 1) below 0.18. */
+double phimix_log(double x)
+{
+    if (!(x > 0 && x < INFINITY))
+        return x == 0 ? -INFINITY : x > 0 ? x : NAN;
+    int exponent = 0;
+    double fraction = frexp(x, &exponent);
+    if (fraction < 0.707) {
+        fraction *= 2;
+        exponent--;
+    }
+    const double s = (fraction - 1) / (fraction + 1);
+    double sum = 0;
+    for (int k = 21; k >= 1; k -= 2)
+        sum = 1.0 / k + sum * (s * s);
+    return exponent * log_2_head + (2 * s * sum + exponent * log_2_rest);
+}
+
+double phimix_pow(double x, double y)
+{
+    return x == 1 || y == 0 ? 1 : phimix_exp(y * phimix_log(x));
+}
+
+double phimix_hypot(double x, double y)
+{
+    const double square = x * x + y * y;
+    if (square > 1e-280 && square < 1e280)
+        return sqrt(square);
+    if (isinf(x) || isinf(y))
+        return INFINITY;
+    const double unit = square > 1 ? 0x1p600 : 0x1p-600;
+    return unit * sqrt((x / unit) * (x / unit) + (y / unit) * (y / unit));
+}
