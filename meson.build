@@ -25,6 +25,7 @@ pkg = import('pkgconfig')
 subdir('include')
 subdir('src')
 subdir('src/expokit')
+subdir('src/mpi')
 if have_fortran
   subdir('fortran')
 endif
