@@ -30,3 +30,6 @@ test(
   suite: 'c',
   timeout: 600,
 )
+
+# test(name, mpi_run, args: [ranks, program], is_parallel: false)
+mpi_run = find_program('mpi_run.sh')
