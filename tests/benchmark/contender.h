@@ -41,5 +41,7 @@ extern const contender contender_auto, contender_double, contender_threads, cont
 extern const contender contender_callback_double, contender_callback_auto,
     contender_callback_single, contender_dgexpv;
 extern const contender contender_slepc_expokit, contender_slepc_krylov, contender_scipy;
+extern const contender contender_one_rank, contender_all_ranks, contender_ranks_expokit,
+    contender_ranks_krylov;
 
 #endif

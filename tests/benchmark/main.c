@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "operator_cost.h"
+#include "ranks.h"
 #include "report.h"
 #include "scaling.h"
 
@@ -70,6 +71,7 @@ static int run_problems(const race_options *options)
 
 int main(int argc, char **argv)
 {
+    ranks_start();
     race_options options;
     if (!options_parse(argc, argv, &options))
         return EXIT_FAILURE;

@@ -40,7 +40,14 @@ race_sources = files(
 )
 
 race_programs = {}
-foreach kind : ['real', 'complex']
+race_kinds = {
+  'real': {'name': 'race', 'sources': ['problem_real.c', 'run_dgexpv.c'], 'needs': expokit_deps['phimix-expokit']},
+  'complex': {'name': 'race_complex', 'sources': ['problem_complex.c', 'spin_chain.c'], 'needs': []},
+}
+if have_mpi
+  race_kinds += {'mpi': {'name': 'race_mpi', 'sources': ['problem_real.c', 'ranks.c'], 'needs': phimix_mpi_dep}}
+endif
+foreach kind, parts : race_kinds
   is_complex = kind == 'complex'
   probe = slepc_probe.format(is_complex ? 'double _Complex' : 'double')
   slepc = []
@@ -52,17 +59,18 @@ foreach kind : ['real', 'complex']
     endif
   endforeach
   program = executable(
-    is_complex ? 'race_complex' : 'race',
+    parts['name'],
     race_sources,
-    is_complex ? ['problem_complex.c', 'spin_chain.c'] : ['problem_real.c', 'run_dgexpv.c'],
+    parts['sources'],
     c_args: [
       '-D_POSIX_C_SOURCE=200809L',
       '-DRACE_COMPLEX=@0@'.format(is_complex.to_int()),
+      '-DRACE_MPI=@0@'.format((kind == 'mpi').to_int()),
       '-DHAVE_SLEPC=@0@'.format((slepc.length() > 0).to_int()),
       '-DSCIPY_SCRIPT="@0@"'.format(meson.current_source_dir() / 'run_scipy.py'),
       '-DDEFAULT_CACHE="@0@"'.format(meson.current_build_dir() / 'cache'),
     ],
-    dependencies: [internals_dep, expokit_deps['phimix-expokit'], support_dep, slepc],
+    dependencies: [internals_dep, parts['needs'], support_dep, slepc],
     build_by_default: false,
   )
   race_programs += {kind: program}
@@ -82,6 +90,17 @@ foreach name, arguments : races
     benchmark(name, race, args: arguments, env: test_env, timeout: 0)
   endif
 endforeach
+
+if have_mpi
+  executable(
+    'mpi_costs',
+    'clock.c',
+    'mpi_costs.c',
+    c_args: '-D_POSIX_C_SOURCE=200809L',
+    dependencies: [phimix_mpi_dep, support_dep],
+    build_by_default: false,
+  )
+endif
 
 subdir('ode')
 subdir('dense')

@@ -14,6 +14,9 @@ static const char usage[] =
     "          and orani678 bcspwr10 from the folder $PHIMIX_DATA\n"
     "race_complex takes spinsN instead: exp(-10iH)v for a Heisenberg chain of 2 to 24 spins.\n"
     "It has no callbacks, --operator-cost or --scaling.\n"
+    "race_mpi runs under mpirun. Beside auto it has mpi-one and mpi-all, which are phimix-mpi on "
+    "one\n"
+    "rank and on all, and SLEPc's mpi-expokit and mpi-krylov on all.\n"
     "\n"
     "  --only A,B,...       of auto, double, two-threads, reused (a solver's second call),\n"
     "                       callback-double, callback-auto, callback-single (matrix-free),\n"
@@ -30,6 +33,11 @@ static const char usage[] =
     "\n"
     "SciPy is sought through $PYTHON, python3 and /usr/bin/python3.\n";
 
+#if RACE_MPI
+static const contender *const all_contenders[CONTENDERS] = {
+    &contender_auto, &contender_one_rank, &contender_all_ranks, &contender_ranks_expokit,
+    &contender_ranks_krylov};
+#else
 static const contender *const all_contenders[CONTENDERS] = {&contender_auto,
                                                             &contender_double,
                                                             &contender_threads,
@@ -43,6 +51,7 @@ static const contender *const all_contenders[CONTENDERS] = {&contender_auto,
                                                             &contender_slepc_expokit,
                                                             &contender_slepc_krylov,
                                                             &contender_scipy};
+#endif
 
 /* A word stands for the contender of that name, or for all that start with it and a hyphen. */
 static bool choose_contenders(const char *list, race_options *options)

@@ -9,6 +9,10 @@
 #define RACE_COMPLEX 0
 #endif
 
+#ifndef RACE_MPI
+#define RACE_MPI 0
+#endif
+
 enum {
     WIDTH = RACE_COMPLEX ? 2 : 1 /* doubles in a number */
 };

@@ -7,15 +7,25 @@
 #include "contender.h"
 #include "machine.h"
 #include "phi/solver.h"
+#include "ranks.h"
+
+#if RACE_MPI
+#include <phimix_mpi.h>
+#endif
 
 typedef struct {
     phimix_precision precision;
     int threads;
-    bool reused, matrix_free, single_callback;
+    bool reused, matrix_free, single_callback, mpi;
 } setup;
 
 static bool make_operator(setup how, const csr_matrix *matrix, phimix_operator **a)
 {
+#if RACE_MPI
+    if (how.mpi)
+        return !phimix_mpi_operator_from_csr(ranks_at_work(), matrix->n, matrix->row_start,
+                                             matrix->column, matrix->value, 0, a);
+#endif
     if (RACE_COMPLEX)
         return !phimix_operator_from_csr_z(matrix->n, matrix->row_start, matrix->column,
                                            (const phimix_complex *)matrix->value, 0, a);
@@ -76,6 +86,7 @@ static bool run(setup how, const test_problem *problem, double tolerance, double
 
     machine_release_memory();
     const double resident = machine_resident_bytes();
+    ranks_wait();
     start = clock_seconds();
     solved = solved && !phimix_solver_create(&solver) &&
              !phimix_solver_set_precision(solver, how.precision) &&
@@ -110,7 +121,9 @@ CONTENDER(auto, "auto", .precision = PHIMIX_PRECISION_AUTO);
 CONTENDER(double, "double", .precision = PHIMIX_PRECISION_DOUBLE);
 CONTENDER(threads, "two-threads", .threads = 2);
 CONTENDER(reused, "reused", .reused = true);
-#if !RACE_COMPLEX
+#if RACE_MPI
+CONTENDER(one_rank, "mpi-one", .mpi = true);
+#elif !RACE_COMPLEX
 CONTENDER(callback_double, "callback-double", .precision = PHIMIX_PRECISION_DOUBLE,
           .matrix_free = true);
 CONTENDER(callback_auto, "callback-auto", .matrix_free = true);

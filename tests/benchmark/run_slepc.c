@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "clock.h"
-#include "contender.h"
+#include "ranks.h"
 
 #if HAVE_SLEPC
 #include <slepcmfn.h>
@@ -16,6 +16,12 @@ enum {
      * matrix grows with each restart. */
     MOST_SUBSTEPS = 100000
 };
+
+#if RACE_MPI
+#define COMM ranks_at_work()
+#else
+#define COMM PETSC_COMM_SELF
+#endif
 
 typedef struct {
     PetscInt *row_start, *column;
@@ -63,16 +69,21 @@ static bool build(const test_problem *problem, double *w, slepc_objects *s)
     const PetscInt n = (PetscInt)a->n;
     s->row_start = petsc_indices(a->n + 1, a->row_start);
     s->column = petsc_indices(a->row_start[n], a->column);
-    return !MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, n, n, s->row_start, s->column,
-                                      (PetscScalar *)a->value, &s->a) &&
-           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, (PetscScalar *)problem->v, &s->v) &&
-           !VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, (PetscScalar *)w, &s->w);
+    PetscScalar *const value = (PetscScalar *)a->value, *const v = (PetscScalar *)problem->v;
+    if (RACE_MPI)
+        return !MatCreateMPIAIJWithArrays(COMM, n, n, PETSC_DETERMINE, PETSC_DETERMINE,
+                                          s->row_start, s->column, value, &s->a) &&
+               !VecCreateMPIWithArray(COMM, 1, n, PETSC_DECIDE, v, &s->v) &&
+               !VecCreateMPIWithArray(COMM, 1, n, PETSC_DECIDE, (PetscScalar *)w, &s->w);
+    return !MatCreateSeqAIJWithArrays(COMM, n, n, s->row_start, s->column, value, &s->a) &&
+           !VecCreateSeqWithArray(COMM, 1, n, v, &s->v) &&
+           !VecCreateSeqWithArray(COMM, 1, n, (PetscScalar *)w, &s->w);
 }
 
 static bool solve(slepc_objects *s, bool expokit, PetscScalar t, double tolerance)
 {
     FN function;
-    return !MFNCreate(PETSC_COMM_SELF, &s->solver) && !MFNSetOperator(s->solver, s->a) &&
+    return !MFNCreate(COMM, &s->solver) && !MFNSetOperator(s->solver, s->a) &&
            !MFNSetType(s->solver, expokit ? MFNEXPOKIT : MFNKRYLOV) &&
            !MFNGetFN(s->solver, &function) && !FNSetType(function, FNEXP) &&
            !FNSetScale(function, t, 1.0) && !MFNSetDimensions(s->solver, BASIS_SIZE) &&
@@ -86,6 +97,7 @@ static bool run(bool expokit, const test_problem *problem, double tolerance, dou
     slepc_objects s = {0};
     const double start = clock_seconds();
     const bool ready = build(problem, w, &s);
+    ranks_wait();
     const double built = clock_seconds();
     const bool solved =
         ready && solve(&s, expokit, (PetscScalar)race_problem_time(problem), tolerance);
