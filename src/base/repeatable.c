@@ -5,17 +5,45 @@
 /* The first has few enough bits for its product with an exponent to be exact. */
 static const double log_2_head = 0x1.62e42fee00000p-1, log_2_rest = 0x1.a39ef35793c76p-33;
 
+enum {
+    TERMS = 14
+};
+
+/* Its even and odd terms are summed side by side, which halves the wait. */
+static double polynomial(const double *c, double x)
+{
+    double even = 0, odd = 0;
+    for (int k = TERMS - 2; k >= 0; k -= 2) {
+        even = c[k] + even * (x * x);
+        odd = c[k + 1] + odd * (x * x);
+    }
+    return even + odd * x;
+}
+
 /* phi_1 for |x| <= 0.35, by its Taylor series. */
 static double phi_1_near_zero(double x)
 {
-    double sum = 1;
-    for (int k = 14; k >= 2; k--)
-        sum = 1 + sum * (x / k);
-    return sum;
+    static const double c[TERMS] = {1,
+                                    1.0 / 2,
+                                    1.0 / 6,
+                                    1.0 / 24,
+                                    1.0 / 120,
+                                    1.0 / 720,
+                                    1.0 / 5040,
+                                    1.0 / 40320,
+                                    1.0 / 362880,
+                                    1.0 / 3628800,
+                                    1.0 / 39916800,
+                                    1.0 / 479001600,
+                                    1.0 / 6227020800,
+                                    1.0 / 87178291200};
+    return polynomial(c, x);
 }
 
 double phimix_exp(double x)
 {
+    if (fabs(x) <= 0.35)
+        return 1 + x * phi_1_near_zero(x);
     if (!(fabs(x) < 800))
         return x < 0 ? 0 : x * INFINITY;
     const double doublings = floor(x * (1 / log_2_head) + 0.5);
@@ -40,10 +68,10 @@ double phimix_log(double x)
         exponent--;
     }
     const double s = (fraction - 1) / (fraction + 1);
-    double sum = 0;
-    for (int k = 21; k >= 1; k -= 2)
-        sum = 1.0 / k + sum * (s * s);
-    return exponent * log_2_head + (2 * s * sum + exponent * log_2_rest);
+    static const double c[TERMS] = {1,        1.0 / 3,  1.0 / 5,  1.0 / 7,  1.0 / 9,
+                                    1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17, 1.0 / 19,
+                                    1.0 / 21, 1.0 / 23, 1.0 / 25, 1.0 / 27};
+    return exponent * log_2_head + (2 * s * polynomial(c, s * s) + exponent * log_2_rest);
 }
 
 double phimix_pow(double x, double y)

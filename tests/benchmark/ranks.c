@@ -6,6 +6,12 @@
 #include "machine.h"
 #include "support/allocate.h"
 
+enum {
+    PHIMIX,
+    EXPOKIT,
+    KRYLOV
+};
+
 static const contender *const parallel[] = {&contender_one_rank, &contender_slepc_expokit,
                                             &contender_slepc_krylov};
 
@@ -73,12 +79,10 @@ static bool take_part(order o, test_problem whole, double *w, outcome *result)
     return solved;
 }
 
-static bool ranks_run(const contender *who, const test_problem *problem, double tolerance,
-                      double *w, outcome *result)
+static bool ranks_run(int who, const test_problem *problem, double tolerance, double *w,
+                      outcome *result)
 {
-    order o = {0, problem->a.n, problem->t, tolerance};
-    while (parallel[o.who] != who)
-        o.who++;
+    order o = {who, problem->a.n, problem->t, tolerance};
     announce(&o);
     return take_part(o, *problem, w, result);
 }
@@ -110,18 +114,18 @@ void ranks_start(void)
     exit(EXIT_SUCCESS);
 }
 
-#define ON_ALL_RANKS(id, name, alone, peer, tolerance_kind)                        \
+#define ON_ALL_RANKS(id, name, who, peer, tolerance_kind)                          \
     static const char *version_##id(void)                                          \
     {                                                                              \
-        return (alone).version();                                                  \
+        return parallel[who]->version();                                           \
     }                                                                              \
     static bool run_##id(const test_problem *problem, double tolerance, double *w, \
                          outcome *result)                                          \
     {                                                                              \
-        return ranks_run(&(alone), problem, tolerance, w, result);                 \
+        return ranks_run(who, problem, tolerance, w, result);                      \
     }                                                                              \
     const contender contender_##id = {name, peer, tolerance_kind, version_##id, run_##id}
 
-ON_ALL_RANKS(all_ranks, "mpi-all", contender_one_rank, false, TOLERANCE_OF_RESULT);
-ON_ALL_RANKS(ranks_expokit, "mpi-expokit", contender_slepc_expokit, true, TOLERANCE_ABSOLUTE);
-ON_ALL_RANKS(ranks_krylov, "mpi-krylov", contender_slepc_krylov, true, TOLERANCE_OF_INPUT);
+ON_ALL_RANKS(all_ranks, "mpi-all", PHIMIX, false, TOLERANCE_OF_RESULT);
+ON_ALL_RANKS(ranks_expokit, "mpi-expokit", EXPOKIT, true, TOLERANCE_ABSOLUTE);
+ON_ALL_RANKS(ranks_krylov, "mpi-krylov", KRYLOV, true, TOLERANCE_OF_INPUT);
