@@ -170,8 +170,10 @@ static phimix_status set_values(phimix_operator *a, int width, const double *val
     PHIMIX_REQUIRE(a);
     if (!a->matrix)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is matrix-free, so it has no values to set");
-    PHIMIX_TRY(check_same_width(a, width));
-    return phimix_matrix_set_values(a->matrix, value);
+    /* Across processes, a failure joins the reduction that the others are about to make. */
+    const phimix_status status = check_same_width(a, width);
+    PHIMIX_TRY(phimix_group_defer(a->group, status));
+    return phimix_matrix_set_values(a->matrix, status == PHIMIX_OK ? value : NULL);
 }
 
 phimix_status phimix_operator_set_values(phimix_operator *a, const double *value)
