@@ -26,8 +26,13 @@ subdir('include')
 subdir('src')
 subdir('src/expokit')
 subdir('src/mpi')
+have_mpi_fortran = false
+mpi_fortran_libraries = {}
 if have_fortran
   subdir('fortran')
+  if have_mpi
+    subdir('fortran/mpi')
+  endif
 endif
 subdir('src/cmake')
 if not meson.is_subproject()

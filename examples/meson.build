@@ -42,6 +42,11 @@ foreach language, build : example_languages
   )
 endforeach
 
+# tests/fortran runs it.
+if have_mpi_fortran
+  example_adr_mpi = executable('adr_mpi', 'adr_mpi.f90', dependencies: mpi_fortran_deps[''])
+endif
+
 test(
   'switch_points',
   find_program('check_switch_points.sh'),

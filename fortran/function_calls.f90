@@ -1,16 +1,16 @@
 ! The checks and C calls of the matrix functions, on views of real or complex arrays. With real
 ! arrays, t has no imaginary part.
 module phimix_function_calls
-   use, intrinsic :: iso_c_binding, only: c_double, c_int64_t
+   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int64_t, c_null_ptr
    use phimix_arguments, only: narrow, view
-   use phimix_operator_cores, only: expect_length, expect_type, operator_handle
+   use phimix_operator_cores, only: expect_length, expect_type, is_distributed, operator_handle
    use phimix_operators, only: phimix_operator
    use phimix_outcomes, only: outcome
    use phimix_raw_z, only: c_expm, c_expm_z, c_expv, c_expv_z, c_phiv, c_phiv_z
    use phimix_solvers, only: phimix_solver, solver_loan
    implicit none
    private
-   public :: call_expv, call_phiv, call_expm
+   public :: call_expv, call_phiv, call_expm, withdraw
 
 contains
 
@@ -26,6 +26,7 @@ contains
       call expect_length(a, 'size(w)', w%length, ending)
       call expect_type(a, 'w', w%is_complex, ending)
       call loan%borrow(solver, rtol, atol, precision, ending)
+      call withdraw(a, ending)
       if (ending%ok() .and. w%is_complex) then
          call ending%take(c_expv_z(loan%handle, operator_handle(a), t, v%address, w%address))
       else if (ending%ok()) then
@@ -55,11 +56,21 @@ contains
       phiv => c_phiv
       if (w%is_complex) phiv => c_phiv_z
       call loan%borrow(solver, rtol, atol, precision, ending)
+      call withdraw(a, ending)
       if (ending%ok()) call ending%take(phiv(loan%handle, operator_handle(a), t%length, t%address, &
          narrow(int(min(b%columns - 1, int(huge(0), c_int64_t)))), b%address, b%rows, w%address, &
          w%rows))
       call loan%give_back(ending)
    end subroutine call_phiv
+
+   ! If the call has failed here, fails it on the other processes too, which wait in C.
+   subroutine withdraw(a, ending)
+      type(phimix_operator), intent(in) :: a
+      type(outcome), intent(inout) :: ending
+      if (ending%ok() .or. .not. is_distributed(a)) return
+      call ending%take_agreed(c_phiv(c_null_ptr, operator_handle(a), 1_c_int64_t, c_null_ptr, &
+         0_c_int, c_null_ptr, 0_c_int64_t, c_null_ptr, 0_c_int64_t))
+   end subroutine withdraw
 
    subroutine call_expm(a, t, e, ending)
       type(view), intent(in) :: a, e

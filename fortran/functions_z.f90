@@ -201,6 +201,7 @@ contains
          call phiv_at_times_z(a, many, b, w, solver, rtol, atol, precision, stat, errmsg)
       else
          call ending%fail(phimix_error_memory, 'no room for a complex copy of t')
+         call withdraw(a, ending)
          call ending%report('phimix_phiv', stat, errmsg)
       end if
    end subroutine phiv_at_times_real_t

@@ -6,8 +6,10 @@ fortran_sources = files(
   'raw.f90',
   'raw_ode.f90',
   'raw_z.f90',
+  'raw_distributed.f90',
   'outcomes.f90',
   'arguments.f90',
+  'communicators.f90',
   'products.f90',
   'operator_cores.f90',
   'operators.f90',
@@ -47,6 +49,7 @@ phimix_fortran_source = custom_target(
 # The flags of a caller, by the suffix of the library that suits it.
 fortran_widths = {'': []}
 fortran_widths += {'-i8': fc.first_supported_argument('-fdefault-integer-8', '-i8')}
+install_modules = find_program('install_modules.sh')
 fortran_libraries = {}
 fortran_deps = {}
 
@@ -75,7 +78,7 @@ foreach suffix, width_args : fortran_widths
   # A gfortran module file is complete in itself, so the modules behind it can stay private. It
   # goes in a subdirectory because pkg-config drops -I/usr/include, where gfortran does not look.
   meson.add_install_script(
-    'install_modules.sh',
+    install_modules,
     lib.full_path() + '.p',
     fc.get_id() == 'gcc' ? 'phimix.mod' : '*.mod',
     get_option('includedir') / module_dir,

@@ -2,6 +2,7 @@
 module phimix_ode_cores
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view, widen
+   use phimix_communicators, only: phimix_communicator
    use phimix_ode_routines
    use phimix_ode_states
    use phimix_operator_cores, only: expect_length, expect_type, operator_handle
@@ -32,7 +33,7 @@ module phimix_ode_cores
 contains
 
    subroutine build(self, user, t0, u0, rtol, atol, method, fixed_step, autonomous, precision, &
-      threads, ending)
+      threads, comm, ending)
       class(ode_core), intent(inout) :: self
       type(user_problem), intent(in) :: user
       real(c_double), intent(in) :: t0
@@ -40,8 +41,9 @@ contains
       real(c_double), intent(in), optional :: rtol, atol(..), fixed_step
       integer, intent(in), optional :: method, precision, threads
       logical, intent(in), optional :: autonomous
+      type(phimix_communicator), intent(in), optional :: comm
       type(outcome), intent(inout) :: ending
-      call create(self%state, user, u0, ending)
+      call create(self%state, user, u0, comm, ending)
       call keep_tolerance(self%state, rtol, atol, ending)
       call put_choice(self%state, c_ode_set_method, method, ending)
       call put_number(self%state, c_ode_set_fixed_step, fixed_step, ending)
@@ -152,11 +154,12 @@ contains
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
       if (ready(self%state, ending)) then
-         associate (user => self%state%user)
-            call expect_length(l, 'the number of unknowns', int(user%length, c_int64_t), ending)
-            call expect_type(l, 'the state', user%n > user%length, ending)
-         end associate
+         call expect_length(l, 'the number of unknowns', int(self%state%user%length, c_int64_t), &
+            ending)
+         call expect_type(l, 'the state', self%state%is_complex, ending)
       end if
+      if (withdraws(self%state, ending)) &
+         call ending%take_agreed(c_ode_set_linear_part(self%state%handle, c_null_ptr))
       if (ending%ok()) &
          call ending%take(c_ode_set_linear_part(self%state%handle, operator_handle(l)))
       call ending%report('phimix_ode%set_linear_part', stat, errmsg)

@@ -2,12 +2,14 @@
 module phimix_ode_routines
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_int, c_ptr
    use phimix_arguments, only: narrow
+   use phimix_communicators, only: call_combine, phimix_combine_routine
    implicit none
    private
    public :: phimix_ode_system, phimix_rhs_routine, phimix_jacobian_routine
    public :: phimix_jacobian_product_routine, phimix_time_derivative_routine, phimix_root_routine
    public :: user_problem, rhs_from_c, jacobian_from_c, product_from_c, derivative_from_c
    public :: roots_from_c, phimix_ode_system_z, phimix_rhs_routine_z, rhs_from_c_z
+   public :: combine_for_problem
 
    ! The bindings that are used only on request. They see a complex state as pairs of reals.
    type, abstract :: any_system
@@ -103,6 +105,7 @@ module phimix_ode_routines
       procedure(phimix_jacobian_product_routine), pointer, nopass :: product => null()
       procedure(phimix_time_derivative_routine), pointer, nopass :: derivative => null()
       procedure(phimix_root_routine), pointer, nopass :: roots => null()
+      procedure(phimix_combine_routine), pointer, nopass :: combine => null()
       character(16) :: missing = '' ! a binding that was called but not overridden
    end type user_problem
 
@@ -268,4 +271,13 @@ contains
       end if
       status = answer(user, 'roots', stat)
    end function roots_from_c
+
+   integer(c_int) function combine_for_problem(values, sums, maxima, context) bind(c, name='')
+      real(c_double), intent(inout) :: values(*)
+      integer(c_int), value :: sums, maxima
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      call c_f_pointer(context, user)
+      combine_for_problem = call_combine(user%combine, values, sums, maxima)
+   end function combine_for_problem
 end module phimix_ode_routines

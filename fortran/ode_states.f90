@@ -1,8 +1,10 @@
 ! What an integrator keeps on the Fortran side, and the work of checking and passing its arrays.
-! Each routine takes a state that may be null, and does nothing once `ending` has failed.
+! Each routine takes a state that may be null, and does nothing once `ending` has failed but
+! tell the other processes, in the way that phimix_communicators describes.
 module phimix_ode_states
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view
+   use phimix_communicators, only: phimix_communicator, share_routine
    use phimix_constants, only: phimix_error_memory, phimix_event_none, phimix_gamma_log_norm
    use phimix_ode_routines
    use phimix_operator_cores, only: expect_span
@@ -11,13 +13,14 @@ module phimix_ode_states
    use phimix_solvers, only: solver_state
    implicit none
    private
-   public :: ode_state, create, release, ready, expect_routine, start, run
+   public :: ode_state, create, release, ready, withdraws, expect_routine, start, run
    public :: put_choice, put_number, put_gamma, keep_tolerance, keep_pattern, keep_roots, get_roots
 
    type :: ode_state
       type(c_ptr) :: handle = c_null_ptr
       type(user_problem) :: user
       type(solver_state) :: solver
+      logical :: is_complex = .false., distributed = .false.
       ! C has no getters, so these let a call change one tolerance alone.
       real(c_double) :: rtol = 1e-6_c_double, atol = 1e-9_c_double
       real(c_double), allocatable :: atols(:) ! if allocated, it holds instead of atol
@@ -30,21 +33,29 @@ module phimix_ode_states
 
 contains
 
-   subroutine create(state, user, u0, ending)
+   subroutine create(state, user, u0, comm, ending)
       type(ode_state), intent(inout), pointer :: state
       type(user_problem), intent(in) :: user
       type(view), intent(in) :: u0
+      type(phimix_communicator), intent(in), optional :: comm
       type(outcome), intent(inout) :: ending
+      type(ode_state), target :: spare ! lets the other processes hear of a failure
       integer :: stat
       call release(state)
       call expect_default_integer('size(u0)', u0%length, ending)
       if (u0%is_complex) call expect_default_integer('twice size(u0)', 2*u0%length, ending)
       allocate (state, stat=stat)
-      if (.not. has_room(stat, 'an integrator', ending)) return
+      if (.not. has_room(stat, 'an integrator', ending)) then
+         if (present(comm)) call share(spare, comm, ending)
+         return
+      end if
+      state%is_complex = u0%is_complex
       state%user = user
       state%user%length = int(u0%length)
       state%user%n = merge(2, 1, u0%is_complex)*state%user%length
-      if (u0%is_complex) then
+      if (present(comm)) then
+         call share(state, comm, ending)
+      else if (u0%is_complex) then
          call ending%take(c_ode_create_z(u0%length, c_funloc(rhs_from_c_z), c_loc(state%user), &
             state%handle))
       else
@@ -53,6 +64,18 @@ contains
       end if
       if (ending%ok()) state%solver%handle = c_ode_solver(state%handle)
    end subroutine create
+
+   subroutine share(state, comm, ending)
+      type(ode_state), intent(inout), target :: state
+      type(phimix_communicator), intent(in) :: comm
+      type(outcome), intent(inout) :: ending
+      type(c_funptr) :: rhs
+      rhs = c_funloc(rhs_from_c)
+      if (state%is_complex) rhs = c_funloc(rhs_from_c_z)
+      call share_routine(comm, .true., state%is_complex, int(state%user%length, c_int64_t), rhs, &
+         c_funloc(combine_for_problem), c_loc(state%user), state%user%combine, state%handle, ending)
+      state%distributed = ending%ok()
+   end subroutine share
 
    subroutine release(state)
       type(ode_state), intent(inout), pointer :: state
@@ -68,6 +91,14 @@ contains
       if (.not. associated(state)) call ending%refuse('the integrator is not initialised')
       ready = ending%ok()
    end function ready
+
+   ! True if the call has failed here, and other processes wait for this one in C.
+   logical function withdraws(state, ending)
+      type(ode_state), intent(in), pointer :: state
+      type(outcome), intent(in) :: ending
+      withdraws = .false.
+      if (associated(state)) withdraws = state%distributed .and. .not. ending%ok()
+   end function withdraws
 
    logical function has_room(stat, what, ending)
       integer, intent(in) :: stat
@@ -155,7 +186,9 @@ contains
           rank (1)
             call keep_atols(state, relative, atol, ending)
           rank default
-            call ending%refuse('atol is neither a scalar nor a vector')
+            ! gfortran takes some empty vectors for arrays of assumed size.
+            if (rank(atol) == 1) call keep_atols(state, relative, [real(c_double) ::], ending)
+            if (rank(atol) > 1) call ending%refuse('atol is neither a scalar nor a vector')
          end select
       else if (allocated(state%atols)) then
          call ending%take(c_ode_set_tolerances(state%handle, relative, c_loc(state%atols)))
@@ -176,16 +209,21 @@ contains
    end subroutine keep_one_atol
 
    subroutine keep_atols(state, rtol, atol, ending)
-      type(ode_state), intent(inout) :: state
+      type(ode_state), intent(in), pointer :: state
       real(c_double), intent(in) :: rtol, atol(:)
       type(outcome), intent(inout) :: ending
       real(c_double), allocatable, target :: copy(:)
       integer :: stat
       call ending%expect('size(atol)', size(atol, kind=c_int64_t), 'the number of unknowns', &
          int(state%user%length, c_int64_t))
-      allocate (copy, source=atol, stat=stat)
-      if (has_room(stat, 'a copy of atol', ending)) &
+      ! Never empty, so that it has an address.
+      allocate (copy(max(1, state%user%length)), source=0.0_c_double, stat=stat)
+      if (has_room(stat, 'a copy of atol', ending)) then
+         copy(:size(atol)) = atol
          call ending%take(c_ode_set_tolerances(state%handle, rtol, c_loc(copy)))
+      else if (withdraws(state, ending)) then
+         call ending%take_agreed(c_ode_set_tolerances(state%handle, -1.0_c_double, c_null_ptr))
+      end if
       if (ending%ok()) call move_alloc(copy, state%atols)
    end subroutine keep_atols
 
@@ -200,6 +238,7 @@ contains
          stat=stat)
       if (stat /= 0) then
          call ending%fail(phimix_error_memory, 'no room for a copy of the pattern')
+         call withdraw_pattern(state, ending)
       else
          starts(:) = row_start
          columns(:) = column
@@ -213,20 +252,33 @@ contains
       type(c_funptr), value :: callback
       type(outcome), intent(inout) :: ending
       type(view), target :: starts, columns
-      if (.not. ready(state, ending)) return
+      if (.not. ready(state, ending)) then
+         call withdraw_pattern(state, ending)
+         return
+      end if
       call starts%of(row_start, ending)
       call columns%of(column, ending)
-      if (state%user%n > state%user%length) call ending%expect('size(row_start)', starts%length, &
+      if (state%is_complex) call ending%expect('size(row_start)', starts%length, &
          'the number of real and imaginary parts plus 1', state%user%n + 1_c_int64_t)
       call ending%expect('size(row_start)', starts%length, 'the number of unknowns plus 1', &
          state%user%n + 1_c_int64_t)
       call expect_default_integer('size(column)', columns%length, ending)
       if (ending%ok()) call expect_span('row_start', row_start(1), row_start(starts%length), &
          columns%length, ending)
+      call withdraw_pattern(state, ending)
       if (ending%ok()) call ending%take(c_ode_set_jacobian_csr(state%handle, starts%address, &
          columns%address, 1_c_int, callback))
       if (ending%ok()) state%user%entries = int(columns%length)
    end subroutine keep_pattern_64
+
+   ! A process without rows may give NULL, so it gives a bad base.
+   subroutine withdraw_pattern(state, ending)
+      type(ode_state), intent(in), pointer :: state
+      type(outcome), intent(inout) :: ending
+      if (withdraws(state, ending)) call ending%take_agreed(c_ode_set_jacobian_csr(state%handle, &
+         c_null_ptr, c_null_ptr, merge(1_c_int, -1_c_int, state%user%n > 0), &
+         c_funloc(jacobian_from_c)))
+   end subroutine withdraw_pattern
 
    subroutine keep_roots(state, count, roots, direction, ending)
       type(ode_state), intent(in), pointer :: state
@@ -241,7 +293,11 @@ contains
          size(direction, kind=c_int64_t), 'count', int(count, c_int64_t))
       ! Never empty, so that it has an address.
       allocate (signs(max(1, count)), source=0_c_int, stat=stat)
-      if (.not. has_room(stat, 'the root functions', ending)) return
+      if (.not. has_room(stat, 'the root functions', ending)) then
+         if (withdraws(state, ending)) call ending%take_agreed(c_ode_set_roots(state%handle, &
+            1_c_int, c_null_funptr, c_null_ptr))
+         return
+      end if
       if (present(direction)) signs(:count) = int(max(-1, min(1, direction)), c_int)
       call ending%take(c_ode_set_roots(state%handle, narrow(count), c_funloc(roots_from_c), &
          c_loc(signs)))
@@ -268,12 +324,22 @@ contains
       real(c_double), intent(in) :: t
       type(view), intent(in) :: u
       type(outcome), intent(inout) :: ending
-      if (.not. fits(state, u, ending)) return
-      if (u%is_complex) then
-         call ending%take(c_ode_start_z(state%handle, t, u%address))
-      else
-         call ending%take(c_ode_start(state%handle, t, u%address))
+      if (fits(state, u, ending)) then
+         call ending%take(start_as(u%is_complex, u%address))
+      else if (withdraws(state, ending)) then
+         ! A process without rows may give NULL, but not of the wrong type.
+         call ending%take_agreed(start_as(.not. state%is_complex, c_null_ptr))
       end if
+   contains
+      integer(c_int) function start_as(is_complex, address)
+         logical, intent(in) :: is_complex
+         type(c_ptr), intent(in) :: address
+         if (is_complex) then
+            start_as = c_ode_start_z(state%handle, t, address)
+         else
+            start_as = c_ode_start(state%handle, t, address)
+         end if
+      end function start_as
    end subroutine start
 
    ! A failure leaves the last good state in u, so the caller copies it back in any case.
@@ -287,12 +353,27 @@ contains
       type(outcome), intent(inout) :: ending
       integer(c_int) :: status
       if (present(event)) event = phimix_event_none
-      if (.not. fits(state, u, ending)) return
+      if (.not. fits(state, u, ending)) then
+         call withdraw_run(state, t, ending)
+         return
+      end if
       state%user%missing = ''
       status = driver(state%handle, t, u%address, t_reached)
       if (state%user%missing /= '') &
          call ending%refuse('the system does not override '//trim(state%user%missing))
       call ending%take(status)
+      if (state%distributed) call ending%take_agreed(status)
       if (present(event) .and. ending%ok()) event = int(c_ode_event(state%handle))
    end subroutine run
+
+   subroutine withdraw_run(state, t, ending)
+      type(ode_state), intent(in), pointer :: state
+      real(c_double), intent(in) :: t
+      type(outcome), intent(inout) :: ending
+      procedure(c_ode_advance), pointer :: wrong_type
+      if (.not. withdraws(state, ending)) return
+      wrong_type => c_ode_advance_z
+      if (state%is_complex) wrong_type => c_ode_advance
+      call ending%take_agreed(wrong_type(state%handle, t, c_null_ptr))
+   end subroutine withdraw_run
 end module phimix_ode_states

@@ -2,6 +2,7 @@
 module phimix_odes
    use, intrinsic :: iso_c_binding, only: c_double
    use phimix_arguments, only: view
+   use phimix_communicators, only: phimix_communicator
    use phimix_ode_cores
    use phimix_ode_routines
    use phimix_ode_states, only: run, start
@@ -25,7 +26,7 @@ module phimix_odes
 contains
 
    subroutine init_routine(self, rhs, t0, u0, rtol, atol, method, fixed_step, autonomous, &
-      precision, threads, stat, errmsg)
+      precision, threads, stat, errmsg, comm)
       class(phimix_ode), intent(inout) :: self
       procedure(phimix_rhs_routine) :: rhs
       real(c_double), intent(in) :: t0
@@ -35,18 +36,19 @@ contains
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_problem) :: user
       type(view), target :: array
       type(outcome) :: ending
       call array%of(u0, ending)
       user%rhs => rhs
       call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
-         threads, ending)
+         threads, comm, ending)
       call ending%report('phimix_ode%init', stat, errmsg)
    end subroutine init_routine
 
    subroutine init_routine_z(self, rhs, t0, u0, rtol, atol, method, fixed_step, autonomous, &
-      precision, threads, stat, errmsg)
+      precision, threads, stat, errmsg, comm)
       class(phimix_ode), intent(inout) :: self
       procedure(phimix_rhs_routine_z) :: rhs
       real(c_double), intent(in) :: t0
@@ -56,19 +58,20 @@ contains
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_problem) :: user
       type(view), target :: array
       type(outcome) :: ending
       call array%of(u0, ending)
       user%rhs_z => rhs
       call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
-         threads, ending)
+         threads, comm, ending)
       call ending%report('phimix_ode%init_z', stat, errmsg)
    end subroutine init_routine_z
 
    ! The integrator points to the system, which must be a target that outlives it.
    subroutine init_system(self, system, t0, u0, rtol, atol, method, fixed_step, autonomous, &
-      precision, threads, stat, errmsg)
+      precision, threads, stat, errmsg, comm)
       class(phimix_ode), intent(inout) :: self
       class(phimix_ode_system), intent(inout), target :: system
       real(c_double), intent(in) :: t0
@@ -78,6 +81,7 @@ contains
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_problem) :: user
       type(view), target :: array
       type(outcome) :: ending
@@ -85,12 +89,12 @@ contains
       user%system => system
       user%real_system => system
       call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
-         threads, ending)
+         threads, comm, ending)
       call ending%report('phimix_ode%init', stat, errmsg)
    end subroutine init_system
 
    subroutine init_system_z(self, system, t0, u0, rtol, atol, method, fixed_step, autonomous, &
-      precision, threads, stat, errmsg)
+      precision, threads, stat, errmsg, comm)
       class(phimix_ode), intent(inout) :: self
       class(phimix_ode_system_z), intent(inout), target :: system
       real(c_double), intent(in) :: t0
@@ -100,6 +104,7 @@ contains
       logical, intent(in), optional :: autonomous
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_problem) :: user
       type(view), target :: array
       type(outcome) :: ending
@@ -107,7 +112,7 @@ contains
       user%system => system
       user%complex_system => system
       call build(self, user, t0, array, rtol, atol, method, fixed_step, autonomous, precision, &
-         threads, ending)
+         threads, comm, ending)
       call ending%report('phimix_ode%init_z', stat, errmsg)
    end subroutine init_system_z
 

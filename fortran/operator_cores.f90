@@ -2,7 +2,8 @@
 module phimix_operator_cores
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view, widen
-   use phimix_constants, only: phimix_error_memory
+   use phimix_communicators, only: phimix_communicator, share_routine, share_rows
+   use phimix_constants, only: phimix_error_memory, phimix_symmetry_skew_hermitian
    use phimix_outcomes, only: decimal, outcome
    use phimix_products
    use phimix_raw_z
@@ -10,12 +11,14 @@ module phimix_operator_cores
    private
    public :: operator_core, sparse_views, operator_handle, expect_length, expect_type, expect_span
    public :: from_compressed, from_triplets, from_square, from_product, replace_values, multiply
+   public :: is_distributed
 
    ! Assignment copies the handle and not the matrix, so there is no finalizer.
    type, abstract :: operator_core
       private
       type(c_ptr) :: handle = c_null_ptr
       type(user_product), pointer :: user => null()
+      logical :: distributed = .false.
    contains
       generic :: read => read_as_written, read_file
       procedure :: entries, is_complex, destroy
@@ -26,6 +29,7 @@ module phimix_operator_cores
    ! Starts, indices and values; for triplets, rows, columns and values.
    type :: sparse_views
       type(view) :: outer, inner, values
+      logical :: is_wide = .false. ! compressed, with 64-bit indices
    contains
       generic :: compressed => compressed_32, compressed_64
       procedure, private :: compressed_32, compressed_64
@@ -51,6 +55,7 @@ contains
       character(*), intent(in) :: name
       integer(c_int64_t), intent(in), target :: starts(:), indices(:)
       type(outcome), intent(inout) :: ending
+      self%is_wide = .true.
       call self%outer%of(starts, ending)
       call self%inner%of(indices, ending)
       if (self%outer%length > 0) call expect_span(name, int(starts(1), c_int64_t), &
@@ -67,18 +72,25 @@ contains
          indices + 1)
    end subroutine expect_span
 
-   subroutine from_compressed(self, construct, arrays, ending)
+   subroutine from_compressed(self, construct, arrays, ending, comm)
       class(operator_core), intent(inout) :: self
       procedure(c_operator_from_csr) :: construct
       type(sparse_views), intent(in) :: arrays
       type(outcome), intent(inout) :: ending
+      type(phimix_communicator), intent(in), optional :: comm
       call self%destroy()
       if (arrays%outer%length == 0) &
          call ending%refuse('the array of starts is empty, need n + 1 of them')
       call ending%expect('size(value)', arrays%values%length, 'the number of indices', &
          arrays%inner%length)
-      if (ending%ok()) call ending%take(construct(arrays%outer%length - 1, arrays%outer%address, &
-         arrays%inner%address, arrays%values%address, base, self%handle))
+      if (present(comm)) then
+         call share_rows(comm, arrays%is_wide, arrays%outer, arrays%inner, arrays%values, &
+            self%handle, ending)
+         self%distributed = ending%ok()
+      else if (ending%ok()) then
+         call ending%take(construct(arrays%outer%length - 1, arrays%outer%address, &
+            arrays%inner%address, arrays%values%address, base, self%handle))
+      end if
    end subroutine from_compressed
 
    subroutine from_triplets(self, construct, n, arrays, ending)
@@ -131,12 +143,13 @@ contains
       call ending%report('phimix_operator%read', stat, errmsg)
    end subroutine read_file
 
-   subroutine from_product(self, n, user, symmetry, ending)
+   subroutine from_product(self, n, user, symmetry, ending, comm)
       class(operator_core), intent(inout) :: self
       class(*), intent(in) :: n
-      type(user_product), intent(in) :: user
+      type(user_product), intent(inout), target :: user
       integer, intent(in), optional :: symmetry
       type(outcome), intent(inout) :: ending
+      type(phimix_communicator), intent(in), optional :: comm
       integer(c_int64_t) :: wide_n
       integer :: stat
       call widen('n', n, wide_n, ending)
@@ -145,7 +158,9 @@ contains
       call self%destroy()
       allocate (self%user, source=user, stat=stat)
       if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for an operator')
-      if (associated(user%map_z) .or. associated(user%routine_z)) then
+      if (present(comm)) then
+         call share_product(self, comm, wide_n, user, symmetry, ending)
+      else if (is_complex_product(user)) then
          if (ending%ok()) call ending%take(c_operator_from_callback_z(wide_n, &
             c_funloc(apply_from_c_z), c_loc(self%user), self%handle))
       else if (ending%ok()) then
@@ -161,6 +176,35 @@ contains
          call self%destroy()
       end if
    end subroutine from_product
+
+   logical function is_complex_product(user)
+      type(user_product), intent(in) :: user
+      is_complex_product = associated(user%map_z) .or. associated(user%routine_z)
+   end function is_complex_product
+
+   ! `spare` is the context if there was no room for the operator's own.
+   subroutine share_product(self, comm, n, spare, symmetry, ending)
+      class(operator_core), intent(inout) :: self
+      type(phimix_communicator), intent(in) :: comm
+      integer(c_int64_t), intent(in) :: n
+      type(user_product), intent(inout), target :: spare
+      integer, intent(in), optional :: symmetry
+      type(outcome), intent(inout) :: ending
+      type(user_product), pointer :: user
+      type(c_funptr) :: routine
+      ! C looks at it only once the operator exists, too late for the other processes to hear.
+      if (present(symmetry)) then
+         if (symmetry < 0 .or. symmetry > phimix_symmetry_skew_hermitian) call ending%refuse( &
+            'symmetry is '//trim(decimal(int(symmetry, c_int64_t)))//', need a phimix_symmetry')
+      end if
+      user => spare
+      if (associated(self%user)) user => self%user
+      routine = c_funloc(apply_from_c)
+      if (is_complex_product(user)) routine = c_funloc(apply_from_c_z)
+      call share_routine(comm, .false., is_complex_product(user), n, routine, &
+         c_funloc(combine_for_product), c_loc(user), user%combine, self%handle, ending)
+      self%distributed = ending%ok()
+   end subroutine share_product
 
    subroutine offer_single(self, ending)
       class(operator_core), intent(inout) :: self
@@ -184,18 +228,39 @@ contains
       if (associated(self%user)) call ending%refuse('a matrix-free operator has no values to set')
       call expect_type(self, 'value', values%is_complex, ending)
       call ending%expect('size(value)', values%length, 'the number of entries', self%entries())
-      if (ending%ok()) call ending%take(setter(self%handle, values%address))
+      if (ending%ok()) then
+         call ending%take(setter(self%handle, values%address))
+      else if (self%distributed .and. .not. associated(self%user)) then
+         call withdraw_values(self, ending)
+      end if
    end subroutine replace_values
+
+   ! A process without entries may give NULL, so it gives the wrong type.
+   subroutine withdraw_values(self, ending)
+      class(operator_core), intent(in) :: self
+      type(outcome), intent(inout) :: ending
+      procedure(c_operator_set_values), pointer :: setter
+      setter => c_operator_set_values
+      if (self%is_complex() .neqv. self%entries() == 0) setter => c_operator_set_values_z
+      call ending%take_agreed(setter(self%handle, c_null_ptr))
+   end subroutine withdraw_values
 
    subroutine multiply(self, apply, x, y, ending)
       class(operator_core), intent(in) :: self
       procedure(c_operator_apply) :: apply
       type(view), intent(in) :: x, y
       type(outcome), intent(inout) :: ending
-      call expect_length(self, 'size(x)', x%length, ending)
-      call expect_length(self, 'size(y)', y%length, ending)
+      ! A process without rows touches neither array, and has no way to make C refuse them.
+      if (self%size() /= 0) then
+         call expect_length(self, 'size(x)', x%length, ending)
+         call expect_length(self, 'size(y)', y%length, ending)
+      end if
       call expect_type(self, 'x', x%is_complex, ending)
-      if (ending%ok()) call ending%take(apply(self%handle, x%address, y%address))
+      if (ending%ok()) then
+         call ending%take(apply(self%handle, x%address, y%address))
+      else if (self%distributed) then
+         call ending%take_agreed(apply(self%handle, c_null_ptr, c_null_ptr))
+      end if
    end subroutine multiply
 
    logical function is_complex(self)
@@ -217,6 +282,7 @@ contains
       class(operator_core), intent(inout) :: self
       call c_operator_destroy(self%handle)
       self%handle = c_null_ptr
+      self%distributed = .false.
       if (associated(self%user)) deallocate (self%user)
    end subroutine destroy
 
@@ -224,6 +290,11 @@ contains
       class(operator_core), intent(in) :: a
       operator_handle = a%handle
    end function operator_handle
+
+   logical function is_distributed(a)
+      class(operator_core), intent(in) :: a
+      is_distributed = a%distributed
+   end function is_distributed
 
    subroutine expect_constructed(a, ending)
       class(operator_core), intent(in) :: a

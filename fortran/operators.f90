@@ -3,6 +3,7 @@
 module phimix_operators
    use, intrinsic :: iso_c_binding, only: c_double, c_int32_t, c_int64_t
    use phimix_arguments, only: view
+   use phimix_communicators, only: phimix_communicator
    use phimix_operator_cores
    use phimix_outcomes, only: outcome
    use phimix_products
@@ -30,59 +31,63 @@ module phimix_operators
 
 contains
 
-   subroutine from_csr_32(self, row_start, column, value, stat, errmsg)
+   subroutine from_csr_32(self, row_start, column, value, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       integer(c_int32_t), intent(in), target :: row_start(:), column(:)
       real(c_double), intent(in), target :: value(:)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(sparse_views), target :: arrays
       type(outcome) :: ending
       call arrays%compressed('row_start', row_start, column, ending)
       call arrays%values%of(value, ending)
-      call from_compressed(self, c_operator_from_csr_i32, arrays, ending)
+      call from_compressed(self, c_operator_from_csr_i32, arrays, ending, comm)
       call ending%report('phimix_operator%from_csr', stat, errmsg)
    end subroutine from_csr_32
 
-   subroutine from_csr_64(self, row_start, column, value, stat, errmsg)
+   subroutine from_csr_64(self, row_start, column, value, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       integer(c_int64_t), intent(in), target :: row_start(:), column(:)
       real(c_double), intent(in), target :: value(:)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(sparse_views), target :: arrays
       type(outcome) :: ending
       call arrays%compressed('row_start', row_start, column, ending)
       call arrays%values%of(value, ending)
-      call from_compressed(self, c_operator_from_csr, arrays, ending)
+      call from_compressed(self, c_operator_from_csr, arrays, ending, comm)
       call ending%report('phimix_operator%from_csr', stat, errmsg)
    end subroutine from_csr_64
 
-   subroutine from_csr_32_z(self, row_start, column, value, stat, errmsg)
+   subroutine from_csr_32_z(self, row_start, column, value, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       integer(c_int32_t), intent(in), target :: row_start(:), column(:)
       complex(c_double), intent(in), target :: value(:)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(sparse_views), target :: arrays
       type(outcome) :: ending
       call arrays%compressed('row_start', row_start, column, ending)
       call arrays%values%of(value, ending)
-      call from_compressed(self, c_operator_from_csr_i32_z, arrays, ending)
+      call from_compressed(self, c_operator_from_csr_i32_z, arrays, ending, comm)
       call ending%report('phimix_operator%from_csr', stat, errmsg)
    end subroutine from_csr_32_z
 
-   subroutine from_csr_64_z(self, row_start, column, value, stat, errmsg)
+   subroutine from_csr_64_z(self, row_start, column, value, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       integer(c_int64_t), intent(in), target :: row_start(:), column(:)
       complex(c_double), intent(in), target :: value(:)
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(sparse_views), target :: arrays
       type(outcome) :: ending
       call arrays%compressed('row_start', row_start, column, ending)
       call arrays%values%of(value, ending)
-      call from_compressed(self, c_operator_from_csr_z, arrays, ending)
+      call from_compressed(self, c_operator_from_csr_z, arrays, ending, comm)
       call ending%report('phimix_operator%from_csr', stat, errmsg)
    end subroutine from_csr_64_z
 
@@ -278,7 +283,7 @@ contains
       call ending%report('phimix_operator%set_values', stat, errmsg)
    end subroutine set_matrix_z
 
-   subroutine from_routine(self, n, apply, apply_single, symmetry, stat, errmsg)
+   subroutine from_routine(self, n, apply, apply_single, symmetry, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       class(*), intent(in) :: n
       procedure(phimix_apply_routine) :: apply
@@ -286,15 +291,16 @@ contains
       integer, intent(in), optional :: symmetry
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_product) :: user
       type(outcome) :: ending
       user%routine => apply
       if (present(apply_single)) user%single_routine => apply_single
-      call from_product(self, n, user, symmetry, ending)
+      call from_product(self, n, user, symmetry, ending, comm)
       call ending%report('phimix_operator%from_routine', stat, errmsg)
    end subroutine from_routine
 
-   subroutine from_routine_z(self, n, apply, apply_single, symmetry, stat, errmsg)
+   subroutine from_routine_z(self, n, apply, apply_single, symmetry, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       class(*), intent(in) :: n
       procedure(phimix_apply_routine_z) :: apply
@@ -302,22 +308,24 @@ contains
       integer, intent(in), optional :: symmetry
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_product) :: user
       type(outcome) :: ending
       user%routine_z => apply
       if (present(apply_single)) user%single_routine_z => apply_single
-      call from_product(self, n, user, symmetry, ending)
+      call from_product(self, n, user, symmetry, ending, comm)
       call ending%report('phimix_operator%from_routine_z', stat, errmsg)
    end subroutine from_routine_z
 
    ! The operator points to the map, which must be a target that outlives it.
-   subroutine from_map(self, n, map, symmetry, stat, errmsg)
+   subroutine from_map(self, n, map, symmetry, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       class(*), intent(in) :: n
       class(phimix_linear_map), intent(inout), target :: map
       integer, intent(in), optional :: symmetry
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_product) :: user
       type(outcome) :: ending
       user%map => map
@@ -325,17 +333,18 @@ contains
        class is (phimix_mixed_map)
          user%single_map => map
       end select
-      call from_product(self, n, user, symmetry, ending)
+      call from_product(self, n, user, symmetry, ending, comm)
       call ending%report('phimix_operator%from_map', stat, errmsg)
    end subroutine from_map
 
-   subroutine from_map_z(self, n, map, symmetry, stat, errmsg)
+   subroutine from_map_z(self, n, map, symmetry, stat, errmsg, comm)
       class(phimix_operator), intent(inout) :: self
       class(*), intent(in) :: n
       class(phimix_linear_map_z), intent(inout), target :: map
       integer, intent(in), optional :: symmetry
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
+      type(phimix_communicator), intent(in), optional :: comm
       type(user_product) :: user
       type(outcome) :: ending
       user%map_z => map
@@ -343,7 +352,7 @@ contains
        class is (phimix_mixed_map_z)
          user%single_map_z => map
       end select
-      call from_product(self, n, user, symmetry, ending)
+      call from_product(self, n, user, symmetry, ending, comm)
       call ending%report('phimix_operator%from_map_z', stat, errmsg)
    end subroutine from_map_z
 

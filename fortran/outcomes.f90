@@ -15,7 +15,7 @@ module phimix_outcomes
       integer :: status = phimix_ok
       character(longest_text) :: message
    contains
-      procedure :: ok, has_result, fail, refuse, take, expect, report
+      procedure :: ok, has_result, fail, refuse, take, take_agreed, expect, report
    end type outcome
 
 contains
@@ -52,7 +52,25 @@ contains
       if (status == phimix_ok .or. .not. self%ok()) return
       self%status = int(status)
       call copy_c_string(c_last_error(), self%message)
+      if (index(self%message, 'on rank ') == 1) call explain_withdrawal(self%message)
    end subroutine take
+
+   ! Only a process whose own checks have failed gives C a null pointer, which is not the cause.
+   subroutine explain_withdrawal(message)
+      character(*), intent(inout) :: message
+      character(*), parameter :: symptom = ' is NULL'
+      if (index(message, symptom, back=.true.) == len_trim(message) - len(symptom) + 1) &
+         message(index(message, ':'):) = ': the call was refused; the message there says why'
+   end subroutine explain_withdrawal
+
+   ! As take, for a collective call. An earlier failure keeps its message, but gets the status that
+   ! the other processes have.
+   subroutine take_agreed(self, status)
+      class(outcome), intent(inout) :: self
+      integer(c_int), intent(in) :: status
+      call self%take(status)
+      if (status /= phimix_ok) self%status = int(status)
+   end subroutine take_agreed
 
    ! Refuses the call unless two named sizes agree.
    subroutine expect(self, name, actual, source, needed)

@@ -1,5 +1,6 @@
 ! The public Fortran interface. All that it exports starts with phimix_.
 module phimix
+   use phimix_communicators, only: phimix_comm, phimix_combine_routine, phimix_communicator
    use phimix_constants
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv

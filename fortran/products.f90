@@ -2,12 +2,14 @@
 module phimix_products
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int, c_ptr
    use phimix_arguments, only: narrow
+   use phimix_communicators, only: call_combine, phimix_combine_routine
    implicit none
    private
    public :: phimix_linear_map, phimix_mixed_map, phimix_linear_map_z, phimix_mixed_map_z
    public :: phimix_apply_routine, phimix_apply_single_routine
    public :: phimix_apply_routine_z, phimix_apply_single_routine_z
    public :: user_product, apply_from_c, apply_single_from_c, apply_from_c_z, apply_single_from_c_z
+   public :: combine_for_product
 
    ! Extend this with the data that the product needs. A nonzero stat stops the computation.
    type, abstract :: phimix_linear_map
@@ -105,6 +107,7 @@ module phimix_products
       class(phimix_mixed_map_z), pointer :: single_map_z => null()
       procedure(phimix_apply_routine_z), pointer, nopass :: routine_z => null()
       procedure(phimix_apply_single_routine_z), pointer, nopass :: single_routine_z => null()
+      procedure(phimix_combine_routine), pointer, nopass :: combine => null()
    end type user_product
 
 contains
@@ -172,4 +175,13 @@ contains
       end if
       apply_single_from_c_z = narrow(stat)
    end function apply_single_from_c_z
+
+   integer(c_int) function combine_for_product(values, sums, maxima, context) bind(c, name='')
+      real(c_double), intent(inout) :: values(*)
+      integer(c_int), value :: sums, maxima
+      type(c_ptr), value :: context
+      type(user_product), pointer :: user
+      call c_f_pointer(context, user)
+      combine_for_product = call_combine(user%combine, values, sums, maxima)
+   end function combine_for_product
 end module phimix_products

@@ -1,6 +1,10 @@
-mpi_c = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
 # Meson finds the build machine's wrappers also when they suit neither the target nor the compiler.
 mpi_probe = '#include <mpi.h>\nint main(void) { return MPI_Barrier(MPI_COMM_WORLD); }'
+if not get_option('mpi').disabled() and cc.links(mpi_probe, name: 'MPI from the compiler itself')
+  mpi_c = declare_dependency()
+else
+  mpi_c = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
+endif
 have_mpi = mpi_c.found() and cc.links(mpi_probe, dependencies: mpi_c, name: 'MPI')
 if not have_mpi
   if get_option('mpi').enabled()

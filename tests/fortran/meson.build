@@ -84,3 +84,24 @@ foreach name, args : {
 }
   test('fortran_stops_' + name, find_program('check_stop.sh'), args: args, suite: 'fortran')
 endforeach
+
+if have_mpi_fortran
+  program = executable(
+    'test_mpi',
+    'mpi_model.f90',
+    'test_mpi.f90',
+    fortran_args: traps,
+    override_options: unoptimised,
+    link_with: fortran_support[''],
+    dependencies: mpi_fortran_deps[''],
+  )
+  test('fortran_mpi', mpi_run, args: ['3', program], suite: 'fortran', is_parallel: false, timeout: 300)
+  test(
+    'adr_mpi',
+    find_program('check_adr_mpi.sh'),
+    args: [mpi_run.full_path(), example_adr_mpi],
+    suite: 'examples',
+    is_parallel: false,
+    timeout: 300,
+  )
+endif
