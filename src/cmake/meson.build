@@ -1,5 +1,5 @@
 # The package that CMake's find_package(phimix) reads. Each library has a row, after those it needs:
-# its name, the library it needs, and its folder under includedir. phimix-x is the target phimix::x.
+# its name, the libraries it needs, and its folder under includedir. phimix-x is the target phimix::x.
 cmake_rows = [['phimix', '', '.']]
 foreach name, _ : expokit_libraries
   cmake_rows += [[name, 'phimix', '']]
@@ -9,6 +9,12 @@ if have_fortran
     cmake_rows += [['phimix-' + name, 'phimix', 'phimix' / name]]
   endforeach
 endif
+if have_mpi
+  cmake_rows += [['phimix-mpi', 'phimix', '']]
+endif
+foreach name, _ : mpi_fortran_libraries
+  cmake_rows += [[name, 'phimix-mpi;' + name.replace('-mpi', ''), '']]
+endforeach
 
 cmake_calls = []
 foreach row : cmake_rows

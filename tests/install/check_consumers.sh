@@ -8,9 +8,13 @@ skip_without make cmake
 prefix=$1 installed=$2 libraries=("${@:3}")
 PKG_CONFIG_PATH=$(find "$prefix" -name pkgconfig)${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
 export PKG_CONFIG_PATH FC=${FC:-gfortran}
-in_fortran=()
+in_c=() in_fortran=()
 for library in "${libraries[@]}"; do
-    [[ $library == phimix ]] || ! command -v "${FC%% *}" >/dev/null || in_fortran+=("$library")
+    if [[ $library == phimix || $library == phimix-mpi ]]; then
+        in_c+=("$library")
+    elif command -v "${FC%% *}" >/dev/null; then
+        in_fortran+=("$library")
+    fi
 done
 
 # linked_as shared|static PROGRAM...
@@ -24,8 +28,13 @@ linked_as() {
 }
 
 by_make() {
-    local programs=(phimix "${in_fortran[@]}")
+    local programs=("${in_c[@]}" "${in_fortran[@]}") pair
     ! command -v "${CXX:-g++}" >/dev/null || programs+=(phimix-c++)
+    for pair in mpi:mpicc mpi:mpicxx mpi-fortran:mpifort; do
+        if [[ " ${programs[*]} " == *" phimix-${pair%:*} "* ]] && "${pair#*:}" --version &>/dev/null; then
+            programs+=("by-${pair#*:}")
+        fi
+    done
     cp -R "$here/consumer" "make-$1"
     make -C "make-$1" FC="$FC" ${static:+STATIC=1} "${programs[@]}"
     linked_as "$1" "${programs[@]/#/make-$1/}"
@@ -55,6 +64,6 @@ for kind in ${installed/both/shared static}; do
     static=
     [[ $installed-$kind != both-static ]] || static=ON
     by_make "$kind"
-    by_cmake "$kind" C phimix
+    by_cmake "$kind" C "${in_c[@]}"
     by_cmake "$kind" Fortran "${in_fortran[@]}"
 done

@@ -22,13 +22,32 @@ install_and_find() {
     diff <(basename -s .pc "$pc_dir"/*.pc | sort) <(printf '%s\n' "${libraries[@]}" | sort)
 }
 
+has_mpi() {
+    [[ " ${libraries[*]} " == *' phimix-mpi '* ]]
+}
+
+# declared_in HEADER [FLAG...]
+declared_in() {
+    "${cc[@]}" -E -P "${@:2}" "$includedir/$1" | grep -oE '\bphimix_\w+\(' | tr -d '(' | sort
+}
+
+exported_by() {
+    nm -D --defined-only "$libdir/$1.so" | awk '{ print $3 }' | sort
+}
+
 check_headers() {
-    local header
-    diff -r -x meson.build -x 'fortran*' "$source_dir/include" "$includedir"
-    for header in "$includedir"/phimix.h "$includedir"/phimix/*.h; do
+    local header absent=(-x phimix_mpi.h) flags
+    ! has_mpi || absent=()
+    diff -r -x meson.build -x 'fortran*' "${absent[@]}" "$source_dir/include" "$includedir"
+    for header in "$includedir"/*.h "$includedir"/phimix/*.h; do
+        flags=("${strict[@]}")
+        if [[ $header == *_mpi.h ]]; then
+            flags+=("${mpi_flags[@]}")
+            [[ $(pkg-config --print-requires phimix-mpi) != phimix ]] || continue # it needs a wrapper
+        fi
         printf '#include "%s"\nextern int not_empty;\n' "$header" >alone.c
-        "${cc[@]}" -std=c11 "${strict[@]}" -fsyntax-only alone.c
-        [[ -z $cxx ]] || "$cxx" -x c++ -std=c++11 "${strict[@]}" -fsyntax-only alone.c
+        "${cc[@]}" -std=c11 "${flags[@]}" -fsyntax-only alone.c
+        [[ -z $cxx ]] || "$cxx" -x c++ -std=c++11 "${flags[@]}" -fsyntax-only alone.c
     done
 }
 
@@ -38,14 +57,19 @@ check_shared_libraries() {
         [[ $(readelf -d "$libdir/$name.so") == *"soname: [$name.so.$soversion]"* ]]
         [[ $(readelf -lW "$libdir/$name.so" | grep GNU_STACK) == *' RW '* ]]
     done
-    "${cc[@]}" -E -P "$includedir/phimix.h" | grep -oE '\bphimix_\w+\(' | tr -d '(' | sort >declared
+    declared_in phimix.h >declared
     # Only the libraries of this very version can call the private functions.
-    nm -D --defined-only "$libdir/libphimix.so" | awk '{ print $3 }' |
-        grep -v "^phimix_private_${version//./_}_" | sort >exported
+    exported_by libphimix | grep -v "^phimix_private_${version//./_}_" >exported
     diff declared exported
+    has_mpi || return 0
+    declared_in phimix_mpi.h "${mpi_flags[@]}" | comm -23 - declared >declared_for_mpi
+    exported_by libphimix-mpi >exported
+    diff declared_for_mpi exported
 }
 
 install_and_find
+# The warnings of MPI's own headers are not ours.
+! has_mpi || read -ra mpi_flags <<<"$(pkg-config --cflags phimix-mpi | sed -E 's/(^| )-I/ -isystem /g')"
 check_headers
 [[ $installed == static ]] || check_shared_libraries
 "$here/check_consumers.sh" "$prefix" "$installed" "${libraries[@]}" || exit

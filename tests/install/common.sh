@@ -24,7 +24,11 @@ skip_without() {
 runs() {
     local program output
     for program; do
-        output=$("$program")
+        if [[ ${program##*/} == *mpi* ]]; then
+            output=$("$here/../support/mpi_run.sh" 2 "$program")
+        else
+            output=$("$program")
+        fi
         echo "$program: $output"
         [[ $output == 0.367879 ]]
     done

@@ -12,6 +12,9 @@ if have_fortran
   installed_libraries += {'phimix-fortran': libphimix_fortran, 'phimix-fortran-i8': libphimix_fortran_i8}
   installed_files += phimix_fortran_source
 endif
+if have_mpi
+  installed_libraries += {'phimix-mpi': libphimix_mpi} + mpi_fortran_libraries
+endif
 library_kinds = get_option('default_library')
 foreach _, lib : installed_libraries
   installed_files += library_kinds == 'both' ? [lib.get_shared_lib(), lib.get_static_lib()] : lib

@@ -1,4 +1,4 @@
-# A user's Makefile. Each program is named after the library that it links.
+# A user's Makefile. Each program is named after the library that it links, or its MPI wrapper.
 # STATIC=1 links phimix's static libraries, though shared ones lie beside them.
 FC = gfortran
 
@@ -18,6 +18,21 @@ phimix-c++: consumer.cpp
 
 phimix-fortran phimix-fortran-i8: consumer.f90
 	$(FC) $(variant) -o $@ $< $(call flags,$@)
+
+phimix-mpi: consumer_mpi.c
+	$(CC) -o $@ $< $(call flags,$@)
+
+phimix-mpi-fortran phimix-mpi-fortran-i8: consumer_mpi.f90
+	$(FC) $(variant) -o $@ $< $(call flags,$@)
+
+by-mpicc: consumer_mpi.c
+	mpicc -o $@ $< $(call flags,phimix-mpi)
+
+by-mpicxx: consumer_mpi.c
+	mpicxx -o $@ -x c++ $< -x none $(call flags,phimix-mpi)
+
+by-mpifort: consumer_mpi.f90
+	mpifort -o $@ $< $(call flags,phimix-mpi-fortran)
 
 phimix-expokit phimix-expokit-i8 phimix-expokit-nxy phimix-expokit-nxy-i8: consumer.F
 	$(FC) $(variant) -o $@ $< $(call flags,$@)
