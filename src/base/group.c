@@ -83,11 +83,28 @@ phimix_status phimix_group_check(phimix_group *group, phimix_status status, doub
     values[sums + maxima] = group->pending != PHIMIX_OK;
     phimix_group_combine(group, values, sums + (maxima == 0), maxima + (maxima > 0));
     status = values[sums + maxima] > 0 ? spread_failure(group) : PHIMIX_OK;
+    return phimix_group_conclude(group, status);
+}
+
+phimix_status phimix_group_conclude(phimix_group *group, phimix_status status)
+{
+    if (!group)
+        return status;
     group->pending = PHIMIX_OK;
     if (group->breakdown)
         return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "communication has failed, with the code %d",
                            group->breakdown);
     return status;
+}
+
+phimix_status phimix_group_compare(phimix_group *group, phimix_status status, double digest,
+                                   const char *what)
+{
+    double extremes[3] = {digest, -digest};
+    PHIMIX_TRY(phimix_group_check(group, status, extremes, 0, 2));
+    if (extremes[0] != -extremes[1])
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the ranks differ in %s", what);
+    return PHIMIX_OK;
 }
 
 static phimix_status check_place(int rank, int64_t rows)

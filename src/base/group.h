@@ -69,6 +69,14 @@ static inline phimix_status phimix_group_agree(phimix_group *group, phimix_statu
     return agreed == PHIMIX_OK ? status : agreed;
 }
 
+/* The check, which also fails unless all have the same digest of `what`. */
+phimix_status phimix_group_compare(phimix_group *group, phimix_status status, double digest,
+                                   const char *what);
+
+/* Ends a call with a status that all have, without a reduction. That overtakes a failure which is
+ * still on its way, and a breakdown overtakes both. */
+phimix_status phimix_group_conclude(phimix_group *group, phimix_status status);
+
 /* Adds numbers to a digest of what must be the same on all processes. The digest is a whole number;
  * it differs between them unless its maximum is minus that of its negative. */
 double phimix_digest(double digest, int64_t count, const double *x);

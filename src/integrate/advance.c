@@ -139,7 +139,7 @@ static double digest(const phimix_ode *ode, double t, bool one_step)
 {
     const phimix_ode_options *const o = &ode->options;
     const phimix_jacobian *const j = &ode->jacobian;
-    double sum = PHIMIX_DIGEST(phimix_digest_options(&ode->solver.options), t, one_step,
+    double sum = PHIMIX_DIGEST(phimix_digest_options(&ode->solver.options), t, one_step, ode->width,
                                ode->reported_time, ode->end.t, ode->direction, o->method, o->rtol,
                                o->fixed_step, o->first_step, o->largest_step, (double)o->step_limit,
                                o->stop_time, o->autonomous, !o->time_derivative, o->reformulation,
@@ -149,21 +149,6 @@ static double digest(const phimix_ode *ode, double t, bool one_step)
     for (int i = 0; i < ode->roots.count; i++)
         sum = PHIMIX_DIGEST(sum, ode->roots.direction[i]);
     return sum;
-}
-
-/* Spreads the failure of a check, and makes sure that all processes ask for the same. */
-static phimix_status reach_accord(const phimix_ode *ode, double t, bool one_step,
-                                  phimix_status status)
-{
-    if (!ode->group)
-        return status;
-    const double own = digest(ode, t, one_step);
-    double extremes[3] = {own, -own};
-    PHIMIX_TRY(phimix_group_check(ode->group, status, extremes, 0, 2));
-    if (extremes[0] != -extremes[1])
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                           "the ranks differ in their times, or the options of their integrators");
-    return status;
 }
 
 static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
@@ -199,10 +184,12 @@ static phimix_status serve(phimix_ode *ode, double t, bool one_step, int width, 
         status =
             PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the integrator has no state: call start first");
     ode->caller = phimix_float_mode_enter();
-    const phimix_status accord = reach_accord(ode, t, one_step, status);
+    const phimix_status accord =
+        phimix_group_compare(ode->group, status, ode->group ? digest(ode, t, one_step) : 0,
+                             "their times, or the options of their integrators");
     status = accord == PHIMIX_OK ? integrate(ode, t, one_step) : accord;
     phimix_float_mode_restore(ode->caller);
-    PHIMIX_TRY(accord);
+    PHIMIX_TRY(phimix_group_conclude(ode->group, accord));
     memcpy(u, ode->reported, (size_t)ode->n * sizeof *u);
     if (t_reached)
         *t_reached = ode->reported_time;

@@ -50,8 +50,9 @@ static product_size use_matrix(phimix_system *system, const phimix_factor *facto
                           system->size * factor->norm};
 }
 
-/* Runs the sweep's update and then the user's routine, and leaves the sweep with the rest to do. */
-static phimix_status use_callback(phimix_system *system, const phimix_factor *factor,
+/* Runs the sweep's update and then the user's routine, and leaves the sweep with the rest to do.
+ * The product's size is guessed unless it is `measured`, which takes a reduction. */
+static phimix_status use_callback(phimix_system *system, const phimix_factor *factor, bool measured,
                                   phimix_sweep *sweep, product_size *size)
 {
     const phimix_formats formats = factor->formats;
@@ -86,9 +87,10 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
     PHIMIX_TRY(phimix_group_defer(team->group, status));
     sweep->product.given = y;
     size->factor = system->t * factor->scale * target;
-    /* The largest entry over several processes would cost a reduction, and a rough size will do. */
     const double seen =
-        team->group ? fmax(system->size, 1) * factor->norm : fabs(size->factor) * largest;
+        measured
+            ? fabs(size->factor) * phimix_group_max(team->group, status == PHIMIX_OK ? largest : 0)
+            : fmax(system->size, 1) * factor->norm;
     size->bound = fmax(seen, fabs(size->factor) * (format == PHIMIX_DOUBLE ? 0x1p-1020 : 0x1p-120));
     return PHIMIX_OK;
 }
@@ -128,7 +130,7 @@ static phimix_status total_sums(const phimix_system *system, int count, double *
     return PHIMIX_OK;
 }
 
-static phimix_status multiply(phimix_system *system, const phimix_factor *factor,
+static phimix_status multiply(phimix_system *system, const phimix_factor *factor, bool measured,
                               phimix_sweep sweep, phimix_image *image, double *sums, bool *again)
 {
     phimix_sliced values;
@@ -136,7 +138,7 @@ static phimix_status multiply(phimix_system *system, const phimix_factor *factor
     if (factor->norm > 0 && system->a->matrix)
         size = use_matrix(system, factor, &values, &sweep);
     else if (factor->norm > 0)
-        PHIMIX_TRY(use_callback(system, factor, &sweep, &size));
+        PHIMIX_TRY(use_callback(system, factor, measured, &sweep, &size));
 
     const phimix_format working = phimix_format_arithmetic(factor->formats.vector);
     *image = (phimix_image){.z = {system->z[working], working}};
@@ -180,11 +182,14 @@ static phimix_status multiply(phimix_system *system, const phimix_factor *factor
 phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
                                   phimix_sweep sweep, phimix_image *image, double *sums)
 {
+    const bool guessing = system->team.group && !system->a->matrix;
     bool again = false;
-    PHIMIX_TRY(multiply(system, factor, sweep, image, sums, &again));
+    PHIMIX_TRY(multiply(system, factor, !guessing, sweep, image, sums, &again));
     sweep.update.from.data = NULL;
     if (again)
-        PHIMIX_TRY(multiply(system, factor, sweep, image, sums, &again));
+        PHIMIX_TRY(multiply(system, factor, !guessing, sweep, image, sums, &again));
+    if (guessing && !isfinite(sums[PHIMIX_SUM_ZZ]))
+        PHIMIX_TRY(multiply(system, factor, true, sweep, image, sums, &again));
 
     const double norm = image->scale * sqrt(sums[PHIMIX_SUM_ZZ]);
     if (!isfinite(norm))

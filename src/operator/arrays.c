@@ -89,7 +89,7 @@ static phimix_status build(phimix_group *group, int64_t n, phimix_indices row_st
 {
     phimix_matrix *matrix = NULL;
     PHIMIX_TRY(phimix_matrix_create(group, n, row_start, column, source, value.width, &matrix));
-    const phimix_status status = phimix_matrix_set_values(matrix, value.data);
+    const phimix_status status = phimix_matrix_set_values(matrix, PHIMIX_OK, value.data);
     if (status != PHIMIX_OK) {
         phimix_matrix_destroy(matrix);
         return status;

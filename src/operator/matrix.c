@@ -74,13 +74,15 @@ phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indice
                                    phimix_matrix **matrix)
 {
     phimix_matrix *const m = phimix_allocate_zeroed(1, sizeof *m);
+    phimix_status status = phimix_group_compare(
+        group, m ? PHIMIX_OK : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix"), width,
+        "whether their values are complex");
     if (!m) {
         free(source);
-        return phimix_group_agree(group, PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix"));
+        return status == PHIMIX_OK ? PHIMIX_ERROR_MEMORY : status;
     }
     m->source = source;
     m->width = width;
-    phimix_status status = phimix_group_agree(group, PHIMIX_OK);
     if (status == PHIMIX_OK)
         status =
             group ? lay_out_part(m, group, n, row_start, column) : lay_out(m, n, row_start, column);
@@ -225,16 +227,18 @@ static void store_values(phimix_matrix *m, const double *value, double largest)
     m->stamp = ++stamps;
 }
 
-phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value)
+phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status status,
+                                       const double *value)
 {
     const phimix_float_mode mode = phimix_float_mode_enter();
     double largest[2] = {0};
-    phimix_status status = find_largest(matrix, value, largest);
+    if (status == PHIMIX_OK)
+        status = find_largest(matrix, value, largest);
     status = phimix_group_check(group_of(matrix), status, largest, 0, 1);
     if (status == PHIMIX_OK)
         store_values(matrix, value, *largest);
     phimix_float_mode_restore(mode);
-    return status;
+    return phimix_group_conclude(group_of(matrix), status);
 }
 
 phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format)

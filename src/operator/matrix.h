@@ -34,7 +34,10 @@ typedef struct {
 phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indices row_start,
                                    phimix_indices column, int64_t *source, int width,
                                    phimix_matrix **matrix);
-phimix_status phimix_matrix_set_values(phimix_matrix *matrix, const double *value);
+
+/* `status` is that of the caller's own checks, whose failure reaches all processes. */
+phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status status,
+                                       const double *value);
 void phimix_matrix_destroy(phimix_matrix *matrix);
 
 /* The values in double or single, for the kernels. */

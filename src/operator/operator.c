@@ -170,10 +170,7 @@ static phimix_status set_values(phimix_operator *a, int width, const double *val
     PHIMIX_REQUIRE(a);
     if (!a->matrix)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is matrix-free, so it has no values to set");
-    /* Across processes, a failure joins the reduction that the others are about to make. */
-    const phimix_status status = check_same_width(a, width);
-    PHIMIX_TRY(phimix_group_defer(a->group, status));
-    return phimix_matrix_set_values(a->matrix, status == PHIMIX_OK ? value : NULL);
+    return phimix_matrix_set_values(a->matrix, check_same_width(a, width), value);
 }
 
 phimix_status phimix_operator_set_values(phimix_operator *a, const double *value)
@@ -244,7 +241,8 @@ static phimix_status apply(const phimix_operator *a, int width, const double *x,
     y = phimix_array_or_empty(a->n, y);
     double *spare = NULL;
     const phimix_float_mode mode = phimix_float_mode_enter();
-    phimix_status status = phimix_group_agree(a->group, prepare_product(a, width, x, y, &spare));
+    phimix_status status = phimix_group_compare(a->group, prepare_product(a, width, x, y, &spare),
+                                                width, "whether their vectors are complex");
     if (status == PHIMIX_OK && a->matrix)
         phimix_matrix_apply(a->matrix, width, x, y);
     phimix_float_mode_restore(mode);

@@ -142,11 +142,9 @@ phimix_status phimix_serve(phimix_solver *solver, phimix_request *r)
     phimix_system *const system = &solver->space.arnoldi.system;
     system->caller = phimix_float_mode_enter();
     solver->estimate = 0;
-    const phimix_status status = compute(solver, r);
+    const phimix_status status = phimix_group_conclude(r->a->group, compute(solver, r));
     if (status != PHIMIX_OK && status != PHIMIX_ERROR_TOLERANCE)
         solver->estimate = NAN;
-    if (r->a->group) /* a failure that all have met overtakes one that is still on its way */
-        r->a->group->pending = PHIMIX_OK;
     phimix_float_mode_restore(system->caller);
     if (solver == &defaults)
         phimix_workspace_release(&defaults.space);
