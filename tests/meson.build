@@ -42,6 +42,7 @@ endforeach
 if have_fortran
   subdir('fortran')
 endif
+subdir('mpi')
 subdir('expokit')
 subdir('install')
 subdir('benchmark')

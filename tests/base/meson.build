@@ -1,1 +1,3 @@
-unit_tests += {'base': files('test_base.c')}
+foreach name : ['base', 'combine', 'repeatable']
+  unit_tests += {name: files('test_' + name + '.c')}
+endforeach

@@ -5,6 +5,12 @@
 #   PHIMIX_MPI_TIME_LIMIT   in seconds (default: 240)
 set -euo pipefail
 
+if ! command -v "${MPIEXEC:-mpiexec}" >/dev/null; then
+    echo "skipped: there is no ${MPIEXEC:-mpiexec}"
+    exit 77
+fi
+export PHIMIX_MPI_RANKS=$1
+
 # Open MPI: shared memory for messages, and loopback for the launcher's own traffic.
 export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_osc=sm
 export OMPI_MCA_btl_vader_single_copy_mechanism=none # containers forbid it
