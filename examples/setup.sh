@@ -31,6 +31,11 @@ need_test_tools() {
     done
 }
 
+need_mpi() {
+    need libopenmpi-dev pkg-config --exists ompi-c
+    need openmpi-bin command -v mpiexec.openmpi
+}
+
 install_missing() {
     ((${#missing[@]})) || return 0
     local as_root=()
