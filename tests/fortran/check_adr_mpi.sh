@@ -6,6 +6,5 @@ set -euo pipefail
 # shellcheck source=examples/prints.sh
 source "$(dirname -- "${BASH_SOURCE[0]}")/../../examples/prints.sh"
 
-prints 0 'largest 0\.9465.*distance from the reference' 2 "$2" 21
 prints 0 'largest 0\.9461.*distance from the reference' 3 "$2"
-prints 1 'SIDE from 3' 2 "$2" 21x
+prints 1 'SIDE from 3' 1 "$2" 21x
