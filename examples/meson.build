@@ -44,7 +44,12 @@ endforeach
 
 # tests/fortran runs it.
 if have_mpi_fortran
-  example_adr_mpi = executable('adr_mpi', 'adr_mpi.f90', dependencies: mpi_fortran_deps[''])
+  example_adr_mpi = executable(
+    'adr_mpi',
+    'adr_mpi.f90',
+    link_language: 'fortran',
+    dependencies: mpi_fortran_deps[''],
+  )
 endif
 
 test(

@@ -93,6 +93,7 @@ if have_mpi_fortran
     fortran_args: traps,
     override_options: unoptimised,
     link_with: fortran_support[''],
+    link_language: 'fortran',
     dependencies: mpi_fortran_deps[''],
   )
   test('fortran_mpi', mpi_run, args: ['3', program], suite: 'fortran', is_parallel: false, timeout: 300)
