@@ -3,7 +3,11 @@ mpi_probe = '#include <mpi.h>\nint main(void) { return MPI_Barrier(MPI_COMM_WORL
 if not get_option('mpi').disabled() and cc.links(mpi_probe, name: 'MPI from the compiler itself')
   mpi_c = declare_dependency()
 else
-  mpi_c = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
+  mpi_wanted = get_option('mpi').disabled() ? get_option('mpi') : false
+  mpi_c = dependency('mpi', language: 'c', required: mpi_wanted, include_type: 'system')
+  if not mpi_c.found() # older versions of Meson know Open MPI alone
+    mpi_c = dependency('mpich', required: mpi_wanted, include_type: 'system')
+  endif
 endif
 have_mpi = mpi_c.found() and cc.links(mpi_probe, dependencies: mpi_c, name: 'MPI')
 if not have_mpi

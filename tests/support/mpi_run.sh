@@ -21,9 +21,10 @@ export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_defau
 export OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
-# MPICH: the same.
+# MPICH: the same. It can sleep while it waits, but not yield.
 export HYDRA_LAUNCHER=fork HYDRA_IFACE=lo UCX_TLS=self,sm FI_PROVIDER=tcp FI_TCP_IFACE=lo
 export MPIR_CVAR_CH4_XPMEM_ENABLE=0 MPIR_CVAR_CH4_CMA_ENABLE=0
+export MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=10
 
 export HWLOC_COMPONENTS=-gl,-opencl # its search for graphics cards opens displays
 export OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive
