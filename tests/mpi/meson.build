@@ -51,6 +51,7 @@ foreach name, worlds : {
       'mpi_@0@_on_@1@'.format(name, ranks),
       mpi_run,
       args: [ranks.to_string(), program],
+      env: {'LSAN_OPTIONS': 'fast_unwind_on_malloc=1'},
       is_parallel: false,
       suite: 'mpi',
       timeout: 300,

@@ -18,19 +18,36 @@ static const plan plans[] = {{{0, 0, 0, 0}, {5, 1, 3, 2}},
                              {{0, 1, 0, 1}, {1, 1, 1, 0}},
                              {{0, 0, 0, 0}, {1, 1e-9, 1, 0}}};
 
+/* Those of LeakSanitizer, if it is there. */
+void ignore_allocations(void) __asm__("__lsan_disable") __attribute__((weak));
+void heed_allocations(void) __asm__("__lsan_enable") __attribute__((weak));
+void check_for_leaks_once(void) __asm__("__lsan_do_leak_check") __attribute__((weak));
+
 static void finalise(void)
 {
+    if (check_for_leaks_once)
+        check_for_leaks_once();
     MPI_Finalize();
+}
+
+/* MPI's own leaks come from its start and its end. Leaving those out spares slow stack traces. */
+static void initialise(void)
+{
+    int level = 0;
+    if (ignore_allocations)
+        ignore_allocations();
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
+    if (heed_allocations)
+        heed_allocations();
+    atexit(finalise);
 }
 
 static void run_plan(const plan *p, void (*check)(const layout *))
 {
     int running = 0, rank = 0, ranks = 0;
     MPI_Initialized(&running);
-    if (!running) {
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &running);
-        atexit(finalise);
-    }
+    if (!running)
+        initialise();
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     /* The launcher of another MPI would start worlds of one rank each. */
