@@ -21,6 +21,7 @@ fortran_sources = files(
   'ode_states.f90',
   'ode_cores.f90',
   'odes.f90',
+  'vector_files.f90',
   'phimix.f90',
 )
 

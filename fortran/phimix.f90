@@ -13,6 +13,7 @@ module phimix
       phimix_linear_map, phimix_mixed_map, phimix_apply_routine_z, phimix_apply_single_routine_z, &
       phimix_linear_map_z, phimix_mixed_map_z
    use phimix_solvers, only: phimix_progress_routine, phimix_solver
+   use phimix_vector_files, only: phimix_read_vectors
    implicit none
    public
 

@@ -278,4 +278,22 @@ module phimix_raw
          type(c_ptr), value :: a, e
       end function c_expm
    end interface
+
+   ! phimix/vectors.h
+   interface
+      integer(c_int) function c_vectors_read(path, n, count, is_complex, values) &
+         bind(c, name='phimix_vectors_read')
+         import
+         character(kind=c_char), intent(in) :: path(*)
+         integer(c_int64_t), value :: n
+         integer(c_int64_t), intent(out) :: count
+         integer(c_int), intent(out) :: is_complex
+         type(c_ptr), intent(out) :: values
+      end function c_vectors_read
+
+      subroutine c_vectors_destroy(values) bind(c, name='phimix_vectors_destroy')
+         import
+         type(c_ptr), value :: values
+      end subroutine c_vectors_destroy
+   end interface
 end module phimix_raw

@@ -12,6 +12,7 @@ install_headers(
   'phimix/scalars.h',
   'phimix/solver.h',
   'phimix/status.h',
+  'phimix/vectors.h',
   'phimix/version.h',
   subdir: 'phimix',
 )

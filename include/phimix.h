@@ -15,6 +15,7 @@
 #include "phimix/operator.h"
 #include "phimix/solver.h"
 #include "phimix/status.h"
+#include "phimix/vectors.h"
 #include "phimix/version.h"
 
 #endif

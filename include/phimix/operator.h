@@ -40,7 +40,7 @@ PHIMIX_API phimix_status phimix_operator_from_coo_i32(int64_t n, int64_t entries
 PHIMIX_API phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
                                                     phimix_operator **a);
 
-/* A Matrix Market file. The operator is complex if the file is. */
+/* A Matrix Market or Harwell-Boeing file. The operator is complex if the file is. */
 PHIMIX_API phimix_status phimix_operator_read(const char *path, phimix_operator **a);
 
 /* New values, in the order given at creation (whose explicit zeros keep their

@@ -8,30 +8,52 @@
 
 enum {
     LARGEST_ORDER = 2000000000,
-    /* The least that this list, the operator made from it and two vectors can take, if real. */
-    BYTES_PER_ROW = 32,
+    /* The least that this list, the operator made from it and a computation can take, if real. */
+    BYTES_PER_ROW = 64,
     BYTES_PER_ENTRY = 32
 };
 
 phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lines *lines,
                                        int64_t rows, int64_t columns)
 {
-    if (rows != columns)
+    const int64_t n = entries->vector_rows;
+    if (n > 0 && !(rows == n && columns >= 1 && columns <= LARGEST_ORDER) &&
+        !(rows == 1 && columns == n))
+        return PHIMIX_REFUSE(lines,
+                             "the array is %" PRId64 " x %" PRId64 ", need %" PRId64
+                             " rows and at least one column",
+                             rows, columns, n);
+    if (rows != columns && (n == 0 || entries->symmetry != PHIMIX_SYMMETRY_GENERAL))
         return PHIMIX_REFUSE(lines, "the matrix is %" PRId64 " x %" PRId64 ", not square", rows,
                              columns);
     if (rows < 1 || rows > LARGEST_ORDER)
         return PHIMIX_REFUSE(lines, "the matrix has %" PRId64 " rows, need 1 to %d", rows,
                              LARGEST_ORDER);
-    entries->n = rows;
+    entries->rows = rows;
+    entries->columns = columns;
     return PHIMIX_OK;
 }
 
 /* The system promises memory that it lacks, and kills the process that then uses it. */
-static bool fits_in_memory(int64_t n, int64_t stored)
+static bool fits_in_memory(double bytes)
 {
     const long pages = sysconf(_SC_PHYS_PAGES), page_bytes = sysconf(_SC_PAGESIZE);
     const double memory = pages > 0 ? (double)pages * (double)page_bytes : HUGE_VAL;
-    return (double)n * BYTES_PER_ROW + (double)stored * BYTES_PER_ENTRY <= memory;
+    return bytes <= memory;
+}
+
+phimix_status phimix_allocate_vectors(const phimix_lines *lines, int64_t rows, int64_t columns,
+                                      bool is_complex, double **values)
+{
+    const size_t size = (1 + is_complex) * sizeof **values;
+    *values = fits_in_memory((double)rows * (double)columns * (double)size)
+                  ? phimix_allocate(rows * columns, size)
+                  : NULL;
+    if (*values)
+        return PHIMIX_OK;
+    phimix_lines_record_error(lines, "no room in memory for %" PRId64 " x %" PRId64 " values", rows,
+                              columns);
+    return PHIMIX_ERROR_MEMORY;
 }
 
 phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines *lines,
@@ -42,7 +64,7 @@ phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines
                              "the header claims %" PRId64 " entries, more than a file of %" PRId64
                              " bytes can hold; it may be cut short",
                              stored, lines->bytes);
-    if (fits_in_memory(entries->n, stored)) {
+    if (fits_in_memory((double)entries->rows * BYTES_PER_ROW + (double)stored * BYTES_PER_ENTRY)) {
         const int64_t room = entries->symmetry == PHIMIX_SYMMETRY_GENERAL ? stored : 2 * stored;
         entries->row = phimix_allocate(room, sizeof *entries->row);
         entries->column = phimix_allocate(room, sizeof *entries->column);
@@ -53,7 +75,7 @@ phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines
         return PHIMIX_OK;
     phimix_lines_record_error(lines,
                               "no room in memory for %" PRId64 " rows and %" PRId64 " entries",
-                              entries->n, stored);
+                              entries->rows, stored);
     return PHIMIX_ERROR_MEMORY;
 }
 
@@ -95,11 +117,33 @@ static phimix_status check_one_triangle(phimix_entries *entries, const phimix_li
     return PHIMIX_OK;
 }
 
-static void append(phimix_entries *entries, int64_t row, int64_t column, double re, double im)
+static bool is_mirrored(const phimix_entries *entries, int64_t row, int64_t column)
 {
-    const int64_t k = entries->count++;
-    entries->row[k] = (int32_t)row;
-    entries->column[k] = (int32_t)column;
+    return entries->symmetry != PHIMIX_SYMMETRY_GENERAL && row != column;
+}
+
+static void append(phimix_entries *entries, int64_t row, int64_t column)
+{
+    entries->row[entries->count] = (int32_t)row;
+    entries->column[entries->count++] = (int32_t)column;
+}
+
+phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *lines, int64_t row,
+                                 int64_t column)
+{
+    PHIMIX_TRY(check_index(lines, "row", row, entries->rows));
+    PHIMIX_TRY(check_index(lines, "column", column, entries->columns));
+    append(entries, row, column);
+    if (is_mirrored(entries, row, column)) {
+        PHIMIX_TRY(check_one_triangle(entries, lines, row, column));
+        append(entries, column, row);
+    }
+    return PHIMIX_OK;
+}
+
+static void append_value(phimix_entries *entries, double re, double im)
+{
+    const int64_t k = entries->valued++;
     if (entries->is_complex) {
         entries->value[2 * k] = re;
         entries->value[2 * k + 1] = im;
@@ -108,11 +152,10 @@ static void append(phimix_entries *entries, int64_t row, int64_t column, double 
     }
 }
 
-phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *lines, int64_t row,
-                                 int64_t column, const double value[2])
+phimix_status phimix_entries_fill(phimix_entries *entries, const phimix_lines *lines,
+                                  const double value[2])
 {
-    PHIMIX_TRY(check_index(lines, "row", row, entries->n));
-    PHIMIX_TRY(check_index(lines, "column", column, entries->n));
+    const int64_t row = entries->row[entries->valued], column = entries->column[entries->valued];
     const bool skew = entries->symmetry == PHIMIX_SYMMETRY_SKEW;
     const bool hermitian = entries->symmetry == PHIMIX_SYMMETRY_HERMITIAN;
     const double re = value[0], im = value[1];
@@ -124,11 +167,9 @@ phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *li
     if (skew && row == column && (re != 0.0 || im != 0.0))
         return PHIMIX_REFUSE(lines,
                              "diagonal entry %" PRId64 " of a skew-symmetric matrix is not 0", row);
-    append(entries, row, column, re, im);
-    if (entries->symmetry != PHIMIX_SYMMETRY_GENERAL && row != column) {
-        PHIMIX_TRY(check_one_triangle(entries, lines, row, column));
-        append(entries, column, row, skew ? -re : re, skew || hermitian ? -im : im);
-    }
+    append_value(entries, re, im);
+    if (is_mirrored(entries, row, column))
+        append_value(entries, skew ? -re : re, skew || hermitian ? -im : im);
     return PHIMIX_OK;
 }
 

@@ -5,10 +5,12 @@
 #include "io/lines.h"
 #include "phimix/operator.h"
 
-/* Start from all zeros, but for is_complex if a real file is to give complex values. Indices count
- * from 1. */
+/* Start from all zeros, but for is_complex if a real file is to give complex values, and
+ * vector_rows. Indices count from 1. */
 typedef struct {
-    int64_t n, count;
+    int64_t vector_rows; /* that the file must have if it holds vectors; 0 for a square matrix */
+    int64_t rows, columns;
+    int64_t count, valued; /* how many have their position, and how many their value too */
     phimix_symmetry symmetry;
     bool is_complex;
     int32_t *row, *column;
@@ -16,7 +18,7 @@ typedef struct {
     int64_t line_in_triangle[2]; /* where an entry below, or above, the diagonal was first seen */
 } phimix_entries;
 
-/* Sets n, if the shape is one that an operator can have. */
+/* Sets the shape, if it is one that is wanted. The symmetry must be set. */
 phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lines *lines,
                                        int64_t rows, int64_t columns);
 
@@ -26,10 +28,17 @@ phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lin
 phimix_status phimix_entries_reserve(phimix_entries *entries, const phimix_lines *lines,
                                      int64_t stored, int bytes_each);
 
-/* Appends the entry, and then its mirror image if it has one. `value` is the real and the imaginary
- * part. */
+/* Appends an entry, and then its mirror image if it has one. */
 phimix_status phimix_entries_add(phimix_entries *entries, const phimix_lines *lines, int64_t row,
-                                 int64_t column, const double value[2]);
+                                 int64_t column);
+
+/* Gives the first entry that has none its value: the real and the imaginary part. */
+phimix_status phimix_entries_fill(phimix_entries *entries, const phimix_lines *lines,
+                                  const double value[2]);
+
+/* Uninitialised room for vectors, if the machine has it. */
+phimix_status phimix_allocate_vectors(const phimix_lines *lines, int64_t rows, int64_t columns,
+                                      bool is_complex, double **values);
 
 void phimix_entries_release(phimix_entries *entries);
 

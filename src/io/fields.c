@@ -15,20 +15,27 @@ static int blank_width(const char *text)
     return c == '\xc2' && text[1] == '\xa0' ? 2 : 0;
 }
 
+char *phimix_field_cut(char **text)
+{
+    char *next = *text;
+    for (int width; (width = blank_width(next)) > 0;)
+        next += width;
+    if (*next == '\0' || *next == '%')
+        return NULL;
+    char *const field = next;
+    while ((*next > ' ' && *next <= '~') || (*next != '\0' && !blank_width(next)))
+        next++;
+    *text = next + blank_width(next);
+    *next = '\0';
+    return field;
+}
+
 void phimix_fields_split(char *line, phimix_fields *fields)
 {
     fields->count = 0;
-    for (;;) {
-        for (int width; (width = blank_width(line)) > 0; line += width)
-            *line = '\0';
-        if (*line == '\0' || *line == '%')
-            break;
+    for (const char *field; (field = phimix_field_cut(&line)); fields->count++)
         if (fields->count < PHIMIX_FIELDS_KEPT)
-            fields->text[fields->count] = line;
-        fields->count++;
-        while ((*line > ' ' && *line <= '~') || (*line != '\0' && !blank_width(line)))
-            line++;
-    }
+            fields->text[fields->count] = field;
 }
 
 phimix_status phimix_fields_next(phimix_lines *lines, phimix_fields *fields)
@@ -79,7 +86,7 @@ static const char *why_not_a_number(const char *field)
     if (strchr(field, ','))
         return "has a comma, which could be a decimal comma or a separator; write numbers as "
                "1234.5, with blanks between them";
-    if (field[strspn(field, "*")] == '\0')
+    if (*field && field[strspn(field, "*")] == '\0')
         return "is what Fortran writes for a number too wide for its format";
     for (const char *c = field; *c; c++)
         if ((unsigned char)*c > '~')
@@ -101,6 +108,46 @@ phimix_status phimix_field_real(const phimix_lines *lines, const char *field, co
     if (isinf(*value))
         return refuse_field(lines, field, name, "is too large for a double");
     return PHIMIX_OK;
+}
+
+bool phimix_field_is_numeric(const char *field)
+{
+    const char *const bare = field + strspn(field, "(+-.");
+    return (*bare >= '0' && *bare <= '9') || field[strspn(field, "*")] == '\0' ||
+           phimix_field_is(bare, "nan") || begins_with_word(bare, "nan(") ||
+           phimix_field_is(bare, "inf") || phimix_field_is(bare, "infinity");
+}
+
+bool phimix_field_is_complex(const char *field)
+{
+    return *field == '(' || strchr("iIjJ", field[strlen(field) - 1]);
+}
+
+phimix_status phimix_field_complex(const phimix_lines *lines, char *field, double value[2])
+{
+    size_t length = strlen(field);
+    /* Brackets around a real number may mean that it is negative. */
+    if (length > 2 && *field == '(' && field[length - 1] == ')' && strpbrk(field, ",iIjJ")) {
+        field[length - 1] = '\0';
+        field++;
+        length -= 2;
+        char *const comma = strchr(field, ',');
+        if (comma) {
+            *comma = '\0';
+            PHIMIX_TRY(phimix_field_real(lines, field, "real part", value));
+            return phimix_field_real(lines, comma + 1, "imaginary part", value + 1);
+        }
+    }
+    value[0] = value[1] = 0;
+    if (length < 2 || !strchr("iIjJ", field[length - 1]))
+        return phimix_field_real(lines, field, "value", value);
+    field[--length] = '\0';
+    size_t sign = length - 1;
+    while (sign > 0 && (!strchr("+-", field[sign]) || strchr("eEdDqQ", field[sign - 1])))
+        sign--;
+    PHIMIX_TRY(phimix_field_real(lines, field + sign, "imaginary part", value + 1));
+    field[sign] = '\0';
+    return sign > 0 ? phimix_field_real(lines, field, "real part", value) : PHIMIX_OK;
 }
 
 phimix_status phimix_field_count(const phimix_lines *lines, const char *field, const char *name,

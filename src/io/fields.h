@@ -13,7 +13,11 @@ typedef struct {
     const char *text[PHIMIX_FIELDS_KEPT];
 } phimix_fields;
 
-/* Cuts `line` up in place. A % at the start of a field begins a comment. */
+/* Cuts the next field out of the text, in place, and moves on; NULL if there is none. A % at the
+ * start of a field begins a comment. */
+char *phimix_field_cut(char **text);
+
+/* The same for a whole line. */
 void phimix_fields_split(char *line, phimix_fields *fields);
 
 /* The next line that has any fields; the count is 0 at the end of the file. */
@@ -29,6 +33,15 @@ bool phimix_field_is(const char *field, const char *word);
 /* A finite number. `name` says in a message what the field should have been. */
 phimix_status phimix_field_real(const phimix_lines *lines, const char *field, const char *name,
                                 double *value);
+
+/* Whether a field is written as (1.5,-2), (1.5-2j) or 1.5-2i. */
+bool phimix_field_is_complex(const char *field);
+
+/* One of those, or a real number. Changes the field. */
+phimix_status phimix_field_complex(const phimix_lines *lines, char *field, double value[2]);
+
+/* Whether a field was meant as a number, valid or not. */
+bool phimix_field_is_numeric(const char *field);
 
 /* A whole number from 0 to 2^53, which may be written as a real, as in 3.000e+00. */
 phimix_status phimix_field_count(const phimix_lines *lines, const char *field, const char *name,

@@ -170,7 +170,8 @@ phimix_status phimix_lines_next(phimix_lines *lines, char **line)
     }
     char *const text = lines->buffer + lines->start;
     lines->start += length;
-    if (lines->start < lines->end) {
+    lines->unended = lines->start == lines->end;
+    if (!lines->unended) {
         if (text[length] == '\0')
             return PHIMIX_REFUSE(lines, "a NUL byte: the file is damaged, or is not text");
         lines->after_return = text[length] == '\r';

@@ -25,6 +25,7 @@ typedef struct {
     char *buffer;
     size_t capacity, start, end; /* buffer[start, end) is still to be handed out */
     bool exhausted, after_return;
+    bool unended; /* the latest line was the last, and had no ending */
 } phimix_lines;
 
 /* Needs phimix_lines_close even if it fails. */
@@ -34,6 +35,12 @@ void phimix_lines_close(phimix_lines *lines);
 /* The next line without its ending, or NULL after the last. The caller may change the line, which
  * lasts until the next call. */
 phimix_status phimix_lines_next(phimix_lines *lines, char **line);
+
+/* The start of the file, of which at least 32 kB are there. Only before the first line is taken. */
+static inline const char *phimix_lines_preview(const phimix_lines *lines)
+{
+    return lines->buffer + lines->start;
+}
 
 /* Records "path, line N: " and the cause, which may quote the current message. */
 void phimix_lines_record_error(const phimix_lines *lines, const char *format, ...)

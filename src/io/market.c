@@ -56,28 +56,23 @@ static const banner_slot slots[SLOTS] = {
                    {"skew-symmetric", PHIMIX_SYMMETRY_SKEW}}},
 };
 
-static const char sample_banner[] = "%%MatrixMarket matrix coordinate real general";
-
-/* Skips blank lines and comments up to the banner, and cuts that into words. */
-static phimix_status find_banner(phimix_lines *lines, phimix_fields *words)
+static char *after_marks(char *line)
 {
-    for (;;) {
-        char *line = NULL;
-        PHIMIX_TRY(phimix_lines_next(lines, &line));
-        if (!line)
-            return PHIMIX_REFUSE(lines, "the file %s; need a banner such as \"%s\"",
-                                 lines->number ? "has only comments and blank lines" : "is empty",
-                                 sample_banner);
-        const bool is_comment = line[strspn(line, " \t")] == '%';
-        phimix_fields_split(line + strspn(line, "% \t"), words);
-        if (words->count > 0 && phimix_field_is(words->text[0], "matrixmarket"))
+    return line + strspn(line, "% \t");
+}
+
+phimix_status phimix_market_find_banner(phimix_lines *lines, char **line, bool *is_banner)
+{
+    for (*is_banner = false;;) {
+        PHIMIX_TRY(phimix_lines_next(lines, line));
+        if (!*line)
             return PHIMIX_OK;
-        if (words->count > 0 && !is_comment)
-            return PHIMIX_REFUSE(
-                lines,
-                "\"%.40s\" where a banner such as \"%s\" should be; Harwell-Boeing "
-                "and other formats are not supported",
-                words->text[0], sample_banner);
+        char start[32], *text = start;
+        snprintf(start, sizeof start, "%.31s", after_marks(*line));
+        const char *const word = phimix_field_cut(&text);
+        *is_banner = word && phimix_field_is(word, "matrixmarket");
+        if (*is_banner || (word && (*line)[strspn(*line, " \t")] != '%'))
+            return PHIMIX_OK;
     }
 }
 
@@ -93,10 +88,10 @@ static phimix_status look_up(const phimix_lines *lines, const banner_slot *slot,
                          slot->choices);
 }
 
-static phimix_status read_banner(phimix_lines *lines, header *h)
+static phimix_status read_banner(const phimix_lines *lines, char *banner, header *h)
 {
     phimix_fields words;
-    PHIMIX_TRY(find_banner(lines, &words));
+    phimix_fields_split(after_marks(banner), &words);
     int meaning[SLOTS] = {0};
     for (int k = 0; k < SLOTS; k++) {
         if (k + 1 >= words.count)
@@ -138,7 +133,8 @@ static phimix_status read_sizes(phimix_lines *lines, header *h, phimix_entries *
     if (!h->is_array)
         return phimix_field_count(lines, sizes.text[2], "number of entries", &h->stored);
     const int64_t longest = rows + 1 - first_row(h->symmetry, 1);
-    h->stored = h->symmetry == PHIMIX_SYMMETRY_GENERAL ? rows * rows : longest * (longest + 1) / 2;
+    h->stored =
+        h->symmetry == PHIMIX_SYMMETRY_GENERAL ? rows * columns : longest * (longest + 1) / 2;
     return PHIMIX_OK;
 }
 
@@ -195,8 +191,9 @@ static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_e
                                  k, h->stored);
         double value[2] = {1.0, 0.0};
         PHIMIX_TRY(parse_entry(lines, h, &fields, &row, &column, value));
-        PHIMIX_TRY(phimix_entries_add(entries, lines, row, column, value));
-        if (h->is_array && ++row > entries->n)
+        PHIMIX_TRY(phimix_entries_add(entries, lines, row, column));
+        PHIMIX_TRY(phimix_entries_fill(entries, lines, value));
+        if (h->is_array && ++row > entries->rows)
             row = first_row(h->symmetry, ++column);
     }
     PHIMIX_TRY(phimix_fields_next(lines, &fields));
@@ -207,12 +204,12 @@ static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_e
     return PHIMIX_OK;
 }
 
-phimix_status phimix_market_read(phimix_lines *lines, phimix_entries *entries)
+phimix_status phimix_market_read(phimix_lines *lines, char *banner, phimix_entries *entries)
 {
     header h = {0};
-    PHIMIX_TRY(read_banner(lines, &h));
-    PHIMIX_TRY(read_sizes(lines, &h, entries));
+    PHIMIX_TRY(read_banner(lines, banner, &h));
     entries->symmetry = h.symmetry;
+    PHIMIX_TRY(read_sizes(lines, &h, entries));
     entries->is_complex |= h.kind == COMPLEX;
     /* A field takes at least a digit and a separator. */
     PHIMIX_TRY(phimix_entries_reserve(entries, lines, h.stored, 2 * fields_per_entry(&h)));

@@ -1,1 +1,11 @@
-core_sources += files('entries.c', 'fields.c', 'lines.c', 'market.c', 'number.c', 'read.c')
+core_sources += files(
+  'boeing.c',
+  'cards.c',
+  'columns.c',
+  'entries.c',
+  'fields.c',
+  'lines.c',
+  'market.c',
+  'number.c',
+  'read.c',
+)

@@ -19,6 +19,7 @@ program test_operators
    call constructors()
    call strided_sections()
    call matrix_market()
+   call vector_files()
    call new_values()
    call mismatches()
    call a%destroy()
@@ -103,6 +104,24 @@ contains
       call a%read(padded_path, stat, message)
       call check_failed(phimix_error_file, trim(padded_path))
    end subroutine matrix_market
+
+   subroutine vector_files()
+      real(dp), allocatable :: v(:, :)
+      complex(dp), allocatable :: z(:, :)
+      character(4096) :: folder
+      call get_environment_variable('PHIMIX_SAMPLES', folder)
+      call phimix_read_vectors(trim(folder)//'/pair.mtx', 3, v)
+      call check_close(v(:, 2), [0.5_dp, 0.0_dp, 1e-3_dp], 0.0_dp, 'real vectors')
+      call phimix_read_vectors(trim(folder)//'/column.txt', 3_int64, z)
+      call check_close_z([z], cmplx([1.5_dp, -2.25_dp, 4000.125_dp], kind=dp), 0.0_dp, 'widened')
+      call phimix_read_vectors(trim(folder)//'/complex.txt', 3, z)
+      call check_close_z(z(:, 2), cmplx([1, 3, 7], [2, -4, 0], dp), 0.0_dp, 'complex vectors')
+      call phimix_read_vectors(trim(folder)//'/complex.txt', 3, v, stat, message)
+      call check_failed(phimix_error_file, 'the file is complex, but v is real')
+      call phimix_read_vectors(trim(folder)//'/column.txt', 4, v, stat, message)
+      call check_failed(phimix_error_file, 'after 3 of 4 rows')
+      call check(all(shape(v) == [3, 2]), 'vectors outlast a failure')
+   end subroutine vector_files
 
    subroutine new_values()
       call a%from_csc(column_start, row, by_column)

@@ -8,56 +8,30 @@
 #include "io/scratch.h"
 #include "support/test.h"
 
-/* `rows` is the n x n matrix row after row, n <= 3. Destroys the operator. */
-static void check_operator(phimix_operator *a, int n, const double *rows)
-{
-    ASSERT_FATAL(phimix_operator_size(a) == n);
-    for (int j = 0; j < n; j++) {
-        double x[3] = {0}, y[3] = {0};
-        x[j] = 1;
-        ASSERT_OK(phimix_operator_apply(a, x, y));
-        for (int i = 0; i < n; i++)
-            CU_ASSERT(y[i] == rows[i * n + j]);
-    }
-    phimix_operator_destroy(a);
-}
-
-static void check_bytes(const char *text, size_t bytes, int n, const double *rows)
-{
-    phimix_operator *a = NULL;
-    ASSERT_OK(read_through_file(text, bytes, &a));
-    check_operator(a, n, rows);
-}
-
-static void check(const char *text, int n, const double *rows)
-{
-    check_bytes(text, strlen(text), n, rows);
-}
-
 static const char plain_text[] = GENERAL "2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
 static const double plain[] = {1500, 0, -0.25, 3};
 
 static void coordinate_files_of_every_kind_are_read(void)
 {
     const double symmetric[] = {4, -7, -7, 0};
-    check(plain_text, 2, plain);
-    check(GENERAL "2 2 0\n", 2, (double[]){0, 0, 0, 0});
-    check(BANNER("coordinate integer symmetric") "2 2 2\n1 1 4\n2 1 -7\n", 2, symmetric);
-    check(BANNER("coordinate double hermitian") "2 2 2\n1 2 -7\n1 1 4\n", 2, symmetric);
-    check(BANNER("coordinate real skew-symmetric") "2 2 2\n2 1 5\n2 2 0\n", 2,
-          (double[]){0, -5, 5, 0});
-    check(BANNER("coordinate pattern general") "2 2 1\n1 2\n", 2, (double[]){0, 1, 0, 0});
-    check(BANNER("coordinate pattern symmetric") "2 2 2\n2 1\n2 2\n", 2, (double[]){0, 1, 1, 1});
+    reads_as(plain_text, 2, plain);
+    reads_as(GENERAL "2 2 0\n", 2, (double[]){0, 0, 0, 0});
+    reads_as(BANNER("coordinate integer symmetric") "2 2 2\n1 1 4\n2 1 -7\n", 2, symmetric);
+    reads_as(BANNER("coordinate double hermitian") "2 2 2\n1 2 -7\n1 1 4\n", 2, symmetric);
+    reads_as(BANNER("coordinate real skew-symmetric") "2 2 2\n2 1 5\n2 2 0\n", 2,
+             (double[]){0, -5, 5, 0});
+    reads_as(BANNER("coordinate pattern general") "2 2 1\n1 2\n", 2, (double[]){0, 1, 0, 0});
+    reads_as(BANNER("coordinate pattern symmetric") "2 2 2\n2 1\n2 2\n", 2, (double[]){0, 1, 1, 1});
 }
 
 static void arrays_run_down_their_columns(void)
 {
-    check(BANNER("array real general") "2 2\n1\n2\n3\n4\n", 2, (double[]){1, 3, 2, 4});
-    check(BANNER("array integer symmetric") "3 3\n1\n2\n3\n4\n5\n6\n", 3,
-          (double[]){1, 2, 3, 2, 4, 5, 3, 5, 6});
-    check(BANNER("array real skew-symmetric") "3 3\n1\n2\n3\n", 3,
-          (double[]){0, -1, -2, 1, 0, -3, 2, 3, 0});
-    check(BANNER("array real skew-symmetric") "1 1\n", 1, (double[]){0});
+    reads_as(BANNER("array real general") "2 2\n1\n2\n3\n4\n", 2, (double[]){1, 3, 2, 4});
+    reads_as(BANNER("array integer symmetric") "3 3\n1\n2\n3\n4\n5\n6\n", 3,
+             (double[]){1, 2, 3, 2, 4, 5, 3, 5, 6});
+    reads_as(BANNER("array real skew-symmetric") "3 3\n1\n2\n3\n", 3,
+             (double[]){0, -1, -2, 1, 0, -3, 2, 3, 0});
+    reads_as(BANNER("array real skew-symmetric") "1 1\n", 1, (double[]){0});
 }
 
 static void how_a_file_was_saved_makes_no_difference(void)
@@ -72,7 +46,7 @@ static void how_a_file_was_saved_makes_no_difference(void)
         GENERAL "2 2 3\n1 1\xc2\xa0 1500\n2 1\xc2\xa0-0.25\n2 2 3\xc2\xa0\n",
         GENERAL "2 2 4\n1 1 1000\n2 1 -0.25\n2 2 3\n1 1 500\n"};
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++)
-        check(texts[k], 2, plain);
+        reads_as(texts[k], 2, plain);
 }
 
 static void utf16_is_read_in_both_byte_orders(void)
@@ -83,7 +57,7 @@ static void utf16_is_read_in_both_byte_orders(void)
         wide[1 - big] = '\xfe';
         for (size_t k = 0; plain_text[k]; k++)
             wide[2 + 2 * k + big] = plain_text[k];
-        check_bytes(wide, sizeof wide, 2, plain);
+        bytes_read_as(wide, sizeof wide, 2, plain);
     }
 }
 
@@ -94,7 +68,7 @@ static void long_comments_may_end_anywhere(void)
     for (int width = (1 << 20) - 100; width < (1 << 20); width++) {
         snprintf(text, sizeof text, "%s%%%*s\r\n2 2 3\r\n1 1 1500\r\n2 1 -0.25\r\n2 2 3\r\n",
                  GENERAL, width, "x");
-        check(text, 2, plain);
+        reads_as(text, 2, plain);
         text[strlen(text) - 3] = 'x';
         phimix_operator *a = NULL;
         ASSERT_FAILS(read_through_file(text, strlen(text), &a), PHIMIX_ERROR_FILE, "line 6: ");
@@ -145,8 +119,9 @@ static void the_locale_makes_no_difference(void)
 {
     if (!setlocale(LC_ALL, "tr_TR.UTF-8"))
         setlocale(LC_ALL, "");
-    check(awkward_text, 2, awkward);
-    check("%%MATRIXMARKET MATRIX COORDINATE INTEGER SYMMETRIC\n1 1 1\n1 1 2\n", 1, (double[]){2});
+    reads_as(awkward_text, 2, awkward);
+    reads_as("%%MATRIXMARKET MATRIX COORDINATE INTEGER SYMMETRIC\n1 1 1\n1 1 2\n", 1,
+             (double[]){2});
     setlocale(LC_ALL, "C");
 }
 

@@ -39,7 +39,9 @@ static void collection_files_are_read(void)
 {
     check_file("orani678.mtx", 2529, 90158, -4014378915967.9536);
     check_file("bcspwr10.mtx", 5300, 21842, 855622734501434.0);
+    check_file("bcspwr10.psa", 5300, 21842, 855622734501434.0);
     check_file("gr_30_30.mtx", 900, 7744, 96101002380.0);
+    check_file("gr_30_30.rsa", 900, 7744, 96101002380.0);
 }
 
 TESTS(TEST(collection_files_are_read))

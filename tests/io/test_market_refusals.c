@@ -4,19 +4,6 @@
 #include "io/scratch.h"
 #include "support/test.h"
 
-static void refused_bytes(const char *text, size_t bytes, const char *words)
-{
-    phimix_operator *a = (phimix_operator *)&a;
-    ASSERT_FAILS(read_through_file(text, bytes, &a), PHIMIX_ERROR_FILE, words);
-    CU_ASSERT_PTR_NOT_NULL(strstr(phimix_last_error(), "phimix-scratch"));
-    CU_ASSERT_PTR_NULL(a);
-}
-
-static void refused(const char *text, const char *words)
-{
-    refused_bytes(text, strlen(text), words);
-}
-
 static void paths_that_name_no_readable_file(void)
 {
     phimix_operator *a = NULL;
@@ -34,8 +21,8 @@ static void files_of_another_kind(void)
 {
     refused("", "is empty");
     refused("% notes\n\n", "only comments");
-    refused("2 2 1\n1 1 1\n", "line 1: \"2\" where a banner");
-    refused("A TITLE      KEY\n  3  1  1  1  0\nRUA  1  1  1  0\n", "Harwell-Boeing");
+    refused("2 2 1\n1 1 1\n", "line 1: \"2 2 1\" where a banner");
+    refused("A TITLE      KEY\n  3  1  1  1  0\n", "no Harwell-Boeing header");
     refused("\x1f\x8b\x08", "gzip");
     refused("\x1b[2J\n", "\"?[2J\"");
     const char damaged[] = GENERAL "1 1 1\n1 1 1\0005\n";

@@ -1,0 +1,159 @@
+#include "io/columns.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/entries.h"
+#include "io/fields.h"
+
+/* The fields of a line, each followed by one NUL. */
+typedef struct {
+    char *first;
+    int64_t count;
+    bool has_words, has_complex;
+} row;
+
+/* Fortran puts blanks within the brackets of a complex number. */
+static void close_up_brackets(char *text)
+{
+    char *to = text = strchr(text, '(');
+    for (bool within = false; text && *text; text++) {
+        within = *text == '(' || (within && *text != ')');
+        if (!within || *text != ' ')
+            *to++ = *text;
+    }
+    if (to)
+        *to = '\0';
+}
+
+/* Spreadsheets end a row with a separator for each empty cell. */
+static void trim_end(char *line)
+{
+    size_t length = strcspn(line, "#!");
+    while (length > 0 && strchr(",; \t", line[length - 1]))
+        length--;
+    line[length] = '\0';
+}
+
+static char *unquoted(char *field)
+{
+    const size_t length = strlen(field);
+    if (length < 3 || *field != '"' || field[length - 1] != '"')
+        return field;
+    field[length - 1] = '\0';
+    return field + 1;
+}
+
+static row cut_up(char *line)
+{
+    trim_end(line);
+    close_up_brackets(line);
+    row r = {.first = line};
+    char *end = line;
+    for (char *field; (field = phimix_field_cut(&line)); r.count++) {
+        field = unquoted(field);
+        const size_t bytes = strlen(field) + 1;
+        r.has_words |= !phimix_field_is_numeric(field);
+        r.has_complex |= phimix_field_is_complex(field);
+        end = (char *)memmove(end, field, bytes) + bytes;
+    }
+    return r;
+}
+
+/* The next line with any fields, starting with `line` unless that is NULL. It has none at the end.
+ */
+static phimix_status next_row(phimix_lines *lines, char *line, row *r)
+{
+    for (*r = line ? cut_up(line) : (row){0}; r->count == 0; *r = cut_up(line)) {
+        PHIMIX_TRY(phimix_lines_next(lines, &line));
+        if (!line)
+            break;
+    }
+    return PHIMIX_OK;
+}
+
+/* Field k goes to entry `at` + k `stride`. */
+static phimix_status store_row(const phimix_lines *lines, row r, const phimix_table *table,
+                               int64_t at, int64_t stride)
+{
+    char *field = r.first;
+    for (int64_t k = 0; k < r.count; k++, at += stride) {
+        char *const next = field + strlen(field) + 1;
+        PHIMIX_TRY(table->is_complex
+                       ? phimix_field_complex(lines, field, table->values + 2 * at)
+                       : phimix_field_real(lines, field, "value", table->values + at));
+        field = next;
+    }
+    return PHIMIX_OK;
+}
+
+/* Any lines of words above the numbers are a heading. Since the number of rows is known, a damaged
+ * first row cannot pass as one. */
+static phimix_status skip_heading(phimix_lines *lines, char *line, row *r, int64_t *heading)
+{
+    PHIMIX_TRY(next_row(lines, line, r));
+    while (r->has_words) {
+        *heading = lines->number;
+        PHIMIX_TRY(next_row(lines, NULL, r));
+    }
+    if (r->count == 0)
+        return PHIMIX_REFUSE(lines, "the file %s",
+                             lines->number ? "has no line of numbers alone" : "is empty");
+    return PHIMIX_OK;
+}
+
+static phimix_status refuse_too_few(const phimix_lines *lines, const phimix_table *table,
+                                    int64_t rows, int64_t heading)
+{
+    char remark[64] = "";
+    if (heading)
+        snprintf(remark, sizeof remark, "; line %" PRId64 " was taken as a heading", heading);
+    return PHIMIX_REFUSE(lines, "the file is cut short after %" PRId64 " of %" PRId64 " rows%s",
+                         rows, table->rows, remark);
+}
+
+/* The table holds the first row alone, and gets room for all. */
+static phimix_status make_room(const phimix_lines *lines, phimix_table *table)
+{
+    const int64_t width = 1 + table->is_complex;
+    double *const first = table->values;
+    const phimix_status status = phimix_allocate_vectors(lines, table->rows, table->columns,
+                                                         table->is_complex, &table->values);
+    for (int64_t k = 0; status == PHIMIX_OK && k < table->columns * width; k++)
+        table->values[k / width * table->rows * width + k % width] = first[k];
+    free(first);
+    return status;
+}
+
+phimix_status phimix_columns_read(phimix_lines *lines, char *line, phimix_table *table)
+{
+    row r;
+    int64_t heading = 0, rows = 1;
+    PHIMIX_TRY(skip_heading(lines, line, &r, &heading));
+    table->columns = r.count;
+    table->is_complex = r.has_complex;
+    PHIMIX_TRY(phimix_allocate_vectors(lines, 1, r.count, table->is_complex, &table->values));
+    PHIMIX_TRY(store_row(lines, r, table, 0, 1));
+    for (;; rows++) {
+        PHIMIX_TRY(next_row(lines, NULL, &r));
+        if (r.count == 0)
+            break;
+        if (rows == table->rows)
+            return PHIMIX_REFUSE(lines,
+                                 "extra data, \"%.40s\", after %" PRId64
+                                 " rows; if the first is a count or a heading, put # before it",
+                                 r.first, rows);
+        if (r.count != table->columns)
+            return PHIMIX_REFUSE(
+                lines, "%" PRId64 " fields starting with \"%.40s\", but the first row has %" PRId64,
+                r.count, r.first, table->columns);
+        if (rows == 1)
+            PHIMIX_TRY(make_room(lines, table));
+        PHIMIX_TRY(store_row(lines, r, table, rows, table->rows));
+    }
+    if (rows == 1 && table->columns == table->rows) /* one vector, written along a line */
+        table->columns = 1;
+    else if (rows < table->rows)
+        return refuse_too_few(lines, table, rows, heading);
+    return PHIMIX_OK;
+}

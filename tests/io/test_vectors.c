@@ -1,0 +1,122 @@
+/* Files of vectors with three rows, read and refused. */
+#include <stdio.h>
+#include <string.h>
+
+#include "io/scratch.h"
+#include "support/test.h"
+
+enum {
+    ROWS = 3
+};
+
+typedef struct {
+    int64_t count;
+    int is_complex;
+    double *values;
+} vectors;
+
+static phimix_status read_text(const char *text, vectors *v)
+{
+    char path[] = SCRATCH_PATH;
+    write_scratch(path, text, strlen(text));
+    const phimix_status status =
+        phimix_vectors_read(path, ROWS, &v->count, &v->is_complex, &v->values);
+    remove(path);
+    return status;
+}
+
+static void gives(const char *text, int count, int is_complex, const double *values)
+{
+    vectors v = {0};
+    ASSERT_OK(read_text(text, &v));
+    ASSERT_FATAL(v.values && v.count == count && v.is_complex == is_complex);
+    for (int i = 0; i < ROWS * count * (1 + is_complex); i++)
+        CU_ASSERT(v.values[i] == values[i]);
+    phimix_vectors_destroy(v.values);
+}
+
+static void fails(const char *text, phimix_status status, const char *words)
+{
+    vectors v = {.values = &(double){0}};
+    ASSERT_FAILS(read_text(text, &v), status, words);
+    CU_ASSERT_PTR_NULL(v.values);
+}
+
+static const double one[] = {1500, -2, 0}, two[] = {1, 3, 5, 2, 4, 6};
+
+static void plain_columns_are_read_as_people_save_them(void)
+{
+    gives("1500\n-2\n0\n", 1, 0, one);
+    gives("\xef\xbb\xbf"
+          "u [mol/l]\r\n\t1.5D+03\r\n\r\n -2.\r\n0.0-101",
+          1, 0, one);
+    gives("Run 7, t = 0\n-----\n\"v\"\n1500\n-2\n0\n", 1, 0, one);
+    gives("# 3 rows\n% 1 column\n1500 ! first\n-2 # second\n0 % third\n", 1, 0, one);
+    gives("\"v\",\n\"1500\",\n-2;;\n0\n,\n", 1, 0, one);
+    gives("information\n1500 -2 0\n", 1, 0, one);
+    gives("b0\tb1\n1\t2\n3 4\n5 6\n", 2, 0, two);
+}
+
+static void complex_numbers_are_read_as_each_language_writes_them(void)
+{
+    const double z[] = {1, 2, 3e2, -4e-2, 5, 0};
+    gives("(1.0,2.0)\n (  3.0D+02  , -4.0E-002 )\n(5,0)\n", 1, 1, z);
+    gives(" (1.0e+00+2.0e+00j)\n (3e+02-4e-02j)\n (5+0j)\n", 1, 1, z);
+    gives("1+2i\n3e2-4e-2i\n5\n", 1, 1, z);
+    gives("2i -1e+1j 0\n", 1, 1, (double[]){0, 2, 0, -10, 0, 0});
+    gives(BANNER("array complex general") "3 1\n1 2\n300 -.04\n5 0\n", 1, 1, z);
+}
+
+static void matrix_market_vectors_are_read(void)
+{
+    gives(BANNER("array integer general") "3 1\n1500\n-2\n0\n", 1, 0, one);
+    gives(BANNER("array real general") "1 3\n1500\n-2\n0\n", 1, 0, one);
+    gives(BANNER("array real general") "3 2\n1\n3\n5\n2\n4\n6\n", 2, 0, two);
+    gives(GENERAL "3 1 3\n2 1 -2\n1 1 1000\n1 1 500\n", 1, 0, one);
+    gives(GENERAL "1 3 2\n1 2 -2\n1 1 1500\n", 1, 0, one);
+}
+
+static void what_is_broken_or_ambiguous_is_refused(void)
+{
+    const char *const cases[][2] = {
+        {"", "is empty"},
+        {"a\nb\n", "no line of numbers"},
+        {"1\n2\n", "line 2: the file is cut short after 2 of 3 rows"},
+        {"1 x\n2\n3\n", "line 1 was taken as a heading"},
+        {"3\n1\n2\n3\n", "line 4: extra data"},
+        {"1 2\n3\n4 5\n", "line 2: 1 fields"},
+        {"1,5\n2\n3\n", "line 1: the value \"1,5\" has a comma"},
+        {"NaN\n1\n2\n3\n", "line 1: the value \"NaN\" is not finite"},
+        {"1\n-inf\n3\n", "line 2: the value \"-inf\" is not finite"},
+        {"***\n1\n2\n3\n", "too wide for its format"},
+        {"1\nx\n3\n", "\"x\" is not a number"},
+        {"(1,2)\n(1,5,2)\n(1,2)\n", "line 2: the imaginary part \"5,2\""},
+        {"(1.5)\n2\n3\n", "the value \"(1.5)\" is not a number"},
+        {"(1,)\n", "the imaginary part \"\" is not a number"},
+        {BANNER("array real general") "2 1\n1\n2\n", "line 2: the array is 2 x 1, need 3 rows"},
+        {BANNER("array real general") "3 0\n", "at least one column"},
+        {BANNER("array real symmetric") "3 1\n1\n2\n3\n", "not square"},
+        {GENERAL "3 1 1\n1 2 5\n", "column index 2 is outside 1 to 1"},
+        {GENERAL "3 1 2\n1 1 1e308\n1 1 1e308\n", "add up to more than a double holds"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++)
+        fails(cases[k][0], PHIMIX_ERROR_FILE, cases[k][1]);
+}
+
+static void arguments_are_checked(void)
+{
+    vectors v = {0};
+    ASSERT_FAILS(phimix_vectors_read("v", 0, &v.count, &v.is_complex, &v.values),
+                 PHIMIX_ERROR_ARGUMENT, "n is 0");
+    ASSERT_FAILS(phimix_vectors_read("no/such", 1, &v.count, &v.is_complex, &v.values),
+                 PHIMIX_ERROR_FILE, "cannot open");
+    char path[] = SCRATCH_PATH;
+    write_scratch(path, "1\n2\n", 4);
+    ASSERT_FAILS(phimix_vectors_read(path, INT64_MAX, &v.count, &v.is_complex, &v.values),
+                 PHIMIX_ERROR_MEMORY, "no room");
+    remove(path);
+}
+
+TESTS(TEST(plain_columns_are_read_as_people_save_them),
+      TEST(complex_numbers_are_read_as_each_language_writes_them),
+      TEST(matrix_market_vectors_are_read), TEST(what_is_broken_or_ambiguous_is_refused),
+      TEST(arguments_are_checked))
