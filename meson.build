@@ -26,6 +26,7 @@ subdir('include')
 subdir('src')
 subdir('src/expokit')
 subdir('src/mpi')
+subdir('src/cli')
 have_mpi_fortran = false
 mpi_fortran_libraries = {}
 if have_fortran

@@ -1,0 +1,127 @@
+#include "problem.h"
+
+#include <complex.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+typedef struct {
+    int64_t count;
+    int is_complex;
+    bool paired; /* real columns that stand for half as many complex ones */
+    double *values;
+} vector_file;
+
+exit_status problem_allocate(const cli_problem *problem, int64_t vectors, double **room)
+{
+    *room = calloc((size_t)vectors, (size_t)problem->n * problem->width * sizeof **room);
+    return *room ? EXIT_DONE
+                 : COMPLAIN(EXIT_COMPUTATION, "no room for %" PRId64 " vectors of %" PRId64 " rows",
+                            vectors, problem->n);
+}
+
+static bool counts_rows(const double *column, int64_t n)
+{
+    for (int64_t i = 0; i < n; i++)
+        if (column[i] != column[0] + (double)i)
+            return false;
+    return n > 2 && (column[0] == 0 || column[0] == 1);
+}
+
+/* Two columns for expv can only be a complex vector, as it prints one, or numbered rows. */
+static exit_status read_vectors(const cli_options *options, const cli_problem *problem,
+                                const char *path, vector_file *file)
+{
+    if (phimix_vectors_read(path, problem->n, &file->count, &file->is_complex, &file->values) !=
+        PHIMIX_OK)
+        return COMPLAIN(EXIT_INPUT, "%s", phimix_last_error());
+    const bool is_expv = options->command == COMMAND_EXPV;
+    const bool implied = is_expv && problem->width == 2 && file->count == 2 &&
+                         !counts_rows(file->values, problem->n);
+    file->paired = !file->is_complex && (options->paired || implied);
+    if (file->paired && file->count % 2)
+        return COMPLAIN(EXIT_INPUT, "%s: --complex needs pairs of columns, but there are %" PRId64,
+                        path, file->count);
+    if (is_expv && file->count > 1 + file->paired)
+        return COMPLAIN(EXIT_INPUT, "%s: %" PRId64 " columns, but expv takes one vector%s", path,
+                        file->count,
+                        file->count == 2 && !file->is_complex
+                            ? "; if they are its real and imaginary parts, add --complex"
+                            : "");
+    file->count /= 1 + file->paired;
+    return EXIT_DONE;
+}
+
+/* Returns where the next file's vectors go. */
+static double *copy_vectors(const cli_problem *problem, const vector_file *file, double *to)
+{
+    const int64_t n = problem->n, parts = file->is_complex || file->paired ? 2 : 1;
+    for (int64_t k = 0; k < file->count; k++, to += n * problem->width)
+        for (int64_t part = 0; part < parts; part++)
+            for (int64_t i = 0; i < n; i++)
+                to[i * problem->width + part] =
+                    file->values[k * parts * n + (file->is_complex ? 2 * i + part : part * n + i)];
+    return to;
+}
+
+static exit_status gather_vectors(const cli_options *options, cli_problem *problem,
+                                  vector_file *files)
+{
+    int64_t count = 0;
+    for (int i = 0; i < options->vectors; i++) {
+        TRY(read_vectors(options, problem, options->vector[i], files + i));
+        problem->width = files[i].is_complex || files[i].paired ? 2 : problem->width;
+        count += files[i].count;
+        if (count > MOST_VECTORS)
+            return COMPLAIN(EXIT_INPUT,
+                            "%s: that makes %" PRId64 " vectors, but a sum takes at most %d",
+                            options->vector[i], count, MOST_VECTORS);
+    }
+    problem->p = (int)count - 1;
+    TRY(problem_allocate(problem, count, &problem->b));
+    double *to = problem->b;
+    for (int i = 0; i < options->vectors; i++)
+        to = copy_vectors(problem, files + i, to);
+    return EXIT_DONE;
+}
+
+static exit_status load_vectors(const cli_options *options, cli_problem *problem)
+{
+    if (options->vectors > 0) {
+        vector_file files[MOST_VECTORS] = {0};
+        const exit_status status = gather_vectors(options, problem, files);
+        for (int i = 0; i < options->vectors; i++)
+            phimix_vectors_destroy(files[i].values);
+        return status;
+    }
+    problem->p = options->order >= 0 ? options->order : options->command == COMMAND_PHIV;
+    TRY(problem_allocate(problem, problem->p + 1, &problem->b));
+    for (int64_t i = 0; i < (problem->p + 1) * problem->n; i++)
+        problem->b[i * problem->width] = 1;
+    return EXIT_DONE;
+}
+
+exit_status problem_load(const cli_options *options, cli_problem *problem)
+{
+    *problem = (cli_problem){.times = options->times};
+    if (phimix_operator_read(options->matrix, &problem->a) != PHIMIX_OK)
+        return COMPLAIN(EXIT_INPUT, "%s", phimix_last_error());
+    problem->n = phimix_operator_size(problem->a);
+    problem->width = phimix_operator_is_complex(problem->a) ? 2 : 1;
+    for (int64_t i = 0; i < options->times; i++)
+        problem->width = cimag(options->time[i]) != 0 ? 2 : problem->width;
+    TRY(load_vectors(options, problem));
+
+    problem->t = calloc((size_t)options->times + 1, sizeof *options->time);
+    if (!problem->t)
+        return COMPLAIN(EXIT_COMPUTATION, "no room for the times");
+    for (int64_t i = 0; i < options->times * problem->width; i++)
+        problem->t[i] = ((const double *)options->time)[i * 2 / problem->width];
+    return EXIT_DONE;
+}
+
+void problem_release(cli_problem *problem)
+{
+    phimix_operator_destroy(problem->a);
+    free(problem->t);
+    free(problem->b);
+}

@@ -1,0 +1,99 @@
+#include "solve.h"
+
+#include <complex.h>
+#include <inttypes.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    BAR_WIDTH = 30
+};
+
+typedef struct {
+    const char *label;
+    double start, next; /* when it began, and when it is to be drawn again */
+    bool drawn;
+} progress_bar;
+
+static double seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static int draw(double fraction, void *context)
+{
+    progress_bar *const bar = context;
+    const double now = seconds();
+    if (now < bar->next)
+        return 0;
+    char cells[BAR_WIDTH + 1] = "";
+    for (int i = 0; i < BAR_WIDTH; i++)
+        cells[i] = i + 1 <= fraction * BAR_WIDTH ? '#' : '-';
+    fprintf(stderr, "\r%-8s [%s] %3d%% %5.0f s", bar->label, cells, (int)(100 * fraction),
+            now - bar->start);
+    bar->next = now + 0.1;
+    bar->drawn = true;
+    return 0;
+}
+
+/* Else the system would promise a basis larger than the machine, and kill the process that uses it.
+ */
+static int64_t memory_limit(void)
+{
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    return pages > 0 ? (int64_t)pages * sysconf(_SC_PAGESIZE) / 2 : 0;
+}
+
+cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_t work_limit,
+                  double *w)
+{
+    const double start = seconds();
+    progress_bar bar = {precision_names[options->precision], start, start + 0.5, false};
+    phimix_solver *solver = NULL;
+    cli_outcome outcome = {.status = phimix_solver_create(&solver)};
+    if (outcome.status != PHIMIX_OK)
+        return outcome;
+    /* The options have been checked, so these cannot fail. */
+    phimix_solver_set_tolerance(solver, options->rtol, options->atol);
+    phimix_solver_set_precision(solver, options->precision);
+    phimix_solver_set_threads(solver, options->threads);
+    phimix_solver_set_work_limit(solver, work_limit);
+    phimix_solver_set_memory_limit(solver, memory_limit());
+    phimix_solver_set_progress(solver, !options->quiet && isatty(STDERR_FILENO) ? draw : NULL,
+                               &bar);
+
+    const int64_t n = problem->n;
+    outcome.status =
+        problem->width == 1
+            ? phimix_phiv(solver, problem->a, problem->times, problem->t, problem->p, problem->b, n,
+                          w, n)
+            : phimix_phiv_z(solver, problem->a, problem->times, (const phimix_complex *)problem->t,
+                            problem->p, (const phimix_complex *)problem->b, n, (phimix_complex *)w,
+                            n);
+    outcome.seconds = seconds() - start;
+    if (bar.drawn)
+        fprintf(stderr, "\r%*s\r", BAR_WIDTH + 26, "");
+    outcome.estimate = phimix_solver_error_estimate(solver);
+    outcome.products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    for (int i = 0; i < 3; i++)
+        outcome.by_format[i] = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE + i);
+    phimix_solver_destroy(solver);
+    return outcome;
+}
+
+void describe(FILE *stream, const cli_options *options, const cli_problem *problem)
+{
+    fprintf(stream, "%s: n = %" PRId64 ", %" PRId64 " entries; %s ", options->matrix, problem->n,
+            phimix_operator_entries(problem->a), problem->width == 2 ? "complex" : "real");
+    if (problem->p > 0)
+        fprintf(stream, "sum to phi_%d at ", problem->p);
+    else
+        fputs("exp(tA)v at ", stream);
+    if (options->times > 1)
+        fprintf(stream, "%" PRId64 " times, the last ", options->times);
+    const phimix_complex t = options->time[options->times - 1];
+    fprintf(stream, cimag(t) == 0 ? "t = %g" : "t = %g%+gi", creal(t), cimag(t));
+    fprintf(stream, "; rtol = %g\n", options->rtol);
+}
