@@ -23,18 +23,23 @@ internals_dep = declare_dependency(
 
 subdir('support')
 
-# Each folder adds to this: the name of a CUnit program, and its sources.
+watch_heap = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
+heap_dep = declare_dependency(sources: 'support/heap.c', link_args: watch_heap)
+can_watch_heap = cc.has_multi_link_arguments(watch_heap)
+
+# Each folder adds to these: the name of a CUnit program, and its sources. The second watch the heap.
 unit_tests = {}
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate', 'complex']
+heap_tests = {}
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
   subdir(folder)
 endforeach
 
-foreach name, sources : unit_tests
+foreach name, sources : unit_tests + (can_watch_heap ? heap_tests : {})
   program = executable(
     'test_' + name,
     sources,
     'support/main.c',
-    dependencies: [support_dep, internals_dep, cunit, dependency('threads')],
+    dependencies: [support_dep, internals_dep, cunit, dependency('threads'), name in heap_tests ? heap_dep : []],
   )
   test(name, program, env: test_env, suite: 'c', timeout: 600)
 endforeach
@@ -43,6 +48,7 @@ if have_fortran
   subdir('fortran')
 endif
 subdir('mpi')
+subdir('cli')
 subdir('expokit')
 subdir('install')
 subdir('benchmark')

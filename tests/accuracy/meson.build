@@ -15,19 +15,4 @@ unit_tests += {'paper_options': files('test_paper_options.c') + harness_sources}
 foreach name : ['paper_tables', 'paper_tables_data']
   unit_tests += {name: files('test_' + name + '.c', 'test_paper_rows.c', '../paper/table_problems.c')}
 endforeach
-
-watch_allocations = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
-if cc.has_multi_link_arguments(watch_allocations)
-  test(
-    'workspace',
-    executable(
-      'test_workspace',
-      files('test_workspace.c', '../support/main.c') + harness_sources,
-      dependencies: [support_dep, internals_dep, cunit],
-      link_args: watch_allocations,
-    ),
-    env: test_env,
-    suite: 'c',
-    timeout: 600,
-  )
-endif
+heap_tests += {'workspace': files('test_workspace.c') + harness_sources}

@@ -5,32 +5,8 @@
 #include <math.h>
 
 #include "accuracy/harness.h"
+#include "support/modes.h"
 #include "support/test.h"
-
-#if defined(__x86_64__)
-#include <xmmintrin.h>
-#endif
-
-#define TRAPS (FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW)
-
-/* On x86-64, <fenv.h> reports the x87 unit, while the arithmetic obeys the SSE register. */
-static unsigned current_mode(void)
-{
-#if defined(__x86_64__)
-    return _mm_getcsr() & ~(unsigned)_MM_EXCEPT_MASK;
-#else
-    const volatile double smallest = DBL_MIN;
-    return (unsigned)(fegetround() | fegetexcept()) << 1 | (smallest / 2.0 == 0.0);
-#endif
-}
-
-static unsigned enter_unusual_mode(void)
-{
-    feclearexcept(FE_ALL_EXCEPT);
-    fesetround(FE_UPWARD);
-    feenableexcept(TRAPS);
-    return current_mode();
-}
 
 static void results_do_not_depend_on_the_mode(void)
 {

@@ -14,19 +14,4 @@ foreach name : [
 ]
   unit_tests += {'ode_' + name: files('test_' + name + '.c') + run_sources}
 endforeach
-
-count_allocations = '-Wl,--wrap=posix_memalign'
-if cc.has_link_argument(count_allocations)
-  test(
-    'ode_allocation',
-    executable(
-      'test_ode_allocation',
-      files('test_allocation.c', '../support/main.c') + run_sources,
-      dependencies: [support_dep, internals_dep, cunit],
-      link_args: count_allocations,
-    ),
-    env: test_env,
-    suite: 'c',
-    timeout: 600,
-  )
-endif
+heap_tests += {'ode_allocation': files('test_allocation.c') + run_sources}

@@ -1,17 +1,6 @@
-/* When the integrator allocates. The linker sends posix_memalign through here. */
-#include <errno.h>
-
+/* When the integrator allocates. */
 #include "integrate/run.h"
-
-int unwrapped(void **block, size_t alignment, size_t bytes) __asm__("__real_posix_memalign");
-int counted(void **block, size_t alignment, size_t bytes) __asm__("__wrap_posix_memalign");
-
-static int64_t requests, refused_request = -1;
-
-int counted(void **block, size_t alignment, size_t bytes)
-{
-    return requests++ == refused_request ? ENOMEM : unwrapped(block, alignment, bytes);
-}
+#include "support/heap.h"
 
 static int alarm_clock(double t, const double *u, double *g, void *context)
 {
@@ -38,13 +27,13 @@ static void stepping_allocates_nothing_once_the_workspace_has_grown(void)
             ode_run *run = run_open(way == LINEAR_PART ? "parabolic" : "adr41", way, method);
             ASSERT_OK(phimix_ode_set_fixed_step(run->ode, is_adaptive(method) ? 0.0 : 0.03));
             ASSERT_OK(phimix_ode_set_roots(run->ode, 1, alarm_clock, NULL));
-            const int64_t at_start = requests;
+            const int64_t at_start = heap.requests;
             go_through(run);
             go_through(run);
-            const int64_t grown = requests;
+            const int64_t grown = heap.requests;
             CU_ASSERT(grown > at_start);
             go_through(run);
-            CU_ASSERT_EQUAL(requests, grown);
+            CU_ASSERT_EQUAL(heap.requests, grown);
             run_close(run);
         }
 }
@@ -55,10 +44,10 @@ static void run_goes_on_after_memory_ran_out_anywhere(void)
         bool refused = true;
         for (int granted = 0; refused; granted++) {
             ode_run *run = run_open("adr21", way, PHIMIX_METHOD_DEFAULT);
-            refused_request = requests + granted;
+            heap_refuse(granted, 1);
             const phimix_status status = run_advance(run, run->t_end);
-            refused = requests > refused_request;
-            refused_request = -1;
+            refused = heap.requests > heap.refused_from;
+            heap_refuse(0, 0);
             CU_ASSERT(status == PHIMIX_OK || (refused && status == PHIMIX_ERROR_MEMORY));
             run_to(run, run->t_end);
             ASSERT_AT_MOST(reference_error("adr21", run->u, 0.0), 1e-4);

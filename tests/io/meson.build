@@ -3,5 +3,11 @@ unit_tests += {
   'market': files('test_market.c', 'scratch.c'),
   'market_complex': files('test_market_complex.c', 'scratch.c'),
   'market_refusals': files('test_market_refusals.c', 'scratch.c'),
+  'boeing': files('test_boeing.c', 'scratch.c'),
+  'vectors': files('test_vectors.c', 'scratch.c'),
   'market_data': files('test_market_data.c'),
 }
+
+# Without libFuzzer the same checks run on the samples, each cut short at every byte.
+heap_tests += {'fuzzed': files('test_fuzzed.c', 'fuzz_readers.c')}
+test_env += {'PHIMIX_SAMPLES': meson.current_source_dir() / 'samples'}

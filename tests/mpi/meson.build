@@ -1,7 +1,5 @@
 mpi_link_arguments = []
 foreach name : [
-  'posix_memalign',
-  'free',
   'phimix_kernels_for',
   'dgemm_',
   'exp',
@@ -44,7 +42,7 @@ foreach name, worlds : {
     'test_' + name + '.c',
     link_whole: mpi_harness,
     link_args: mpi_link_arguments,
-    dependencies: mpi_test_dependencies,
+    dependencies: mpi_test_dependencies + heap_dep,
   )
   foreach ranks : worlds
     test(

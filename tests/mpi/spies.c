@@ -1,8 +1,5 @@
 #include "mpi/spies.h"
 
-#include <errno.h>
-#include <stdlib.h>
-
 #include "kernels/kernels.h"
 
 #define SPY_ON(type, name, parameters)                    \
@@ -10,50 +7,7 @@
     type spy_##name parameters __asm__("__wrap_" #name);  \
     type spy_##name parameters
 
-enum {
-    MOST_BLOCKS = 128
-};
-
 spies spy;
-
-static struct {
-    void *start;
-    int64_t bytes;
-} block[MOST_BLOCKS];
-
-static int find_block(const void *start)
-{
-    int i = 0;
-    while (i < MOST_BLOCKS && block[i].start != start)
-        i++;
-    return i;
-}
-
-SPY_ON(int, posix_memalign, (void **start, size_t alignment, size_t bytes))
-{
-    const int64_t request = spy.requests++;
-    if ((request >= spy.refused_from && request < spy.refused_until) ||
-        real_posix_memalign(start, alignment, bytes) != 0)
-        return ENOMEM;
-    const int i = find_block(NULL);
-    if (i == MOST_BLOCKS)
-        abort();
-    block[i].start = *start;
-    block[i].bytes = (int64_t)bytes;
-    spy.bytes += block[i].bytes;
-    spy.most_bytes = spy.bytes > spy.most_bytes ? spy.bytes : spy.most_bytes;
-    return 0;
-}
-
-SPY_ON(void, free, (void *start))
-{
-    const int i = start ? find_block(start) : MOST_BLOCKS;
-    if (i < MOST_BLOCKS) {
-        spy.bytes -= block[i].bytes;
-        block[i].start = NULL;
-    }
-    real_free(start);
-}
 
 #define PERTURB(name, parameters, arguments)                           \
     SPY_ON(double, name, parameters)                                   \

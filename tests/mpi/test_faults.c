@@ -106,7 +106,7 @@ static void check_constructors(const layout *l)
     ASSERT_ALL_FAIL(l, matrix_to_operator(&m, CSR, &a), PHIMIX_ERROR_NONFINITE,
                     on_odd_rank(l, "value[1] is nan"));
     CU_ASSERT_PTR_NULL(a);
-    CU_ASSERT_EQUAL(spy.bytes, 0);
+    CU_ASSERT_EQUAL(heap.bytes, 0);
     matrix_close(&z);
     matrix_close(&m);
 }
@@ -255,20 +255,20 @@ static void starve(const layout *l, phimix_status (*attempt)(void *), void *cont
     int failures = 0;
     for (int lasting = 0; lasting < 2; lasting++)
         for (int request = 0, reached = 1; reached; request++) {
-            const int64_t bytes = spy.bytes;
-            spy.refused_from = spy.requests + request;
-            spy.refused_until = !is_odd(l) ? 0 : lasting ? INT64_MAX : spy.refused_from + 1;
+            const int64_t bytes = heap.bytes;
+            heap.refused_from = heap.requests + request;
+            heap.refused_until = !is_odd(l) ? 0 : lasting ? INT64_MAX : heap.refused_from + 1;
             const phimix_status status = attempt(context);
             ASSERT_ALIKE(l, &status, sizeof status);
             if (status != PHIMIX_OK)
                 ASSERT_ALL_FAIL(l, status, PHIMIX_ERROR_MEMORY, on_odd_rank(l, "no room"));
             failures += status != PHIMIX_OK;
-            CU_ASSERT_EQUAL(spy.bytes, bytes);
-            reached = spy.requests > spy.refused_from;
+            CU_ASSERT_EQUAL(heap.bytes, bytes);
+            reached = heap.requests > heap.refused_from;
             MPI_Bcast(&reached, 1, MPI_INT, l->ranks - 1, l->own);
             CU_ASSERT(reached || status == PHIMIX_OK);
         }
-    spy.refused_until = 0;
+    heap.refused_until = 0;
     CU_ASSERT(failures >= 2);
 }
 
@@ -288,17 +288,17 @@ static phimix_status make_operators(void *matrix)
 static phimix_status solve(void *context)
 {
     bench *const b = context;
-    const int64_t until = spy.refused_until;
-    spy.refused_until = 0;
+    const int64_t until = heap.refused_until;
+    heap.refused_until = 0;
     phimix_solver *const solver = solver_at(1e-3);
-    spy.requests--;
-    spy.refused_until = until;
+    heap.requests--;
+    heap.refused_until = until;
     ASSERT_OK(phimix_solver_set_schedule(solver, 12, 16, PHIMIX_PRECISION_HALF));
     const phimix_status status = phimix_expv(solver, b->a, 3, b->v, b->v + b->m.p.n);
-    const int64_t requests = spy.requests;
-    spy.refused_until = 0;
+    const int64_t requests = heap.requests;
+    heap.refused_until = 0;
     ASSERT_AT_MOST(answer(&b->m, solver, b->a, plain), 1e-3);
-    spy.requests = requests;
+    heap.requests = requests;
     phimix_solver_destroy(solver);
     return status;
 }
@@ -318,10 +318,10 @@ static phimix_status integrate(void *context)
         status = phimix_ode_set_roots(s->ode, 1, never_zero, NULL);
     if (status == PHIMIX_OK) {
         status = phimix_ode_advance(s->ode, 0.01, s->u, NULL);
-        spy.refused_until = 0;
-        const int64_t requests = spy.requests;
+        heap.refused_until = 0;
+        const int64_t requests = heap.requests;
         ASSERT_AT_MOST(ode_finish(s), 1e-2);
-        spy.requests = requests;
+        heap.requests = requests;
     }
     ode_end(s);
     return status;

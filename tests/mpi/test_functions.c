@@ -321,7 +321,7 @@ static void check_huge_indices(const layout *l)
     };
     const int64_t claimed = (int64_t)1 << 33;
     phimix_group *group = NULL;
-    spy.most_bytes = spy.bytes;
+    heap.most_bytes = heap.bytes;
     ASSERT_OK(phimix_mpi_open(l->comm, claimed, 1, &group));
     CU_ASSERT_EQUAL(group->first_row, l->rank * claimed);
     phimix_operator *const a = ring(group, ROWS, (l->rank + 1) % l->ranks * claimed);
@@ -332,7 +332,7 @@ static void check_huge_indices(const layout *l)
         poisson *= 2.0 / k;
         ASSERT_AT_MOST(fabs(v[ROWS - k] - ((l->rank + 1) % l->ranks + 1) * poisson), 1e-7);
     }
-    ASSERT_AT_MOST((double)spy.most_bytes, 4e6);
+    ASSERT_AT_MOST((double)heap.most_bytes, 4e6);
     phimix_operator_destroy(a);
     phimix_group_release(group);
 }

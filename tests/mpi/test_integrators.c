@@ -252,7 +252,7 @@ static int64_t bytes_beside(const layout *l, int64_t neighbour)
         u[i] = 1;
     }
     phimix_ode *ode = NULL;
-    spy.most_bytes = spy.bytes;
+    heap.most_bytes = heap.bytes;
     ASSERT_OK(phimix_mpi_ode_create(l->comm, rows, decay, &rows, &ode));
     ASSERT_OK(phimix_ode_set_jacobian_csr(ode, start, column, 0, decay_values));
     ASSERT_OK(phimix_ode_start(ode, 0, u));
@@ -262,7 +262,7 @@ static int64_t bytes_beside(const layout *l, int64_t neighbour)
     free(start);
     free(column);
     free(u);
-    return spy.most_bytes;
+    return heap.most_bytes;
 }
 
 static void check_memory(const layout *l)
