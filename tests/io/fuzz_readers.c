@@ -1,5 +1,5 @@
 /* The target for libFuzzer; tests/io/fuzz.sh runs it. */
-#define _POSIX_C_SOURCE 200809L /* fileno */
+#define _GNU_SOURCE /* memfd_create */
 #include "io/fuzz_readers.h"
 
 #include <math.h>
@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "support/heap.h"
@@ -32,6 +33,9 @@ static const char *store(const uint8_t *data, size_t size, int with_returns)
 {
     static FILE *file;
     static char path[32];
+#ifdef MFD_CLOEXEC /* many times faster than a disk */
+    file = file ? file : fdopen(memfd_create("input", MFD_CLOEXEC), "w");
+#endif
     file = file ? file : tmpfile();
     INSIST(file && ftruncate(fileno(file), 0) == 0);
     rewind(file);
