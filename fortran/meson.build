@@ -51,6 +51,8 @@ phimix_fortran_source = custom_target(
 fortran_widths = {'': []}
 fortran_widths += {'-i8': fc.first_supported_argument('-fdefault-integer-8', '-i8')}
 install_modules = find_program('install_modules.sh')
+hidden_map = files('hidden.map')
+hide_args = fc.get_supported_link_arguments('-Wl,--version-script=' + meson.current_source_dir() / 'hidden.map')
 fortran_libraries = {}
 fortran_deps = {}
 
@@ -65,6 +67,8 @@ foreach suffix, width_args : fortran_widths
     c_args: '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
     fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
+    link_args: hide_args,
+    link_depends: hidden_map,
     override_options: core_options + 'fortran_std=f2018',
     version: meson.project_version(),
     soversion: soversion,

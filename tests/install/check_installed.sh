@@ -1,21 +1,18 @@
 #!/usr/bin/env bash
-# Usage: check_installed.sh BUILD_DIR PREFIX VERSION SOVERSION shared|static|both LIBRARY...
+# Usage: check_installed.sh BUILD_DIR PREFIX BINDIR VERSION SOVERSION shared|static|both LIBRARY...
 # Installs into a temporary directory, and uses the result as a project elsewhere would. The tree
-# is not where it was configured to be, so this also shows that the CMake package can be moved.
+# is not where it was configured to be, so this also shows that the command and the CMake package
+# can be moved.
 # shellcheck source=tests/install/common.sh
 source "$(dirname -- "${BASH_SOURCE[0]}")/common.sh"
 
-build_dir=$1 prefix=$work/root$2 version=$3 soversion=$4 installed=$5 libraries=("${@:6}")
+bindir=$3 version=$4 soversion=$5 installed=$6 libraries=("${@:7}")
 read -ra cc <<<"${CC:-cc}"
 strict=(-Wall -Wextra -pedantic -Werror)
 cxx=$(command -v c++ || true)
 
 install_and_find() {
-    DESTDIR=$work/root meson install -C "$build_dir" --no-rebuild --quiet
-    local pc_dir
-    pc_dir=$(dirname "$(find "$work/root" -name phimix.pc)")
-    sed -i "s|^prefix=.*|prefix=$prefix|" "$pc_dir"/*.pc
-    export PKG_CONFIG_PATH=$pc_dir${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
+    install_into_work "$@"
     libdir=$(pkg-config --variable=libdir phimix)
     includedir=$(pkg-config --variable=includedir phimix)
     # A library that is installed but not named here would go unchecked.
@@ -24,15 +21,6 @@ install_and_find() {
 
 has_mpi() {
     [[ " ${libraries[*]} " == *' phimix-mpi '* ]]
-}
-
-# declared_in HEADER [FLAG...]
-declared_in() {
-    "${cc[@]}" -E -P "${@:2}" "$includedir/$1" | grep -oE '\bphimix_\w+\(' | tr -d '(' | sort
-}
-
-exported_by() {
-    nm -D --defined-only "$libdir/$1.so" | awk '{ print $3 }' | sort
 }
 
 check_headers() {
@@ -57,19 +45,21 @@ check_shared_libraries() {
         [[ $(readelf -d "$libdir/$name.so") == *"soname: [$name.so.$soversion]"* ]]
         [[ $(readelf -lW "$libdir/$name.so" | grep GNU_STACK) == *' RW '* ]]
     done
-    declared_in phimix.h >declared
-    # Only the libraries of this very version can call the private functions.
-    exported_by libphimix | grep -v "^phimix_private_${version//./_}_" >exported
-    diff declared exported
-    has_mpi || return 0
-    declared_in phimix_mpi.h "${mpi_flags[@]}" | comm -23 - declared >declared_for_mpi
-    exported_by libphimix-mpi >exported
-    diff declared_for_mpi exported
 }
 
-install_and_find
+check_command() {
+    local command=$prefix/$bindir/phimix loaded
+    [[ $("$command" --version) == "phimix $version" ]]
+    [[ $installed != static ]] || return 0
+    loaded=$(ldd "$command" | awk '$1 ~ /^libphimix\./ { print $3 }')
+    [[ $loaded -ef $libdir/libphimix.so ]]
+}
+
+install_and_find "$1" "$2"
 # The warnings of MPI's own headers are not ours.
 ! has_mpi || read -ra mpi_flags <<<"$(pkg-config --cflags phimix-mpi | sed -E 's/(^| )-I/ -isystem /g')"
 check_headers
 [[ $installed == static ]] || check_shared_libraries
+check_command
+"$here/check_symbols.sh" "$version" "$installed" "${libraries[@]}"
 "$here/check_consumers.sh" "$prefix" "$installed" "${libraries[@]}" || exit

@@ -20,6 +20,15 @@ skip_without() {
     done
 }
 
+# install_into_work BUILD_DIR PREFIX: sets `prefix` to where the tree is, and lets pkg-config find it.
+install_into_work() {
+    prefix=$work/root$2
+    DESTDIR=$work/root meson install -C "$1" --no-rebuild --quiet
+    pc_dir=$(dirname "$(find "$work/root" -name phimix.pc)")
+    sed -i "s|^prefix=.*|prefix=$prefix|" "$pc_dir"/*.pc
+    export PKG_CONFIG_PATH=$pc_dir${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
+}
+
 # runs PROGRAM...: each consumer prints exp(-1).
 runs() {
     local program output

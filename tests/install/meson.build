@@ -1,12 +1,13 @@
 # A user's program could not link an instrumented library as it stands, nor run a foreign one.
-if get_option('b_sanitize') != 'none' or get_option('b_coverage') or meson.is_cross_build()
+can_be_installed = get_option('b_sanitize') == 'none' and not get_option('b_coverage') and not meson.is_cross_build()
+if not can_be_installed
   subdir_done()
 endif
 
 consumer_env = test_env + {'CC': ' '.join(cc.cmd_array())}
 consumer_env += {'FC': have_fortran ? ' '.join(fc.cmd_array()) : '/no/compiler'}
 
-installed_files = []
+installed_files = [phimix_command]
 installed_libraries = {'phimix': libphimix} + expokit_libraries
 if have_fortran
   installed_libraries += {'phimix-fortran': libphimix_fortran, 'phimix-fortran-i8': libphimix_fortran_i8}
@@ -26,6 +27,7 @@ test(
   args: [
     meson.project_build_root(),
     get_option('prefix'),
+    get_option('bindir'),
     meson.project_version(),
     soversion.to_string(),
     library_kinds,
