@@ -1,3 +1,13 @@
+# From wherever the tree is moved to, unless a folder lies outside the prefix.
+command_rpath = '$ORIGIN'
+foreach _ : get_option('bindir').split('/')
+  command_rpath = command_rpath / '..'
+endforeach
+if fs.is_absolute(get_option('bindir'))
+  command_rpath = get_option('prefix')
+endif
+command_rpath = command_rpath / get_option('libdir')
+
 phimix_command = executable(
   'phimix',
   files('compare.c', 'main.c', 'options.c', 'output.c', 'problem.c', 'solve.c'),
@@ -5,5 +15,5 @@ phimix_command = executable(
   dependencies: [phimix_dep, libm],
   override_options: core_options,
   install: true,
-  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+  install_rpath: command_rpath,
 )

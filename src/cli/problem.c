@@ -111,7 +111,7 @@ exit_status problem_load(const cli_options *options, cli_problem *problem)
         problem->width = cimag(options->time[i]) != 0 ? 2 : problem->width;
     TRY(load_vectors(options, problem));
 
-    problem->t = calloc((size_t)options->times + 1, sizeof *options->time);
+    problem->t = calloc(2 * (size_t)options->times + 1, sizeof *problem->t);
     if (!problem->t)
         return COMPLAIN(EXIT_COMPUTATION, "no room for the times");
     for (int64_t i = 0; i < options->times * problem->width; i++)
