@@ -7,6 +7,10 @@
 #include "base/small.h"
 #include "krylov/arnoldi.h"
 
+enum {
+    MOST_ROUNDS = 12 /* of Gram-Schmidt */
+};
+
 static scalar *tail_of(const phimix_arnoldi *k, int j)
 {
     return (scalar *)k->tail + (int64_t)j * k->system.p;
@@ -158,20 +162,47 @@ static void record_dots(phimix_arnoldi *k, int j, double unit)
     k->column[j].head = k->column[j].scale * sqrt(real_part(sums[PHIMIX_SUM_XX]));
 }
 
-/* Two rounds of modified Gram-Schmidt, on the dot products alone. The newest vector goes first,
- * so that one that repeats an older one after a breakdown still gets its own eigenvalue. */
-static void project(const phimix_arnoldi *k, int j, scalar *h)
+/* Whether vector j was meant to be orthogonal to all before it, to double's rounding. */
+static bool is_fully_orthogonalised(const phimix_arnoldi *k, int j)
+{
+    return k->length >= k->capacity && k->column[j].first == 0 &&
+           k->column[j].formats.vector == PHIMIX_DOUBLE;
+}
+
+/* A round of modified Gram-Schmidt, on the dot products alone. The newest vector goes first, so
+ * that one that repeats an older one after a breakdown still gets its own eigenvalue. Returns the
+ * size of the change in h. */
+static double improve_projection(const phimix_arnoldi *k, int j, scalar *h)
 {
     const int first = k->column[j].first, count = j + 1 - first;
     const scalar *const dot = (const scalar *)k->work + k->capacity;
+    double size = 0;
+    for (int i = j; i >= first; i--) {
+        const scalar *const gram = gram_row(k, k->gram, i);
+        if (!(real_part(gram[i]) > 0))
+            continue;
+        const scalar change =
+            (dot[i] - sum_of_products(count, gram + first, h + first)) / real_part(gram[i]);
+        h[i] += change;
+        size += phimix_magnitude((const double *)&change, SCALAR_WIDTH, 0);
+    }
+    return size;
+}
+
+/* Two rounds serve until the remainders cancel so far that the basis is visibly askew. What they
+ * leave would then hide an invariant subspace. */
+static void project(const phimix_arnoldi *k, int j, scalar *h)
+{
     memset(h, 0, (size_t)(j + 2) * sizeof *h);
-    for (int round = 0; round < 2; round++) {
-        for (int i = j; i >= first; i--) {
-            const scalar *const gram = gram_row(k, k->gram, i);
-            if (real_part(gram[i]) > 0)
-                h[i] +=
-                    (dot[i] - sum_of_products(count, gram + first, h + first)) / real_part(gram[i]);
-        }
+    const double whole = improve_projection(k, j, h);
+    const double rounding = phimix_format_roundoff(PHIMIX_DOUBLE) * whole;
+    const int rounds = is_fully_orthogonalised(k, j) ? MOST_ROUNDS : 2;
+    double before = whole;
+    for (int round = 1; round < rounds; round++) {
+        const double change = improve_projection(k, j, h);
+        if (change <= 16 * rounding || change * change <= rounding * before)
+            break;
+        before = change;
     }
 }
 
@@ -236,6 +267,19 @@ static bool is_invariant(const phimix_arnoldi *k, int j)
     return phimix_subdiagonal(k, j) <= roundoff * size;
 }
 
+/* Whether vector j lies mostly in the span of those before it. It was then made of rounding errors,
+ * and would give H an eigenvalue that M lacks, perhaps a fast growing one. */
+static bool is_redundant(const phimix_arnoldi *k, int j)
+{
+    if (j == 0 || !is_fully_orthogonalised(k, j))
+        return false;
+    const scalar *const gram = gram_row(k, k->gram, j);
+    const double overlap = phimix_norm((int64_t)j * SCALAR_WIDTH, (const double *)gram);
+    const double square = real_part(gram[j]);
+    const double rounding = 1e3 * phimix_format_roundoff(PHIMIX_DOUBLE) * k->column[j - 1].image;
+    return overlap * overlap > 0.5 * square && phimix_subdiagonal(k, j - 1) <= rounding;
+}
+
 phimix_status SCALAR_NAME(phimix_arnoldi_iterate)(phimix_arnoldi *k, int j,
                                                   const phimix_formats *formats)
 {
@@ -260,5 +304,9 @@ phimix_status SCALAR_NAME(phimix_arnoldi_iterate)(phimix_arnoldi *k, int j,
     orthogonalise(k, j);
     k->exhausted = is_invariant(k, j);
     k->stale = false;
+    if (is_redundant(k, j)) {
+        k->size = j;
+        k->exhausted = true;
+    }
     return PHIMIX_OK;
 }

@@ -70,6 +70,35 @@ static void chebyshev_collocation(void)
     }
 }
 
+/* Rates from 1e-6 to 1e6 in any order, in one cell or in several alike. The Krylov space fills up
+ * while its remainders cancel by ten digits and more. */
+static csr_matrix decay_chains(int64_t members, int64_t cells, int64_t stride)
+{
+    csr_builder builder = {.n = members * cells};
+    for (int64_t i = 0; i < builder.n; i++) {
+        const double rate =
+            pow(10, -6 + 12 * (double)(i * stride % members) / (double)(members - 1));
+        csr_add(&builder, i, i, -rate);
+        if ((i + 1) % members)
+            csr_add(&builder, i + 1, i, rate);
+    }
+    return csr_build(&builder);
+}
+
+static void stiff_decay_chains(void)
+{
+    for (int64_t stride = 1; stride < 13; stride++) {
+        phi_case c = case_of("decay chain", decay_chains(13, stride % 4 ? 1 : 3, stride), 0, 1000);
+        solve_by_squaring(&c);
+        for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
+            trial run = trial_of(&c, kind, 1e-6, PHIMIX_PRECISION_AUTO);
+            CU_ASSERT(trial_solve(&run) <= 1e-6);
+            trial_free(&run);
+        }
+        case_free(&c);
+    }
+}
+
 static void set_bump(int64_t n, double *x)
 {
     for (int64_t i = 0; i < n; i++)
@@ -270,9 +299,9 @@ static void high_order_alone(void)
     }
 }
 
-TESTS(TEST(chebyshev_collocation), TEST(central_advection), TEST(wave_in_first_order_form),
-      TEST(poisson_over_a_long_time), TEST(slow_mode_under_fast_ones),
-      TEST(slow_mode_under_an_almost_invariant_subspace), TEST(growing_mode_under_fast_ones),
-      TEST(extreme_vectors), TEST(extreme_times_and_matrices), TEST(powers_of_t_out_of_range),
-      TEST(growth_and_decay_across_the_whole_range), TEST(terms_of_very_different_size),
-      TEST(high_order_alone))
+TESTS(TEST(chebyshev_collocation), TEST(stiff_decay_chains), TEST(central_advection),
+      TEST(wave_in_first_order_form), TEST(poisson_over_a_long_time),
+      TEST(slow_mode_under_fast_ones), TEST(slow_mode_under_an_almost_invariant_subspace),
+      TEST(growing_mode_under_fast_ones), TEST(extreme_vectors), TEST(extreme_times_and_matrices),
+      TEST(powers_of_t_out_of_range), TEST(growth_and_decay_across_the_whole_range),
+      TEST(terms_of_very_different_size), TEST(high_order_alone))
