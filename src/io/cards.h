@@ -1,19 +1,8 @@
-/* Numbers in fixed columns, as Fortran reads them under a format such as (16I5) or (1P5D16.8). */
+/* Numbers in fixed columns, as Fortran reads them under a format. */
 #ifndef PHIMIX_IO_CARDS_H
 #define PHIMIX_IO_CARDS_H
 
-#include "io/lines.h"
-
-typedef struct {
-    int per_line, width;
-    int decimals; /* of a number that has no point */
-    int scale;    /* a number that has no exponent is divided by 10 to this power */
-    bool is_integer;
-} phimix_card_format;
-
-/* Reads the next format from `text`, and moves on. `name` says in a message what it is for. */
-phimix_status phimix_card_format_read(const phimix_lines *lines, const char **text,
-                                      const char *name, phimix_card_format *format);
+#include "io/card_format.h"
 
 /* A block of numbers that starts on a new line. Set the first four fields, and the rest to zero. */
 typedef struct {

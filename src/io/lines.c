@@ -2,10 +2,12 @@
 #include "io/lines.h"
 
 #include <errno.h>
+#include <fenv.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/float_mode.h"
 #include "base/memory.h"
 
 enum {
@@ -122,7 +124,8 @@ static phimix_status inspect_first_bytes(phimix_lines *lines)
     return PHIMIX_OK;
 }
 
-phimix_status phimix_lines_open(phimix_lines *lines, const char *path)
+/* Needs close_file even if it fails. */
+static phimix_status open_file(phimix_lines *lines, const char *path)
 {
     *lines = (phimix_lines){.path = path, .bytes = -1, .stream = fopen(path, "rb")};
     if (!lines->stream)
@@ -134,11 +137,28 @@ phimix_status phimix_lines_open(phimix_lines *lines, const char *path)
     return inspect_first_bytes(lines);
 }
 
-void phimix_lines_close(phimix_lines *lines)
+static void close_file(phimix_lines *lines)
 {
     if (lines->stream)
         fclose(lines->stream);
     free(lines->buffer);
+}
+
+phimix_status phimix_read_lines(const char *path, phimix_status (*read)(phimix_lines *, void *),
+                                void *result)
+{
+    /* On x86-64, strtod rounds as the x87 unit does, which the library's mode leaves out. */
+    const int rounding = fegetround();
+    const phimix_float_mode mode = phimix_float_mode_enter();
+    fesetround(FE_TONEAREST);
+    phimix_lines lines;
+    phimix_status status = open_file(&lines, path);
+    if (status == PHIMIX_OK)
+        status = read(&lines, result);
+    close_file(&lines);
+    fesetround(rounding);
+    phimix_float_mode_restore(mode);
+    return status;
 }
 
 /* Reads on until the buffer holds the next line's ending, or the rest of the file. */

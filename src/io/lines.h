@@ -28,9 +28,9 @@ typedef struct {
     bool unended; /* the latest line was the last, and had no ending */
 } phimix_lines;
 
-/* Needs phimix_lines_close even if it fails. */
-phimix_status phimix_lines_open(phimix_lines *lines, const char *path);
-void phimix_lines_close(phimix_lines *lines);
+/* Opens the file, hands it to `read` with rounding to nearest and no traps, and closes it. */
+phimix_status phimix_read_lines(const char *path, phimix_status (*read)(phimix_lines *, void *),
+                                void *result);
 
 /* The next line without its ending, or NULL after the last. The caller may change the line, which
  * lasts until the next call. */

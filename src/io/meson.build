@@ -1,5 +1,6 @@
 core_sources += files(
   'boeing.c',
+  'card_format.c',
   'cards.c',
   'columns.c',
   'entries.c',
@@ -7,5 +8,6 @@ core_sources += files(
   'lines.c',
   'market.c',
   'number.c',
-  'read.c',
+  'read_operator.c',
+  'read_vectors.c',
 )
