@@ -17,23 +17,44 @@ phimix_status phimix_cards_next_line(phimix_cards *cards, char **line)
     }
 }
 
-/* The stretches of a line between its blanks. */
+/* Up to a blank, or to a sign after an exponent. Old compilers write a blank for an exponent's
+ * plus. */
+static size_t word_length(const char *word)
+{
+    for (size_t length = 0;;) {
+        length += strcspn(word + length, PHIMIX_CARD_BLANKS "eEdD");
+        if (word[length] == '\0' || !strchr("eEdD", word[length]))
+            return length;
+        const char *const sign = word + ++length;
+        const size_t signs = *sign == '+' || *sign == '-' || *sign == ' ';
+        const size_t digits = strspn(sign + signs, "0123456789");
+        length += digits ? signs + digits : 0;
+        if (digits && (word[length] == '+' || word[length] == '-'))
+            return length;
+    }
+}
+
+/* What a line shows if it is cut into words. */
 typedef struct {
     int64_t count;
     bool touching;   /* one is wider than a field */
     bool misaligned; /* one that is not lies across two fields, or there is a tab */
+    bool crowded;    /* two start in the same field */
 } words;
 
 static words find_words(const char *line, phimix_card_format format)
 {
     const size_t width = (size_t)format.width;
     words w = {.misaligned = strchr(line, '\t')};
+    size_t latest_field = SIZE_MAX;
     for (size_t at = strspn(line, PHIMIX_CARD_BLANKS); line[at];
          at += strspn(line + at, PHIMIX_CARD_BLANKS), w.count++) {
-        const size_t length = strcspn(line + at, PHIMIX_CARD_BLANKS);
+        const size_t length = word_length(line + at), field = at / width;
+        const bool is_read = field < (size_t)format.per_line;
         w.touching |= length > width;
-        w.misaligned |= length <= width && at / width != (at + length - 1) / width &&
-                        at / width < (size_t)format.per_line;
+        w.misaligned |= is_read && length <= width && field != (at + length - 1) / width;
+        w.crowded |= is_read && field == latest_field;
+        latest_field = field;
         at += length;
     }
     return w;
@@ -50,13 +71,14 @@ static phimix_status start_line(phimix_cards *cards)
     PHIMIX_TRY(phimix_cards_next_line(cards, &line));
     const words w = find_words(line ? line : "", format);
     cards->rest = line;
-    cards->at_blanks = w.count == fields && !w.touching && (w.misaligned || format.is_integer);
-    const bool short_of_fields =
-        line && (int64_t)strlen(line) < fields * format.width && !cards->at_blanks;
+    cards->at_blanks =
+        w.count == fields && !w.touching && (w.misaligned || w.crowded || format.is_integer);
+    const bool short_of_fields = line && (int64_t)strlen(line) < fields * format.width;
     if (!line || (cards->lines->unended && short_of_fields))
         return PHIMIX_REFUSE(cards->lines,
-                             "the file is cut short after %" PRId64 " of %" PRId64 " %s fields",
-                             cards->taken, cards->count, cards->name);
+                             "the file is cut short after %" PRId64 " of %" PRId64 " %s fields%s",
+                             cards->taken, cards->count, cards->name,
+                             cards->at_blanks ? "; if it is whole, end its last line" : "");
     if (cards->at_blanks)
         return PHIMIX_OK;
     if (w.misaligned)
@@ -87,7 +109,7 @@ static phimix_status next_field(phimix_cards *cards, char field[PHIMIX_WIDEST_FI
     size_t width = (size_t)cards->format.width, length = 0;
     if (cards->at_blanks) {
         cards->rest += strspn(cards->rest, PHIMIX_CARD_BLANKS);
-        width = strcspn(cards->rest, PHIMIX_CARD_BLANKS);
+        width = word_length(cards->rest);
     }
     for (; width > 0 && *cards->rest; width--, cards->rest++)
         if (*cards->rest != ' ')
@@ -120,6 +142,11 @@ phimix_status phimix_cards_real(phimix_cards *cards, double *value)
     const char *const bare = power + (*power == '+' || *power == '-');
     const size_t length = strspn(bare, "0123456789");
     const bool is_sound = exponent > digits && (!*exponent || (length > 0 && !bare[length]));
+    if (is_sound && shift != 0 && cards->at_blanks && digits + strspn(digits, "0.") < exponent)
+        return PHIMIX_REFUSE(cards->lines,
+                             "the format would scale the %s \"%.40s\" by 1e%d, but the line does "
+                             "not keep to its columns; write a point and an exponent",
+                             cards->name, field, -shift);
     if (is_sound && (shift != 0 || !has_point)) {
         const double given = fmax(-1e9, fmin((double)strtoll(power, NULL, 10), 1e9));
         snprintf(exponent, 30, "e%d", (int)given - shift);

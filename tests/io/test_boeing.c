@@ -60,6 +60,8 @@ static void fields_may_touch(void)
 {
     reads_as(HEADER("RUA 2 2 4 0", "(3I1)(4I1)(4F3.1)") "135\n1212\n1.02.0-.54.0", 2,
              (double[]){1, -0.5, 2, 4});
+    reads_as(FULL("(4E8.1)") " 0.1E 02-0.2E 01-0.3E-01 0.4E 00\n", 2,
+             (double[]){10, -0.03, -2, 0.4});
 }
 
 static void layout_makes_no_difference(void)
@@ -83,6 +85,24 @@ static void fields_narrower_than_declared_are_read_as_written(void)
     reads_as(FULL("(4E9.1)") " 1.0E+00 2.0E+00 3.0E+00 4.0E+00\n", 2, (double[]){1, 3, 2, 4});
     refused(FULL("(4E9.1)") " 1.0E+00 2.0E+00 3.0E+00\n",
             "line 7: the line does not fit its format");
+    reads_as(FULL("(4E9.1)") " 1.0E+00-2.0E+00-3.0E-01 4.0E+00\n", 2, (double[]){1, -0.3, -2, 4});
+}
+
+/* By width, the first field would be 1.52 and the second 0. */
+static void numbers_that_share_a_field_are_not_run_together(void)
+{
+    reads_as(FULL("(2E20.0)") "1.5 2\n3 4\n", 2, (double[]){1.5, 3, 2, 4});
+    reads_as(FULL("(2E20.12)") "1.5 0\n3. 4.\n", 2, (double[]){1.5, 3, 0, 4});
+    refused(FULL("(2E20.12)") "1.5 2\n3 4\n",
+            "line 7: the format would scale the value \"2\" by 1e-12");
+    refused(FULL("(1P2E20.12)") "1.5 2.\n3. 4.\n", "scale the value \"1.5\" by 1e-1");
+}
+
+static void a_file_cut_within_its_last_field_is_refused(void)
+{
+    refused(HEADER("PUA 12 12 2", "(13I1) (2I3)") "1333333333333\n 11 1",
+            "line 6: the file is cut short");
+    refused(FULL("(4E9.1)") " 1.0E+00 2.0E+00 3.0E+00 4.0E+1", "if it is whole, end its last line");
 }
 
 #define WITH_SIDES(counts) "T\n" counts "\nPUA 1 1 1\n(3I2) (4I2) (2F4.1) (2F4.1)\n"
@@ -143,5 +163,7 @@ static void blocks_that_are_wrong(void)
 
 TESTS(TEST(every_type_is_read), TEST(complex_types_mirror_as_they_should),
       TEST(numbers_follow_fortrans_rules), TEST(fields_may_touch), TEST(layout_makes_no_difference),
-      TEST(fields_narrower_than_declared_are_read_as_written), TEST(right_hand_sides_are_skipped),
+      TEST(fields_narrower_than_declared_are_read_as_written),
+      TEST(numbers_that_share_a_field_are_not_run_together),
+      TEST(a_file_cut_within_its_last_field_is_refused), TEST(right_hand_sides_are_skipped),
       TEST(headers_that_are_wrong), TEST(blocks_that_are_wrong))
