@@ -5,10 +5,11 @@
 
 #include "io/entries.h"
 #include "io/fields.h"
+#include "io/habit.h"
 
 /* The fields of a line, each followed by one NUL. */
 typedef struct {
-    char *first;
+    char *first, *last;
     int64_t count;
     bool has_words, has_complex;
 } row;
@@ -26,10 +27,23 @@ static void close_up_brackets(char *text)
         *to = '\0';
 }
 
+/* A # is part of a failed number in old Windows programs' 1.#INF, and in a spreadsheet's #DIV/0!.
+ */
+static size_t length_before_remark(const char *line)
+{
+    for (size_t at = 0;; at++) {
+        at += strcspn(line + at, "#!");
+        const bool follows_point = at > 0 && line[at - 1] == '.';
+        if (line[at] != '#' || !(phimix_field_is_failure(line + at) ||
+                                 (follows_point && line[at + 1] >= 'A' && line[at + 1] <= 'Z')))
+            return at;
+    }
+}
+
 /* Spreadsheets end a row with a separator for each empty cell. */
 static void trim_end(char *line)
 {
-    size_t length = strcspn(line, "#!");
+    size_t length = length_before_remark(line);
     while (length > 0 && strchr(",; \t", line[length - 1]))
         length--;
     line[length] = '\0';
@@ -55,7 +69,8 @@ static row cut_up(char *line)
         const size_t bytes = strlen(field) + 1;
         r.has_words |= !phimix_field_is_numeric(field);
         r.has_complex |= phimix_field_is_complex(field);
-        end = (char *)memmove(end, field, bytes) + bytes;
+        r.last = memmove(end, field, bytes);
+        end += bytes;
     }
     return r;
 }
@@ -74,7 +89,7 @@ static phimix_status next_row(phimix_lines *lines, char *line, row *r)
 
 /* Field k goes to entry `at` + k `stride`. */
 static phimix_status store_row(const phimix_lines *lines, row r, const phimix_table *table,
-                               int64_t at, int64_t stride)
+                               int64_t at, int64_t stride, phimix_habit *habit)
 {
     char *field = r.first;
     for (int64_t k = 0; k < r.count; k++, at += stride) {
@@ -84,7 +99,7 @@ static phimix_status store_row(const phimix_lines *lines, row r, const phimix_ta
                        : phimix_field_real(lines, field, "value", table->values + at));
         field = next;
     }
-    return PHIMIX_OK;
+    return table->is_complex ? PHIMIX_OK : phimix_habit_check(habit, lines, r.last);
 }
 
 /* Any lines of words above the numbers are a heading. Since the number of rows is known, a damaged
@@ -105,6 +120,18 @@ static phimix_status skip_heading(phimix_lines *lines, char *line, row *r, int64
 static phimix_status refuse_too_few(const phimix_lines *lines, const phimix_table *table,
                                     int64_t rows, int64_t heading)
 {
+    if (table->columns > 1 && rows * table->columns == table->rows)
+        return PHIMIX_REFUSE(
+            lines,
+            "%" PRId64 " rows of %" PRId64
+            " numbers, whose order in one vector is ambiguous; write one number to a line",
+            rows, table->columns);
+    if (table->columns == table->rows)
+        return PHIMIX_REFUSE(
+            lines,
+            "%" PRId64 " rows, need %" PRId64
+            "; the file is cut short, or its vectors lie along the lines and must be columns",
+            rows, table->rows);
     char remark[64] = "";
     if (heading)
         snprintf(remark, sizeof remark, "; line %" PRId64 " was taken as a heading", heading);
@@ -115,6 +142,12 @@ static phimix_status refuse_too_few(const phimix_lines *lines, const phimix_tabl
 /* The table holds the first row alone, and gets room for all. */
 static phimix_status make_room(const phimix_lines *lines, phimix_table *table)
 {
+    if (table->columns > 1 && lines->bytes >= 0 && table->rows > lines->bytes / table->columns)
+        return PHIMIX_REFUSE(
+            lines,
+            "need %" PRId64 " rows, but with %" PRId64
+            " numbers in each the file is too short for that; write each vector as a column",
+            table->rows, table->columns);
     const int64_t width = 1 + table->is_complex;
     double *const first = table->values;
     const phimix_status status = phimix_allocate_vectors(lines, table->rows, table->columns,
@@ -128,12 +161,13 @@ static phimix_status make_room(const phimix_lines *lines, phimix_table *table)
 phimix_status phimix_columns_read(phimix_lines *lines, char *line, phimix_table *table)
 {
     row r;
+    phimix_habit habit = {0};
     int64_t heading = 0, rows = 1;
     PHIMIX_TRY(skip_heading(lines, line, &r, &heading));
     table->columns = r.count;
     table->is_complex = r.has_complex;
     PHIMIX_TRY(phimix_allocate_vectors(lines, 1, r.count, table->is_complex, &table->values));
-    PHIMIX_TRY(store_row(lines, r, table, 0, 1));
+    PHIMIX_TRY(store_row(lines, r, table, 0, 1, &habit));
     for (;; rows++) {
         PHIMIX_TRY(next_row(lines, NULL, &r));
         if (r.count == 0)
@@ -149,7 +183,7 @@ phimix_status phimix_columns_read(phimix_lines *lines, char *line, phimix_table 
                 r.count, r.first, table->columns);
         if (rows == 1)
             PHIMIX_TRY(make_room(lines, table));
-        PHIMIX_TRY(store_row(lines, r, table, rows, table->rows));
+        PHIMIX_TRY(store_row(lines, r, table, rows, table->rows, &habit));
     }
     if (rows == 1 && table->columns == table->rows) /* one vector, written along a line */
         table->columns = 1;

@@ -78,10 +78,20 @@ bool phimix_field_is(const char *field, const char *word)
     return begins_with_word(field, word) && field[strlen(word)] == '\0';
 }
 
+bool phimix_field_is_failure(const char *field)
+{
+    static const char *const words[] = {"#n/a", "#div/0", "#num!", "#value!", "#ref!", "#name?"};
+    for (size_t k = 0; k < sizeof words / sizeof *words; k++)
+        if (begins_with_word(field, words[k]))
+            return true;
+    return false;
+}
+
 static const char *why_not_a_number(const char *field)
 {
     const char *const bare = field + (*field == '+' || *field == '-');
-    if (begins_with_word(bare, "nan") || begins_with_word(bare, "inf"))
+    if (begins_with_word(bare, "nan") || begins_with_word(bare, "inf") ||
+        begins_with_word(bare, "1.#"))
         return "is not finite";
     if (strchr(field, ','))
         return "has a comma, which could be a decimal comma or a separator; write numbers as "
@@ -113,9 +123,11 @@ phimix_status phimix_field_real(const phimix_lines *lines, const char *field, co
 bool phimix_field_is_numeric(const char *field)
 {
     const char *const bare = field + strspn(field, "(+-.");
-    return (*bare >= '0' && *bare <= '9') || field[strspn(field, "*")] == '\0' ||
-           phimix_field_is(bare, "nan") || begins_with_word(bare, "nan(") ||
-           phimix_field_is(bare, "inf") || phimix_field_is(bare, "infinity");
+    const bool has_text = strpbrk(bare, "abcfghklmnoprstuvwxyzABCFGHKLMNOPRSTUVWXYZ/_[");
+    return (*bare >= '0' && *bare <= '9' && !has_text) || begins_with_word(bare, "1.#") ||
+           *field == '#' || field[strspn(field, "*")] == '\0' || phimix_field_is(bare, "nan") ||
+           begins_with_word(bare, "nan(") || phimix_field_is(bare, "inf") ||
+           phimix_field_is(bare, "infinity");
 }
 
 bool phimix_field_is_complex(const char *field)

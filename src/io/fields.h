@@ -40,7 +40,10 @@ bool phimix_field_is_complex(const char *field);
 /* One of those, or a real number. Changes the field. */
 phimix_status phimix_field_complex(const phimix_lines *lines, char *field, double value[2]);
 
-/* Whether a field was meant as a number, valid or not. */
+/* Whether text starts with what a spreadsheet writes for a formula that failed, such as #N/A. */
+bool phimix_field_is_failure(const char *field);
+
+/* Whether a field was meant as a number, valid or not. 1/s and 2nd were not. */
 bool phimix_field_is_numeric(const char *field);
 
 /* A whole number from 0 to 2^53, which may be written as a real, as in 3.000e+00. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/fields.h"
+#include "io/habit.h"
 
 typedef enum {
     REAL,
@@ -27,7 +28,7 @@ typedef struct {
 /* One word of the banner. */
 typedef struct {
     const char *name, *choices;
-    keyword keywords[6];
+    keyword keywords[7];
 } banner_slot;
 
 enum {
@@ -46,6 +47,7 @@ static const banner_slot slots[SLOTS] = {
                {{"real", REAL},
                 {"double", REAL},
                 {"integer", INTEGER},
+                {"unsigned-integer", INTEGER},
                 {"pattern", PATTERN},
                 {"complex", COMPLEX}}},
     [SYMMETRY] = {"symmetry",
@@ -182,6 +184,7 @@ static phimix_status parse_entry(const phimix_lines *lines, const header *h,
 static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_entries *entries)
 {
     phimix_fields fields;
+    phimix_habit habit = {0};
     int64_t row = first_row(h->symmetry, 1), column = 1;
     for (int64_t k = 0; k < h->stored; k++) {
         PHIMIX_TRY(phimix_fields_next(lines, &fields));
@@ -191,6 +194,7 @@ static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_e
                                  k, h->stored);
         double value[2] = {1.0, 0.0};
         PHIMIX_TRY(parse_entry(lines, h, &fields, &row, &column, value));
+        PHIMIX_TRY(phimix_habit_check(&habit, lines, fields.text[fields.count - 1]));
         PHIMIX_TRY(phimix_entries_add(entries, lines, row, column));
         PHIMIX_TRY(phimix_entries_fill(entries, lines, value));
         if (h->is_array && ++row > entries->rows)

@@ -5,6 +5,7 @@ core_sources += files(
   'columns.c',
   'entries.c',
   'fields.c',
+  'habit.c',
   'lines.c',
   'market.c',
   'number.c',

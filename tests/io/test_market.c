@@ -31,6 +31,7 @@ static void arrays_run_down_their_columns(void)
              (double[]){1, 2, 3, 2, 4, 5, 3, 5, 6});
     reads_as(BANNER("array real skew-symmetric") "3 3\n1\n2\n3\n", 3,
              (double[]){0, -1, -2, 1, 0, -3, 2, 3, 0});
+    reads_as(BANNER("array unsigned-integer general") "1 1\n7\n", 1, (double[]){7});
     reads_as(BANNER("array real skew-symmetric") "1 1\n", 1, (double[]){0});
 }
 

@@ -93,6 +93,19 @@ static void broken_entries(void)
     refused(GENERAL "2 2 1\n1 1 \xe2\x88\x92.5\n", "typographic minus");
 }
 
+#define EIGHT(line) line line line line line line line line
+
+static void a_file_cut_within_its_last_number(void)
+{
+    const char text[] = GENERAL "1 1 9\n" EIGHT("1 1 1.250000e+00\n") "1 1 -2.500000e+01";
+    for (size_t cut = 1; cut < strlen("-2.500000e+01"); cut++)
+        refused_bytes(text, strlen(text) - cut, "line 11: ");
+    refused_bytes(text, strlen(text) - 1, "cut short within \"-2.500000e+0\"");
+    reads_as(text, 1, (double[]){-15});
+    reads_as(GENERAL "1 1 9\n" EIGHT("1 1 1.250000e+00\n") "1 1 -2\n", 1, (double[]){8});
+    reads_as(GENERAL "1 1 9\n" EIGHT("1 1 1.25\n") "1 1 -2", 1, (double[]){8});
+}
+
 static void broken_complex_entries(void)
 {
     refused(
@@ -113,4 +126,4 @@ static void broken_complex_entries(void)
 TESTS(TEST(paths_that_name_no_readable_file), TEST(files_of_another_kind),
       TEST(banners_that_are_wrong), TEST(sizes_that_are_wrong),
       TEST(claims_beyond_the_file_or_the_memory), TEST(ambiguous_entries), TEST(broken_entries),
-      TEST(broken_complex_entries))
+      TEST(a_file_cut_within_its_last_number), TEST(broken_complex_entries))

@@ -53,6 +53,8 @@ static void plain_columns_are_read_as_people_save_them(void)
     gives("Run 7, t = 0\n-----\n\"v\"\n1500\n-2\n0\n", 1, 0, one);
     gives("# 3 rows\n% 1 column\n1500 ! first\n-2 # second\n0 % third\n", 1, 0, one);
     gives("\"v\",\n\"1500\",\n-2;;\n0\n,\n", 1, 0, one);
+    gives("1/s\n2nd_run\n1500.# first\n-2#second\n0\n", 1, 0, one);
+    gives("#name: v\n#number of rows: 3\n1500\n-2\n0\n", 1, 0, one);
     gives("information\n1500 -2 0\n", 1, 0, one);
     gives("b0\tb1\n1\t2\n3 4\n5 6\n", 2, 0, two);
 }
@@ -88,6 +90,11 @@ static void what_is_broken_or_ambiguous_is_refused(void)
         {"1,5\n2\n3\n", "line 1: the value \"1,5\" has a comma"},
         {"NaN\n1\n2\n3\n", "line 1: the value \"NaN\" is not finite"},
         {"1\n-inf\n3\n", "line 2: the value \"-inf\" is not finite"},
+        {"1\n1.#INF00\n3\n", "line 2: the value \"1.#INF00\" is not finite"},
+        {"-1.#IND\n2\n3\n", "line 1: the value \"-1.#IND\" is not finite"},
+        {"1 #N/A\n2 #N/A\n3 #N/A\n", "line 1: the value \"#N/A\" is not a number"},
+        {"1\n#DIV/0!\n3\n", "line 2: the value \"#DIV/0\" is not a number"},
+        {"1 2 3\n4 5 6\n", "its vectors lie along the lines"},
         {"***\n1\n2\n3\n", "too wide for its format"},
         {"1\nx\n3\n", "\"x\" is not a number"},
         {"(1,2)\n(1,5,2)\n(1,2)\n", "line 2: the imaginary part \"5,2\""},
@@ -100,6 +107,25 @@ static void what_is_broken_or_ambiguous_is_refused(void)
         {GENERAL "3 1 2\n1 1 1e308\n1 1 1e308\n", "add up to more than a double holds"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++)
         fails(cases[k][0], PHIMIX_ERROR_FILE, cases[k][1]);
+}
+
+static void longer_file_fails(int64_t rows, const char *text, const char *words)
+{
+    vectors v = {0};
+    char path[] = SCRATCH_PATH;
+    write_scratch(path, text, strlen(text));
+    ASSERT_FAILS(phimix_vectors_read(path, rows, &v.count, &v.is_complex, &v.values),
+                 PHIMIX_ERROR_FILE, words);
+    remove(path);
+}
+
+static void longer_files_are_refused_for_their_true_cause(void)
+{
+    longer_file_fails(4, "1.0 2.0\n3.0 4.0\n", "2 rows of 2 numbers");
+    longer_file_fails(INT64_MAX, "1 2\n3 4\n", "write each vector as a column");
+    longer_file_fails(
+        9, "1.000000\n2.000000\n3.000000\n4.000000\n5.000000\n6.000000\n7.000000\n8.000000\n9.12",
+        "line 9: the file seems cut short within \"9.12\"");
 }
 
 static void arguments_are_checked(void)
@@ -119,4 +145,4 @@ static void arguments_are_checked(void)
 TESTS(TEST(plain_columns_are_read_as_people_save_them),
       TEST(complex_numbers_are_read_as_each_language_writes_them),
       TEST(matrix_market_vectors_are_read), TEST(what_is_broken_or_ambiguous_is_refused),
-      TEST(arguments_are_checked))
+      TEST(longer_files_are_refused_for_their_true_cause), TEST(arguments_are_checked))
