@@ -35,8 +35,9 @@ static exit_status read_vectors(const cli_options *options, const cli_problem *p
         PHIMIX_OK)
         return COMPLAIN(EXIT_INPUT, "%s", phimix_last_error());
     const bool is_expv = options->command == COMMAND_EXPV;
-    const bool implied = is_expv && problem->width == 2 && file->count == 2 &&
-                         !counts_rows(file->values, problem->n);
+    const bool numbered =
+        file->count > 1 && !file->is_complex && counts_rows(file->values, problem->n);
+    const bool implied = is_expv && problem->width == 2 && file->count == 2 && !numbered;
     file->paired = !file->is_complex && (options->paired || implied);
     if (file->paired && file->count % 2)
         return COMPLAIN(EXIT_INPUT, "%s: --complex needs pairs of columns, but there are %" PRId64,
@@ -44,9 +45,14 @@ static exit_status read_vectors(const cli_options *options, const cli_problem *p
     if (is_expv && file->count > 1 + file->paired)
         return COMPLAIN(EXIT_INPUT, "%s: %" PRId64 " columns, but expv takes one vector%s", path,
                         file->count,
-                        file->count == 2 && !file->is_complex
+                        numbered ? "; if the first only numbers the rows, remove it"
+                        : file->count == 2 && !file->is_complex
                             ? "; if they are its real and imaginary parts, add --complex"
                             : "");
+    if (numbered)
+        (void)COMPLAIN(EXIT_DONE,
+                       "warning: %s: the first column is taken as data, but looks like row numbers",
+                       path);
     file->count /= 1 + file->paired;
     return EXIT_DONE;
 }
