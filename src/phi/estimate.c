@@ -5,16 +5,19 @@
 #include "base/repeatable.h"
 #include "base/small.h"
 
-static const double notable_hump = 3;
-
 double phimix_rounding_level(double matrix_size)
 {
     return 64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32);
 }
 
+double phimix_ordinary_rounding(const phimix_arnoldi *k, double length, double size)
+{
+    return phimix_rounding_level(k->system.size * length) * fmax(size, 1);
+}
+
 bool phimix_may_grow(const phimix_goal *goal, double span)
 {
-    return goal->hidden_growth * span > phimix_log(notable_hump);
+    return goal->hidden_growth * span > phimix_log(PHIMIX_NOTABLE_HUMP);
 }
 
 /* How an error may grow in one panel. */
@@ -84,7 +87,7 @@ static double truncation(const phimix_arnoldi *k, const double *weight, bool con
     if (!confirm || k->exhausted || k->size == k->capacity)
         return error;
     const double before = last ? phimix_subdiagonal(k, last - 1) * weight[last - 1] : INFINITY;
-    return before > error ? before : error;
+    return phimix_larger(before, error);
 }
 
 /* Roundings are independent, so they add up in squares. */
@@ -105,7 +108,7 @@ static void find_exposure(const phimix_arnoldi *k, const double *weight, double 
         const phimix_column *const column = k->column + j;
         const double product = (k->system.size * column->head + column->forcing) * weight[j];
         const double update = j ? column[-1].image * weight[j - 1] : 0;
-        by_product[j] = product > update ? product : update;
+        by_product[j] = phimix_larger(product, update);
         by_storage[j] = column->head * (j ? phimix_subdiagonal(k, j - 1) * weight[j - 1] : carry);
     }
 }
@@ -150,7 +153,7 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
     };
 
     const bool confirm = phimix_may_grow(goal, path->span);
-    const double hump = e.hump > notable_hump ? e.hump : 1;
+    const double hump = e.hump > PHIMIX_NOTABLE_HUMP ? e.hump : 1;
     const double seen_truncation = truncation(k, seen, confirm);
     const double seen_rounding = double_rounding(k, seen, e.seen_carry, work);
     const double safe_rounding = double_rounding(k, safe, e.safe_carry, work);
@@ -165,7 +168,7 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
 
     /* The rounding estimates are pessimistic, so truncation is pushed well below them. Rounding
      * that an ill-conditioned basis has amplified is no excuse at all. */
-    const double ordinary = phimix_rounding_level(k->system.size * e.length) * fmax(e.size, 1);
+    const double ordinary = phimix_ordinary_rounding(k, e.length, e.size);
     e.shortfall = 32 * phimix_larger(seen_truncation / fmin(seen_rounding, ordinary),
                                      e.errors.truncation / fmin(safe_rounding, ordinary));
     if (k->exhausted && k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {

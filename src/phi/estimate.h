@@ -14,6 +14,9 @@
 /* Estimates mean little once the error is nearly as large as the result. */
 #define PHIMIX_COARSEST 0.02
 
+/* The growth of errors, beyond the solution's own, that is worth acting on. */
+#define PHIMIX_NOTABLE_HUMP 3.0
+
 typedef struct {
     double rtol, atol;
     double left;          /* the time from the start of the step to the end */
@@ -44,6 +47,9 @@ typedef struct {
 
 /* The relative error that double's rounding can cause in a well-conditioned problem, generously. */
 double phimix_rounding_level(double matrix_size);
+
+/* That level as an error, for a step of this length whose new head has norm `size`. */
+double phimix_ordinary_rounding(const phimix_arnoldi *k, double length, double size);
 
 /* Whether growth that the solution does not show is possible within `span`. */
 bool phimix_may_grow(const phimix_goal *goal, double span);

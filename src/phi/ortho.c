@@ -28,7 +28,7 @@ void phimix_ortho_begin_step(phimix_ortho *ortho, const phimix_arnoldi *k)
 void phimix_ortho_review(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate)
 {
     if (ortho->fixed || ortho->two_terms || k->length >= LONGEST_SHORT ||
-        k->size < ortho->calm_until || !(estimate->hump > 3))
+        k->size < ortho->calm_until || !(estimate->hump > PHIMIX_NOTABLE_HUMP))
         return;
     k->length *= 2;
     ortho->calm_until = k->size + 32;
@@ -37,8 +37,7 @@ void phimix_ortho_review(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_es
 bool phimix_ortho_rescue(phimix_ortho *ortho, phimix_arnoldi *k, const phimix_estimate *estimate,
                          double size, double allowed)
 {
-    const double ordinary =
-        phimix_rounding_level(k->system.size * estimate->length) * fmax(size, 1);
+    const double ordinary = phimix_ordinary_rounding(k, estimate->length, size);
     if (ortho->fixed || k->length >= k->capacity || k->column[k->size - 1].first == 0 ||
         estimate->errors.rounding <= fmax(allowed, ordinary / 16))
         return false;
