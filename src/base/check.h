@@ -9,6 +9,10 @@
 #include "base/backend.h"
 #include "phimix/status.h"
 
+enum {
+    PHIMIX_LARGEST_ORDER = 2000000000 /* of a stored matrix, whose columns take 32 bits */
+};
+
 /* PHIMIX_ERROR_ARGUMENT unless the value is finite and at least 0. */
 phimix_status phimix_check_nonnegative(const char *name, double value);
 phimix_status phimix_check_count(const char *name, int64_t value);

@@ -4,10 +4,10 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "base/check.h"
 #include "base/memory.h"
 
 enum {
-    LARGEST_ORDER = 2000000000,
     /* The least that this list, the operator made from it and a computation can take, if real. */
     BYTES_PER_ROW = 64,
     BYTES_PER_ENTRY = 32
@@ -17,7 +17,7 @@ phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lin
                                        int64_t rows, int64_t columns)
 {
     const int64_t n = entries->vector_rows;
-    if (n > 0 && !(rows == n && columns >= 1 && columns <= LARGEST_ORDER) &&
+    if (n > 0 && !(rows == n && columns >= 1 && columns <= PHIMIX_LARGEST_ORDER) &&
         !(rows == 1 && columns == n))
         return PHIMIX_REFUSE(lines,
                              "the array is %" PRId64 " x %" PRId64 ", need %" PRId64
@@ -26,9 +26,9 @@ phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lin
     if (rows != columns && (n == 0 || entries->symmetry != PHIMIX_SYMMETRY_GENERAL))
         return PHIMIX_REFUSE(lines, "the matrix is %" PRId64 " x %" PRId64 ", not square", rows,
                              columns);
-    if (rows < 1 || rows > LARGEST_ORDER)
+    if (rows < 1 || rows > PHIMIX_LARGEST_ORDER)
         return PHIMIX_REFUSE(lines, "the matrix has %" PRId64 " rows, need 1 to %d", rows,
-                             LARGEST_ORDER);
+                             PHIMIX_LARGEST_ORDER);
     entries->rows = rows;
     entries->columns = columns;
     return PHIMIX_OK;

@@ -7,10 +7,6 @@
 #include "kernels/sliced.h"
 #include "phimix/status.h"
 
-enum {
-    PHIMIX_LARGEST_ORDER = 2000000000 /* columns are stored in 32 bits */
-};
-
 /* An array of indices as the user holds it. */
 typedef struct {
     const void *data;
