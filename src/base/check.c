@@ -59,3 +59,9 @@ bool phimix_overlap(const double *x, const double *y, int width, int64_t n)
     const uintptr_t a = (uintptr_t)x, b = (uintptr_t)y;
     return (a > b ? a - b : b - a) / (width * sizeof(double)) < (uint64_t)n;
 }
+
+void *phimix_array_or_empty(int64_t rows, const void *array)
+{
+    static double empty[2];
+    return rows == 0 && !array ? empty : (void *)array;
+}

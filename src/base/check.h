@@ -31,4 +31,7 @@ phimix_status phimix_check_leading_dimension(const char *name, int64_t stride, i
 /* Whether two vectors of n entries, of `width` doubles each, share memory. */
 bool phimix_overlap(const double *x, const double *y, int width, int64_t n);
 
+/* A process without rows may give NULL for its arrays, and gets a place to point at. */
+void *phimix_array_or_empty(int64_t rows, const void *array);
+
 #endif

@@ -1,3 +1,4 @@
+/* The reductions of a group, and the failures that travel with them. */
 #include "base/group.h"
 
 #include <math.h>
@@ -6,14 +7,10 @@
 
 #include "base/error.h"
 #include "base/float_mode.h"
-#include "base/memory.h"
 
 enum {
-    STATUSES = 64,
-    RANKS_AT_ONCE = 512
+    STATUSES = 64 /* a rank and its status travel as the one number rank * STATUSES + status */
 };
-
-static const int64_t most_local_rows = (int64_t)1 << 48; /* beyond any memory */
 
 void phimix_group_combine(phimix_group *group, double *values, int sums, int maxima)
 {
@@ -81,6 +78,7 @@ phimix_status phimix_group_check(phimix_group *group, phimix_status status, doub
         return status;
     phimix_group_defer(group, status);
     values[sums + maxima] = group->pending != PHIMIX_OK;
+    /* The flag joins the last kind that is there, since sums and maxima take a reduction each. */
     phimix_group_combine(group, values, sums + (maxima == 0), maxima + (maxima > 0));
     status = values[sums + maxima] > 0 ? spread_failure(group) : PHIMIX_OK;
     return phimix_group_conclude(group, status);
@@ -105,113 +103,4 @@ phimix_status phimix_group_compare(phimix_group *group, phimix_status status, do
     if (extremes[0] != -extremes[1])
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the ranks differ in %s", what);
     return PHIMIX_OK;
-}
-
-static phimix_status check_place(int rank, int64_t rows)
-{
-    if (rank < 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "rank is %d, need rank >= 0", rank);
-    if (rows < 0)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "local_rows is %" PRId64 ", need local_rows >= 0",
-                           rows);
-    if (rows > most_local_rows)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for local_rows = %" PRId64, rows);
-    return PHIMIX_OK;
-}
-
-/* Adds up the rows of the lower ranks, and checks that each rank is there once. */
-static phimix_status find_first_row(phimix_group *group, int64_t rows)
-{
-    for (int first = 0; first < group->processes; first += RANKS_AT_ONCE) {
-        const int count =
-            group->processes - first < RANKS_AT_ONCE ? group->processes - first : RANKS_AT_ONCE;
-        double rows_and_one[RANKS_AT_ONCE + 1] = {0};
-        if (group->rank >= first && group->rank - first < count)
-            rows_and_one[group->rank - first] = (double)rows + 1;
-        PHIMIX_TRY(phimix_group_check(group, PHIMIX_OK, rows_and_one, count, 0));
-        for (int i = 0; i < count; i++) {
-            if (rows_and_one[i] == 0)
-                return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "none of the %d processes has rank %d",
-                                   group->processes, first + i);
-            group->first_row += first + i < group->rank ? (int64_t)rows_and_one[i] - 1 : 0;
-        }
-    }
-    return PHIMIX_OK;
-}
-
-static phimix_status survey(phimix_group *group, int64_t rows, int width)
-{
-    const phimix_status status = check_place(group->rank, rows);
-    group->rank = group->rank < 0 ? 0 : group->rank;
-    rows = status == PHIMIX_OK ? rows * width : 0;
-    double totals[] = {1, (double)rows, (double)rows, 0};
-    PHIMIX_TRY(phimix_group_check(group, status, totals, 2, 1));
-    if (!(totals[0] >= 1 && totals[0] <= INT32_MAX && totals[1] >= 1 && totals[1] <= 0x1p53))
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                           "%g processes have %g rows in all, need 1 to 2^53", totals[0],
-                           totals[1]);
-    group->processes = (int)totals[0];
-    group->size = (int64_t)totals[1];
-    group->most_rows = (int64_t)totals[2];
-    return find_first_row(group, rows);
-}
-
-phimix_status phimix_group_open(const phimix_group *seed, int64_t rows, int width,
-                                phimix_group **group)
-{
-    *group = NULL;
-    if (!seed->combine)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "combine is NULL");
-    phimix_group opened = *seed;
-    phimix_group *const made = phimix_allocate(1, sizeof *made);
-    if (!made)
-        phimix_group_defer(&opened,
-                           PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a group of processes"));
-    const phimix_float_mode mode = phimix_float_mode_enter();
-    const phimix_status status = survey(&opened, rows, width);
-    phimix_float_mode_restore(mode);
-    if (made && status == PHIMIX_OK) {
-        *made = opened;
-        *group = phimix_group_retain(made);
-        return PHIMIX_OK;
-    }
-    free(made);
-    if (seed->close)
-        seed->close(seed->context);
-    return status;
-}
-
-phimix_group *phimix_group_retain(phimix_group *group)
-{
-    if (group)
-        group->references++;
-    return group;
-}
-
-void phimix_group_release(phimix_group *group)
-{
-    if (!group || --group->references > 0)
-        return;
-    if (group->close)
-        group->close(group->context);
-    free(group);
-}
-
-double phimix_digest(double digest, int64_t count, const double *x)
-{
-    uint64_t hash = (uint64_t)digest;
-    for (int64_t i = 0; i < count; i++) {
-        uint64_t bits = 0;
-        if (x[i] != 0) /* of either sign */
-            memcpy(&bits, x + i, sizeof bits);
-        hash = (hash + bits + 1) * 0x9e3779b97f4a7c15U;
-        hash ^= hash >> 32;
-    }
-    return (double)(hash * 0xd6e8feb86659fd93U >> 12);
-}
-
-void *phimix_array_or_empty(int64_t rows, const void *array)
-{
-    static double empty[2];
-    return rows == 0 && !array ? empty : (void *)array;
 }

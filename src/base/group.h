@@ -77,14 +77,4 @@ phimix_status phimix_group_compare(phimix_group *group, phimix_status status, do
  * still on its way, and a breakdown overtakes both. */
 phimix_status phimix_group_conclude(phimix_group *group, phimix_status status);
 
-/* Adds numbers to a digest of what must be the same on all processes. The digest is a whole number;
- * it differs between them unless its maximum is minus that of its negative. */
-double phimix_digest(double digest, int64_t count, const double *x);
-
-#define PHIMIX_DIGEST(digest, ...) \
-    phimix_digest(digest, sizeof((double[]){__VA_ARGS__}) / sizeof(double), (double[]){__VA_ARGS__})
-
-/* A process without rows may give NULL for its arrays, and gets a place to point at. */
-void *phimix_array_or_empty(int64_t rows, const void *array);
-
 #endif

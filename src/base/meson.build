@@ -1,1 +1,11 @@
-core_sources += files('check.c', 'error.c', 'float_mode.c', 'group.c', 'memory.c', 'repeatable.c', 'version.c')
+core_sources += files(
+  'check.c',
+  'digest.c',
+  'error.c',
+  'float_mode.c',
+  'group.c',
+  'group_open.c',
+  'memory.c',
+  'repeatable.c',
+  'version.c',
+)

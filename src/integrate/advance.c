@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/check.h"
+#include "base/digest.h"
 #include "base/error.h"
 #include "integrate/control.h"
 #include "integrate/stepper.h"

@@ -52,11 +52,13 @@ typedef struct {
     int receives, messages; /* the receives come first */
     MPI_Request *request;
     message *message;
-} link;
+} exchange;
 
-static int start(const phimix_halo *halo, void *sent, void *ghosts, size_t bytes, bool backwards)
+/* Entries of `bytes` each travel from `sent` to the neighbours' ghosts, or else backwards. */
+static int start_exchange(const phimix_halo *halo, void *sent, void *ghosts, size_t bytes,
+                          bool backwards)
 {
-    const link *const l = halo->link;
+    const exchange *const plan = halo->link;
     MPI_Comm comm = comm_of(halo->group->context);
     MPI_Datatype type = bytes == 2   ? MPI_UINT16_T
                         : bytes == 4 ? MPI_UINT32_T
@@ -64,24 +66,24 @@ static int start(const phimix_halo *halo, void *sent, void *ghosts, size_t bytes
                                      : MPI_C_DOUBLE_COMPLEX;
     char *next[] = {ghosts, sent};
     int code = MPI_SUCCESS;
-    for (int i = 0; i < l->messages && code == MPI_SUCCESS; i++) {
-        const message m = l->message[i];
-        const bool own_rows = i >= l->receives;
-        code =
-            own_rows == backwards
-                ? MPI_Irecv(next[own_rows], m.count, type, m.rank, HALO_TAG, comm, l->request + i)
-                : MPI_Isend(next[own_rows], m.count, type, m.rank, HALO_TAG, comm, l->request + i);
+    for (int i = 0; i < plan->messages && code == MPI_SUCCESS; i++) {
+        const message m = plan->message[i];
+        const bool own_rows = i >= plan->receives;
+        code = own_rows == backwards ? MPI_Irecv(next[own_rows], m.count, type, m.rank, HALO_TAG,
+                                                 comm, plan->request + i)
+                                     : MPI_Isend(next[own_rows], m.count, type, m.rank, HALO_TAG,
+                                                 comm, plan->request + i);
         next[own_rows] += m.count * bytes;
     }
     return code;
 }
 
-static int finish(const phimix_halo *halo)
+static int finish_exchange(const phimix_halo *halo)
 {
-    const link *const l = halo->link;
+    const exchange *const plan = halo->link;
     int code = MPI_SUCCESS;
-    for (int i = 0; i < l->messages && code == MPI_SUCCESS; i++)
-        code = MPI_Wait(l->request + i, MPI_STATUS_IGNORE);
+    for (int i = 0; i < plan->messages && code == MPI_SUCCESS; i++)
+        code = MPI_Wait(plan->request + i, MPI_STATUS_IGNORE);
     return code;
 }
 
@@ -116,22 +118,22 @@ static phimix_status list_messages(phimix_halo *halo, const int *counts)
         messages += counts[i] > 0;
         halo->sends += i < ranks ? 0 : counts[i];
     }
-    link *const l = halo->link = phimix_allocate(
-        (int64_t)sizeof *l + messages * (int64_t)(sizeof(MPI_Request) + sizeof(message)), 1);
+    exchange *const plan = halo->link = phimix_allocate(
+        (int64_t)sizeof *plan + messages * (int64_t)(sizeof(MPI_Request) + sizeof(message)), 1);
     halo->send_row = phimix_allocate(halo->sends, sizeof *halo->send_row);
-    if (!l || !halo->send_row)
+    if (!plan || !halo->send_row)
         return no_room();
-    *l = (link){.request = (MPI_Request *)(l + 1)};
-    l->message = (message *)(l->request + messages);
+    *plan = (exchange){.request = (MPI_Request *)(plan + 1)};
+    plan->message = (message *)(plan->request + messages);
     for (int64_t i = 0; i < 2 * ranks; i++) {
         if (counts[i] > 0)
-            l->message[l->messages++] = (message){(int)(i % ranks), counts[i]};
-        l->receives += counts[i] > 0 && i < ranks;
+            plan->message[plan->messages++] = (message){(int)(i % ranks), counts[i]};
+        plan->receives += counts[i] > 0 && i < ranks;
     }
     return PHIMIX_OK;
 }
 
-static phimix_status connect_with(phimix_halo *halo, int64_t *first_row, int *counts)
+static phimix_status find_neighbours(phimix_halo *halo, int64_t *first_row, int *counts)
 {
     phimix_group *const group = halo->group;
     PHIMIX_TRY(phimix_group_agree(group, first_row && counts ? PHIMIX_OK : no_room()));
@@ -139,8 +141,8 @@ static phimix_status connect_with(phimix_halo *halo, int64_t *first_row, int *co
     PHIMIX_TRY(phimix_group_agree(group, list_messages(halo, counts)));
     /* Each owner learns which of its rows are wanted. */
     group->breakdown =
-        start(halo, halo->send_row, halo->ghost_column, sizeof *halo->send_row, true);
-    group->breakdown = group->breakdown ? group->breakdown : finish(halo);
+        start_exchange(halo, halo->send_row, halo->ghost_column, sizeof *halo->send_row, true);
+    group->breakdown = group->breakdown ? group->breakdown : finish_exchange(halo);
     if (group->breakdown)
         return phimix_group_agree(group, PHIMIX_OK);
     for (int64_t i = 0; i < halo->sends; i++)
@@ -148,13 +150,13 @@ static phimix_status connect_with(phimix_halo *halo, int64_t *first_row, int *co
     return PHIMIX_OK;
 }
 
-static phimix_status connect(phimix_halo *halo)
+static phimix_status connect_halo(phimix_halo *halo)
 {
     int64_t *const first_row = phimix_allocate(halo->group->processes, sizeof *first_row);
     int *const counts = phimix_allocate(halo->group->processes, sizeof(int[2]));
     for (int64_t i = 0; counts && i < 2 * (int64_t)halo->group->processes; i++)
         counts[i] = 0;
-    const phimix_status status = connect_with(halo, first_row, counts);
+    const phimix_status status = find_neighbours(halo, first_row, counts);
     free(first_row);
     free(counts);
     return status;
@@ -162,7 +164,7 @@ static phimix_status connect(phimix_halo *halo)
 
 phimix_status phimix_mpi_open(MPI_Comm comm, int64_t rows, int width, phimix_group **group)
 {
-    static const phimix_transport transport = {connect, start, finish};
+    static const phimix_transport transport = {connect_halo, start_exchange, finish_exchange};
     *group = NULL;
     if (!is_running())
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "MPI is not initialised, or is finalised");

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/digest.h"
 #include "base/error.h"
 
 /* Places in the reduction, which takes maxima. Each digest is followed by its negative. */

@@ -3,6 +3,7 @@
 #include <complex.h>
 #include <fenv.h>
 
+#include "base/digest.h"
 #include "mpi/spies.h"
 #include "mpi/split_ode.h"
 #include "phi/solver.h"
