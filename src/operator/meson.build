@@ -1,1 +1,11 @@
-core_sources += files('apply.c', 'arrays.c', 'bounds.c', 'halo.c', 'matrix.c', 'narrow.c', 'operator.c', 'pattern.c')
+core_sources += files(
+  'apply.c',
+  'arrays.c',
+  'bounds.c',
+  'halo.c',
+  'matrix.c',
+  'narrow.c',
+  'operator.c',
+  'pattern.c',
+  'product.c',
+)
