@@ -139,54 +139,59 @@ static exit_status add_vector(const char *path, cli_options *options)
     return EXIT_DONE;
 }
 
-/* Those from TIME on take a value. */
 typedef enum {
-    HELP,
-    SHORT_HELP,
-    VERSION,
-    COMPLEX,
-    QUIET,
-    TIME,
-    VECTOR,
-    ORDER,
-    RTOL,
-    ATOL,
-    PRECISION,
-    THREADS,
-    OUTPUT,
-    OPTIONS
+    OPTION_HELP,
+    OPTION_SHORT_HELP,
+    OPTION_VERSION,
+    OPTION_COMPLEX,
+    OPTION_QUIET,
+    OPTION_TIME,
+    OPTION_VECTOR,
+    OPTION_ORDER,
+    OPTION_RTOL,
+    OPTION_ATOL,
+    OPTION_PRECISION,
+    OPTION_THREADS,
+    OPTION_OUTPUT,
+    OPTIONS,
+    FIRST_WITH_VALUE = OPTION_TIME
 } option;
 
 static const char *const option_names[OPTIONS] = {
-    "--help",  "-h",     "--version", "--complex",   "--quiet",   "--time",  "--vector",
-    "--order", "--rtol", "--atol",    "--precision", "--threads", "--output"};
+    [OPTION_HELP] = "--help",           [OPTION_SHORT_HELP] = "-h",
+    [OPTION_VERSION] = "--version",     [OPTION_COMPLEX] = "--complex",
+    [OPTION_QUIET] = "--quiet",         [OPTION_TIME] = "--time",
+    [OPTION_VECTOR] = "--vector",       [OPTION_ORDER] = "--order",
+    [OPTION_RTOL] = "--rtol",           [OPTION_ATOL] = "--atol",
+    [OPTION_PRECISION] = "--precision", [OPTION_THREADS] = "--threads",
+    [OPTION_OUTPUT] = "--output"};
 
 static exit_status set_option(option which, const char *value, cli_options *options)
 {
     const char *const name = option_names[which];
     switch (which) {
-    case TIME:
+    case OPTION_TIME:
         return add_times(value, options);
-    case VECTOR:
+    case OPTION_VECTOR:
         return add_vector(value, options);
-    case ORDER:
+    case OPTION_ORDER:
         return set_count(name, value, MOST_VECTORS - 1, &options->order);
-    case RTOL:
-    case ATOL:
-        return set_tolerance(name, value, which == RTOL ? &options->rtol : &options->atol);
-    case PRECISION:
+    case OPTION_RTOL:
+    case OPTION_ATOL:
+        return set_tolerance(name, value, which == OPTION_RTOL ? &options->rtol : &options->atol);
+    case OPTION_PRECISION:
         return set_precision(value, options);
-    case THREADS:
+    case OPTION_THREADS:
         return set_count(name, value, 1024, &options->threads);
-    case OUTPUT:
+    case OPTION_OUTPUT:
         options->output = strcmp(value, "-") == 0 ? NULL : value;
         return EXIT_DONE;
-    case COMPLEX:
-    case QUIET:
-        *(which == COMPLEX ? &options->paired : &options->quiet) = true;
+    case OPTION_COMPLEX:
+    case OPTION_QUIET:
+        *(which == OPTION_COMPLEX ? &options->paired : &options->quiet) = true;
         return EXIT_DONE;
     default:
-        options->command = which == VERSION ? COMMAND_VERSION : COMMAND_HELP;
+        options->command = which == OPTION_VERSION ? COMMAND_VERSION : COMMAND_HELP;
         return EXIT_DONE;
     }
 }
@@ -202,7 +207,7 @@ static exit_status take_option(char ***words, cli_options *options)
         which++;
     if (which == OPTIONS)
         return MISUSE("there is no option %s", word);
-    if (which < TIME)
+    if (which < FIRST_WITH_VALUE)
         return word[length] ? MISUSE("%s takes no value", option_names[which])
                             : set_option(which, "", options);
     const char *const value = word[length] ? word + length + 1 : *++*words;
