@@ -19,6 +19,7 @@ endif
 mpi_test_dependencies = [support_dep, internals_dep, cunit, mpi_c]
 mpi_harness = static_library(
   'phimix-mpi-harness',
+  'faults.c',
   'ranks.c',
   'split_matrix.c',
   'split_ode.c',
@@ -36,6 +37,8 @@ foreach name, worlds : {
   'traffic': [2],
   'rounding': [3],
   'faults': [3],
+  'ode_faults': [3],
+  'memory': [3],
 }
   program = executable(
     'test_mpi_' + name,
