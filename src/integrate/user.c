@@ -18,6 +18,7 @@ phimix_status phimix_spread_mishap(phimix_ode *ode, const char *routine, double 
     if (!ode->group)
         return PHIMIX_OK;
     const double ranks = ode->group->processes;
+    /* The largest of these numbers tells the worst severity, and the lowest rank that has it. */
     const double own = (severity(ode->mishap) + 1) * ranks - 1 - ode->group->rank;
     double worst[2] = {own};
     PHIMIX_TRY(phimix_group_check(ode->group, PHIMIX_OK, worst, 0, 1));

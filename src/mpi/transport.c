@@ -54,7 +54,6 @@ typedef struct {
     message *message;
 } exchange;
 
-/* Entries of `bytes` each travel from `sent` to the neighbours' ghosts, or else backwards. */
 static int start_exchange(const phimix_halo *halo, void *sent, void *ghosts, size_t bytes,
                           bool backwards)
 {

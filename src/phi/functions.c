@@ -55,20 +55,31 @@ static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
                                : phimix_reach_accord(NULL, r, status, NULL);
 }
 
-static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
-                          const double *v, double *w, bool paired)
+/* `b_name` is what messages call b. The times are complex if the vectors are. */
+static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                          const double *t, int p, const double *b, const char *b_name, int64_t ldb,
+                          double *w, int64_t ldw, bool is_complex)
 {
-    const int64_t n = phimix_operator_size(a);
-    return check_and_serve(
-        solver, &(phimix_request){a, 1, 1, t, 0, {v}, "v", n, w, n, paired, paired, 0, 0});
+    phimix_request request = {.a = a,
+                              .unit = 1,
+                              .times = times,
+                              .t = t,
+                              .p = p,
+                              .b = {b},
+                              .b_name = b_name,
+                              .ldb = ldb,
+                              .w = w,
+                              .ldw = ldw,
+                              .complex_vectors = is_complex,
+                              .complex_times = is_complex};
+    return check_and_serve(solver, &request);
 }
 
-static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
-                          const double *t, int p, const double *b, int64_t ldb, double *w,
-                          int64_t ldw, bool paired)
+static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
+                          const double *v, double *w, bool is_complex)
 {
-    return check_and_serve(
-        solver, &(phimix_request){a, 1, times, t, p, {b}, "b", ldb, w, ldw, paired, paired, 0, 0});
+    const int64_t n = phimix_operator_size(a);
+    return phiv(solver, a, 1, t, 0, v, "v", n, w, n, is_complex);
 }
 
 phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
@@ -87,13 +98,13 @@ phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64
                           const double *t, int p, const double *b, int64_t ldb, double *w,
                           int64_t ldw)
 {
-    return phiv(solver, a, times, t, p, b, ldb, w, ldw, false);
+    return phiv(solver, a, times, t, p, b, "b", ldb, w, ldw, false);
 }
 
 phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_operator *a, int64_t times,
                             const phimix_complex *t, int p, const phimix_complex *b, int64_t ldb,
                             phimix_complex *w, int64_t ldw)
 {
-    return phiv(solver, a, times, (const double *)t, p, (const double *)b, ldb, (double *)w, ldw,
-                true);
+    return phiv(solver, a, times, (const double *)t, p, (const double *)b, "b", ldb, (double *)w,
+                ldw, true);
 }
