@@ -45,7 +45,7 @@ static scalar tail_dot(const phimix_arnoldi *k, const scalar *conjugated, const 
 
 static double tail_norm(const phimix_arnoldi *k, const void *tail)
 {
-    return phimix_norm(k->system.p * SCALAR_WIDTH, tail);
+    return phimix_norm((int64_t)k->system.p * SCALAR_WIDTH, tail);
 }
 
 /* The update that makes `weight` times the stored form of column j's remainder. */
