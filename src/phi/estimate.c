@@ -5,6 +5,8 @@
 #include "base/repeatable.h"
 #include "base/small.h"
 
+static const double notable_regrowth = 100;
+
 double phimix_rounding_level(double matrix_size)
 {
     return 64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32);
@@ -100,6 +102,50 @@ static double double_rounding(const phimix_arnoldi *k, const double *weight, dou
            (phimix_norm(k->size, work) + carry * k->column[0].head);
 }
 
+/* Faster than linearly. Unknowns in different units, as in a wave equation, give only a plateau;
+ * and there the probe may follow an eigenvalue of H that M lacks, but the solution does not. */
+static bool keeps_growing(const double *norm, int panels)
+{
+    double halfway = notable_regrowth;
+    for (int i = 0; 2 * i <= panels; i++)
+        halfway = phimix_larger(halfway, norm[i]);
+    return norm[panels] > 3 * halfway;
+}
+
+/* Under extreme non-normality, what is rounded halfway grows again as the whole solution did from
+ * the start. The probe shows that, if the basis is orthogonal. This is the worst relative error on
+ * the way, since one that has taken over the trajectory looks small again at the end. */
+static double regrowth(const phimix_workspace *space, int panels, double *work)
+{
+    const phimix_arnoldi *const k = &space->arnoldi;
+    const phimix_trajectory *const path = &space->path;
+    if (k->column[k->size - 1].first > 0 || !keeps_growing(path->probe, panels) ||
+        !keeps_growing(path->norm, panels))
+        return 0;
+    double defect[PHIMIX_PANELS], largest = 1, worst = 0;
+    for (int end = 1; end <= panels; end++) {
+        double error = 0;
+        defect[end - 1] = double_rounding(k, phimix_trajectory_area(path, end - 1), 0, work);
+        for (int i = 0; i < end; i++)
+            error += path->probe[end - 1 - i] * defect[i];
+        largest = phimix_larger(largest, path->norm[end]);
+        worst = phimix_larger(worst, error / largest);
+    }
+    return worst;
+}
+
+/* A grading of the matrix can keep errors out of the growing directions, so a mild regrowth is left
+ * out. Beyond that the worst mode grows more than the probe, and the trajectory is itself in doubt.
+ */
+static double regrown_rounding(const phimix_workspace *space, int panels, double seen, double *work)
+{
+    const double relative = regrowth(space, panels, work),
+                 error = relative * space->path.norm[panels];
+    return relative > 1e-10 && error > notable_regrowth * seen
+               ? 32 * sqrt(space->arnoldi.size) * error
+               : 0;
+}
+
 /* Vector j is rounded when it is formed from column j - 1, and again in its own product. */
 static void find_exposure(const phimix_arnoldi *k, const double *weight, double carry,
                           double *by_product, double *by_storage)
@@ -159,6 +205,7 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
     const double safe_rounding = double_rounding(k, safe, e.safe_carry, work);
     e.errors.truncation = hump * truncation(k, safe, confirm);
     e.errors.rounding = seen_rounding + 2 * phimix_format_roundoff(PHIMIX_DOUBLE) * e.size;
+    e.errors.rounding += regrown_rounding(space, panels, seen_rounding, work);
 
     for (int j = 0; j < k->size; j++)
         safe[j] *= hump;
