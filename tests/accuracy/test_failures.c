@@ -5,6 +5,10 @@
 #include "accuracy/harness.h"
 #include "support/test.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 static void check_failure(const trial *run, phimix_status expected)
 {
     ASSERT_FAILS(trial_run(run), expected, "");
@@ -188,6 +192,9 @@ static void size_beyond_any_memory(void)
 /* The basis has room for more than 2^31 numbers, but two products solve the problem. */
 static void basis_of_more_than_two_billion_numbers(void)
 {
+#ifdef M_PERTURB /* under Meson, glibc would fill all 17 GB */
+    mallopt(M_PERTURB, 0);
+#endif
     int64_t n = (INT64_C(1) << 21) + 2;
     double *w = vector_filled(n, 1.0);
     phimix_operator *a = NULL;
