@@ -18,21 +18,20 @@ static phimix_status from_csr(MPI_Comm comm, int64_t rows, phimix_indices row_st
     return status;
 }
 
-#define FROM_CSR(suffix, index_type, value_type)                                                   \
-    phimix_status phimix_mpi_operator_from_csr##suffix(                                            \
-        MPI_Comm comm, int64_t local_rows, const index_type *row_start, const index_type *column,  \
-        const value_type *value, int base, phimix_operator **a)                                    \
-    {                                                                                              \
-        const bool wide = sizeof(index_type) == sizeof(int64_t);                                   \
-        return from_csr(comm, local_rows, (phimix_indices){row_start, wide, base},                 \
-                        (phimix_indices){column, wide, base}, sizeof(value_type) / sizeof(double), \
-                        value, a);                                                                 \
+#define FROM_CSR(suffix, index_type, value_type, width)                                           \
+    phimix_status phimix_mpi_operator_from_csr##suffix(                                           \
+        MPI_Comm comm, int64_t local_rows, const index_type *row_start, const index_type *column, \
+        const value_type *value, int base, phimix_operator **a)                                   \
+    {                                                                                             \
+        const bool wide = sizeof(index_type) == sizeof(int64_t);                                  \
+        return from_csr(comm, local_rows, (phimix_indices){row_start, wide, base},                \
+                        (phimix_indices){column, wide, base}, width, value, a);                   \
     }
 
-FROM_CSR(, int64_t, double)
-FROM_CSR(_i32, int32_t, double)
-FROM_CSR(_z, int64_t, phimix_complex)
-FROM_CSR(_i32_z, int32_t, phimix_complex)
+FROM_CSR(, int64_t, double, 1)
+FROM_CSR(_i32, int32_t, double, 1)
+FROM_CSR(_z, int64_t, phimix_complex, 2)
+FROM_CSR(_i32_z, int32_t, phimix_complex, 2)
 
 static phimix_status from_callback(MPI_Comm comm, phimix_operator contents, phimix_operator **a)
 {

@@ -87,7 +87,7 @@ static double project(const kiops *c, double tau)
         phimix_propagate(&step, path->y, y, area);
     }
     phimix_group_share(k->system.team.group, y, 2 * k->size * width);
-    if (!(phimix_norm(k->size * width, y) < 1e200))
+    if (!(phimix_norm((int64_t)k->size * width, y) < 1e200))
         return INFINITY;
     return k->exhausted
                ? 0
