@@ -160,8 +160,10 @@ static phimix_status multiply(phimix_system *system, const phimix_factor *factor
     double weight[2 * PHIMIX_MOST_SOURCES];
     const int width = system->team.width;
     int sources = 0;
+    /* A source that is small in norm may feed entries that are smaller still, and grow later. */
+    const double faintest = working == PHIMIX_DOUBLE ? 0 : negligible;
     for (int k = 0; k < system->p; k++) {
-        if (source_size(system, factor->tail, k) > negligible) {
+        if (source_size(system, factor->tail, k) > faintest) {
             source[sources] = source_data(system, system->source + k, working);
             for (int part = 0; part < width; part++)
                 weight[sources * width + part] =
