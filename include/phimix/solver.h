@@ -32,7 +32,7 @@ PHIMIX_API phimix_status phimix_solver_create(phimix_solver **solver);
 /* Aims at |w - exact|_2 <= rtol |exact|_2 + atol for every output. Default 1e-8, 0.
  * A tolerance below what double arithmetic allows for this problem is no
  * failure: reaching rounding level is PHIMIX_OK, and shows in the estimate.
- * Only where the problem amplifies rounding a thousandfold, and far beyond the
+ * Only where the problem amplifies rounding far beyond that level, and beyond the
  * tolerance, is the result marked with PHIMIX_ERROR_TOLERANCE. */
 PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol,
                                                      double atol);

@@ -1,6 +1,7 @@
 #include "phi/course.h"
 
 #include "base/error.h"
+#include "base/noise.h"
 #include "base/repeatable.h"
 #include "base/small.h"
 
@@ -52,11 +53,26 @@ phimix_course phimix_course_for(phimix_call *call, const phimix_output *output, 
     return course;
 }
 
+/* Moves a factor other than a power of two between the scales and the numbers that they scale. */
+static void shake(phimix_course *course)
+{
+    phimix_arnoldi *const k = course->k;
+    const double factor[2] = {1 + phimix_noise((int)(course->call->iterations % INT32_MAX)) / 4, 0};
+    phimix_scaled state = {k->system.z[PHIMIX_DOUBLE],
+                           phimix_wide_times(k->state.scale, 1 / *factor), 0};
+    state.norm = phimix_combine(&k->system.team, 1, factor,
+                                &(phimix_vector){k->state.data, PHIMIX_DOUBLE}, state.data);
+    phimix_arnoldi_advance(k, state);
+    phimix_resize_tail(course, phimix_wide_times(course->theta, *factor));
+}
+
 void phimix_restart_course(phimix_course *course)
 {
     phimix_call *const call = course->call;
     phimix_arnoldi *const k = course->k;
     phimix_import(&k->system.team, k->system.a->n, call->b0, call->b0_largest, &k->state);
+    if (course->comparison)
+        shake(course);
     course->output = course->first;
     course->now = 0;
     course->steps = 0;
@@ -113,17 +129,22 @@ static phimix_status report_progress(const phimix_call *call)
         PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code));
 }
 
-phimix_status phimix_iterate(phimix_call *call, const phimix_schedule *schedule)
+phimix_status phimix_spend_products(phimix_call *call, int products)
 {
-    phimix_arnoldi *const k = &call->solver->space.arnoldi;
     const int64_t limit = call->solver->options.work_limit;
-    call->iterations += 1 + k->stale;
+    call->iterations += products;
     if (call->iterations > limit)
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "reached the work limit of %" PRId64 " products, with %.3g%% done",
                            limit, 100 * call->done);
-    PHIMIX_TRY(phimix_arnoldi_extend(k, schedule->formats[phimix_level_of(schedule, k->size)]));
     return call->iterations % 8 ? PHIMIX_OK : report_progress(call);
+}
+
+phimix_status phimix_iterate(phimix_call *call, const phimix_schedule *schedule)
+{
+    phimix_arnoldi *const k = &call->solver->space.arnoldi;
+    PHIMIX_TRY(phimix_spend_products(call, 1 + k->stale));
+    return phimix_arnoldi_extend(k, schedule->formats[phimix_level_of(schedule, k->size)]);
 }
 
 phimix_scaled phimix_absolute(const phimix_course *course, phimix_scaled head)
@@ -158,6 +179,8 @@ phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *he
     const phimix_system *const system = &course->k->system;
     if (!phimix_fits(&system->team, system->a->n, head))
         return overflow(course->output);
+    if (course->comparison)
+        phimix_compare_output(course->comparison, system, course->output->w, head);
     phimix_export(&system->team, system->a->n, head, course->output->w);
     course->output++;
     return PHIMIX_OK;
@@ -168,6 +191,15 @@ bool phimix_course_is_run(const phimix_course *course)
     const phimix_wide norm = phimix_scaled_norm(&course->k->state);
     return course->now >= course->horizon ||
            (course->k->system.p == 0 && (norm.fraction == 0 || norm.exponent < VANISHED));
+}
+
+void phimix_report_substep(const phimix_course *course, double length, double error)
+{
+    const phimix_solver *const solver = course->call->solver;
+    const phimix_substep substep = {course->now, length,
+                                    phimix_narrowed(phimix_wide_times(course->beta, error))};
+    if (solver->options.watch)
+        solver->options.watch(solver, substep, solver->options.watch_context);
 }
 
 phimix_status phimix_end_substep(phimix_course *course, double length)

@@ -3,6 +3,7 @@
 #ifndef PHIMIX_PHI_COURSE_H
 #define PHIMIX_PHI_COURSE_H
 
+#include "phi/comparison.h"
 #include "phi/schedule.h"
 
 /* A call whose arguments are checked and whose sources are in the workspace. */
@@ -26,6 +27,7 @@ typedef struct {
     double done_before;
     phimix_wide theta; /* the size of the tail */
     phimix_wide beta;  /* the norm of the state, head and tail, at the start of the step */
+    phimix_comparison *comparison; /* with the run before, if this one is to check that */
 } phimix_course;
 
 /* The outputs' times lie in one direction and grow in magnitude. The tail gets the largest source's
@@ -36,13 +38,16 @@ phimix_course phimix_course_for(phimix_call *call, const phimix_output *output, 
 
 void phimix_resize_tail(phimix_course *course, phimix_wide theta);
 
-/* Goes to time 0. */
+/* Goes to time 0. A run that checks another is set up to round differently. */
 void phimix_restart_course(phimix_course *course);
 
 /* Makes the state the start of the next basis. Returns by how much its norm has grown. */
 double phimix_start_substep(phimix_course *course);
 
-/* One more basis vector, within the work limit and with progress reports. */
+/* Counts products against the work limit before they are made, and reports progress. */
+phimix_status phimix_spend_products(phimix_call *call, int products);
+
+/* One more basis vector, paid for in that way. */
 phimix_status phimix_iterate(phimix_call *call, const phimix_schedule *schedule);
 
 /* Takes a head that is relative to the step's start into the user's units. */
@@ -56,6 +61,9 @@ double phimix_substep_end(const phimix_course *course, double length);
 double phimix_next_interior(const phimix_course *course, double until);
 
 phimix_status phimix_write_output(phimix_course *course, const phimix_scaled *head);
+
+/* Shows the watcher a step from now, with its error relative to the state at its start. */
+void phimix_report_substep(const phimix_course *course, double length, double error);
 
 /* Moves on by a step. Fails if the state is beyond saving, or the work left far beyond the limit.
  */

@@ -5,8 +5,6 @@
 #include "base/repeatable.h"
 #include "base/small.h"
 
-static const double notable_regrowth = 100;
-
 double phimix_rounding_level(double matrix_size)
 {
     return 64 * phimix_format_roundoff(PHIMIX_DOUBLE) * fmax(matrix_size, 32);
@@ -80,6 +78,15 @@ static double find_hump(const phimix_trajectory *path, int panels, double late)
     return hump;
 }
 
+static bool is_plateau(const phimix_trajectory *path, int panels, double late)
+{
+    const double hump = find_hump(path, panels, late);
+    double second_half = 0;
+    for (int i = (panels + 1) / 2; i <= panels; i++)
+        second_half = phimix_larger(second_half, path->probe[i]);
+    return hump <= 3 * find_hump(path, panels / 2, late) && hump <= 2 * second_half;
+}
+
 /* Where a growing mode could hide in the residual, the step must have converged one iteration ago:
  * H has then seen that residual, and the probe with it. */
 static double truncation(const phimix_arnoldi *k, const double *weight, bool confirm)
@@ -100,50 +107,6 @@ static double double_rounding(const phimix_arnoldi *k, const double *weight, dou
         work[j] = k->column[j].image * weight[j];
     return phimix_format_roundoff(PHIMIX_DOUBLE) *
            (phimix_norm(k->size, work) + carry * k->column[0].head);
-}
-
-/* Faster than linearly. Unknowns in different units, as in a wave equation, give only a plateau;
- * and there the probe may follow an eigenvalue of H that M lacks, but the solution does not. */
-static bool keeps_growing(const double *norm, int panels)
-{
-    double halfway = notable_regrowth;
-    for (int i = 0; 2 * i <= panels; i++)
-        halfway = phimix_larger(halfway, norm[i]);
-    return norm[panels] > 3 * halfway;
-}
-
-/* Under extreme non-normality, what is rounded halfway grows again as the whole solution did from
- * the start. The probe shows that, if the basis is orthogonal. This is the worst relative error on
- * the way, since one that has taken over the trajectory looks small again at the end. */
-static double regrowth(const phimix_workspace *space, int panels, double *work)
-{
-    const phimix_arnoldi *const k = &space->arnoldi;
-    const phimix_trajectory *const path = &space->path;
-    if (k->column[k->size - 1].first > 0 || !keeps_growing(path->probe, panels) ||
-        !keeps_growing(path->norm, panels))
-        return 0;
-    double defect[PHIMIX_PANELS], largest = 1, worst = 0;
-    for (int end = 1; end <= panels; end++) {
-        double error = 0;
-        defect[end - 1] = double_rounding(k, phimix_trajectory_area(path, end - 1), 0, work);
-        for (int i = 0; i < end; i++)
-            error += path->probe[end - 1 - i] * defect[i];
-        largest = phimix_larger(largest, path->norm[end]);
-        worst = phimix_larger(worst, error / largest);
-    }
-    return worst;
-}
-
-/* A grading of the matrix can keep errors out of the growing directions, so a mild regrowth is left
- * out. Beyond that the worst mode grows more than the probe, and the trajectory is itself in doubt.
- */
-static double regrown_rounding(const phimix_workspace *space, int panels, double seen, double *work)
-{
-    const double relative = regrowth(space, panels, work),
-                 error = relative * space->path.norm[panels];
-    return relative > 1e-10 && error > notable_regrowth * seen
-               ? 32 * sqrt(space->arnoldi.size) * error
-               : 0;
 }
 
 /* Vector j is rounded when it is formed from column j - 1, and again in its own product. */
@@ -192,6 +155,7 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
         .rate = panel > 0 ? fmin(phimix_log(late) / panel, fmax(goal->growth, 0)) : 0,
         .hump = fmin(find_hump(path, panels, late),
                      phimix_exp(fmax(goal->hidden_growth * panel, 0) * panels)),
+        .plateau = is_plateau(path, panels, late),
         .steady = is_steady(path, panels, late),
         .seen_carry = find_weights(space, panels, g, 0, g.proven, seen),
         .safe_carry = find_weights(space, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
@@ -205,7 +169,6 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
     const double safe_rounding = double_rounding(k, safe, e.safe_carry, work);
     e.errors.truncation = hump * truncation(k, safe, confirm);
     e.errors.rounding = seen_rounding + 2 * phimix_format_roundoff(PHIMIX_DOUBLE) * e.size;
-    e.errors.rounding += regrown_rounding(space, panels, seen_rounding, work);
 
     for (int j = 0; j < k->size; j++)
         safe[j] *= hump;
@@ -216,8 +179,9 @@ phimix_estimate phimix_estimate_step(const phimix_workspace *space, const phimix
     /* The rounding estimates are pessimistic, so truncation is pushed well below them. Rounding
      * that an ill-conditioned basis has amplified is no excuse at all. */
     const double ordinary = phimix_ordinary_rounding(k, e.length, e.size);
-    e.shortfall = 32 * phimix_larger(seen_truncation / fmin(seen_rounding, ordinary),
-                                     e.errors.truncation / fmin(safe_rounding, ordinary));
+    e.shortfall = 32 * (1 + goal->overkill) *
+                  phimix_larger(seen_truncation / fmin(seen_rounding, ordinary),
+                                e.errors.truncation / fmin(safe_rounding, ordinary));
     if (k->exhausted && k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
         e.errors.noise += goal->bounded ? e.errors.truncation : seen_truncation;
         e.errors.truncation = 0;
@@ -240,12 +204,13 @@ int phimix_vectors_needed(const phimix_arnoldi *k, const phimix_estimate *estima
 double phimix_budget(const phimix_goal *goal, const phimix_estimate *estimate, double size)
 {
     /* After the step the solution goes on at its own rate, but an error at the safe one. */
-    const double after = fmax(goal->left - estimate->length, 0);
+    const double after = fmax(goal->left - estimate->length, 0) + goal->beyond;
     const double safe_rate = fmax(estimate->rate, fmin(goal->growth, 0));
     const double relative = goal->rtol * size * phimix_exp((estimate->rate - safe_rate) * after);
     /* An absolute tolerance far above the state says nothing about what may grow out of it. */
-    const double resolved = fmax(PHIMIX_COARSEST * fmax(size, 1),
-                                 goal->atol * phimix_exp(-goal->hidden_growth * goal->left));
+    const double resolved =
+        fmax(PHIMIX_COARSEST * fmax(size, 1),
+             goal->atol * phimix_exp(-goal->hidden_growth * (goal->left + goal->beyond)));
     const double absolute =
         goal->atol > 0 ? fmin(goal->atol * phimix_exp(-safe_rate * after), resolved) : 0;
     return estimate->length * (relative + absolute) / 2;

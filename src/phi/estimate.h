@@ -19,11 +19,14 @@
 
 typedef struct {
     double rtol, atol;
-    double left;          /* the time from the start of the step to the end */
+    double left;          /* the time from the start of the step to the end, or to a pause */
+    double beyond;        /* the time from that pause to the end */
     double growth;        /* |exp(s tA)| <= exp(s growth); infinite if unknown */
     double hidden_growth; /* the most, as a rate, that is worth a search beyond what the solution
                              shows */
     bool bounded;         /* noise counts against the tolerance, and so takes the safe growth */
+    double
+        overkill; /* how many times further than usual truncation must go below double's rounding */
 } phimix_goal;
 
 typedef struct {
@@ -39,6 +42,7 @@ typedef struct {
     double rate;                   /* of the solution's growth at the end */
     bool steady;                   /* that rate is positive and has lasted */
     double hump;                   /* growth of the probe that the solution does not show */
+    bool plateau;                  /* that growth has levelled off, and lasts */
     double seen_carry, safe_carry; /* the growth of an error that was there at the start */
     phimix_errors errors;
     double shortfall; /* how many times the truncation exceeds the rounding of double */

@@ -55,11 +55,10 @@ static double growth_since(const phimix_ledger *ledger, const phimix_entry *entr
                 phimix_exp(missed + rate * elapsed + entry->log_norm - ledger->log_norm));
 }
 
-phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step)
+phimix_errors phimix_ledger_total_at(const phimix_ledger *ledger, const phimix_estimate *step,
+                                     double rate)
 {
-    /* The final rate is that of a mode that was there all along, perhaps unseen. */
-    const double seen_rate =
-        fmin(fmax(lasting_rate(ledger, step), fmin(step->rate, 0)), ledger->growth);
+    const double seen_rate = fmin(rate, ledger->growth);
     const double safe_rate = fmax(seen_rate, fmin(ledger->growth, 0));
     phimix_errors total = step->errors;
     for (const phimix_entry *entry = ledger->entry; entry < ledger->entry + ledger->entries;
@@ -71,6 +70,13 @@ phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_esti
         total.rounding += grown(entry->errors.rounding, seen);
     }
     return total;
+}
+
+phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step)
+{
+    /* The final rate is that of a mode that was there all along, perhaps unseen. */
+    return phimix_ledger_total_at(ledger, step,
+                                  fmax(lasting_rate(ledger, step), fmin(step->rate, 0)));
 }
 
 void phimix_judge(phimix_verdict *verdict, const phimix_result *result, bool bounded,

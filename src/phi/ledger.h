@@ -36,6 +36,10 @@ void phimix_ledger_add_step(phimix_ledger *ledger, const phimix_estimate *step, 
 /* All errors at the end of one more step, relative to the state at its start. */
 phimix_errors phimix_ledger_total(const phimix_ledger *ledger, const phimix_estimate *step);
 
+/* The same, if the errors of earlier steps grow at this rate, as far as the bounds allow. */
+phimix_errors phimix_ledger_total_at(const phimix_ledger *ledger, const phimix_estimate *step,
+                                     double rate);
+
 typedef struct {
     phimix_errors errors;
     double size, allowed;
@@ -46,6 +50,11 @@ typedef struct {
     double excess;   /* what a rerun can mend, over what is allowed */
     bool swamped;    /* the rounding of double, amplified by the problem, exceeds the tolerance */
 } phimix_verdict;
+
+static inline bool phimix_is_met(const phimix_verdict *verdict)
+{
+    return verdict->excess <= 1.5;
+}
 
 /* Adds an output to the verdict on the call. */
 void phimix_judge(phimix_verdict *verdict, const phimix_result *result, bool bounded,

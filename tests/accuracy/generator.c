@@ -140,3 +140,9 @@ drawn_problem draw_problem(uint64_t seed)
              norm_of_ta, problem.amplification, problem.rtol, problem.atol, c->basis_size);
     return problem;
 }
+
+uint64_t seed_setting(const char *name, uint64_t otherwise)
+{
+    const char *text = getenv(name);
+    return text && *text ? strtoull(text, NULL, 10) : otherwise;
+}

@@ -13,4 +13,7 @@ typedef struct {
 
 drawn_problem draw_problem(uint64_t seed);
 
+/* The number in an environment variable, such as the first seed. */
+uint64_t seed_setting(const char *name, uint64_t otherwise);
+
 #endif

@@ -299,36 +299,9 @@ static void high_order_alone(void)
     }
 }
 
-/* exp(c N - I) 1, with ones above N's diagonal. The Krylov basis spreads rounding over all entries,
- * and the corner moves the eigenvalues by nearly c. Only the first two blocks are mild enough. */
-static void jordan_blocks_meet_the_tolerance_or_say_so(void)
-{
-    const int blocks[][2] = {{5, 100}, {20, 50}, {5, 1000}, {10, 300}, {20, 100}};
-    for (int k = 0; k < LENGTH(blocks); k++) {
-        const int n = blocks[k][0], coupling = blocks[k][1];
-        phi_case c = case_of("Jordan", tridiagonal_matrix(n, 0.0, -1.0, coupling, false), 0, 1.0);
-        double term = exp(-1.0), sum = 0;
-        for (int i = n - 1; i >= 0; i--) {
-            c.exact[i] = sum += term;
-            term *= (double)coupling / (n - i);
-        }
-        for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
-            trial run = trial_of(&c, kind, 1e-8, PHIMIX_PRECISION_AUTO);
-            const phimix_status status = trial_run(&run);
-            if (status == PHIMIX_OK || k < 2)
-                ASSERT_AT_MOST(trial_solve(&run), 1e-8);
-            else
-                ASSERT_FAILS(status, PHIMIX_ERROR_TOLERANCE, "amplifies the rounding");
-            trial_free(&run);
-        }
-        case_free(&c);
-    }
-}
-
-TESTS(TEST(jordan_blocks_meet_the_tolerance_or_say_so), TEST(chebyshev_collocation),
-      TEST(stiff_decay_chains), TEST(central_advection), TEST(wave_in_first_order_form),
-      TEST(poisson_over_a_long_time), TEST(slow_mode_under_fast_ones),
-      TEST(slow_mode_under_an_almost_invariant_subspace), TEST(growing_mode_under_fast_ones),
-      TEST(extreme_vectors), TEST(extreme_times_and_matrices), TEST(powers_of_t_out_of_range),
-      TEST(growth_and_decay_across_the_whole_range), TEST(terms_of_very_different_size),
-      TEST(high_order_alone))
+TESTS(TEST(chebyshev_collocation), TEST(stiff_decay_chains), TEST(central_advection),
+      TEST(wave_in_first_order_form), TEST(poisson_over_a_long_time),
+      TEST(slow_mode_under_fast_ones), TEST(slow_mode_under_an_almost_invariant_subspace),
+      TEST(growing_mode_under_fast_ones), TEST(extreme_vectors), TEST(extreme_times_and_matrices),
+      TEST(powers_of_t_out_of_range), TEST(growth_and_decay_across_the_whole_range),
+      TEST(terms_of_very_different_size), TEST(high_order_alone))

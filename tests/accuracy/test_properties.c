@@ -20,12 +20,6 @@ typedef struct {
     uint64_t worst_seed;
 } tally;
 
-static uint64_t setting(const char *name, uint64_t otherwise)
-{
-    const char *text = getenv(name);
-    return text && *text ? strtoull(text, NULL, 10) : otherwise;
-}
-
 static double error_over_tolerance(const drawn_problem *problem, const double *w)
 {
     const int64_t n = problem->c.a.n;
@@ -142,7 +136,8 @@ static void the_estimate_shows_rounding_that_outlasts_the_solution(void)
 
 static void success_is_within_twice_the_tolerance(void)
 {
-    const uint64_t first = setting("PHIMIX_SEED", 1), count = setting("PHIMIX_PROBLEMS", 600);
+    const uint64_t first = seed_setting("PHIMIX_SEED", 1),
+                   count = seed_setting("PHIMIX_PROBLEMS", 600);
     phimix_solver *old_solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
     tally total[WAYS] = {0};
     for (uint64_t i = 0; i < count; i++)

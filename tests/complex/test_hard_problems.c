@@ -173,8 +173,30 @@ static void matrices_that_only_look_hermitian(void)
     z_check_and_free(&c);
 }
 
-TESTS(TEST(rotation_backwards_and_far_from_zero), TEST(nilpotent), TEST(tiny_but_representable),
-      TEST(invariant_at_once_or_nothing_to_do), TEST(units_of_time_and_of_v),
-      TEST(underflow_gives_zero), TEST(sums_over_several_substeps), TEST(every_class_and_order),
-      TEST(times_in_many_directions), TEST(real_matrices_with_complex_vectors_and_times),
-      TEST(matrices_that_only_look_hermitian))
+/* exp(t c N) 1 has the partial sums of exp(t c); each phi function leaves out one more term. */
+static void jordan_blocks_at_complex_times(void)
+{
+    const int64_t n = 12;
+    const phimix_complex t = 0.6 - 0.8 * I;
+    for (int p = 0; p <= 2; p += 2) {
+        const phimix_complex coupling = p ? 200.0 : 120.0 + 160.0 * I;
+        z_case c = z_case_of(
+            "Jordan", z_multiple_of(tridiagonal_matrix(n, 0.0, 0.0, 1.0, false), coupling), p, t);
+        phimix_complex first = 1.0;
+        for (int k = 0; k <= p; k++) {
+            phimix_complex term = first, sum = 0.0;
+            for (int64_t i = n - 1; i >= 0; i--) {
+                c.exact[i] += sum += term;
+                term *= t * coupling / (double)(n - i + k);
+            }
+            first *= t / (k + 1);
+        }
+        z_check_and_free(&c);
+    }
+}
+
+TESTS(TEST(jordan_blocks_at_complex_times), TEST(rotation_backwards_and_far_from_zero),
+      TEST(nilpotent), TEST(tiny_but_representable), TEST(invariant_at_once_or_nothing_to_do),
+      TEST(units_of_time_and_of_v), TEST(underflow_gives_zero), TEST(sums_over_several_substeps),
+      TEST(every_class_and_order), TEST(times_in_many_directions),
+      TEST(real_matrices_with_complex_vectors_and_times), TEST(matrices_that_only_look_hermitian))

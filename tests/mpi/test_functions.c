@@ -342,8 +342,35 @@ static void global_indices_may_pass_32_bits(void)
     on_world(check_huge_indices);
 }
 
-TESTS(TEST(every_kind_of_matrix_meets_its_tolerance), TEST(there_may_be_fewer_rows_than_ranks),
-      TEST(every_format_and_the_schedule_work), TEST(both_controllers_take_substeps),
+/* The Krylov runs are wholly wrong here, so the ranks must agree to go on in short steps. */
+static void check_far_from_normal(const layout *l)
+{
+    csr_builder block = {.n = 12};
+    for (int64_t i = 1; i < block.n; i++)
+        csr_add(&block, i - 1, i, 150);
+    csr_matrix whole = csr_build(&block);
+    split_matrix m = matrix_split(l, &whole);
+    for (int form_of_a = CSR; form_of_a <= CALLBACK; form_of_a += CALLBACK) {
+        phimix_operator *const a = operator_of(&m, (form)form_of_a);
+        phimix_solver *const solver = solver_at(1e-10);
+        const question real = {1, 1, 2, {1, 0.5}, 0}, turned = {2, 0, 1, {0.6 + 0.8 * I}, 0};
+        ASSERT_AT_MOST(answer(&m, solver, a, form_of_a == CSR ? real : turned), 1e-10);
+        check_solvers_alike(l, solver);
+        phimix_solver_destroy(solver);
+        phimix_operator_destroy(a);
+    }
+    matrix_close(&m);
+    csr_free(&whole);
+}
+
+static void a_jordan_block_is_checked_by_all_ranks(void)
+{
+    on_world_with_gap(check_far_from_normal);
+}
+
+TESTS(TEST(a_jordan_block_is_checked_by_all_ranks), TEST(every_kind_of_matrix_meets_its_tolerance),
+      TEST(there_may_be_fewer_rows_than_ranks), TEST(every_format_and_the_schedule_work),
+      TEST(both_controllers_take_substeps),
       TEST(automatic_precision_goes_down_to_half_also_on_threads), TEST(a_single_routine_is_used),
       TEST(new_values_and_extreme_scales_work), TEST(a_huge_callback_fares_as_on_one_process),
       TEST(bounds_symmetry_and_work_are_those_of_one_process),

@@ -1,4 +1,5 @@
 unit_tests += {
   'automatic': files('test_automatic.c'),
+  'history': files('test_history.c'),
   'planning': files('test_planning.c'),
 }

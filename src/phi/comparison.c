@@ -1,0 +1,66 @@
+#include "phi/comparison.h"
+
+#include <float.h>
+
+#include "base/noise.h"
+#include "base/small.h"
+
+/* Its sums are those of 2^shift data. */
+static phimix_sketch sketch_of(const phimix_system *system, const double *data, phimix_wide scale,
+                               int shift)
+{
+    const phimix_team *const team = &system->team;
+    const int64_t first = team->group ? team->group->first_row * team->width : 0;
+    const double weight = ldexp(1, shift);
+    phimix_sketch sketch = {.scale = {scale.fraction, scale.exponent - shift}};
+    for (int64_t i = 0; i < system->a->n * team->width; i++)
+        sketch.sum[(first + i) % PHIMIX_SKETCH_SUMS] +=
+            copysign(weight, phimix_noise((int)((first + i) % INT32_MAX))) * data[i];
+    phimix_group_combine(team->group, sketch.sum, PHIMIX_SKETCH_SUMS, 0);
+    return sketch;
+}
+
+phimix_sketch phimix_sketch_of(const phimix_system *system, const phimix_scaled *x)
+{
+    return sketch_of(system, x->data, x->scale, 0);
+}
+
+static void compare(phimix_comparison *comparison, const phimix_sketch *before,
+                    const phimix_sketch *now, phimix_wide size)
+{
+    /* Nothing can be asked of what underflows. */
+    const phimix_wide atol = phimix_widen(fmax(comparison->atol, DBL_MIN), 0);
+    const phimix_wide unit = phimix_wide_larger(size, atol);
+    double difference[PHIMIX_SKETCH_SUMS];
+    for (int i = 0; i < PHIMIX_SKETCH_SUMS; i++)
+        difference[i] = phimix_wide_ratio(phimix_wide_times(now->scale, now->sum[i]), unit) -
+                        phimix_wide_ratio(phimix_wide_times(before->scale, before->sum[i]), unit);
+    const double norm = phimix_norm(PHIMIX_SKETCH_SUMS, difference);
+    /* Terms that cancel to rounding level often give exactly 0 twice. */
+    const double distance =
+        isnan(norm) || (size.fraction == 0 && comparison->atol == 0) ? INFINITY : norm;
+    const double share = phimix_wide_ratio(size, unit);
+    const double allowed = comparison->rtol * share + phimix_wide_ratio(atol, unit);
+    comparison->excess = fmax(comparison->excess, distance / allowed);
+    comparison->distance = fmax(comparison->distance, distance > 0 ? distance / share : 0);
+}
+
+void phimix_compare_output(phimix_comparison *comparison, const phimix_system *system,
+                           const double *w, const phimix_scaled *head)
+{
+    if (isinf(comparison->excess))
+        return;
+    const phimix_wide size = phimix_scaled_norm(head);
+    const phimix_sketch before =
+        sketch_of(system, w, phimix_widen(1, 0), size.exponent > DBL_MAX_EXP / 2 ? -64 : 0);
+    const phimix_sketch now = phimix_sketch_of(system, head);
+    compare(comparison, &before, &now, size);
+}
+
+void phimix_compare_state(phimix_comparison *comparison, const phimix_system *system,
+                          const phimix_scaled *state)
+{
+    const phimix_sketch now = phimix_sketch_of(system, state);
+    compare(comparison, &comparison->state, &now, phimix_scaled_norm(state));
+    comparison->state = now;
+}

@@ -1,0 +1,37 @@
+/* How far the results of a run lie from those of the run before it.
+ *
+ * The last result cannot wait in the user's array, which may also hold b. So results are compared
+ * by sketches: a few sums with random signs, which keep distances to within about a third. */
+#ifndef PHIMIX_PHI_COMPARISON_H
+#define PHIMIX_PHI_COMPARISON_H
+
+#include "krylov/system.h"
+
+enum {
+    PHIMIX_SKETCH_SUMS = 31 /* a prime, so that no usual grid shares it */
+};
+
+typedef struct {
+    double sum[PHIMIX_SKETCH_SUMS];
+    phimix_wide scale;
+} phimix_sketch;
+
+typedef struct {
+    double rtol, atol;
+    phimix_sketch state; /* at the end of the run before */
+    double distance;     /* the largest so far, relative to the result */
+    double excess;       /* the same, over the tolerance */
+} phimix_comparison;
+
+phimix_sketch phimix_sketch_of(const phimix_system *system, const phimix_scaled *x);
+
+/* Before `head` replaces the output w of the run before. That is not read if the excess is
+ * infinite already. */
+void phimix_compare_output(phimix_comparison *comparison, const phimix_system *system,
+                           const double *w, const phimix_scaled *head);
+
+/* At the end of a run. It also keeps the state for the next. */
+void phimix_compare_state(phimix_comparison *comparison, const phimix_system *system,
+                          const phimix_scaled *state);
+
+#endif
