@@ -14,6 +14,7 @@ enum {
 };
 
 static const double engine_share = 0.05; /* of the tolerance */
+static const double deepest_fall = 30;   /* of the tolerances, in one step */
 static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
                     cut_on_failure = 0.25;
 
@@ -27,9 +28,14 @@ static phimix_status find_weightless(const phimix_ode *ode)
     return PHIMIX_OK;
 }
 
+static double working_rtol(const phimix_ode *ode)
+{
+    return fmax(ode->options.rtol, 4 * DBL_EPSILON);
+}
+
 static phimix_status set_weights(phimix_ode *ode)
 {
-    const double rtol = fmax(ode->options.rtol, 4 * DBL_EPSILON);
+    const double rtol = working_rtol(ode);
     for (int64_t i = 0; i < ode->n; i++)
         ode->weight[i] = 1 / (rtol * fabs(ode->base.u[i]) + ode->options.atol[i]);
     const double heaviest = phimix_largest_of(ode, ode->weight);
@@ -102,6 +108,26 @@ static phimix_status linearise(phimix_ode *ode, bool *done)
     return PHIMIX_OK;
 }
 
+/* A step's errors are weighed by u at its start. But an exponential step can be long enough for u
+ * to decay by many orders, and those errors would swamp what is left. This turns the fall into a
+ * number that steers the steps as their error does. A step that is short for J only crosses zero.
+ */
+static double error_of_fall(const phimix_ode *ode)
+{
+    if (!(fabs(ode->step.h) * ode->stiffness > 1))
+        return 0;
+    const double rtol = working_rtol(ode), *const u = ode->end.u, *const atol = ode->options.atol;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+    for (int64_t i = 0; i < ode->n; i++) {
+        const double rise = ode->weight[i] * (rtol * fabs(u[i]) + atol[i]);
+        sum += 1 / (rise * rise + 1e-100);
+    }
+    const double fall = sqrt(phimix_group_sum(ode->group, sum) / (double)ode->size);
+    const double share = phimix_log(fmax(fall, 1)) / phimix_log(deepest_fall);
+    return phimix_pow(share, ode->step.scheme->embedded_order + 1);
+}
+
 /* Includes f at the new state, so that a state that f refuses is never accepted. */
 static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, double *error)
 {
@@ -118,6 +144,9 @@ static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, 
         ode->end.u[i] = ode->base.u[i] + (step->z[PHIMIX_INCREMENT][i] + ode->carry[i]);
     if (!isfinite(phimix_largest_of(ode, ode->end.u)))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", ode->end.t);
+    *error = step->adaptive ? fmax(*error, error_of_fall(ode)) : *error;
+    if (*error > 1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "u falls far below its tolerance in one step");
     return phimix_evaluate_point(ode, &ode->end);
 }
 

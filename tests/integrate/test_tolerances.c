@@ -157,6 +157,36 @@ static void either_tolerance_may_be_zero(void)
         }
 }
 
+/* A linear problem has no truncation error to keep the steps short. */
+static void a_decaying_component_keeps_its_relative_accuracy(void)
+{
+    for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++)
+        for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++)
+            for (int alone = 0; alone <= 1; alone++) {
+                ode_run *run = run_open(alone ? "decay" : "rest_and_decay", way, method);
+                run_tolerance(run, 1e-6, alone ? 0.0 : 1e-40);
+                for (int k = 1; k <= 4; k++) {
+                    run_to(run, k / 4.0);
+                    const double exact = exp((alone ? -200.0 : -50.0) * run->t);
+                    ASSERT_AT_MOST(fabs(run->u[run->n - 1] / exact - 1.0), 1e-5);
+                }
+                ASSERT_AT_MOST((double)run_count(run, PHIMIX_COUNT_STEPS), 100);
+                run_close(run);
+            }
+}
+
+static void a_step_may_end_on_a_zero(void)
+{
+    ode_run *run = run_usual("oscillator");
+    run_tolerance(run, 1e-6, 1e-300);
+    ASSERT_OK(phimix_ode_set_first_step(run->ode, 0.1));
+    ASSERT_OK(phimix_ode_set_stop_time(run->ode, 40.0 * atan(1.0)));
+    run_to(run, 40.0 * atan(1.0));
+    ASSERT_AT_MOST(hypot(run->u[0], run->u[1] - 1.0), 1e-6);
+    ASSERT_AT_MOST((double)run_count(run, PHIMIX_COUNT_STEPS), 30);
+    run_close(run);
+}
+
 static void tolerance_can_be_tightened_on_the_way(void)
 {
     ode_run *run = run_usual("prothero");
@@ -172,4 +202,5 @@ TESTS(TEST(van_der_pol_meets_the_tolerance), TEST(prothero_robinson_meets_the_to
       TEST(fine_grid_runs_below_double_on_one_thread_or_two),
       TEST(robertson_is_followed_through_ten_decades), TEST(accuracy_does_not_depend_on_the_unit),
       TEST(each_component_has_its_own_tolerance), TEST(equal_tolerances_act_as_one),
-      TEST(either_tolerance_may_be_zero), TEST(tolerance_can_be_tightened_on_the_way))
+      TEST(either_tolerance_may_be_zero), TEST(tolerance_can_be_tightened_on_the_way),
+      TEST(a_decaying_component_keeps_its_relative_accuracy), TEST(a_step_may_end_on_a_zero))

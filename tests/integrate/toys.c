@@ -18,6 +18,8 @@ static const struct toy_terms toys[] = {
     {"oscillator", 2, {0.0, 1.0}, .linear = {{0.0, 1.0}, {-1.0, 0.0}}},
     {"ball", 2, {1.0, 0.0}, .linear = {{0.0, 1.0}}, .constant = {0.0, -2.0}},
     {"growth", 1, {1.0}, .linear = {{1000.0}}},
+    {"decay", 1, {1.0}, .linear = {{-200.0}}},
+    {"rest_and_decay", 2, {1.0, 1.0}, .linear = {{0.0}, {0.0, -50.0}}},
     {"square", 1, {1.0}, .square = 1.0},
     {"tangent", 1, {1.0}, .constant = {1.0}, .square = 1.0},
     {"steady", 1, {1.0}, .constant = {1.0}, .square = -1.0},

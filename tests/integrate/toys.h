@@ -4,6 +4,8 @@
  *   oscillator  u = (sin t, cos t)
  *   ball        height and velocity: u = (1 - t^2, -2 t)
  *   growth      u' = 1000 u from 1
+ *   decay       u' = -200 u from 1
+ *   rest_and_decay   u = (1, exp(-50 t))
  *   square      u' = u^2 from 1
  *   tangent     u' = 1 + u^2 from 1
  *   steady      u' = 1 - u^2 from 1
