@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "integrate/jacobian.h"
+#include "integrate/last_stretch.h"
 #include "integrate/stepper.h"
 #include "integrate/user.h"
 
@@ -147,7 +148,14 @@ static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, 
     *error = step->adaptive ? fmax(*error, error_of_fall(ode)) : *error;
     if (*error > 1)
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "u falls far below its tolerance in one step");
-    return phimix_evaluate_point(ode, &ode->end);
+    PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
+    double late = 0;
+    if (step->adaptive)
+        PHIMIX_TRY(phimix_check_last_stretch(ode, &late));
+    if (late <= 1)
+        return PHIMIX_OK;
+    *error = late;
+    return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "f changes abruptly at the end of the step");
 }
 
 static double step_factor(const phimix_ode *ode, double error)

@@ -6,6 +6,7 @@ core_sources += files(
   'differences.c',
   'engine.c',
   'jacobian.c',
+  'last_stretch.c',
   'methods.c',
   'ode.c',
   'reformulation.c',

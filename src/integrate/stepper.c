@@ -93,22 +93,40 @@ static phimix_status evaluate(phimix_ode *ode, const phimix_engine_call *call, i
     return PHIMIX_OK;
 }
 
-/* Replaces a stage's increment by its defect. A linear part cancels in that, so it is left out. */
-static phimix_status find_defect(phimix_ode *ode, int stage)
+/* A linear part cancels in the defect, so it is left out. */
+phimix_status phimix_find_defect(phimix_ode *ode, double c, const double *z, const double *rhs,
+                                 double *defect)
 {
     const phimix_ode_step_data *const step = &ode->step;
-    const double c = step->scheme->c[stage], h = step->h;
-    double *const z = step->z[stage], *const f = ode->spare_f, *const linear = ode->spare_u;
-    for (int64_t i = 0; i < ode->n; i++)
-        ode->spare_u[i] = ode->base.u[i] + z[i];
-    PHIMIX_TRY(phimix_call_rhs(ode, c == 1 ? ode->end.t : ode->base.t + c * h, ode->spare_u, f));
+    double *const linear = ode->spare_u;
     if (ode->jacobian.linear_part)
         memset(linear, 0, (size_t)ode->n * sizeof *linear);
     else
         PHIMIX_TRY(phimix_jacobian_times(ode, z, linear));
-    add_term(&(running_sum){linear, true}, ode->n, step->has_df_dt ? c * h : 0, step->df_dt);
+    add_term(&(running_sum){linear, true}, ode->n, step->has_df_dt ? c * step->h : 0, step->df_dt);
     for (int64_t i = 0; i < ode->n; i++)
-        z[i] = h * ((f[i] - ode->base.rhs[i]) - linear[i]);
+        defect[i] = step->h * ((rhs[i] - ode->base.rhs[i]) - linear[i]);
+    return PHIMIX_OK;
+}
+
+/* Replaces a stage's increment by its defect. */
+static phimix_status complete_stage(phimix_ode *ode, int stage)
+{
+    const double c = ode->step.scheme->c[stage],
+                 t = c == 1 ? ode->end.t : ode->base.t + c * ode->step.h;
+    double *const z = ode->step.z[stage];
+    for (int64_t i = 0; i < ode->n; i++)
+        ode->spare_u[i] = ode->base.u[i] + z[i];
+    PHIMIX_TRY(phimix_call_rhs(ode, t, ode->spare_u, ode->spare_f));
+    return phimix_find_defect(ode, c, z, ode->spare_f, z);
+}
+
+phimix_status phimix_weigh_forcing(phimix_ode *ode, int stage, double c, double *norm)
+{
+    phimix_engine_call call = {.node = {{c, into_estimate}}};
+    call.v[0][stage] = 1;
+    PHIMIX_TRY(evaluate(ode, &call, ode->step.scheme->calls - 1, 1, &c));
+    *norm = phimix_weighted_norm(ode, phimix_engine_result(ode, 0));
     return PHIMIX_OK;
 }
 
@@ -144,7 +162,7 @@ static phimix_status run_call(phimix_ode *ode, int index, running_sum *z, runnin
     add_term(preview, ode->n, previews, phimix_engine_result(ode, nodes));
     for (int stage = 0; stage < PHIMIX_STAGES; stage++)
         if (call->completes >> stage & 1)
-            PHIMIX_TRY(find_defect(ode, stage));
+            PHIMIX_TRY(complete_stage(ode, stage));
     return PHIMIX_OK;
 }
 

@@ -4,7 +4,7 @@ run_sources = files('references.c', 'run.c', 'toys.c') + harness_sources
 foreach name : [
   'arguments',
   'failures',
-  'jacobians',
+  'jacobians', 'jumps',
   'orders',
   'reformulation',
   'roots',
