@@ -11,6 +11,15 @@
 void phimix_record_error(const char *format, ...) PHIMIX_BACKEND(record_error)
     __attribute__((format(printf, 1, 2)));
 
+typedef struct {
+    char text[1024];
+} phimix_message;
+
+/* A call that recovers from failures of its own must not leave their messages behind. It saves the
+ * caller's first, and passes its status through the second function, which yields that status. */
+void phimix_save_error(phimix_message *saved);
+phimix_status phimix_restore_error_if_ok(const phimix_message *saved, phimix_status status);
+
 /* Records the message, then yields the status. */
 #define PHIMIX_FAIL(status, ...) (phimix_record_error(__VA_ARGS__), (status))
 

@@ -179,6 +179,8 @@ static phimix_status serve(phimix_ode *ode, double t, bool one_step, int width, 
                            double *t_reached)
 {
     PHIMIX_REQUIRE(ode);
+    phimix_message earlier;
+    phimix_save_error(&earlier);
     u = phimix_array_or_empty(ode->n, u);
     phimix_status status = check_state(ode, width, u);
     if (status == PHIMIX_OK && !ode->started)
@@ -194,7 +196,7 @@ static phimix_status serve(phimix_ode *ode, double t, bool one_step, int width, 
     memcpy(u, ode->reported, (size_t)ode->n * sizeof *u);
     if (t_reached)
         *t_reached = ode->reported_time;
-    return status;
+    return phimix_restore_error_if_ok(&earlier, status);
 }
 
 phimix_status phimix_ode_start(phimix_ode *ode, double t, const double *u)

@@ -139,6 +139,8 @@ phimix_status phimix_serve(phimix_solver *solver, phimix_request *r)
         solver = &defaults;
         phimix_solver_init(solver);
     }
+    phimix_message earlier;
+    phimix_save_error(&earlier);
     phimix_system *const system = &solver->space.arnoldi.system;
     system->caller = phimix_float_mode_enter();
     solver->estimate = 0;
@@ -148,5 +150,5 @@ phimix_status phimix_serve(phimix_solver *solver, phimix_request *r)
     phimix_float_mode_restore(system->caller);
     if (solver == &defaults)
         phimix_workspace_release(&defaults.space);
-    return status;
+    return phimix_restore_error_if_ok(&earlier, status);
 }

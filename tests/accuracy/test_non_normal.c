@@ -49,6 +49,7 @@ static void errors_may_overflow_where_the_result_does_not(void)
 {
     phi_case c = bidiagonal_case("huge Jordan", 40, -1.0, 2500.0);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
+    ASSERT_OK(trial_run(&run));
     ASSERT_AT_MOST(trial_solve(&run), 1e-8);
 
     vector_scale(c.a.n, c.b, 1e250);

@@ -11,6 +11,7 @@ enum {
 };
 
 static int skipped;
+static char noted_error[1024];
 
 void test_at_most(double value, double bound, const char *what, const char *file, unsigned line)
 {
@@ -26,6 +27,21 @@ void test_fails(int status, int expected, const char *words, const char *file, u
              phimix_last_error(), expected, words);
     CU_assertImplementation(status == expected && strstr(phimix_last_error(), words), line, report,
                             file, "", CU_FALSE);
+}
+
+void test_note_error(void)
+{
+    snprintf(noted_error, sizeof noted_error, "%s", phimix_last_error());
+}
+
+void test_succeeds(int status, const char *file, unsigned line)
+{
+    test_fails(status, PHIMIX_OK, "", file, line);
+    if (status == PHIMIX_OK && strcmp(phimix_last_error(), noted_error) != 0) {
+        char report[1536];
+        snprintf(report, sizeof report, "a call that succeeded left \"%s\"", phimix_last_error());
+        CU_assertImplementation(0, line, report, file, "", CU_FALSE);
+    }
 }
 
 void test_skip(const char *reason)

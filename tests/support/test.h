@@ -34,8 +34,10 @@ void test_at_most(double value, double bound, const char *what, const char *file
     test_fails((status), (expected), (words), __FILE__, __LINE__)
 void test_fails(int status, int expected, const char *words, const char *file, unsigned line);
 
-/* The call gave PHIMIX_OK; otherwise its message goes into the report. */
-#define ASSERT_OK(status) ASSERT_FAILS((status), 0, "")
+/* The call gave PHIMIX_OK, and left phimix_last_error() as it was. */
+#define ASSERT_OK(status) (test_note_error(), test_succeeds((status), __FILE__, __LINE__))
+void test_note_error(void);
+void test_succeeds(int status, const char *file, unsigned line);
 
 /* Marks the program as skipped, unless something in it fails. */
 void test_skip(const char *reason);
