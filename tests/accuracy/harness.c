@@ -65,8 +65,8 @@ double trial_error(const trial *run)
 
 double trial_solve(const trial *run)
 {
-    const phimix_status status = trial_run(run);
-    ASSERT_OK(status);
+    phimix_status status = PHIMIX_OK;
+    ASSERT_OK(status = trial_run(run));
     return status == PHIMIX_OK ? trial_error(run) : NAN;
 }
 

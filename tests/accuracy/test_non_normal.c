@@ -47,12 +47,13 @@ static void a_jordan_block_on_a_small_basis(void)
 
 static void errors_may_overflow_where_the_result_does_not(void)
 {
-    phi_case c = bidiagonal_case("huge Jordan", 40, -1.0, 2500.0);
+    phi_case c = bidiagonal_case("huge Jordan", 40, -1.0, 12500.0);
+    vector_scale(c.a.n, c.b, 1e187); /* the result is then 1e300 */
+    vector_scale(c.a.n, c.exact, 1e187);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
-    ASSERT_OK(trial_run(&run));
     ASSERT_AT_MOST(trial_solve(&run), 1e-8);
 
-    vector_scale(c.a.n, c.b, 1e250);
+    vector_scale(c.a.n, c.b, 1e20);
     memcpy(run.w, c.b, (size_t)c.a.n * sizeof *c.b);
     ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_OVERFLOW, "does not fit");
     CU_ASSERT(vectors_equal(c.a.n, run.w, c.b));
