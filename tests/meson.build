@@ -41,7 +41,8 @@ foreach name, sources : unit_tests + (can_watch_heap ? heap_tests : {})
     'support/main.c',
     dependencies: [support_dep, internals_dep, cunit, dependency('threads'), name in heap_tests ? heap_dep : []],
   )
-  test(name, program, env: test_env, suite: 'c', timeout: 600)
+  # Threads that spin would take the cores of the tests beside them.
+  test(name, program, env: test_env + {'OMP_WAIT_POLICY': 'passive'}, suite: 'c', timeout: 600)
 endforeach
 
 if have_fortran
