@@ -45,20 +45,28 @@ static void a_jordan_block_on_a_small_basis(void)
     check_and_free(&c);
 }
 
-static void errors_may_overflow_where_the_result_does_not(void)
+/* The result fits in a double if v holds `fitting`, and not if it is `excess` times that. */
+static void check_huge_jordan_block(double above, double fitting, double excess)
 {
-    phi_case c = bidiagonal_case("huge Jordan", 40, -1.0, 12500.0);
-    vector_scale(c.a.n, c.b, 1e187); /* the result is then 1e300 */
-    vector_scale(c.a.n, c.exact, 1e187);
+    phi_case c = bidiagonal_case("huge Jordan", 40, -1.0, above);
+    vector_scale(c.a.n, c.b, fitting);
+    vector_scale(c.a.n, c.exact, fitting);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
     ASSERT_AT_MOST(trial_solve(&run), 1e-8);
 
-    vector_scale(c.a.n, c.b, 1e20);
+    vector_scale(c.a.n, c.b, excess);
     memcpy(run.w, c.b, (size_t)c.a.n * sizeof *c.b);
     ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_OVERFLOW, "does not fit");
     CU_ASSERT(vectors_equal(c.a.n, run.w, c.b));
     trial_free(&run);
     case_free(&c);
+}
+
+/* In this order, so that no earlier overflow has left the message that the first must not leave. */
+static void errors_may_overflow_where_the_result_does_not(void)
+{
+    check_huge_jordan_block(12500.0, 1e187, 1e20); /* a result of 1e300 */
+    check_huge_jordan_block(2500.0, 1.0, 1e250);
 }
 
 /* Upwind advection. What is left is far below the errors that were made upstream. */
