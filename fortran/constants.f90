@@ -31,6 +31,10 @@ module phimix_constants
    integer, parameter :: phimix_precision_half = 4
    integer, parameter :: phimix_precision_bfloat16 = 5
 
+   integer, parameter :: phimix_engine_auto = 0
+   integer, parameter :: phimix_engine_krylov = 1
+   integer, parameter :: phimix_engine_dense = 2
+
    integer, parameter :: phimix_controller_default = 0
    integer, parameter :: phimix_controller_kiops = 1
 

@@ -154,6 +154,18 @@ module phimix_raw
          real(c_double), value :: rtol, atol
       end function c_solver_set_tolerance
 
+      integer(c_int) function c_solver_set_engine(solver, engine) &
+         bind(c, name='phimix_solver_set_engine')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: engine
+      end function c_solver_set_engine
+
+      integer(c_int) function c_solver_engine_used(solver) bind(c, name='phimix_solver_engine_used')
+         import
+         type(c_ptr), value :: solver
+      end function c_solver_engine_used
+
       integer(c_int) function c_solver_set_precision(solver, precision) &
          bind(c, name='phimix_solver_set_precision')
          import

@@ -2,7 +2,7 @@
 module phimix_solvers
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, widen
-   use phimix_constants, only: phimix_error_memory, phimix_precision_auto
+   use phimix_constants, only: phimix_engine_auto, phimix_error_memory, phimix_precision_auto
    use phimix_outcomes, only: outcome
    use phimix_raw
    implicit none
@@ -38,7 +38,7 @@ module phimix_solvers
    contains
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
-      procedure :: set_controller, set_simulation
+      procedure :: set_controller, set_simulation, set_engine, engine_used
       procedure :: set_threads, set_learning, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
@@ -55,11 +55,13 @@ module phimix_solvers
 
 contains
 
+   ! Keywords that are newer than errmsg follow it, so that a call by position keeps its meaning.
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
-      work_limit, progress, threads, learning, controller, simulation, stat, errmsg)
+      work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision, basis_size, ortho_length, threads, controller
+      integer, intent(in), optional :: engine
       logical, intent(in), optional :: learning, simulation
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
@@ -78,6 +80,7 @@ contains
          call put_limit(self, c_solver_set_work_limit, 'work_limit', work_limit, ending)
       if (present(threads)) call put_count(self, c_solver_set_threads, threads, ending)
       if (present(controller)) call put_count(self, c_solver_set_controller, controller, ending)
+      if (present(engine)) call put_count(self, c_solver_set_engine, engine, ending)
       if (present(simulation)) &
          call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
       if (present(learning)) &
@@ -204,6 +207,16 @@ contains
       call ending%report('phimix_solver%set_controller', stat, errmsg)
    end subroutine set_controller
 
+   subroutine set_engine(self, engine, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: engine
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_engine, engine, ending)
+      call ending%report('phimix_solver%set_engine', stat, errmsg)
+   end subroutine set_engine
+
    subroutine set_simulation(self, simulation, stat, errmsg)
       class(phimix_solver), intent(inout) :: self
       logical, intent(in) :: simulation
@@ -230,6 +243,13 @@ contains
       if (.not. associated(self%state)) return
       if (.not. self%state%refused) error_estimate = c_solver_error_estimate(self%state%handle)
    end function error_estimate
+
+   integer function engine_used(self)
+      class(phimix_solver), intent(in) :: self
+      engine_used = phimix_engine_auto
+      if (.not. associated(self%state)) return
+      if (.not. self%state%refused) engine_used = c_solver_engine_used(self%state%handle)
+   end function engine_used
 
    integer(c_int64_t) function total(self, counter)
       class(phimix_solver), intent(in) :: self

@@ -12,7 +12,7 @@ core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', 
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []
-foreach layer : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'integrate', 'io']
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'problem', 'arnoldi', 'engine', 'phi', 'integrate', 'io']
   subdir(layer)
 endforeach
 

@@ -24,22 +24,27 @@ internals_dep = declare_dependency(
 subdir('support')
 
 watch_heap = ['-Wl,--wrap=posix_memalign', '-Wl,--wrap=free']
-heap_dep = declare_dependency(sources: 'support/heap.c', link_args: watch_heap)
+heap_dep = declare_dependency(
+  link_whole: static_library('phimix-test-heap', 'support/heap.c', include_directories: test_include),
+  link_args: watch_heap,
+)
 can_watch_heap = cc.has_multi_link_arguments(watch_heap)
 
 # Each folder adds to these: the name of a CUnit program, and its sources. The second watch the heap.
 unit_tests = {}
 heap_tests = {}
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'krylov', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
+harness_sources = [] # what several programs share
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
   subdir(folder)
 endforeach
 
+harness = static_library('phimix-test-harness', harness_sources, dependencies: [support_dep, cunit])
 foreach name, sources : unit_tests + (can_watch_heap ? heap_tests : {})
   program = executable(
     'test_' + name,
     sources,
-    'support/main.c',
-    dependencies: [support_dep, internals_dep, cunit, dependency('threads'), name in heap_tests ? heap_dep : []],
+    link_with: harness,
+    dependencies: [main_dep, support_dep, internals_dep, cunit, dependency('threads'), name in heap_tests ? heap_dep : []],
   )
   # Threads that spin would take the cores of the tests beside them.
   test(name, program, env: test_env + {'OMP_WAIT_POLICY': 'passive'}, suite: 'c', timeout: 600)

@@ -17,6 +17,13 @@ typedef enum {
     PHIMIX_PRECISION_BFLOAT16 = 5
 } phimix_precision;
 
+/* The method behind phimix_expv and phimix_phiv. */
+typedef enum {
+    PHIMIX_ENGINE_AUTO = 0, /* the default: the cheapest that can meet the tolerance */
+    PHIMIX_ENGINE_KRYLOV = 1,
+    PHIMIX_ENGINE_DENSE = 2
+} phimix_engine;
+
 /* What chooses the basis size and the substeps. */
 typedef enum {
     PHIMIX_CONTROLLER_DEFAULT = 0,
@@ -36,6 +43,11 @@ PHIMIX_API phimix_status phimix_solver_create(phimix_solver **solver);
  * tolerance, is the result marked with PHIMIX_ERROR_TOLERANCE. */
 PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol,
                                                      double atol);
+
+/* A named engine that cannot serve a call, or honour an option, gives a status that
+ * says why. Under AUTO, a fixed format below double, a schedule, the KIOPS controller,
+ * a basis size or an orthogonalisation length selects Krylov. */
+PHIMIX_API phimix_status phimix_solver_set_engine(phimix_solver *solver, phimix_engine engine);
 
 /* A format below double is used for all of A's values and all Krylov vectors;
  * the tolerance then bounds the truncation error alone. */
@@ -98,6 +110,10 @@ PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);
 /* Estimated relative error of the latest result, rounding included: the largest
  * over its outputs. NaN if the latest call gave no result, or there was none. */
 PHIMIX_API double phimix_solver_error_estimate(const phimix_solver *solver);
+
+/* The engine that finished the latest result; AUTO if there is none. The KIOPS
+ * controller and the Taylor rechecks count as Krylov. */
+PHIMIX_API phimix_engine phimix_solver_engine_used(const phimix_solver *solver);
 
 PHIMIX_API int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter);
 

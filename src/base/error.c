@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 static _Thread_local phimix_message message;
 
@@ -15,13 +16,13 @@ void phimix_record_error(const char *format, ...)
 
 void phimix_save_error(phimix_message *saved)
 {
-    *saved = message;
+    memcpy(saved->text, message.text, strlen(message.text) + 1);
 }
 
 phimix_status phimix_restore_error_if_ok(const phimix_message *saved, phimix_status status)
 {
     if (status == PHIMIX_OK)
-        message = *saved;
+        memcpy(message.text, saved->text, strlen(saved->text) + 1);
     return status;
 }
 

@@ -53,6 +53,11 @@ static inline bool phimix_group_leads(const phimix_group *group)
 
 void phimix_group_share(phimix_group *group, double *values, int count);
 
+static inline int64_t phimix_first_row(const phimix_group *group)
+{
+    return group ? group->first_row : 0;
+}
+
 /* Keeps a failure and its message for the next check, and gives PHIMIX_OK. A process that is alone
  * gets its status back. */
 phimix_status phimix_group_defer(phimix_group *group, phimix_status status);

@@ -9,7 +9,10 @@ static const int64_t largest_block = PTRDIFF_MAX / 4;
 /* count * size, or -1 if no allocation could be that large. */
 static int64_t byte_count(int64_t count, size_t size)
 {
-    return count < 0 || count > largest_block / (int64_t)size ? -1 : count * (int64_t)size;
+    int64_t bytes = 0;
+    return count < 0 || __builtin_mul_overflow(count, size, &bytes) || bytes > largest_block
+               ? -1
+               : bytes;
 }
 
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
@@ -69,5 +72,22 @@ void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size)
         arena->used = largest_block + 1; /* stays too large to allocate */
     else
         arena->used += (bytes + PHIMIX_ALIGNMENT - 1) / PHIMIX_ALIGNMENT * PHIMIX_ALIGNMENT;
+    return start;
+}
+
+phimix_buffer phimix_aligned_part(phimix_buffer loan)
+{
+    const int64_t skipped = (int64_t)(-(uintptr_t)loan.data % PHIMIX_ALIGNMENT);
+    return loan.bytes > skipped ? (phimix_buffer){(char *)loan.data + skipped, loan.bytes - skipped}
+                                : (phimix_buffer){0};
+}
+
+void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count, size_t size)
+{
+    const int64_t bytes = byte_count(count, size);
+    if (!loan->data || bytes < 0 || bytes > loan->bytes)
+        return phimix_arena_take(arena, count, size);
+    char *const start = loan->data;
+    *loan = (phimix_buffer){start + bytes, loan->bytes - bytes};
     return start;
 }

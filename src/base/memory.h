@@ -37,4 +37,11 @@ typedef struct {
 
 void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size);
 
+/* The part of a caller's memory that starts at a cache line. */
+phimix_buffer phimix_aligned_part(phimix_buffer loan);
+
+/* From what is left of that loan if it fits there, else from the arena. The items fill whole cache
+ * lines. */
+void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count, size_t size);
+
 #endif

@@ -8,7 +8,8 @@
 
 enum {
     MOST_RUNS = 5,
-    PATIENCE = 10 /* times the reference's products */
+    PATIENCE = 10,          /* of a fixed format, in times the reference's products */
+    LEAST_PATIENCE = 100000 /* in products; the dense engine's few say nothing of Krylov's */
 };
 
 /* The largest over the times. */
@@ -40,9 +41,9 @@ static cli_outcome best_run(const cli_options *options, const cli_problem *probl
 
 static void print_row(const char *name, const cli_outcome *run, double error)
 {
-    printf("%-9s %10.3f %9.1e %9.1e %9" PRId64 " %7" PRId64 " %7" PRId64 " %7" PRId64 "%s\n", name,
-           1e3 * run->seconds, error, run->estimate, run->products, run->by_format[0],
-           run->by_format[1], run->by_format[2],
+    printf("%-9s %10.3f %9.1e %9.1e %9" PRId64 " %7" PRId64 " %7" PRId64 " %7" PRId64 "  %s%s\n",
+           name, 1e3 * run->seconds, error, run->estimate, run->products, run->by_format[0],
+           run->by_format[1], run->by_format[2], engine_names[run->engine],
            run->status == PHIMIX_OK ? "" : "  misses the tolerance");
 }
 
@@ -50,6 +51,7 @@ static exit_status compare_with(const cli_options *options, const cli_problem *p
                                 double *reference)
 {
     cli_options trial = *options;
+    trial.engine = PHIMIX_ENGINE_AUTO;
     trial.precision = PHIMIX_PRECISION_DOUBLE;
     trial.rtol = trial.atol = 0;
     const cli_outcome exact = solve(&trial, problem, 0, reference);
@@ -63,11 +65,14 @@ static exit_status compare_with(const cli_options *options, const cli_problem *p
             "Errors are relative to a run in double to rounding level, itself off by about %.0e.\n",
             exact.estimate);
     }
-    puts("precision    time_ms     error  estimate  products  double  single   lower");
+    puts("precision    time_ms     error  estimate  products  double  single   lower  engine");
+    const int64_t patience = PATIENCE * (exact.products + 100) +
+                             (exact.engine == PHIMIX_ENGINE_KRYLOV ? 0 : LEAST_PATIENCE);
     trial = *options;
     for (int i = 0; i < PRECISIONS; i++) {
         trial.precision = (phimix_precision)i;
-        const cli_outcome run = best_run(&trial, problem, PATIENCE * (exact.products + 100), w);
+        const cli_outcome run =
+            best_run(&trial, problem, i > PHIMIX_PRECISION_DOUBLE ? patience : 0, w);
         if (run.status == PHIMIX_OK || run.status == PHIMIX_ERROR_TOLERANCE)
             print_row(precision_names[i], &run, relative_error(problem, w, reference));
         else

@@ -13,10 +13,10 @@ static void summarise(const cli_options *options, const cli_problem *problem,
 {
     describe(stderr, options, problem);
     fprintf(stderr,
-            "%.3g ms, %" PRId64 " products (%" PRId64 " double, %" PRId64 " single, %" PRId64
-            " lower), estimated relative error %.1e\n",
-            1e3 * run->seconds, run->products, run->by_format[0], run->by_format[1],
-            run->by_format[2], run->estimate);
+            "%.3g ms by the %s engine, %" PRId64 " products (%" PRId64 " double, %" PRId64
+            " single, %" PRId64 " lower), estimated relative error %.1e\n",
+            1e3 * run->seconds, engine_names[run->engine], run->products, run->by_format[0],
+            run->by_format[1], run->by_format[2], run->estimate);
 }
 
 static exit_status compute(const cli_options *options, const cli_problem *problem, double *w)

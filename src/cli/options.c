@@ -29,12 +29,17 @@ const char usage[] =
     "  --order P        with no --vector, sum to phi_P (phiv: 1, compare: 0)\n"
     "  --rtol R         the relative tolerance, in the 2-norm (1e-8)\n"
     "  --atol A         the absolute tolerance (0)\n"
+    "  --engine E       auto, krylov or dense (auto)\n"
     "  --precision P    auto, double, single, tf32, half or bfloat16 (auto)\n"
     "  --threads N      0 takes OpenMP's setting (1)\n"
     "  --output FILE    replaced only on success; Matrix Market if named .mtx\n"
     "  --quiet          no summary or progress bar on standard error\n"
     "\n"
     "Exit status: 0 done, 1 the computation failed, 2 misuse, 3 bad input, 4 cannot write.\n";
+
+const char *const engine_names[ENGINES] = {[PHIMIX_ENGINE_AUTO] = "auto",
+                                           [PHIMIX_ENGINE_KRYLOV] = "krylov",
+                                           [PHIMIX_ENGINE_DENSE] = "dense"};
 
 const char *const precision_names[PRECISIONS] = {
     [PHIMIX_PRECISION_AUTO] = "auto",     [PHIMIX_PRECISION_DOUBLE] = "double",
@@ -115,15 +120,31 @@ static exit_status set_count(const char *name, const char *value, int most, int 
     return EXIT_DONE;
 }
 
+/* Its place among the names, or -1. */
+static int find_name(const char *value, const char *const *names, int count)
+{
+    while (count > 0 && strcasecmp(value, names[count - 1]) != 0)
+        count--;
+    return count - 1;
+}
+
+static exit_status set_engine(const char *value, cli_options *options)
+{
+    const int engine = find_name(value, engine_names, ENGINES);
+    if (engine < 0)
+        return MISUSE("--engine is \"%s\", need auto, krylov or dense", value);
+    options->engine = (phimix_engine)engine;
+    return EXIT_DONE;
+}
+
 static exit_status set_precision(const char *value, cli_options *options)
 {
-    for (int i = 0; i < PRECISIONS; i++)
-        if (strcasecmp(value, precision_names[i]) == 0) {
-            options->precision = (phimix_precision)i;
-            return EXIT_DONE;
-        }
-    return MISUSE("--precision is \"%s\", need auto, double, single, tf32, half or bfloat16",
-                  value);
+    const int precision = find_name(value, precision_names, PRECISIONS);
+    if (precision < 0)
+        return MISUSE("--precision is \"%s\", need auto, double, single, tf32, half or bfloat16",
+                      value);
+    options->precision = (phimix_precision)precision;
+    return EXIT_DONE;
 }
 
 static const char *path_of(const char *word)
@@ -150,6 +171,7 @@ typedef enum {
     OPTION_ORDER,
     OPTION_RTOL,
     OPTION_ATOL,
+    OPTION_ENGINE,
     OPTION_PRECISION,
     OPTION_THREADS,
     OPTION_OUTPUT,
@@ -164,7 +186,7 @@ static const char *const option_names[OPTIONS] = {
     [OPTION_VECTOR] = "--vector",       [OPTION_ORDER] = "--order",
     [OPTION_RTOL] = "--rtol",           [OPTION_ATOL] = "--atol",
     [OPTION_PRECISION] = "--precision", [OPTION_THREADS] = "--threads",
-    [OPTION_OUTPUT] = "--output"};
+    [OPTION_OUTPUT] = "--output",       [OPTION_ENGINE] = "--engine"};
 
 static exit_status set_option(option which, const char *value, cli_options *options)
 {
@@ -179,6 +201,8 @@ static exit_status set_option(option which, const char *value, cli_options *opti
     case OPTION_RTOL:
     case OPTION_ATOL:
         return set_tolerance(name, value, which == OPTION_RTOL ? &options->rtol : &options->atol);
+    case OPTION_ENGINE:
+        return set_engine(value, options);
     case OPTION_PRECISION:
         return set_precision(value, options);
     case OPTION_THREADS:
@@ -247,6 +271,8 @@ static exit_status check_whole(const cli_options *options)
         (options->output || options->precision != PHIMIX_PRECISION_AUTO))
         return MISUSE("compare runs every precision and prints a table, so it takes no --precision "
                       "or --output");
+    if (options->engine == PHIMIX_ENGINE_DENSE && options->precision > PHIMIX_PRECISION_DOUBLE)
+        return MISUSE("--engine dense computes in double, so it takes no lower --precision");
     return EXIT_DONE;
 }
 

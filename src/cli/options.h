@@ -9,6 +9,7 @@
 
 enum {
     MOST_VECTORS = 101,
+    ENGINES = PHIMIX_ENGINE_DENSE + 1,
     PRECISIONS = PHIMIX_PRECISION_BFLOAT16 + 1
 };
 
@@ -31,13 +32,14 @@ typedef struct {
     int64_t times;
     phimix_complex *time; /* must be freed, also after a failure */
     double rtol, atol;
+    phimix_engine engine;
     phimix_precision precision;
     int threads;
     bool quiet;
 } cli_options;
 
 extern const char usage[];
-extern const char *const precision_names[PRECISIONS];
+extern const char *const engine_names[ENGINES], *const precision_names[PRECISIONS];
 
 exit_status options_parse(int argc, char **argv, cli_options *options);
 

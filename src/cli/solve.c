@@ -57,6 +57,7 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
         return outcome;
     /* The options have been checked, so these cannot fail. */
     phimix_solver_set_tolerance(solver, options->rtol, options->atol);
+    phimix_solver_set_engine(solver, options->engine);
     phimix_solver_set_precision(solver, options->precision);
     phimix_solver_set_threads(solver, options->threads);
     phimix_solver_set_work_limit(solver, work_limit);
@@ -75,6 +76,7 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
     outcome.seconds = seconds() - start;
     if (bar.drawn)
         fprintf(stderr, "\r%*s\r", BAR_WIDTH + 26, "");
+    outcome.engine = phimix_solver_engine_used(solver);
     outcome.estimate = phimix_solver_error_estimate(solver);
     outcome.products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
     for (int i = 0; i < 3; i++)

@@ -6,6 +6,7 @@
 
 typedef struct {
     phimix_status status;
+    phimix_engine engine;
     double seconds, estimate;
     int64_t products, by_format[3]; /* in double, in single, and below */
 } cli_outcome;

@@ -29,7 +29,7 @@ static bool sweep(int64_t n, scalar *a, int *exponent)
         const int step = evening_exponent(n, a, i);
         if (step == 0)
             continue;
-        const double up = ldexp(1.0, step), down = 1.0 / up;
+        const double up = phimix_shifted(1.0, step), down = 1.0 / up;
         for (int64_t k = 0; k < n; k++)
             if (k != i) {
                 a[k + i * n] *= up;
@@ -62,7 +62,7 @@ static double least_possible_norm(int64_t n, const scalar *a)
 
 int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *work)
 {
-    if (norm < ldexp(least_possible_norm(n, a), WORTHWHILE_BITS))
+    if (norm < phimix_shifted(least_possible_norm(n, a), WORTHWHILE_BITS))
         return 0;
     const size_t bytes = (size_t)(n * n) * sizeof *a;
     memcpy(work, a, bytes);
@@ -71,7 +71,8 @@ int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *wor
     while (sweeps < MOST_SWEEPS && sweep(n, work, exponent))
         sweeps++;
     const int bits = spread(n, exponent);
-    if (!bits || norm < ldexp(DENSE(norm)(n, work), WORTHWHILE_BITS + bits / BITS_PER_SQUARING))
+    if (!bits ||
+        norm < phimix_shifted(DENSE(norm)(n, work), WORTHWHILE_BITS + bits / BITS_PER_SQUARING))
         return 0;
     memcpy(a, work, bytes);
     return bits;

@@ -6,23 +6,21 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "dense/multiplier.h"
 
 /* Doubles of workspace for order n, pivots included. */
 int64_t phimix_dense_exp_workspace(int n);
 
-/* a <- exp(a), n x n column-major with leading dimension n. Allocates nothing and records no
- * message. False, with a overwritten, if the input or the result is not finite. */
-bool phimix_dense_exp(int n, double *a, double *work);
-
-/* The same for exp(2^doublings a), where the product itself need not fit. doublings >= 0.
- * Adds the number of its squarings to `squarings`. */
-bool phimix_dense_exp_doubled(int n, double *a, int doublings, double *work, int *squarings);
+/* a <- exp(2^doublings a), where the product itself need not fit; doublings >= 0. a is n x n by
+ * columns. Allocates nothing and records no message. False, with a overwritten, if the input or the
+ * result is not finite. Adds the number of its squarings to `squarings`. */
+bool phimix_dense_exp(phimix_multiplier by, int n, double *a, int doublings, double *work,
+                      int *squarings);
 
 /* The same for complex matrices, whose workspace is counted in complex numbers. */
 int64_t phimix_dense_exp_workspace_z(int n);
-bool phimix_dense_exp_z(int n, double _Complex *a, double _Complex *work);
-bool phimix_dense_exp_doubled_z(int n, double _Complex *a, int doublings, double _Complex *work,
-                                int *squarings);
+bool phimix_dense_exp_z(phimix_multiplier by, int n, double _Complex *a, int doublings,
+                        double _Complex *work, int *squarings);
 
 /* phimix_expm and phimix_expm_z, which also add to `squarings`. */
 phimix_status phimix_expm_counting(int64_t n, double t, const double *a, int64_t lda, double *e,

@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "kernels/kernels.h"
+
 /* A program with 8-byte integers may bring a BLAS of its own kind under the same names, which then
  * takes these calls. Where the low bytes come first, a small 8-byte integer suits both kinds. */
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
@@ -18,9 +20,9 @@ void GEMM(const char *, const char *, const blas_integer *, const blas_integer *
 void GETRF(const blas_integer *, const blas_integer *, scalar *, const blas_integer *, int *,
            blas_integer *);
 
-/* Up to this many multiplications, plain loops beat a call to BLAS. */
 enum {
-    FEW_MULTIPLICATIONS = 48
+    FEW_MULTIPLICATIONS = 48, /* up to here, plain loops beat any call */
+    SMALL_ORDER = 16 /* and up to here, calls of BLAS and LAPACK cost more than they gain */
 };
 
 static double column_sum(int64_t n, const scalar *column)
@@ -61,7 +63,7 @@ void DENSE(scale)(int64_t n, scalar *a, int exponent)
 {
     if (exponent == 0)
         return;
-    const double factor = ldexp(1.0, exponent);
+    const double factor = phimix_shifted(1.0, exponent);
     for (int64_t k = 0; k < n * n; k++)
         a[k] *= factor;
 }
@@ -77,13 +79,20 @@ void DENSE(transpose)(int64_t n, scalar *a)
 }
 
 /* c <- sign a b, plus c if `add`. a is n x inner, b inner x columns; all have n rows in memory. */
-static void product(int64_t n, int64_t inner, int64_t columns, double sign, const scalar *a,
-                    const scalar *b, bool add, scalar *c)
+static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t columns, double sign,
+                    const scalar *a, const scalar *b, bool add, scalar *c)
 {
-    if (n * inner * columns > FEW_MULTIPLICATIONS) {
+    if (by == PHIMIX_BY_BLAS && n > SMALL_ORDER && n * inner * columns > FEW_MULTIPLICATIONS) {
         const blas_integer rows = n, depth = inner, width = columns;
         const scalar factor = sign, keep = add ? 1.0 : 0.0;
         GEMM("N", "N", &rows, &width, &depth, &factor, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
+        return;
+    }
+    if (n * inner * columns > FEW_MULTIPLICATIONS) {
+        const phimix_dense_product job = {
+            n, inner, columns, sign, (const double *)a, (const double *)b, add, (double *)c};
+        BY_TYPE(phimix_kernels_for, phimix_complex_kernels_for)
+        (phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)->dense_product(&job);
         return;
     }
     for (int64_t j = 0; j < columns; j++)
@@ -95,20 +104,42 @@ static void product(int64_t n, int64_t inner, int64_t columns, double sign, cons
         }
 }
 
-void DENSE(multiply)(int64_t n, const scalar *a, const scalar *b, scalar *c)
+void DENSE(multiply)(phimix_multiplier by, int64_t n, const scalar *a, const scalar *b, scalar *c)
 {
-    product(n, n, n, 1.0, a, b, false, c);
+    product(by, n, n, n, 1.0, a, b, false, c);
 }
 
-void DENSE(multiply_add)(int64_t n, const scalar *a, const scalar *b, scalar *c)
+void DENSE(multiply_add)(phimix_multiplier by, int64_t n, const scalar *a, const scalar *b,
+                         scalar *c)
 {
-    product(n, n, n, 1.0, a, b, true, c);
+    product(by, n, n, n, 1.0, a, b, true, c);
+}
+
+/* Four rows at a time, whose sums stay in registers. */
+void DENSE(times_vector)(int64_t n, const scalar *a, const scalar *x, scalar *restrict y)
+{
+    int64_t i = 0;
+    for (; i + 4 <= n; i += 4) {
+        scalar sum[4] = {0};
+        for (int64_t j = 0; j < n; j++)
+            for (int k = 0; k < 4; k++)
+                sum[k] += times(a[i + k + j * n], x[j]);
+        for (int k = 0; k < 4; k++)
+            y[i + k] = sum[k];
+    }
+    for (; i < n; i++) {
+        scalar sum = 0.0;
+        for (int64_t j = 0; j < n; j++)
+            sum += times(a[i + j * n], x[j]);
+        y[i] = sum;
+    }
 }
 
 /* The substitutions halve the triangle, which turns nearly all their work into products. BLAS's
  * own triangular solves start threads at sizes where that costs more than the solve.
  * b (n x width) <- b u^-1, for an upper triangular u. */
-static void divide_by_upper(int64_t n, int64_t width, scalar *b, const scalar *u)
+static void divide_by_upper(phimix_multiplier by, int64_t n, int64_t width, scalar *b,
+                            const scalar *u)
 {
     if (width == 1) {
         const scalar inverse = 1.0 / *u;
@@ -117,20 +148,21 @@ static void divide_by_upper(int64_t n, int64_t width, scalar *b, const scalar *u
         return;
     }
     const int64_t half = width / 2;
-    divide_by_upper(n, half, b, u);
-    product(n, half, width - half, -1.0, b, u + half * n, true, b + half * n);
-    divide_by_upper(n, width - half, b + half * n, u + half + half * n);
+    divide_by_upper(by, n, half, b, u);
+    product(by, n, half, width - half, -1.0, b, u + half * n, true, b + half * n);
+    divide_by_upper(by, n, width - half, b + half * n, u + half + half * n);
 }
 
 /* b (n x width) <- b l^-1, for a lower triangular l with a unit diagonal. */
-static void divide_by_lower(int64_t n, int64_t width, scalar *b, const scalar *l)
+static void divide_by_lower(phimix_multiplier by, int64_t n, int64_t width, scalar *b,
+                            const scalar *l)
 {
     if (width == 1)
         return;
     const int64_t half = width / 2;
-    divide_by_lower(n, width - half, b + half * n, l + half + half * n);
-    product(n, width - half, half, -1.0, b + half * n, l + half, true, b);
-    divide_by_lower(n, half, b, l);
+    divide_by_lower(by, n, width - half, b + half * n, l + half + half * n);
+    product(by, n, width - half, half, -1.0, b + half * n, l + half, true, b);
+    divide_by_lower(by, n, half, b, l);
 }
 
 static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
@@ -142,17 +174,50 @@ static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
     }
 }
 
-bool DENSE(divide)(int64_t n, scalar *b, scalar *q, int *pivots)
+/* As LAPACK's, with its pivots counted from 1. */
+static bool factor_small(int64_t n, scalar *q, int *pivots)
 {
+    for (int64_t k = 0; k < n; k++) {
+        scalar *const column = q + k * n;
+        int64_t best = k;
+        for (int64_t i = k + 1; i < n; i++)
+            best = rough_magnitude(column[i]) > rough_magnitude(column[best]) ? i : best;
+        if (column[best] == 0.0)
+            return false;
+        pivots[k] = (int)best + 1;
+        for (int64_t j = 0; best != k && j < n; j++)
+            swap_columns(1, q + k + j * n, q + best + j * n);
+        const scalar inverse = 1.0 / column[k];
+        for (int64_t i = k + 1; i < n; i++)
+            column[i] = times(column[i], inverse);
+        for (int64_t j = k + 1; j < n; j++) {
+            const scalar above = q[k + j * n];
+#pragma omp simd
+            for (int64_t i = k + 1; i < n; i++)
+                q[i + j * n] -= times(column[i], above);
+        }
+    }
+    return true;
+}
+
+static bool factor(int64_t n, scalar *q, int *pivots)
+{
+    if (n <= SMALL_ORDER)
+        return factor_small(n, q, pivots);
     const blas_integer order = n;
     blas_integer info = 0;
     GETRF(&order, &order, q, &order, pivots, &info);
-    if (info != 0)
+    return info == 0;
+}
+
+bool DENSE(divide)(phimix_multiplier by, int64_t n, scalar *b, scalar *q, int *pivots)
+{
+    if (!factor(n, q, pivots))
         return false;
-    divide_by_upper(n, n, b, q);
-    divide_by_lower(n, n, b, q);
-    const int64_t stride =
-        n > 1 && pivots[1] == 0 ? 2 : 1; /* no pivot is 0, but its high half is */
+    divide_by_upper(by, n, n, b, q);
+    divide_by_lower(by, n, n, b, q);
+    /* No pivot is 0, but the high half of a wide one is. */
+    const int64_t stride = n > 1 && pivots[1] == 0 ? 2 : 1;
     for (int64_t j = n - 1; j >= 0; j--) {
         const int64_t other = pivots[j * stride] - 1;
         if (other != j)

@@ -1,4 +1,5 @@
 template_sources += files(
+  'action.c',
   'balance.c',
   'expm.c',
   'matrix.c',
@@ -6,4 +7,5 @@ template_sources += files(
   'pade.c',
   'public.c',
   'resolution.c',
+  'squaring.c',
 )

@@ -4,8 +4,8 @@
 
 #include "dense/scalar.h"
 
-/* a <- exp(a). False, with a untouched, if a is triangular or large, or if long double has no
- * more range than double. */
+/* a <- exp(a). False, with a untouched, if a is triangular or large, or complex where long double
+ * has no more range than double. */
 bool DENSE(exp_order_two)(scalar *a);
 
 #endif

@@ -2,11 +2,12 @@
 
 #include <float.h>
 
+#include "base/small.h"
 #include "dense/matrix.h"
 
 typedef struct {
     int degree;
-    double reach;         /* the largest norm at which the backward error is a rounding error */
+    double theta;         /* the largest norm at which the backward error is a rounding error */
     double leading_error; /* (2m)! (2m+1)! / m!^2, the inverse of the error's first coefficient */
     double b[14];         /* coefficients of the numerator */
 } approximant;
@@ -34,6 +35,7 @@ static const approximant *const highest = &approximants[4];
 
 /* A matrix and those of its even powers that have been formed so far. */
 typedef struct {
+    phimix_multiplier by;
     int64_t n;
     scalar *a;
     double norm;
@@ -48,7 +50,7 @@ static void form_powers(powers *p, int count)
     for (; p->count < count; p->count++) {
         const int k = p->count;
         const scalar *left = k ? p->power[k - 1] : p->a, *right = k ? p->power[0] : p->a;
-        DENSE(multiply)(p->n, left, right, p->power[k]);
+        DENSE(multiply)(p->by, p->n, left, right, p->power[k]);
         p->power_norm[k] = DENSE(norm)(p->n, p->power[k]);
     }
 }
@@ -64,7 +66,7 @@ static double effective_norm(const powers *p, int degree)
     const double fourth = p->power_norm[1];
     const double sixth = p->count > 2 ? p->power_norm[2] : second * fourth;
     if (degree <= 5)
-        return fmax(pow(fourth, 1.0 / 4), pow(sixth, 1.0 / 6));
+        return phimix_larger(sqrt(sqrt(fourth)), sqrt(cbrt(sixth)));
     const double d6 = pow(sixth, 1.0 / 6), d8 = pow(fmin(fourth * fourth, second * sixth), 1.0 / 8);
     if (degree <= 9)
         return fmax(d6, d8);
@@ -116,7 +118,7 @@ static double largest(int64_t n, const double *x)
  * norm of |a|^(2m+1) comes from a power iteration that stops once its bounds settle the answer. */
 static int halvings_against_cancellation(const powers *p, const approximant *r, int halvings)
 {
-    if (ldexp(p->norm, -halvings) <= r->reach)
+    if (phimix_shifted(p->norm, -halvings) <= r->theta)
         return halvings;
     double *row = p->vectors, *next = row + p->n;
     for (int64_t i = 0; i < p->n; i++)
@@ -145,7 +147,8 @@ static const approximant *choose_approximant(powers *p)
 {
     for (const approximant *r = approximants; r != highest; r++) {
         form_powers(p, r->degree < 7 ? r->degree / 2 : 3);
-        if (effective_norm(p, r->degree) <= r->reach && !halvings_against_cancellation(p, r, 0))
+        if (p->norm <= r->theta ||
+            (effective_norm(p, r->degree) <= r->theta && !halvings_against_cancellation(p, r, 0)))
             return r;
     }
     return highest;
@@ -154,7 +157,7 @@ static const approximant *choose_approximant(powers *p)
 static int choose_halvings(powers *p, int guard_bits)
 {
     form_powers(p, 3);
-    const double excess = effective_norm(p, highest->degree) / highest->reach;
+    const double excess = effective_norm(p, highest->degree) / highest->theta;
     const double needed = log2(excess) + guard_bits / (2.0 * highest->degree);
     return halvings_against_cancellation(p, highest, needed > 0.0 ? (int)ceil(needed) : 0);
 }
@@ -186,15 +189,16 @@ static void even_polynomial(powers *p, int degree, const double *b, scalar *sum)
     scalar *const tail = p->power[3];
     combine(p, 3, 0.0, b + 8, tail);
     combine(p, 3, b[0], b + 2, sum);
-    DENSE(multiply_add)(p->n, p->power[2], tail, sum);
+    DENSE(multiply_add)(p->by, p->n, p->power[2], tail, sum);
 }
 
-int DENSE(pade)(int64_t n, scalar *a, double norm, int guard_bits, scalar *work)
+int DENSE(pade)(phimix_multiplier by, int64_t n, scalar *a, double norm, int guard_bits,
+                scalar *work)
 {
     const int64_t size = n * n;
     scalar *const even = work + 4 * size, *const odd = work + 5 * size;
     void *const vectors = work + PHIMIX_PADE_MATRICES * size;
-    powers p = {.n = n, .a = a, .norm = norm, .vectors = vectors};
+    powers p = {.by = by, .n = n, .a = a, .norm = norm, .vectors = vectors};
     for (int k = 0; k < 4; k++)
         p.power[k] = work + k * size;
 
@@ -207,11 +211,11 @@ int DENSE(pade)(int64_t n, scalar *a, double norm, int guard_bits, scalar *work)
 
     /* With the numerator split into even + odd, the approximant less I is 2 odd / (even - odd). */
     even_polynomial(&p, r->degree, r->b + 1, even);
-    DENSE(multiply)(n, a, even, odd);
+    DENSE(multiply)(by, n, a, even, odd);
     even_polynomial(&p, r->degree, r->b, even);
     for (int64_t k = 0; k < size; k++) {
         even[k] -= odd[k];
         a[k] = 2.0 * odd[k];
     }
-    return DENSE(divide)(n, a, even, vectors) ? halvings : -1;
+    return DENSE(divide)(by, n, a, even, vectors) ? halvings : -1;
 }

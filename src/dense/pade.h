@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+#include "dense/multiplier.h"
 #include "dense/scalar.h"
 
 enum {
@@ -15,6 +16,7 @@ enum {
 
 /* a <- exp(a / 2^s) - I, and returns s, or -1 on a breakdown. `norm` is the 1-norm of a. The
  * truncation error is that of a change in a by 2^-guard_bits of a rounding error. */
-int DENSE(pade)(int64_t n, scalar *a, double norm, int guard_bits, scalar *work);
+int DENSE(pade)(phimix_multiplier by, int64_t n, scalar *a, double norm, int guard_bits,
+                scalar *work);
 
 #endif

@@ -74,7 +74,7 @@ static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, 
     if (n == 2 && DENSE(exp_order_two)(x))
         return PHIMIX_OK;
     const bool doubtful = DENSE(beyond_double)((int)n, x, (double *)(x + n * n));
-    if (!DENSE(exp_doubled)((int)n, x, doublings, x + n * n, squarings))
+    if (!DENSE(exp)(PHIMIX_BY_BLAS, (int)n, x, doublings, x + n * n, squarings))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %s",
                            spell(t).text);
     if (doubtful)

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "base/scalar.h"
+#include "base/wide.h"
 
 /* The linker's names for this type's functions. */
 #define DENSE(name) SCALAR_NAME(phimix_dense_##name)
@@ -58,7 +59,8 @@ static inline bool is_finite(scalar x)
 
 static inline scalar times_power_of_two(scalar x, int exponent)
 {
-    return from_parts(ldexp(real_part(x), exponent), ldexp(imaginary_part(x), exponent));
+    return from_parts(phimix_shifted(real_part(x), exponent),
+                      phimix_shifted(imaginary_part(x), exponent));
 }
 
 static inline scalar exponential(scalar x)

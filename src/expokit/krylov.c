@@ -3,8 +3,9 @@
 
 #include "base/check.h"
 #include "base/small.h"
-#include "expokit/journal.h"
-#include "phi/request.h"
+#include "engine/tolerance.h"
+#include "expokit/statistics.h"
+#include "phi/serve.h"
 
 #ifdef PHIMIX_EXPOKIT_NXY
 typedef void (*matvec_fn)(const integer *n, const double *x, double *y);
@@ -18,6 +19,10 @@ enum {
     FLAG_SIZES = -3,
     FEWEST_VECTORS = 6 /* with fewer, an ordinary tolerance takes millions of substeps */
 };
+
+/* Beside Expokit's absolute bound, so that a result that grows is not asked for more than it has.
+ */
+static const double least_rtol = 1e-13;
 
 typedef enum {
     GENERAL,
@@ -37,13 +42,11 @@ typedef struct {
     integer *iwsp;
     int64_t liwsp;
     matvec_fn matvec;
-    phimix_journal journal;
 } call;
 
 static int apply(const double *x, double *y, void *context)
 {
-    call *const c = context;
-    c->journal.products++;
+    const call *const c = context;
 #ifdef PHIMIX_EXPOKIT_NXY
     c->matvec(&(integer){(integer)c->n}, x, y);
 #else
@@ -105,18 +108,12 @@ static double allowed_error(const call *c)
     return fmin(error, DBL_MAX) / (c->structure == MARKOV ? 1 + sqrt((double)c->n) : 1);
 }
 
-static phimix_status configure(call *c, phimix_solver *solver)
+/* A space that fits in the basis is left to the engine, which may want a few vectors more. */
+static int most_vectors(const call *c)
 {
-    /* A space that fits in the basis is left to the engine, which may want a few vectors more. */
-    const double vectors = c->m < c->n ? fmax((double)c->m, FEWEST_VECTORS) + c->p : INFINITY;
-    PHIMIX_TRY(phimix_solver_set_basis_size(solver, (int)fmin(vectors, PHIMIX_LARGEST_BASIS)));
-    /* Only as much as Expokit touches: a caller may keep its own data in the rest. */
-    solver->space.lent =
-        (phimix_buffer){c->wsp, (int64_t)least_lwsp(c) * c->width * (int64_t)sizeof(double)};
-    solver->options.watch = phimix_journal_watch;
-    solver->options.watch_context = &c->journal;
-    /* The engine's results may be off by twice its tolerance. */
-    return phimix_solver_set_tolerance(solver, 1e-13 / 2, allowed_error(c) / 2);
+    const int64_t vectors =
+        c->m < c->n ? (c->m > FEWEST_VECTORS ? c->m : FEWEST_VECTORS) + c->p : INT64_MAX;
+    return vectors < PHIMIX_LARGEST_BASIS ? (int)vectors : PHIMIX_LARGEST_BASIS;
 }
 
 static void clip_to_probabilities(int64_t n, double *w)
@@ -132,7 +129,7 @@ static void clip_to_probabilities(int64_t n, double *w)
         w[i] /= mass;
 }
 
-static phimix_status solve(call *c, phimix_solver *solver, phimix_float_mode *caller)
+static phimix_status solve(call *c, phimix_float_mode *caller)
 {
     const phimix_operator a = {.n = c->n,
                                .apply = c->width == 1 ? apply : NULL,
@@ -140,29 +137,37 @@ static phimix_status solve(call *c, phimix_solver *solver, phimix_float_mode *ca
                                .context = c,
                                .hint = c->structure == HERMITIAN ? PHIMIX_SYMMETRY_SYMMETRIC
                                                                  : PHIMIX_SYMMETRY_GENERAL};
-    phimix_request request = {.a = &a,
-                              .unit = 1,
-                              .times = 1,
-                              .t = &c->t,
-                              .p = c->p,
-                              .b = {c->v, c->u},
-                              .b_name = "v",
-                              .w = c->w,
-                              .complex_vectors = c->width == 2};
-    PHIMIX_TRY(configure(c, solver));
+    phimix_settings settings = phimix_default_settings();
+    settings.tolerance = phimix_tolerance_to_keep((phimix_tolerance){least_rtol, allowed_error(c)});
+    settings.learning = false;
+    phimix_statistics statistics = {.states = c->structure == MARKOV ? c->n : 0};
+    const phimix_request request = {
+        .a = &a,
+        .unit = 1,
+        .times = 1,
+        .t = &c->t,
+        .p = c->p,
+        .b = (const double *const[]){c->v, c->u},
+        .b_name = "v",
+        .w = c->w,
+        .complex_vectors = c->width == 2,
+        .settings = &settings,
+        .most_vectors = most_vectors(c),
+        /* Only as much as Expokit touches: a caller may keep its own data in the rest. */
+        .loan = {c->wsp, (int64_t)least_lwsp(c) * c->width * (int64_t)sizeof(double)},
+        .observer = {phimix_add_substep, &statistics},
+        .wants_partial = true};
+    phimix_report report;
     phimix_float_mode_restore(*caller); /* for matvec */
-    const phimix_status status = phimix_serve(solver, &request);
+    const phimix_status status = phimix_serve(NULL, &request, &report);
     *caller = phimix_float_mode_enter();
 
-    const phimix_arnoldi *const k = &solver->space.arnoldi;
-    if (status == PHIMIX_ERROR_WORK_LIMIT)
-        phimix_export(&k->system.team, c->n, &k->state, c->w);
-    else if (flag_of(status) >= 0)
-        c->journal.march.reached = 1;
-    if (flag_of(status) >= 0 && c->structure == MARKOV && c->journal.march.steps > 0)
+    if (flag_of(status) >= 0 && status != PHIMIX_ERROR_WORK_LIMIT)
+        statistics.run.reached = 1;
+    if (flag_of(status) >= 0 && c->structure == MARKOV && statistics.run.steps > 0)
         clip_to_probabilities(c->n, c->w);
-    phimix_journal_write(&c->journal, solver, c->t, capped_m(c), c->width, c->wsp, c->iwsp,
-                         c->liwsp);
+    phimix_write_statistics(&statistics, &report.counts, c->t, capped_m(c), c->width, c->wsp,
+                            c->iwsp, c->liwsp);
     return status;
 }
 
@@ -171,17 +176,12 @@ static phimix_status compute(call *c, phimix_float_mode *caller)
     PHIMIX_TRY(check_data(c));
     if (*c->tol <= DBL_EPSILON)
         *c->tol = sqrt(DBL_EPSILON);
-    phimix_solver *solver = NULL;
-    PHIMIX_TRY(phimix_solver_create(&solver));
-    const phimix_status status = solve(c, solver, caller);
-    phimix_solver_destroy(solver);
-    return status;
+    return solve(c, caller);
 }
 
 static int run(call c)
 {
     phimix_float_mode caller = phimix_float_mode_enter();
-    c.journal.markov = c.structure == MARKOV;
     int flag = check_sizes(&c);
     if (flag == FLAG_DONE)
         flag = flag_of(compute(&c, &caller));
@@ -199,8 +199,8 @@ static int run(call c)
 #define RUN(width, structure, p, u) \
     (void)anorm;                    \
     (void)itrace;                   \
-    *iflag = run((call){            \
-        width, structure, p, *n, *m, *t, u, v, w, tol, wsp, *lwsp, iwsp, *liwsp, matvec, {0}})
+    *iflag = run(                   \
+        (call){width, structure, p, *n, *m, *t, u, v, w, tol, wsp, *lwsp, iwsp, *liwsp, matvec})
 
 #define EXPV(name, width, structure)                                                       \
     PHIMIX_VISIBLE void name(const integer *n, const integer *m, const double *t, AFTER_U) \

@@ -14,7 +14,7 @@ expokit_deps = {}
 foreach name, variant : expokit_variants
   relink = library(
     name,
-    files('dense.c', 'journal.c', 'krylov.c'),
+    files('dense.c', 'krylov.c', 'statistics.c'),
     link_with: libphimix,
     include_directories: private_include,
     dependencies: libm,

@@ -5,24 +5,12 @@
 #include "base/digest.h"
 #include "base/error.h"
 #include "integrate/control.h"
+#include "integrate/roots.h"
 #include "integrate/stepper.h"
-#include "phi/accord.h"
 
 enum {
     DEFAULT_STEP_LIMIT = 1000000
 };
-
-void phimix_ode_resume(phimix_ode *ode)
-{
-    if (!ode->started)
-        return;
-    memcpy(ode->end.u, ode->reported, (size_t)ode->n * sizeof(double));
-    memset(ode->carry, 0, (size_t)ode->n * sizeof(double));
-    ode->end.t = ode->reported_time;
-    ode->direction = 0;
-    ode->has_rhs = ode->step.complete = ode->step.has_dense = ode->roots.sampled = false;
-    ode->next_step = ode->grid_step = ode->stiffness = 0;
-}
 
 static phimix_status check_time(double t)
 {
@@ -140,11 +128,12 @@ static double digest(const phimix_ode *ode, double t, bool one_step)
 {
     const phimix_ode_options *const o = &ode->options;
     const phimix_jacobian *const j = &ode->jacobian;
-    double sum = PHIMIX_DIGEST(phimix_digest_options(&ode->solver.options), t, one_step, ode->width,
-                               ode->reported_time, ode->end.t, ode->direction, o->method, o->rtol,
-                               o->fixed_step, o->first_step, o->largest_step, (double)o->step_limit,
-                               o->stop_time, o->autonomous, !o->time_derivative, o->reformulation,
-                               o->gamma, o->mu, !j->linear_part, !j->product, !j->fill);
+    double sum =
+        PHIMIX_DIGEST(phimix_digest_settings(phimix_solver_settings(ode->solver)), t, one_step,
+                      ode->width, ode->reported_time, ode->end.t, ode->direction, o->method,
+                      o->rtol, o->fixed_step, o->first_step, o->largest_step, (double)o->step_limit,
+                      o->stop_time, o->autonomous, !o->time_derivative, o->reformulation, o->gamma,
+                      o->mu, !j->linear_part, !j->product, !j->fill);
     for (const phimix_call_schedule *s = o->schedule; s < o->schedule + PHIMIX_MOST_CALLS; s++)
         sum = PHIMIX_DIGEST(sum, s->m_chop1, s->m_chop2, s->lowest);
     for (int i = 0; i < ode->roots.count; i++)

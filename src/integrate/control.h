@@ -2,7 +2,7 @@
 #ifndef PHIMIX_INTEGRATE_CONTROL_H
 #define PHIMIX_INTEGRATE_CONTROL_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* Takes one step from the end of the latest. `output` is where the user wants the state; the step
  * is not shortened for it. After a failure the integrator stands where it stood. */

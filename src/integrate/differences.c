@@ -6,9 +6,10 @@
 #include "base/error.h"
 #include "integrate/user.h"
 
-/* Relative nudges that balance truncation against rounding: the square and cube roots of epsilon.
+/* Relative perturbations that balance truncation against rounding: the square and cube roots of
+ * epsilon.
  */
-static const double one_sided_nudge = 0x1p-26, central_nudge = 6e-6;
+static const double one_sided_perturbation = 0x1p-26, central_perturbation = 6e-6;
 
 static bool needs_central(const phimix_ode *ode)
 {
@@ -29,10 +30,10 @@ void phimix_scale_differences(phimix_ode *ode)
     }
 }
 
-/* A nudge may cross a limit of f's domain that the solution keeps to, mostly zero. */
+/* A perturbation may cross a limit of f's domain that the solution keeps to, mostly zero. */
 static bool was_refused(const phimix_ode *ode, phimix_status status)
 {
-    return status != PHIMIX_OK && ode->mishap.code >= 0;
+    return status != PHIMIX_OK && ode->failure.code >= 0;
 }
 
 /* This process's part of the mean square of v, relative to the scales and to `unit`. */
@@ -51,31 +52,31 @@ static bool in_range(double square)
     return square > 1e-280 && square < 1e280;
 }
 
-/* The root of that over all processes, or of what is wagered on it. Infinite, and so no nudge at
- * all, where this process alone shows the wager to be lost. */
+/* The root of that over all processes, or of what is assumed for it. Infinite, and so no
+ * perturbation at all, where this process alone shows the assumption to be wrong. */
 static double relative_size(phimix_ode *ode, const double *v)
 {
-    phimix_wager *const wager = &ode->wager;
+    phimix_lagged_sum *const lagged = &ode->lagged;
     const double own = relative_square(ode, v, 1);
-    if (ode->hasty && in_range(wager->assumed)) {
-        *wager = (phimix_wager){true, own, wager->assumed};
-        return own <= PHIMIX_WAGER_FACTOR * wager->assumed ? sqrt(wager->assumed) : INFINITY;
+    if (ode->deferring && in_range(lagged->assumed)) {
+        *lagged = (phimix_lagged_sum){true, own, lagged->assumed};
+        return own <= PHIMIX_LAG_FACTOR * lagged->assumed ? sqrt(lagged->assumed) : INFINITY;
     }
     const double square = phimix_group_sum(ode->group, own), unit = square > 1 ? 0x1p-600 : 0x1p600;
-    if (ode->hasty)
-        wager->assumed = square;
+    if (ode->deferring)
+        lagged->assumed = square;
     return in_range(square)
                ? sqrt(square)
                : sqrt(phimix_group_sum(ode->group, relative_square(ode, v, unit))) / unit;
 }
 
-static phimix_status nudged_rhs(phimix_ode *ode, double a, const double *v, double *rhs)
+static phimix_status perturbed_rhs(phimix_ode *ode, double a, const double *v, double *rhs)
 {
     const double *const u = ode->base.u;
-    double *restrict const nudged = ode->nudged_u;
+    double *restrict const perturbed = ode->perturbed_u;
     for (int64_t i = 0; i < ode->n; i++)
-        nudged[i] = u[i] + a * v[i];
-    return phimix_call_rhs(ode, ode->base.t, nudged, rhs);
+        perturbed[i] = u[i] + a * v[i];
+    return phimix_call_rhs(ode, ode->base.t, perturbed, rhs);
 }
 
 static void divide_difference(int64_t n, double *restrict ahead, const double *behind, double step)
@@ -91,10 +92,11 @@ static phimix_status outward_product(phimix_ode *ode, double a, const double *v,
     const double *const u = ode->base.u;
     for (int side = 1; side >= -1; side -= 2) {
         for (int64_t i = 0; i < ode->n; i++)
-            ode->nudged_u[i] = u[i] + ((side * v[i] < 0) == (u[i] < 0) ? side * a * v[i] : 0);
-        PHIMIX_TRY(phimix_call_rhs(ode, ode->base.t, ode->nudged_u, side > 0 ? jv : ode->nudged_f));
+            ode->perturbed_u[i] = u[i] + ((side * v[i] < 0) == (u[i] < 0) ? side * a * v[i] : 0);
+        PHIMIX_TRY(
+            phimix_call_rhs(ode, ode->base.t, ode->perturbed_u, side > 0 ? jv : ode->perturbed_f));
     }
-    divide_difference(ode->n, jv, ode->nudged_f, a);
+    divide_difference(ode->n, jv, ode->perturbed_f, a);
     return PHIMIX_OK;
 }
 
@@ -106,48 +108,52 @@ phimix_status phimix_difference_product(phimix_ode *ode, bool central, const dou
         return PHIMIX_OK;
     }
     central = central || needs_central(ode);
-    const double a = (central ? central_nudge : one_sided_nudge) / size;
-    phimix_status status = nudged_rhs(ode, a, v, jv);
+    const double a = (central ? central_perturbation : one_sided_perturbation) / size;
+    phimix_status status = perturbed_rhs(ode, a, v, jv);
     if (status == PHIMIX_OK && central)
-        status = nudged_rhs(ode, -a, v, ode->nudged_f);
+        status = perturbed_rhs(ode, -a, v, ode->perturbed_f);
     if (status == PHIMIX_OK)
-        divide_difference(ode->n, jv, central ? ode->nudged_f : ode->base.rhs,
+        divide_difference(ode->n, jv, central ? ode->perturbed_f : ode->base.rhs,
                           a > 0 ? (1 + central) * a : 1);
-    return was_refused(ode, status) ? outward_product(ode, one_sided_nudge / size, v, jv) : status;
+    return was_refused(ode, status) ? outward_product(ode, one_sided_perturbation / size, v, jv)
+                                    : status;
 }
 
-/* Component j, moved away from zero by `nudge` times its scale. */
-static double nudged_entry(const phimix_ode *ode, int64_t j, double nudge)
+/* Component j, moved away from zero by `perturbation` times its scale. */
+static double perturbed_entry(const phimix_ode *ode, int64_t j, double perturbation)
 {
-    return ode->base.u[j] + (ode->base.u[j] < 0 ? -nudge : nudge) / ode->inverse_scale[j];
+    return ode->base.u[j] +
+           (ode->base.u[j] < 0 ? -perturbation : perturbation) / ode->inverse_scale[j];
 }
 
-static phimix_status rhs_for_colour(phimix_ode *ode, int64_t colour, double nudge, double *rhs)
+static phimix_status rhs_for_colour(phimix_ode *ode, int64_t colour, double perturbation,
+                                    double *rhs)
 {
     const phimix_colouring *const c = &ode->jacobian.colouring;
     for (int64_t k = c->colour_start[colour]; k < c->colour_start[colour + 1]; k++)
-        ode->nudged_u[c->column[k]] = nudged_entry(ode, c->column[k], nudge);
-    const phimix_status status = phimix_call_rhs(ode, ode->base.t, ode->nudged_u, rhs);
+        ode->perturbed_u[c->column[k]] = perturbed_entry(ode, c->column[k], perturbation);
+    const phimix_status status = phimix_call_rhs(ode, ode->base.t, ode->perturbed_u, rhs);
     for (int64_t k = c->colour_start[colour]; k < c->colour_start[colour + 1]; k++)
-        ode->nudged_u[c->column[k]] = ode->base.u[c->column[k]];
+        ode->perturbed_u[c->column[k]] = ode->base.u[c->column[k]];
     return status;
 }
 
-/* The columns of one colour, from f at two nudges, of which the second may be 0. */
+/* The columns of one colour, from f at two perturbations, of which the second may be 0. */
 static phimix_status fill_colour(phimix_ode *ode, int64_t colour, double ahead, double behind)
 {
     const phimix_colouring *const c = &ode->jacobian.colouring;
     const double *const from = behind != 0 ? ode->spare_f : ode->base.rhs;
-    PHIMIX_TRY(rhs_for_colour(ode, colour, ahead, ode->nudged_f));
+    PHIMIX_TRY(rhs_for_colour(ode, colour, ahead, ode->perturbed_f));
     if (behind != 0)
         PHIMIX_TRY(rhs_for_colour(ode, colour, behind, ode->spare_f));
     for (int64_t k = c->colour_start[colour]; k < c->colour_start[colour + 1]; k++) {
         const int64_t j = c->column[k];
-        const double factor = 1 / (nudged_entry(ode, j, ahead) - nudged_entry(ode, j, behind));
+        const double factor =
+            1 / (perturbed_entry(ode, j, ahead) - perturbed_entry(ode, j, behind));
         for (int64_t at = c->column_start[j], previous = -1; at < c->column_start[j + 1]; at++) {
             const int64_t i = c->row[at]; /* a repeated entry gets nothing */
             ode->jacobian.value[c->entry[at]] =
-                i == previous ? 0 : (ode->nudged_f[i] - from[i]) * factor;
+                i == previous ? 0 : (ode->perturbed_f[i] - from[i]) * factor;
             previous = i;
         }
     }
@@ -156,9 +162,10 @@ static phimix_status fill_colour(phimix_ode *ode, int64_t colour, double ahead, 
 
 phimix_status phimix_difference_values(phimix_ode *ode)
 {
-    const double tries[][2] = {
-        {central_nudge, -central_nudge}, {one_sided_nudge, 0}, {-one_sided_nudge, 0}};
-    memcpy(ode->nudged_u, ode->base.u, (size_t)ode->n * sizeof *ode->nudged_u);
+    const double tries[][2] = {{central_perturbation, -central_perturbation},
+                               {one_sided_perturbation, 0},
+                               {-one_sided_perturbation, 0}};
+    memcpy(ode->perturbed_u, ode->base.u, (size_t)ode->n * sizeof *ode->perturbed_u);
     for (int64_t colour = 0; colour < ode->jacobian.colouring.colours; colour++) {
         int i = needs_central(ode) ? 0 : 1;
         phimix_status status = fill_colour(ode, colour, tries[i][0], tries[i][1]);
@@ -180,10 +187,10 @@ phimix_status phimix_difference_in_time(phimix_ode *ode)
     step->has_df_dt = false;
     if (near != 0 && near != far) {
         PHIMIX_TRY(phimix_call_rhs(ode, t + near, ode->base.u, step->df_dt));
-        PHIMIX_TRY(phimix_call_rhs(ode, t + far, ode->base.u, ode->nudged_f));
+        PHIMIX_TRY(phimix_call_rhs(ode, t + far, ode->base.u, ode->perturbed_f));
         const double a = far / near / (far - near), b = near / far / (far - near);
         for (int64_t i = 0; i < ode->n; i++)
-            step->df_dt[i] = a * (step->df_dt[i] - f[i]) - b * (ode->nudged_f[i] - f[i]);
+            step->df_dt[i] = a * (step->df_dt[i] - f[i]) - b * (ode->perturbed_f[i] - f[i]);
         step->has_df_dt = phimix_largest_of(ode, step->df_dt) != 0;
     }
     step->time_offset = fabs(wanted);

@@ -2,7 +2,7 @@
 #ifndef PHIMIX_INTEGRATE_DIFFERENCES_H
 #define PHIMIX_INTEGRATE_DIFFERENCES_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* Sets the typical size of each component, for the two calls below. */
 void phimix_scale_differences(phimix_ode *ode);

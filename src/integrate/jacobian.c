@@ -1,8 +1,9 @@
 #include "integrate/jacobian.h"
 
+#include <string.h>
+
 #include "base/check.h"
 #include "base/error.h"
-#include "integrate/dense.h"
 #include "integrate/differences.h"
 #include "integrate/user.h"
 
@@ -11,82 +12,6 @@ void phimix_jacobian_release(phimix_jacobian *jacobian)
     phimix_operator_destroy(jacobian->stored);
     free(jacobian->value);
     free(jacobian->colouring.memory);
-}
-
-/* The latest step's dense output needs the old matrix, so the integration goes on from its output.
- */
-static phimix_status replace(phimix_ode *ode, phimix_jacobian jacobian)
-{
-    phimix_jacobian_release(&ode->jacobian);
-    ode->jacobian = jacobian;
-    phimix_ode_resume(ode);
-    return PHIMIX_OK;
-}
-
-static phimix_status allocate_values(const phimix_ode *ode, phimix_indices row_start,
-                                     phimix_indices column, phimix_jacobian *made)
-{
-    if (ode->group && !ode->group->transport)
-        return PHIMIX_FAIL(
-            PHIMIX_ERROR_ARGUMENT,
-            "a stored Jacobian needs a halo exchange, so an integrator from phimix_mpi_ode_create");
-    if (ode->group && !made->fill)
-        return PHIMIX_FAIL(
-            PHIMIX_ERROR_ARGUMENT,
-            "jacobian is NULL, but coloured differences do not work across processes");
-    PHIMIX_TRY(phimix_check_rows(ode->group, ode->n, row_start, column));
-    const int64_t entries = ode->n > 0 ? phimix_index(row_start, ode->n) : 0;
-    made->value = phimix_allocate_zeroed(entries, sizeof(double));
-    if (!made->value)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " Jacobian values", entries);
-    return PHIMIX_OK;
-}
-
-phimix_status phimix_ode_set_jacobian_csr(phimix_ode *ode, const int64_t *row_start,
-                                          const int64_t *column, int base,
-                                          phimix_jacobian_fn jacobian)
-{
-    PHIMIX_REQUIRE(ode);
-    const phimix_indices starts = {row_start, true, base}, columns = {column, true, base};
-    phimix_jacobian made = {.fill = jacobian};
-    phimix_status status =
-        phimix_group_agree(ode->group, allocate_values(ode, starts, columns, &made));
-    if (status == PHIMIX_OK)
-        status = phimix_operator_from_rows(ode->group, ode->n, starts, columns, 1, made.value,
-                                           &made.stored);
-    if (status == PHIMIX_OK && !jacobian)
-        status = phimix_colour(&made.colouring, ode->n, row_start, column, base);
-    if (status == PHIMIX_OK)
-        return replace(ode, made);
-    phimix_jacobian_release(&made);
-    return status;
-}
-
-phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode, phimix_jacobian_product_fn product)
-{
-    PHIMIX_REQUIRE(ode);
-    return replace(ode, (phimix_jacobian){.product = product});
-}
-
-static phimix_status check_linear_part(const phimix_ode *ode, const phimix_operator *l)
-{
-    PHIMIX_REQUIRE(l);
-    PHIMIX_TRY(phimix_check_width(l, ode->width));
-    if (l->n != ode->n / ode->width)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "l has size %" PRId64 ", need n = %" PRId64, l->n,
-                           ode->n / ode->width);
-    if (!l->group != !ode->group || (l->group && (l->group->processes != ode->group->processes ||
-                                                  l->group->rank != ode->group->rank)))
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                           "l and the integrator are not split across the same processes");
-    return PHIMIX_OK;
-}
-
-phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l)
-{
-    PHIMIX_REQUIRE(ode);
-    PHIMIX_TRY(phimix_group_agree(ode->group, check_linear_part(ode, l)));
-    return replace(ode, (phimix_jacobian){.linear_part = l});
 }
 
 const phimix_operator *phimix_jacobian_operator(const phimix_ode *ode)
@@ -114,15 +39,36 @@ int phimix_jacobian_callback(const double *v, double *jv, void *ode)
     self->caller = phimix_float_mode_enter();
     const phimix_status status = multiply_without_matrix(self, false, v, jv);
     phimix_float_mode_restore(self->caller);
-    return status != PHIMIX_OK || self->mishap.routine;
+    return status != PHIMIX_OK || self->failure.routine;
+}
+
+/* The vector that follows the dense J, filled with zeros. */
+static double *whole_vector(const phimix_ode *ode)
+{
+    return memset((double *)ode->dense.data + ode->size * ode->size, 0,
+                  (size_t)ode->size * sizeof(double));
+}
+
+static void multiply_densely(const phimix_ode *ode, const double *v, double *jv)
+{
+    const int64_t first = phimix_first_row(ode->group);
+    const double *const j = ode->dense.data;
+    double *const whole = whole_vector(ode);
+    memcpy(whole + first, v, (size_t)ode->n * sizeof *v);
+    phimix_group_combine(ode->group, whole, (int)ode->size, 0);
+    for (int64_t i = 0; i < ode->n; i++) {
+        jv[i] = 0;
+        for (int64_t k = 0; k < ode->size; k++)
+            jv[i] += j[k * ode->size + first + i] * whole[k];
+    }
 }
 
 phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv)
 {
     const phimix_operator *const j = phimix_jacobian_operator(ode);
-    ode->solver.space.arnoldi.system.products[0]++;
+    phimix_solver_count_product(ode->solver);
     if (ode->step.has_dense) { /* so that the defects see the same rounding in J as the steps */
-        phimix_dense_times(ode, v, jv);
+        multiply_densely(ode, v, jv);
         return PHIMIX_OK;
     }
     if (j == &ode->matrix_free)
@@ -132,15 +78,49 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
         phimix_matrix_apply(j->matrix, width, v, jv);
         return PHIMIX_OK;
     }
-    ode->mishap = (phimix_mishap){0}; /* an operator's callback has no code for a retry */
+    ode->failure = (phimix_user_failure){0}; /* an operator's callback has no code for a retry */
     phimix_float_mode_restore(ode->caller);
     const phimix_status status =
-        phimix_operator_call(j, PHIMIX_DOUBLE, width, v, jv, ode->nudged_u);
+        phimix_operator_call(j, PHIMIX_DOUBLE, width, v, jv, ode->perturbed_u);
     ode->caller = phimix_float_mode_enter();
     return phimix_group_agree(ode->group,
                               status == PHIMIX_OK
                                   ? phimix_check_finite("the linear part's product", jv, 0, ode->n)
                                   : status);
+}
+
+static phimix_status reserve_dense(phimix_ode *ode)
+{
+    if (ode->dense.data)
+        return PHIMIX_OK;
+    const phimix_status status = phimix_group_agree(
+        ode->group, phimix_buffer_reserve(&ode->dense, ode->size * (ode->size + 1), sizeof(double))
+                        ? PHIMIX_OK
+                        : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
+                                      "no room for a dense Jacobian of n = %" PRId64, ode->size));
+    if (status != PHIMIX_OK)
+        phimix_buffer_release(&ode->dense);
+    return status;
+}
+
+phimix_status phimix_form_jacobian(phimix_ode *ode)
+{
+    if (ode->step.has_dense)
+        return PHIMIX_OK;
+    PHIMIX_TRY(reserve_dense(ode));
+    const int64_t n = ode->size, first = phimix_first_row(ode->group);
+    double *const j = memset(ode->dense.data, 0, (size_t)(n * n) * sizeof *j), *const unit =
+                                                                                   whole_vector(
+                                                                                       ode);
+    for (int64_t k = 0; k < n; k++) {
+        unit[k] = 1;
+        PHIMIX_TRY(phimix_jacobian_times(ode, unit + first, j + k * n + first));
+        unit[k] = 0;
+    }
+    phimix_group_combine(ode->group, j, (int)(n * n), 0);
+    ode->step.has_dense = true;
+    ode->stiffness = phimix_largest(n * n, j);
+    return PHIMIX_OK;
 }
 
 phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point)

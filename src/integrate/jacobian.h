@@ -2,7 +2,7 @@
 #ifndef PHIMIX_INTEGRATE_JACOBIAN_H
 #define PHIMIX_INTEGRATE_JACOBIAN_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* Fills the point's `rhs`, and f. */
 phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point);
@@ -15,6 +15,9 @@ const phimix_operator *phimix_jacobian_operator(const phimix_ode *ode);
 
 /* J v outside the engine, in double. */
 phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv);
+
+/* Forms the whole of J, on every process, unless this step has it already. */
+phimix_status phimix_form_jacobian(phimix_ode *ode);
 
 /* The callback of the integrator's matrix-free operator. */
 int phimix_jacobian_callback(const double *v, double *jv, void *ode);

@@ -3,7 +3,7 @@
 #ifndef PHIMIX_INTEGRATE_LAST_STRETCH_H
 #define PHIMIX_INTEGRATE_LAST_STRETCH_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* For an adaptive step with f known at its end. `error` is a weighted norm, and 0 if that value of
  * f is as the stages foretell. */

@@ -5,7 +5,6 @@
 
 #include "base/check.h"
 #include "base/error.h"
-#include "integrate/dense.h"
 #include "integrate/jacobian.h"
 
 /* Every vector has its room from the start. Those that a method does not use are never touched. */
@@ -13,10 +12,11 @@ static int64_t lay_out(phimix_ode *ode)
 {
     phimix_arena arena = {.base = ode->memory};
     double **const vectors[] = {
-        &ode->options.atol, &ode->base.u,     &ode->base.rhs, &ode->end.u,    &ode->end.rhs,
-        &ode->reported,     &ode->carry,      &ode->weight,   &ode->spare_u,  &ode->spare_f,
-        &ode->step.preview, &ode->step.df_dt, &ode->nudged_f, &ode->nudged_u, &ode->inverse_scale,
-        &ode->step.jf,      &ode->base.whole, &ode->end.whole};
+        &ode->options.atol, &ode->base.u,      &ode->base.rhs,      &ode->end.u,
+        &ode->end.rhs,      &ode->reported,    &ode->carry,         &ode->weight,
+        &ode->spare_u,      &ode->spare_f,     &ode->step.preview,  &ode->step.df_dt,
+        &ode->perturbed_f,  &ode->perturbed_u, &ode->inverse_scale, &ode->step.jf,
+        &ode->base.whole,   &ode->end.whole,   &ode->deviation,     &ode->uncertainty};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = phimix_arena_take(&arena, ode->n, sizeof(double));
     for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
@@ -25,7 +25,6 @@ static int64_t lay_out(phimix_ode *ode)
         ode->step.z[r] = phimix_arena_take(&arena, ode->n, sizeof(double));
     ode->result =
         phimix_arena_take(&arena, ode->n / 8 + 1, sizeof(double[8][PHIMIX_MOST_NODES + 1]));
-    ode->dense = phimix_arena_take(&arena, phimix_dense_system_room(ode->size), sizeof(double));
     return arena.used;
 }
 
@@ -49,7 +48,7 @@ static phimix_status create(phimix_ode_problem p, phimix_ode **made)
                             .options.stop_time = INFINITY,
                             .matrix_free = {.n = p.n * width,
                                             .group = p.group,
-                                            .wager = &ode->wager,
+                                            .lagged = &ode->lagged,
                                             .apply = phimix_jacobian_callback,
                                             .context = ode}};
         ode->memory = phimix_allocate(lay_out(ode), 1);
@@ -57,7 +56,7 @@ static phimix_status create(phimix_ode_problem p, phimix_ode **made)
     if (!ode || !ode->memory)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an integrator with n = %" PRId64, p.n);
     lay_out(ode);
-    phimix_solver_init(&ode->solver);
+    PHIMIX_TRY(phimix_solver_create(&ode->solver));
     return phimix_ode_set_tolerance(ode, 1e-6, 1e-9);
 }
 
@@ -120,7 +119,8 @@ void phimix_ode_destroy(phimix_ode *ode)
     if (!ode)
         return;
     phimix_jacobian_release(&ode->jacobian);
-    phimix_workspace_release(&ode->solver.space);
+    phimix_solver_destroy(ode->solver);
+    phimix_buffer_release(&ode->dense);
     phimix_group_release(ode->group);
     free(ode->roots.memory);
     free(ode->memory);
@@ -237,7 +237,7 @@ phimix_status phimix_ode_set_stop_time(phimix_ode *ode, double t)
 
 phimix_solver *phimix_ode_solver(phimix_ode *ode)
 {
-    return ode ? &ode->solver : NULL;
+    return ode ? ode->solver : NULL;
 }
 
 phimix_status phimix_ode_set_schedule(phimix_ode *ode, int call, int m_chop1, int m_chop2,
@@ -304,6 +304,6 @@ int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
     case PHIMIX_COUNT_JACOBIANS:
         return ode->jacobians;
     default:
-        return phimix_solver_count(&ode->solver, counter);
+        return phimix_solver_count(ode->solver, counter);
     }
 }

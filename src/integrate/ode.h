@@ -1,122 +1,8 @@
-/* The inside of an integrator. */
+/* Making an integrator. */
 #ifndef PHIMIX_INTEGRATE_ODE_H
 #define PHIMIX_INTEGRATE_ODE_H
 
-#include "integrate/colouring.h"
-#include "integrate/methods.h"
-#include "integrate/roots.h"
-#include "phi/solver.h"
-
-typedef struct {
-    int m_chop1, m_chop2;
-    phimix_precision lowest; /* automatic if the call has no schedule of its own */
-} phimix_call_schedule;
-
-typedef struct {
-    phimix_method method;
-    double rtol, *atol;
-    double fixed_step, first_step, largest_step;
-    int64_t step_limit;
-    double stop_time; /* infinite if there is none */
-    bool autonomous;
-    phimix_time_derivative_fn time_derivative;
-    phimix_call_schedule schedule[PHIMIX_MOST_CALLS];
-    phimix_reformulation reformulation;
-    phimix_gamma gamma;
-    double mu;
-} phimix_ode_options;
-
-/* The matrix of the phi functions, and where it comes from. All zero means differences of f. */
-typedef struct {
-    const phimix_operator *linear_part;
-    phimix_jacobian_product_fn product;
-    phimix_jacobian_fn fill;
-    phimix_operator *stored; /* with a pattern */
-    double *value;
-    phimix_colouring colouring; /* with a pattern, but nothing to fill it */
-} phimix_jacobian;
-
-typedef struct {
-    double t, *u;
-    double *rhs;   /* as the user's routine gives it */
-    double *whole; /* room for that plus the linear part */
-} phimix_point;
-
-/* The step in hand, or else the latest. It serves for dense output until the next begins. */
-typedef struct {
-    const phimix_scheme *scheme;
-    double h;
-    bool adaptive, complete;
-    double tolerance; /* absolute, for the engine in an adaptive step */
-    bool has_df_dt;
-    double time_offset; /* of the differences that gave df/dt */
-    bool has_dense, has_jf, split;
-    double gamma, f_norm;
-    double preview_time; /* an output within the step, found along with it; or NaN */
-    double *z[PHIMIX_REGISTERS];
-    double *df_dt, *jf, *preview;
-} phimix_ode_step_data;
-
-/* The latest failure of a user's routine. */
-typedef struct {
-    const char *routine; /* NULL if there is none */
-    int code;            /* 0 for a result that is not finite */
-    int rank;
-    double t;
-} phimix_mishap;
-
-struct phimix_ode {
-    int64_t n, size; /* real unknowns, of this process and of all */
-    phimix_group *group;
-    int width; /* 2 if they pair up as complex ones */
-    phimix_rhs_fn rhs;
-    phimix_rhs_z_fn rhs_z;
-    void *context;
-    phimix_ode_options options;
-    phimix_jacobian jacobian;
-    phimix_operator matrix_free; /* products by the user's routine, or by differences */
-    phimix_solver solver;
-    phimix_roots roots;
-    phimix_float_mode caller;
-
-    bool started;
-    int direction;                   /* 0 until the first step */
-    phimix_point base, end;          /* of the step */
-    bool has_rhs;                    /* at its end */
-    double reported_time, *reported; /* where the latest call returned */
-    phimix_event event;
-    phimix_ode_step_data step;
-    phimix_mishap mishap;
-
-    /* On several processes, a product inside the engine makes no reduction of its own. Its mishaps
-     * then stay local until the engine's, unless f has refused a nudge before. */
-    bool hasty, refused_nudge;
-    phimix_wager wager; /* on the size of the vector that is multiplied */
-
-    double last_step;
-    double next_step, growth_limit; /* next_step is 0 before the first */
-    double grid_origin, grid_step;  /* of fixed steps */
-    int64_t grid_index;
-
-    double *carry;         /* what rounding has dropped from u */
-    double *weight;        /* of the error norm */
-    double *inverse_scale; /* of each component, for differences */
-    double *v[PHIMIX_HIGHEST_PHI],
-        *result;                 /* of an engine call; one result for each node, and a preview */
-    double *spare_u, *spare_f;   /* for a stage, or an output */
-    double *nudged_u, *nudged_f; /* for a difference */
-    double *dense;               /* J and more, for a small system */
-    double stiffness;            /* the size of J, as last seen */
-    void *memory;
-
-    int64_t steps, rejected_steps, rhs_calls, jacobians;
-};
-
-/* f at a point whose `rhs` is known. */
-static inline const double *phimix_f_at(const phimix_ode *ode, const phimix_point *point)
-{
-    return ode->jacobian.linear_part ? point->whole : point->rhs;
-}
+#include "base/group.h"
 
 typedef struct {
     int64_t n;
@@ -129,14 +15,5 @@ typedef struct {
 /* An integrator on a group whose opening gave this status. Takes over that group. */
 phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
                                   phimix_ode **ode) PHIMIX_BACKEND(ode_in_group);
-
-/* Over all processes. Infinite if there is a NaN. */
-static inline double phimix_largest_of(const phimix_ode *ode, const double *x)
-{
-    return phimix_group_max(ode->group, phimix_largest(ode->n, x));
-}
-
-/* Drops all that lies beyond the latest output, and starts afresh from there. */
-void phimix_ode_resume(phimix_ode *ode);
 
 #endif

@@ -2,19 +2,19 @@
 
 #include "base/error.h"
 #include "base/repeatable.h"
-#include "integrate/engine.h"
 #include "integrate/jacobian.h"
+#include "integrate/phi_calls.h"
 
 /* An engine call's first product is with the zero head, so its second is J f. Automatic precision
  * keeps its own rounding within the tolerance, and the split would save it one product in double.
  */
-static bool starts_below_double(const phimix_options *options)
+static bool starts_below_double(const phimix_settings *settings)
 {
-    if (options->scheduled)
-        return options->m_chop1 <= 2 ||
-               (options->m_chop2 <= 2 && options->precision != PHIMIX_PRECISION_DOUBLE);
-    return options->precision != PHIMIX_PRECISION_AUTO &&
-           options->precision != PHIMIX_PRECISION_DOUBLE;
+    if (settings->scheduled)
+        return settings->m_chop1 <= 2 ||
+               (settings->m_chop2 <= 2 && settings->precision != PHIMIX_PRECISION_DOUBLE);
+    return settings->precision != PHIMIX_PRECISION_AUTO &&
+           settings->precision != PHIMIX_PRECISION_DOUBLE;
 }
 
 static bool is_forced(const phimix_ode *ode)
@@ -29,8 +29,8 @@ static bool may_help(const phimix_ode *ode)
         ode->options.reformulation == PHIMIX_REFORMULATION_OFF)
         return false;
     for (int i = 0; i < ode->step.scheme->calls; i++) {
-        const phimix_options options = phimix_options_of_call(ode, i);
-        if (ode->step.scheme->call[i].forcing && starts_below_double(&options))
+        const phimix_settings settings = phimix_settings_of_call(ode, i);
+        if (ode->step.scheme->call[i].forcing && starts_below_double(&settings))
             return true;
     }
     return false;
@@ -54,14 +54,13 @@ static double phi_1(double z)
 /* f.phi_1(hJ)f. In low precision its error would undo the gain. */
 static phimix_status optimal_dot(phimix_ode *ode, const double *f, double unit, double *dot)
 {
-    phimix_options options = ode->solver.options;
-    options.precision = PHIMIX_PRECISION_DOUBLE;
-    options.scheduled = false;
-    options.rtol = 1e-9;
-    options.atol = 0;
-    PHIMIX_TRY(phimix_run_engine(ode, &options, (const double *[PHIMIX_HIGHEST_PHI]){f}, 1,
-                                 (double[]){1}));
-    *dot = scaled_dot(ode, f, phimix_engine_result(ode, 0), unit);
+    phimix_phi_call call = {
+        .settings = *phimix_solver_settings(ode->solver), .v = {f}, .times = 1, .c = (double[]){1}};
+    call.settings.precision = PHIMIX_PRECISION_DOUBLE;
+    call.settings.scheduled = false;
+    call.settings.tolerance = (phimix_tolerance){1e-9, 0};
+    PHIMIX_TRY(phimix_call_phi(ode, &call));
+    *dot = scaled_dot(ode, f, phimix_phi_result(ode, 0), unit);
     return PHIMIX_OK;
 }
 

@@ -6,7 +6,7 @@
 #ifndef PHIMIX_INTEGRATE_REFORMULATION_H
 #define PHIMIX_INTEGRATE_REFORMULATION_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* Decides whether the step in hand is split, and if so finds gamma and J f. */
 phimix_status phimix_reformulate(phimix_ode *ode);

@@ -10,7 +10,8 @@
 static int64_t lay_out(phimix_roots *roots)
 {
     phimix_arena arena = {.base = roots->memory};
-    phimix_sample *const samples[] = {&roots->before, &roots->left, &roots->right, &roots->trial};
+    phimix_root_sample *const samples[] = {&roots->before, &roots->left, &roots->right,
+                                           &roots->trial};
     for (int i = 0; i < 4; i++)
         samples[i]->g = phimix_arena_take(&arena, roots->count, sizeof(double));
     roots->direction = phimix_arena_take(&arena, roots->count, sizeof(int));
@@ -58,7 +59,8 @@ phimix_status phimix_ode_roots_found(const phimix_ode *ode, int *found)
     return PHIMIX_OK;
 }
 
-static phimix_status sample_state(phimix_ode *ode, double t, const double *u, phimix_sample *sample)
+static phimix_status sample_state(phimix_ode *ode, double t, const double *u,
+                                  phimix_root_sample *sample)
 {
     sample->t = t;
     PHIMIX_TRY(PHIMIX_CALL_USER(ode, "the root function", t,
@@ -68,22 +70,22 @@ static phimix_status sample_state(phimix_ode *ode, double t, const double *u, ph
     return PHIMIX_OK;
 }
 
-static phimix_status sample_at(phimix_ode *ode, double t, phimix_sample *sample)
+static phimix_status sample_at(phimix_ode *ode, double t, phimix_root_sample *sample)
 {
     PHIMIX_TRY(phimix_dense_output(ode, t, ode->spare_u));
     return sample_state(ode, t, ode->spare_u, sample);
 }
 
-static void swap(phimix_sample *a, phimix_sample *b)
+static void swap(phimix_root_sample *a, phimix_root_sample *b)
 {
-    const phimix_sample kept = *a;
+    const phimix_root_sample kept = *a;
     *a = *b;
     *b = kept;
 }
 
 /* 1 or -1 if function i rises or falls through zero, in a direction that counts, after the left
  * sample and by `to`. Leaving zero is no crossing. */
-static int crossing(const phimix_roots *roots, const phimix_sample *to, int i)
+static int crossing(const phimix_roots *roots, const phimix_root_sample *to, int i)
 {
     const double from = roots->left.g[i];
     const int way = from < 0 && to->g[i] >= 0 ? 1 : from > 0 && to->g[i] <= 0 ? -1 : 0;
@@ -92,7 +94,7 @@ static int crossing(const phimix_roots *roots, const phimix_sample *to, int i)
 
 /* How far from the left sample to `to` the first secant meets zero, with the left values weighted
  * by `bias`; or more than 1 if nothing crosses. */
-static double first_crossing(const phimix_roots *roots, const phimix_sample *to, double bias)
+static double first_crossing(const phimix_roots *roots, const phimix_root_sample *to, double bias)
 {
     double first = 2;
     for (int i = 0; i < roots->count; i++)
@@ -125,13 +127,13 @@ static phimix_status locate(phimix_ode *ode)
 /* Aims at samples that a straight line through the two before misses by a tenth of their size. */
 static void adapt_spacing(phimix_roots *r)
 {
-    const double gap = fabs(r->right.t - r->left.t), reach = gap / fabs(r->left.t - r->before.t);
+    const double gap = fabs(r->right.t - r->left.t), ratio = gap / fabs(r->left.t - r->before.t);
     double worst = 0;
-    if (!(reach < 100)) /* there is no sample before, or one too near to show a slope */
+    if (!(ratio < 100)) /* there is no sample before, or one too near to show a slope */
         return;
     for (int i = 0; i < r->count; i++) {
         const double a = r->before.g[i], b = r->left.g[i], c = r->right.g[i];
-        worst = fmax(worst, fabs(c - b - (b - a) * reach) / fmax(fabs(a), fmax(fabs(b), fabs(c))));
+        worst = fmax(worst, fabs(c - b - (b - a) * ratio) / fmax(fabs(a), fmax(fabs(b), fabs(c))));
     }
     const double wanted = gap * fmin(fmax(sqrt(0.1 / worst), 0.5), 2);
     r->spacing = wanted > gap ? fmax(wanted, r->spacing) : fmax(wanted, r->spacing / 2);

@@ -4,23 +4,16 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "integrate/engine.h"
 #include "integrate/jacobian.h"
+#include "integrate/phi_calls.h"
 #include "integrate/reformulation.h"
 #include "integrate/user.h"
 
 static const unsigned into_increment = 1U << PHIMIX_INCREMENT,
                       into_estimate = 1U << PHIMIX_ESTIMATE;
 
-double phimix_weighted_norm(const phimix_ode *ode, const double *x)
-{
-    const double *const weight = ode->weight;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-    for (int64_t i = 0; i < ode->n; i++)
-        sum += (x[i] * weight[i]) * (x[i] * weight[i]);
-    return sqrt(phimix_group_sum(ode->group, sum) / (double)ode->size);
-}
+/* The error estimate itself needs one digit, and none where it is far below the tolerance. */
+static const double estimate_rtol = 0.1, estimate_slack = 4;
 
 /* A vector that is summed term by term. It need not be cleared first. */
 typedef struct {
@@ -60,35 +53,37 @@ static const double *form_vector(const phimix_ode *ode, const phimix_engine_call
     return v.begun ? v.data : NULL;
 }
 
-/* The error estimate cannot see the engine's error, so that is kept well below the tolerance. The
- * estimate itself needs few digits. */
-static phimix_options options_for(const phimix_ode *ode, const phimix_engine_call *call, int index)
+/* The error estimate cannot see the engine's error, so that is kept well below the tolerance. */
+static phimix_phi_call phi_call_for(const phimix_ode *ode, int index, bool for_estimate, int times,
+                                    const double *c)
 {
     const phimix_ode_step_data *const step = &ode->step;
-    phimix_options options = phimix_options_of_call(ode, index);
-    options.forgetful |= step->complete; /* outputs must not change the steps that follow */
-    if (step->adaptive) {
-        const bool rough = call->node[0].into == into_estimate;
-        options.local = true;
-        options.rtol = rough ? 0.1 : 0;
-        options.atol = (rough ? 4 : 1) * step->tolerance;
-    }
-    if (call->forcing && step->split) /* what is left of the increment may cancel altogether */
-        options.atol +=
-            fmax(options.rtol, DBL_EPSILON) * fabs(step->gamma * step->h) * step->f_norm;
-    return options;
+    phimix_phi_call phi = {.settings = phimix_settings_of_call(ode, index),
+                           .local = step->adaptive,
+                           .times = times,
+                           .c = c};
+    phi.settings.learning &= !step->complete; /* outputs must not change the steps that follow */
+    if (step->adaptive)
+        phi.settings.tolerance =
+            for_estimate ? (phimix_tolerance){estimate_rtol, estimate_slack * step->tolerance}
+                         : (phimix_tolerance){0, step->tolerance};
+    return phi;
 }
 
 static phimix_status evaluate(phimix_ode *ode, const phimix_engine_call *call, int index, int times,
                               const double *c)
 {
-    const double *v[PHIMIX_HIGHEST_PHI];
+    const phimix_ode_step_data *const step = &ode->step;
+    phimix_phi_call phi = phi_call_for(ode, index, call->node[0].into == into_estimate, times, c);
+    phimix_tolerance *const tolerance = &phi.settings.tolerance;
+    if (call->forcing && step->split) /* what is left of the increment may cancel altogether */
+        tolerance->atol +=
+            fmax(tolerance->rtol, DBL_EPSILON) * fabs(step->gamma * step->h) * step->f_norm;
     for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
-        v[k] = form_vector(ode, call, k);
-    const phimix_options options = options_for(ode, call, index);
-    PHIMIX_TRY(phimix_run_engine(ode, &options, v, times, c));
+        phi.v[k] = form_vector(ode, call, k);
+    PHIMIX_TRY(phimix_call_phi(ode, &phi));
     for (int i = 0; call->forcing && i < times; i++)
-        add_term(&(running_sum){phimix_engine_result(ode, i), true}, ode->n,
+        add_term(&(running_sum){phimix_phi_result(ode, i), true}, ode->n,
                  c[i] * ode->step.h * ode->step.gamma, phimix_f_at(ode, &ode->base));
     return PHIMIX_OK;
 }
@@ -121,12 +116,12 @@ static phimix_status complete_stage(phimix_ode *ode, int stage)
     return phimix_find_defect(ode, c, z, ode->spare_f, z);
 }
 
-phimix_status phimix_weigh_forcing(phimix_ode *ode, int stage, double c, double *norm)
+phimix_status phimix_weigh_forcing(phimix_ode *ode, const double *defect, double c, double *norm)
 {
-    phimix_engine_call call = {.node = {{c, into_estimate}}};
-    call.v[0][stage] = 1;
-    PHIMIX_TRY(evaluate(ode, &call, ode->step.scheme->calls - 1, 1, &c));
-    *norm = phimix_weighted_norm(ode, phimix_engine_result(ode, 0));
+    phimix_phi_call phi = phi_call_for(ode, ode->step.scheme->calls - 1, true, 1, &c);
+    phi.v[0] = defect;
+    PHIMIX_TRY(phimix_call_phi(ode, &phi));
+    *norm = phimix_weighted_norm(ode, phimix_phi_result(ode, 0));
     return PHIMIX_OK;
 }
 
@@ -158,8 +153,8 @@ static phimix_status run_call(phimix_ode *ode, int index, running_sum *z, runnin
 
     for (int i = 0; i < nodes; i++)
         for (int r = 0; r < PHIMIX_REGISTERS; r++)
-            add_term(z + r, ode->n, call->node[i].into >> r & 1, phimix_engine_result(ode, i));
-    add_term(preview, ode->n, previews, phimix_engine_result(ode, nodes));
+            add_term(z + r, ode->n, call->node[i].into >> r & 1, phimix_phi_result(ode, i));
+    add_term(preview, ode->n, previews, phimix_phi_result(ode, nodes));
     for (int stage = 0; stage < PHIMIX_STAGES; stage++)
         if (call->completes >> stage & 1)
             PHIMIX_TRY(complete_stage(ode, stage));
@@ -207,7 +202,7 @@ phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u)
         const phimix_engine_call call = dense_call(step->scheme);
         PHIMIX_TRY(evaluate(ode, &call, step->scheme->calls - 1, 1,
                             &(double){(t - ode->base.t) / step->h}));
-        increment = phimix_engine_result(ode, 0);
+        increment = phimix_phi_result(ode, 0);
     }
     for (int64_t i = 0; i < ode->n; i++)
         u[i] = ode->base.u[i] + increment[i];

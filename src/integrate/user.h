@@ -2,7 +2,7 @@
 #ifndef PHIMIX_INTEGRATE_USER_H
 #define PHIMIX_INTEGRATE_USER_H
 
-#include "integrate/ode.h"
+#include "integrate/state.h"
 
 /* Evaluates `call`, which gives a routine's code, in the caller's floating-point mode; then yields
  * the status. The routine has written `length` numbers to `result`, at `time`. */
@@ -15,13 +15,13 @@ phimix_status phimix_user_returned(phimix_ode *ode, int code, const char *routin
 
 extern const char phimix_rhs_name[], phimix_product_name[];
 
-/* Gives every process the worst mishap that any had in this routine. */
-phimix_status phimix_spread_mishap(phimix_ode *ode, const char *routine, double t);
+/* Gives every process the worst failure that any had in this routine. */
+phimix_status phimix_spread_failure(phimix_ode *ode, const char *routine, double t);
 
-/* Records the message for the latest mishap, and gives its status; PHIMIX_OK if there is none. */
-phimix_status phimix_report_mishap(const phimix_ode *ode);
+/* Records the message for the latest failure, and gives its status; PHIMIX_OK if there is none. */
+phimix_status phimix_report_failure(const phimix_ode *ode);
 
-/* Whether a shorter step, or a nudge in another direction, may avoid this failure. */
+/* Whether a shorter step, or a perturbation in another direction, may avoid this failure. */
 bool phimix_is_recoverable(const phimix_ode *ode, phimix_status status);
 
 phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double *rhs);

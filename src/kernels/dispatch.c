@@ -1,7 +1,7 @@
 /* Picks the kernels at run time. Compiled without any instruction-set flags. */
 #include "kernels/kernels.h"
 
-#ifdef PHIMIX_X86_KERNELS
+#ifdef PHIMIX_AVX2_KERNELS
 #include <cpuid.h>
 #include <stdatomic.h>
 #endif
@@ -18,10 +18,12 @@
 
 DECLARE_TABLES(portable);
 DECLARE_TABLES(portable_z);
-#ifdef PHIMIX_X86_KERNELS
+#ifdef PHIMIX_AVX2_KERNELS
 DECLARE_TABLES(avx2);
-DECLARE_TABLES(avx512);
 DECLARE_TABLES(avx2_z);
+#endif
+#ifdef PHIMIX_AVX512_KERNELS
+DECLARE_TABLES(avx512);
 DECLARE_TABLES(avx512_z);
 #endif
 
@@ -29,13 +31,15 @@ DECLARE_TABLES(avx512_z);
  * half vectors. */
 static const phimix_kernels *const tables[][2][PHIMIX_FORMATS + 1] = {
     {TABLES(portable), TABLES(portable_z)},
-#ifdef PHIMIX_X86_KERNELS
+#ifdef PHIMIX_AVX2_KERNELS
     {TABLES(avx2), TABLES(avx2_z)},
+#endif
+#ifdef PHIMIX_AVX512_KERNELS
     {TABLES(avx512), TABLES(avx512_z)},
 #endif
 };
 
-#ifdef PHIMIX_X86_KERNELS
+#ifdef PHIMIX_AVX2_KERNELS
 static phimix_isa detect_isa(void)
 {
     /* Some compilers' __builtin_cpu_supports does not know F16C. */
@@ -44,7 +48,8 @@ static phimix_isa detect_isa(void)
     __builtin_cpu_init();
     if (!f16c || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
         return PHIMIX_ISA_PORTABLE;
-    if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512bw"))
+    if (sizeof tables / sizeof *tables <= PHIMIX_ISA_AVX512 || !__builtin_cpu_supports("avx512f") ||
+        !__builtin_cpu_supports("avx512bw"))
         return PHIMIX_ISA_AVX2;
     return PHIMIX_ISA_AVX512;
 }

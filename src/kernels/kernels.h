@@ -49,6 +49,17 @@ typedef struct {
     double *sum, *weighted;
 } phimix_series;
 
+/* c = sign a b, plus c if `add`. All three lie by columns, with `rows` entries from one to the
+ * next.
+ */
+typedef struct {
+    int64_t rows, inner, columns; /* of any size */
+    double sign;
+    const double *a, *b;
+    bool add;
+    double *c;
+} phimix_dense_product;
+
 typedef struct {
     phimix_format values, vectors;
 
@@ -71,8 +82,11 @@ typedef struct {
     double (*largest)(int64_t length, const void *x);
 
     /* Returns the number of terms, or 0 if they ran out, and the largest squared norm of one.
-     * In the tables for double alone. */
+     * In the tables for real doubles alone. */
     int (*series)(const phimix_series *job, double *peak);
+
+    /* In the tables for double alone. */
+    void (*dense_product)(const phimix_dense_product *job);
 } phimix_kernels;
 
 typedef enum {

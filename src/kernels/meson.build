@@ -1,13 +1,14 @@
-core_sources += files('dispatch.c')
+core_sources += files('dispatch.c', 'sweep.c', 'team.c', 'vectors.c')
 
 instruction_sets = {'portable': ['-DKERNEL_BYTES=16']}
-if host_machine.cpu_family() == 'x86_64'
+if host_machine.cpu_family() == 'x86_64' and get_option('widest_kernels') != 'portable'
   avx2_flags = ['-mavx2', '-mfma', '-mf16c']
-  instruction_sets += {
-    'avx2': ['-DKERNEL_BYTES=32'] + avx2_flags,
-    'avx512': ['-DKERNEL_BYTES=64', '-mavx512f', '-mavx512bw'] + avx2_flags,
-  }
-  core_arguments += '-DPHIMIX_X86_KERNELS'
+  instruction_sets += {'avx2': ['-DKERNEL_BYTES=32'] + avx2_flags}
+  core_arguments += '-DPHIMIX_AVX2_KERNELS'
+  if get_option('widest_kernels') == 'avx512'
+    instruction_sets += {'avx512': ['-DKERNEL_BYTES=64', '-mavx512f', '-mavx512bw'] + avx2_flags}
+    core_arguments += '-DPHIMIX_AVX512_KERNELS'
+  endif
 endif
 
 # The formats of the values and of the vectors.
@@ -25,7 +26,7 @@ foreach isa, isa_flags : instruction_sets
     foreach width, suffix : {'1': '', '2': '_z'}
       kernel_libraries += static_library(
         'kernels-@0@-@1@@2@'.format(name, isa, suffix),
-        ['product_tmpl.c', 'vector_tmpl.c'] + (name + suffix == 'double' ? ['series_tmpl.c'] : []),
+        'table_tmpl.c',
         c_args: isa_flags + [
           '-ffp-contract=fast',
           '-DKERNEL_SUFFIX=@0@_@1@@2@'.format(name, isa, suffix),

@@ -45,9 +45,6 @@ enum {
     ROWS = LANES / WIDTH /* in a register */
 };
 
-void KERNEL(product)(const phimix_product *job, double *sums);
-int KERNEL(series)(const phimix_series *job, double *peak);
-
 INLINE words choose(words mask, words yes, words no)
 {
     return (mask & yes) | (~mask & no);

@@ -29,15 +29,23 @@ typedef struct {
     uint32_t at;    /* the values start at value[at * PHIMIX_SLICE] */
 } phimix_run;
 
+/* The first and last block of x that a block of rows reads. Ghosts count as a block after the last.
+ */
+typedef struct {
+    int32_t first, last;
+} phimix_reach;
+
 typedef struct {
     const phimix_slice *slice;
     const phimix_run *run;
     const int32_t *column;
-    const uint8_t *row;      /* within the slice */
-    int width;               /* 2 for complex values, else 1 */
-    const void *value;       /* with a slice to spare at the end */
-    const float *correction; /* added to the main diagonal; may be NULL */
-    double scale;            /* the values in double are this times those stored here */
+    const uint8_t *row;        /* within the slice */
+    int width;                 /* 2 for complex values, else 1 */
+    const void *value;         /* with a slice to spare at the end */
+    const float *correction;   /* added to the main diagonal; may be NULL */
+    double scale;              /* the values in double are this times those stored here */
+    const phimix_reach *reach; /* of each block */
+    int32_t lag;               /* in blocks: how far ahead of itself a typical block may read */
 } phimix_sliced;
 
 static inline int64_t phimix_round_up(int64_t count, int64_t multiple)

@@ -3,6 +3,7 @@
 
 #include "integrate/ode.h"
 #include "mpi/transport.h"
+#include "operator/operator.h"
 
 static phimix_status from_csr(MPI_Comm comm, int64_t rows, phimix_indices row_start,
                               phimix_indices column, int width, const void *value,

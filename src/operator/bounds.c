@@ -176,7 +176,7 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real
  * part of c, and is at most its size for the imaginary part. */
-static void add_growth(phimix_growth *sum, const phimix_bounds *x, double re, double im)
+static void add_growth(phimix_growth_rates *sum, const phimix_bounds *x, double re, double im)
 {
     if (x->size == 0)
         return;
@@ -187,9 +187,9 @@ static void add_growth(phimix_growth *sum, const phimix_bounds *x, double re, do
     sum->likely += x->symmetry == PHIMIX_SYMMETRY_SYMMETRIC ? 0 : fabs(im) * x->size;
 }
 
-phimix_growth phimix_growth_of(const phimix_bounds *parts, double re, double im)
+phimix_growth_rates phimix_growth_rates_of(const phimix_bounds *parts, double re, double im)
 {
-    phimix_growth growth = {0};
+    phimix_growth_rates growth = {0};
     add_growth(&growth, parts, re, im);
     add_growth(&growth, parts + 1, -im, re);
     return growth;

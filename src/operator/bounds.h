@@ -20,11 +20,11 @@ typedef struct {
 typedef struct {
     double proven;
     double likely; /* trusts the symmetry, and the bounds by sums */
-} phimix_growth;
+} phimix_growth_rates;
 
 /* These two take the bounds of A's real and imaginary parts. Symmetric means Hermitian here, and
  * skew, skew-Hermitian. */
-phimix_growth phimix_growth_of(const phimix_bounds *parts, double re, double im);
+phimix_growth_rates phimix_growth_rates_of(const phimix_bounds *parts, double re, double im);
 phimix_symmetry phimix_symmetry_of(const phimix_bounds *parts);
 
 /* In doubles: a padded vector with its ghosts. */

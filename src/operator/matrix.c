@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/check.h"
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/float_mode.h"
 #include "base/wide.h"
@@ -49,7 +50,8 @@ static phimix_status lay_out(phimix_matrix *m, int64_t n, phimix_indices row_sta
     PHIMIX_TRY(phimix_pattern_build(&m->pattern, n, columns, row_start, column));
     const phimix_slice end = m->pattern.slice[m->pattern.slices];
     m->most_entries = (double)m->pattern.entries;
-    m->product_cost = 0.2 * PHIMIX_SLICE * (double)end.runs + 1.5 * (double)end.lanes;
+    m->product_cost =
+        phimix_stored_product_cost(PHIMIX_SLICE * (double)end.runs, (double)end.lanes);
     return allocate_values(m);
 }
 
@@ -252,5 +254,7 @@ phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format form
         .width = matrix->width,
         .value = single ? (const void *)matrix->single : (const void *)matrix->value,
         .scale = single ? matrix->unit : 1,
+        .reach = matrix->pattern.reach,
+        .lag = matrix->pattern.lag,
     };
 }

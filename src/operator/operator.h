@@ -2,26 +2,28 @@
 #ifndef PHIMIX_OPERATOR_OPERATOR_H
 #define PHIMIX_OPERATOR_OPERATOR_H
 
+#include <math.h>
+
 #include "operator/matrix.h"
 #include "phimix/operator.h"
 
 /* A product that needs a sum over all processes, such as a norm of x, can go by the sum of the
  * product before. It places its own term here, which travels with the engine's next reduction. The
- * engine repeats the product if the true sum is not within PHIMIX_WAGER_FACTOR of the assumed. */
+ * engine repeats the product if the true sum is not within PHIMIX_LAG_FACTOR of the assumed. */
 typedef struct {
     bool placed;
     double term, assumed;
-} phimix_wager;
+} phimix_lagged_sum;
 
 enum {
-    PHIMIX_WAGER_FACTOR = 32
+    PHIMIX_LAG_FACTOR = 32
 };
 
 struct phimix_operator {
     int64_t n; /* this process's rows */
     phimix_group *group;
-    phimix_wager *wager;   /* may be NULL */
-    phimix_matrix *matrix; /* NULL if the operator is matrix-free */
+    phimix_lagged_sum *lagged; /* may be NULL */
+    phimix_matrix *matrix;     /* NULL if the operator is matrix-free */
     phimix_apply_fn apply;
     phimix_apply_single_fn apply_single;
     phimix_apply_z_fn apply_z;
@@ -39,6 +41,12 @@ static inline int64_t phimix_whole_size(const phimix_operator *a)
 static inline int64_t phimix_most_rows(const phimix_operator *a)
 {
     return a->group ? a->group->most_rows : a->n;
+}
+
+/* A bound on the 2-norm of |t A|, or 0 if A is matrix-free. */
+static inline double phimix_known_size(const phimix_operator *a, double t)
+{
+    return a->matrix ? fabs(t) * a->matrix->scale * phimix_matrix_size(a->matrix) : 0;
 }
 
 /* Wraps a matrix, which is destroyed on failure. */

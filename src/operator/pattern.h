@@ -24,12 +24,6 @@ static inline int64_t phimix_index(phimix_indices indices, int64_t i)
     return phimix_index_as_given(indices, i) - indices.base;
 }
 
-/* The first and last block of x that a block of rows reads. Ghosts count as a block after the last.
- */
-typedef struct {
-    int32_t first, last;
-} phimix_reach;
-
 typedef struct {
     int64_t n, entries, slices, blocks;
     int64_t columns;     /* n, or more with ghosts */
@@ -44,7 +38,7 @@ typedef struct {
     int64_t longest_slice;
 
     phimix_reach *reach;
-    int32_t lag; /* in blocks: how far ahead of itself a typical block may read */
+    int32_t lag;
 } phimix_pattern;
 
 /* Lays out valid compressed rows. On failure the pattern must still be released. */

@@ -10,7 +10,7 @@ static phimix_sketch sketch_of(const phimix_system *system, const double *data, 
                                int shift)
 {
     const phimix_team *const team = &system->team;
-    const int64_t first = team->group ? team->group->first_row * team->width : 0;
+    const int64_t first = phimix_first_row(team->group) * team->width;
     const double weight = ldexp(1, shift);
     phimix_sketch sketch = {.scale = {scale.fraction, scale.exponent - shift}};
     for (int64_t i = 0; i < system->a->n * team->width; i++)

@@ -5,7 +5,7 @@
 #ifndef PHIMIX_PHI_COMPARISON_H
 #define PHIMIX_PHI_COMPARISON_H
 
-#include "krylov/system.h"
+#include "problem/system.h"
 
 enum {
     PHIMIX_SKETCH_SUMS = 31 /* a prime, so that no usual grid shares it */

@@ -3,7 +3,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
-#include "phi/accord.h"
+#include "phi/serve.h"
 
 /* Whether a column of w shares memory with one of b. The arrays may interleave. */
 static bool overlaps(const phimix_request *r)
@@ -16,10 +16,14 @@ static bool overlaps(const phimix_request *r)
     return false;
 }
 
-/* Also finds the columns of b, which starts at r->b[0]. */
-static phimix_status check(phimix_request *r)
+/* Also finds the columns of b, which starts at b[0]. */
+static phimix_status check(phimix_request *r, const double **b)
 {
+    if (!r->a)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is NULL");
     const int64_t n = r->a->n;
+    b[0] = phimix_array_or_empty(n, b[0]);
+    r->w = phimix_array_or_empty(n, r->w);
     if (r->times != 0 && !r->t)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "t is NULL");
     if (!r->b[0])
@@ -36,23 +40,10 @@ static phimix_status check(phimix_request *r)
     if (n == 0)
         r->ldb = r->ldw = 0;
     for (int k = 1; k <= r->p; k++)
-        r->b[k] = r->b[k - 1] + r->ldb * phimix_width_of(r);
+        b[k] = b[k - 1] + r->ldb * phimix_width_of(r);
     if (r->times > 1 && overlaps(r))
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "w and b overlap, which needs a single time");
     return PHIMIX_OK;
-}
-
-static phimix_status check_and_serve(phimix_solver *solver, phimix_request *r)
-{
-    if (solver)
-        solver->estimate = NAN;
-    if (!r->a)
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "a is NULL");
-    r->b[0] = phimix_array_or_empty(r->a->n, r->b[0]);
-    r->w = phimix_array_or_empty(r->a->n, r->w);
-    const phimix_status status = check(r);
-    return status == PHIMIX_OK ? phimix_serve(solver, r)
-                               : phimix_reach_accord(NULL, r, status, NULL);
 }
 
 /* `b_name` is what messages call b. The times are complex if the vectors are. */
@@ -60,19 +51,23 @@ static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64
                           const double *t, int p, const double *b, const char *b_name, int64_t ldb,
                           double *w, int64_t ldw, bool is_complex)
 {
+    const double *columns[PHIMIX_MOST_SOURCES + 1];
+    columns[0] = b;
     phimix_request request = {.a = a,
                               .unit = 1,
                               .times = times,
                               .t = t,
                               .p = p,
-                              .b = {b},
+                              .b = columns,
                               .b_name = b_name,
                               .ldb = ldb,
                               .w = w,
                               .ldw = ldw,
                               .complex_vectors = is_complex,
                               .complex_times = is_complex};
-    return check_and_serve(solver, &request);
+    const phimix_status status = check(&request, columns);
+    return status == PHIMIX_OK ? phimix_serve(solver, &request, NULL)
+                               : phimix_refuse(solver, a, status);
 }
 
 static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,

@@ -1,23 +1,48 @@
-/* A sum of phi functions at several times, from arguments whose shapes are known to be sound. */
+/* How the library's own layers ask for a sum of phi functions: a request goes down, and a report
+ * comes up. */
 #ifndef PHIMIX_PHI_REQUEST_H
 #define PHIMIX_PHI_REQUEST_H
 
-#include "phi/solver.h"
+#include "problem/settings.h"
+#include "problem/system.h"
 
-/* w(:, i) = sum over k of t[i]^k phi_k(t[i] unit A) b[k] */
+/* A substep, in fractions of its time span. One of length 0 starts a run from time 0. */
+typedef struct {
+    double start, length;
+    double error;              /* estimated, in the user's units */
+    int breakdown;             /* the dimension of an invariant subspace that it met, or 0 */
+    const phimix_scaled *head; /* the solution at its end */
+} phimix_substep;
+
+typedef struct {
+    void (*see)(const phimix_substep *substep, void *context); /* in the library's float mode */
+    void *context;
+} phimix_observer;
+
+/* w(:, i) = sum over k of t[i]^k phi_k(t[i] unit A) b[k], for arguments whose shapes are sound. */
 typedef struct {
     const phimix_operator *a;
     double unit;
     int64_t times;
     const double *t;
     int p;
-    const double *b[PHIMIX_MOST_SOURCES + 1]; /* NULL is zero */
-    const char *b_name;                       /* for messages, which count b[k] from k * ldb */
+    const double *const *b; /* p + 1 vectors; NULL is zero */
+    const char *b_name;     /* for messages, which count b[k] from k * ldb */
     int64_t ldb;
     double *w;
     int64_t ldw;
     bool complex_vectors, complex_times; /* ldb and ldw count whole entries */
-    int later_p, later_times;            /* to reserve for at once, since fresh pages are dear */
+
+    /* The rest may be left at zero. */
+    const phimix_settings *settings; /* in place of the solver's */
+    bool local;            /* the error is an integrator's, which leaves growth out of account */
+    const double *entries; /* the whole of A by columns, which spares the dense engine forming it */
+    bool keeps_entries;    /* if the dense engine is chosen, the caller will hold them for long */
+    int most_vectors;      /* of a basis; unlike the user's setting, this selects no engine */
+    int later_p, later_times; /* to reserve for at once, since fresh pages are dear */
+    phimix_buffer loan;       /* the caller's memory, which takes what long vectors fit */
+    phimix_observer observer;
+    bool wants_partial; /* at the work limit, w gets the solution as far as it has come */
 } phimix_request;
 
 static inline int phimix_width_of(const phimix_request *r)
@@ -25,7 +50,12 @@ static inline int phimix_width_of(const phimix_request *r)
     return r->complex_vectors ? 2 : 1;
 }
 
-/* A NULL solver means the defaults. May lower the request's p. */
-phimix_status phimix_serve(phimix_solver *solver, phimix_request *r) PHIMIX_BACKEND(serve);
+typedef struct {
+    phimix_engine engine; /* that finished the result; automatic if there is none */
+    double estimate;      /* of the relative error; NaN if there is no result */
+    double matrix_size;   /* of unit A: a bound if it is stored, else the most that was seen */
+    phimix_counts counts; /* the solver's totals after the call */
+    int capacity, ortho_length, parts; /* with which the latest run ended */
+} phimix_report;
 
 #endif

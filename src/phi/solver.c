@@ -2,21 +2,36 @@
 #include "phi/solver.h"
 
 #include "base/check.h"
+#include "base/digest.h"
 #include "base/error.h"
-
-enum {
-    DEFAULT_BASIS_SIZE = 128,
-    DEFAULT_WORK_LIMIT = 10000000
-};
+#include "phi/solver_state.h"
 
 void phimix_solver_init(phimix_solver *solver)
 {
-    *solver = (phimix_solver){.options = {.rtol = 1e-8,
-                                          .basis_size = DEFAULT_BASIS_SIZE,
-                                          .work_limit = DEFAULT_WORK_LIMIT,
-                                          .threads = 1,
-                                          .isa = phimix_best_isa()},
-                              .estimate = NAN};
+    solver->settings = phimix_default_settings();
+    solver->switches = (phimix_test_switches){.isa = phimix_best_isa()};
+    solver->space = (phimix_workspace){0};
+    solver->warm_starts.count = 0;
+    solver->latest = (phimix_report){.estimate = NAN};
+    solver->total = (phimix_counts){0};
+}
+
+const phimix_settings *phimix_solver_settings(const phimix_solver *solver)
+{
+    return &solver->settings;
+}
+
+void phimix_solver_count_product(phimix_solver *solver)
+{
+    solver->total.products[0]++;
+}
+
+double phimix_digest_settings(const phimix_settings *s)
+{
+    return PHIMIX_DIGEST(0, s->tolerance.rtol, s->tolerance.atol, s->engine, s->precision,
+                         s->scheduled, s->scheduled ? s->m_chop1 : 0, s->scheduled ? s->m_chop2 : 0,
+                         s->basis_size, s->ortho_length, (double)s->work_limit, s->controller,
+                         s->simulated, s->learning);
 }
 
 phimix_status phimix_solver_create(phimix_solver **solver)
@@ -32,7 +47,7 @@ phimix_status phimix_solver_create(phimix_solver **solver)
 void phimix_solver_destroy(phimix_solver *solver)
 {
     if (solver)
-        phimix_workspace_release(&solver->space);
+        phimix_release_workspace(&solver->space);
     free(solver);
 }
 
@@ -41,8 +56,17 @@ phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol, do
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
     PHIMIX_TRY(phimix_check_nonnegative("atol", atol));
-    solver->options.rtol = rtol;
-    solver->options.atol = atol;
+    solver->settings.tolerance = (phimix_tolerance){rtol, atol};
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_solver_set_engine(phimix_solver *solver, phimix_engine engine)
+{
+    PHIMIX_REQUIRE(solver);
+    if ((unsigned)engine > PHIMIX_ENGINE_DENSE)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "engine is %d, need a phimix_engine",
+                           (int)engine);
+    solver->settings.engine = engine;
     return PHIMIX_OK;
 }
 
@@ -52,8 +76,8 @@ phimix_status phimix_solver_set_precision(phimix_solver *solver, phimix_precisio
     if ((unsigned)precision > PHIMIX_PRECISION_BFLOAT16)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "precision is %d, need a phimix_precision",
                            (int)precision);
-    solver->options.precision = precision;
-    solver->options.scheduled = false;
+    solver->settings.precision = precision;
+    solver->settings.scheduled = false;
     return PHIMIX_OK;
 }
 
@@ -71,17 +95,17 @@ phimix_status phimix_solver_set_schedule(phimix_solver *solver, int m_chop1, int
 {
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_schedule(m_chop1, m_chop2, lowest));
-    solver->options.precision = lowest;
-    solver->options.scheduled = true;
-    solver->options.m_chop1 = m_chop1;
-    solver->options.m_chop2 = m_chop2;
+    solver->settings.precision = lowest;
+    solver->settings.scheduled = true;
+    solver->settings.m_chop1 = m_chop1;
+    solver->settings.m_chop2 = m_chop2;
     return PHIMIX_OK;
 }
 
 phimix_status phimix_solver_set_simulation(phimix_solver *solver, int simulation)
 {
     PHIMIX_REQUIRE(solver);
-    solver->options.simulated = simulation != 0;
+    solver->settings.simulated = simulation != 0;
     return PHIMIX_OK;
 }
 
@@ -91,7 +115,7 @@ phimix_status phimix_solver_set_controller(phimix_solver *solver, phimix_control
     if ((unsigned)controller > PHIMIX_CONTROLLER_KIOPS)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "controller is %d, need a phimix_controller",
                            (int)controller);
-    solver->options.controller = controller;
+    solver->settings.controller = controller;
     return PHIMIX_OK;
 }
 
@@ -102,7 +126,7 @@ phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                            "vectors is %d, need 2 to %d, or 0 for the default", vectors,
                            PHIMIX_LARGEST_BASIS);
-    solver->options.basis_size = vectors ? vectors : DEFAULT_BASIS_SIZE;
+    solver->settings.basis_size = vectors;
     return PHIMIX_OK;
 }
 
@@ -110,7 +134,7 @@ phimix_status phimix_solver_set_ortho_length(phimix_solver *solver, int length)
 {
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_count("length", length));
-    solver->options.ortho_length = length;
+    solver->settings.ortho_length = length;
     return PHIMIX_OK;
 }
 
@@ -118,7 +142,7 @@ phimix_status phimix_solver_set_memory_limit(phimix_solver *solver, int64_t byte
 {
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_count("bytes", bytes));
-    solver->options.memory_limit = bytes;
+    solver->settings.memory_limit = bytes;
     return PHIMIX_OK;
 }
 
@@ -126,7 +150,7 @@ phimix_status phimix_solver_set_work_limit(phimix_solver *solver, int64_t produc
 {
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_count("products", products));
-    solver->options.work_limit = products ? products : DEFAULT_WORK_LIMIT;
+    solver->settings.work_limit = products ? products : PHIMIX_USUAL_WORK_LIMIT;
     return PHIMIX_OK;
 }
 
@@ -134,8 +158,8 @@ phimix_status phimix_solver_set_progress(phimix_solver *solver, phimix_progress_
                                          void *context)
 {
     PHIMIX_REQUIRE(solver);
-    solver->options.progress = progress;
-    solver->options.progress_context = context;
+    solver->settings.progress = progress;
+    solver->settings.progress_context = context;
     return PHIMIX_OK;
 }
 
@@ -143,34 +167,39 @@ phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads)
 {
     PHIMIX_REQUIRE(solver);
     PHIMIX_TRY(phimix_check_count("threads", threads));
-    solver->options.threads = threads;
+    solver->settings.threads = threads;
     return PHIMIX_OK;
 }
 
 phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning)
 {
     PHIMIX_REQUIRE(solver);
-    solver->options.forgetful = !learning;
+    solver->settings.learning = learning != 0;
     return learning ? PHIMIX_OK : phimix_solver_reset(solver);
 }
 
 phimix_status phimix_solver_reset(phimix_solver *solver)
 {
     PHIMIX_REQUIRE(solver);
-    solver->lessons = (phimix_lessons){0};
+    solver->warm_starts.count = 0;
     return PHIMIX_OK;
 }
 
 double phimix_solver_error_estimate(const phimix_solver *solver)
 {
-    return solver ? solver->estimate : NAN;
+    return solver ? solver->latest.estimate : NAN;
+}
+
+phimix_engine phimix_solver_engine_used(const phimix_solver *solver)
+{
+    return solver ? solver->latest.engine : PHIMIX_ENGINE_AUTO;
 }
 
 int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter)
 {
     if (!solver)
         return -1;
-    const int64_t *const products = solver->space.arnoldi.system.products;
+    const int64_t *const products = solver->total.products;
     switch (counter) {
     case PHIMIX_COUNT_PRODUCTS:
         return products[0] + products[1] + products[2];
@@ -179,9 +208,9 @@ int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter)
     case PHIMIX_COUNT_PRODUCTS_BELOW_SINGLE:
         return products[counter - PHIMIX_COUNT_PRODUCTS_DOUBLE];
     case PHIMIX_COUNT_SUBSTEPS:
-        return solver->substeps;
+        return solver->total.substeps;
     case PHIMIX_COUNT_REJECTED_SUBSTEPS:
-        return solver->rejected_substeps;
+        return solver->total.rejected_substeps;
     default:
         return -1;
     }

@@ -134,10 +134,10 @@ drawn_problem draw_problem(uint64_t seed)
     draw_options(&random, &problem);
 
     snprintf(c->name, sizeof c->name,
-             "seed %llu: %s, n %lld, p %d, %d times, t %.3g, |tA| %.3g, amplification %.2g, "
+             "%s, n %lld, p %d, %d times, t %.3g, |tA| %.3g, amplification %.2g, "
              "rtol %.2g, atol %.2g, basis %d",
-             (unsigned long long)seed, kind->name, (long long)c->a.n, c->p, c->times, c->t[0],
-             norm_of_ta, problem.amplification, problem.rtol, problem.atol, c->basis_size);
+             kind->name, (long long)c->a.n, c->p, c->times, c->t[0], norm_of_ta,
+             problem.amplification, problem.rtol, problem.atol, c->basis_size);
     return problem;
 }
 

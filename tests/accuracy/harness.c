@@ -82,22 +82,35 @@ void trial_free(trial *run)
     free(run->w);
 }
 
+static void check_way(const trial *run, const char *how, double rtol, error_measure measure,
+                      const void *context)
+{
+    const phi_case *const c = run->c;
+    for (int64_t i = 0; i < c->a.n * c->times; i++)
+        run->w[i] = UNWRITTEN;
+    const phimix_status status = trial_run(run);
+    const bool has_result =
+        status == PHIMIX_OK || (status == PHIMIX_ERROR_TOLERANCE && rtol < c->rounding);
+    char what[1024];
+    snprintf(what, sizeof what, "%s (n %lld, %s, rtol %g): engine %d, status %d \"%s\", the error",
+             c->name, (long long)c->a.n, how, rtol, (int)phimix_solver_engine_used(run->solver),
+             (int)status, status == PHIMIX_OK ? "" : phimix_last_error());
+    test_at_most(has_result ? measure(run, context) : NAN, fmax(rtol, c->rounding), what, __FILE__,
+                 __LINE__);
+}
+
 void check_at(phi_case *c, double rtol, error_measure measure, const void *context)
 {
-    for (int variant = 0; variant < 4; variant++) {
-        const operator_kind kind = variant & 1 ? MATRIX_FREE : STORED;
-        const bool automatic = variant & 2;
-        trial run =
-            trial_of(c, kind, rtol, automatic ? PHIMIX_PRECISION_AUTO : PHIMIX_PRECISION_DOUBLE);
-        const phimix_status status = trial_run(&run);
-        const bool has_result =
-            status == PHIMIX_OK || (status == PHIMIX_ERROR_TOLERANCE && rtol < c->rounding);
-        char what[1024];
-        snprintf(what, sizeof what, "%s (n %lld, %s, %s, rtol %g): status %d \"%s\", the error",
-                 c->name, (long long)c->a.n, kind_name(kind), automatic ? "automatic" : "double",
-                 rtol, (int)status, status == PHIMIX_OK ? "" : phimix_last_error());
-        test_at_most(has_result ? measure(&run, context) : NAN, fmax(rtol, c->rounding), what,
-                     __FILE__, __LINE__);
+    for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
+        trial run = trial_of(c, kind, rtol, PHIMIX_PRECISION_AUTO);
+        for (solver_way way = AS_SHIPPED; way < WAYS; way++) {
+            char how[64];
+            snprintf(how, sizeof how, "%s, %s", kind_name(kind), way_name(way));
+            if (way != KRYLOV_WARM && take_way(run.solver, way, c->a.n, 0)) {
+                ASSERT_OK(phimix_solver_reset(run.solver));
+                check_way(&run, how, rtol, measure, context);
+            }
+        }
         trial_free(&run);
     }
 }

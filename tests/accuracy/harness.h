@@ -5,6 +5,7 @@
 #include <phimix.h>
 
 #include "accuracy/cases.h"
+#include "accuracy/ways.h"
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -47,7 +48,7 @@ int64_t trial_count(const trial *run, phimix_counter counter);
 void trial_free(trial *run);
 
 /* Asserts that `measure` stays within the tolerance for the stored matrix and for a callback, in
- * automatic and in double precision. Where the case amplifies rounding beyond the tolerance, that
+ * each way. Where the case amplifies rounding beyond the tolerance, that
  * level is the bound, and the call may say that it missed. */
 typedef double (*error_measure)(const trial *run, const void *context);
 void check_at(phi_case *c, double rtol, error_measure measure, const void *context);

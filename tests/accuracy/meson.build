@@ -1,18 +1,24 @@
-# These programs use the public interface, but for two hidden options in the random ones.
-harness_sources = files('cases.c', 'harness.c')
-generator_sources = files('families.c', 'generator.c')
+harness_sources += files('cases.c', 'families.c', 'generator.c', 'harness.c', 'references.c', 'ways.c')
+harness_sources += files('test_paper_rows.c', '../paper/table_problems.c')
 
-foreach name : ['caller_mode', 'calls', 'closed_forms', 'failures', 'formats', 'hard_problems', 'non_normal', 'options']
-  unit_tests += {name: files('test_' + name + '.c') + harness_sources}
+foreach name : [
+  'caller_mode',
+  'calls',
+  'closed_forms',
+  'failures',
+  'formats',
+  'hard_problems',
+  'large',
+  'non_normal',
+  'non_normal_random',
+  'options',
+  'paper_options',
+  'paper_tables',
+  'paper_tables_data',
+  'properties',
+  'references',
+  'references_data',
+]
+  unit_tests += {name: files('test_' + name + '.c')}
 endforeach
-foreach name : ['references', 'references_data']
-  unit_tests += {name: files('test_' + name + '.c', 'references.c') + harness_sources}
-endforeach
-foreach name : ['large', 'non_normal_random', 'properties']
-  unit_tests += {name: files('test_' + name + '.c') + generator_sources + harness_sources}
-endforeach
-unit_tests += {'paper_options': files('test_paper_options.c') + harness_sources}
-foreach name : ['paper_tables', 'paper_tables_data']
-  unit_tests += {name: files('test_' + name + '.c', 'test_paper_rows.c', '../paper/table_problems.c')}
-endforeach
-heap_tests += {'workspace': files('test_workspace.c') + harness_sources}
+heap_tests += {'workspace': files('test_workspace.c')}

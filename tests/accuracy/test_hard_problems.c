@@ -3,45 +3,8 @@
 #include <stdio.h>
 
 #include "accuracy/harness.h"
-#include "support/allocate.h"
+#include "support/oracle.h"
 #include "support/test.h"
-
-/* z = factor x y + weight x, for matrices of order n stored by rows. */
-static void multiply_add(int64_t n, long double factor, const long double *x, const long double *y,
-                         long double weight, long double *z)
-{
-    for (int64_t i = 0; i < n; i++)
-        for (int64_t j = 0; j < n; j++) {
-            long double sum = 0.0L;
-            for (int64_t k = 0; k < n; k++)
-                sum += x[i * n + k] * y[k * n + j];
-            z[i * n + j] = factor * sum + weight * x[i * n + j];
-        }
-}
-
-/* The Taylor oracle would take minutes on a stiff dense matrix, so square exp(X) - I instead. */
-static void solve_by_squaring(phi_case *c)
-{
-    const int64_t n = c->a.n;
-    const int squarings = ilogb(c->t[0] * matrix_norm(&c->a)) + 9;
-    long double *x = allocate_zeroed(3 * n * n, sizeof *x);
-    long double *e[] = {x + n * n, x + 2 * n * n};
-    for (int64_t i = 0; i < n; i++)
-        for (int64_t k = c->a.row_start[i]; k < c->a.row_start[i + 1]; k++)
-            x[i * n + c->a.column[k]] = ldexpl(c->t[0], -squarings) * c->a.value[k];
-    int now = 0;
-    for (int k = 7; k >= 1; k--, now ^= 1)
-        multiply_add(n, 1.0L / k, x, e[now], 1.0L / k, e[now ^ 1]);
-    for (int k = 0; k < squarings; k++, now ^= 1)
-        multiply_add(n, 1.0L, e[now], e[now], 2.0L, e[now ^ 1]);
-    for (int64_t i = 0; i < n; i++) {
-        long double sum = c->b[i];
-        for (int64_t j = 0; j < n; j++)
-            sum += e[now][i * n + j] * c->b[j];
-        c->exact[i] = (double)sum;
-    }
-    free(x);
-}
 
 /* The collocation second derivative at n interior Chebyshev points, with Dirichlet ends. */
 static csr_matrix chebyshev_matrix(int64_t n)
@@ -65,7 +28,7 @@ static void chebyshev_collocation(void)
     phi_case cases[] = {case_of("Chebyshev", chebyshev_matrix(99), 0, 0.01),
                         case_of("Chebyshev", chebyshev_matrix(199), 0, 0.001)};
     for (int i = 0; i < LENGTH(cases); i++) {
-        solve_by_squaring(&cases[i]);
+        oracle_by_squaring(&cases[i].a, cases[i].t[0], cases[i].b, cases[i].exact);
         check_and_free(&cases[i]);
     }
 }
@@ -89,10 +52,12 @@ static void stiff_decay_chains(void)
 {
     for (int64_t stride = 1; stride < 13; stride++) {
         phi_case c = case_of("decay chain", decay_chains(13, stride % 4 ? 1 : 3, stride), 0, 1000);
-        solve_by_squaring(&c);
+        oracle_by_squaring(&c.a, c.t[0], c.b, c.exact);
         for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
             trial run = trial_of(&c, kind, 1e-6, PHIMIX_PRECISION_AUTO);
-            CU_ASSERT(trial_solve(&run) <= 1e-6);
+            for (solver_way way = AS_SHIPPED; way <= KRYLOV_MIXED; way++)
+                if (take_way(run.solver, way, c.a.n, 0))
+                    ASSERT_AT_MOST(trial_solve(&run), 1e-6);
             trial_free(&run);
         }
         case_free(&c);

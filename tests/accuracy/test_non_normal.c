@@ -178,12 +178,14 @@ static phi_case stiff_case(int64_t order, double coupling)
     return c;
 }
 
-/* Short steps would take a billion products. */
+/* The dense engine solves both. For Krylov, short steps would take a billion products. */
 static void stiff_problems_are_confirmed_or_refused_quickly(void)
 {
     for (int extreme = 0; extreme < 2; extreme++) {
         phi_case c = extreme ? stiff_case(10, 300.0) : stiff_case(4, 20.0);
         trial run = trial_of(&c, STORED, 1e-4, PHIMIX_PRECISION_AUTO);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-4);
+        take_way(run.solver, KRYLOV, c.a.n, 0);
         if (extreme)
             ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_TOLERANCE, "estimated relative error");
         else
@@ -205,6 +207,7 @@ static void the_work_limit_and_cancelling_hold_in_short_steps(void)
     phi_case c = bidiagonal_case("Jordan", 10, -1.0, 1000.0);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
     int calls = 0;
+    take_way(run.solver, KRYLOV, c.a.n, 0);
     ASSERT_OK(phimix_solver_set_progress(run.solver, cancel_late, &calls));
     ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_CALLBACK, "progress");
     CU_ASSERT(vector_is_all(c.a.n, run.w, UNWRITTEN));

@@ -6,7 +6,6 @@
 #include "accuracy/families.h"
 #include "accuracy/generator.h"
 #include "accuracy/harness.h"
-#include "phi/solver.h"
 #include "support/test.h"
 
 static void add_band(csr_builder *a, int64_t offset, double value)
@@ -97,32 +96,36 @@ static phi_case draw_case(random_state *random, uint64_t seed)
     return c;
 }
 
+/* Krylov runs in double or mixed, as the seed has it. */
+static void solve_seed(uint64_t seed, tally *total)
+{
+    random_state random = {seed};
+    phi_case c = draw_case(&random, seed);
+    const double rtol = random_decades(&random, -11.0, -2.0);
+    const operator_kind kind = random_chance(&random, 0.35) ? MATRIX_FREE : STORED;
+    const solver_way ways[] = {AS_SHIPPED, random_chance(&random, 0.5) ? KRYLOV_MIXED : KRYLOV,
+                               DENSE_ENGINE};
+    trial run = trial_of(&c, kind, rtol, PHIMIX_PRECISION_AUTO);
+    for (int i = 0; i < LENGTH(ways); i++) {
+        if (!take_way(run.solver, ways[i], c.a.n, 0))
+            continue;
+        ASSERT_OK(phimix_solver_reset(run.solver));
+        const phimix_status status = trial_run(&run);
+        tally_add(total + ways[i], run.solver, status, trial_error(&run) / rtol, 1, seed,
+                  way_name(ways[i]));
+    }
+    trial_free(&run);
+    case_free(&c);
+}
+
 static void success_is_within_twice_the_tolerance(void)
 {
     const uint64_t first = seed_setting("PHIMIX_SEED", 1),
                    count = seed_setting("PHIMIX_PROBLEMS", 150);
-    long solved = 0, wrong = 0, refused = 0;
-    double worst = 0.0;
-    for (uint64_t seed = first; seed < first + count; seed++) {
-        random_state random = {seed};
-        phi_case c = draw_case(&random, seed);
-        const double rtol = random_decades(&random, -11.0, -2.0);
-        const operator_kind kind = random_chance(&random, 0.35) ? MATRIX_FREE : STORED;
-        trial run = trial_of(&c, kind, rtol, PHIMIX_PRECISION_AUTO);
-        run.solver->options.mix_at_any_size = random_chance(&random, 0.5);
-        const phimix_status status = trial_run(&run);
-        const double ratio = trial_error(&run) / rtol;
-        if (status != PHIMIX_OK || !(ratio <= 2.0))
-            printf("\nseed %llu: status %d, error/tolerance %.3g", (unsigned long long)seed,
-                   (int)status, ratio);
-        *(status != PHIMIX_OK ? &refused : ratio <= 2.0 ? &solved : &wrong) += 1;
-        worst = status == PHIMIX_OK ? fmax(worst, ratio) : worst;
-        trial_free(&run);
-        case_free(&c);
-    }
-    printf("\n%ld solved, %ld wrong, %ld refused; worst error/tolerance %.3g\n", solved, wrong,
-           refused, worst);
-    CU_ASSERT(solved > 0 && wrong == 0 && refused == 0);
+    tally total[WAYS] = {0};
+    for (uint64_t seed = first; seed < first + count; seed++)
+        solve_seed(seed, total);
+    tally_check(total);
 }
 
 TESTS(TEST(success_is_within_twice_the_tolerance))

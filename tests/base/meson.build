@@ -2,4 +2,4 @@ foreach name : ['base', 'combine', 'repeatable']
   unit_tests += {name: files('test_' + name + '.c')}
 endforeach
 
-test('layers', find_program('check_layers.sh'), args: meson.project_source_root() / 'src', suite: 'c')
+test('layers', find_program('python3'), args: [files('check_layers.py'), meson.project_source_root() / 'src'], suite: 'c')

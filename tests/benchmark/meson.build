@@ -102,5 +102,20 @@ if have_mpi
   )
 endif
 
+# With a second library as its argument, it races that too.
+if get_option('default_library') != 'static' and cc.has_header_symbol('dlfcn.h', 'dlmopen', args: '-D_GNU_SOURCE')
+  relink = expokit_libraries['phimix-expokit']
+  small_calls = executable(
+    'small_calls',
+    'clock.c',
+    'small_calls.c',
+    c_args: '-D_POSIX_C_SOURCE=200809L',
+    dependencies: [support_dep, cc.find_library('dl', required: false)],
+    build_by_default: false,
+  )
+  shared_relink = get_option('default_library') == 'both' ? relink.get_shared_lib() : relink
+  benchmark('small-calls', small_calls, args: shared_relink, env: test_env, timeout: 0)
+endif
+
 subdir('ode')
 subdir('dense')

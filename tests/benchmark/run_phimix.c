@@ -6,7 +6,7 @@
 #include "clock.h"
 #include "contender.h"
 #include "machine.h"
-#include "phi/solver.h"
+#include "phi/solver_state.h"
 #include "ranks.h"
 
 #if RACE_MPI
@@ -47,8 +47,7 @@ static double bytes_moved(const phimix_solver *solver, const phimix_matrix *matr
         (double)end.runs * sizeof(phimix_run) + (double)end.lanes * sizeof(int32_t);
     double bytes = 0;
     for (int c = 0; c < FORMAT_CLASSES; c++) {
-        const double row =
-            WIDTH * (2 * working[c] + (solver->space.arnoldi.length + 2) * stored[c]);
+        const double row = WIDTH * (2 * working[c] + (solver->latest.ortho_length + 2) * stored[c]);
         bytes += (double)products[c] * (indices + WIDTH * (double)matrix->stored * working[c] +
                                         (double)matrix->pattern.n * row);
     }

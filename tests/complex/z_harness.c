@@ -93,7 +93,16 @@ void z_check_at(z_case *c, double rtol)
 {
     for (z_form form = Z_STORED; form < z_forms_end(&c->a); form++) {
         z_trial run = z_trial_of(c, form, rtol, PHIMIX_PRECISION_AUTO);
-        z_solve_within(&run, rtol);
+        for (solver_way way = AS_SHIPPED; way < WAYS; way++) {
+            /* A form that only declares a symmetry, or adds a routine in single, matters to Krylov.
+             */
+            const bool plain = form == Z_STORED || form == Z_CALLBACK || form == REAL_CALLBACK;
+            if (way != KRYLOV_WARM && (plain || way != DENSE_ENGINE) &&
+                take_way(run.solver, way, c->n, 0)) {
+                ASSERT_OK(phimix_solver_reset(run.solver));
+                z_solve_within(&run, rtol);
+            }
+        }
         z_trial_free(&run);
     }
 }

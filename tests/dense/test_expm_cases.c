@@ -165,10 +165,14 @@ static void bad_arguments_are_refused_by_name(void)
 static void the_internal_routine_reports_what_is_not_finite(void)
 {
     double *work = malloc((size_t)phimix_dense_exp_workspace(2) * sizeof *work);
-    CU_ASSERT_FALSE(phimix_dense_exp(2, (double[]){NAN, 0, 0, 1}, work));
-    CU_ASSERT_FALSE(phimix_dense_exp(2, (double[]){1, 1, -INFINITY, 1}, work));
-    CU_ASSERT_FALSE(phimix_dense_exp(2, (double[]){1e300, 1, 1, 1}, work));
-    CU_ASSERT_TRUE(phimix_dense_exp(2, (double[]){-1e300, 1, 1, 1}, work));
+    CU_ASSERT_FALSE(
+        phimix_dense_exp(PHIMIX_BY_KERNELS, 2, (double[]){NAN, 0, 0, 1}, 0, work, &(int){0}));
+    CU_ASSERT_FALSE(
+        phimix_dense_exp(PHIMIX_BY_KERNELS, 2, (double[]){1, 1, -INFINITY, 1}, 0, work, &(int){0}));
+    CU_ASSERT_FALSE(
+        phimix_dense_exp(PHIMIX_BY_KERNELS, 2, (double[]){1e300, 1, 1, 1}, 0, work, &(int){0}));
+    CU_ASSERT_TRUE(
+        phimix_dense_exp(PHIMIX_BY_KERNELS, 2, (double[]){-1e300, 1, 1, 1}, 0, work, &(int){0}));
     free(work);
 }
 

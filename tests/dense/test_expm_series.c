@@ -91,7 +91,7 @@ static outcome compare_column(int n, entry_rule *rule, double scale, int column)
     }
     /* Exactly the room that is asked for, so that the address sanitizer sees any overrun. */
     double *work = malloc((size_t)phimix_dense_exp_workspace(n) * sizeof *work);
-    CU_ASSERT_TRUE(phimix_dense_exp(n, e, work));
+    CU_ASSERT_TRUE(phimix_dense_exp(PHIMIX_BY_KERNELS, n, e, 0, work, &(int){0}));
     free(work);
 
     long double x[LARGEST] = {0}, error = 0, size = 0;

@@ -1,14 +1,11 @@
-test(
-  'expokit_sharing',
-  executable(
-    'test_sharing',
-    'test_sharing.c',
-    '../support/main.c',
-    dependencies: [support_dep, expokit_deps['phimix-expokit'], cunit, dependency('threads')],
-  ),
-  env: test_env,
-  suite: 'expokit',
-)
+foreach name : ['sharing', 'stiff_markov']
+  program = executable(
+    'test_' + name,
+    'test_' + name + '.c',
+    dependencies: [main_dep, support_dep, expokit_deps['phimix-expokit'], cunit, dependency('threads')],
+  )
+  test('expokit_' + name, program, env: test_env, suite: 'expokit')
+endforeach
 
 if not have_fortran or fc.get_id() != 'gcc'
   subdir_done()

@@ -30,6 +30,7 @@ program test_solvers
    call uninitialised()
    call statistics()
    call tolerances()
+   call engines()
    call precisions()
    call basis_options()
    call threads_and_learning()
@@ -44,6 +45,24 @@ program test_solvers
    call finish()
 
 contains
+
+   subroutine engines()
+      type(phimix_solver) :: named
+      call check(named%engine_used() == phimix_engine_auto, 'no engine before init')
+      call named%init(engine=phimix_engine_krylov)
+      call phimix_expv(a, 1.0_dp, first_state(), w, solver=named)
+      call check(named%engine_used() == phimix_engine_krylov, 'the engine of init')
+      call named%set_engine(phimix_engine_dense)
+      call phimix_expv(a, 1.0_dp, first_state(), w, solver=named)
+      call check(named%engine_used() == phimix_engine_dense, 'the engine of set_engine')
+      call phimix_expv(a, 1.0_dp, first_state(), w, solver=named, precision=phimix_precision_half, &
+         stat=stat, errmsg=message)
+      call check_failed(bad, 'dense engine')
+      call check(named%engine_used() == phimix_engine_auto, 'no engine after a failure')
+      call named%set_engine(9, stat=stat, errmsg=message)
+      call check_failed(bad, 'engine is 9')
+      call named%destroy()
+   end subroutine engines
 
    ! How far the counter moves in one call on a solver that has forgotten the earlier ones.
    integer(int64) function work(counter, rtol, atol, precision)

@@ -1,10 +1,11 @@
 # These programs use the public interface alone.
-run_sources = files('references.c', 'run.c', 'toys.c') + harness_sources
+harness_sources += files('references.c', 'run.c', 'toys.c')
 
 foreach name : [
   'arguments',
   'failures',
-  'jacobians', 'jumps',
+  'jacobians',
+  'jumps',
   'orders',
   'reformulation',
   'roots',
@@ -12,6 +13,6 @@ foreach name : [
   'tolerances',
   'traps',
 ]
-  unit_tests += {'ode_' + name: files('test_' + name + '.c') + run_sources}
+  unit_tests += {'ode_' + name: files('test_' + name + '.c')}
 endforeach
-heap_tests += {'ode_allocation': files('test_allocation.c') + run_sources}
+heap_tests += {'ode_allocation': files('test_allocation.c')}

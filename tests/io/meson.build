@@ -1,10 +1,11 @@
+harness_sources += files('scratch.c')
 unit_tests += {
   'number': files('test_number.c'),
-  'market': files('test_market.c', 'scratch.c'),
-  'market_complex': files('test_market_complex.c', 'scratch.c'),
-  'market_refusals': files('test_market_refusals.c', 'scratch.c'),
-  'boeing': files('test_boeing.c', 'scratch.c'),
-  'vectors': files('test_vectors.c', 'scratch.c'),
+  'market': files('test_market.c'),
+  'market_complex': files('test_market_complex.c'),
+  'market_refusals': files('test_market_refusals.c'),
+  'boeing': files('test_boeing.c'),
+  'vectors': files('test_vectors.c'),
   'market_data': files('test_market_data.c'),
 }
 

@@ -25,7 +25,6 @@ mpi_harness = static_library(
   'split_ode.c',
   'spies.c',
   '../integrate/references.c',
-  '../support/main.c',
   objects: libphimix_mpi.extract_all_objects(recursive: true),
   dependencies: mpi_test_dependencies,
 )
@@ -45,7 +44,7 @@ foreach name, worlds : {
     'test_' + name + '.c',
     link_whole: mpi_harness,
     link_args: mpi_link_arguments,
-    dependencies: mpi_test_dependencies + heap_dep,
+    dependencies: mpi_test_dependencies + [main_dep, heap_dep],
   )
   foreach ranks : worlds
     test(

@@ -6,7 +6,7 @@
 #include "mpi/split_matrix.h"
 #include "mpi/transport.h"
 #include "operator/operator.h"
-#include "phi/solver.h"
+#include "phi/solver_state.h"
 #include "support/allocate.h"
 #include "support/oracle.h"
 
@@ -181,7 +181,7 @@ static void check_single_routine(const layout *l)
     split_matrix m = matrix_open(l, MESH, 19);
     phimix_operator *const a = operator_of(&m, CALLBACK);
     phimix_solver *const solver = solver_at(1e-6);
-    solver->options.mix_at_any_size = true;
+    solver->switches.always_mixed = true;
     ASSERT_OK(phimix_operator_set_single_callback(a, matrix_apply_single));
     ASSERT_AT_MOST(answer(&m, solver, a, plain), 1e-6);
     CU_ASSERT(m.single_calls > 0);
@@ -208,7 +208,7 @@ static void check_scales(const layout *l)
                 ASSERT_OK(phimix_operator_set_values(a, m.value));
             phimix_solver *const solver = solver_at(1e-6);
             for (int mixed = 0; mixed < 2; mixed++) {
-                solver->options.mix_at_any_size = mixed;
+                solver->switches.always_mixed = mixed;
                 const question q = {1, 0, 1, {scales[i][1]}, scales[i][2]};
                 ASSERT_AT_MOST(answer(&m, solver, a, q), 1e-6);
             }
@@ -274,7 +274,7 @@ static void check_bounds(const layout *l)
             ASSERT_OK(phimix_expv(alone, serial, 3, v, v));
             ASSERT_AT_MOST((double)phimix_solver_count(together, PHIMIX_COUNT_PRODUCTS),
                            1.2 * (double)phimix_solver_count(alone, PHIMIX_COUNT_PRODUCTS));
-            CU_ASSERT_EQUAL(together->space.arnoldi.length, alone->space.arnoldi.length);
+            CU_ASSERT_EQUAL(together->latest.ortho_length, alone->latest.ortho_length);
             free(v);
             phimix_solver_destroy(together);
             phimix_solver_destroy(alone);

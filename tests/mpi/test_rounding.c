@@ -6,7 +6,7 @@
 #include "base/digest.h"
 #include "mpi/spies.h"
 #include "mpi/split_ode.h"
-#include "phi/solver.h"
+#include "phi/solver_state.h"
 
 typedef enum {
     PORTABLE_KERNELS,
@@ -14,14 +14,14 @@ typedef enum {
     ROUNDS_UP_AND_TRAPS,
     LESS_MEMORY,
     MORE_THREADS,
-    OTHER_LESSONS,
+    OTHER_WARM_STARTS,
     QUIRKS
 } quirk;
 
 static void adopt(quirk q, phimix_solver *solver)
 {
     if (q == PORTABLE_KERNELS)
-        solver->options.isa = PHIMIX_ISA_PORTABLE;
+        solver->switches.isa = PHIMIX_ISA_PORTABLE;
     spy.perturbing = q == OTHER_LIBRARIES;
     if (q == ROUNDS_UP_AND_TRAPS) {
         fesetround(FE_UPWARD);
@@ -33,7 +33,7 @@ static void adopt(quirk q, phimix_solver *solver)
         ASSERT_OK(phimix_solver_set_memory_limit(solver, 200000));
     if (q == MORE_THREADS)
         ASSERT_OK(phimix_solver_set_threads(solver, 2));
-    if (q == OTHER_LESSONS)
+    if (q == OTHER_WARM_STARTS)
         ASSERT_OK(phimix_solver_reset(solver));
 }
 
@@ -43,11 +43,10 @@ static void behave(void)
     fesetenv(FE_DFL_ENV);
 }
 
-static void add_substep(const phimix_solver *solver, phimix_substep substep, void *digest)
+static void add_substep(const phimix_substep *substep, void *digest)
 {
-    (void)solver;
     *(double *)digest =
-        PHIMIX_DIGEST(*(double *)digest, substep.start, substep.length, substep.error);
+        PHIMIX_DIGEST(*(double *)digest, substep->start, substep->length, substep->error);
 }
 
 static void solve_with(const layout *l, quirk q, bool odd)
@@ -65,9 +64,8 @@ static void solve_with(const layout *l, quirk q, bool odd)
         split_matrix m = matrix_open(l, cases[i].shape, q == MORE_THREADS ? 180 : 24);
         phimix_solver *const solver = solver_at(1e-7);
         double digest = 0;
-        solver->options.mix_at_any_size = true;
-        solver->options.watch = add_substep;
-        solver->options.watch_context = &digest;
+        solver->switches.always_mixed = true;
+        solver->switches.observer = (phimix_observer){add_substep, &digest};
         ASSERT_OK(phimix_solver_set_basis_size(solver, 40));
         ASSERT_OK(phimix_solver_set_controller(solver, cases[i].controller));
         for (int call = 0; call < 2; call++) {
@@ -77,10 +75,10 @@ static void solve_with(const layout *l, quirk q, bool odd)
             ASSERT_AT_MOST(answer(&m, solver, a, cases[i].question), 1e-7);
             behave();
             ASSERT_ALIKE(l, &digest, sizeof digest);
-            CU_ASSERT(q != LESS_MEMORY || solver->space.arnoldi.capacity < 40);
+            CU_ASSERT(q != LESS_MEMORY || solver->latest.capacity < 40);
             phimix_operator_destroy(a);
         }
-        CU_ASSERT(q != MORE_THREADS || solver->space.arnoldi.system.team.parts == 1 + odd);
+        CU_ASSERT(q != MORE_THREADS || solver->latest.parts == 1 + odd);
         phimix_solver_destroy(solver);
         matrix_close(&m);
     }
@@ -105,7 +103,7 @@ static void matrix_functions_take_the_same_substeps(void)
 static void integrate_with(const layout *l, quirk q, bool odd, const char *name, jacobian_way way)
 {
     split_ode *const s = ode_open(l, name, way, 1e-6);
-    phimix_ode_solver(s->ode)->options.mix_at_any_size = way == CSR_VALUES;
+    phimix_ode_solver(s->ode)->switches.always_mixed = way == CSR_VALUES;
     for (int step = 0; step < 5; step++) {
         double t = 0;
         if (odd)

@@ -1,8 +1,8 @@
 /* What the library sends, as MPI's profiling interface sees it. */
 
-#include "integrate/ode.h"
 #include "mpi/spies.h"
 #include "mpi/split_ode.h"
+#include "phi/solver_state.h"
 
 typedef struct {
     int64_t reductions, other_collectives, messages, bytes, on_users_comm;
@@ -104,7 +104,7 @@ static int64_t count(const phimix_solver *solver, phimix_counter counter)
 /* One for each iteration and each error check, and the norm of each substep's result. */
 static int64_t reductions_due(const phimix_solver *solver)
 {
-    return count(solver, PHIMIX_COUNT_PRODUCTS) + solver->space.path.traces +
+    return count(solver, PHIMIX_COUNT_PRODUCTS) + solver->total.checks +
            count(solver, PHIMIX_COUNT_SUBSTEPS);
 }
 
@@ -121,7 +121,7 @@ static void check_reductions(const layout *l)
         /* A call opens and closes with one reduction, and needs the norm of each vector. */
         const int64_t more = seen.reductions - reductions_due(solver) - 2 - (p + 1);
         CU_ASSERT(more >= 0 && more <= count(solver, PHIMIX_COUNT_REJECTED_SUBSTEPS));
-        CU_ASSERT(solver->space.path.traces < count(solver, PHIMIX_COUNT_PRODUCTS) / 2);
+        CU_ASSERT(solver->total.checks < count(solver, PHIMIX_COUNT_PRODUCTS) / 2);
         CU_ASSERT_EQUAL(seen.other_collectives, 0);
         phimix_solver_destroy(solver);
         phimix_operator_destroy(a);
@@ -142,7 +142,8 @@ static void check_integrators(const layout *l)
         watch(l);
         ASSERT_AT_MOST(ode_finish(s), 1e-4);
         const phimix_solver *const solver = phimix_ode_solver(s->ode);
-        const int64_t steps = s->ode->steps + s->ode->rejected_steps;
+        const int64_t steps = phimix_ode_count(s->ode, PHIMIX_COUNT_STEPS) +
+                              phimix_ode_count(s->ode, PHIMIX_COUNT_REJECTED_STEPS);
         ASSERT_AT_MOST((double)seen.reductions, (double)(reductions_due(solver) + 50 * steps));
         /* So that a second reduction in each iteration would show. */
         CU_ASSERT(count(solver, PHIMIX_COUNT_PRODUCTS) > 40 * steps);

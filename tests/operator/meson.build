@@ -1,4 +1,2 @@
-unit_tests += {
-  'constructors': files('test_constructors.c', 'shapes.c', '../accuracy/cases.c', '../accuracy/harness.c'),
-  'malformed': files('test_malformed.c'),
-}
+harness_sources += files('shapes.c')
+unit_tests += {'constructors': files('test_constructors.c'), 'malformed': files('test_malformed.c')}

@@ -1,5 +1,1 @@
-unit_tests += {
-  'automatic': files('test_automatic.c'),
-  'history': files('test_history.c'),
-  'planning': files('test_planning.c'),
-}
+unit_tests += {'history': files('test_history.c'), 'planning': files('test_planning.c')}

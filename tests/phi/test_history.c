@@ -1,7 +1,7 @@
 /* What the history of the norm shows, on curves whose answer is known. */
 #include <math.h>
 
-#include "phi/history.h"
+#include "phi/norm_history.h"
 #include "support/test.h"
 
 static phimix_history history_of(double (*log_norm)(double), int samples)

@@ -8,8 +8,8 @@ test(
   'threads',
   executable(
     'test_threads',
-    files('test_threads.c', 'tiny.c', '../support/main.c'),
-    dependencies: [support_dep, phimix_dep, expokit_deps['phimix-expokit'], cunit, dependency('threads')],
+    files('test_threads.c', 'tiny.c'),
+    dependencies: [main_dep, support_dep, phimix_dep, expokit_deps['phimix-expokit'], cunit, dependency('threads')],
   ),
   env: test_env,
   suite: 'c',

@@ -215,6 +215,7 @@ static void solvers(void)
 {
     SPOIL(phimix_solver_create(NEEDED(&made_solver)));
     SPOIL(phimix_solver_set_tolerance(NEEDED(solver), LENGTH(1e-8), LENGTH(0)));
+    SPOIL(phimix_solver_set_engine(NEEDED(solver), CHOICE(PHIMIX_ENGINE_DENSE)));
     SPOIL(phimix_solver_set_precision(NEEDED(solver), CHOICE(0)));
     SPOIL(phimix_solver_set_schedule(NEEDED(solver), COUNT(1), COUNT(2),
                                      CHOICE(PHIMIX_PRECISION_HALF)));
@@ -289,6 +290,7 @@ static void functions_without_a_status(void)
     set_up();
     CU_ASSERT(phimix_operator_size(NULL) == -1 && phimix_operator_entries(NULL) == -1 &&
               !phimix_operator_is_complex(NULL));
+    CU_ASSERT_EQUAL(phimix_solver_engine_used(NULL), PHIMIX_ENGINE_AUTO);
     CU_ASSERT(isnan(phimix_solver_error_estimate(NULL)) && phimix_solver_count(NULL, 0) == -1);
     CU_ASSERT(!phimix_ode_solver(NULL) && phimix_ode_event(NULL) == PHIMIX_EVENT_NONE &&
               phimix_ode_count(NULL, 0) == -1);

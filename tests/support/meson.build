@@ -11,6 +11,7 @@ support_dep = declare_dependency(
     'oracle.c',
     'problems.c',
     'random.c',
+    'squaring.c',
     'triangulation.c',
     include_directories: test_include,
     dependencies: support_libm,
@@ -19,13 +20,16 @@ support_dep = declare_dependency(
   dependencies: support_libm,
 )
 
+main_dep = declare_dependency(
+  link_whole: static_library('phimix-test-main', 'main.c', include_directories: test_include, dependencies: cunit),
+)
+
 test(
   'support',
   executable(
     'test_support',
     'test_support.c',
-    'main.c',
-    dependencies: [support_dep, internals_dep, cunit],
+    dependencies: [main_dep, support_dep, internals_dep, cunit],
   ),
   suite: 'c',
   timeout: 600,

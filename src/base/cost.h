@@ -1,0 +1,95 @@
+/* What each kind of work costs, roughly, in cycles. Every decision on speed uses these counts and
+ * never a clock, so that results repeat. They are fitted to x86-64 with AVX2. */
+#ifndef PHIMIX_BASE_COST_H
+#define PHIMIX_BASE_COST_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/wide.h"
+
+/* A product with a stored matrix, by its entries along diagonals and those that are gathered. */
+static inline double phimix_stored_product_cost(double on_diagonals, double gathered)
+{
+    return 0.2 * on_diagonals + 1.5 * gathered;
+}
+
+/* Nothing is known of a user's routine, so it is taken for a plain loop over a stencil. */
+static inline double phimix_callback_cost(double rows)
+{
+    return 8 * rows;
+}
+
+/* A sweep: a product, and its orthogonalisation against `length` vectors, on `parts` threads. */
+static inline double phimix_sweep_cost(double product, double rows, int width, double length,
+                                       int parts)
+{
+    const double for_each_row = 0.5, for_each_term = 0.4, overhead = 1000;
+    return width * (product + rows * (for_each_row + for_each_term * length)) / parts + overhead;
+}
+
+/* Whether a matrix is large enough for narrower formats to save more than their checks cost. */
+static inline bool phimix_mixed_pays(int64_t n, int64_t entries)
+{
+    return n + entries / 8 >= 32768;
+}
+
+/* log2(1 + norm), to within a tenth. */
+static inline double phimix_squarings_for(double norm)
+{
+    const phimix_wide x = phimix_widen(1 + norm, 0);
+    return x.exponent + 2 * (x.fraction - 1);
+}
+
+/* The exponential of a real matrix of this order and norm: an approximant, then squarings. */
+static inline double phimix_dense_exp_cost(double order, double norm)
+{
+    const double approximant = 8;
+    return (approximant + phimix_squarings_for(norm)) *
+           (order * order * order / 5 + 8 * order * order + 100);
+}
+
+static inline double phimix_dense_vector_cost(double order)
+{
+    return order * order;
+}
+
+/* Its action on a vector at several times: a series for each, and half of the squares. */
+static inline double phimix_dense_action_cost(double order, double norm, double times)
+{
+    const double products = 20 + phimix_squarings_for(norm) / 2;
+    return (norm > 1 ? phimix_dense_exp_cost(order, norm) : 0) +
+           times * products * phimix_dense_vector_cost(order);
+}
+
+/* The Taylor series of a band matrix on a vector, with the spectrum within `radius` of 0. */
+static inline double phimix_band_series_cost(double rows, int diagonals, double radius)
+{
+    const double terms = radius + 8 * sqrt(radius) + 10;
+    return terms * (20 + rows * (diagonals + 2) / 8.0);
+}
+
+/* The Krylov vectors that one step over tA of this norm would need, at a middling tolerance. */
+static inline double phimix_krylov_vectors(double norm)
+{
+    return 6 + 4 * sqrt(norm);
+}
+
+enum {
+    PHIMIX_CHECKS_IN_A_STEP = 4
+};
+
+/* The error checks of such a step. Each follows the solution and a probe through 32 panels, by the
+ * cheaper of the series and the dense exponential. */
+static inline double phimix_krylov_check_cost(double order, double ortho_length, double norm)
+{
+    const double panels = 32, uses = 2 * panels, estimates = 10000;
+    const double series =
+        uses * phimix_band_series_cost(order, (int)ortho_length + 2, norm / panels / 2);
+    const double dense =
+        phimix_dense_exp_cost(order, norm / panels) + uses * phimix_dense_vector_cost(order);
+    return PHIMIX_CHECKS_IN_A_STEP * ((series < dense ? series : dense) / 2 + estimates);
+}
+
+#endif

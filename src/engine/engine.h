@@ -1,0 +1,130 @@
+/* The interface of an engine: a method that takes the state of a problem forward, step by step.
+ *
+ * An engine knows one step at a time. The run through the outputs, the sum of the steps' errors,
+ * the verdict and any reruns are src/phi's. Times are in the span's unit, and errors are relative
+ * to the norm of the state at the start of the step. */
+#ifndef PHIMIX_ENGINE_ENGINE_H
+#define PHIMIX_ENGINE_ENGINE_H
+
+#include "engine/tolerance.h"
+#include "problem/time_span.h"
+
+/* What a call would cost. */
+typedef struct {
+    double products; /* as the work limit counts them */
+    double cycles;
+} phimix_cost;
+
+/* What that depends on, beside the problem. */
+typedef struct {
+    double size; /* of tA, or 0 if it is not known yet */
+    int64_t outputs;
+    int variant;
+} phimix_outline;
+
+/* How many vectors, or other units of its workspace, an engine would like and must have. */
+typedef struct {
+    int most, fewest;
+} phimix_capacities;
+
+/* How to take a step, with the hindsight of an earlier one. It only guides the work. */
+typedef struct {
+    double length;
+    int vectors; /* that it will need; 0 if nothing is known */
+    int from[PHIMIX_LEVELS];
+    bool firm; /* the next step will be like the one that this was made from */
+    int ortho_length;
+} phimix_plan;
+
+/* What is asked of a step. Rates are of growth in the span's time. */
+typedef struct {
+    phimix_tolerance tolerance; /* for the whole span; atol is relative to the state */
+    double left;                /* the time from the start of the step to the end, or to a pause */
+    double beyond;              /* the time from that pause to the end */
+    double proven_rate;         /* |exp(s tA)| <= exp(s proven_rate); infinite if unknown */
+    double hidden_rate;         /* the most that is worth a search beyond what the solution shows */
+    bool bounded;               /* noise counts against the tolerance */
+
+    /* For reruns. */
+    bool only_double;
+    double overkill; /* how many times further than usual truncation must go below rounding */
+    int variant;     /* runs that are to check each other have different ones, from 0 to 2 */
+} phimix_goal;
+
+typedef struct {
+    double truncation; /* 0 if it is lost in the rounding of double, which then includes it */
+    double noise;      /* from formats below double */
+    double rounding;   /* from double itself */
+} phimix_errors;
+
+static inline double phimix_total_error(phimix_errors errors)
+{
+    return errors.truncation + errors.noise + errors.rounding;
+}
+
+/* A step's errors, and what it has shown of how errors grow: as *seen* in the solution, and *safe*,
+ * where an error decays no faster than the matrix's bounds prove. */
+typedef struct {
+    double length;
+    phimix_errors errors;
+    double seen_carry, safe_carry; /* the factor on an error that was there at the start */
+    double rate;                   /* of the solution's growth at the end */
+    bool steady;                   /* that rate is positive and has lasted */
+    double hump;                   /* a factor that errors gain, and the solution does not show */
+    bool plateau;                  /* that gain has levelled off, and lasts */
+
+    /* The solution's norm at the start and at `samples` more times, until the next call. */
+    const double *norm;
+    int samples;
+    double spacing;
+} phimix_step_errors;
+
+typedef struct {
+    phimix_step_errors estimate;
+    phimix_scaled head; /* in the user's units; where the latest product was, or the state's own */
+    int products;       /* that a step like it takes */
+    int breakdown;      /* the dimension of an invariant subspace that it met, or 0 */
+    phimix_plan plan;
+} phimix_step;
+
+typedef enum {
+    PHIMIX_ERRORS_ESTIMATED, /* and follow the goal, so that a stricter run lowers them */
+    PHIMIX_ERRORS_MEASURED,  /* and are rounding alone */
+    PHIMIX_ERRORS_UNCHECKED  /* they are summed, but get no verdict */
+} phimix_error_kind;
+
+typedef struct {
+    phimix_engine name; /* as the user knows it */
+    phimix_error_kind errors;
+    int fewest_sources; /* missing ones are given to it as zeros */
+
+    /* Why it cannot serve the problem under its settings, or NULL. */
+    const char *(*objection)(const phimix_problem *problem);
+    phimix_cost (*cost)(const phimix_problem *problem, phimix_outline outline);
+
+    /* Its workspace holds its own state too, to which the result points. Long vectors come from
+     * the loan where they fit. An arena without a base only counts the bytes. */
+    phimix_capacities (*capacities)(const phimix_problem *problem);
+    void *(*lay_out)(phimix_problem *problem, int capacity, phimix_arena *arena,
+                     phimix_buffer *loan);
+
+    /* Takes on a span, and sets its horizon. Several runs over it may follow. */
+    void (*open)(void *self, phimix_time_span *span);
+
+    /* A step from the state. `plan` is for the first of a run, and else NULL. */
+    phimix_status (*step)(void *self, const phimix_goal *goal, const phimix_plan *plan,
+                          phimix_step *step);
+
+    /* The head and estimate for the span's next output, at `time` within the step just taken, whose
+     * head is the state by now. */
+    phimix_status (*interpolate)(void *self, double time, phimix_step *part);
+} phimix_engine_table;
+
+/* For an engine that serves every problem. */
+static inline const char *phimix_no_objection(const phimix_problem *problem)
+{
+    (void)problem;
+    return NULL;
+}
+
+#endif

@@ -1,0 +1,48 @@
+/* The decisions of automatic precision, on plain numbers. Within a substep the level only falls:
+ * later basis vectors weigh less and less in the result, so they can bear more rounding. */
+#ifndef PHIMIX_ENGINE_KRYLOV_AUTOMATIC_H
+#define PHIMIX_ENGINE_KRYLOV_AUTOMATIC_H
+
+#include "problem/schedule.h"
+
+/* The error that a unit of noise would cause, in the product and in the storage of each vector. */
+typedef struct {
+    int vectors;
+    const double *by_product, *by_storage;
+} phimix_exposure;
+
+/* The relative error, beyond double's, of a product and an update in these formats. */
+double phimix_product_noise(phimix_formats formats);
+
+/* The error that these formats would cause at vector j. */
+double phimix_noise_of(const phimix_exposure *exposure, int j, phimix_formats formats);
+
+/* Starts a substep about which nothing is known: in double, or in single if even the noise of the
+ * first iterations is well within the relative `tolerance`. `size` is that of tA, or 0 if unknown.
+ */
+void phimix_open_schedule(phimix_schedule *schedule, double tolerance, double size);
+
+/* Whether two successive guesses at a step's result agree well enough to budget by. */
+bool phimix_guess_has_settled(double size_before, double length_before, double size, double length);
+
+/* How many times the noise of one iteration all later ones will add together. `stiffness` is the
+ * step's length times the last subdiagonal entry of H. */
+double phimix_noise_to_come(double stiffness, int vectors);
+
+/* From the next vector on, takes every level whose noise to come fits the budget. */
+void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure,
+                           double stiffness, double budget);
+
+/* Cancels the switches that the first `vectors` vectors have not reached. */
+void phimix_postpone_schedule(phimix_schedule *schedule, int vectors);
+
+/* With hindsight: the earliest switches that would have kept a finished step within its budget. */
+void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *exposure,
+                          double budget);
+
+/* Replans a finished step that had too much noise, in double if that is its second failure.
+ * Returns how many of its vectors can stay. */
+int phimix_fall_back(phimix_schedule *schedule, const phimix_exposure *exposure, double budget,
+                     bool again);
+
+#endif

@@ -1,0 +1,107 @@
+#include "engine/krylov/krylov.h"
+
+#include "base/cost.h"
+#include "base/error.h"
+#include "engine/krylov/step.h"
+#include "engine/krylov/tuning.h"
+
+static phimix_capacities capacities(const phimix_problem *problem)
+{
+    const int64_t space = phimix_whole_size(problem->system.a);
+    const int beyond = problem->system.p + SPARE_VECTORS;
+    const bool small =
+        problem->settings->ortho_length == 0 && space < problem->most_vectors - beyond;
+    return (phimix_capacities){small ? (int)space + beyond : problem->most_vectors,
+                               phimix_fewest_vectors(problem)};
+}
+
+static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
+{
+    const phimix_system *const system = &problem->system;
+    const double space = (double)phimix_whole_size(system->a) + system->p;
+    const bool whole = space <= problem->most_vectors;
+    const double vectors =
+        phimix_smaller(phimix_krylov_vectors(outline.size) + system->p, whole ? space : INFINITY);
+    const double basis = phimix_smaller(vectors, problem->most_vectors);
+    /* On stiff problems a step goes as the square of its basis. */
+    const double steps = (vectors / basis) * (vectors / basis);
+    const double length = whole ? basis / 2 : USUAL_ORTHO;
+    const double check =
+        phimix_krylov_check_cost(basis * system->team.width, length, outline.size / steps);
+    return (phimix_cost){steps * basis,
+                         steps * (basis * phimix_iteration_cost(system, length) + check) +
+                             (double)(outline.outputs - 1) * check / PHIMIX_CHECKS_IN_A_STEP};
+}
+
+static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
+                     phimix_buffer *loan)
+{
+    const phimix_team *const team = &problem->system.team;
+    phimix_stepper counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
+    phimix_stepper *const s = self ? self : &counted;
+    phimix_arnoldi_lay_out(&s->basis, problem, capacity, arena, loan);
+    phimix_trajectory_lay_out(&s->path, capacity * team->width, team->group != NULL, arena);
+    s->weights = phimix_arena_take(arena, (int64_t)PHIMIX_ESTIMATE_ROWS * capacity, sizeof(double));
+    return self;
+}
+
+static void open_span(void *self, phimix_time_span *span)
+{
+    phimix_stepper *const s = self;
+    phimix_arnoldi *const k = &s->basis;
+    phimix_set_horizon(span, 1);
+    k->real_coefficients =
+        k->system->p == 0 && phimix_operator_symmetry(k->system->a) == PHIMIX_SYMMETRY_SYMMETRIC;
+    s->ortho = phimix_ortho_start(k, k->problem->settings->ortho_length);
+}
+
+static void start_run(phimix_stepper *s, const phimix_goal *goal, const phimix_plan *plan)
+{
+    s->plan = *plan;
+    s->estimate = (phimix_estimate){0};
+    s->schedule = s->basis.problem->schedule;
+    if (goal->only_double && phimix_is_automatic(&s->schedule))
+        s->schedule.levels = 1;
+    if (!s->ortho.fixed && plan->ortho_length > s->basis.length)
+        s->basis.length = plan->ortho_length;
+}
+
+static phimix_status take_step(void *self, const phimix_goal *goal, const phimix_plan *plan,
+                               phimix_step *step)
+{
+    phimix_stepper *const s = self;
+    const phimix_arnoldi *const k = &s->basis;
+    if (plan)
+        start_run(s, goal, plan);
+    s->goal = *goal;
+    PHIMIX_TRY(phimix_take_step(s));
+    /* A state that A annihilates stays as it is, to the last bit. */
+    const bool moved = k->system->p > 0 || k->column[0].image != 0;
+    *step =
+        (phimix_step){.estimate = s->estimate.step,
+                      .head = moved ? phimix_absolute(k->problem, s->head) : k->problem->state.head,
+                      .products = k->size,
+                      .breakdown = k->exhausted ? k->size : 0,
+                      .plan = s->plan};
+    step->plan.ortho_length = k->length;
+    return PHIMIX_OK;
+}
+
+static phimix_status interpolate(void *self, double time, phimix_step *part)
+{
+    phimix_stepper *const s = self;
+    phimix_estimate estimate;
+    part->head = phimix_absolute(s->basis.problem, phimix_interpolate(s, time, &estimate));
+    part->estimate = estimate.step;
+    return PHIMIX_OK;
+}
+
+const phimix_engine_table phimix_krylov_engine = {.name = PHIMIX_ENGINE_KRYLOV,
+                                                  .errors = PHIMIX_ERRORS_ESTIMATED,
+                                                  .objection = phimix_no_objection,
+                                                  .cost = cost,
+                                                  .capacities = capacities,
+                                                  .lay_out = lay_out,
+                                                  .open = open_span,
+                                                  .step = take_step,
+                                                  .interpolate = interpolate};

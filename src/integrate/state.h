@@ -1,0 +1,150 @@
+/* The inside of an integrator. */
+#ifndef PHIMIX_INTEGRATE_STATE_H
+#define PHIMIX_INTEGRATE_STATE_H
+
+#include "base/float_mode.h"
+#include "integrate/colouring.h"
+#include "integrate/methods.h"
+#include "operator/operator.h"
+#include "phi/solver.h"
+
+typedef struct {
+    int m_chop1, m_chop2;
+    phimix_precision lowest; /* automatic if the call has no schedule of its own */
+} phimix_call_schedule;
+
+typedef struct {
+    phimix_method method;
+    double rtol, *atol;
+    double fixed_step, first_step, largest_step;
+    int64_t step_limit;
+    double stop_time; /* infinite if there is none */
+    bool autonomous;
+    phimix_time_derivative_fn time_derivative;
+    phimix_call_schedule schedule[PHIMIX_MOST_CALLS];
+    phimix_reformulation reformulation;
+    phimix_gamma gamma;
+    double mu;
+} phimix_ode_options;
+
+/* The matrix of the phi functions, and where it comes from. All zero means differences of f. */
+typedef struct {
+    const phimix_operator *linear_part;
+    phimix_jacobian_product_fn product;
+    phimix_jacobian_fn fill;
+    phimix_operator *stored; /* with a pattern */
+    double *value;
+    phimix_colouring colouring; /* with a pattern, but nothing to fill it */
+} phimix_jacobian;
+
+typedef struct {
+    double t, *u;
+    double *rhs;   /* as the user's routine gives it */
+    double *whole; /* room for that plus the linear part */
+} phimix_point;
+
+/* The step in hand, or else the latest. It serves for dense output until the next begins. */
+typedef struct {
+    const phimix_scheme *scheme;
+    double h;
+    bool adaptive, complete;
+    double tolerance; /* absolute, for the engine in an adaptive step */
+    bool has_df_dt;
+    double time_offset; /* of the differences that gave df/dt */
+    bool has_dense, has_jf, split;
+    double gamma, f_norm;
+    double preview_time; /* an output within the step, found along with it; or NaN */
+    double *z[PHIMIX_REGISTERS];
+    double *df_dt, *jf, *preview;
+} phimix_ode_step_data;
+
+/* The search for roots. */
+typedef struct {
+    double t, *g;
+} phimix_root_sample;
+
+typedef struct {
+    int count;
+    phimix_root_fn function;
+    int *direction, *found;
+    bool sampled; /* `left` holds the functions where the search has got to */
+    phimix_root_sample before, left, right, trial; /* before.t is NaN if there is no such sample */
+    double spacing;                                /* 0 before the first step */
+    void *memory;
+} phimix_roots;
+
+/* The latest failure of a user's routine. */
+typedef struct {
+    const char *routine; /* NULL if there is none */
+    int code;            /* 0 for a result that is not finite */
+    int rank;
+    double t;
+} phimix_user_failure;
+
+struct phimix_ode {
+    int64_t n, size; /* real unknowns, of this process and of all */
+    phimix_group *group;
+    int width; /* 2 if they pair up as complex ones */
+    phimix_rhs_fn rhs;
+    phimix_rhs_z_fn rhs_z;
+    void *context;
+    phimix_ode_options options;
+    phimix_jacobian jacobian;
+    phimix_operator matrix_free; /* products by the user's routine, or by differences */
+    phimix_solver *solver;
+    phimix_roots roots;
+    phimix_float_mode caller;
+
+    bool started;
+    int direction;                   /* 0 until the first step */
+    phimix_point base, end;          /* of the step */
+    bool has_rhs;                    /* at its end */
+    double reported_time, *reported; /* where the latest call returned */
+    phimix_event event;
+    phimix_ode_step_data step;
+    phimix_user_failure failure;
+
+    /* On several processes, a product inside the engine makes no reduction of its own. Its failures
+     * then stay local until the engine's, unless f has refused a perturbation before. */
+    bool deferring, refused_perturbation;
+    phimix_lagged_sum lagged; /* on the size of the vector that is multiplied */
+
+    double last_step;
+    double next_step, growth_limit; /* next_step is 0 before the first */
+    double grid_origin, grid_step;  /* of fixed steps */
+    int64_t grid_index;
+
+    double *carry;         /* what rounding has dropped from u */
+    double *weight;        /* of the error norm */
+    double *inverse_scale; /* of each component, for differences */
+    double *v[PHIMIX_HIGHEST_PHI],
+        *result;               /* of an engine call; one result for each node, and a preview */
+    double *spare_u, *spare_f; /* for a stage, or an output */
+    double *perturbed_u, *perturbed_f; /* for a difference */
+    double *deviation, *uncertainty;   /* of the defect at the end of the step, from its forecast */
+    phimix_buffer dense; /* the whole of J by columns and a vector, while the dense engine serves */
+    double stiffness;    /* the size of J, as last seen */
+    void *memory;
+
+    int64_t steps, rejected_steps, rhs_calls, jacobians;
+};
+
+/* f at a point whose `rhs` is known. */
+static inline const double *phimix_f_at(const phimix_ode *ode, const phimix_point *point)
+{
+    return ode->jacobian.linear_part ? point->whole : point->rhs;
+}
+
+/* Over all processes. Infinite if there is a NaN. */
+static inline double phimix_largest_of(const phimix_ode *ode, const double *x)
+{
+    return phimix_group_max(ode->group, phimix_largest(ode->n, x));
+}
+
+/* The root mean square of x times the weights. */
+double phimix_weighted_norm(const phimix_ode *ode, const double *x);
+
+/* Drops all that lies beyond the latest output, and starts afresh from there. */
+void phimix_ode_resume(phimix_ode *ode);
+
+#endif

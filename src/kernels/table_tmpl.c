@@ -1,0 +1,28 @@
+/* The table of all kernels, for one pair of formats and one instruction set. They are compiled as
+ * one unit, since reading the intrinsics' header takes as long as compiling the rest. */
+#include "kernels/product_tmpl.h"
+#include "kernels/vector_tmpl.h"
+
+#if KERNEL_DOUBLE
+#include "kernels/dense_tmpl.h"
+#endif
+#if KERNEL_DOUBLE && KERNEL_WIDTH == 1
+#include "kernels/series_tmpl.h"
+#endif
+
+const phimix_kernels KERNEL(table) = {
+    .values = KERNEL_VALUES,
+    .vectors = KERNEL_VECTORS,
+    .product = product,
+    .update = update,
+    .accumulate = accumulate,
+    .pack = pack,
+    .unpack = unpack,
+    .largest = largest,
+#if KERNEL_DOUBLE
+    .dense_product = dense_product,
+#endif
+#if KERNEL_DOUBLE && KERNEL_WIDTH == 1
+    .series = series,
+#endif
+};

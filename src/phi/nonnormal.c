@@ -1,0 +1,68 @@
+#include "phi/nonnormal.h"
+
+/* The estimates are pessimistic enough to cover a smaller one. */
+static const double notable_gain = 10;
+
+void phimix_start_signs(phimix_signs *signs)
+{
+    phimix_start_history(&signs->history);
+    signs->plateau = signs->hump = 0;
+    signs->several_steps = false;
+}
+
+void phimix_signs_add_step(phimix_signs *signs, const phimix_global_error *global,
+                           const phimix_step_errors *step, double factor)
+{
+    phimix_history_add_step(&signs->history, (phimix_sample){global->time, global->log_norm}, step,
+                            factor);
+    signs->several_steps = global->entries > 0;
+    double *const hump = step->plateau ? &signs->plateau : &signs->hump;
+    *hump = fmax(*hump, step->hump);
+}
+
+/* Unknowns in different units, as in a wave equation, give a plateau, which the estimates of
+ * truncation and noise allow for. They also give H eigenvalues that M lacks, so that other humps
+ * then mean nothing. Over a single step, a hump that will pass can look like a plateau. */
+phimix_gains phimix_hidden_gains(const phimix_signs *signs)
+{
+    const double hump = signs->plateau > notable_gain ? 1 : signs->hump;
+    const double gain = fmax(phimix_history_gain(&signs->history), hump);
+    if (gain <= notable_gain)
+        return (phimix_gains){1, 1};
+    return (phimix_gains){signs->several_steps && gain <= signs->plateau ? 1 : gain, gain};
+}
+
+static phimix_amplified amplified_by(phimix_errors errors, phimix_gains gains, double allowed)
+{
+    /* The solution is not the worst case, so errors are granted the square of its gain. */
+    if (gains.rounding > 1 && errors.rounding > allowed / gains.rounding / gains.rounding)
+        return PHIMIX_AMPLIFIED_ROUNDING;
+    if (gains.mendable > 1 &&
+        errors.truncation + errors.noise > allowed / gains.mendable / gains.mendable)
+        return PHIMIX_AMPLIFIED_MENDABLE;
+    return PHIMIX_AMPLIFIED_NONE;
+}
+
+/* The global error takes a late rise of the growth rate for a passing one, unless it has lasted. */
+static phimix_amplified amplified_by_late_mode(const phimix_output_error *output,
+                                               phimix_errors late)
+{
+    const double limit =
+        PHIMIX_PROMISED * fmax(output->allowed, phimix_total_error(output->errors));
+    return late.rounding > limit                  ? PHIMIX_AMPLIFIED_ROUNDING
+           : late.truncation + late.noise > limit ? PHIMIX_AMPLIFIED_MENDABLE
+                                                  : PHIMIX_AMPLIFIED_NONE;
+}
+
+phimix_amplified phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
+                                       const phimix_global_error *global,
+                                       const phimix_step_errors *step)
+{
+    const phimix_amplified regrown =
+        amplified_by(output->errors, phimix_hidden_gains(signs), output->allowed);
+    if (global->entries == 0)
+        return regrown;
+    const double rate = phimix_history_late_rate(&signs->history);
+    return phimix_graver(
+        regrown, amplified_by_late_mode(output, phimix_global_error_at_rate(global, step, rate)));
+}

@@ -1,0 +1,46 @@
+/* Signs that the matrix is so far from normal that the global error cannot be trusted. */
+#ifndef PHIMIX_PHI_NONNORMAL_H
+#define PHIMIX_PHI_NONNORMAL_H
+
+#include "phi/global_error.h"
+#include "phi/norm_history.h"
+
+/* Which errors may have been amplified past the tolerance. */
+typedef enum {
+    PHIMIX_AMPLIFIED_NONE,
+    PHIMIX_AMPLIFIED_MENDABLE,
+    PHIMIX_AMPLIFIED_ROUNDING
+} phimix_amplified;
+
+static inline phimix_amplified phimix_graver(phimix_amplified a, phimix_amplified b)
+{
+    return a > b ? a : b;
+}
+
+typedef struct {
+    phimix_history history;
+    double plateau, hump; /* the largest hump of a step that is a plateau, and that is not */
+    bool several_steps;
+} phimix_signs;
+
+/* At time 0. */
+void phimix_start_signs(phimix_signs *signs);
+
+/* Adds the step that follows those of the global error, and changes the norm by the factor
+ * `factor`. */
+void phimix_signs_add_step(phimix_signs *signs, const phimix_global_error *global,
+                           const phimix_step_errors *step, double factor);
+
+typedef struct {
+    double mendable, rounding;
+} phimix_gains;
+
+/* What errors may have gained on the solution beyond the estimates, or 1 if that is little. */
+phimix_gains phimix_hidden_gains(const phimix_signs *signs);
+
+/* `signs` and `output` are for the end of `step`, which follows those of the global error. */
+phimix_amplified phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
+                                       const phimix_global_error *global,
+                                       const phimix_step_errors *step);
+
+#endif

@@ -1,0 +1,228 @@
+#include "phi/serve.h"
+
+#include <string.h>
+
+#include "base/check.h"
+#include "base/error.h"
+#include "phi/choice.h"
+#include "phi/hand_over.h"
+#include "phi/mpi_agree.h"
+#include "phi/solver_state.h"
+
+/* Finds the largest entry of each vector. */
+static phimix_status scan_vectors(const phimix_request *r, int p, double *largest)
+{
+    const int width = phimix_width_of(r);
+    for (int k = 0; k <= p; k++) {
+        largest[k] = k <= r->p && r->b[k] ? phimix_largest(r->a->n * width, r->b[k]) : 0;
+        if (!isfinite(largest[k]))
+            return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
+                                        r->a->n);
+    }
+    return PHIMIX_OK;
+}
+
+/* Without the vectors at the end that are known to be zero. */
+static int order_of(const phimix_request *r)
+{
+    int p = r->p;
+    while (p > 0 && !r->b[p])
+        p--;
+    return p;
+}
+
+/* All but its memory and its vectors. */
+static void describe(const phimix_request *r, const phimix_settings *settings,
+                     const phimix_test_switches *switches, phimix_problem *problem)
+{
+    const int most = settings->basis_size ? settings->basis_size : r->most_vectors;
+    *problem = (phimix_problem){
+        .settings = settings,
+        .most_vectors = most ? most : PHIMIX_USUAL_BASIS,
+        .entries = r->entries,
+        .keeps_entries = r->keeps_entries,
+        .local = r->local,
+        .system = phimix_system_for(r->a, phimix_width_of(r), order_of(r), settings->threads,
+                                    switches->isa),
+        .schedule = phimix_schedule_for(settings, r->a, switches->isa, switches->always_mixed),
+        .unit = r->unit,
+        .b0 = r->b[0]};
+}
+
+static phimix_output output_of(const phimix_request *r, int64_t i)
+{
+    double *const w = r->w + i * r->ldw * phimix_width_of(r);
+    return r->complex_times ? phimix_output_at(r->t[2 * i], r->t[2 * i + 1], w)
+                            : phimix_output_at(r->t[i], 0, w);
+}
+
+static double latest_time(const phimix_request *r)
+{
+    double latest = 0;
+    for (int64_t i = 0; i < r->times; i++)
+        latest = phimix_larger(
+            phimix_magnitude(r->t + i * (1 + r->complex_times), 1 + r->complex_times, 0), latest);
+    return latest;
+}
+
+static int sources_for(const phimix_engine_table *engine, int p)
+{
+    return p > engine->fewest_sources ? p : engine->fewest_sources;
+}
+
+/* All that may fail on one process alone. */
+static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_terms *terms)
+{
+    phimix_problem *const problem = &call->problem;
+    phimix_system *const system = &problem->system;
+    PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
+    const phimix_outline outline = {.size = phimix_known_size(r->a, latest_time(r) * r->unit),
+                                    .outputs = r->times};
+    PHIMIX_TRY(phimix_choose_engine(problem, outline, &call->engine));
+    system->p = sources_for(call->engine, system->p);
+
+    /* Before the vectors are read, so that an absurd n fails cleanly. */
+    const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
+                                  .times = r->times > r->later_times ? r->times : r->later_times,
+                                  .loan = r->loan};
+    const phimix_status status = phimix_open_workspace(call->space, problem, call->engine, extent);
+    if (status != PHIMIX_OK) {
+        call->engine = phimix_other_engine(problem, call->engine);
+        PHIMIX_TRY(call->engine ? phimix_open_workspace(call->space, problem, call->engine, extent)
+                                : status);
+    }
+    terms->capacity = call->space->capacity;
+    terms->levels = problem->schedule.levels;
+    terms->parts = system->team.parts;
+    return scan_vectors(r, system->p, terms->largest);
+}
+
+static void load_vectors(phimix_call *call, const phimix_request *r, const double *largest)
+{
+    phimix_system *const system = &call->problem.system;
+    int p = system->p;
+    while (p > 0 && largest[p] == 0)
+        p--;
+    system->p = sources_for(call->engine, p);
+    call->problem.b0_largest = largest[0];
+    for (int k = 1; k <= p; k++)
+        if (largest[k] > 0)
+            phimix_import(&system->team, r->a->n, r->b[k], largest[k], &system->source[k - 1].b);
+}
+
+static void copy_start(const phimix_request *r, double *w)
+{
+    const size_t bytes = (size_t)r->a->n * phimix_width_of(r) * sizeof *w;
+    if (r->b[0])
+        memmove(w, r->b[0], bytes);
+    else
+        memset(w, 0, bytes);
+}
+
+static phimix_status run_spans(phimix_call *call, const phimix_request *r)
+{
+    phimix_problem *const problem = &call->problem;
+    const phimix_system *const system = &problem->system;
+    phimix_output *const output = problem->outputs;
+    for (int64_t i = 0; i < r->times; i++)
+        output[i] = output_of(r, i);
+    phimix_sort_outputs(output, r->times);
+
+    phimix_status outcome = PHIMIX_OK;
+    for (int64_t i = 0, length = 1; i < r->times; i += length) {
+        length = phimix_span_length(output + i, r->times - i, system->p);
+        const double share = (double)length / (double)r->times;
+        if (output[i].t == 0) {
+            copy_start(r, output[i].w);
+            problem->work.done += share;
+            continue;
+        }
+        phimix_time_span span = phimix_time_span_for(problem, output + i, length, share);
+        const phimix_status status = phimix_solve_span(call, &span);
+        if (status == PHIMIX_ERROR_WORK_LIMIT && r->wants_partial)
+            phimix_export(&system->team, r->a->n, &problem->state.head, span.end[-1].w);
+        if (!phimix_has_result(status))
+            return status;
+        outcome = status == PHIMIX_OK ? outcome : status;
+    }
+    return outcome;
+}
+
+static phimix_status compute(phimix_call *call, const phimix_request *r)
+{
+    phimix_problem *const problem = &call->problem;
+    phimix_terms terms;
+    PHIMIX_TRY(phimix_agree_on_call(call, r, prepare(call, r, &terms), &terms));
+    if (terms.same_engine) {
+        phimix_limit_capacity(call->space, problem, terms.capacity);
+    } else { /* a process has had no room for the chosen one, so all lay out anew */
+        call->engine = phimix_leanest_engine();
+        call->space->engine = NULL;
+    }
+    problem->system.team.fewest_parts = terms.parts;
+    problem->schedule.levels = terms.levels;
+    load_vectors(call, r, terms.largest);
+    return run_spans(call, r);
+}
+
+static phimix_report report_on(const phimix_call *call, phimix_status status)
+{
+    const phimix_problem *const problem = &call->problem;
+    const phimix_system *const system = &problem->system;
+    const bool done = phimix_has_result(status);
+    return (phimix_report){
+        .engine = done ? call->engine->name : PHIMIX_ENGINE_AUTO,
+        .estimate = done ? call->estimate : NAN,
+        .matrix_size = system->t != 0 ? system->size / fabs(system->t) * fabs(problem->unit) : 0,
+        .counts = *system->counts,
+        .capacity = call->space->capacity,
+        .ortho_length = call->ortho_length,
+        .parts = system->team.parts};
+}
+
+phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+{
+    phimix_solver temporary;
+    if (!solver) {
+        solver = &temporary;
+        phimix_solver_init(solver);
+    }
+    phimix_message earlier;
+    phimix_save_error(&earlier);
+    const phimix_float_mode caller = phimix_float_mode_enter();
+    phimix_call call = {.space = &solver->space,
+                        .warm_starts = &solver->warm_starts,
+                        .observer = r->observer.see ? r->observer : solver->switches.observer};
+    describe(r, r->settings ? r->settings : &solver->settings, &solver->switches, &call.problem);
+    call.problem.system.caller = caller;
+    call.problem.system.counts = &solver->total;
+
+    const phimix_status status = phimix_group_conclude(r->a->group, compute(&call, r));
+    solver->latest = report_on(&call, status);
+    if (report)
+        *report = solver->latest;
+    phimix_float_mode_restore(call.problem.system.caller);
+    if (solver == &temporary)
+        phimix_release_workspace(&temporary.space);
+    return phimix_restore_error_if_ok(&earlier, status);
+}
+
+phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phimix_status status)
+{
+    if (solver)
+        solver->latest = (phimix_report){.estimate = NAN};
+    return a ? phimix_agree_on_failure(a->group, status) : status;
+}
+
+phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size)
+{
+    phimix_problem problem;
+    describe(r, r->settings, &(phimix_test_switches){0}, &problem);
+    const double t = latest_time(r);
+    const phimix_outline outline = {.size = r->a->matrix ? phimix_known_size(r->a, t * r->unit)
+                                                         : t * matrix_size,
+                                    .outputs = r->times};
+    const phimix_engine_table *engine = NULL;
+    return phimix_choose_engine(&problem, outline, &engine) == PHIMIX_OK ? engine->name
+                                                                         : PHIMIX_ENGINE_AUTO;
+}

@@ -1,0 +1,18 @@
+/* Serves a request: loads its problem, and runs each of its time spans. */
+#ifndef PHIMIX_PHI_SERVE_H
+#define PHIMIX_PHI_SERVE_H
+
+#include "phi/request.h"
+
+/* A NULL solver means the defaults, with nothing kept. The report may be NULL. */
+phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+    PHIMIX_BACKEND(serve);
+
+/* For a call whose arguments have failed their checks on this process. Tells the others. */
+phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phimix_status status);
+
+/* The engine that a request would start with, if a matrix-free unit A has this size. The request
+ * must have its own settings. */
+phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size);
+
+#endif

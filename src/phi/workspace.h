@@ -1,0 +1,48 @@
+/* The memory that a solver keeps between calls: a block for the problem, and one that the engines
+ * take in turn. Each is touched only where it is used. */
+#ifndef PHIMIX_PHI_WORKSPACE_H
+#define PHIMIX_PHI_WORKSPACE_H
+
+#include "engine/engine.h"
+
+/* What to make room for. */
+typedef struct {
+    int sources;
+    int64_t times;
+    phimix_buffer loan; /* the caller's memory, if any */
+} phimix_extent;
+
+/* Start from all zeros. */
+typedef struct {
+    phimix_buffer problem_block, engine_block;
+
+    /* A's values in a format below single. */
+    phimix_buffer narrow_block;
+    phimix_sliced narrow;
+    uint64_t narrow_stamp;
+    phimix_format narrow_format;
+
+    /* Within a call. */
+    int sources;
+    int64_t other_bytes; /* than the engine's */
+    phimix_buffer loan;  /* the engine's part */
+    const phimix_engine_table *engine;
+    void *self;
+    int capacity;
+} phimix_workspace;
+
+/* Lays out the problem, and the engine with the largest capacity that the memory limit and the
+ * machine allow. On this process alone. */
+phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *problem,
+                                    const phimix_engine_table *engine, phimix_extent extent);
+
+/* Lays the engine out again, if its capacity is more than this. */
+void phimix_limit_capacity(phimix_workspace *space, phimix_problem *problem, int capacity);
+
+/* Gives the engines' block to this one, unless it has it. Collective. */
+phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem,
+                                const phimix_engine_table *engine);
+
+void phimix_release_workspace(phimix_workspace *space);
+
+#endif

@@ -1,0 +1,8 @@
+core_sources += files(
+  'outputs.c',
+  'problem.c',
+  'schedule.c',
+  'simulation.c',
+  'system.c',
+  'time_span.c',
+)

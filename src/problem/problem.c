@@ -1,0 +1,82 @@
+#include "problem/problem.h"
+
+#include "base/error.h"
+
+enum {
+    PRODUCTS_BETWEEN_REPORTS = 8
+};
+
+void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
+                            phimix_arena *arena, phimix_buffer *loan)
+{
+    phimix_system *const system = &problem->system;
+    phimix_team *const team = &system->team;
+    const int64_t width = team->width, rows = phimix_vector_extent(team) * width;
+    const int64_t single_rows = phimix_uses_single(&problem->schedule) ? rows : 0;
+    const int64_t vectors =
+        problem->most_vectors > sources + 2 ? problem->most_vectors : sources + 2;
+    team->stride = phimix_round_up(phimix_most_sums(team, vectors), 16);
+    team->partial = phimix_arena_take(arena, team->parts * team->stride, sizeof(double));
+    system->source = phimix_arena_take(arena, sources, sizeof *system->source);
+    problem->state.tail = phimix_arena_take(arena, sources * width, sizeof(double));
+    problem->outputs = phimix_arena_take(arena, times, sizeof *problem->outputs);
+
+    problem->state.head.data = phimix_borrow_or_take(loan, arena, rows, sizeof(double));
+    system->z[PHIMIX_DOUBLE] = phimix_borrow_or_take(loan, arena, rows, sizeof(double));
+    system->z[PHIMIX_SINGLE] = phimix_borrow_or_take(loan, arena, single_rows, sizeof(float));
+    for (int s = 0; s < sources; s++) {
+        phimix_source source = {.b.data = phimix_arena_take(arena, rows, sizeof(double))};
+        source.single = phimix_arena_take(arena, single_rows, sizeof(float));
+        if (arena->base)
+            system->source[s] = source;
+    }
+    double *const operand = phimix_arena_take(arena, rows, sizeof(double));
+    system->operand = operand ? operand + PHIMIX_SLICE * width : NULL;
+    const bool split = !system->a->matrix && phimix_operator_width(system->a) < width;
+    system->spare = phimix_arena_take(arena, split ? rows : 0, sizeof(double));
+}
+
+void phimix_replace_head(phimix_problem *problem, phimix_scaled head)
+{
+    problem->system.z[PHIMIX_DOUBLE] = problem->state.head.data;
+    problem->state.head = head;
+}
+
+phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head)
+{
+    const phimix_wide norm = problem->state.norm;
+    head.scale =
+        phimix_widen(head.scale.fraction * norm.fraction, head.scale.exponent + norm.exponent);
+    return head;
+}
+
+phimix_status phimix_report_progress(phimix_problem *problem)
+{
+    const phimix_settings *const settings = problem->settings;
+    const phimix_work *const work = &problem->work;
+    phimix_system *const system = &problem->system;
+    if (work->should_stop && work->should_stop(work->context))
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "another engine is cheaper");
+    if (!settings->progress)
+        return PHIMIX_OK;
+    phimix_float_mode_restore(system->caller);
+    const int code = settings->progress(work->done, settings->progress_context);
+    system->caller = phimix_float_mode_enter();
+    if (code == 0)
+        return PHIMIX_OK;
+    return phimix_group_defer(
+        system->team.group,
+        PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code));
+}
+
+phimix_status phimix_spend_products(phimix_problem *problem, int products)
+{
+    const int64_t limit = problem->settings->work_limit;
+    phimix_work *const work = &problem->work;
+    work->products += products;
+    if (work->products > limit)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "reached the work limit of %" PRId64 " products, with %.3g%% done",
+                           limit, 100 * work->done);
+    return work->products % PRODUCTS_BETWEEN_REPORTS ? PHIMIX_OK : phimix_report_progress(problem);
+}

@@ -1,0 +1,65 @@
+/* The problem of one call and the state of its solution. They belong to no engine. */
+#ifndef PHIMIX_PROBLEM_PROBLEM_H
+#define PHIMIX_PROBLEM_PROBLEM_H
+
+#include "problem/outputs.h"
+#include "problem/schedule.h"
+#include "problem/settings.h"
+
+/* The solution at the start of a step. An engine works on (head_scale head.data, tail), which is
+ * the state divided by its norm. */
+typedef struct {
+    phimix_scaled head;
+    phimix_wide norm; /* of head and tail together */
+    double head_scale;
+    double *tail; /* p scalars */
+} phimix_state;
+
+/* The work of a call so far. */
+typedef struct {
+    int64_t products; /* that count against the limit */
+    double done;      /* the fraction of the call */
+
+    /* Asked whenever progress is reported, unless NULL. True ends the run as the work limit would.
+     */
+    bool (*should_stop)(void *context);
+    void *context;
+} phimix_work;
+
+typedef struct {
+    const phimix_settings *settings;
+    int most_vectors;      /* of a basis */
+    const double *entries; /* the whole of A by columns, if the caller has it so; else NULL */
+    bool keeps_entries;    /* the caller would hold them for long */
+    bool local;            /* the error is an integrator's, which leaves growth out of account */
+
+    phimix_system system;
+    phimix_schedule schedule;
+    double unit; /* of time, for A alone */
+    const double *b0;
+    double b0_largest;
+    phimix_output *outputs;
+
+    phimix_state state;
+    phimix_work work;
+} phimix_problem;
+
+/* Gives the problem its vectors, with room for `sources` and `times`. Long ones come from the loan
+ * where they fit. An arena without a base only counts the bytes. */
+void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
+                            phimix_arena *arena, phimix_buffer *loan);
+
+/* Makes a head that lies where the latest product was the state. */
+void phimix_replace_head(phimix_problem *problem, phimix_scaled head);
+
+/* Takes a head that is relative to the state's norm into the user's units. */
+phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head);
+
+/* Tells the user how far the call is. Fails if the user cancels, or `should_stop` says so. */
+phimix_status phimix_report_progress(phimix_problem *problem);
+
+/* Counts products against the work limit before they are made, and reports progress now and then.
+ */
+phimix_status phimix_spend_products(phimix_problem *problem, int products);
+
+#endif

@@ -1,0 +1,85 @@
+/* The augmented matrix M = [tA B; 0 K], whose exponential gives a sum of phi functions.
+ *
+ * A vector has a long head and a tail of p numbers. Tail entry k multiplies the source
+ * t^(k+1) b_(k+1) / theta, and K moves each tail entry one place on. */
+#ifndef PHIMIX_PROBLEM_SYSTEM_H
+#define PHIMIX_PROBLEM_SYSTEM_H
+
+#include "base/float_mode.h"
+#include "kernels/sweep.h"
+#include "kernels/vectors.h"
+#include "operator/operator.h"
+
+enum {
+    PHIMIX_MOST_SOURCES = 100
+};
+
+/* The formats of one iteration: of A's values, of the vector as the product reads it, and of the
+ * vector as the basis keeps it. For a matrix-free operator, values below double mean its
+ * single-precision routine. */
+typedef struct {
+    phimix_format values, operand, vector;
+    phimix_format result; /* to which a simulation rounds a product in double */
+} phimix_formats;
+
+typedef struct {
+    phimix_scaled b; /* not loaded if its norm is 0 */
+    float *single;   /* b.data in single, made when first needed */
+    bool has_single;
+    double weight; /* the column of B is weight * b.data */
+} phimix_source;
+
+/* A solver's totals. They are kept up to date, since a callback may ask for them. */
+typedef struct {
+    int64_t products[3]; /* in double, in single, and below */
+    int64_t substeps, rejected_substeps;
+    int64_t checks, squarings; /* small exponentials for error estimates, and all squarings */
+} phimix_counts;
+
+typedef struct {
+    const phimix_operator *a;
+    phimix_team team;
+    phimix_float_mode caller; /* under which callbacks run */
+    phimix_sliced narrow;     /* the values in the one format below single that the call uses */
+    double t;
+    double phase[2]; /* the state obeys y' = phase M y: so M stays Hermitian for a complex time */
+    double size;     /* of tA: a bound if A is stored, else the most that products have shown */
+    int p;
+    phimix_source *source;
+    void *z[2];    /* the latest product, in double or in single */
+    void *operand; /* a padded vector with room for doubles */
+    double *spare; /* another, for a real callback on complex vectors */
+
+    phimix_counts *counts;
+} phimix_system;
+
+/* With its team, but no memory yet. 0 threads means OpenMP's setting. */
+phimix_system phimix_system_for(const phimix_operator *a, int width, int p, int threads,
+                                phimix_isa isa);
+
+/* In cycles: a product with A, and one with M that is made orthogonal to `length` vectors. */
+double phimix_product_cost(const phimix_system *system);
+double phimix_iteration_cost(const phimix_system *system, double length);
+
+/* A head that is `scale` times the stored vector x, of norm `norm`, and its tail. */
+typedef struct {
+    phimix_formats formats;
+    double scale, norm;
+    const double *tail;
+} phimix_factor;
+
+typedef struct {
+    phimix_vector z;
+    double scale;   /* the head of the product is scale * z */
+    double forcing; /* the size of its part from B */
+} phimix_image;
+
+/* Runs a sweep whose vector, update and other vectors are set, after adding the product with M.
+ * The sums are over all processes, and have room for two more. */
+phimix_status phimix_system_apply(phimix_system *system, const phimix_factor *factor,
+                                  phimix_sweep sweep, phimix_image *image, double *sums);
+
+/* Zeroes the padding around a vector that is about to be an operand. */
+void phimix_clear_margins(const phimix_team *team, phimix_vector v);
+
+#endif

@@ -1,0 +1,73 @@
+#include "accuracy/ways.h"
+
+#include <stdio.h>
+
+#include "phi/solver_state.h"
+#include "support/test.h"
+
+enum {
+    LARGEST_DENSE = 160 /* beyond which that engine would take most of the tests' time */
+};
+
+static const double well_conditioned = 100;
+
+const char *way_name(solver_way way)
+{
+    return (const char *[]){"as shipped", "Krylov", "Krylov, mixed", "Krylov, mixed and warm",
+                            "dense"}[way];
+}
+
+bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed)
+{
+    const bool mixed = way == KRYLOV_MIXED || way == KRYLOV_WARM;
+    const int lowered = mixed && seed % 5 > 2 ? (int)(seed % 5) - 2 : 0;
+    const int isa = (int)phimix_best_isa() - lowered;
+    solver->switches.isa = (phimix_isa)(isa > 0 ? isa : 0);
+    solver->switches.always_mixed = mixed;
+    solver->total = (phimix_counts){0};
+    ASSERT_OK(phimix_solver_set_engine(solver, way == AS_SHIPPED     ? PHIMIX_ENGINE_AUTO
+                                               : way == DENSE_ENGINE ? PHIMIX_ENGINE_DENSE
+                                                                     : PHIMIX_ENGINE_KRYLOV));
+    if (way == KRYLOV)
+        return phimix_solver_engine_used(solver) != PHIMIX_ENGINE_KRYLOV;
+    if (way == DENSE_ENGINE)
+        ASSERT_OK(phimix_solver_set_basis_size(solver, 0));
+    return way != DENSE_ENGINE || n <= LARGEST_DENSE;
+}
+
+void tally_add(tally *total, const phimix_solver *solver, phimix_status status, double ratio,
+               double amplification, uint64_t seed, const char *what)
+{
+    total->products += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    total->double_products += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+    const bool excused = status == PHIMIX_ERROR_TOLERANCE && amplification > well_conditioned;
+    long *const count = status != PHIMIX_OK ? (excused ? &total->excused : &total->refused)
+                        : ratio <= 2        ? &total->solved
+                                            : &total->wrong;
+    ++*count;
+    if (count == &total->wrong || count == &total->refused)
+        printf("\nseed %llu, %s: engine %d, status %d \"%s\", error/tolerance %.3g",
+               (unsigned long long)seed, what, (int)phimix_solver_engine_used(solver), (int)status,
+               status == PHIMIX_OK ? "" : phimix_last_error(), ratio);
+    if (status == PHIMIX_OK && ratio > total->worst) {
+        total->worst = ratio;
+        total->worst_seed = seed;
+    }
+}
+
+void tally_check(const tally *total)
+{
+    for (solver_way way = AS_SHIPPED; way < WAYS; way++) {
+        const tally *const t = total + way;
+        if (t->products > 0)
+            printf("\n%s: %ld solved, %ld excused, %ld wrong, %ld refused; worst error/tolerance "
+                   "%.3g, "
+                   "at seed %llu; %lld products, %lld in double",
+                   way_name(way), t->solved, t->excused, t->wrong, t->refused, t->worst,
+                   (unsigned long long)t->worst_seed, (long long)t->products,
+                   (long long)t->double_products);
+        CU_ASSERT(t->wrong == 0 && t->refused == 0);
+    }
+    printf("\n");
+    CU_ASSERT(total[AS_SHIPPED].solved > 0);
+}

@@ -1,0 +1,97 @@
+"""Usage: check_layers.py SRC
+
+Fails if a folder of the library uses one above it, if anything but the file that chooses uses an
+engine's own files, if a solver's inside is used outside its folder, or if files depend on each
+other in a circle. A file depends on the headers that it includes, and on the files that define the
+functions which it names. It also plants a fault of each kind, which it must find.
+"""
+import graphlib
+import re
+import sys
+from pathlib import PurePosixPath, Path
+
+CORE = "base kernels dense operator problem arnoldi engine phi integrate".split()
+MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
+MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
+MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
+CHOOSER = "phi/choice.c"
+OPEN_TO_ALL = {"phi/request.h", "phi/serve.h", "phi/solver.h"}
+
+INCLUDE = re.compile(r'^ *# *include *["<]([^">]+)[">]', re.M)
+NAME = re.compile(r"\bphimix_\w+|DENSE\(\w+\)")
+DEFINITION = re.compile(
+    r"^(?!static|typedef|extern)\w[^;={}(]*?(?:SCALAR_NAME\()?(phimix_\w+|DENSE\(\w+\))\)?"
+    r"(?:\([^;{]*\n\{| = )",
+    re.M,
+)
+
+
+def engine_of(path):
+    parts = path.split("/")
+    return parts[1] if parts[0] == "engine" and len(parts) > 2 else None
+
+
+def unit_of(path):
+    """A source file, its template and its header count as one."""
+    return re.sub(r"(_tmpl)?\.[ch]$", "", path)
+
+
+def includes_of(path, sources):
+    for name in INCLUDE.findall(sources[path]):
+        beside = str(PurePosixPath(path).parent / name)
+        name = beside if beside in sources else name
+        if name in sources or ".." in name:
+            yield name
+
+
+def forbidden(path, header):
+    folder, target = path.split("/")[0], header.split("/")[0]
+    if ".." in header or target not in MAY_USE.get(folder, []):
+        return f"{path} includes {header}, but {folder} may use only {MAY_USE.get(folder)}"
+    if engine_of(header) not in (None, engine_of(path)):
+        if path != CHOOSER or unit_of(header).split("/")[2] != engine_of(header):
+            return f"{path} includes {header}, which is an engine's own"
+    if target == "phi" != folder and header not in OPEN_TO_ALL:
+        return f"{path} includes {header}, which is a solver's inside"
+    return None
+
+
+def faults(sources):
+    sources = {path: re.sub(r"/\*.*?\*/", "", text, flags=re.S) for path, text in sources.items()}
+    defined_in = {name: path for path, text in sources.items() for name in DEFINITION.findall(text)}
+    graph = {}
+    for path, text in sources.items():
+        used = set(includes_of(path, sources))
+        yield from filter(None, (forbidden(path, header) for header in sorted(used)))
+        if path.endswith(".c"):
+            used |= {defined_in[name] for name in NAME.findall(text) if name in defined_in}
+        graph.setdefault(unit_of(path), set()).update(set(map(unit_of, used)) - {unit_of(path)})
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as circle:
+        yield "a circle: " + " uses ".join(reversed(circle.args[1]))
+
+
+PLANTED = [
+    ("base/error.c", '#include "operator/operator.h"', "may use only"),
+    ("phi/run.c", '#include "engine/krylov/krylov.h"', "an engine's own"),
+    ("engine/kiops/kiops.c", '#include "engine/krylov/step.h"', "an engine's own"),
+    (CHOOSER, '#include "engine/krylov/step.h"', "an engine's own"),
+    ("expokit/krylov.c", '#include "phi/solver_state.h"', "a solver's inside"),
+    ("integrate/state.h", '#include "integrate/stepper.h"', "a circle"),
+    ("integrate/user.c", "void f(void) { phimix_ode_start(0, 0, 0); }", "a circle"),
+]
+
+
+def main(root):
+    sources = {f.relative_to(root).as_posix(): f.read_text("utf-8") for f in root.rglob("*.[ch]")}
+    found = list(faults(sources))
+    for path, line, words in PLANTED:
+        if not any(words in fault for fault in faults(sources | {path: f"{sources[path]}\n{line}\n"})):
+            found.append(f"the check misses `{line}` in {path}")
+    for fault in found:
+        print("FAILED:", fault)
+    return len(found) > 0
+
+
+sys.exit(main(Path(sys.argv[1])))
