@@ -45,9 +45,9 @@ static inline double phimix_squarings_for(double norm)
 /* The exponential of a real matrix of this order and norm: an approximant, then squarings. */
 static inline double phimix_dense_exp_cost(double order, double norm)
 {
-    const double approximant = 8;
+    const double approximant = 12;
     return (approximant + phimix_squarings_for(norm)) *
-           (order * order * order / 5 + 8 * order * order + 100);
+           (order * order * order / 7 + order * order + 100);
 }
 
 static inline double phimix_dense_vector_cost(double order)
@@ -76,20 +76,28 @@ static inline double phimix_krylov_vectors(double norm)
     return 6 + 4 * sqrt(norm);
 }
 
-enum {
-    PHIMIX_CHECKS_IN_A_STEP = 4
-};
+/* Such a step checks its error more often while its basis is short. */
+static inline double phimix_krylov_checks(double vectors)
+{
+    return vectors < 20 ? vectors / 4 : 5;
+}
 
-/* The error checks of such a step. Each follows the solution and a probe through 32 panels, by the
+/* Gram-Schmidt on the dot products of so many vectors. */
+static inline double phimix_projection_cost(double length)
+{
+    return 8 * length * length;
+}
+
+/* An error check of such a step. It follows the solution and a probe through 32 panels, by the
  * cheaper of the series and the dense exponential. */
 static inline double phimix_krylov_check_cost(double order, double ortho_length, double norm)
 {
     const double panels = 32, uses = 2 * panels, estimates = 10000;
-    const double series =
-        uses * phimix_band_series_cost(order, (int)ortho_length + 2, norm / panels / 2);
+    const double diagonals = 2 + (ortho_length < order ? ortho_length : order);
+    const double series = uses * phimix_band_series_cost(order, (int)diagonals, norm / panels / 2);
     const double dense =
         phimix_dense_exp_cost(order, norm / panels) + uses * phimix_dense_vector_cost(order);
-    return PHIMIX_CHECKS_IN_A_STEP * ((series < dense ? series : dense) / 2 + estimates);
+    return (series < dense ? series : dense) + estimates;
 }
 
 #endif

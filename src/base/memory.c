@@ -4,17 +4,6 @@
 #include <string.h>
 #include <sys/mman.h>
 
-static const int64_t largest_block = PTRDIFF_MAX / 4;
-
-/* count * size, or -1 if no allocation could be that large. */
-static int64_t byte_count(int64_t count, size_t size)
-{
-    int64_t bytes = 0;
-    return count < 0 || __builtin_mul_overflow(count, size, &bytes) || bytes > largest_block
-               ? -1
-               : bytes;
-}
-
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
 static void ask_for_huge_pages(void *block, size_t bytes)
 {
@@ -31,7 +20,7 @@ static void ask_for_huge_pages(void *block, size_t bytes)
 
 void *phimix_allocate(int64_t count, size_t size)
 {
-    const int64_t bytes = byte_count(count, size);
+    const int64_t bytes = phimix_byte_count(count, size);
     void *block = NULL;
     if (bytes < 0 || posix_memalign(&block, PHIMIX_ALIGNMENT, bytes ? (size_t)bytes : 1) != 0)
         return NULL;
@@ -47,7 +36,7 @@ void *phimix_allocate_zeroed(int64_t count, size_t size)
 
 void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)
 {
-    const int64_t bytes = byte_count(count, size);
+    const int64_t bytes = phimix_byte_count(count, size);
     if (bytes < 0)
         return NULL;
     if (!buffer->data || bytes > buffer->bytes) {
@@ -60,34 +49,15 @@ void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)
 
 void phimix_buffer_release(phimix_buffer *buffer)
 {
-    free(buffer->data);
+    if (!buffer->borrowed)
+        free(buffer->data);
     *buffer = (phimix_buffer){0};
-}
-
-void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size)
-{
-    void *start = arena->base ? arena->base + arena->used : NULL;
-    const int64_t bytes = byte_count(count, size);
-    if (bytes < 0 || arena->used > largest_block)
-        arena->used = largest_block + 1; /* stays too large to allocate */
-    else
-        arena->used += (bytes + PHIMIX_ALIGNMENT - 1) / PHIMIX_ALIGNMENT * PHIMIX_ALIGNMENT;
-    return start;
 }
 
 phimix_buffer phimix_aligned_part(phimix_buffer loan)
 {
     const int64_t skipped = (int64_t)(-(uintptr_t)loan.data % PHIMIX_ALIGNMENT);
-    return loan.bytes > skipped ? (phimix_buffer){(char *)loan.data + skipped, loan.bytes - skipped}
-                                : (phimix_buffer){0};
-}
-
-void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count, size_t size)
-{
-    const int64_t bytes = byte_count(count, size);
-    if (!loan->data || bytes < 0 || bytes > loan->bytes)
-        return phimix_arena_take(arena, count, size);
-    char *const start = loan->data;
-    *loan = (phimix_buffer){start + bytes, loan->bytes - bytes};
-    return start;
+    return loan.bytes > skipped
+               ? (phimix_buffer){(char *)loan.data + skipped, loan.bytes - skipped, true}
+               : (phimix_buffer){0};
 }

@@ -2,6 +2,7 @@
 #ifndef PHIMIX_BASE_MEMORY_H
 #define PHIMIX_BASE_MEMORY_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -10,6 +11,17 @@
 enum {
     PHIMIX_ALIGNMENT = 64
 };
+
+#define PHIMIX_LARGEST_BLOCK (PTRDIFF_MAX / 4)
+
+/* count * size, or -1 if no allocation could be that large. */
+static inline int64_t phimix_byte_count(int64_t count, size_t size)
+{
+    int64_t bytes = 0;
+    return count < 0 || __builtin_mul_overflow(count, size, &bytes) || bytes > PHIMIX_LARGEST_BLOCK
+               ? -1
+               : bytes;
+}
 
 /* Room for `count` items, aligned to a cache line and not touched, so that pages
  * cost nothing until they are used. NULL if there is no room or the size overflows. */
@@ -22,26 +34,57 @@ void *phimix_allocate_zeroed(int64_t count, size_t size);
 typedef struct {
     void *data;
     int64_t bytes;
+    bool borrowed; /* so it is not to be freed */
 } phimix_buffer;
 
 /* At least `count` items, or NULL. Allocates only to grow, and then drops the contents. */
 void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size);
 void phimix_buffer_release(phimix_buffer *buffer);
 
-/* Cuts one allocation into aligned arrays. With a NULL base it only adds up the
- * bytes, so the same code can first measure a layout and then apply it. */
+/* Cuts one allocation into aligned arrays. Those that do not fit in its room are NULL, and are only
+ * added up. So the same code can measure a layout and apply it, often in one pass. */
 typedef struct {
     char *base;
-    int64_t used;
+    int64_t room, used;
 } phimix_arena;
 
-void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size);
+static inline phimix_arena phimix_arena_in(const phimix_buffer *buffer)
+{
+    return (phimix_arena){.base = buffer->data, .room = buffer->bytes};
+}
+
+/* For a block that was allocated for its layout, or NULL to measure that. */
+static inline phimix_arena phimix_arena_at(void *base)
+{
+    return (phimix_arena){.base = base, .room = PHIMIX_LARGEST_BLOCK};
+}
+
+static inline void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t size)
+{
+    const int64_t start = arena->used;
+    const int64_t bytes = phimix_byte_count(count, size);
+    if (bytes < 0 || arena->used > PHIMIX_LARGEST_BLOCK)
+        arena->used = PHIMIX_LARGEST_BLOCK + 1; /* stays too large to allocate */
+    else
+        arena->used += (bytes + PHIMIX_ALIGNMENT - 1) & -PHIMIX_ALIGNMENT;
+    return arena->base && arena->used <= arena->room ? arena->base + start : NULL;
+}
 
 /* The part of a caller's memory that starts at a cache line. */
 phimix_buffer phimix_aligned_part(phimix_buffer loan);
 
 /* From what is left of that loan if it fits there, else from the arena. The items fill whole cache
  * lines. */
-void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count, size_t size);
+static inline void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count,
+                                          size_t size)
+{
+    const int64_t bytes = phimix_byte_count(count, size);
+    if (!loan->data || bytes < 0 || bytes > loan->bytes)
+        return phimix_arena_take(arena, count, size);
+    char *const start = loan->data;
+    loan->data = start + bytes;
+    loan->bytes -= bytes;
+    return start;
+}
 
 #endif

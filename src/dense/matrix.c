@@ -79,6 +79,18 @@ void DENSE(transpose)(int64_t n, scalar *a)
 }
 
 /* c <- sign a b, plus c if `add`. a is n x inner, b inner x columns; all have n rows in memory. */
+static inline void plain_product(int64_t n, int64_t inner, int64_t columns, double sign,
+                                 const scalar *a, const scalar *b, bool add, scalar *restrict c)
+{
+    for (int64_t j = 0; j < columns; j++)
+        for (int64_t i = 0; i < n; i++) {
+            scalar sum = 0.0;
+            for (int64_t k = 0; k < inner; k++)
+                sum += times(a[i + k * n], b[k + j * n]);
+            c[i + j * n] = add ? c[i + j * n] + sign * sum : sign * sum;
+        }
+}
+
 static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t columns, double sign,
                     const scalar *a, const scalar *b, bool add, scalar *c)
 {
@@ -95,13 +107,11 @@ static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t colu
         (phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)->dense_product(&job);
         return;
     }
-    for (int64_t j = 0; j < columns; j++)
-        for (int64_t i = 0; i < n; i++) {
-            scalar sum = 0.0;
-            for (int64_t k = 0; k < inner; k++)
-                sum += times(a[i + k * n], b[k + j * n]);
-            c[i + j * n] = add ? c[i + j * n] + sign * sum : sign * sum;
-        }
+    /* With the order a constant, the smallest products need no loops. */
+    if (n == 2 && inner == 2 && columns == 2)
+        plain_product(2, 2, 2, sign, a, b, add, c);
+    else
+        plain_product(n, inner, columns, sign, a, b, add, c);
 }
 
 void DENSE(multiply)(phimix_multiplier by, int64_t n, const scalar *a, const scalar *b, scalar *c)

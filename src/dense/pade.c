@@ -33,6 +33,10 @@ static const approximant approximants[] = {
 };
 static const approximant *const highest = &approximants[4];
 
+enum {
+    TINY_ORDER = 3 /* up to which a sharper norm costs more than the products that it may save */
+};
+
 /* A matrix and those of its even powers that have been formed so far. */
 typedef struct {
     phimix_multiplier by;
@@ -146,6 +150,8 @@ static int halvings_against_cancellation(const powers *p, const approximant *r, 
 static const approximant *choose_approximant(powers *p)
 {
     for (const approximant *r = approximants; r != highest; r++) {
+        if (p->n <= TINY_ORDER && p->norm > r->theta)
+            continue;
         form_powers(p, r->degree < 7 ? r->degree / 2 : 3);
         if (p->norm <= r->theta ||
             (effective_norm(p, r->degree) <= r->theta && !halvings_against_cancellation(p, r, 0)))

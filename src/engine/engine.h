@@ -103,7 +103,7 @@ typedef struct {
     phimix_cost (*cost)(const phimix_problem *problem, phimix_outline outline);
 
     /* Its workspace holds its own state too, to which the result points. Long vectors come from
-     * the loan where they fit. An arena without a base only counts the bytes. */
+     * the loan where they fit. The layout holds only if it fits the arena. */
     phimix_capacities (*capacities)(const phimix_problem *problem);
     void *(*lay_out)(phimix_problem *problem, int capacity, phimix_arena *arena,
                      phimix_buffer *loan);

@@ -103,16 +103,16 @@ static double allowed_error(const call *c)
 {
     const int64_t reals = c->n * c->width;
     const double source = c->p && c->t != 0 ? fabs(c->t) * phimix_norm(reals, c->u) : 0;
-    const double error = *c->tol * fmin(1.2 * fabs(c->t), phimix_norm(reals, c->v) + source);
+    const double error =
+        *c->tol * phimix_smaller(1.2 * fabs(c->t), phimix_norm(reals, c->v) + source);
     /* Clipping moves the mass of the negative entries, up to sqrt(n) times their norm. */
-    return fmin(error, DBL_MAX) / (c->structure == MARKOV ? 1 + sqrt((double)c->n) : 1);
+    return phimix_smaller(error, DBL_MAX) / (c->structure == MARKOV ? 1 + sqrt((double)c->n) : 1);
 }
 
-/* A space that fits in the basis is left to the engine, which may want a few vectors more. */
 static int most_vectors(const call *c)
 {
-    const int64_t vectors =
-        c->m < c->n ? (c->m > FEWEST_VECTORS ? c->m : FEWEST_VECTORS) + c->p : INT64_MAX;
+    const int64_t wanted = c->m < c->n ? c->m : c->n + PHIMIX_SPARE_VECTORS;
+    const int64_t vectors = (wanted > FEWEST_VECTORS ? wanted : FEWEST_VECTORS) + c->p;
     return vectors < PHIMIX_LARGEST_BASIS ? (int)vectors : PHIMIX_LARGEST_BASIS;
 }
 
@@ -154,7 +154,7 @@ static phimix_status solve(call *c, phimix_float_mode *caller)
         .settings = &settings,
         .most_vectors = most_vectors(c),
         /* Only as much as Expokit touches: a caller may keep its own data in the rest. */
-        .loan = {c->wsp, (int64_t)least_lwsp(c) * c->width * (int64_t)sizeof(double)},
+        .loan = {c->wsp, (int64_t)least_lwsp(c) * c->width * (int64_t)sizeof(double), true},
         .observer = {phimix_add_substep, &statistics},
         .wants_partial = true};
     phimix_report report;

@@ -10,7 +10,7 @@ static int64_t *take(phimix_arena *arena, int64_t count)
 
 static int64_t lay_out(phimix_colouring *c, int64_t n, int64_t entries)
 {
-    phimix_arena arena = {.base = c->memory};
+    phimix_arena arena = phimix_arena_at(c->memory);
     c->colour_start = take(&arena, n + 2);
     c->column = take(&arena, n);
     c->column_start = take(&arena, n + 2);

@@ -10,7 +10,7 @@
 /* Every vector has its room from the start. Those that a method does not use are never touched. */
 static int64_t lay_out(phimix_ode *ode)
 {
-    phimix_arena arena = {.base = ode->memory};
+    phimix_arena arena = phimix_arena_at(ode->memory);
     double **const vectors[] = {
         &ode->options.atol, &ode->base.u,      &ode->base.rhs,      &ode->end.u,
         &ode->end.rhs,      &ode->reported,    &ode->carry,         &ode->weight,

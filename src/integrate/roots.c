@@ -9,7 +9,7 @@
 
 static int64_t lay_out(phimix_roots *roots)
 {
-    phimix_arena arena = {.base = roots->memory};
+    phimix_arena arena = phimix_arena_at(roots->memory);
     phimix_root_sample *const samples[] = {&roots->before, &roots->left, &roots->right,
                                            &roots->trial};
     for (int i = 0; i < 4; i++)

@@ -7,15 +7,17 @@ INLINE double add_term(const phimix_series *job, int diagonals, int k, const dou
 {
     const double inverse = 1.0 / k, weight = job->weight[k];
     const int64_t rows = job->rows;
+    const double *const band = job->band, *const shifted = term - job->below;
+    double *const sum = job->sum, *const weighted = job->weighted;
     reals squares = {0};
     for (int64_t i = 0; i < rows; i += LANES) {
-        reals x = load(WORKING, job->band, i) * load(WORKING, term, i - job->below);
+        reals x = load(WORKING, band, i) * load(WORKING, shifted, i);
         for (int d = 1; d < diagonals; d++)
-            x += load(WORKING, job->band, d * rows + i) * load(WORKING, term, i + d - job->below);
+            x += load(WORKING, band, d * rows + i) * load(WORKING, shifted, i + d);
         x *= inverse;
         store(WORKING, next, i, x);
-        store(WORKING, job->sum, i, load(WORKING, job->sum, i) + x);
-        store(WORKING, job->weighted, i, load(WORKING, job->weighted, i) + weight * x);
+        store(WORKING, sum, i, load(WORKING, sum, i) + x);
+        store(WORKING, weighted, i, load(WORKING, weighted, i) + weight * x);
         squares += x * x;
     }
     return total(squares);

@@ -136,7 +136,7 @@ static double largest(int64_t length, const void *array)
         }
     }
     double result = isnan(total((reals)unordered)) ? NAN : 0;
-    for (int k = 0; k < 4 * LANES; k++)
+    for (int k = 0; i > 0 && k < 4 * LANES; k++)
         result = top[k / LANES][k % LANES] > result ? top[k / LANES][k % LANES] : result;
     for (; i < length; i++)
         result = isnan(x[i]) || fabs((double)x[i]) > result ? fabs((double)x[i]) : result;

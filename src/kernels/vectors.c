@@ -37,7 +37,10 @@ static double copy_scaled(const phimix_team *team, int64_t n, const double *from
         to,
         {phimix_shifted(scale.fraction, half), phimix_shifted(1, scale.exponent - half)}};
     double squares = 0;
-    phimix_team_run(team, copy_part, &job, false, 1, &squares);
+    if (n <= PHIMIX_BLOCK)
+        copy_part(team, &job, 0, 1, &squares);
+    else
+        phimix_team_run(team, copy_part, &job, false, 1, &squares);
     return squares;
 }
 

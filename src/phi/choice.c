@@ -10,7 +10,10 @@ enum {
     /* The dense engine's memory grows as the square of the order, so unasked it takes at most
      * 0.4 GB; and 1.5 MB where every process holds it, or an integrator keeps it throughout. */
     LARGEST_DENSE = 2048,
-    LARGEST_KEPT_DENSE = 128
+    LARGEST_KEPT_DENSE = 128,
+
+    /* Up to this order it costs less than one error check of Krylov's. */
+    ALWAYS_DENSE = 12
 };
 
 /* A rescue may cost this many times what has been spent, or else a second or two, in cycles. */
@@ -21,6 +24,10 @@ static const double assumed_norm = 10;
 
 /* Steps tend to lengthen, so a forecast from those so far must lose by this factor. */
 static const double forecast_margin = 1.5;
+
+/* Krylov's forecast knows only the norm, and v may lie in a small invariant subspace. So where the
+ * dense engine takes over `brief_run` cycles, Krylov first gets this share of them. */
+static const double brief_run = 3e6, trial_share = 0.04;
 
 static const phimix_engine_table *const krylov = &phimix_krylov_engine, *const dense =
                                                                             &phimix_dense_engine;
@@ -63,18 +70,22 @@ static bool prefers_dense(const phimix_problem *problem, phimix_outline outline)
         outline.size = assumed_norm;
     const phimix_cost cost = dense->cost(problem, outline);
     return is_within_limit(problem, outline, cost) &&
-           cost.cycles <= krylov->cost(problem, outline).cycles;
+           (phimix_whole_size(problem->system.a) + problem->system.p <= ALWAYS_DENSE ||
+            cost.cycles <= phimix_smaller(brief_run, krylov->cost(problem, outline).cycles));
 }
 
-phimix_status phimix_choose_engine(const phimix_problem *problem, phimix_outline outline,
-                                   const phimix_engine_table **engine)
+const phimix_engine_table *phimix_choose_engine(const phimix_problem *problem,
+                                                phimix_outline outline)
 {
     const phimix_settings *const settings = problem->settings;
     if (settings->engine == PHIMIX_ENGINE_DENSE || prefers_dense(problem, outline))
-        *engine = dense;
-    else
-        *engine = settings->controller == PHIMIX_CONTROLLER_KIOPS ? &phimix_kiops_engine : krylov;
-    const char *const objection = (*engine)->objection(problem);
+        return dense;
+    return settings->controller == PHIMIX_CONTROLLER_KIOPS ? &phimix_kiops_engine : krylov;
+}
+
+phimix_status phimix_check_engine(const phimix_problem *problem, const phimix_engine_table *engine)
+{
+    const char *const objection = engine->objection(problem);
     return objection ? PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s", objection) : PHIMIX_OK;
 }
 
@@ -107,7 +118,8 @@ bool phimix_is_cheaper_now(const phimix_turn *turn, const phimix_engine_table *o
         done > 0 ? spent * (1 - done) / done / forecast_margin
                  : phimix_larger(turn->engine->cost(span->problem, outline).cycles - spent, spent);
     const phimix_cost cost = other->cost(span->problem, outline);
-    return cost.cycles < rest && is_within_limit(span->problem, outline, cost);
+    const bool has_had_trial = cost.cycles <= brief_run || spent >= trial_share * cost.cycles;
+    return has_had_trial && cost.cycles < rest && is_within_limit(span->problem, outline, cost);
 }
 
 bool phimix_fits_work_limit(const phimix_time_span *span, const phimix_engine_table *engine)

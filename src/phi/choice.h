@@ -5,9 +5,12 @@
 
 #include "engine/engine.h"
 
-/* The engine to start with. Fails if the user has named one that cannot serve. */
-phimix_status phimix_choose_engine(const phimix_problem *problem, phimix_outline outline,
-                                   const phimix_engine_table **engine);
+/* The engine to start with. */
+const phimix_engine_table *phimix_choose_engine(const phimix_problem *problem,
+                                                phimix_outline outline);
+
+/* Fails if the user has named an engine that cannot serve. */
+phimix_status phimix_check_engine(const phimix_problem *problem, const phimix_engine_table *engine);
 
 /* The engine that the automatic choice has beside this one, or NULL. */
 const phimix_engine_table *phimix_other_engine(const phimix_problem *problem,

@@ -9,6 +9,10 @@
 #include "phi/mpi_agree.h"
 #include "phi/solver_state.h"
 
+enum {
+    STACK_BLOCK = 6144 /* bytes: the vectors of one slice of rows */
+};
+
 /* Finds the largest entry of each vector. */
 static phimix_status scan_vectors(const phimix_request *r, int p, double *largest)
 {
@@ -78,7 +82,8 @@ static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_
     PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
     const phimix_outline outline = {.size = phimix_known_size(r->a, latest_time(r) * r->unit),
                                     .outputs = r->times};
-    PHIMIX_TRY(phimix_choose_engine(problem, outline, &call->engine));
+    call->engine = phimix_choose_engine(problem, outline);
+    PHIMIX_TRY(phimix_check_engine(problem, call->engine));
     system->p = sources_for(call->engine, system->p);
 
     /* Before the vectors are read, so that an absurd n fails cleanly. */
@@ -180,13 +185,8 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
         .parts = system->team.parts};
 }
 
-phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
 {
-    phimix_solver temporary;
-    if (!solver) {
-        solver = &temporary;
-        phimix_solver_init(solver);
-    }
     phimix_message earlier;
     phimix_save_error(&earlier);
     const phimix_float_mode caller = phimix_float_mode_enter();
@@ -202,9 +202,27 @@ phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimi
     if (report)
         *report = solver->latest;
     phimix_float_mode_restore(call.problem.system.caller);
-    if (solver == &temporary)
-        phimix_release_workspace(&temporary.space);
     return phimix_restore_error_if_ok(&earlier, status);
+}
+
+/* The smallest problems find their room on the stack, since allocating it would be a tenth of their
+ * time. */
+static __attribute__((noinline)) phimix_status serve_without_solver(const phimix_request *r,
+                                                                    phimix_report *report)
+{
+    _Alignas(PHIMIX_ALIGNMENT) char room[2][STACK_BLOCK];
+    phimix_solver solver;
+    phimix_solver_init(&solver);
+    solver.space.problem_block = (phimix_buffer){room[0], STACK_BLOCK, true};
+    solver.space.engine_block = (phimix_buffer){room[1], STACK_BLOCK, true};
+    const phimix_status status = serve(&solver, r, report);
+    phimix_release_workspace(&solver.space);
+    return status;
+}
+
+phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+{
+    return solver ? serve(solver, r, report) : serve_without_solver(r, report);
 }
 
 phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phimix_status status)
@@ -222,7 +240,6 @@ phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size)
     const phimix_outline outline = {.size = r->a->matrix ? phimix_known_size(r->a, t * r->unit)
                                                          : t * matrix_size,
                                     .outputs = r->times};
-    const phimix_engine_table *engine = NULL;
-    return phimix_choose_engine(&problem, outline, &engine) == PHIMIX_OK ? engine->name
-                                                                         : PHIMIX_ENGINE_AUTO;
+    const phimix_engine_table *const engine = phimix_choose_engine(&problem, outline);
+    return !engine->objection(&problem) ? engine->name : PHIMIX_ENGINE_AUTO;
 }

@@ -3,12 +3,12 @@
 #include "base/error.h"
 #include "operator/narrow.h"
 
-/* Returns the bytes needed. With a NULL base, it only counts them. The layout is for the most
+/* Returns the bytes needed. The layout holds if the block has them. It is for the most
  * sources that the solver is to meet, so that a later call finds its room. */
 static int64_t lay_out_engine(phimix_workspace *space, phimix_problem *problem, int capacity,
-                              void *base, phimix_buffer *loan)
+                              phimix_buffer *loan)
 {
-    phimix_arena arena = {.base = base};
+    phimix_arena arena = phimix_arena_in(&space->engine_block);
     const int p = problem->system.p;
     problem->system.p = space->sources;
     *loan = space->loan;
@@ -20,14 +20,21 @@ static int64_t lay_out_engine(phimix_workspace *space, phimix_problem *problem, 
 
 static int64_t engine_bytes(phimix_workspace *space, phimix_problem *problem, int capacity)
 {
-    return lay_out_engine(space, problem, capacity, NULL, &(phimix_buffer){0});
+    return lay_out_engine(space, problem, capacity, &(phimix_buffer){0});
 }
 
-static int64_t lay_out_problem(phimix_problem *problem, phimix_extent extent, void *base)
+static int64_t lay_out_problem(phimix_workspace *space, phimix_problem *problem,
+                               phimix_extent extent)
 {
-    phimix_arena arena = {.base = base};
+    phimix_arena arena = phimix_arena_in(&space->problem_block);
     phimix_lay_out_problem(problem, extent.sources, extent.times, &arena, &extent.loan);
     return arena.used;
+}
+
+static phimix_capacities capacities_of(const phimix_workspace *space, const phimix_problem *problem)
+{
+    const phimix_capacities c = space->engine->capacities(problem);
+    return (phimix_capacities){c.most > c.fewest ? c.most : c.fewest, c.fewest};
 }
 
 /* Lowers the capacity to what the memory limit leaves room for. */
@@ -57,16 +64,17 @@ static phimix_status no_room(const phimix_problem *problem)
 static phimix_status reserve_engine(phimix_workspace *space, phimix_problem *problem,
                                     phimix_buffer *rest)
 {
-    phimix_capacities c = space->engine->capacities(problem);
-    c.most = c.most > c.fewest ? c.most : c.fewest;
+    phimix_capacities c = capacities_of(space, problem);
     if (problem->settings->memory_limit > 0)
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
-    while (!phimix_buffer_reserve(&space->engine_block, engine_bytes(space, problem, c.most), 1)) {
+    for (int64_t bytes;
+         (bytes = lay_out_engine(space, problem, c.most, rest)) > space->engine_block.bytes;) {
+        if (phimix_buffer_reserve(&space->engine_block, bytes, 1))
+            continue;
         if (c.most == c.fewest)
             return no_room(problem);
         c.most = c.most / 2 > c.fewest ? c.most / 2 : c.fewest;
     }
-    lay_out_engine(space, problem, c.most, space->engine_block.data, rest);
     return PHIMIX_OK;
 }
 
@@ -103,25 +111,27 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     space->engine = engine;
     space->sources = extent.sources;
     space->loan = phimix_aligned_part(extent.loan);
-    extent.loan = (phimix_buffer){0};
-    int64_t bytes = lay_out_problem(problem, extent, NULL);
+    /* The engine is served first from a loan, and last from the machine, since it can shrink. */
+    if (space->loan.data) {
+        space->other_bytes = narrow;
+        PHIMIX_TRY(reserve_engine(space, problem, &extent.loan));
+        space->loan.bytes -= extent.loan.bytes;
+    }
+    const int64_t bytes = lay_out_problem(space, problem, extent);
     space->other_bytes = narrow + bytes;
     if (problem->settings->memory_limit > 0) {
         release_if_above(&space->narrow_block, narrow);
         release_if_above(&space->problem_block, bytes);
+        phimix_capacities c = capacities_of(space, problem);
+        PHIMIX_TRY(keep_to_limit(space, problem, &c));
     }
-    /* The small block comes first, so that the engine's can shrink to what is left. */
-    if (!space->loan.data && !phimix_buffer_reserve(&space->problem_block, bytes, 1) &&
-        problem->settings->memory_limit == 0)
-        return no_room(problem);
-    PHIMIX_TRY(reserve_engine(space, problem, &extent.loan));
-    if (space->loan.data) {
-        space->loan.bytes -= extent.loan.bytes;
-        bytes = lay_out_problem(problem, extent, NULL);
+    if (bytes > space->problem_block.bytes) {
+        if (!phimix_buffer_reserve(&space->problem_block, bytes, 1))
+            return no_room(problem);
+        lay_out_problem(space, problem, extent);
     }
-    if (!phimix_buffer_reserve(&space->problem_block, bytes, 1))
-        return no_room(problem);
-    lay_out_problem(problem, extent, space->problem_block.data);
+    if (!space->loan.data)
+        PHIMIX_TRY(reserve_engine(space, problem, &extent.loan));
     if (narrow > 0)
         PHIMIX_TRY(reserve_narrow(space, a->matrix, format, narrow));
     problem->system.narrow = space->narrow;
@@ -131,7 +141,7 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
 void phimix_limit_capacity(phimix_workspace *space, phimix_problem *problem, int capacity)
 {
     if (capacity < space->capacity)
-        lay_out_engine(space, problem, capacity, space->engine_block.data, &(phimix_buffer){0});
+        lay_out_engine(space, problem, capacity, &(phimix_buffer){0});
 }
 
 phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem,

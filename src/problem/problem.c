@@ -27,7 +27,7 @@ void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
     for (int s = 0; s < sources; s++) {
         phimix_source source = {.b.data = phimix_arena_take(arena, rows, sizeof(double))};
         source.single = phimix_arena_take(arena, single_rows, sizeof(float));
-        if (arena->base)
+        if (system->source)
             system->source[s] = source;
     }
     double *const operand = phimix_arena_take(arena, rows, sizeof(double));

@@ -45,7 +45,7 @@ typedef struct {
 } phimix_problem;
 
 /* Gives the problem its vectors, with room for `sources` and `times`. Long ones come from the loan
- * where they fit. An arena without a base only counts the bytes. */
+ * where they fit. The layout holds only if it fits the arena. */
 void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
                             phimix_arena *arena, phimix_buffer *loan);
 

@@ -9,6 +9,8 @@
 enum {
     PHIMIX_USUAL_BASIS = 128,
     PHIMIX_LARGEST_BASIS = 1024,
+    PHIMIX_SPARE_VECTORS =
+        8, /* beyond the dimension: rounding can leave a basis short of invariant */
     PHIMIX_USUAL_WORK_LIMIT = 10000000
 };
 

@@ -6,7 +6,7 @@
 #include "support/test.h"
 
 enum {
-    LARGEST_DENSE = 160 /* beyond which that engine would take most of the tests' time */
+    LARGEST_DENSE = 100 /* beyond which that engine would take most of the tests' time */
 };
 
 static const double well_conditioned = 100;

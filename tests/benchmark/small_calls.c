@@ -72,6 +72,7 @@ static double time_calls(void *library, column c, long calls)
         padm_fn *padm;
     } routine = {dlsym(library, c.routine)};
 
+    flag = !routine.expv || !routine.padm;
     const double start = clock_seconds();
     for (long i = 0; i < calls && flag == 0; i++)
         if (dense)

@@ -28,6 +28,21 @@ static void small_problems_are_dense_and_large_ones_are_not(void)
     }
 }
 
+/* By its norm alone, this would take Krylov far longer than the dense engine. */
+static void a_small_invariant_subspace_stays_with_krylov(void)
+{
+    phi_case c = case_of("two modes", diagonal_matrix(300, -1, -1e4), 0, 1);
+    for (int64_t i = 0; i < c.a.n; i++) {
+        c.b[i] = i < 2;
+        c.exact[i] = c.b[i] * exp(c.a.value[i]);
+    }
+    trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
+    CU_ASSERT_EQUAL(engine_for(&run), PHIMIX_ENGINE_KRYLOV);
+    CU_ASSERT(trial_count(&run, PHIMIX_COUNT_PRODUCTS) < 20);
+    trial_free(&run);
+    case_free(&c);
+}
+
 enum {
     KRYLOV_OPTIONS = 5
 };
@@ -127,6 +142,7 @@ static void a_repeated_dense_call_allocates_nothing_and_repeats_its_bits(void)
 }
 
 TESTS(TEST(small_problems_are_dense_and_large_ones_are_not),
+      TEST(a_small_invariant_subspace_stays_with_krylov),
       TEST(an_option_of_krylov_selects_it_and_the_dense_engine_refuses_that),
       TEST(the_dense_engine_refuses_a_large_matrix),
       TEST(a_callback_that_proves_stiff_is_handed_over_early),

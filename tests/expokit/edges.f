@@ -131,20 +131,23 @@ C     The Krylov routines where Expokit stops, fails or is wrong.
       END
 
 C     Rotations at the rates 1 to 20, with (1, 0) as the start of each.
+C     Idle unknowns follow, too many for one dense step.
       SUBROUTINE LIMITS(ROUTINE)
       USE CALLER
       CHARACTER*6 ROUTINE
       DOUBLE PRECISION T
-      CALL START(40)
+      CALL START(2100)
       DO K = 1, 20
          CALL PUT(2*K, 2*K - 1, DCMPLX(K))
          CALL PUT(2*K - 1, 2*K, DCMPLX(-K))
       END DO
       CALL RESET(ROUTINE, 'a long run')
       V(2::2) = 0
+      V(41:) = 0
       M = 8
       T = 100
-      CALL GIVES(T, DCMPLX([(COS(K*T), SIN(K*T), K = 1, 20)]))
+      CALL GIVES(T, DCMPLX([(COS(K*T), SIN(K*T), K = 1, 20),
+     &   (0D0, K = 41, N)]))
       CALL EXPECT(IWSP(4) .GT. 1000, 'over 1000 steps')
       CALL EXPECT(IWSP(2) .GE. IWSP(4), 'an exponential for each')
       CALL EXPECT(IWSP(6) .EQ. 0 .AND. IWSP(7) .EQ. M, 'no breakdown')
@@ -160,8 +163,8 @@ C     Rotations at the rates 1 to 20, with (1, 0) as the start of each.
       T = DBLE(WSP(8))
       CALL EXPECT(IFLAG .EQ. 1 .AND. SAYS('work limit'), 'flag 1')
       CALL EXPECT(T .LT. 0 .AND. T .GT. -1D3, 'part of the way')
-      CALL ATMOST(NORM(W - [(COS(K*T), SIN(K*T), K = 1, 20)]), BOUND(T),
-     &   'the solution there')
+      CALL ATMOST(NORM(W(:40) - [(COS(K*T), SIN(K*T), K = 1, 20)]),
+     &   BOUND(T), 'the solution there')
 
 C     The start is a decaying mode, and rounding excites a growing one.
       CALL START(2)
@@ -179,13 +182,14 @@ C     The start is a decaying mode, and rounding excites a growing one.
       CHARACTER*6 ROUTINE
       DOUBLE PRECISION TOP
 C     The norm is 1 to 20 times that of v, and ends near the bottom.
-      CALL START(40)
+      CALL START(2100)
       DO K = 1, 20
          CALL PUT(2*K, 2*K - 1, DCMPLX(20*K))
          CALL PUT(2*K - 1, 2*K, DCMPLX(-K/20D0))
       END DO
       CALL RESET(ROUTINE, 'a hump')
       V(2::2) = 0
+      V(41:) = 0
       M = 10
       CALL FINISH(ACOS(-1D0))
       TOP = DBLE(WSP(9))

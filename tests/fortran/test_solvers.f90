@@ -110,7 +110,8 @@ contains
       integer, parameter :: products = phimix_count_products
       type(phimix_solver) :: copy
       integer(int64) :: tight, loose
-      call solver%init(rtol=1e-12_dp, precision=phimix_precision_double)
+      call solver%init(rtol=1e-12_dp, precision=phimix_precision_double, &
+         engine=phimix_engine_krylov)
       tight = work(products)
       call check_close(w, births(1.0_dp), 2e-12_dp, 'rtol of init')
       loose = work(products, rtol=1e-2_dp)

@@ -1,7 +1,6 @@
 mpi_link_arguments = []
 foreach name : [
   'phimix_kernels_for',
-  'dgemm_',
   'exp',
   'expm1',
   'log',

@@ -22,16 +22,8 @@ PERTURB(pow, (double x, double y), (x, y))
 PERTURB(hypot, (double x, double y), (x, y))
 PERTURB(cabs, (double _Complex z), (z))
 
-/* The sizes are only passed on, so their type does not matter. */
-SPY_ON(void, dgemm_,
-       (const char *ta, const char *tb, const void *m, const void *n, const void *k,
-        const double *alpha, const double *a, const void *lda, const double *b, const void *ldb,
-        const double *beta, double *c, const void *ldc, size_t ta_length, size_t tb_length))
-{
-    const double factor = *alpha * (1 + spy.perturbing * 0x1p-52);
-    spy.perturbed_products += spy.perturbing;
-    real_dgemm_(ta, tb, m, n, k, &factor, a, lda, b, ldb, beta, c, ldc, ta_length, tb_length);
-}
+SPY_ON(const phimix_kernels *, phimix_kernels_for,
+       (phimix_isa isa, phimix_format values, phimix_format vectors));
 
 static const phimix_kernels *latest_kernels;
 
@@ -41,15 +33,30 @@ static void counted_product(const phimix_product *job, double *sums)
     latest_kernels->product(job, sums);
 }
 
-/* Counts rows only while there is one thread and one format. */
-SPY_ON(const phimix_kernels *, phimix_kernels_for,
-       (phimix_isa isa, phimix_format values, phimix_format vectors))
+static void perturbed_dense_product(const phimix_dense_product *job)
 {
-    static phimix_kernels counted;
-    if (!spy.counting_rows)
-        return real_phimix_kernels_for(isa, values, vectors);
-    latest_kernels = real_phimix_kernels_for(isa, values, vectors);
-    counted = *latest_kernels;
-    counted.product = counted_product;
-    return &counted;
+    phimix_dense_product perturbed = *job;
+    perturbed.sign *= 1 + 0x1p-52;
+    spy.perturbed_products++;
+    real_phimix_kernels_for(phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)
+        ->dense_product(&perturbed);
+}
+
+/* Counts rows only while there is one thread and one format. */
+const phimix_kernels *spy_phimix_kernels_for(phimix_isa isa, phimix_format values,
+                                             phimix_format vectors)
+{
+    static _Thread_local phimix_kernels spied[PHIMIX_FORMATS][PHIMIX_FORMATS];
+    const phimix_kernels *const real = real_phimix_kernels_for(isa, values, vectors);
+    if (!spy.counting_rows && !spy.perturbing)
+        return real;
+    phimix_kernels *const kernels = &spied[values][vectors];
+    *kernels = *real;
+    if (spy.perturbing)
+        kernels->dense_product = perturbed_dense_product;
+    if (spy.counting_rows) {
+        latest_kernels = real;
+        kernels->product = counted_product;
+    }
+    return kernels;
 }

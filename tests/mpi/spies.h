@@ -1,4 +1,4 @@
-/* The linker sends the library's BLAS, libm and kernels through here. */
+/* The linker sends the library's libm and kernels through here. */
 #ifndef PHIMIX_TESTS_MPI_SPIES_H
 #define PHIMIX_TESTS_MPI_SPIES_H
 
@@ -8,7 +8,7 @@
 #include "support/heap.h"
 
 typedef struct {
-    bool perturbing; /* dgemm and libm then err in their last few bits */
+    bool perturbing; /* dense products and libm then err in their last few bits */
     int64_t perturbed_products;
 
     bool counting_rows;

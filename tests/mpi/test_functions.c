@@ -60,7 +60,14 @@ static void check_tiny(const layout *l)
         split_matrix m = matrix_open(l, FAR_COLUMNS, side);
         for (form f = 0; f < FORMS; f++) {
             phimix_operator *const a = operator_of(&m, f);
-            ASSERT_AT_MOST(answer(&m, NULL, a, (question){1, f, 2, {3, 0}, 0}), 1e-8);
+            for (phimix_engine e = PHIMIX_ENGINE_KRYLOV; e <= PHIMIX_ENGINE_DENSE; e++) {
+                phimix_solver *const solver = solver_at(1e-8);
+                ASSERT_OK(phimix_solver_set_engine(solver, e));
+                ASSERT_AT_MOST(answer(&m, solver, a, (question){1, f, 2, {3, 0}, 0}), 1e-8);
+                ASSERT_AT_MOST(answer(&m, solver, a, (question){2, f, 2, {I, 1 - I}, 0}), 1e-8);
+                check_solvers_alike(l, solver);
+                phimix_solver_destroy(solver);
+            }
             phimix_operator_destroy(a);
         }
         matrix_close(&m);
@@ -70,6 +77,27 @@ static void check_tiny(const layout *l)
 static void there_may_be_fewer_rows_than_ranks(void)
 {
     on_all_layouts(check_tiny);
+}
+
+static void check_no_room_for_dense(const layout *l)
+{
+    split_matrix m = matrix_open(l, STENCIL, 10);
+    phimix_operator *const a = operator_of(&m, CSR);
+    phimix_solver *const solver = solver_at(1e-8);
+    for (int limited = 0; limited < 2; limited++) {
+        ASSERT_OK(phimix_solver_set_memory_limit(solver, limited && l->rank == 0 ? 400000 : 0));
+        ASSERT_AT_MOST(answer(&m, solver, a, (question){1, 1, 1, {300}, 0}), 1e-8);
+        CU_ASSERT_EQUAL(phimix_solver_engine_used(solver),
+                        limited ? PHIMIX_ENGINE_KRYLOV : PHIMIX_ENGINE_DENSE);
+    }
+    phimix_solver_destroy(solver);
+    phimix_operator_destroy(a);
+    matrix_close(&m);
+}
+
+static void all_take_krylov_if_one_has_no_room_for_the_dense_engine(void)
+{
+    on_world(check_no_room_for_dense);
 }
 
 static void check_formats(const layout *l)
@@ -354,8 +382,11 @@ static void check_far_from_normal(const layout *l)
         phimix_operator *const a = operator_of(&m, (form)form_of_a);
         phimix_solver *const solver = solver_at(1e-10);
         const question real = {1, 1, 2, {1, 0.5}, 0}, turned = {2, 0, 1, {0.6 + 0.8 * I}, 0};
-        ASSERT_AT_MOST(answer(&m, solver, a, form_of_a == CSR ? real : turned), 1e-10);
-        check_solvers_alike(l, solver);
+        for (phimix_engine e = PHIMIX_ENGINE_KRYLOV; e <= PHIMIX_ENGINE_DENSE; e++) {
+            ASSERT_OK(phimix_solver_set_engine(solver, e));
+            ASSERT_AT_MOST(answer(&m, solver, a, form_of_a == CSR ? real : turned), 1e-10);
+            check_solvers_alike(l, solver);
+        }
         phimix_solver_destroy(solver);
         phimix_operator_destroy(a);
     }
@@ -371,6 +402,7 @@ static void a_jordan_block_is_checked_by_all_ranks(void)
 TESTS(TEST(a_jordan_block_is_checked_by_all_ranks), TEST(every_kind_of_matrix_meets_its_tolerance),
       TEST(there_may_be_fewer_rows_than_ranks), TEST(every_format_and_the_schedule_work),
       TEST(both_controllers_take_substeps),
+      TEST(all_take_krylov_if_one_has_no_room_for_the_dense_engine),
       TEST(automatic_precision_goes_down_to_half_also_on_threads), TEST(a_single_routine_is_used),
       TEST(new_values_and_extreme_scales_work), TEST(a_huge_callback_fares_as_on_one_process),
       TEST(bounds_symmetry_and_work_are_those_of_one_process),

@@ -102,9 +102,8 @@ static void gather(const phimix_augmented *system, number c, const phimix_scaled
 }
 
 /* Gershgorin's discs of phase tA, by columns and of its Hermitian part. */
-static void find_bounds(phimix_augmented *system)
+static inline void find_bounds(phimix_augmented *system, int width)
 {
-    const int width = system->problem->system.team.width;
     const int64_t order = system->order;
     system->norm = 0;
     system->rate_one = system->rate_two = -INFINITY;
@@ -117,10 +116,22 @@ static void find_bounds(phimix_augmented *system)
             hermitian += i == j ? 0 : size_of((number){z.re + y.re, z.im - y.im}) / 2;
         }
         const number centre = get(system->m, width, j + j * order);
-        system->norm = phimix_larger(system->norm, column + size_of(centre));
+        system->norm = isnan(column + size_of(centre))
+                           ? INFINITY
+                           : phimix_larger(system->norm, column + size_of(centre));
         system->rate_one = phimix_larger(system->rate_one, centre.re + column);
         system->rate_two = phimix_larger(system->rate_two, centre.re + hermitian);
     }
+}
+
+/* The block phase t A, with its bounds. The widths are constants for real problems. */
+static inline void fill_matrix(phimix_augmented *system, number t, int own_width, int width)
+{
+    const int64_t n = system->n;
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < n; i++)
+            put(system->m, width, i + j * system->order, t, get(system->a, own_width, i + j * n));
+    find_bounds(system, width);
 }
 
 phimix_status phimix_form_augmented(phimix_augmented *system)
@@ -132,10 +143,12 @@ phimix_status phimix_form_augmented(phimix_augmented *system)
     const int64_t n = system->n, order = system->order = system->n + whole->p;
     const number phase = {whole->phase[0], whole->phase[1]};
     const number t = {whole->t * phase.re, whole->t * phase.im};
-    memset(system->m, 0, (size_t)(order * order * width) * sizeof *system->m);
-    for (int64_t j = 0; j < n; j++)
-        for (int64_t i = 0; i < n; i++)
-            put(system->m, width, i + j * order, t, get(system->a, own_width, i + j * n));
+    if (order > n)
+        memset(system->m, 0, (size_t)(order * order * width) * sizeof *system->m);
+    if (width == 1)
+        fill_matrix(system, t, 1, 1);
+    else
+        fill_matrix(system, t, own_width, 2);
     for (int64_t j = n; j < order; j++) {
         const phimix_source *const source = whole->source + (j - n);
         gather(system, (number){source->weight * phase.re, source->weight * phase.im}, &source->b,
@@ -143,9 +156,7 @@ phimix_status phimix_form_augmented(phimix_augmented *system)
         if (j + 1 < order)
             put(system->m, width, j + 1 + j * order, phase, (number){1, 0});
     }
-    find_bounds(system);
-    if (!(system->norm < phimix_shifted(1, PHIMIX_ACTION_NORM_BITS - 1)) ||
-        !isfinite(phimix_largest(order * order * width, system->m)))
+    if (!(system->norm < phimix_shifted(1, PHIMIX_ACTION_NORM_BITS - 1)))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "t A is beyond the range of the dense engine, with t = %g", whole->t);
     if (!whole->a->matrix)

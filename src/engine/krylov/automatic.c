@@ -64,7 +64,7 @@ void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exp
 
 void phimix_plan_schedule(phimix_schedule *schedule, const phimix_exposure *exposure, double budget)
 {
-    for (int level = 1; level < schedule->levels; level++) {
+    for (int level = 1; level < PHIMIX_LEVELS && level < schedule->levels; level++) {
         int from = exposure->vectors;
         for (double noise = 0; from > 0; from--) {
             noise =

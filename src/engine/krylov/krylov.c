@@ -8,7 +8,7 @@
 static phimix_capacities capacities(const phimix_problem *problem)
 {
     const int64_t space = phimix_whole_size(problem->system.a);
-    const int beyond = problem->system.p + SPARE_VECTORS;
+    const int beyond = problem->system.p + PHIMIX_SPARE_VECTORS;
     const bool small =
         problem->settings->ortho_length == 0 && space < problem->most_vectors - beyond;
     return (phimix_capacities){small ? (int)space + beyond : problem->most_vectors,
@@ -28,9 +28,9 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
     const double length = whole ? basis / 2 : USUAL_ORTHO;
     const double check =
         phimix_krylov_check_cost(basis * system->team.width, length, outline.size / steps);
-    return (phimix_cost){steps * basis,
-                         steps * (basis * phimix_iteration_cost(system, length) + check) +
-                             (double)(outline.outputs - 1) * check / PHIMIX_CHECKS_IN_A_STEP};
+    const double iteration = phimix_iteration_cost(system, length) + phimix_projection_cost(length);
+    const double checks = steps * phimix_krylov_checks(basis) + (double)(outline.outputs - 1);
+    return (phimix_cost){steps * basis, steps * basis * iteration + checks * check};
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,

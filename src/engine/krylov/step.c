@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "engine/krylov/tuning.h"
@@ -11,12 +12,27 @@ static bool is_full(const phimix_arnoldi *k)
     return k->size == k->capacity || k->exhausted;
 }
 
+/* Where a check is dear beside an iteration, it waits until the iterations since the last one have
+ * cost as much; but not past the size at which the norm lets the step converge. A plan knows
+ * better, and automatic precision steers by its checks. */
+static bool is_too_soon(const phimix_stepper *s)
+{
+    const phimix_arnoldi *const k = &s->basis;
+    if (s->plan.firm || phimix_is_automatic(&s->schedule))
+        return false;
+    const double norm = k->system->size * s->aim;
+    const double check = phimix_krylov_check_cost(k->size * k->system->team.width, k->length, norm);
+    return s->miss.excess > FAR_FROM_PASSING &&
+           k->size < phimix_krylov_vectors(norm) + k->system->p &&
+           (k->size - s->miss.size) * phimix_arnoldi_cost(k, k->length) < check;
+}
+
 /* Iterates until a check is due, or a small remainder suggests that the space is nearly invariant.
  */
 static phimix_status grow_basis(phimix_stepper *s)
 {
     phimix_arnoldi *const k = &s->basis;
-    while (!is_full(k) && k->size < s->due) {
+    while (!is_full(k) && (k->size < s->due || is_too_soon(s))) {
         PHIMIX_TRY(phimix_arnoldi_extend(k, &s->schedule));
         const int last = k->size - 1;
         if (phimix_subdiagonal(k, last) <= NEARLY_INVARIANT * k->column[last].image)
@@ -281,7 +297,7 @@ phimix_status phimix_take_step(phimix_stepper *s)
     s->fallbacks = 0;
     s->guess = (phimix_estimate){0};
     s->shrinkage = 1;
-    s->miss = (phimix_miss){0};
+    s->miss = (phimix_miss){.excess = INFINITY};
     for (;;) {
         PHIMIX_TRY(grow_basis(s));
         if (is_full(k))

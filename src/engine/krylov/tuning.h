@@ -5,9 +5,6 @@
 
 /* ---- The basis ---------------------------------------------------------- */
 
-/* Vectors beyond the dimension, since rounding can leave a basis short of invariant. */
-#define SPARE_VECTORS 8
-
 /* Up to this dimension, the whole space costs less than one check. */
 #define TINY_DIMENSION 8
 
@@ -62,6 +59,9 @@
 #define PATIENCE_TO_LOWER (1.0 / 16)
 #define PATIENCE_TO_END (1.0 / 8)
 #define PATIENCE_TO_FILL 1.0
+
+/* From this logarithm of the error over its budget, the next few iterations will not pass. */
+#define FAR_FROM_PASSING 5
 
 /* An output within a step leaves out vectors that add up to these shares of its budget and size. */
 #define NEGLIGIBLE_IN_BUDGET 0.01
