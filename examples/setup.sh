@@ -31,6 +31,13 @@ need_test_tools() {
     done
 }
 
+need_linters() {
+    local tool
+    for tool in git clang-format clang-tidy findent shellcheck pyflakes3 mypy; do
+        need "$tool" command -v "$tool"
+    done
+}
+
 need_mpi() {
     need libopenmpi-dev pkg-config --exists ompi-c
     need openmpi-bin command -v mpiexec.openmpi

@@ -21,13 +21,18 @@ format_pairs = {
   'mixed': ['SINGLE', 'HALF'],
 }
 
+# A sanitizer's checks keep the kernels' sums in memory, unless they are optimised and their local
+# variables live throughout. Only those that take most of the tests' time repay a slower compilation.
+sanitized = get_option('b_sanitize') != 'none' and get_option('optimization') == '1'
+sanitizer_flags = sanitized ? cc.get_supported_arguments('-fno-sanitize-address-use-after-scope') : []
+
 foreach isa, isa_flags : instruction_sets
   foreach name, formats : format_pairs
     foreach width, suffix : {'1': '', '2': '_z'}
       kernel_libraries += static_library(
         'kernels-@0@-@1@@2@'.format(name, isa, suffix),
         'table_tmpl.c',
-        c_args: isa_flags + [
+        c_args: isa_flags + sanitizer_flags + [
           '-ffp-contract=fast',
           '-DKERNEL_SUFFIX=@0@_@1@@2@'.format(name, isa, suffix),
           '-DKERNEL_WIDTH=' + width,
@@ -36,7 +41,7 @@ foreach isa, isa_flags : instruction_sets
           '-DKERNEL_DOUBLE=' + (name == 'double' ? '1' : '0'),
         ],
         include_directories: private_include,
-        override_options: core_options,
+        override_options: core_options + (sanitized and name == 'double' and isa != 'portable' ? ['optimization=2'] : []),
         gnu_symbol_visibility: 'hidden',
         pic: true,
       )

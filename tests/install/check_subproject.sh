@@ -20,7 +20,8 @@ depth = 1
 dependency_names = phimix, phimix-fortran, phimix-expokit
 END
 
-meson setup build --buildtype=debug -Dc_args=-g0 --force-fallback-for=phimix "$@"
+meson setup build --buildtype=debug -Dc_args=-g0 --force-fallback-for=phimix \
+    -Dphimix:widest_kernels=portable "$@"
 grep '"command":' build/compile_commands.json >commands
 grep 'consumer\.c",$' commands | grep -e ' -O0 '
 grep -e ' -c \.\./subprojects/phimix/.*\.c",$' commands >library_commands

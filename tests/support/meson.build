@@ -1,5 +1,15 @@
 # Test problems and reference solutions. None of this calls phimix.
 support_libm = cc.find_library('m', required: false)
+
+# The references' long loops never see phimix's memory, so a sanitizer would only slow them.
+references = static_library(
+  'phimix-test-references',
+  'oracle.c',
+  'squaring.c',
+  c_args: get_option('b_sanitize') == 'none' ? [] : '-fno-sanitize=all',
+  include_directories: test_include,
+)
+
 support_dep = declare_dependency(
   link_with: static_library(
     'phimix-test-support',
@@ -8,11 +18,10 @@ support_dep = declare_dependency(
     'csr_read.c',
     'odes.c',
     'odes_pde.c',
-    'oracle.c',
     'problems.c',
     'random.c',
-    'squaring.c',
     'triangulation.c',
+    objects: references.extract_all_objects(recursive: false),
     include_directories: test_include,
     dependencies: support_libm,
   ),
