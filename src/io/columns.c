@@ -27,6 +27,24 @@ static void close_up_brackets(char *text)
         *to = '\0';
 }
 
+/* MATLAB and Octave put blanks around the sign of an imaginary part. A sign alone is no number, so
+ * this is not ambiguous. */
+static void close_up_signs(char *text)
+{
+    for (char *sign = text; (sign = strpbrk(sign, "+-")); sign++) {
+        char *start = sign, *const part = sign + 1 + strspn(sign + 1, " ");
+        const size_t length = strcspn(part, " \t,;\"");
+        while (start > text && start[-1] == ' ')
+            start--;
+        if (start == sign || start == text || part == sign + 1 || length < 2 ||
+            !strchr("ij", part[length - 1]) || !strchr("0123456789.", start[-1]))
+            continue;
+        *start = *sign;
+        memmove(start + 1, part, strlen(part) + 1);
+        sign = start;
+    }
+}
+
 /* A # is part of a failed number in old Windows programs' 1.#INF, and in a spreadsheet's #DIV/0!.
  */
 static size_t length_before_remark(const char *line)
@@ -62,6 +80,7 @@ static row cut_up(char *line)
 {
     trim_end(line);
     close_up_brackets(line);
+    close_up_signs(line);
     row r = {.first = line};
     char *end = line;
     for (char *field; (field = phimix_field_cut(&line)); r.count++) {

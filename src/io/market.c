@@ -1,6 +1,7 @@
 #include "io/market.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "io/fields.h"
@@ -181,6 +182,14 @@ static phimix_status parse_entry(const phimix_lines *lines, const header *h,
     return PHIMIX_OK;
 }
 
+static phimix_status refuse_extra(const phimix_lines *lines, const header *h,
+                                  const phimix_fields *fields)
+{
+    return PHIMIX_REFUSE(
+        lines, "extra data, \"%.40s\", after the %" PRId64 " entries that the header announces",
+        fields->text[0], h->stored);
+}
+
 static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_entries *entries)
 {
     phimix_fields fields;
@@ -201,11 +210,63 @@ static phimix_status read_entries(phimix_lines *lines, const header *h, phimix_e
             row = first_row(h->symmetry, ++column);
     }
     PHIMIX_TRY(phimix_fields_next(lines, &fields));
-    if (fields.count > 0)
-        return PHIMIX_REFUSE(
-            lines, "extra data, \"%.40s\", after the %" PRId64 " entries that the header announces",
-            fields.text[0], h->stored);
+    return fields.count > 0 ? refuse_extra(lines, h, &fields) : PHIMIX_OK;
+}
+
+/* Reads up to `most` entries of an array, and fails if more follow. */
+static phimix_status read_values(phimix_lines *lines, const header *h, int64_t most, double *value,
+                                 int64_t *count)
+{
+    phimix_fields fields;
+    phimix_habit habit = {0};
+    for (*count = 0;; ++*count) {
+        PHIMIX_TRY(phimix_fields_next(lines, &fields));
+        if (fields.count == 0)
+            return PHIMIX_OK;
+        if (*count == most)
+            return refuse_extra(lines, h, &fields);
+        PHIMIX_TRY(
+            parse_entry(lines, h, &fields, &(int64_t){0}, &(int64_t){0}, value + 2 * *count));
+        PHIMIX_TRY(phimix_habit_check(&habit, lines, fields.text[fields.count - 1]));
+    }
+}
+
+static phimix_status add_skew_values(const phimix_lines *lines, const header *h,
+                                     const double *value, int64_t count, phimix_entries *entries)
+{
+    const int64_t n = entries->rows;
+    const bool has_diagonal = count == h->stored + n;
+    if (count != h->stored && !has_diagonal)
+        return PHIMIX_REFUSE(lines,
+                             "%" PRId64 " entries, need %" PRId64 ", or %" PRId64
+                             " with the diagonal; the file may be cut short",
+                             count, h->stored, h->stored + n);
+    for (int64_t column = 1; column <= n; column++)
+        for (int64_t row = column + !has_diagonal; row <= n; row++, value += 2) {
+            if (row != column) {
+                PHIMIX_TRY(phimix_entries_add(entries, lines, row, column));
+                PHIMIX_TRY(phimix_entries_fill(entries, lines, value));
+            } else if (value[0] != 0 || value[1] != 0) {
+                return PHIMIX_REFUSE(
+                    lines, "diagonal entry %" PRId64 " of a skew-symmetric matrix is not 0", row);
+            }
+        }
     return PHIMIX_OK;
+}
+
+/* SciPy lists the zero diagonal of a complex skew-symmetric array too. Only the count tells. */
+static phimix_status read_complex_skew(phimix_lines *lines, const header *h,
+                                       phimix_entries *entries)
+{
+    const int64_t most = h->stored + entries->rows;
+    double *value = NULL;
+    int64_t count = 0;
+    PHIMIX_TRY(phimix_allocate_vectors(lines, most, 1, true, &value));
+    phimix_status status = read_values(lines, h, most, value, &count);
+    if (status == PHIMIX_OK)
+        status = add_skew_values(lines, h, value, count, entries);
+    free(value);
+    return status;
 }
 
 phimix_status phimix_market_read(phimix_lines *lines, char *banner, phimix_entries *entries)
@@ -217,5 +278,7 @@ phimix_status phimix_market_read(phimix_lines *lines, char *banner, phimix_entri
     entries->is_complex |= h.kind == COMPLEX;
     /* A field takes at least a digit and a separator. */
     PHIMIX_TRY(phimix_entries_reserve(entries, lines, h.stored, 2 * fields_per_entry(&h)));
+    if (h.is_array && h.kind == COMPLEX && h.symmetry == PHIMIX_SYMMETRY_SKEW)
+        return read_complex_skew(lines, &h, entries);
     return read_entries(lines, &h, entries);
 }

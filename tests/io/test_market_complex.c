@@ -59,6 +59,15 @@ static void a_real_file_is_complex_only_on_request(void)
     phimix_operator_destroy(a);
 }
 
-TESTS(TEST(every_symmetry_is_read_in_both_formats),
+static void a_skew_array_may_list_its_diagonal(void)
+{
+#define SKEW BANNER("array complex skew-symmetric") "2 2\n"
+    check(SKEW "0 0\n2 3\n0 0\n", (phimix_complex[]){0, 2 + 3 * I, -2 - 3 * I, 0});
+    refused(SKEW "0 0\n2 3\n", "2 entries, need 1, or 3 with the diagonal");
+    refused(SKEW "0 0\n2 3\n0 1\n", "diagonal entry 2");
+    refused(SKEW "0 0\n2 3\n0 0\n4 4\n", "extra data");
+}
+
+TESTS(TEST(a_skew_array_may_list_its_diagonal), TEST(every_symmetry_is_read_in_both_formats),
       TEST(repeats_are_summed_however_they_are_written),
       TEST(a_real_file_is_complex_only_on_request))

@@ -64,6 +64,8 @@ static void complex_numbers_are_read_as_each_language_writes_them(void)
     const double z[] = {1, 2, 3e2, -4e-2, 5, 0};
     gives("(1.0,2.0)\n (  3.0D+02  , -4.0E-002 )\n(5,0)\n", 1, 1, z);
     gives(" (1.0e+00+2.0e+00j)\n (3e+02-4e-02j)\n (5+0j)\n", 1, 1, z);
+    gives("   1.0000 + 2.0000i\n   3e2 -  4e-2i\n   5 + 0i\n", 1, 1, z);
+    gives("1 + 2i   300 - 0.04i   5 + 0i\n", 1, 1, z);
     gives("1+2i\n3e2-4e-2i\n5\n", 1, 1, z);
     gives("2i -1e+1j 0\n", 1, 1, (double[]){0, 2, 0, -10, 0, 0});
     gives(BANNER("array complex general") "3 1\n1 2\n300 -.04\n5 0\n", 1, 1, z);
