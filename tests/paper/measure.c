@@ -99,7 +99,7 @@ static bool measure_point(study *s, const curve *c, int steps)
     }
     const double error = s->figure->absolute_2_norm ? distance(n, s->u, s->exact)
                                                     : max_norm_error(n, s->u, s->exact);
-    record(s, c, steps, error, work);
+    record(s, c, steps, work.diverged ? INFINITY : error, work);
     return true;
 }
 

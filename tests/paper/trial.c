@@ -18,7 +18,8 @@ static bool configure(phimix_solver *solver, const trial *t)
             !phimix_solver_set_schedule(solver, v->m_chop1, v->m_chop2, v->precision));
 }
 
-static bool integrate(phimix_ode *ode, const ode_problem *p, const trial *t, double *u)
+static bool integrate(phimix_ode *ode, const ode_problem *p, const trial *t, double *u,
+                      phimix_status *status)
 {
     const csr_matrix *pattern = &p->pattern;
     const variant *v = t->variant;
@@ -31,7 +32,7 @@ static bool integrate(phimix_ode *ode, const ode_problem *p, const trial *t, dou
            !phimix_ode_set_reformulation(ode, v->reformulation) &&
            !phimix_ode_set_fixed_step(ode, p->t_end / t->steps) &&
            !phimix_ode_start(ode, 0.0, p->u0) && !phimix_ode_set_stop_time(ode, p->t_end) &&
-           !phimix_ode_advance(ode, p->t_end, u, NULL);
+           !(*status = phimix_ode_advance(ode, p->t_end, u, NULL));
 }
 
 bool trial_run(ode_problem *problem, const trial *t, double *u, trial_work *work)
@@ -41,13 +42,19 @@ bool trial_run(ode_problem *problem, const trial *t, double *u, trial_work *work
     if (phimix_ode_create(problem->n, problem->rhs, problem, &ode))
         return false;
     phimix_solver *solver = phimix_ode_solver(ode);
+    phimix_status status = PHIMIX_OK;
     const bool solved = configure(solver, t) && (t->variant->arithmetic == UNSCALED
                                                      ? integrate_unscaled(solver, problem, t, u)
-                                                     : integrate(ode, problem, t, u));
+                                                     : integrate(ode, problem, t, u, &status));
     *work = (trial_work){phimix_ode_count(ode, PHIMIX_COUNT_PRODUCTS_DOUBLE),
                          phimix_ode_count(ode, PHIMIX_COUNT_PRODUCTS_SINGLE),
                          phimix_ode_count(ode, PHIMIX_COUNT_PRODUCTS_BELOW_SINGLE),
-                         (double)(clock() - start) / CLOCKS_PER_SEC};
+                         (double)(clock() - start) / CLOCKS_PER_SEC, false};
     phimix_ode_destroy(ode);
-    return solved;
+    /* In a simulated format, divergence is a result and no failure. */
+    const bool diverged = t->variant->arithmetic == SIMULATED &&
+                          t->variant->precision != PHIMIX_PRECISION_DOUBLE &&
+                          (status == PHIMIX_ERROR_OVERFLOW || status == PHIMIX_ERROR_NONFINITE);
+    work->diverged = diverged;
+    return solved || diverged;
 }

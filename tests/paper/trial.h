@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     int64_t in_double, in_single, in_half; /* products with J */
     double seconds;                        /* of processor time */
+    bool diverged;                         /* so that its error is recorded as inf */
 } trial_work;
 
 /* Leaves the final state in u. After a failure, phimix_last_error has the cause. */
