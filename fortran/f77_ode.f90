@@ -28,6 +28,7 @@ subroutine phimix_f77_ode(f, neq, y, t, tout, itol, rtol, atol, itask, istate, i
    atols = merge(neq, 1, mod(itol, 2) == 0)
    if (ending%ok()) call check_the_rest()
    if (.not. ending%ok()) then
+      if (istate == 1) call tell_lengths(neq, iwork(:max(min(liw, at_seal), 0)))
       call conclude(ending, status)
       istate = -3
       return
@@ -60,7 +61,8 @@ contains
          call expect_reals('Y', y(:neq), .true., ending)
          if (.not. ending%ok()) return
          direction = merge(-1, 1, tout < t)
-         if (is_behind(t, tout, direction)) call check_times(task, t, t, direction, ending)
+         if (.not. is_behind(t, tout, direction)) return
+         call check_times(task, t, t, direction, ending)
          call expect_weights(rtol(:rtols), atol(:atols), y(:neq), ending)
       else
          call check_continuation(neq, istate, rwork, iwork, ending)
@@ -68,6 +70,7 @@ contains
             ending)
          if (.not. ending%ok()) return
          direction = rwork(at_direction)
+         if (neq == iwork(at_neq)) call forgive_rounding(task, rwork)
          call check_times(task, rwork(at_tcur), &
             rwork(merge(at_tprev, at_tcur, neq == iwork(at_neq))), direction, ending)
       end if
@@ -83,7 +86,7 @@ contains
             iwork(:at_seal), ending)
       end if
       if (looks_back .and. ending%ok()) then
-         t = task%tout
+         t = tout
       else
          t = rwork(at_tcur)
          y(:neq) = now

@@ -12,8 +12,9 @@ module phimix_f77_requests
    integer, parameter :: at_tcur = 13, at_tprev = 15, at_direction = 16, header = 20
 
    ! In IWORK. All but the last three are DVODE's.
-   integer, parameter :: at_mxstep = 6, at_nst = 11, at_nfe = 12, at_nje = 13, at_lenrw = 17
-   integer, parameter :: at_leniw = 18, at_netf = 22, at_products = 23, at_neq = 29, at_seal = 30
+   integer, parameter :: at_mxstep = 6, at_nst = 11, at_nfe = 12, at_nje = 13, at_imxer = 16
+   integer, parameter :: at_lenrw = 17, at_leniw = 18, at_netf = 22
+   integer, parameter :: at_products = 23, at_neq = 29, at_seal = 30
 
    ! What one call is to do.
    type :: request
@@ -103,6 +104,27 @@ contains
          ending)
       call expect_integer('LIW', liw, liw >= at_seal, 'at least 30', ending)
    end subroutine check_integers
+
+   ! Also after a refusal, if IWORK has room.
+   pure subroutine tell_lengths(neq, iwork)
+      integer, intent(in) :: neq
+      integer, intent(inout) :: iwork(:)
+      if (size(iwork) < at_leniw .or. neq < 1) return
+      iwork(at_lenrw) = huge(neq)
+      if (3*real(neq, c_double) < real(huge(neq) - header, c_double)) &
+         iwork(at_lenrw) = header + 3*neq
+      iwork(at_leniw) = at_seal
+   end subroutine tell_lengths
+
+   ! TCUR - HU may round to just behind the start of the latest step. DVODE allows 100 roundoffs.
+   pure subroutine forgive_rounding(task, rwork)
+      type(request), intent(inout) :: task
+      real(c_double), intent(in) :: rwork(header)
+      real(c_double), parameter :: slack = 100*epsilon(1.0_c_double)
+      if (.not. is_behind(task%tout, rwork(at_tprev), rwork(at_direction))) return
+      if (abs(task%tout/2 - rwork(at_tprev)/2) <= &
+         slack*abs(rwork(at_tcur))/2 + slack*abs(rwork(at_hu))/2) task%tout = rwork(at_tprev)
+   end subroutine forgive_rounding
 
    subroutine read_request(task, t, tout, itask, istate, iopt, rwork, iwork, ending)
       type(request), intent(out) :: task

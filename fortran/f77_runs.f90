@@ -3,6 +3,7 @@
 ! release, and may copy, save or drop the work arrays as it would DVODE's.
 module phimix_f77_runs
    use, intrinsic :: iso_c_binding
+   use phimix_backend, only: c_ode_worst_component
    use phimix_constants
    use phimix_f77_problems, only: create_integrator, problem
    use phimix_f77_requests
@@ -35,8 +36,7 @@ contains
       integer, intent(inout) :: iwork(:)
       rwork(at_tprev) = rwork(at_tcur)
       iwork(at_neq) = neq
-      iwork(at_lenrw) = header + 3*neq
-      iwork(at_leniw) = at_seal
+      call tell_lengths(neq, iwork)
    end subroutine drop_history
 
    ! Steps on from TCUR. Whatever happens, `now` ends as the state at the new TCUR.
@@ -74,6 +74,8 @@ contains
          steps = steps + 1
          if (one_step) exit
       end do
+      if (c_associated(ode) .and. .not. ending%ok()) &
+         iwork(at_imxer) = int(c_ode_worst_component(ode))
       call finish(ode, iwork)
    end subroutine integrate
 

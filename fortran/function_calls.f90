@@ -67,7 +67,8 @@ contains
    subroutine withdraw(a, ending)
       type(phimix_operator), intent(in) :: a
       type(outcome), intent(inout) :: ending
-      if (ending%ok() .or. .not. is_distributed(a)) return
+      if (ending%ok()) return
+      if (.not. is_distributed(a)) return
       call ending%take_agreed(c_phiv(c_null_ptr, operator_handle(a), 1_c_int64_t, c_null_ptr, &
          0_c_int, c_null_ptr, 0_c_int64_t, c_null_ptr, 0_c_int64_t))
    end subroutine withdraw

@@ -7,6 +7,7 @@ fortran_sources = files(
   'raw_ode.f90',
   'raw_z.f90',
   'raw_distributed.f90',
+  'backend.f90',
   'outcomes.f90',
   'arguments.f90',
   'communicators.f90',
@@ -64,7 +65,7 @@ foreach suffix, width_args : fortran_widths
     fortran_sources,
     f77_sources,
     link_with: libphimix,
-    c_args: '-fvisibility=hidden',
+    c_args: exact_arithmetic + '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
     fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
     link_args: hide_args,

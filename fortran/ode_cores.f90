@@ -5,7 +5,8 @@ module phimix_ode_cores
    use phimix_communicators, only: phimix_communicator
    use phimix_ode_routines
    use phimix_ode_states
-   use phimix_operator_cores, only: expect_length, expect_type, operator_handle
+   use phimix_operator_cores, only: expect_length, expect_type, hold_operator, operator_handle, &
+      release_operator
    use phimix_operators, only: phimix_operator
    use phimix_outcomes, only: outcome
    use phimix_raw_ode
@@ -17,7 +18,7 @@ module phimix_ode_cores
    ! Copies made by assignment share one state, so there is no finalizer.
    type, abstract :: ode_core
       private
-      type(ode_state), pointer :: state => null()
+      integer(c_int64_t) :: token = 0
    contains
       generic :: set_jacobian_csr => set_jacobian_csr_32, set_jacobian_csr_64
       generic :: set_jacobian_differences => set_coloured_32, set_coloured_64, set_directional
@@ -43,21 +44,21 @@ contains
       logical, intent(in), optional :: autonomous
       type(phimix_communicator), intent(in), optional :: comm
       type(outcome), intent(inout) :: ending
-      call create(self%state, user, u0, comm, ending)
-      call keep_tolerance(self%state, rtol, atol, ending)
-      call put_choice(self%state, c_ode_set_method, method, ending)
-      call put_number(self%state, c_ode_set_fixed_step, fixed_step, ending)
+      call create(self%token, user, u0, comm, ending)
+      call keep_tolerance(state_of(self), rtol, atol, ending)
+      call put_choice(state_of(self), c_ode_set_method, method, ending)
+      call put_number(state_of(self), c_ode_set_fixed_step, fixed_step, ending)
       if (present(autonomous)) &
-         call put_choice(self%state, c_ode_set_autonomous, merge(1, 0, autonomous), ending)
+         call put_choice(state_of(self), c_ode_set_autonomous, merge(1, 0, autonomous), ending)
       if (ending%ok()) call configure_solver(self%solver(), precision, threads, ending)
-      call start(self%state, t0, u0, ending)
+      call start(state_of(self), t0, u0, ending)
       if (.not. ending%ok()) call self%destroy()
    end subroutine build
 
    function state_of(self) result(state)
       class(ode_core), intent(in) :: self
       type(ode_state), pointer :: state
-      state => self%state
+      state => find_state(self%token)
    end function state_of
 
    subroutine set_jacobian_csr_32(self, row_start, column, jacobian, stat, errmsg)
@@ -67,10 +68,12 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call expect_routine(self%state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(self%state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) self%state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) self%state%user%jacobian => jacobian
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      call expect_routine(state, 'jacobian', present(jacobian), ending)
+      call keep_pattern(state, row_start, column, c_funloc(jacobian_from_c), ending)
+      if (ending%ok()) state%user%jacobian => null()
+      if (ending%ok() .and. present(jacobian)) state%user%jacobian => jacobian
       call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
    end subroutine set_jacobian_csr_32
 
@@ -81,10 +84,12 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call expect_routine(self%state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(self%state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) self%state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) self%state%user%jacobian => jacobian
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      call expect_routine(state, 'jacobian', present(jacobian), ending)
+      call keep_pattern(state, row_start, column, c_funloc(jacobian_from_c), ending)
+      if (ending%ok()) state%user%jacobian => null()
+      if (ending%ok() .and. present(jacobian)) state%user%jacobian => jacobian
       call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
    end subroutine set_jacobian_csr_64
 
@@ -94,7 +99,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call keep_pattern(self%state, row_start, column, c_null_funptr, ending)
+      call keep_pattern(state_of(self), row_start, column, c_null_funptr, ending)
       call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
    end subroutine set_coloured_32
 
@@ -104,7 +109,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call keep_pattern(self%state, row_start, column, c_null_funptr, ending)
+      call keep_pattern(state_of(self), row_start, column, c_null_funptr, ending)
       call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
    end subroutine set_coloured_64
 
@@ -113,8 +118,10 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      if (ready(self%state, ending)) &
-         call ending%take(c_ode_set_jacobian_product(self%state%handle, c_null_funptr))
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      if (ready(state, ending)) &
+         call ending%take(c_ode_set_jacobian_product(state%handle, c_null_funptr))
       call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
    end subroutine set_directional
 
@@ -124,11 +131,13 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call expect_routine(self%state, 'product', present(product), ending)
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      call expect_routine(state, 'product', present(product), ending)
       if (ending%ok()) &
-         call ending%take(c_ode_set_jacobian_product(self%state%handle, c_funloc(product_from_c)))
-      if (ending%ok()) self%state%user%product => null()
-      if (ending%ok() .and. present(product)) self%state%user%product => product
+         call ending%take(c_ode_set_jacobian_product(state%handle, c_funloc(product_from_c)))
+      if (ending%ok()) state%user%product => null()
+      if (ending%ok() .and. present(product)) state%user%product => product
       call ending%report('phimix_ode%set_jacobian_product', stat, errmsg)
    end subroutine set_jacobian_product
 
@@ -138,30 +147,38 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call expect_routine(self%state, 'derivative', present(derivative), ending)
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      call expect_routine(state, 'derivative', present(derivative), ending)
       if (ending%ok()) &
-         call ending%take(c_ode_set_time_derivative(self%state%handle, c_funloc(derivative_from_c)))
-      if (ending%ok()) self%state%user%derivative => null()
-      if (ending%ok() .and. present(derivative)) self%state%user%derivative => derivative
+         call ending%take(c_ode_set_time_derivative(state%handle, c_funloc(derivative_from_c)))
+      if (ending%ok()) state%user%derivative => null()
+      if (ending%ok() .and. present(derivative)) state%user%derivative => derivative
       call ending%report('phimix_ode%set_time_derivative', stat, errmsg)
    end subroutine set_time_derivative
 
-   ! The operator is borrowed, and must outlive its use.
+   ! The integrator keeps the contents of l, whatever becomes of that variable.
    subroutine set_linear_part(self, l, stat, errmsg)
       class(ode_core), intent(inout) :: self
       type(phimix_operator), intent(in) :: l
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      if (ready(self%state, ending)) then
-         call expect_length(l, 'the number of unknowns', int(self%state%user%length, c_int64_t), &
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      if (ready(state, ending)) then
+         call expect_length(l, 'the number of unknowns', int(state%user%length, c_int64_t), &
             ending)
-         call expect_type(l, 'the state', self%state%is_complex, ending)
+         call expect_type(l, 'the state', state%is_complex, ending)
       end if
-      if (withdraws(self%state, ending)) &
-         call ending%take_agreed(c_ode_set_linear_part(self%state%handle, c_null_ptr))
+      if (withdraws(state, ending)) &
+         call ending%take_agreed(c_ode_set_linear_part(state%handle, c_null_ptr))
       if (ending%ok()) &
-         call ending%take(c_ode_set_linear_part(self%state%handle, operator_handle(l)))
+         call ending%take(c_ode_set_linear_part(state%handle, operator_handle(l)))
+      if (ending%ok()) then
+         call release_operator(state%linear_part)
+         state%linear_part = hold_operator(l)
+      end if
       call ending%report('phimix_ode%set_linear_part', stat, errmsg)
    end subroutine set_linear_part
 
@@ -171,7 +188,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_autonomous, merge(1, 0, autonomous), ending)
+      call put_choice(state_of(self), c_ode_set_autonomous, merge(1, 0, autonomous), ending)
       call ending%report('phimix_ode%set_autonomous', stat, errmsg)
    end subroutine set_autonomous
 
@@ -183,7 +200,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call keep_roots(self%state, count, roots, direction, ending)
+      call keep_roots(state_of(self), count, roots, direction, ending)
       call ending%report('phimix_ode%set_roots', stat, errmsg)
    end subroutine set_roots
 
@@ -193,7 +210,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_method, method, ending)
+      call put_choice(state_of(self), c_ode_set_method, method, ending)
       call ending%report('phimix_ode%set_method', stat, errmsg)
    end subroutine set_method
 
@@ -203,7 +220,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_choice(self%state, c_ode_set_reformulation, reformulation, ending)
+      call put_choice(state_of(self), c_ode_set_reformulation, reformulation, ending)
       call ending%report('phimix_ode%set_reformulation', stat, errmsg)
    end subroutine set_reformulation
 
@@ -213,7 +230,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call keep_tolerance(self%state, rtol, atol, ending)
+      call keep_tolerance(state_of(self), rtol, atol, ending)
       call ending%report('phimix_ode%set_tolerance', stat, errmsg)
    end subroutine set_tolerance
 
@@ -223,7 +240,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_number(self%state, c_ode_set_fixed_step, h, ending)
+      call put_number(state_of(self), c_ode_set_fixed_step, h, ending)
       call ending%report('phimix_ode%set_fixed_step', stat, errmsg)
    end subroutine set_fixed_step
 
@@ -233,7 +250,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_number(self%state, c_ode_set_first_step, h, ending)
+      call put_number(state_of(self), c_ode_set_first_step, h, ending)
       call ending%report('phimix_ode%set_first_step', stat, errmsg)
    end subroutine set_first_step
 
@@ -243,7 +260,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_number(self%state, c_ode_set_largest_step, h, ending)
+      call put_number(state_of(self), c_ode_set_largest_step, h, ending)
       call ending%report('phimix_ode%set_largest_step', stat, errmsg)
    end subroutine set_largest_step
 
@@ -253,7 +270,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_number(self%state, c_ode_set_stop_time, t, ending)
+      call put_number(state_of(self), c_ode_set_stop_time, t, ending)
       call ending%report('phimix_ode%set_stop_time', stat, errmsg)
    end subroutine set_stop_time
 
@@ -264,8 +281,10 @@ contains
       character(*), intent(inout), optional :: errmsg
       integer(c_int64_t) :: wide
       type(outcome) :: ending
+      type(ode_state), pointer :: state
+      state => state_of(self)
       call widen('steps', steps, wide, ending)
-      if (ready(self%state, ending)) call ending%take(c_ode_set_step_limit(self%state%handle, wide))
+      if (ready(state, ending)) call ending%take(c_ode_set_step_limit(state%handle, wide))
       call ending%report('phimix_ode%set_step_limit', stat, errmsg)
    end subroutine set_step_limit
 
@@ -275,7 +294,9 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      if (ready(self%state, ending)) call ending%take(c_ode_set_schedule(self%state%handle, &
+      type(ode_state), pointer :: state
+      state => state_of(self)
+      if (ready(state, ending)) call ending%take(c_ode_set_schedule(state%handle, &
          narrow(engine_call), narrow(m_chop1), narrow(m_chop2), narrow(lowest)))
       call ending%report('phimix_ode%set_schedule', stat, errmsg)
    end subroutine set_schedule
@@ -287,7 +308,7 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call put_gamma(self%state, gamma, mu, ending)
+      call put_gamma(state_of(self), gamma, mu, ending)
       call ending%report('phimix_ode%set_gamma', stat, errmsg)
    end subroutine set_gamma
 
@@ -297,39 +318,47 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      call get_roots(self%state, found, ending)
+      call get_roots(state_of(self), found, ending)
       call ending%report('phimix_ode%roots_found', stat, errmsg)
    end subroutine roots_found
 
    real(c_double) function last_step(self)
       class(ode_core), intent(in) :: self
+      type(ode_state), pointer :: state
+      state => state_of(self)
       last_step = 0
-      if (associated(self%state)) last_step = c_ode_last_step(self%state%handle)
+      if (associated(state)) last_step = c_ode_last_step(state%handle)
    end function last_step
 
    real(c_double) function next_step(self)
       class(ode_core), intent(in) :: self
+      type(ode_state), pointer :: state
+      state => state_of(self)
       next_step = 0
-      if (associated(self%state)) next_step = c_ode_next_step(self%state%handle)
+      if (associated(state)) next_step = c_ode_next_step(state%handle)
    end function next_step
 
    integer(c_int64_t) function total(self, counter)
       class(ode_core), intent(in) :: self
       integer, intent(in) :: counter
+      type(ode_state), pointer :: state
+      state => state_of(self)
       total = -1
-      if (associated(self%state)) total = c_ode_count(self%state%handle, narrow(counter))
+      if (associated(state)) total = c_ode_count(state%handle, narrow(counter))
    end function total
 
    ! Empty if the integrator is.
    type(phimix_solver) function solver(self)
       class(ode_core), intent(in) :: self
       type(phimix_solver) :: empty
+      type(ode_state), pointer :: state
+      state => state_of(self)
       solver = empty
-      if (associated(self%state)) solver = borrowed_solver(self%state%solver)
+      if (associated(state)) solver = borrowed_solver(state%solver_token)
    end function solver
 
    subroutine destroy(self)
       class(ode_core), intent(inout) :: self
-      call release(self%state)
+      call release(self%token)
    end subroutine destroy
 end module phimix_ode_cores

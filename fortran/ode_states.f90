@@ -4,22 +4,25 @@
 module phimix_ode_states
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view
+   use phimix_backend
    use phimix_communicators, only: phimix_communicator, share_routine
    use phimix_constants, only: phimix_error_memory, phimix_event_none, phimix_gamma_log_norm
    use phimix_ode_routines
-   use phimix_operator_cores, only: expect_span
+   use phimix_operator_cores, only: expect_span, release_operator
    use phimix_outcomes, only: decimal, outcome
    use phimix_raw_z
    use phimix_solvers, only: solver_state
    implicit none
    private
-   public :: ode_state, create, release, ready, withdraws, expect_routine, start, run
+   public :: ode_state, find_state, create, release, ready, withdraws, expect_routine, start, run
    public :: put_choice, put_number, put_gamma, keep_tolerance, keep_pattern, keep_roots, get_roots
 
    type :: ode_state
       type(c_ptr) :: handle = c_null_ptr
       type(user_problem) :: user
-      type(solver_state) :: solver
+      type(solver_state) :: solver = solver_state(borrowed=.true.)
+      integer(c_int64_t) :: solver_token = 0
+      integer(c_int64_t) :: linear_part = 0 ! a hold on the latest operator to be given as one
       logical :: is_complex = .false., distributed = .false.
       ! C has no getters, so these let a call change one tolerance alone.
       real(c_double) :: rtol = 1e-6_c_double, atol = 1e-9_c_double
@@ -33,18 +36,35 @@ module phimix_ode_states
 
 contains
 
-   subroutine create(state, user, u0, comm, ending)
-      type(ode_state), intent(inout), pointer :: state
+   ! Null if the token is empty, stale or undefined.
+   function find_state(token) result(state)
+      integer(c_int64_t), intent(in) :: token
+      type(ode_state), pointer :: state
+      type(c_ptr) :: address
+      address = c_handle_find(token)
+      state => null()
+      if (c_associated(address)) call c_f_pointer(address, state)
+   end function find_state
+
+   subroutine create(token, user, u0, comm, ending)
+      integer(c_int64_t), intent(inout) :: token
       type(user_problem), intent(in) :: user
       type(view), intent(in) :: u0
       type(phimix_communicator), intent(in), optional :: comm
       type(outcome), intent(inout) :: ending
       type(ode_state), target :: spare ! lets the other processes hear of a failure
+      type(ode_state), pointer :: state
       integer :: stat
-      call release(state)
+      call release(token)
       call expect_default_integer('size(u0)', u0%length, ending)
       if (u0%is_complex) call expect_default_integer('twice size(u0)', 2*u0%length, ending)
       allocate (state, stat=stat)
+      if (stat == 0) then
+         token = c_handle_open(c_loc(state))
+         if (token /= 0) state%solver_token = c_handle_open(c_loc(state%solver))
+         if (state%solver_token == 0) stat = 1
+         if (token == 0) deallocate (state)
+      end if
       if (.not. has_room(stat, 'an integrator', ending)) then
          if (present(comm)) call share(spare, comm, ending)
          return
@@ -77,10 +97,17 @@ contains
       state%distributed = ending%ok()
    end subroutine share
 
-   subroutine release(state)
-      type(ode_state), intent(inout), pointer :: state
-      if (.not. associated(state)) return
+   subroutine release(token)
+      integer(c_int64_t), intent(inout) :: token
+      type(ode_state), pointer :: state
+      type(c_ptr) :: address
+      address = c_handle_close(token)
+      token = 0
+      if (.not. c_associated(address)) return
+      call c_f_pointer(address, state)
+      address = c_handle_close(state%solver_token)
       call c_ode_destroy(state%handle)
+      call release_operator(state%linear_part)
       deallocate (state)
    end subroutine release
 
@@ -88,7 +115,8 @@ contains
    logical function ready(state, ending)
       type(ode_state), intent(in), pointer :: state
       type(outcome), intent(inout) :: ending
-      if (.not. associated(state)) call ending%refuse('the integrator is not initialised')
+      if (.not. associated(state)) &
+         call ending%refuse('the integrator is not initialised, or a copy of it has been destroyed')
       ready = ending%ok()
    end function ready
 

@@ -2,6 +2,7 @@
 module phimix_operator_cores
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view, widen
+   use phimix_backend
    use phimix_communicators, only: phimix_communicator, share_routine, share_rows
    use phimix_constants, only: phimix_error_memory, phimix_symmetry_skew_hermitian
    use phimix_outcomes, only: decimal, outcome
@@ -11,14 +12,18 @@ module phimix_operator_cores
    private
    public :: operator_core, sparse_views, operator_handle, expect_length, expect_type, expect_span
    public :: from_compressed, from_triplets, from_square, from_product, replace_values, multiply
-   public :: is_distributed
+   public :: is_distributed, hold_operator, release_operator
 
-   ! Assignment copies the handle and not the matrix, so there is no finalizer.
-   type, abstract :: operator_core
-      private
+   type :: operator_state
       type(c_ptr) :: handle = c_null_ptr
       type(user_product), pointer :: user => null()
       logical :: distributed = .false.
+   end type operator_state
+
+   ! Assignment copies the token and not the matrix, so there is no finalizer.
+   type, abstract :: operator_core
+      private
+      integer(c_int64_t) :: token = 0
    contains
       generic :: read => read_as_written, read_file
       procedure :: entries, is_complex, destroy
@@ -78,6 +83,7 @@ contains
       type(sparse_views), intent(in) :: arrays
       type(outcome), intent(inout) :: ending
       type(phimix_communicator), intent(in), optional :: comm
+      type(operator_state) :: new
       call self%destroy()
       if (arrays%outer%length == 0) &
          call ending%refuse('the array of starts is empty, need n + 1 of them')
@@ -85,12 +91,13 @@ contains
          arrays%inner%length)
       if (present(comm)) then
          call share_rows(comm, arrays%is_wide, arrays%outer, arrays%inner, arrays%values, &
-            self%handle, ending)
-         self%distributed = ending%ok()
+            new%handle, ending)
+         new%distributed = ending%ok()
       else if (ending%ok()) then
          call ending%take(construct(arrays%outer%length - 1, arrays%outer%address, &
-            arrays%inner%address, arrays%values%address, base, self%handle))
+            arrays%inner%address, arrays%values%address, base, new%handle))
       end if
+      call adopt(self, new, ending)
    end subroutine from_compressed
 
    subroutine from_triplets(self, construct, n, arrays, ending)
@@ -100,12 +107,14 @@ contains
       type(sparse_views), intent(in) :: arrays
       type(outcome), intent(inout) :: ending
       integer(c_int64_t) :: wide_n
+      type(operator_state) :: new
       call widen('n', n, wide_n, ending)
       call self%destroy()
       call ending%expect('size(column)', arrays%inner%length, 'size(row)', arrays%outer%length)
       call ending%expect('size(value)', arrays%values%length, 'size(row)', arrays%outer%length)
       if (ending%ok()) call ending%take(construct(wide_n, arrays%values%length, &
-         arrays%outer%address, arrays%inner%address, arrays%values%address, base, self%handle))
+         arrays%outer%address, arrays%inner%address, arrays%values%address, base, new%handle))
+      call adopt(self, new, ending)
    end subroutine from_triplets
 
    subroutine from_square(self, construct, values, ending)
@@ -113,10 +122,12 @@ contains
       procedure(c_operator_from_dense) :: construct
       type(view), intent(in) :: values
       type(outcome), intent(inout) :: ending
+      type(operator_state) :: new
       call self%destroy()
       call ending%expect('size(value, 2)', values%columns, 'size(value, 1)', values%rows)
       if (ending%ok()) &
-         call ending%take(construct(values%rows, values%address, values%rows, self%handle))
+         call ending%take(construct(values%rows, values%address, values%rows, new%handle))
+      call adopt(self, new, ending)
    end subroutine from_square
 
    subroutine read_as_written(self, path, stat, errmsg)
@@ -134,12 +145,14 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
+      type(operator_state) :: new
       call self%destroy()
       if (as_complex) then
-         call ending%take(c_operator_read_z(trim(path)//c_null_char, self%handle))
+         call ending%take(c_operator_read_z(trim(path)//c_null_char, new%handle))
       else
-         call ending%take(c_operator_read(trim(path)//c_null_char, self%handle))
+         call ending%take(c_operator_read(trim(path)//c_null_char, new%handle))
       end if
+      call adopt(self, new, ending)
       call ending%report('phimix_operator%read', stat, errmsg)
    end subroutine read_file
 
@@ -151,30 +164,28 @@ contains
       type(outcome), intent(inout) :: ending
       type(phimix_communicator), intent(in), optional :: comm
       integer(c_int64_t) :: wide_n
+      type(operator_state) :: new
       integer :: stat
       call widen('n', n, wide_n, ending)
       if (wide_n > huge(user%n)) call ending%refuse('n is '//trim(decimal(wide_n))// &
          ', more than a default integer holds')
       call self%destroy()
-      allocate (self%user, source=user, stat=stat)
+      allocate (new%user, source=user, stat=stat)
       if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for an operator')
       if (present(comm)) then
-         call share_product(self, comm, wide_n, user, symmetry, ending)
+         call share_product(new, comm, wide_n, user, symmetry, ending)
       else if (is_complex_product(user)) then
          if (ending%ok()) call ending%take(c_operator_from_callback_z(wide_n, &
-            c_funloc(apply_from_c_z), c_loc(self%user), self%handle))
+            c_funloc(apply_from_c_z), c_loc(new%user), new%handle))
       else if (ending%ok()) then
          call ending%take(c_operator_from_callback(wide_n, c_funloc(apply_from_c), &
-            c_loc(self%user), self%handle))
+            c_loc(new%user), new%handle))
       end if
-      if (ending%ok()) call offer_single(self, ending)
+      if (ending%ok()) call offer_single(new, ending)
       if (ending%ok() .and. present(symmetry)) &
-         call ending%take(c_operator_set_symmetry(self%handle, narrow(symmetry)))
-      if (ending%ok()) then
-         self%user%n = int(wide_n)
-      else
-         call self%destroy()
-      end if
+         call ending%take(c_operator_set_symmetry(new%handle, narrow(symmetry)))
+      if (ending%ok()) new%user%n = int(wide_n)
+      call adopt(self, new, ending)
    end subroutine from_product
 
    logical function is_complex_product(user)
@@ -183,8 +194,8 @@ contains
    end function is_complex_product
 
    ! `spare` is the context if there was no room for the operator's own.
-   subroutine share_product(self, comm, n, spare, symmetry, ending)
-      class(operator_core), intent(inout) :: self
+   subroutine share_product(new, comm, n, spare, symmetry, ending)
+      type(operator_state), intent(inout) :: new
       type(phimix_communicator), intent(in) :: comm
       integer(c_int64_t), intent(in) :: n
       type(user_product), intent(inout), target :: spare
@@ -198,21 +209,21 @@ contains
             'symmetry is '//trim(decimal(int(symmetry, c_int64_t)))//', need a phimix_symmetry')
       end if
       user => spare
-      if (associated(self%user)) user => self%user
+      if (associated(new%user)) user => new%user
       routine = c_funloc(apply_from_c)
       if (is_complex_product(user)) routine = c_funloc(apply_from_c_z)
       call share_routine(comm, .false., is_complex_product(user), n, routine, &
-         c_funloc(combine_for_product), c_loc(user), user%combine, self%handle, ending)
-      self%distributed = ending%ok()
+         c_funloc(combine_for_product), c_loc(user), user%combine, new%handle, ending)
+      new%distributed = ending%ok()
    end subroutine share_product
 
-   subroutine offer_single(self, ending)
-      class(operator_core), intent(inout) :: self
+   subroutine offer_single(new, ending)
+      type(operator_state), intent(inout) :: new
       type(outcome), intent(inout) :: ending
-      if (associated(self%user%single_map) .or. associated(self%user%single_routine)) call &
-         ending%take(c_operator_set_single_callback(self%handle, c_funloc(apply_single_from_c)))
-      if (associated(self%user%single_map_z) .or. associated(self%user%single_routine_z)) call &
-         ending%take(c_operator_set_single_callback_z(self%handle, c_funloc(apply_single_from_c_z)))
+      if (associated(new%user%single_map) .or. associated(new%user%single_routine)) call &
+         ending%take(c_operator_set_single_callback(new%handle, c_funloc(apply_single_from_c)))
+      if (associated(new%user%single_map_z) .or. associated(new%user%single_routine_z)) call &
+         ending%take(c_operator_set_single_callback_z(new%handle, c_funloc(apply_single_from_c_z)))
    end subroutine offer_single
 
    subroutine replace_values(self, setter, values, ending)
@@ -220,17 +231,19 @@ contains
       procedure(c_operator_set_values) :: setter
       type(view), intent(in) :: values
       type(outcome), intent(inout) :: ending
+      type(operator_state) :: state
+      state = state_of(self)
       if (values%is_matrix) then
          call expect_length(self, 'size(value, 1)', values%rows, ending)
          call expect_length(self, 'size(value, 2)', values%columns, ending)
       end if
       call expect_constructed(self, ending)
-      if (associated(self%user)) call ending%refuse('a matrix-free operator has no values to set')
+      if (associated(state%user)) call ending%refuse('a matrix-free operator has no values to set')
       call expect_type(self, 'value', values%is_complex, ending)
       call ending%expect('size(value)', values%length, 'the number of entries', self%entries())
       if (ending%ok()) then
-         call ending%take(setter(self%handle, values%address))
-      else if (self%distributed .and. .not. associated(self%user)) then
+         call ending%take(setter(operator_handle(self), values%address))
+      else if (state%distributed .and. .not. associated(state%user)) then
          call withdraw_values(self, ending)
       end if
    end subroutine replace_values
@@ -242,7 +255,7 @@ contains
       procedure(c_operator_set_values), pointer :: setter
       setter => c_operator_set_values
       if (self%is_complex() .neqv. self%entries() == 0) setter => c_operator_set_values_z
-      call ending%take_agreed(setter(self%handle, c_null_ptr))
+      call ending%take_agreed(setter(operator_handle(self), c_null_ptr))
    end subroutine withdraw_values
 
    subroutine multiply(self, apply, x, y, ending)
@@ -257,49 +270,109 @@ contains
       end if
       call expect_type(self, 'x', x%is_complex, ending)
       if (ending%ok()) then
-         call ending%take(apply(self%handle, x%address, y%address))
-      else if (self%distributed) then
-         call ending%take_agreed(apply(self%handle, c_null_ptr, c_null_ptr))
+         call ending%take(apply(operator_handle(self), x%address, y%address))
+      else if (is_distributed(self)) then
+         call ending%take_agreed(apply(operator_handle(self), c_null_ptr, c_null_ptr))
       end if
    end subroutine multiply
 
    logical function is_complex(self)
       class(operator_core), intent(in) :: self
-      is_complex = c_operator_is_complex(self%handle) /= 0
+      is_complex = c_operator_is_complex(operator_handle(self)) /= 0
    end function is_complex
 
    integer(c_int64_t) function order(self)
       class(operator_core), intent(in) :: self
-      order = c_operator_size(self%handle)
+      order = c_operator_size(operator_handle(self))
    end function order
 
    integer(c_int64_t) function entries(self)
       class(operator_core), intent(in) :: self
-      entries = c_operator_entries(self%handle)
+      entries = c_operator_entries(operator_handle(self))
    end function entries
 
    subroutine destroy(self)
       class(operator_core), intent(inout) :: self
-      call c_operator_destroy(self%handle)
-      self%handle = c_null_ptr
-      self%distributed = .false.
-      if (associated(self%user)) deallocate (self%user)
+      call free_state(c_handle_close(self%token))
+      self%token = 0
    end subroutine destroy
+
+   ! Ends a constructor: the operator takes over what has been made, or that is freed.
+   subroutine adopt(self, new, ending)
+      class(operator_core), intent(inout) :: self
+      type(operator_state), intent(inout) :: new
+      type(outcome), intent(inout) :: ending
+      type(operator_state), pointer :: state
+      integer :: stat
+      if (ending%ok()) then
+         allocate (state, source=new, stat=stat)
+         if (stat == 0) self%token = c_handle_open(c_loc(state))
+         if (self%token /= 0) return
+         if (stat == 0) deallocate (state)
+         call ending%fail(phimix_error_memory, 'no room for an operator')
+      end if
+      call free_parts(new)
+   end subroutine adopt
+
+   subroutine free_parts(state)
+      type(operator_state), intent(inout) :: state
+      call c_operator_destroy(state%handle)
+      if (associated(state%user)) deallocate (state%user)
+   end subroutine free_parts
+
+   subroutine free_state(address)
+      type(c_ptr), intent(in) :: address
+      type(operator_state), pointer :: state
+      if (.not. c_associated(address)) return
+      call c_f_pointer(address, state)
+      call free_parts(state)
+      deallocate (state)
+   end subroutine free_state
+
+   ! Keeps a constructed operator's contents alive until the result goes to release_operator.
+   integer(c_int64_t) function hold_operator(a)
+      class(operator_core), intent(in) :: a
+      call c_handle_hold(a%token)
+      hold_operator = a%token
+   end function hold_operator
+
+   subroutine release_operator(hold)
+      integer(c_int64_t), intent(inout) :: hold
+      if (hold /= 0) call free_state(c_handle_release(hold))
+      hold = 0
+   end subroutine release_operator
+
+   ! A copy, which is empty if the operator is empty, stale or undefined.
+   type(operator_state) function state_of(a)
+      class(operator_core), intent(in) :: a
+      type(operator_state), pointer :: state
+      type(c_ptr) :: address
+      state_of = operator_state()
+      address = c_handle_find(a%token)
+      if (.not. c_associated(address)) return
+      call c_f_pointer(address, state)
+      state_of = state
+   end function state_of
 
    type(c_ptr) function operator_handle(a)
       class(operator_core), intent(in) :: a
-      operator_handle = a%handle
+      type(operator_state) :: state
+      state = state_of(a)
+      operator_handle = state%handle
    end function operator_handle
 
    logical function is_distributed(a)
       class(operator_core), intent(in) :: a
-      is_distributed = a%distributed
+      type(operator_state) :: state
+      state = state_of(a)
+      is_distributed = state%distributed
    end function is_distributed
 
    subroutine expect_constructed(a, ending)
       class(operator_core), intent(in) :: a
       type(outcome), intent(inout) :: ending
-      if (.not. c_associated(a%handle)) call ending%refuse('the operator is not constructed')
+      if (.not. c_associated(operator_handle(a))) &
+         call ending%refuse('the operator is not constructed, or a copy of it has been destroyed')
    end subroutine expect_constructed
 
    ! Refuses the call unless the operator exists and the named length is its size.

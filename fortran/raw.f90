@@ -166,6 +166,19 @@ module phimix_raw
          type(c_ptr), value :: solver
       end function c_solver_engine_used
 
+      integer(c_int) function c_solver_set_strict(solver, strict) &
+         bind(c, name='phimix_solver_set_strict')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: strict
+      end function c_solver_set_strict
+
+      integer(c_int) function c_solver_met_tolerance(solver) &
+         bind(c, name='phimix_solver_met_tolerance')
+         import
+         type(c_ptr), value :: solver
+      end function c_solver_met_tolerance
+
       integer(c_int) function c_solver_set_precision(solver, precision) &
          bind(c, name='phimix_solver_set_precision')
          import

@@ -2,7 +2,8 @@
 module phimix_solvers
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, widen
-   use phimix_constants, only: phimix_engine_auto, phimix_error_memory, phimix_precision_auto
+   use phimix_backend
+   use phimix_constants, only: phimix_error_memory, phimix_precision_auto
    use phimix_outcomes, only: outcome
    use phimix_raw
    implicit none
@@ -26,6 +27,7 @@ module phimix_solvers
       integer(c_int) :: precision = phimix_precision_auto ! of a schedule, its lowest
       logical :: scheduled = .false.
       integer(c_int) :: m_chop1 = 0, m_chop2 = 0
+      logical :: borrowed = .false. ! it belongs to an integrator
       logical :: refused = .false. ! the latest call ended before C heard of it
       procedure(phimix_progress_routine), pointer, nopass :: progress => null()
    end type solver_state
@@ -33,12 +35,12 @@ module phimix_solvers
    ! Copies made by assignment share one state, so there is no finalizer.
    type :: phimix_solver
       private
-      type(solver_state), pointer :: state => null()
-      logical :: borrowed = .false. ! the state belongs to an integrator
+      integer(c_int64_t) :: token = 0
    contains
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
       procedure :: set_controller, set_simulation, set_engine, engine_used
+      procedure :: set_strict, met_tolerance
       procedure :: set_threads, set_learning, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
@@ -57,12 +59,13 @@ contains
 
    ! Keywords that are newer than errmsg follow it, so that a call by position keeps its meaning.
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
-      work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine)
+      work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine, &
+      strict)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision, basis_size, ortho_length, threads, controller
       integer, intent(in), optional :: engine
-      logical, intent(in), optional :: learning, simulation
+      logical, intent(in), optional :: learning, simulation, strict
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
       integer, intent(out), optional :: stat
@@ -81,6 +84,7 @@ contains
       if (present(threads)) call put_count(self, c_solver_set_threads, threads, ending)
       if (present(controller)) call put_count(self, c_solver_set_controller, controller, ending)
       if (present(engine)) call put_count(self, c_solver_set_engine, engine, ending)
+      if (present(strict)) call put_count(self, c_solver_set_strict, merge(1, 0, strict), ending)
       if (present(simulation)) &
          call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
       if (present(learning)) &
@@ -116,13 +120,15 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      if (ready(self, ending)) call ending%take(c_solver_set_schedule(self%state%handle, &
+      type(solver_state), pointer :: state
+      state => state_of(self)
+      if (ready(self, ending)) call ending%take(c_solver_set_schedule(state%handle, &
          narrow(m_chop1), narrow(m_chop2), narrow(lowest)))
       if (ending%ok()) then
-         self%state%scheduled = .true.
-         self%state%m_chop1 = narrow(m_chop1)
-         self%state%m_chop2 = narrow(m_chop2)
-         self%state%precision = narrow(lowest)
+         state%scheduled = .true.
+         state%m_chop1 = narrow(m_chop1)
+         state%m_chop2 = narrow(m_chop2)
+         state%precision = narrow(lowest)
       end if
       call ending%report('phimix_solver%set_schedule', stat, errmsg)
    end subroutine set_schedule
@@ -217,6 +223,16 @@ contains
       call ending%report('phimix_solver%set_engine', stat, errmsg)
    end subroutine set_engine
 
+   subroutine set_strict(self, strict, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      logical, intent(in) :: strict
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_strict, merge(1, 0, strict), ending)
+      call ending%report('phimix_solver%set_strict', stat, errmsg)
+   end subroutine set_strict
+
    subroutine set_simulation(self, simulation, stat, errmsg)
       class(phimix_solver), intent(inout) :: self
       logical, intent(in) :: simulation
@@ -232,48 +248,81 @@ contains
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
       type(outcome) :: ending
-      if (ready(self, ending)) call ending%take(c_solver_reset(self%state%handle))
+      if (ready(self, ending)) call ending%take(c_solver_reset(handle_of(self)))
       call ending%report('phimix_solver%reset', stat, errmsg)
    end subroutine reset
 
    real(c_double) function error_estimate(self)
-      use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
       class(phimix_solver), intent(in) :: self
-      error_estimate = ieee_value(0.0_c_double, ieee_quiet_nan)
-      if (.not. associated(self%state)) return
-      if (.not. self%state%refused) error_estimate = c_solver_error_estimate(self%state%handle)
+      error_estimate = c_solver_error_estimate(reporter_of(self))
    end function error_estimate
+
+   logical function met_tolerance(self)
+      class(phimix_solver), intent(in) :: self
+      met_tolerance = c_solver_met_tolerance(reporter_of(self)) /= 0
+   end function met_tolerance
 
    integer function engine_used(self)
       class(phimix_solver), intent(in) :: self
-      engine_used = phimix_engine_auto
-      if (.not. associated(self%state)) return
-      if (.not. self%state%refused) engine_used = c_solver_engine_used(self%state%handle)
+      engine_used = c_solver_engine_used(reporter_of(self))
    end function engine_used
 
    integer(c_int64_t) function total(self, counter)
       class(phimix_solver), intent(in) :: self
       integer, intent(in) :: counter
-      total = -1
-      if (associated(self%state)) total = c_solver_count(self%state%handle, narrow(counter))
+      total = c_solver_count(handle_of(self), narrow(counter))
    end function total
 
    subroutine destroy(self)
       class(phimix_solver), intent(inout) :: self
-      if (.not. associated(self%state)) return
-      if (.not. self%borrowed) then
-         call c_solver_destroy(self%state%handle)
-         deallocate (self%state)
+      type(solver_state), pointer :: state
+      state => state_of(self)
+      if (associated(state)) then
+         if (.not. state%borrowed) then
+            if (c_associated(c_handle_close(self%token))) call free_state(state)
+         end if
       end if
-      self%state => null()
-      self%borrowed = .false.
+      self%token = 0
    end subroutine destroy
 
+   subroutine free_state(state)
+      type(solver_state), intent(inout), pointer :: state
+      call c_solver_destroy(state%handle)
+      deallocate (state)
+   end subroutine free_state
+
+   ! Null if the solver is empty, stale or undefined.
+   function state_of(self) result(state)
+      type(phimix_solver), intent(in) :: self
+      type(solver_state), pointer :: state
+      type(c_ptr) :: address
+      address = c_handle_find(self%token)
+      state => null()
+      if (c_associated(address)) call c_f_pointer(address, state)
+   end function state_of
+
+   type(c_ptr) function handle_of(self)
+      type(phimix_solver), intent(in) :: self
+      type(solver_state), pointer :: state
+      state => state_of(self)
+      handle_of = c_null_ptr
+      if (associated(state)) handle_of = state%handle
+   end function handle_of
+
+   ! The handle, if C has heard of the latest call. For a null one, C reports no result.
+   type(c_ptr) function reporter_of(self)
+      type(phimix_solver), intent(in) :: self
+      type(solver_state), pointer :: state
+      state => state_of(self)
+      reporter_of = c_null_ptr
+      if (.not. associated(state)) return
+      if (.not. state%refused) reporter_of = state%handle
+   end function reporter_of
+
    ! A name for a solver that has another owner. Destroying it only empties the name.
-   type(phimix_solver) function borrowed_solver(state)
-      type(solver_state), intent(inout), target :: state
-      borrowed_solver%state => state
-      borrowed_solver%borrowed = .true.
+   type(phimix_solver) function borrowed_solver(token)
+      integer(c_int64_t), intent(in) :: token
+      borrowed_solver%token = token
    end function borrowed_solver
 
    ! The options that an integrator's init passes on.
@@ -288,18 +337,22 @@ contains
    subroutine create(self, ending)
       type(phimix_solver), intent(inout) :: self
       type(outcome), intent(inout) :: ending
+      type(solver_state), pointer :: state
       integer :: stat
       call self%destroy()
-      allocate (self%state, stat=stat)
-      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for a solver')
-      if (ending%ok()) call ending%take(c_solver_create(self%state%handle))
+      allocate (state, stat=stat)
+      if (stat == 0) self%token = c_handle_open(c_loc(state))
+      if (stat == 0 .and. self%token == 0) deallocate (state)
+      if (self%token == 0) call ending%fail(phimix_error_memory, 'no room for a solver')
+      if (ending%ok()) call ending%take(c_solver_create(state%handle))
    end subroutine create
 
    ! True if the solver exists and nothing has failed so far.
    logical function ready(self, ending)
       type(phimix_solver), intent(in) :: self
       type(outcome), intent(inout) :: ending
-      if (.not. associated(self%state)) call ending%refuse('the solver is not initialised')
+      if (.not. associated(state_of(self))) &
+         call ending%refuse('the solver is not initialised, or a copy of it has been destroyed')
       ready = ending%ok()
    end function ready
 
@@ -320,20 +373,24 @@ contains
       type(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
       type(outcome), intent(inout) :: ending
-      if (ready(self, ending)) call put_tolerance(self%state, rtol, atol, ending)
+      type(solver_state), pointer :: state
+      state => state_of(self)
+      if (ready(self, ending)) call put_tolerance(state, rtol, atol, ending)
       if (.not. ending%ok()) return
-      if (present(rtol)) self%state%rtol = rtol
-      if (present(atol)) self%state%atol = atol
+      if (present(rtol)) state%rtol = rtol
+      if (present(atol)) state%atol = atol
    end subroutine keep_tolerance
 
    subroutine keep_precision(self, precision, ending)
       type(phimix_solver), intent(inout) :: self
       integer, intent(in) :: precision
       type(outcome), intent(inout) :: ending
+      type(solver_state), pointer :: state
+      state => state_of(self)
       call put_count(self, c_solver_set_precision, precision, ending)
       if (.not. ending%ok()) return
-      self%state%scheduled = .false.
-      self%state%precision = narrow(precision)
+      state%scheduled = .false.
+      state%precision = narrow(precision)
    end subroutine keep_precision
 
    subroutine put_count(self, setter, number, ending)
@@ -341,7 +398,7 @@ contains
       procedure(c_solver_set_basis_size) :: setter
       integer, intent(in) :: number
       type(outcome), intent(inout) :: ending
-      if (ready(self, ending)) call ending%take(setter(self%state%handle, narrow(number)))
+      if (ready(self, ending)) call ending%take(setter(handle_of(self), narrow(number)))
    end subroutine put_count
 
    subroutine put_limit(self, setter, name, limit, ending)
@@ -352,7 +409,7 @@ contains
       type(outcome), intent(inout) :: ending
       integer(c_int64_t) :: wide
       call widen(name, limit, wide, ending)
-      if (ready(self, ending)) call ending%take(setter(self%state%handle, wide))
+      if (ready(self, ending)) call ending%take(setter(handle_of(self), wide))
    end subroutine put_limit
 
    subroutine keep_progress(self, progress, ending)
@@ -360,13 +417,15 @@ contains
       procedure(phimix_progress_routine), optional :: progress
       type(outcome), intent(inout) :: ending
       type(c_funptr) :: callback
+      type(solver_state), pointer :: state
+      state => state_of(self)
       if (.not. ready(self, ending)) return
       callback = c_null_funptr
       if (present(progress)) then
-         self%state%progress => progress
+         state%progress => progress
          callback = c_funloc(progress_from_c)
       end if
-      call ending%take(c_solver_set_progress(self%state%handle, callback, c_loc(self%state)))
+      call ending%take(c_solver_set_progress(state%handle, callback, c_loc(state)))
    end subroutine keep_progress
 
    integer(c_int) function progress_from_c(fraction, context) bind(c, name='')
@@ -387,6 +446,7 @@ contains
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision
       type(outcome), intent(inout) :: ending
+      type(solver_state), pointer :: state
       if (present(solver)) then
          self%lender = solver
       else
@@ -394,21 +454,22 @@ contains
          if (.not. self%temporary) return
          call create(self%lender, ending)
       end if
+      state => state_of(self%lender)
       if (ready(self%lender, ending)) then
-         self%handle = self%lender%state%handle
+         self%handle = state%handle
          self%new_tolerance = present(rtol) .or. present(atol)
          self%new_precision = present(precision)
       end if
-      if (self%new_tolerance) call put_tolerance(self%lender%state, rtol, atol, ending)
+      if (self%new_tolerance) call put_tolerance(state, rtol, atol, ending)
       if (self%new_precision) call put_count(self%lender, c_solver_set_precision, precision, ending)
-      if (associated(self%lender%state)) self%lender%state%refused = .not. ending%ok()
+      if (associated(state)) state%refused = .not. ending%ok()
    end subroutine borrow
 
    subroutine give_back(self, ending)
       class(solver_loan), intent(inout) :: self
       type(outcome), intent(inout) :: ending
-      if (self%new_tolerance) call put_tolerance(self%lender%state, ending=ending)
-      if (self%new_precision) call restore_precision(self%lender%state, ending)
+      if (self%new_tolerance) call put_tolerance(state_of(self%lender), ending=ending)
+      if (self%new_precision) call restore_precision(state_of(self%lender), ending)
       if (self%temporary) call self%lender%destroy()
    end subroutine give_back
 

@@ -7,8 +7,11 @@ if meson.is_subproject()
   core_options += 'optimization=3'
 endif
 
+# The checks for NaN and infinity, and compensated sums, must survive a parent's -ffast-math.
+exact_arithmetic = cc.get_supported_arguments('-fno-fast-math')
+
 # Contraction would make the controller's decisions depend on the CPU that a rank was built for.
-core_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-ffp-contract=off')
+core_arguments = exact_arithmetic + cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-ffp-contract=off')
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []

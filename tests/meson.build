@@ -50,6 +50,17 @@ foreach name, sources : unit_tests + (can_watch_heap ? heap_tests : {})
   test(name, program, env: test_env + {'OMP_WAIT_POLICY': 'passive'}, suite: 'c', timeout: 600)
 endforeach
 
+if openmp_arguments.length() > 0 and cc.has_function('feenableexcept', dependencies: support_libm)
+  program = executable(
+    'test_thread_pool',
+    'robust/test_thread_pool.c',
+    c_args: openmp_arguments,
+    link_with: harness,
+    dependencies: [main_dep, support_dep, internals_dep, cunit],
+  )
+  test('thread_pool', program, env: test_env, suite: 'c')
+endif
+
 if have_fortran
   subdir('fortran')
 endif

@@ -28,7 +28,7 @@ foreach suffix, width_args : fortran_widths
     link_with: [fortran_libraries[suffix], libphimix_mpi],
     include_directories: public_include,
     dependencies: [mpi_c, mpi_fortran],
-    c_args: '-fvisibility=hidden',
+    c_args: exact_arithmetic + '-fvisibility=hidden',
     fortran_args: width_args,
     override_options: core_options + 'fortran_std=f2018',
     version: meson.project_version(),

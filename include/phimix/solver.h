@@ -44,6 +44,10 @@ PHIMIX_API phimix_status phimix_solver_create(phimix_solver **solver);
 PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol,
                                                      double atol);
 
+/* Nonzero turns PHIMIX_OK into PHIMIX_ERROR_TOLERANCE where phimix_solver_met_tolerance
+ * would be 0. The result is still stored. Default 0. Integrators ignore it. */
+PHIMIX_API phimix_status phimix_solver_set_strict(phimix_solver *solver, int strict);
+
 /* A named engine that cannot serve a call, or honour an option, gives a status that
  * says why. Under AUTO, a fixed format below double, a schedule, the KIOPS controller,
  * a basis size or an orthogonalisation length selects Krylov. */
@@ -110,6 +114,11 @@ PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);
 /* Estimated relative error of the latest result, rounding included: the largest
  * over its outputs. NaN if the latest call gave no result, or there was none. */
 PHIMIX_API double phimix_solver_error_estimate(const phimix_solver *solver);
+
+/* 1 if the latest call gave PHIMIX_OK with an estimate, rounding included, within the
+ * tolerance. 0 otherwise, as at a rounding level above it, in any format; and always
+ * under the KIOPS controller. */
+PHIMIX_API int phimix_solver_met_tolerance(const phimix_solver *solver);
 
 /* The engine that finished the latest result; AUTO if there is none. The KIOPS
  * controller and the Taylor rechecks count as Krylov. */

@@ -5,6 +5,10 @@
 
 #include "base/backend.h"
 
+#if __FINITE_MATH_ONLY__
+#error "phimix needs NaN and infinity: compile it with -fno-fast-math"
+#endif
+
 #if defined(__x86_64__)
 typedef unsigned phimix_float_mode;
 #else

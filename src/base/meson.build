@@ -5,6 +5,7 @@ core_sources += files(
   'float_mode.c',
   'group.c',
   'group_open.c',
+  'handles.c',
   'memory.c',
   'repeatable.c',
   'version.c',

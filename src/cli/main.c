@@ -27,12 +27,15 @@ static exit_status compute(const cli_options *options, const cli_problem *proble
     TRY(output_write(options->output, problem, w));
     if (!options->quiet)
         summarise(options, problem, &run);
-    if (options->precision > PHIMIX_PRECISION_DOUBLE && run.estimate > options->rtol)
+    if (run.met_tolerance)
+        return EXIT_DONE;
+    if (options->precision > PHIMIX_PRECISION_DOUBLE)
         return COMPLAIN(
             EXIT_DONE,
             "warning: rounding in %s may exceed the tolerance; --precision auto keeps to it",
             precision_names[options->precision]);
-    return EXIT_DONE;
+    return COMPLAIN(EXIT_DONE, "warning: the estimated relative error, %.1e, exceeds the tolerance",
+                    run.estimate);
 }
 
 static exit_status run(const cli_options *options)

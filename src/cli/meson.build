@@ -11,7 +11,7 @@ command_rpath = command_rpath / get_option('libdir')
 phimix_command = executable(
   'phimix',
   files('compare.c', 'main.c', 'options.c', 'output.c', 'problem.c', 'solve.c'),
-  c_args: '-D_DEFAULT_SOURCE',
+  c_args: exact_arithmetic + '-D_DEFAULT_SOURCE',
   dependencies: [phimix_dep, libm],
   override_options: core_options,
   install: true,

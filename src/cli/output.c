@@ -11,16 +11,56 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+    MOST_LINKS = 40 /* in a row, as Linux allows */
+};
+
+static const int interrupts[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+/* The new file, until it replaces the old. An interrupt removes it. */
+static char draft[PATH_MAX + 16];
+
 typedef struct {
     char path[PATH_MAX]; /* with links followed, so that they survive */
     char folder[PATH_MAX];
     mode_t mode;
-    bool is_device; /* or a pipe: it cannot be replaced */
+    bool is_device; /* or a pipe, or a file that the shell has opened: it is appended to */
 } destination;
 
 static exit_status cannot_write(const char *path)
 {
     return COMPLAIN(EXIT_OUTPUT, "cannot write %s: %s", path, strerror(errno));
+}
+
+static void find_folder(destination *d)
+{
+    char copy[PATH_MAX];
+    memcpy(copy, d->path, sizeof copy);
+    snprintf(d->folder, sizeof d->folder, "%s", dirname(copy));
+}
+
+static bool holds_descriptors(const char *folder)
+{
+    struct stat facts, descriptors;
+    return stat(folder, &facts) == 0 && stat("/dev/fd", &descriptors) == 0 &&
+           facts.st_dev == descriptors.st_dev && facts.st_ino == descriptors.st_ino;
+}
+
+/* Unlike realpath, this reaches a target that is not there yet, and stops at a descriptor. */
+static bool follow_links(const char *path, destination *d)
+{
+    int length = snprintf(d->path, sizeof d->path, "%s", path);
+    for (int links = 0; links < MOST_LINKS && length < PATH_MAX; links++) {
+        char target[PATH_MAX] = "";
+        find_folder(d);
+        d->is_device |= holds_descriptors(d->folder);
+        if (d->is_device || readlink(d->path, target, sizeof target - 1) < 0)
+            return true;
+        length = *target == '/' ? snprintf(d->path, sizeof d->path, "%s", target)
+                                : snprintf(d->path, sizeof d->path, "%s/%s", d->folder, target);
+    }
+    errno = length < PATH_MAX ? ELOOP : ENAMETOOLONG;
+    return false;
 }
 
 /* False, with errno set, if it cannot be written. */
@@ -33,17 +73,15 @@ static bool locate(const char *path, destination *d)
     if (!exists && errno != ENOENT)
         return false;
     d->mode = exists ? facts.st_mode & 0777 : 0666 & ~mask;
-    d->is_device = exists && (!S_ISREG(facts.st_mode) || strcmp(path, "/dev/stdout") == 0);
-    if (!exists || !realpath(path, d->path))
-        snprintf(d->path, sizeof d->path, "%s", path);
-    char copy[PATH_MAX];
-    memcpy(copy, d->path, sizeof copy);
-    snprintf(d->folder, sizeof d->folder, "%s", dirname(copy));
+    d->is_device = exists && !S_ISREG(facts.st_mode);
+    if (!follow_links(path, d))
+        return false;
     errno = EISDIR;
     if (exists ? S_ISDIR(facts.st_mode) : path[strlen(path) - 1] == '/')
         return false;
-    return (!exists || access(path, W_OK) == 0) &&
-           (d->is_device || access(d->folder, W_OK | X_OK) == 0);
+    if (d->is_device)
+        return access(path, W_OK) == 0;
+    return (!exists || access(path, W_OK) == 0) && access(d->folder, W_OK | X_OK) == 0;
 }
 
 exit_status output_check(const char *path)
@@ -84,11 +122,30 @@ static bool finish(FILE *stream, bool written)
     return written && closed;
 }
 
+static void discard_draft(int signal_number)
+{
+    unlink(draft);
+    raise(signal_number);
+}
+
+/* One that is ignored, as under nohup, stays so. */
+static void catch_interrupts(void)
+{
+    for (size_t i = 0; i < sizeof interrupts / sizeof *interrupts; i++) {
+        struct sigaction action;
+        if (sigaction(interrupts[i], NULL, &action) != 0 || action.sa_handler == SIG_IGN)
+            continue;
+        action.sa_handler = discard_draft;
+        action.sa_flags = SA_RESETHAND;
+        sigaction(interrupts[i], &action, NULL);
+    }
+}
+
 static exit_status replace(const char *path, const destination *d, const cli_problem *problem,
                            const double *w)
 {
-    char draft[PATH_MAX + 16];
     snprintf(draft, sizeof draft, "%s/.phimix-XXXXXX", d->folder);
+    catch_interrupts();
     const int file = mkstemp(draft);
     if (file < 0)
         return cannot_write(path);
@@ -114,13 +171,6 @@ exit_status output_write(const char *path, const cli_problem *problem, const dou
         return finish(stream, stream && print(stream, path, problem, w)) ? EXIT_DONE
                                                                          : cannot_write(path);
     }
-    /* An interrupt waits, so that it leaves no draft behind. A limit on file sizes gives an error.
-     */
-    sigset_t all, before;
-    sigfillset(&all);
-    signal(SIGXFSZ, SIG_IGN);
-    sigprocmask(SIG_BLOCK, &all, &before);
-    const exit_status status = replace(path, &d, problem, w);
-    sigprocmask(SIG_SETMASK, &before, NULL);
-    return status;
+    signal(SIGXFSZ, SIG_IGN); /* so that a limit on file sizes gives an error */
+    return replace(path, &d, problem, w);
 }

@@ -78,6 +78,7 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
         fprintf(stderr, "\r%*s\r", BAR_WIDTH + 26, "");
     outcome.engine = phimix_solver_engine_used(solver);
     outcome.estimate = phimix_solver_error_estimate(solver);
+    outcome.met_tolerance = phimix_solver_met_tolerance(solver);
     outcome.products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
     for (int i = 0; i < 3; i++)
         outcome.by_format[i] = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE + i);

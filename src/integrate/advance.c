@@ -7,10 +7,15 @@
 #include "integrate/control.h"
 #include "integrate/roots.h"
 #include "integrate/stepper.h"
+#include "integrate/unsampled.h"
+#include "integrate/user.h"
 
 enum {
     DEFAULT_STEP_LIMIT = 1000000
 };
+
+/* Dense output is less accurate than a step's end, so only this many tolerances undo a step. */
+static const double missed_pulse = 10;
 
 static phimix_status check_time(double t)
 {
@@ -98,12 +103,39 @@ static bool is_ahead(const phimix_ode *ode, double from, double t)
     return ode->direction * (t - from) >= 0;
 }
 
+/* A step may have passed over a pulse in f that shows at the output. The integration then goes back
+ * to the output before, or to the start of that step, and takes a step that ends at this one. */
+static phimix_status confirm_output(phimix_ode *ode, double t)
+{
+    if (!ode->step.complete || !ode->step.adaptive || t == ode->end.t ||
+        !is_ahead(ode, t, ode->end.t))
+        return PHIMIX_OK;
+    const int direction = ode->direction;
+    const double since =
+        is_ahead(ode, ode->base.t, ode->reported_time) ? ode->reported_time : ode->base.t;
+    double error = 0;
+    const phimix_status status = phimix_check_output(ode, since, t, &error);
+    if (status == PHIMIX_OK ? error <= missed_pulse : !phimix_is_recoverable(ode, status))
+        return status;
+    if (since != ode->reported_time) {
+        memcpy(ode->reported, ode->base.u, (size_t)ode->n * sizeof *ode->reported);
+        ode->reported_time = since;
+    }
+    phimix_ode_resume(ode);
+    ode->rejected_steps++;
+    ode->direction = direction;
+    ode->next_step = fabs(t - since);
+    ode->growth_limit = 1;
+    return PHIMIX_OK;
+}
+
 static phimix_status run_to_event(phimix_ode *ode, double t, bool one_step)
 {
     const double stop = ode->options.stop_time;
     const double goal =
         is_ahead(ode, ode->reported_time, stop) && is_ahead(ode, stop, t) ? stop : t;
     for (int64_t steps = 0;; steps++) {
+        PHIMIX_TRY(confirm_output(ode, goal));
         const bool arrived = is_ahead(ode, goal, ode->end.t);
         bool root = false;
         PHIMIX_TRY(phimix_search_roots(ode, arrived ? goal : ode->end.t, &root));

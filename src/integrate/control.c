@@ -6,16 +6,18 @@
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "integrate/jacobian.h"
-#include "integrate/last_stretch.h"
 #include "integrate/stepper.h"
+#include "integrate/units.h"
+#include "integrate/unsampled.h"
 #include "integrate/user.h"
 
 enum {
     MOST_REJECTIONS = 30 /* in a row */
 };
 
-static const double engine_share = 0.05; /* of the tolerance */
-static const double deepest_fall = 30;   /* of the tolerances, in one step */
+static const double engine_share = 0.05;                    /* of the tolerance */
+static const double deepest_fall = 30;                      /* of the tolerances, in one step */
+static const double shortest_move = 2, most_unmoved = 1000; /* in last digits of t */
 static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
                     cut_on_failure = 0.25;
 
@@ -43,6 +45,7 @@ static phimix_status set_weights(phimix_ode *ode)
     if (isinf(heaviest))
         PHIMIX_TRY(phimix_group_agree(ode->group, find_weightless(ode)));
     ode->step.tolerance = engine_share * sqrt((double)ode->size) / heaviest;
+    phimix_choose_units(ode, heaviest);
     return PHIMIX_OK;
 }
 
@@ -171,6 +174,7 @@ static void accept(phimix_ode *ode, double error, double planned)
         ode->carry[i] = (increment[i] + ode->carry[i]) - (ode->end.u[i] - ode->base.u[i]);
     ode->step.complete = true;
     ode->steps++;
+    ode->unmoved = ode->end.t == ode->base.t ? ode->unmoved + length : NAN;
     ode->last_step = ode->step.h;
     ode->next_step = length;
     if (ode->step.adaptive) {
@@ -191,6 +195,14 @@ static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
                        cause == PHIMIX_ERROR_TOLERANCE ? "; the solution may blow up" : "");
 }
 
+/* A start can be followed by a change that is far quicker than t resolves. Its steps leave t as it
+ * is, which is as if the start were a few last digits earlier. Later, such steps mean a blow-up. */
+static bool leaves_time(const phimix_ode *ode, double length)
+{
+    const double digit = DBL_EPSILON * fabs(ode->base.t);
+    return length < shortest_move * digit && ode->unmoved < most_unmoved * digit;
+}
+
 static phimix_status step_from_base(phimix_ode *ode, double output)
 {
     const double longest = ode->step.adaptive ? ode->options.largest_step : ode->options.fixed_step;
@@ -208,12 +220,15 @@ static phimix_status step_from_base(phimix_ode *ode, double output)
     bool linearised = false;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
         ode->end.t = end_of_step(ode, length, output);
-        if (ode->end.t == ode->base.t)
+        const bool unmoved = leaves_time(ode, length);
+        if (unmoved)
+            ode->end.t = ode->base.t;
+        else if (ode->end.t == ode->base.t)
             ode->end.t = nextafter(ode->base.t, output);
         if (rejections > 0 && ode->end.t - ode->base.t == ode->step.h)
             break;
         ode->end.t = isinf(ode->end.t) ? output : ode->end.t;
-        ode->step.h = ode->end.t - ode->base.t;
+        ode->step.h = unmoved ? ode->direction * length : ode->end.t - ode->base.t;
         double error = 0;
         status = try_step(ode, output, &linearised, &error);
         if (status == PHIMIX_OK)
@@ -238,7 +253,7 @@ static void swap_points(phimix_ode *ode)
 phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
 {
     phimix_ode_step_data *const step = &ode->step;
-    step->complete = step->has_dense = step->has_jf = false;
+    step->complete = step->has_dense = step->has_jf = step->scaled = false;
     if (!ode->has_rhs)
         PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
     ode->has_rhs = true;

@@ -5,6 +5,7 @@
 #include "base/check.h"
 #include "base/error.h"
 #include "integrate/differences.h"
+#include "integrate/units.h"
 #include "integrate/user.h"
 
 void phimix_jacobian_release(phimix_jacobian *jacobian)
@@ -37,7 +38,13 @@ int phimix_jacobian_callback(const double *v, double *jv, void *ode)
 {
     phimix_ode *const self = ode;
     self->caller = phimix_float_mode_enter();
-    const phimix_status status = multiply_without_matrix(self, false, v, jv);
+    const bool scaled = self->step.scaled;
+    if (scaled)
+        phimix_from_units(self, v, self->unscaled);
+    const phimix_status status =
+        multiply_without_matrix(self, false, scaled ? self->unscaled : v, jv);
+    if (scaled && status == PHIMIX_OK)
+        phimix_to_units(self, jv, jv);
     phimix_float_mode_restore(self->caller);
     return status != PHIMIX_OK || self->failure.routine;
 }

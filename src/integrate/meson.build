@@ -4,7 +4,6 @@ core_sources += files(
   'control.c',
   'differences.c',
   'jacobian.c',
-  'last_stretch.c',
   'methods.c',
   'ode.c',
   'phi_calls.c',
@@ -13,5 +12,7 @@ core_sources += files(
   'set_jacobian.c',
   'state.c',
   'stepper.c',
+  'units.c',
+  'unsampled.c',
   'user.c',
 )

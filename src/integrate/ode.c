@@ -16,7 +16,8 @@ static int64_t lay_out(phimix_ode *ode)
         &ode->end.rhs,      &ode->reported,    &ode->carry,         &ode->weight,
         &ode->spare_u,      &ode->spare_f,     &ode->step.preview,  &ode->step.df_dt,
         &ode->perturbed_f,  &ode->perturbed_u, &ode->inverse_scale, &ode->step.jf,
-        &ode->base.whole,   &ode->end.whole,   &ode->deviation,     &ode->uncertainty};
+        &ode->base.whole,   &ode->end.whole,   &ode->deviation,     &ode->uncertainty,
+        &ode->unit_factor,  &ode->unscaled};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = phimix_arena_take(&arena, ode->n, sizeof(double));
     for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
@@ -306,4 +307,20 @@ int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
     default:
         return phimix_solver_count(ode->solver, counter);
     }
+}
+
+int64_t phimix_ode_worst_component(const phimix_ode *ode)
+{
+    const phimix_float_mode caller = phimix_float_mode_enter();
+    int64_t worst = 0;
+    double largest = -1;
+    for (int64_t i = 0; ode->step.has_estimate && i < ode->n; i++) {
+        const double error = fabs(ode->step.z[PHIMIX_ESTIMATE][i] * ode->weight[i]);
+        if (error > largest) {
+            largest = error;
+            worst = i + 1;
+        }
+    }
+    phimix_float_mode_restore(caller);
+    return worst;
 }

@@ -16,4 +16,8 @@ typedef struct {
 phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
                                   phimix_ode **ode) PHIMIX_BACKEND(ode_in_group);
 
+/* The unknown, from 1, with the largest weighted error estimate in the latest attempt at an
+ * adaptive step; or 0 if there is none. For DVODE's IMXER. */
+int64_t phimix_ode_worst_component(const phimix_ode *ode) PHIMIX_BACKEND(ode_worst_component);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "integrate/jacobian.h"
+#include "integrate/units.h"
 #include "integrate/user.h"
 #include "phi/serve.h"
 
@@ -81,8 +82,15 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
         settings.engine = engine;
     if (engine == PHIMIX_ENGINE_DENSE)
         return serve_densely(ode, request);
+    for (int k = 1; ode->step.scaled && k <= PHIMIX_HIGHEST_PHI; k++)
+        if (b[k]) {
+            phimix_to_units(ode, b[k], ode->v[k - 1]);
+            b[k] = ode->v[k - 1];
+        }
     phimix_report report;
     const phimix_status status = serve(ode, &request, &report);
+    for (int i = 0; ode->step.scaled && status == PHIMIX_OK && i < call->times; i++)
+        phimix_from_units(ode, phimix_phi_result(ode, i), phimix_phi_result(ode, i));
     if (!ode->step.complete) /* outputs must not change the steps */
         ode->stiffness = report.matrix_size / fabs(ode->step.h);
     return status;
@@ -91,6 +99,7 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
 phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index)
 {
     phimix_settings settings = *phimix_solver_settings(ode->solver);
+    settings.strict = false; /* a call's tolerance is the integrator's, and may be below rounding */
     const phimix_call_schedule schedule = ode->options.schedule[index];
     if (schedule.lowest != PHIMIX_PRECISION_AUTO) {
         settings.scheduled = true;

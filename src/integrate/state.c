@@ -21,5 +21,5 @@ void phimix_ode_resume(phimix_ode *ode)
     ode->end.t = ode->reported_time;
     ode->direction = 0;
     ode->has_rhs = ode->step.complete = ode->step.has_dense = ode->roots.sampled = false;
-    ode->next_step = ode->grid_step = ode->stiffness = 0;
+    ode->next_step = ode->unmoved = ode->grid_step = ode->stiffness = 0;
 }

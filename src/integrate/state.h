@@ -48,10 +48,11 @@ typedef struct {
     const phimix_scheme *scheme;
     double h;
     bool adaptive, complete;
-    double tolerance; /* absolute, for the engine in an adaptive step */
-    bool has_df_dt;
-    double time_offset; /* of the differences that gave df/dt */
+    double tolerance;             /* absolute, for the engine in an adaptive step */
+    bool has_df_dt, has_estimate; /* the second may be from an earlier attempt */
+    double time_offset;           /* of the differences that gave df/dt */
     bool has_dense, has_jf, split;
+    bool scaled; /* Krylov works on the unknowns times `unit_factor` */
     double gamma, f_norm;
     double preview_time; /* an output within the step, found along with it; or NaN */
     double *z[PHIMIX_REGISTERS];
@@ -109,14 +110,16 @@ struct phimix_ode {
     bool deferring, refused_perturbation;
     phimix_lagged_sum lagged; /* on the size of the vector that is multiplied */
 
+    double unmoved; /* the length of the first steps, while all are too short to move t; then NaN */
     double last_step;
     double next_step, growth_limit; /* next_step is 0 before the first */
     double grid_origin, grid_step;  /* of fixed steps */
     int64_t grid_index;
 
-    double *carry;         /* what rounding has dropped from u */
-    double *weight;        /* of the error norm */
-    double *inverse_scale; /* of each component, for differences */
+    double *carry;                  /* what rounding has dropped from u */
+    double *weight;                 /* of the error norm */
+    double *unit_factor, *unscaled; /* powers of two near the weights; room for a vector */
+    double *inverse_scale;          /* of each component, for differences */
     double *v[PHIMIX_HIGHEST_PHI],
         *result;               /* of an engine call; one result for each node, and a preview */
     double *spare_u, *spare_f; /* for a stage, or an output */

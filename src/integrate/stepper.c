@@ -173,8 +173,10 @@ phimix_status phimix_run_step(phimix_ode *ode, double *error)
         const unsigned into = last_registers(step->scheme->call + i);
         if (step->adaptive || into != into_estimate)
             PHIMIX_TRY(run_call(ode, i, z, &preview));
-        if (step->adaptive && into & into_estimate)
+        if (step->adaptive && into & into_estimate) {
             *error = phimix_weighted_norm(ode, step->z[PHIMIX_ESTIMATE]);
+            ode->step.has_estimate = true;
+        }
     }
     return PHIMIX_OK;
 }
@@ -190,21 +192,27 @@ static phimix_engine_call dense_call(const phimix_scheme *scheme)
     return dense;
 }
 
+phimix_status phimix_preview(phimix_ode *ode, double t)
+{
+    phimix_ode_step_data *const step = &ode->step;
+    if (t == step->preview_time)
+        return PHIMIX_OK;
+    const phimix_engine_call call = dense_call(step->scheme);
+    PHIMIX_TRY(
+        evaluate(ode, &call, step->scheme->calls - 1, 1, &(double){(t - ode->base.t) / step->h}));
+    memcpy(step->preview, phimix_phi_result(ode, 0), (size_t)ode->n * sizeof *step->preview);
+    step->preview_time = t;
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u)
 {
-    const phimix_ode_step_data *const step = &ode->step;
     if (t == ode->end.t) {
         memcpy(u, ode->end.u, (size_t)ode->n * sizeof *u);
         return PHIMIX_OK;
     }
-    const double *increment = step->preview;
-    if (t != step->preview_time) {
-        const phimix_engine_call call = dense_call(step->scheme);
-        PHIMIX_TRY(evaluate(ode, &call, step->scheme->calls - 1, 1,
-                            &(double){(t - ode->base.t) / step->h}));
-        increment = phimix_phi_result(ode, 0);
-    }
+    PHIMIX_TRY(phimix_preview(ode, t));
     for (int64_t i = 0; i < ode->n; i++)
-        u[i] = ode->base.u[i] + increment[i];
+        u[i] = ode->base.u[i] + ode->step.preview[i];
     return PHIMIX_OK;
 }

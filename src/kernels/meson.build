@@ -32,7 +32,7 @@ foreach isa, isa_flags : instruction_sets
       kernel_libraries += static_library(
         'kernels-@0@-@1@@2@'.format(name, isa, suffix),
         'table_tmpl.c',
-        c_args: isa_flags + sanitizer_flags + [
+        c_args: exact_arithmetic + isa_flags + sanitizer_flags + [
           '-ffp-contract=fast',
           '-DKERNEL_SUFFIX=@0@_@1@@2@'.format(name, isa, suffix),
           '-DKERNEL_WIDTH=' + width,

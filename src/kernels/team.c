@@ -1,7 +1,5 @@
 #include "kernels/team.h"
 
-#include "base/float_mode.h"
-
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -27,6 +25,20 @@ static int usable_threads(const phimix_team *team)
     return team->parts < omp_get_num_procs() ? team->parts : omp_get_num_procs();
 }
 #endif
+
+void phimix_team_start(const phimix_team *team, phimix_float_mode caller)
+{
+    if (team->parts == 1)
+        return;
+    phimix_float_mode_restore(caller);
+#ifdef _OPENMP
+#pragma omp parallel num_threads(usable_threads(team))
+    {
+#pragma omp barrier
+    }
+#endif
+    phimix_float_mode_enter();
+}
 
 static void run_part(const phimix_team *team, phimix_task task, const void *job, bool flushing,
                      int count, int part)

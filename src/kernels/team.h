@@ -2,6 +2,7 @@
 #ifndef PHIMIX_KERNELS_TEAM_H
 #define PHIMIX_KERNELS_TEAM_H
 
+#include "base/float_mode.h"
 #include "base/group.h"
 #include "kernels/kernels.h"
 
@@ -51,6 +52,10 @@ static inline int64_t phimix_block_rows(const phimix_team *team, int64_t first)
 
 /* One for each thread, if the vectors are long enough. 0 threads means OpenMP's setting. */
 int phimix_parts_for(int threads, int64_t n);
+
+/* OpenMP's threads keep the floating-point mode in which they start. So this has them start in the
+ * caller's, and returns in the library's. */
+void phimix_team_start(const phimix_team *team, phimix_float_mode caller);
 
 /* Works on blocks `begin` to `end` - 1, and adds to `sums`. */
 typedef void (*phimix_task)(const phimix_team *team, const void *job, int64_t begin, int64_t end,

@@ -5,18 +5,22 @@
 
 #include "base/noise.h"
 #include "base/small.h"
+#include "base/wide.h"
 
 enum {
-    PERIOD = 1021 /* of the probe vectors: a prime, so that no usual grid shares it */
+    PERIOD = 1021 /* of the random part of the probe vectors */
 };
 
-/* Two fixed random vectors, with the sums f'Ag and g'Af. These agree if A is symmetric. */
+/* Two fixed vectors, with the sums f'Ag and g'Af. These agree if A is symmetric. Their random parts
+ * repeat, so a grid may share their period; x and x^2 are added, for x from 0 to 1 down the rows.
+ */
 typedef struct {
     double f[PERIOD + PHIMIX_SLICE], g[PERIOD + PHIMIX_SLICE];
-    double fg, gf;
+    double difference, sum; /* of those two; the one that should be 0 never grows large */
     const phimix_halo *halo;
     int64_t n;
-    uint32_t shift; /* from a local row to its place in the period, which is a global one */
+    double first_x, step_x; /* the step is a power of two, so that x is exact */
+    uint32_t shift;         /* from a local row to its place in the period, which is a global one */
 } probe;
 
 static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_halo *halo)
@@ -25,6 +29,8 @@ static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_ha
     *p = (probe){.halo = halo,
                  .n = pattern->n,
                  .shift = PHIMIX_SLICE + (halo ? halo->group->first_row % PERIOD : 0)};
+    p->step_x = phimix_power_below(1 / (double)(halo ? halo->group->size : pattern->n));
+    p->first_x = halo ? (double)halo->group->first_row * p->step_x : 0;
     const int64_t needed = halo ? INT64_MAX : (pattern->slices + 2) * PHIMIX_SLICE;
     for (int i = 0; i < PERIOD + PHIMIX_SLICE && i < needed; i++) {
         p->f[i] = phimix_noise(2 * (i % PERIOD));
@@ -43,6 +49,15 @@ static int64_t probe_index(const probe *p, int64_t column)
                : 0;
 }
 
+static double probe_x(const probe *p, int64_t column)
+{
+    if (column < p->n)
+        return p->first_x + (double)column * p->step_x;
+    const int64_t ghost = column - phimix_first_ghost(p->n);
+    return ghost >= 0 && ghost < p->halo->ghosts ? (double)p->halo->ghost_column[ghost] * p->step_x
+                                                 : 0;
+}
+
 /* Adds a slice to the column sums of |A|, and to the probe. */
 static void scan_columns(const phimix_pattern *pattern, const double *value, int64_t s,
                          double *restrict column_sum, probe *p)
@@ -56,28 +71,33 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
         const int stretch = column < p->n ? PHIMIX_SLICE : 1;
         for (int from = 0; from < PHIMIX_SLICE; from += stretch) {
             const int64_t k = probe_index(p, column + from) - from;
+            const double first_x = probe_x(p, column + from);
             for (int i = from; i < from + stretch; i++) {
+                const double x = first_x + (i - from) * p->step_x;
                 column_sum[column + i] += fabs(run[i]);
-                af[i] += run[i] * p->f[k + i];
-                ag[i] += run[i] * p->g[k + i];
+                af[i] += run[i] * (p->f[k + i] + x);
+                ag[i] += run[i] * (p->g[k + i] + x * x);
             }
         }
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
         const int64_t k = probe_index(p, pattern->column[e]);
+        const double x = probe_x(p, pattern->column[e]);
         column_sum[pattern->column[e]] += fabs(value[e]);
-        af[pattern->row[e]] += value[e] * p->f[k];
-        ag[pattern->row[e]] += value[e] * p->g[k];
+        af[pattern->row[e]] += value[e] * (p->f[k] + x);
+        ag[pattern->row[e]] += value[e] * (p->g[k] + x * x);
     }
     const int64_t k = probe_index(p, s * PHIMIX_SLICE);
+    const double first_x = probe_x(p, s * PHIMIX_SLICE);
     double fg = 0, gf = 0;
 #pragma omp simd reduction(+ : fg, gf)
     for (int i = 0; i < PHIMIX_SLICE; i++) {
-        fg += p->f[k + i] * ag[i];
-        gf += p->g[k + i] * af[i];
+        const double x = first_x + i * p->step_x;
+        fg += (p->f[k + i] + x) * ag[i];
+        gf += (p->g[k + i] + x * x) * af[i];
     }
-    p->fg += fg;
-    p->gf += gf;
+    p->difference += fg - gf;
+    p->sum += fg + gf;
 }
 
 typedef struct {
@@ -126,12 +146,12 @@ enum {
 
 static void combine_processes(phimix_group *group, probe *p, extremes *discs)
 {
-    double values[2 + 3 * DISC_SETS] = {p->fg, p->gf};
+    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
     memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
     phimix_group_combine(group, values, 2, 3 * DISC_SETS);
     memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
-    p->fg = values[0];
-    p->gf = values[1];
+    p->difference = values[0];
+    p->sum = values[1];
 }
 
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
@@ -163,9 +183,9 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                    by_both = discs[BY_BOTH];
     const double size = sqrt(by_rows.sum * by_columns.sum);
     const double rounding = 1e-13 * size * sqrt((double)(halo ? halo->group->size : pattern->n));
-    const phimix_symmetry symmetry = fabs(p.fg - p.gf) <= rounding   ? PHIMIX_SYMMETRY_SYMMETRIC
-                                     : fabs(p.fg + p.gf) <= rounding ? PHIMIX_SYMMETRY_SKEW
-                                                                     : PHIMIX_SYMMETRY_GENERAL;
+    const phimix_symmetry symmetry = fabs(p.difference) <= rounding ? PHIMIX_SYMMETRY_SYMMETRIC
+                                     : fabs(p.sum) <= rounding      ? PHIMIX_SYMMETRY_SKEW
+                                                                    : PHIMIX_SYMMETRY_GENERAL;
     return (phimix_bounds){size,
                            -by_both.backward,
                            by_both.forward,

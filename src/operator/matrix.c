@@ -7,6 +7,7 @@
 #include "base/cost.h"
 #include "base/error.h"
 #include "base/float_mode.h"
+#include "base/small.h"
 #include "base/wide.h"
 
 enum {
@@ -50,6 +51,9 @@ static phimix_status lay_out(phimix_matrix *m, int64_t n, phimix_indices row_sta
     PHIMIX_TRY(phimix_pattern_build(&m->pattern, n, columns, row_start, column));
     const phimix_slice end = m->pattern.slice[m->pattern.slices];
     m->most_entries = (double)m->pattern.entries;
+    for (int64_t i = 0; i < n; i++)
+        m->longest_row = phimix_larger(
+            m->longest_row, (double)(phimix_index(row_start, i + 1) - phimix_index(row_start, i)));
     m->product_cost =
         phimix_stored_product_cost(PHIMIX_SLICE * (double)end.runs, (double)end.lanes);
     return allocate_values(m);
@@ -67,6 +71,7 @@ static phimix_status lay_out_part(phimix_matrix *m, phimix_group *group, int64_t
     free(local);
     PHIMIX_TRY(status);
     m->most_entries = phimix_group_max(group, m->most_entries);
+    m->longest_row = phimix_group_max(group, m->longest_row);
     m->product_cost = phimix_group_max(group, m->product_cost);
     return PHIMIX_OK;
 }

@@ -11,6 +11,7 @@ typedef struct {
     phimix_pattern pattern;
     phimix_halo *halo;                 /* NULL unless the rows are split across processes */
     double most_entries, product_cost; /* on the busiest process; the cost is in cycles, roughly */
+    double longest_row;                /* on any process */
     int width;                         /* of a value: 2 if complex */
     int64_t *source; /* where each entry, counted by rows, is in the user's values; NULL for CSR */
 

@@ -13,6 +13,7 @@ typedef struct {
     phimix_warm_starts *warm_starts;
     phimix_observer observer;
     double estimate;  /* the largest so far */
+    bool exceeds;     /* an estimate so far is above the tolerance */
     int ortho_length; /* in the latest step */
 } phimix_call;
 

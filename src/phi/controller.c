@@ -1,6 +1,7 @@
 #include "phi/controller.h"
 
 #include "base/error.h"
+#include "phi/growth.h"
 #include "phi/recheck.h"
 
 /* Each rerun aims this far below the tolerance that would just have done. A second miss shows that
@@ -34,6 +35,8 @@ static phimix_call_kind kind_of(const phimix_call *call, const phimix_time_span 
 static phimix_status run_to_tolerance(phimix_call *call, phimix_time_span *span,
                                       phimix_run_result *result, double *strictness)
 {
+    double growth = 0;
+    PHIMIX_TRY(phimix_find_growth(call, span, &growth));
     phimix_warm_start next = {.kind = kind_of(call, span), .strictness = 1};
     const phimix_warm_start *const known = phimix_find_warm_start(call->warm_starts, &next.kind);
     next.strictness = known ? known->strictness : 1;
@@ -41,6 +44,7 @@ static phimix_status run_to_tolerance(phimix_call *call, phimix_time_span *span,
     for (int i = 0; i < MOST_RUNS && !met; i++) {
         const phimix_run_options options = {.strictness = next.strictness,
                                             .plan = known && i == 0 ? &known->first_step : NULL,
+                                            .growth = growth,
                                             .only_double = i == MOST_RUNS - 1};
         *strictness = options.strictness;
         PHIMIX_TRY(phimix_run_span(call, span, &options, result));
@@ -63,7 +67,7 @@ phimix_status phimix_control(phimix_call *call, const phimix_engine_table *engin
 {
     PHIMIX_TRY(phimix_use_engine(call->space, &call->problem, engine));
     engine->open(call->space->self, span);
-    phimix_run_result result;
+    phimix_run_result result = {0};
     double strictness = 1;
     phimix_status status =
         engine->errors == PHIMIX_ERRORS_ESTIMATED

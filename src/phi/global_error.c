@@ -103,6 +103,7 @@ void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bo
     verdict->estimate = fmax(verdict->estimate, grown(total, 1 / output->size));
     verdict->excess =
         fmax(verdict->excess, grown(mendable, 1 / fmax(output->allowed, errors.rounding)));
+    verdict->exceeds |= !(total <= output->allowed);
     if (!bounded || !(errors.rounding > output->allowed))
         return;
     verdict->at_rounding_level = true;

@@ -54,6 +54,7 @@ typedef struct {
 typedef struct {
     double estimate;        /* of the relative error */
     double excess;          /* what a rerun can mend, over what is allowed */
+    bool exceeds;           /* all errors together are above the tolerance */
     bool at_rounding_level; /* the rounding of double exceeds the tolerance */
     bool swamped;           /* by far, and because the problem amplifies it */
 } phimix_verdict;

@@ -91,6 +91,7 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
     PHIMIX_TRY(phimix_finish_span(span));
     call->engine = best.turn.engine;
     call->estimate = phimix_larger(verdict->estimate, call->estimate);
+    call->exceeds |= verdict->exceeds;
     if (!has_missed(verdict))
         return PHIMIX_OK;
     return PHIMIX_FAIL(

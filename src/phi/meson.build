@@ -4,6 +4,7 @@ core_sources += files(
   'controller.c',
   'functions.c',
   'global_error.c',
+  'growth.c',
   'hand_over.c',
   'mpi_agree.c',
   'nonnormal.c',

@@ -111,6 +111,10 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
         verdict->estimate = q.comparison.distance + 2 * phimix_format_roundoff(PHIMIX_DOUBLE);
         verdict->swamped = q.comparison.excess > 1 && q.comparison.distance > level;
         verdict->at_rounding_level = q.comparison.excess > 1;
+        /* The comparison's rtol may be above the user's, so only atol can excuse a larger estimate.
+         */
+        verdict->exceeds = !(verdict->estimate <= user.rtol) &&
+                           (user.atol == 0 || verdict->exceeds || q.comparison.excess > 1);
     }
     return status;
 }

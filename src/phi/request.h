@@ -53,6 +53,7 @@ static inline int phimix_width_of(const phimix_request *r)
 typedef struct {
     phimix_engine engine; /* that finished the result; automatic if there is none */
     double estimate;      /* of the relative error; NaN if there is no result */
+    bool met_tolerance;   /* by that estimate, which has had a verdict */
     double matrix_size;   /* of unit A: a bound if it is stored, else the most that was seen */
     phimix_counts counts; /* the solver's totals after the call */
     int capacity, ortho_length, parts; /* with which the latest run ended */

@@ -3,6 +3,10 @@
 #include <float.h>
 
 #include "base/error.h"
+#include "base/repeatable.h"
+
+/* A gain of e to this power sends a rerun to the level of rounding, and still cannot overflow. */
+static const double largest_log_gain = 100;
 
 typedef struct {
     phimix_call *call;
@@ -39,6 +43,11 @@ static phimix_goal goal_of(const phimix_problem *problem, const phimix_run_optio
     return goal;
 }
 
+double phimix_possible_growth(const phimix_problem *problem)
+{
+    return goal_of(problem, &(phimix_run_options){0}).hidden_rate;
+}
+
 /* The user's, with atol relative to the state. Nothing can be asked of what underflows. */
 static phimix_tolerance relative_tolerance(const phimix_problem *problem)
 {
@@ -68,6 +77,15 @@ static void extend_signs(const run *r, const phimix_step *step, phimix_signs *si
                           phimix_wide_ratio(norm, r->call->problem.state.norm));
 }
 
+/* The estimates carry errors at the solution's final rate. This is what they can gain beyond that.
+ */
+static double unseen_gain(const run *r, const phimix_step *step)
+{
+    const double rate = r->options->growth - fmax(step->estimate.rate, 0);
+    const double time = r->error.time + step->estimate.length;
+    return rate > 0 ? phimix_exp(fmin(rate * time, largest_log_gain)) : 1;
+}
+
 /* The step, or part of one, and the signs end at an output. */
 static void judge(const run *r, const phimix_step *step, const phimix_signs *signs)
 {
@@ -79,14 +97,14 @@ static void judge(const run *r, const phimix_step *step, const phimix_signs *sig
     const double size = phimix_wide_ratio(phimix_scaled_norm(&step->head), problem->state.norm);
     phimix_output_error output = {phimix_global_error_after(&r->error, &step->estimate), size,
                                   tolerance.rtol * size + tolerance.atol};
-    if (result->watched && r->goal.bounded) {
+    double gain = unseen_gain(r, step);
+    if (result->watched && r->goal.bounded)
         result->amplified = phimix_graver(
             result->amplified, phimix_find_amplified(&output, signs, &r->error, &step->estimate));
-    } else if (result->watched) { /* runs in a fixed low format cannot confirm each other */
-        const double gain = phimix_hidden_gains(signs).mendable;
-        output.errors.truncation *= gain;
-        output.errors.noise *= gain;
-    }
+    else if (result->watched) /* runs in a fixed low format cannot confirm each other */
+        gain *= phimix_hidden_gains(signs).mendable;
+    output.errors.truncation *= gain;
+    output.errors.noise *= gain;
     const bool measured = r->engine->errors == PHIMIX_ERRORS_MEASURED;
     phimix_judge(&result->verdict, &output, r->goal.bounded, problem->system.size,
                  measured ? 1 : phimix_whole_size(problem->system.a));
@@ -165,6 +183,8 @@ static phimix_status run_to_end(run *r)
 {
     phimix_problem *const problem = r->span->problem;
     phimix_restart_span(r->span);
+    if (r->options->random_start)
+        phimix_randomise_state(r->span);
     if (r->options->comparison)
         phimix_change_rounding(r->span);
     r->step = (phimix_step){.head = problem->state.head};
@@ -172,6 +192,7 @@ static phimix_status run_to_end(run *r)
     while (!phimix_span_is_done(r->span))
         PHIMIX_TRY(advance(r));
     judge(r, &r->step, &r->signs);
+    r->result->final_rate = r->step.estimate.rate;
     if (r->engine->errors == PHIMIX_ERRORS_UNCHECKED && r->error_sum > 0)
         r->result->verdict.estimate = phimix_wide_ratio(phimix_widen(r->error_sum, 0),
                                                         phimix_scaled_norm(&problem->state.head));

@@ -10,6 +10,8 @@ typedef struct {
     double strictness;       /* the working tolerance over the user's */
     const phimix_plan *plan; /* for the first step; may be NULL */
     double pause;            /* a time at which a step must end, or 0 */
+    double growth;           /* a rate at which errors are known to be able to grow, or 0 */
+    bool random_start;       /* in place of the user's vector */
     bool only_double;        /* this and the next two are as in the goal */
     double overkill;
     int variant;
@@ -21,8 +23,12 @@ typedef struct {
     bool watched;               /* for signs of a matrix that is far from normal */
     phimix_amplified amplified; /* by those signs */
     bool overflow_may_be_error; /* they say that errors can outgrow the result */
+    double final_rate;          /* of the solution's growth */
     phimix_plan first_step;
 } phimix_run_result;
+
+/* The most that the matrix's bounds leave room for, as a rate in the span's time. */
+double phimix_possible_growth(const phimix_problem *problem);
 
 /* The engine is the workspace's, and has opened the span. Outputs at the last time are not written,
  * but left in the state. */

@@ -153,6 +153,27 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
     return outcome;
 }
 
+static bool has_met_tolerance(const phimix_call *call)
+{
+    return !call->exceeds && call->engine->errors != PHIMIX_ERRORS_UNCHECKED;
+}
+
+static phimix_status check_strictly(const phimix_call *call)
+{
+    const phimix_tolerance user = call->problem.settings->tolerance;
+    if (!call->problem.settings->strict || has_met_tolerance(call))
+        return PHIMIX_OK;
+    if (!call->exceeds)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_TOLERANCE,
+            "the solver is strict, and the KIOPS controller does not check its error");
+    return PHIMIX_FAIL(
+        PHIMIX_ERROR_TOLERANCE,
+        "the estimated relative error is %.2g, with rtol = %g and atol = %g, and the "
+        "solver is strict",
+        call->estimate, user.rtol, user.atol);
+}
+
 static phimix_status compute(phimix_call *call, const phimix_request *r)
 {
     phimix_problem *const problem = &call->problem;
@@ -167,7 +188,8 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
     problem->system.team.fewest_parts = terms.parts;
     problem->schedule.levels = terms.levels;
     load_vectors(call, r, terms.largest);
-    return run_spans(call, r);
+    PHIMIX_TRY(run_spans(call, r));
+    return check_strictly(call);
 }
 
 static phimix_report report_on(const phimix_call *call, phimix_status status)
@@ -178,6 +200,7 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
     return (phimix_report){
         .engine = done ? call->engine->name : PHIMIX_ENGINE_AUTO,
         .estimate = done ? call->estimate : NAN,
+        .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
         .matrix_size = system->t != 0 ? system->size / fabs(system->t) * fabs(problem->unit) : 0,
         .counts = *system->counts,
         .capacity = call->space->capacity,
@@ -196,6 +219,7 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimi
     describe(r, r->settings ? r->settings : &solver->settings, &solver->switches, &call.problem);
     call.problem.system.caller = caller;
     call.problem.system.counts = &solver->total;
+    phimix_team_start(&call.problem.system.team, caller);
 
     const phimix_status status = phimix_group_conclude(r->a->group, compute(&call, r));
     solver->latest = report_on(&call, status);

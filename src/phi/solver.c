@@ -12,6 +12,7 @@ void phimix_solver_init(phimix_solver *solver)
     solver->switches = (phimix_test_switches){.isa = phimix_best_isa()};
     solver->space = (phimix_workspace){0};
     solver->warm_starts.count = 0;
+    solver->warm_starts.growth = (phimix_known_growth){0};
     solver->latest = (phimix_report){.estimate = NAN};
     solver->total = (phimix_counts){0};
 }
@@ -31,7 +32,7 @@ double phimix_digest_settings(const phimix_settings *s)
     return PHIMIX_DIGEST(0, s->tolerance.rtol, s->tolerance.atol, s->engine, s->precision,
                          s->scheduled, s->scheduled ? s->m_chop1 : 0, s->scheduled ? s->m_chop2 : 0,
                          s->basis_size, s->ortho_length, (double)s->work_limit, s->controller,
-                         s->simulated, s->learning);
+                         s->simulated, s->learning, s->strict);
 }
 
 phimix_status phimix_solver_create(phimix_solver **solver)
@@ -57,6 +58,13 @@ phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol, do
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
     PHIMIX_TRY(phimix_check_nonnegative("atol", atol));
     solver->settings.tolerance = (phimix_tolerance){rtol, atol};
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_solver_set_strict(phimix_solver *solver, int strict)
+{
+    PHIMIX_REQUIRE(solver);
+    solver->settings.strict = strict != 0;
     return PHIMIX_OK;
 }
 
@@ -182,12 +190,18 @@ phimix_status phimix_solver_reset(phimix_solver *solver)
 {
     PHIMIX_REQUIRE(solver);
     solver->warm_starts.count = 0;
+    solver->warm_starts.growth = (phimix_known_growth){0};
     return PHIMIX_OK;
 }
 
 double phimix_solver_error_estimate(const phimix_solver *solver)
 {
     return solver ? solver->latest.estimate : NAN;
+}
+
+int phimix_solver_met_tolerance(const phimix_solver *solver)
+{
+    return solver && solver->latest.met_tolerance;
 }
 
 phimix_engine phimix_solver_engine_used(const phimix_solver *solver)

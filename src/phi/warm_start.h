@@ -25,8 +25,16 @@ typedef struct {
     double strictness; /* of the working tolerance, so as to need no rerun */
 } phimix_warm_start;
 
+/* How fast a stored matrix can grow. */
+typedef struct {
+    uint64_t stamp; /* of its values; 0 if nothing is known */
+    double time;    /* the real part of the t for which it was found */
+    double rate;    /* in units of that time */
+} phimix_known_growth;
+
 /* The latest comes first. */
 typedef struct {
+    phimix_known_growth growth;
     int count;
     phimix_warm_start start[PHIMIX_WARM_STARTS];
 } phimix_warm_starts;

@@ -31,7 +31,7 @@ typedef struct {
     phimix_controller controller;
     bool simulated;
     int threads;
-    bool learning;
+    bool learning, strict;
 } phimix_settings;
 
 static inline phimix_settings phimix_default_settings(void)

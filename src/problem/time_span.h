@@ -28,6 +28,9 @@ void phimix_resize_tail(phimix_time_span *span, phimix_wide theta);
 /* Goes to time 0. */
 void phimix_restart_span(phimix_time_span *span);
 
+/* Replaces the state by a fixed random vector, the same however its rows are split. */
+void phimix_randomise_state(phimix_time_span *span);
+
 /* Makes the next run round differently: moves a factor other than a power of two between the
  * scales and the numbers that they scale. */
 void phimix_change_rounding(phimix_time_span *span);

@@ -69,6 +69,31 @@ ln -s kept link
 ends 0 '' expv decay.mtx --time 2 --output link
 [[ -L link && $(find kept -perm 640) ]] || fail 'the mode and the link'
 holds kept 1e-8 "$decayed"
+mkdir links
+ln -s ../later links/dangling
+ends 0 '' expv decay.mtx --time 2 --output links/dangling
+[[ -L links/dangling ]] || fail 'a link to a file that is not there yet'
+holds later 1e-8 "$decayed"
+
+# What the shell has opened is appended to.
+echo '% earlier' >log
+ends 0 '' expv decay.mtx --time 2 --output /dev/fd/3 3>>log
+"${command[@]}" expv decay.mtx --time 2 --quiet --output /dev/stderr 2>>log
+[[ $(head -n 1 log) == '% earlier' ]] || fail 'the log is erased'
+holds log 1e-8 "$decayed, $decayed"
+
+# An interrupt while a large result is written leaves the old file, and no draft.
+printf '%s\n' '%%MatrixMarket matrix coordinate real general' '200000 200000 1' '1 1 -1' >large.mtx
+echo old >kept
+"${command[@]}" expv large.mtx --time "$(seq -s , 30)" --quiet --output kept &
+while kill -0 $! && ! compgen -G '.phimix-*' >/dev/null; do sleep 0.01; done
+kill -TERM $!
+! wait $! || fail 'an interrupt is ignored'
+[[ $(<kept) == old && -z $(find . -name '.phimix-*') ]] || fail 'an interrupt touched the output'
+
+ends 0 'warning: the estimated relative error' expv decay.mtx --time 2 --rtol 1e-20
+ends 0 '^$' expv decay.mtx --time 2 --quiet
+
 mkfifo pipe
 timeout 60 cat pipe >piped &
 ends 0 '' expv decay.mtx --time 2 --output pipe

@@ -16,7 +16,7 @@ static phimix_exposure halving(int vectors)
         by_storage[j] = ldexp(1, -j);
         by_product[j] = by_storage[j] / 2;
     }
-    return (phimix_exposure){vectors, by_product, by_storage};
+    return (phimix_exposure){vectors, by_product, by_storage, 1};
 }
 
 static phimix_schedule schedule_with(int single, int half)

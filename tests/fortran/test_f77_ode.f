@@ -8,6 +8,7 @@ C     The call in the shape of DVODE's, with no module.
       CALL COPIES
       CALL THREAD
       CALL MISHAP
+      CALL HABITS
       CALL REFUSE
       CALL FINISH
       END
@@ -363,6 +364,31 @@ C$OMP PARALLEL DO NUM_THREADS(4) PRIVATE(IWORK, IPAR, UNUSED)
      &   0, RWORK, LRW, IWORK, LIW, JBIRTH, 22, RPAR, (/ 0 /))
       CALL FAILED(ISTATE, -4, 'blow up')
       CALL CHECK(ABS(T - 1) .LE. 1D-5, 'the time of a pole')
+      CALL CHECK(IWORK(16) .EQ. 1, 'IMXER')
+      END
+
+C     Habits of programs that were written for DVODE.
+      SUBROUTINE HABITS
+      IMPLICIT NONE
+      INCLUDE 'f77_cosine.inc'
+      DOUBLE PRECISION BACK
+      INTEGER I
+      CALL FRESH(100D0)
+      DO I = 1, 40
+         CALL GO(1D3, 2)
+         BACK = NEAREST(RWORK(13) - RWORK(11), -1D0)
+         CALL GO(BACK, 1)
+         CALL LANDED(BACK, 'TOUT = TCUR - HU')
+      END DO
+      CALL FRESH(1D0)
+      ATOL = 0
+      Y(1) = 0
+      CALL GO(0D0, 1)
+      CALL CHECK(ISTATE .EQ. 1, 'TOUT = T with a weight of 0')
+      LRW = 1
+      CALL GO(1D0, 1)
+      CALL CHECK(ISTATE .EQ. -3 .AND. IWORK(17) .EQ. 23 .AND.
+     &   IWORK(18) .EQ. 30, 'the lengths, after LRW was too short')
       END
 
 C     A first call to TOUT = 1 is refused, and changes nothing.

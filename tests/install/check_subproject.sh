@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds a debug project that fetches phimix from a git URL as a Meson subproject. The parent's
-# programs must run, and every C file of phimix must have been compiled with optimisation.
+# programs must run, and every C file of phimix must have been compiled with optimisation, and
+# without the parent's -ffast-math.
 # The arguments are options for Meson.
 # shellcheck source=tests/install/common.sh
 source "$(dirname -- "${BASH_SOURCE[0]}")/common.sh"
@@ -20,7 +21,7 @@ depth = 1
 dependency_names = phimix, phimix-fortran, phimix-expokit
 END
 
-meson setup build --buildtype=debug -Dc_args=-g0 --force-fallback-for=phimix \
+meson setup build --buildtype=debug '-Dc_args=-g0 -ffast-math' --force-fallback-for=phimix \
     -Dphimix:widest_kernels=portable "$@"
 grep '"command":' build/compile_commands.json >commands
 grep 'consumer\.c",$' commands | grep -e ' -O0 '
@@ -28,6 +29,11 @@ grep -e ' -c \.\./subprojects/phimix/.*\.c",$' commands >library_commands
 grep -q src/kernels/ library_commands
 if grep -ve ' -O[23] ' library_commands; then
     echo 'FAILED: the commands above do not optimise'
+    exit 1
+fi
+
+if grep -ve '-ffast-math.* -fno-fast-math ' library_commands; then
+    echo 'FAILED: the commands above keep -ffast-math'
     exit 1
 fi
 

@@ -9,6 +9,7 @@ foreach name : [
   'orders',
   'reformulation',
   'roots',
+  'scales',
   'stepping',
   'tolerances',
   'traps',

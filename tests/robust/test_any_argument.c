@@ -227,6 +227,7 @@ static void solvers(void)
     SPOIL(phimix_solver_set_work_limit(NEEDED(solver), LIMIT(0)));
     SPOIL(phimix_solver_set_progress(NEEDED(solver), NULL, NULL));
     SPOIL(phimix_solver_set_threads(NEEDED(solver), COUNT(1)));
+    SPOIL(phimix_solver_set_strict(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_set_learning(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_reset(NEEDED(solver)));
 }
@@ -290,6 +291,7 @@ static void functions_without_a_status(void)
     set_up();
     CU_ASSERT(phimix_operator_size(NULL) == -1 && phimix_operator_entries(NULL) == -1 &&
               !phimix_operator_is_complex(NULL));
+    CU_ASSERT_EQUAL(phimix_solver_met_tolerance(NULL), 0);
     CU_ASSERT_EQUAL(phimix_solver_engine_used(NULL), PHIMIX_ENGINE_AUTO);
     CU_ASSERT(isnan(phimix_solver_error_estimate(NULL)) && phimix_solver_count(NULL, 0) == -1);
     CU_ASSERT(!phimix_ode_solver(NULL) && phimix_ode_event(NULL) == PHIMIX_EVENT_NONE &&

@@ -1,11 +1,21 @@
 #include "engine/krylov/automatic.h"
 
 #include "base/repeatable.h"
+#include "base/small.h"
 
 /* The part of the budget for the noise of each level. They add in squares, and leave a margin
  * because a basis that is built again rounds differently. */
 static const double share_of_single = 0.7, share_of_half = 0.4;
 static const double forecast_share = 1.2; /* the forecast errs on the high side */
+
+/* Terms that are alike round alike, so a sum's error can grow as their number: by one unit roundoff
+ * for about this many. */
+static const double terms_per_roundoff = 16;
+
+double phimix_row_gain(const phimix_operator *a)
+{
+    return a->matrix ? fmax(a->matrix->longest_row / terms_per_roundoff, 1) : 1;
+}
 
 double phimix_product_noise(phimix_formats formats)
 {
@@ -20,7 +30,8 @@ double phimix_noise_of(const phimix_exposure *exposure, int j, phimix_formats fo
     /* A typical rounding error is half the largest. */
     const double storage =
         formats.vector == PHIMIX_DOUBLE ? 0 : phimix_format_roundoff(formats.vector) / 2;
-    return phimix_product_noise(formats) * exposure->by_product[j] +
+    const double summation = exposure->row_gain * phimix_format_roundoff(PHIMIX_SINGLE);
+    return phimix_larger(phimix_product_noise(formats), summation) * exposure->by_product[j] +
            storage * exposure->by_storage[j];
 }
 

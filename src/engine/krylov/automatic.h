@@ -9,7 +9,11 @@
 typedef struct {
     int vectors;
     const double *by_product, *by_storage;
+    double row_gain; /* see phimix_row_gain */
 } phimix_exposure;
+
+/* The error of a row's sum in single, in unit roundoffs; at least 1. */
+double phimix_row_gain(const phimix_operator *a);
 
 /* The relative error, beyond double's, of a product and an update in these formats. */
 double phimix_product_noise(phimix_formats formats);

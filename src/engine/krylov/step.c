@@ -27,6 +27,28 @@ static bool is_too_soon(const phimix_stepper *s)
            (k->size - s->miss.size) * phimix_arnoldi_cost(k, k->length) < check;
 }
 
+/* A growing mode may lie in a remainder that passes for rounding. Below double it is lost in the
+ * noise, so the step starts again in double. There the remainder becomes one more vector, if the
+ * matrix's bounds let it outgrow the tolerance. */
+static void confirm_breakdown(phimix_stepper *s)
+{
+    phimix_arnoldi *const k = &s->basis;
+    const phimix_goal *const goal = &s->goal;
+    const double time = goal->left + goal->beyond, remainder = phimix_subdiagonal(k, k->size - 1);
+    if (!goal->bounded || !phimix_may_grow(goal, time))
+        return;
+    if (k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
+        s->schedule.levels = 1;
+        s->due = k->size;
+        phimix_arnoldi_rewind(k, 0);
+    } else if (!s->doubted && k->system->a->matrix && k->size < phimix_whole_size(k->system->a) &&
+               remainder * phimix_exp(goal->hidden_rate * time) > goal->tolerance.rtol) {
+        s->doubted = true;
+        s->due = k->size + 1;
+        k->exhausted = false;
+    }
+}
+
 /* Iterates until a check is due, or a small remainder suggests that the space is nearly invariant.
  */
 static phimix_status grow_basis(phimix_stepper *s)
@@ -35,7 +57,9 @@ static phimix_status grow_basis(phimix_stepper *s)
     while (!is_full(k) && (k->size < s->due || is_too_soon(s))) {
         PHIMIX_TRY(phimix_arnoldi_extend(k, &s->schedule));
         const int last = k->size - 1;
-        if (phimix_subdiagonal(k, last) <= NEARLY_INVARIANT * k->column[last].image)
+        if (k->exhausted)
+            confirm_breakdown(s);
+        else if (phimix_subdiagonal(k, last) <= NEARLY_INVARIANT * k->column[last].image)
             break;
     }
     return PHIMIX_OK;
@@ -269,7 +293,7 @@ static void follow_plan(phimix_stepper *s)
         s->due = automatic || s->aim == s->goal.left ? 0 : k->capacity / 2;
         if (automatic)
             phimix_open_schedule(&s->schedule, s->goal.tolerance.rtol + s->goal.tolerance.atol,
-                                 k->system->size);
+                                 k->system->size * phimix_row_gain(k->system->a));
     }
     if (phimix_whole_size(k->system->a) <= TINY_DIMENSION)
         s->due = k->capacity;
@@ -295,6 +319,7 @@ phimix_status phimix_take_step(phimix_stepper *s)
     phimix_ortho_begin_step(&s->ortho, k);
     follow_plan(s);
     s->fallbacks = 0;
+    s->doubted = false;
     s->guess = (phimix_estimate){0};
     s->shrinkage = 1;
     s->miss = (phimix_miss){.excess = INFINITY};

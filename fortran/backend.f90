@@ -1,0 +1,47 @@
+! The C library's private functions, which src/base/handles.h and src/integrate/ode.h describe. Their
+! names hold the version, so these modules link only to the C library of their own release. They
+! share no abstract interface, through which gfortran 12 can lose the value attribute.
+module phimix_backend
+   use, intrinsic :: iso_c_binding, only: c_int64_t, c_ptr
+   implicit none
+   public
+   private :: c_int64_t, c_ptr
+
+   interface
+      integer(c_int64_t) function c_handle_open(object) &
+         bind(c, name='phimix_private_0_1_0_handle_open')
+         import
+         type(c_ptr), value :: object
+      end function c_handle_open
+
+      type(c_ptr) function c_handle_find(token) &
+         bind(c, name='phimix_private_0_1_0_handle_find')
+         import
+         integer(c_int64_t), value :: token
+      end function c_handle_find
+
+      subroutine c_handle_hold(token) &
+         bind(c, name='phimix_private_0_1_0_handle_hold')
+         import
+         integer(c_int64_t), value :: token
+      end subroutine c_handle_hold
+
+      type(c_ptr) function c_handle_close(token) &
+         bind(c, name='phimix_private_0_1_0_handle_close')
+         import
+         integer(c_int64_t), value :: token
+      end function c_handle_close
+
+      type(c_ptr) function c_handle_release(token) &
+         bind(c, name='phimix_private_0_1_0_handle_release')
+         import
+         integer(c_int64_t), value :: token
+      end function c_handle_release
+
+      integer(c_int64_t) function c_ode_worst_component(ode) &
+         bind(c, name='phimix_private_0_1_0_ode_worst_component')
+         import
+         type(c_ptr), value :: ode
+      end function c_ode_worst_component
+   end interface
+end module phimix_backend

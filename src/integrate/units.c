@@ -1,0 +1,37 @@
+#include "integrate/units.h"
+
+#include "base/small.h"
+#include "base/wide.h"
+
+/* Scaling makes a diffusion far from normal, so the weights must differ by more than this factor:
+ * the ratio at which a difference of f starts to lose the large unknowns. */
+static const double notable_spread = 1e6;
+
+/* No factor is smaller, so that scaled vectors stay far from underflow. */
+static const double least_factor = 1e-100;
+
+void phimix_choose_units(phimix_ode *ode, double heaviest)
+{
+    const phimix_jacobian *const j = &ode->jacobian;
+    if (j->linear_part || j->product || j->stored)
+        return;
+    double lightest = heaviest;
+    for (int64_t i = 0; i < ode->n; i++)
+        lightest = phimix_smaller(lightest, ode->weight[i]);
+    ode->step.scaled = -phimix_group_max(ode->group, -lightest) * notable_spread < heaviest;
+    for (int64_t i = 0; ode->step.scaled && i < ode->n; i++)
+        ode->unit_factor[i] = phimix_smaller(
+            2 * phimix_power_below(phimix_larger(ode->weight[i] / heaviest, least_factor)), 1);
+}
+
+void phimix_to_units(const phimix_ode *ode, const double *from, double *to)
+{
+    for (int64_t i = 0; i < ode->n; i++)
+        to[i] = from[i] * ode->unit_factor[i];
+}
+
+void phimix_from_units(const phimix_ode *ode, const double *from, double *to)
+{
+    for (int64_t i = 0; i < ode->n; i++)
+        to[i] = from[i] / ode->unit_factor[i];
+}

@@ -1,0 +1,120 @@
+/* Problems with very different scales in their unknowns or in time. */
+#include <math.h>
+
+#include "integrate/run.h"
+
+static const double pi = 3.14159265358979323846;
+
+enum {
+    SIDE = 10,
+    OZONE_UNKNOWNS = 2 * SIDE * SIDE
+};
+
+static phimix_ode *started(int64_t n, phimix_rhs_fn rhs, void *context, double rtol, double atol,
+                           double t, const double *u)
+{
+    phimix_ode *ode = NULL;
+    ASSERT_FATAL(phimix_ode_create(n, rhs, context, &ode) == PHIMIX_OK);
+    ASSERT_OK(phimix_ode_set_tolerance(ode, rtol, atol));
+    ASSERT_OK(phimix_ode_start(ode, t, u));
+    return ode;
+}
+
+/* With mirrors at the edges. */
+static double species_at(const double *u, int x, int z, int species)
+{
+    const int column = x < SIDE ? abs(x) : SIDE - 2, row = z < SIDE ? abs(z) : SIDE - 2;
+    return u[2 * (row * SIDE + column) + species];
+}
+
+static double transport(const double *u, int x, int z, int species)
+{
+    const double h = 20.0 / (SIDE - 1), here = species_at(u, x, z, species);
+    const double east = species_at(u, x + 1, z, species), west = species_at(u, x - 1, z, species);
+    double flow = 4e-6 * (east - 2 * here + west) / (h * h) + 1e-3 * (east - west) / (2 * h);
+    for (int side = -1; side <= 1; side += 2)
+        flow += 1e-8 * exp((30 + (z + side / 2.0) * h) / 5) *
+                (species_at(u, x, z + side, species) - here) / (h * h);
+    return flow;
+}
+
+/* The diurnal kinetics of singlet oxygen and ozone, an example of SUNDIALS. */
+static int ozone(double t, const double *u, double *f, void *context)
+{
+    (void)context;
+    const double sun = sin(pi * t / 43200), oxygen = 3.7e16;
+    const double split_oxygen = sun > 0 ? exp(-22.62 / sun) : 0;
+    const double split_ozone = sun > 0 ? exp(-7.601 / sun) : 0;
+    for (int k = 0; k < OZONE_UNKNOWNS; k += 2) {
+        const int x = k / 2 % SIDE, z = k / 2 / SIDE;
+        const double formed = 1.63e-16 * oxygen * u[k] - split_ozone * u[k + 1];
+        const double both = 4.66e-16 * u[k] * u[k + 1];
+        f[k] = 2 * split_oxygen * oxygen - formed - both + transport(u, x, z, 0);
+        f[k + 1] = formed - both + transport(u, x, z, 1);
+    }
+    return 0;
+}
+
+static double bump(int i)
+{
+    const double square = pow(2.0 * i / (SIDE - 1) - 1, 2);
+    return 1 - square + square * square / 2;
+}
+
+/* The reference is from CVODE 7.9, with a band solver at rtol 1e-14. */
+static void ozone_from_f_alone(void)
+{
+    const int at[] = {1, 89, 199};
+    const double exact[] = {3.351798130580e11, 9.106216781743e11, 4.162525409962e11};
+    double u[OZONE_UNKNOWNS];
+    for (int k = 0; k < OZONE_UNKNOWNS; k++)
+        u[k] = (k % 2 ? 1e12 : 1e6) * bump(k / 2 % SIDE) * bump(k / 2 / SIDE);
+    phimix_ode *const ode = started(OZONE_UNKNOWNS, ozone, NULL, 1e-5, 1e-3, 0, u);
+    ASSERT_OK(phimix_ode_advance(ode, 86400, u, NULL));
+    for (int i = 0; i < LENGTH(at); i++)
+        ASSERT_AT_MOST(fabs(u[at[i]] / exact[i] - 1), 1e-3);
+    phimix_ode_destroy(ode);
+}
+
+/* A pulse of area pi, which turns u by half a circle. */
+static int pulse(double t, const double *u, double *f, void *centre)
+{
+    const double rate = sqrt(pi) / 2 * exp(-pow(t - *(const double *)centre, 2) / 4);
+    f[0] = rate * u[1];
+    f[1] = -rate * u[0];
+    return 0;
+}
+
+static void a_pulse_that_shows_at_the_outputs_is_found(void)
+{
+    for (int k = 0; k < 3; k++) {
+        double centre = 30 + 22.5 * k, u[] = {0, 1}, worst = 0;
+        phimix_ode *const ode = started(2, pulse, &centre, 1e-6, 1e-9, 0, u);
+        for (int i = 1; i <= 500; i++) {
+            const double t = i / 5.0, angle = pi / 2 * erfc((centre - t) / 2);
+            ASSERT_OK(phimix_ode_advance(ode, t, u, NULL));
+            worst = fmax(worst, hypot(u[0] - sin(angle), u[1] - cos(angle)));
+        }
+        ASSERT_AT_MOST(worst, 1e-4);
+        phimix_ode_destroy(ode);
+    }
+}
+
+static int inverse(double t, const double *u, double *f, void *context)
+{
+    (void)t, (void)context;
+    *f = 4e48 / *u;
+    return 0;
+}
+
+static void first_steps_may_be_below_the_last_digit_of_t(void)
+{
+    double u = 2e6;
+    phimix_ode *const ode = started(1, inverse, NULL, 1e-6, 1e-9, 3, &u);
+    ASSERT_OK(phimix_ode_advance(ode, 4, &u, NULL));
+    ASSERT_AT_MOST(fabs(u / sqrt(4e12 + 8e48) - 1), 1e-4);
+    phimix_ode_destroy(ode);
+}
+
+TESTS(TEST(ozone_from_f_alone), TEST(a_pulse_that_shows_at_the_outputs_is_found),
+      TEST(first_steps_may_be_below_the_last_digit_of_t))
