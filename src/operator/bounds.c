@@ -103,6 +103,7 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
 typedef struct {
     double sum[PHIMIX_SLICE];      /* of |A| along each row */
     double diagonal[PHIMIX_SLICE]; /* with its sign */
+    double negative[PHIMIX_SLICE]; /* nonzero if any other entry is below 0 */
 } slice_rows;
 
 static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, int64_t s)
@@ -115,11 +116,16 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
             rows.sum[i] += fabs(run[i]);
         if (pattern->run[r].offset == 0)
             memcpy(rows.diagonal, run, sizeof rows.diagonal);
+        else
+            for (int i = 0; i < PHIMIX_SLICE; i++)
+                rows.negative[i] += fabs(run[i]) - run[i];
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
         rows.sum[pattern->row[e]] += fabs(value[e]);
         if (pattern->column[e] == s * PHIMIX_SLICE + pattern->row[e])
             rows.diagonal[pattern->row[e]] += value[e];
+        else
+            rows.negative[pattern->row[e]] += fabs(value[e]) - value[e];
     }
     return rows;
 }
@@ -144,14 +150,15 @@ enum {
     DISC_SETS
 };
 
-static void combine_processes(phimix_group *group, probe *p, extremes *discs)
+static void combine_processes(phimix_group *group, probe *p, double *negative, extremes *discs)
 {
-    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
-    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
-    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
-    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
+    double values[3 + 3 * DISC_SETS] = {p->difference, p->sum, *negative};
+    memcpy(values + 3, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 3, 3 * DISC_SETS);
+    memcpy(discs, values + 3, DISC_SETS * sizeof *discs);
     p->difference = values[0];
     p->sum = values[1];
+    *negative = values[2];
 }
 
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
@@ -166,18 +173,20 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
     if (halo)
         phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
+    double negative = 0;
     extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
+            negative += rows.negative[i];
             add_disc(discs + BY_ROWS, rows.diagonal[i], rows.sum[i]);
             add_disc(discs + BY_COLUMNS, rows.diagonal[i], column_sum[first + i]);
             add_disc(discs + BY_BOTH, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
     if (halo)
-        combine_processes(halo->group, &p, discs);
+        combine_processes(halo->group, &p, &negative, discs);
 
     const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
                    by_both = discs[BY_BOTH];
@@ -191,7 +200,8 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                            by_both.forward,
                            -fmin(by_rows.backward, by_columns.backward),
                            fmin(by_rows.forward, by_columns.forward),
-                           symmetry};
+                           symmetry,
+                           negative == 0};
 }
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real

@@ -1,6 +1,7 @@
 #include "phi/growth.h"
 
 #include "base/error.h"
+#include "base/small.h"
 #include "phi/run.h"
 
 /* The estimates are pessimistic enough to cover a growth of up to e to this power, or tenfold. */
@@ -11,6 +12,23 @@ static const double resolution = 0.02;
 
 /* A rate is good for times up to this multiple of that for which it was found. */
 static const double reach = 2;
+
+/* Entries of at least this share of the largest give a mode as much weight as random ones. */
+static const double even_share = 0.1;
+
+/* By Perron and Frobenius, the fastest mode of a Metzler matrix has entries of one sign. So a
+ * vector that is evenly positive, as for a graph's communicability, cannot be short of it. */
+static bool holds_fastest_mode(const phimix_problem *problem)
+{
+    const phimix_system *const system = &problem->system;
+    if (!system->a->matrix->bounds[0].metzler || system->team.width > 1 || system->p > 0 ||
+        system->t * system->phase[0] < 0)
+        return false;
+    double least = INFINITY;
+    for (int64_t i = 0; problem->b0_largest > 0 && i < system->a->n; i++)
+        least = phimix_smaller(least, problem->b0[i]);
+    return -phimix_group_max(system->team.group, -least) >= even_share * problem->b0_largest;
+}
 
 static phimix_status follow_random_vector(phimix_call *call, phimix_time_span *span, double *rate)
 {
@@ -46,7 +64,7 @@ phimix_status phimix_find_growth(phimix_call *call, phimix_time_span *span, doub
     *rate = 0;
     if (!system->a->matrix || !problem->schedule.bounded ||
         phimix_operator_symmetry(system->a) != PHIMIX_SYMMETRY_SYMMETRIC ||
-        !(phimix_possible_growth(problem) > notable_rate))
+        !(phimix_possible_growth(problem) > notable_rate) || holds_fastest_mode(problem))
         return PHIMIX_OK;
 
     phimix_known_growth *const known = &call->warm_starts->growth;
