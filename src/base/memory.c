@@ -5,26 +5,20 @@
 #include <sys/mman.h>
 
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
-static void ask_for_huge_pages(void *block, size_t bytes)
-{
-#ifdef MADV_HUGEPAGE
-    const size_t huge_page = (size_t)2 << 20;
-    const size_t skipped = -(uintptr_t)block % huge_page;
-    if (bytes >= skipped + huge_page)
-        madvise((char *)block + skipped, (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
-#else
-    (void)block;
-    (void)bytes;
-#endif
-}
+static const size_t huge_page = (size_t)2 << 20;
 
 void *phimix_allocate(int64_t count, size_t size)
 {
     const int64_t bytes = phimix_byte_count(count, size);
+    const size_t in_huge_pages = bytes > 0 ? (size_t)bytes / huge_page * huge_page : 0;
     void *block = NULL;
-    if (bytes < 0 || posix_memalign(&block, PHIMIX_ALIGNMENT, bytes ? (size_t)bytes : 1) != 0)
+    if (bytes < 0 || posix_memalign(&block, in_huge_pages ? huge_page : PHIMIX_ALIGNMENT,
+                                    bytes ? (size_t)bytes : 1) != 0)
         return NULL;
-    ask_for_huge_pages(block, (size_t)bytes);
+#ifdef MADV_HUGEPAGE
+    if (in_huge_pages)
+        madvise(block, in_huge_pages, MADV_HUGEPAGE);
+#endif
     return block;
 }
 
