@@ -20,7 +20,9 @@ typedef struct {
 INLINE void copy_reals(void *to, const void *from, int64_t count)
 {
     if (count == TILE_REALS) {
-        memcpy(to, from, sizeof(double[TILE_REALS]));
+        UNROLLED
+        for (int r = 0; r < TILE_REGISTERS; r++)
+            store(WORKING, to, (int64_t)r * LANES, load(WORKING, from, (int64_t)r * LANES));
         return;
     }
     UNROLLED
