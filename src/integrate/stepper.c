@@ -192,7 +192,7 @@ static phimix_engine_call dense_call(const phimix_scheme *scheme)
     return dense;
 }
 
-phimix_status phimix_preview(phimix_ode *ode, double t)
+static phimix_status find_preview(phimix_ode *ode, double t)
 {
     phimix_ode_step_data *const step = &ode->step;
     if (t == step->preview_time)
@@ -211,7 +211,7 @@ phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u)
         memcpy(u, ode->end.u, (size_t)ode->n * sizeof *u);
         return PHIMIX_OK;
     }
-    PHIMIX_TRY(phimix_preview(ode, t));
+    PHIMIX_TRY(find_preview(ode, t));
     for (int64_t i = 0; i < ode->n; i++)
         u[i] = ode->base.u[i] + ode->step.preview[i];
     return PHIMIX_OK;

@@ -16,10 +16,8 @@ phimix_status phimix_find_defect(phimix_ode *ode, double c, const double *z, con
 /* Roughly the weighted norm of what a defect adds to u in the time c h. */
 phimix_status phimix_weigh_forcing(phimix_ode *ode, const double *defect, double c, double *norm);
 
-/* Leaves the increment up to a time within the latest step in its preview. */
-phimix_status phimix_preview(phimix_ode *ode, double t);
-
-/* The state at a time within the latest step. */
+/* The state at a time within the latest step. Unless that is its end, the step's preview is left
+ * holding the increment. */
 phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u);
 
 #endif

@@ -18,19 +18,14 @@ typedef struct {
     double f[PERIOD + PHIMIX_SLICE], g[PERIOD + PHIMIX_SLICE];
     double difference, sum; /* of those two; the one that should be 0 never grows large */
     const phimix_halo *halo;
-    int64_t n;
-    double first_x, step_x; /* the step is a power of two, so that x is exact */
-    uint32_t shift;         /* from a local row to its place in the period, which is a global one */
+    int64_t n, first_row;
+    double step_x; /* a power of two, so that x is exact */
 } probe;
 
 static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_halo *halo)
 {
-    /* Columns of a run start as much as a slice before 0. */
-    *p = (probe){.halo = halo,
-                 .n = pattern->n,
-                 .shift = PHIMIX_SLICE + (halo ? halo->group->first_row % PERIOD : 0)};
+    *p = (probe){.halo = halo, .n = pattern->n, .first_row = halo ? halo->group->first_row : 0};
     p->step_x = phimix_power_below(1 / (double)(halo ? halo->group->size : pattern->n));
-    p->first_x = halo ? (double)halo->group->first_row * p->step_x : 0;
     const int64_t needed = halo ? INT64_MAX : (pattern->slices + 2) * PHIMIX_SLICE;
     for (int i = 0; i < PERIOD + PHIMIX_SLICE && i < needed; i++) {
         p->f[i] = phimix_noise(2 * (i % PERIOD));
@@ -38,24 +33,24 @@ static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_ha
     }
 }
 
-/* For the padding around the ghosts, which only zeros meet, any place will do. */
-static int64_t probe_index(const probe *p, int64_t column)
+/* For the padding around the ghosts, which only zeros meet, any column will do. */
+static int64_t global_column(const probe *p, int64_t column)
 {
     if (column < p->n)
-        return ((uint32_t)column + p->shift) % PERIOD;
+        return p->first_row + column;
     const int64_t ghost = column - phimix_first_ghost(p->n);
-    return ghost >= 0 && ghost < p->halo->ghosts
-               ? (p->halo->ghost_column[ghost] + PHIMIX_SLICE) % PERIOD
-               : 0;
+    return ghost >= 0 && ghost < p->halo->ghosts ? p->halo->ghost_column[ghost] : 0;
+}
+
+/* Columns of a run start as much as a slice before 0. */
+static int64_t probe_index(const probe *p, int64_t column)
+{
+    return (int64_t)((uint64_t)(global_column(p, column) + PHIMIX_SLICE) % PERIOD);
 }
 
 static double probe_x(const probe *p, int64_t column)
 {
-    if (column < p->n)
-        return p->first_x + (double)column * p->step_x;
-    const int64_t ghost = column - phimix_first_ghost(p->n);
-    return ghost >= 0 && ghost < p->halo->ghosts ? (double)p->halo->ghost_column[ghost] * p->step_x
-                                                 : 0;
+    return (double)global_column(p, column) * p->step_x;
 }
 
 /* Adds a slice to the column sums of |A|, and to the probe. */

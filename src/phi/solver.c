@@ -11,8 +11,7 @@ void phimix_solver_init(phimix_solver *solver)
     solver->settings = phimix_default_settings();
     solver->switches = (phimix_test_switches){.isa = phimix_best_isa()};
     solver->space = (phimix_workspace){0};
-    solver->warm_starts.count = 0;
-    solver->warm_starts.growth = (phimix_known_growth){0};
+    phimix_solver_reset(solver);
     solver->latest = (phimix_report){.estimate = NAN};
     solver->total = (phimix_counts){0};
 }

@@ -18,7 +18,7 @@ typedef struct {
     /* Within a step. */
     double aim; /* the length to try */
     int fallbacks;
-    bool doubted;          /* a breakdown in this step has been */
+    bool doubted;          /* this step has gone on past a breakdown */
     phimix_estimate guess; /* at the latest check that failed */
     int due;               /* the basis size at the next check */
     double shrinkage; /* the norm of the new head over its estimate, if that is known to be less */
