@@ -16,7 +16,8 @@ enum {
  */
 typedef struct {
     double f[PERIOD + PHIMIX_SLICE], g[PERIOD + PHIMIX_SLICE];
-    double difference, sum; /* of those two; the one that should be 0 never grows large */
+    double difference, sum;    /* of those two; the one that should be 0 never grows large */
+    double ramp[PHIMIX_SLICE]; /* x along a slice */
     const phimix_halo *halo;
     int64_t n, first_row;
     double step_x; /* a power of two, so that x is exact */
@@ -26,6 +27,8 @@ static void start_probe(probe *p, const phimix_pattern *pattern, const phimix_ha
 {
     *p = (probe){.halo = halo, .n = pattern->n, .first_row = halo ? halo->group->first_row : 0};
     p->step_x = phimix_power_below(1 / (double)(halo ? halo->group->size : pattern->n));
+    for (int i = 0; i < PHIMIX_SLICE; i++)
+        p->ramp[i] = i * p->step_x;
     const int64_t needed = halo ? INT64_MAX : (pattern->slices + 2) * PHIMIX_SLICE;
     for (int i = 0; i < PERIOD + PHIMIX_SLICE && i < needed; i++) {
         p->f[i] = phimix_noise(2 * (i % PERIOD));
@@ -68,7 +71,7 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
             const int64_t k = probe_index(p, column + from) - from;
             const double first_x = probe_x(p, column + from);
             for (int i = from; i < from + stretch; i++) {
-                const double x = first_x + (i - from) * p->step_x;
+                const double x = first_x + p->ramp[i - from];
                 column_sum[column + i] += fabs(run[i]);
                 af[i] += run[i] * (p->f[k + i] + x);
                 ag[i] += run[i] * (p->g[k + i] + x * x);
@@ -87,7 +90,7 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
     double fg = 0, gf = 0;
 #pragma omp simd reduction(+ : fg, gf)
     for (int i = 0; i < PHIMIX_SLICE; i++) {
-        const double x = first_x + i * p->step_x;
+        const double x = first_x + p->ramp[i];
         fg += (p->f[k + i] + x) * ag[i];
         gf += (p->g[k + i] + x * x) * af[i];
     }
@@ -98,7 +101,6 @@ static void scan_columns(const phimix_pattern *pattern, const double *value, int
 typedef struct {
     double sum[PHIMIX_SLICE];      /* of |A| along each row */
     double diagonal[PHIMIX_SLICE]; /* with its sign */
-    double negative[PHIMIX_SLICE]; /* nonzero if any other entry is below 0 */
 } slice_rows;
 
 static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, int64_t s)
@@ -111,18 +113,27 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
             rows.sum[i] += fabs(run[i]);
         if (pattern->run[r].offset == 0)
             memcpy(rows.diagonal, run, sizeof rows.diagonal);
-        else
-            for (int i = 0; i < PHIMIX_SLICE; i++)
-                rows.negative[i] += fabs(run[i]) - run[i];
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++) {
         rows.sum[pattern->row[e]] += fabs(value[e]);
         if (pattern->column[e] == s * PHIMIX_SLICE + pattern->row[e])
             rows.diagonal[pattern->row[e]] += value[e];
-        else
-            rows.negative[pattern->row[e]] += fabs(value[e]) - value[e];
     }
     return rows;
+}
+
+static bool is_metzler(const phimix_pattern *pattern, const phimix_halo *halo, const double *value)
+{
+    bool negative = false;
+    for (int64_t s = 0; s < pattern->slices && !negative; s++) {
+        const phimix_slice *const slice = pattern->slice + s;
+        for (int64_t r = slice->runs; r < slice[1].runs; r++)
+            for (int i = 0; i < PHIMIX_SLICE && pattern->run[r].offset != 0; i++)
+                negative |= value[(int64_t)pattern->run[r].at * PHIMIX_SLICE + i] < 0;
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            negative |= value[e] < 0 && pattern->column[e] != s * PHIMIX_SLICE + pattern->row[e];
+    }
+    return phimix_group_max(halo ? halo->group : NULL, negative) == 0;
 }
 
 /* Of Gershgorin's discs: the largest sum of magnitudes, and how far they reach to either side. */
@@ -145,15 +156,14 @@ enum {
     DISC_SETS
 };
 
-static void combine_processes(phimix_group *group, probe *p, double *negative, extremes *discs)
+static void combine_processes(phimix_group *group, probe *p, extremes *discs)
 {
-    double values[3 + 3 * DISC_SETS] = {p->difference, p->sum, *negative};
-    memcpy(values + 3, discs, DISC_SETS * sizeof *discs);
-    phimix_group_combine(group, values, 3, 3 * DISC_SETS);
-    memcpy(discs, values + 3, DISC_SETS * sizeof *discs);
+    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
+    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
+    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
     p->difference = values[0];
     p->sum = values[1];
-    *negative = values[2];
 }
 
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
@@ -168,20 +178,18 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
     if (halo)
         phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
-    double negative = 0;
     extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
-            negative += rows.negative[i];
             add_disc(discs + BY_ROWS, rows.diagonal[i], rows.sum[i]);
             add_disc(discs + BY_COLUMNS, rows.diagonal[i], column_sum[first + i]);
             add_disc(discs + BY_BOTH, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
     if (halo)
-        combine_processes(halo->group, &p, &negative, discs);
+        combine_processes(halo->group, &p, discs);
 
     const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
                    by_both = discs[BY_BOTH];
@@ -196,7 +204,8 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                            -fmin(by_rows.backward, by_columns.backward),
                            fmin(by_rows.forward, by_columns.forward),
                            symmetry,
-                           negative == 0};
+                           symmetry == PHIMIX_SYMMETRY_SYMMETRIC && by_both.forward > 0 &&
+                               is_metzler(pattern, halo, value)};
 }
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real
