@@ -3,6 +3,7 @@
 
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
 static const size_t huge_page = (size_t)2 << 20;
@@ -26,6 +27,14 @@ void *phimix_allocate_zeroed(int64_t count, size_t size)
 {
     void *block = phimix_allocate(count, size);
     return block ? memset(block, 0, (size_t)count * size) : NULL;
+}
+
+bool phimix_crowds_address_space(int64_t bytes)
+{
+    const rlim_t notable_share = 16;
+    struct rlimit limit;
+    return bytes >= (int64_t)huge_page && getrlimit(RLIMIT_AS, &limit) == 0 &&
+           limit.rlim_cur != RLIM_INFINITY && (rlim_t)bytes > limit.rlim_cur / notable_share;
 }
 
 void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)

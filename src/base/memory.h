@@ -30,6 +30,10 @@ void *phimix_allocate(int64_t count, size_t size) PHIMIX_BACKEND(allocate);
 /* The same, filled with zeros. */
 void *phimix_allocate_zeroed(int64_t count, size_t size);
 
+/* Whether a block would take a notable share of the process's address space, as under ulimit -v.
+ * Its untouched pages are not free then. */
+bool phimix_crowds_address_space(int64_t bytes);
+
 /* Memory that is kept between calls. Start from all zeros. */
 typedef struct {
     void *data;

@@ -42,7 +42,10 @@ typedef struct {
     double left;                /* the time from the start of the step to the end, or to a pause */
     double beyond;              /* the time from that pause to the end */
     double proven_rate;         /* |exp(s tA)| <= exp(s proven_rate); infinite if unknown */
-    double hidden_rate;         /* the most that is worth a search beyond what the solution shows */
+    double hidden_rate;         /* the most that a mode is likely to have, if it does not show */
+    double safe_rate;           /* errors are taken to grow at least so fast; may be negative */
+    bool rate_is_known;         /* no mode is notably faster than both that and the solution */
+    bool seeks_growth;          /* the step is to say whether it `may_hide_growth` */
     bool bounded;               /* noise counts against the tolerance */
 
     /* For reruns. */
@@ -62,8 +65,14 @@ static inline double phimix_total_error(phimix_errors errors)
     return errors.truncation + errors.noise + errors.rounding;
 }
 
+static inline phimix_errors phimix_errors_times(phimix_errors errors, double factor)
+{
+    return (phimix_errors){errors.truncation * factor, errors.noise * factor,
+                           errors.rounding * factor};
+}
+
 /* A step's errors, and what it has shown of how errors grow: as *seen* in the solution, and *safe*,
- * where an error decays no faster than the matrix's bounds prove. */
+ * where an error keeps at least the goal's safe rate. */
 typedef struct {
     double length;
     phimix_errors errors;
@@ -81,9 +90,10 @@ typedef struct {
 
 typedef struct {
     phimix_step_errors estimate;
-    phimix_scaled head; /* in the user's units; where the latest product was, or the state's own */
-    int products;       /* that a step like it takes */
-    int breakdown;      /* the dimension of an invariant subspace that it met, or 0 */
+    phimix_scaled head;   /* absolute; where the latest product was, or the state's own */
+    int products;         /* that a step like it takes */
+    int breakdown;        /* the dimension of an invariant subspace that it met, or 0 */
+    bool may_hide_growth; /* of its errors in later steps, beyond that of the solution */
     phimix_plan plan;
 } phimix_step;
 

@@ -6,6 +6,7 @@ core_sources += files(
   'krylov/automatic.c',
   'krylov/check_interval.c',
   'krylov/estimate.c',
+  'krylov/interpolation.c',
   'krylov/krylov.c',
   'krylov/ortho.c',
   'krylov/step.c',

@@ -26,6 +26,9 @@
 /* However large tA is, a result with a relative error above this is not at "rounding level". */
 #define PHIMIX_WORST_ROUNDING 1e-3
 
+/* The estimates are pessimistic enough to cover a growth of e to this power, or tenfold. */
+#define PHIMIX_NOTABLE_RATE 2.3
+
 /* Rounding errors can be alike by chance. So two runs alone, whose distance measures the error,
  * must agree to this share of the tolerance. */
 #define PHIMIX_WIDE_MARGIN (1.0 / 256)

@@ -122,20 +122,6 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
     return rows;
 }
 
-static bool is_metzler(const phimix_pattern *pattern, const phimix_halo *halo, const double *value)
-{
-    bool negative = false;
-    for (int64_t s = 0; s < pattern->slices && !negative; s++) {
-        const phimix_slice *const slice = pattern->slice + s;
-        for (int64_t r = slice->runs; r < slice[1].runs; r++)
-            for (int i = 0; i < PHIMIX_SLICE && pattern->run[r].offset != 0; i++)
-                negative |= value[(int64_t)pattern->run[r].at * PHIMIX_SLICE + i] < 0;
-        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
-            negative |= value[e] < 0 && pattern->column[e] != s * PHIMIX_SLICE + pattern->row[e];
-    }
-    return phimix_group_max(halo ? halo->group : NULL, negative) == 0;
-}
-
 /* Of Gershgorin's discs: the largest sum of magnitudes, and how far they reach to either side. */
 typedef struct {
     double sum, forward, backward;
@@ -156,12 +142,13 @@ enum {
     DISC_SETS
 };
 
-static void combine_processes(phimix_group *group, probe *p, extremes *discs)
+static void combine_processes(phimix_group *group, probe *p, extremes *discs, double *diagonal)
 {
-    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
-    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
-    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
-    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
+    double values[3 + 3 * DISC_SETS] = {p->difference, p->sum, *diagonal};
+    memcpy(values + 3, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 2, 1 + 3 * DISC_SETS);
+    memcpy(discs, values + 3, DISC_SETS * sizeof *discs);
+    *diagonal = values[2];
     p->difference = values[0];
     p->sum = values[1];
 }
@@ -179,17 +166,19 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
         phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
     extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
+    double diagonal = 0;
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
+            diagonal = phimix_larger(diagonal, fabs(rows.diagonal[i]));
             add_disc(discs + BY_ROWS, rows.diagonal[i], rows.sum[i]);
             add_disc(discs + BY_COLUMNS, rows.diagonal[i], column_sum[first + i]);
             add_disc(discs + BY_BOTH, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
     if (halo)
-        combine_processes(halo->group, &p, discs);
+        combine_processes(halo->group, &p, discs, &diagonal);
 
     const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
                    by_both = discs[BY_BOTH];
@@ -204,8 +193,7 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                            -fmin(by_rows.backward, by_columns.backward),
                            fmin(by_rows.forward, by_columns.forward),
                            symmetry,
-                           symmetry == PHIMIX_SYMMETRY_SYMMETRIC && by_both.forward > 0 &&
-                               is_metzler(pattern, halo, value)};
+                           diagonal};
 }
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real

@@ -14,7 +14,7 @@ typedef struct {
      * dissipative matrix that is not symmetric, but hold in the 2-norm only up to sqrt(n). */
     double lowest_by_sums, highest_by_sums;
     phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
-    bool metzler; /* it is symmetric, may grow, and has no negative entry off the diagonal */
+    double diagonal;          /* the largest magnitude on it */
 } phimix_bounds;
 
 /* Rates at which exp(s c A) can grow, for a complex c = re + i im. */

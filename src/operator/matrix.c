@@ -21,14 +21,25 @@ static int64_t first_run(const phimix_pattern *pattern)
     return phimix_round_up(pattern->slice[pattern->slices].lanes, PHIMIX_SLICE) / PHIMIX_SLICE;
 }
 
+static int64_t count_runs(const phimix_pattern *pattern)
+{
+    return pattern->slice[pattern->slices].runs;
+}
+
+/* If no runs are equal, and with a slice to spare. */
+static int64_t most_reals(const phimix_matrix *m)
+{
+    return (first_run(&m->pattern) + count_runs(&m->pattern) + 1) * PHIMIX_SLICE * m->width;
+}
+
 static phimix_status allocate_values(phimix_matrix *m)
 {
     const phimix_pattern *const pattern = &m->pattern;
-    const int64_t runs = pattern->slice[pattern->slices].runs, room = first_run(pattern) + runs;
+    const int64_t runs = count_runs(pattern), room = first_run(pattern) + runs;
     m->seen_bits = 1;
     while (m->seen_bits < MOST_SEEN_BITS && 1 << m->seen_bits < 4 * runs)
         m->seen_bits++;
-    const int64_t reals = (room + 1) * PHIMIX_SLICE * m->width;
+    const int64_t reals = most_reals(m);
     m->value = phimix_allocate(reals, sizeof *m->value);
     m->single = phimix_allocate(reals, sizeof *m->single);
     m->filling = phimix_allocate(pattern->longest_slice * m->width, sizeof *m->filling);
@@ -37,11 +48,6 @@ static phimix_status allocate_values(phimix_matrix *m)
     if (room >= UINT32_MAX || !m->value || !m->single || !m->filling || !m->column_sums || !m->seen)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " values", pattern->entries);
     return PHIMIX_OK;
-}
-
-static phimix_group *group_of(const phimix_matrix *m)
-{
-    return m->halo ? m->halo->group : NULL;
 }
 
 static phimix_status lay_out(phimix_matrix *m, int64_t n, phimix_indices row_start,
@@ -174,6 +180,17 @@ static uint32_t store_run(phimix_matrix *m, const double *run)
     return *seen;
 }
 
+/* From its flat array in `filling`. */
+static void store_slice(phimix_matrix *m, int64_t s)
+{
+    const phimix_slice *const slice = m->pattern.slice + s;
+    const int64_t runs = slice[1].runs - slice->runs, length = (int64_t)PHIMIX_SLICE * m->width;
+    for (int64_t r = 0; r < runs; r++)
+        m->pattern.run[slice->runs + r].at = store_run(m, m->filling + r * length);
+    memcpy(m->value + slice->lanes * m->width, m->filling + runs * length,
+           (size_t)((slice[1].lanes - slice->lanes) * m->width) * sizeof *m->value);
+}
+
 static void fill_slice(phimix_matrix *m, int64_t s, const double *value)
 {
     const phimix_pattern *const pattern = &m->pattern;
@@ -190,10 +207,36 @@ static void fill_slice(phimix_matrix *m, int64_t s, const double *value)
         for (int64_t e = pattern->first_entry[s]; e < end; e++)
             filling[place[e] * width + part] +=
                 factor * value[(source ? source[e] : e) * width + part];
-    for (int64_t r = 0; r < runs; r++)
-        pattern->run[slice->runs + r].at = store_run(m, filling + r * PHIMIX_SLICE * width);
-    memcpy(m->value + slice->lanes * width, filling + runs * PHIMIX_SLICE * width,
-           (size_t)(rest * width) * sizeof *filling);
+    store_slice(m, s);
+}
+
+/* Returns where the next goes. The zeros that fill gaps may lie outside the matrix. */
+static double *put_similar(double *to, int width, const double *value, const double *unit,
+                           int64_t row, int64_t column)
+{
+    for (int part = 0; part < width; part++)
+        *to++ = value[part] != 0 ? value[part] * (unit[column] / unit[row]) : 0;
+    return to;
+}
+
+static void fill_similar_slice(phimix_matrix *m, int64_t s, const phimix_matrix *from,
+                               const double *unit)
+{
+    const phimix_pattern *const pattern = &from->pattern;
+    const phimix_slice *const slice = pattern->slice + s;
+    const int64_t first = s * PHIMIX_SLICE;
+    double *to = m->filling;
+    for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+        const phimix_run run = m->pattern.run[r] = pattern->run[r];
+        for (int64_t i = 0; i < PHIMIX_SLICE; i++)
+            to = put_similar(to, m->width,
+                             from->value + ((int64_t)run.at * PHIMIX_SLICE + i) * m->width, unit,
+                             first + i, first + i + run.offset);
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+        to = put_similar(to, m->width, from->value + e * m->width, unit, first + pattern->row[e],
+                         pattern->column[e]);
+    store_slice(m, s);
 }
 
 /* The room for the values in single is still free, and just holds one part of complex ones. */
@@ -207,31 +250,61 @@ static void find_bounds(phimix_matrix *m)
     }
 }
 
-static void store_values(phimix_matrix *m, const double *value, double largest)
+static void clear_values(phimix_matrix *m)
 {
-    static atomic_uint_fast64_t stamps;
     const phimix_pattern *const pattern = &m->pattern;
-    const int exponent = phimix_widen(largest, 0).exponent;
-    m->scale =
-        abs(exponent) <= SAFE_EXPONENT ? 1 : ldexp(1, (int)fmax(-1000, fmin(exponent, 1000)));
-
     m->stored = first_run(pattern) * PHIMIX_SLICE;
     for (int64_t i = pattern->slice[pattern->slices].lanes * m->width; i < m->stored * m->width;
          i++)
         m->value[i] = 0;
     memset(m->seen, 0xff, sizeof *m->seen << m->seen_bits);
-    for (int64_t s = 0; s < pattern->slices; s++)
-        fill_slice(m, s, value);
+}
 
+static void complete_values(phimix_matrix *m)
+{
+    static atomic_uint_fast64_t stamps;
     find_bounds(m);
     const int64_t reals = m->stored * m->width;
     /* Repeated entries are summed now. */
-    const double top = phimix_group_max(group_of(m), phimix_largest(reals, m->value));
+    const double top = phimix_group_max(phimix_matrix_group(m), phimix_largest(reals, m->value));
     m->unit = top > 0 ? phimix_power_below(fmax(top, 0x1p-1000)) : 1;
     phimix_convert(phimix_best_isa(), reals, 1 / m->unit, PHIMIX_DOUBLE, m->value, PHIMIX_SINGLE,
                    m->single);
 
     m->stamp = ++stamps;
+}
+
+static void store_values(phimix_matrix *m, const double *value, double largest)
+{
+    const int exponent = phimix_widen(largest, 0).exponent;
+    m->scale =
+        abs(exponent) <= SAFE_EXPONENT ? 1 : ldexp(1, (int)fmax(-1000, fmin(exponent, 1000)));
+    clear_values(m);
+    for (int64_t s = 0; s < m->pattern.slices; s++)
+        fill_slice(m, s, value);
+    complete_values(m);
+}
+
+void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *original,
+                                phimix_arena *arena)
+{
+    const phimix_pattern *const pattern = &original->pattern;
+    *copy = *original;
+    copy->pattern.run = phimix_arena_take(arena, count_runs(pattern), sizeof *pattern->run);
+    copy->value = phimix_arena_take(arena, most_reals(copy), sizeof *copy->value);
+    copy->single = phimix_arena_take(arena, most_reals(copy), sizeof *copy->single);
+    copy->filling = phimix_arena_take(arena, pattern->longest_slice * copy->width, sizeof(double));
+    copy->column_sums = phimix_arena_take(arena, phimix_bounds_scratch(pattern), sizeof(double));
+    copy->seen = phimix_arena_take(arena, (int64_t)1 << copy->seen_bits, sizeof *copy->seen);
+}
+
+void phimix_matrix_set_similar(phimix_matrix *copy, const phimix_matrix *original,
+                               const double *unit)
+{
+    clear_values(copy);
+    for (int64_t s = 0; s < copy->pattern.slices; s++)
+        fill_similar_slice(copy, s, original, unit);
+    complete_values(copy);
 }
 
 phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status status,
@@ -241,11 +314,11 @@ phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status stat
     double largest[2] = {0};
     if (status == PHIMIX_OK)
         status = find_largest(matrix, value, largest);
-    status = phimix_group_check(group_of(matrix), status, largest, 0, 1);
+    status = phimix_group_check(phimix_matrix_group(matrix), status, largest, 0, 1);
     if (status == PHIMIX_OK)
         store_values(matrix, value, *largest);
     phimix_float_mode_restore(mode);
-    return phimix_group_conclude(group_of(matrix), status);
+    return phimix_group_conclude(phimix_matrix_group(matrix), status);
 }
 
 phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format)

@@ -41,6 +41,20 @@ phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status stat
                                        const double *value);
 void phimix_matrix_destroy(phimix_matrix *matrix);
 
+static inline phimix_group *phimix_matrix_group(const phimix_matrix *matrix)
+{
+    return matrix->halo ? matrix->halo->group : NULL;
+}
+
+/* Makes `copy` share the pattern of `original`, with room for values of its own. It is not to be
+ * destroyed. The layout holds only if it fits the arena. */
+void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *original,
+                                phimix_arena *arena);
+
+/* Gives such a copy the values D^-1 A D. `unit` is D, for the rows and the ghosts. */
+void phimix_matrix_set_similar(phimix_matrix *copy, const phimix_matrix *original,
+                               const double *unit);
+
 /* The values in double or single, for the kernels. */
 phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format);
 

@@ -100,6 +100,12 @@ const phimix_engine_table *phimix_leanest_engine(void)
     return krylov;
 }
 
+/* The paper's methods run on the matrix as it is given. */
+bool phimix_wants_balance(const phimix_problem *problem, const phimix_engine_table *engine)
+{
+    return engine == krylov && problem->schedule.bounded;
+}
+
 double phimix_spent(const phimix_turn *turn)
 {
     const phimix_problem *const problem = turn->span->problem;

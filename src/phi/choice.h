@@ -19,6 +19,9 @@ const phimix_engine_table *phimix_other_engine(const phimix_problem *problem,
 /* The engine that needs least memory, among those that the automatic choice has. */
 const phimix_engine_table *phimix_leanest_engine(void);
 
+/* Whether an engine's errors depend on the units of the unknowns, and it may change those. */
+bool phimix_wants_balance(const phimix_problem *problem, const phimix_engine_table *engine);
+
 /* An engine's turn on a span, since the call had made `products_before`. */
 typedef struct {
     const phimix_engine_table *engine;

@@ -9,6 +9,7 @@ static const double sure_share = 0.25, amplified_rounding = 16;
 void phimix_start_global_error(phimix_global_error *global, const phimix_goal *goal, bool symmetric)
 {
     global->proven_rate = goal->proven_rate;
+    global->safe_rate = goal->safe_rate;
     global->bounded = goal->bounded;
     global->symmetric = symmetric;
     global->lasting = global->time = global->log_norm = 0;
@@ -73,7 +74,7 @@ phimix_errors phimix_global_error_at_rate(const phimix_global_error *global,
                                           const phimix_step_errors *step, double rate)
 {
     const double seen_rate = fmin(rate, global->proven_rate);
-    const double safe_rate = fmax(seen_rate, fmin(global->proven_rate, 0));
+    const double safe_rate = fmax(seen_rate, global->safe_rate);
     phimix_errors total = step->errors;
     for (const phimix_kept_step *entry = global->entry; entry < global->entry + global->entries;
          entry++) {

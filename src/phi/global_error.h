@@ -1,7 +1,7 @@
 /* The errors of all substeps so far, and the verdict on them at an output.
  *
- * An error may grow as the solution does, or at the solution's final rate, or decay as slowly as
- * the matrix's bounds allow. The choice waits for the output: only then is the final rate known,
+ * An error may grow as the solution does, or at the solution's final rate, or at the goal's safe
+ * one. The choice waits for the output: only then is the final rate known,
  * and taking the largest at every step would compound wherever the solution's norm rises and falls.
  */
 #ifndef PHIMIX_PHI_GLOBAL_ERROR_H
@@ -20,7 +20,7 @@ typedef struct {
 } phimix_kept_step;
 
 typedef struct {
-    double proven_rate; /* this and the next are as in the goal */
+    double proven_rate, safe_rate; /* these and the next are as in the goal */
     bool bounded;
     bool symmetric; /* so that a rise in the solution's growth rate is never a passing one */
     double lasting; /* the latest growth rate known not to be a passing one */

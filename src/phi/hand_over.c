@@ -68,7 +68,9 @@ static bool is_no_better(const attempt *second, const attempt *first)
 static attempt best_attempt(phimix_call *call, phimix_time_span *span)
 {
     const phimix_engine_table *const engine = call->engine;
-    const phimix_engine_table *const other = phimix_other_engine(&call->problem, engine);
+    const phimix_engine_table *other = phimix_other_engine(&call->problem, engine);
+    if (other && call->unbalanced && phimix_wants_balance(&call->problem, other))
+        other = NULL;
     const attempt first = run_engine(call, span, engine, other, INFINITY);
     if (!other || !needs_rescue(&first) ||
         !(first.status == PHIMIX_OK ? phimix_can_rescue(&first.turn, other)
@@ -87,6 +89,13 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
 {
     const attempt best = best_attempt(call, span);
     const phimix_verdict *const verdict = &best.verdict;
+    if (best.status == PHIMIX_ERROR_WORK_LIMIT &&
+        phimix_is_short_of_memory(call->space, &call->problem))
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_WORK_LIMIT,
+            "there is memory for only %d basis vectors, with which the work limit of %" PRId64
+            " products is too low",
+            call->space->capacity, call->problem.settings->work_limit);
     PHIMIX_TRY(best.status);
     PHIMIX_TRY(phimix_finish_span(span));
     call->engine = best.turn.engine;

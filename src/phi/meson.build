@@ -9,6 +9,7 @@ core_sources += files(
   'mpi_agree.c',
   'nonnormal.c',
   'norm_history.c',
+  'rates.c',
   'recheck.c',
   'run.c',
   'serve.c',

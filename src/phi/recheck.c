@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "phi/choice.h"
+#include "problem/units.h"
 
 enum {
     RUNS = 3 /* of each engine, at most */
@@ -27,6 +28,13 @@ typedef struct {
     bool agreed, settled; /* the last two runs; and that was enough */
 } recheck;
 
+/* The user's result is lost in the rounding of the balanced norm. It may still be right, but
+ * Krylov's runs would share the errors of their small exponentials. */
+static bool is_skewed(const phimix_problem *problem, const phimix_run_result *first)
+{
+    return problem->system.unit && first->verdict.at_rounding_level;
+}
+
 bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *first,
                           phimix_status status)
 {
@@ -35,8 +43,8 @@ bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *firs
     const bool amplified = first->amplified != PHIMIX_AMPLIFIED_NONE;
     if (status == PHIMIX_ERROR_OVERFLOW)
         return amplified || first->overflow_may_be_error;
-    return status == PHIMIX_OK &&
-           (amplified || first->verdict.swamped || !phimix_is_met(&first->verdict));
+    return status == PHIMIX_OK && (amplified || is_skewed(&call->problem, first) ||
+                                   first->verdict.swamped || !phimix_is_met(&first->verdict));
 }
 
 /* Runs again, and compares. A run that failed has left nothing to compare with. `again` tells
@@ -50,7 +58,8 @@ static phimix_status run_and_compare(recheck *q, phimix_run_options options, phi
     options.comparison = &q->comparison;
     PHIMIX_TRY(phimix_run_span(q->call, q->span, &options, &result));
     *q->verdict = result.verdict;
-    phimix_compare_state(&q->comparison, &problem->system, &problem->state.head);
+    const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
+    phimix_compare_state(&q->comparison, &problem->system, &head);
     const bool met = phimix_is_met(q->verdict);
     q->measured = true;
     q->settled = met && q->comparison.excess <= (q->agreed ? 1 : q->margin);
@@ -93,15 +102,16 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
     const double level = fmin(phimix_rounding_level(problem->system.size), PHIMIX_WORST_ROUNDING);
     const bool by_rounding =
         first->amplified == PHIMIX_AMPLIFIED_ROUNDING || first->verdict.swamped;
+    const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     recheck q = {.call = call,
                  .span = span,
                  .verdict = verdict,
                  .comparison = {.rtol = fmax(phimix_working_tolerance(user, 1).rtol,
                                              share_of_rounding * level),
                                 .atol = user.atol,
-                                .state = phimix_sketch_of(&problem->system, &problem->state.head)},
+                                .state = phimix_sketch_of(&problem->system, &head)},
                  .margin = by_rounding ? PHIMIX_WIDE_MARGIN : 1};
-    if (status == PHIMIX_OK && phimix_is_met(&first->verdict))
+    if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !is_skewed(problem, first))
         status = repeat_in_double(&q, strictness);
     if (!q.settled && (status == PHIMIX_OK || status == PHIMIX_ERROR_OVERFLOW)) {
         const phimix_engine_table *const last = phimix_last_resort(span, RUNS);

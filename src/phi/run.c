@@ -4,9 +4,16 @@
 
 #include "base/error.h"
 #include "base/repeatable.h"
+#include "phi/rates.h"
+#include "problem/units.h"
 
-/* A gain of e to this power sends a rerun to the level of rounding, and still cannot overflow. */
-static const double largest_log_gain = 100;
+enum {
+    OUTPUTS_BETWEEN_REPORTS = 8
+};
+
+/* A solution that has decayed by e to this power more than its errors are known to do needs every
+ * later step at the level of rounding. Less is usual while rough data becomes smooth. */
+static const double notable_decay = 14;
 
 typedef struct {
     phimix_call *call;
@@ -21,37 +28,22 @@ typedef struct {
     double error_sum;          /* in the user's units */
 } run;
 
-static phimix_goal goal_of(const phimix_problem *problem, const phimix_run_options *options)
+static phimix_goal goal_of(const phimix_call *call, const phimix_run_options *options)
 {
-    const phimix_system *const system = &problem->system;
-    const phimix_matrix *const matrix = system->a->matrix;
-    phimix_goal goal = {.proven_rate = INFINITY,
-                        .hidden_rate = INFINITY,
-                        .bounded = problem->schedule.bounded,
-                        .only_double = options->only_double,
-                        .overkill = options->overkill,
-                        .variant = options->variant};
-    if (matrix) {
-        const double t = system->t * matrix->scale;
-        const phimix_growth_rates rates =
-            phimix_growth_rates_of(matrix->bounds, t * system->phase[0], t * system->phase[1]);
-        goal.proven_rate = rates.proven;
-        goal.hidden_rate = fmin(rates.proven, rates.likely);
-    }
-    if (problem->local)
-        goal.hidden_rate = fmin(goal.hidden_rate, 0);
+    phimix_goal goal = phimix_rates_of(&call->problem, call->error_rate);
+    goal.bounded = call->problem.schedule.bounded;
+    goal.only_double = options->only_double;
+    goal.overkill = options->overkill;
+    goal.variant = options->variant;
     return goal;
 }
 
-double phimix_possible_growth(const phimix_problem *problem)
-{
-    return goal_of(problem, &(phimix_run_options){0}).hidden_rate;
-}
-
 /* The user's, with atol relative to the state. Nothing can be asked of what underflows. */
-static phimix_tolerance relative_tolerance(const phimix_problem *problem)
+static phimix_tolerance relative_tolerance(const run *r)
 {
-    const phimix_tolerance user = problem->settings->tolerance;
+    const phimix_problem *const problem = &r->call->problem;
+    const phimix_tolerance user =
+        r->options->random_start ? *r->options->random_start : problem->settings->tolerance;
     const phimix_wide atol =
         user.atol > 0 ? phimix_widen(user.atol, 0) : phimix_widen(0.5, DBL_MIN_EXP - DBL_MANT_DIG);
     return (phimix_tolerance){user.rtol, phimix_wide_ratio(atol, problem->state.norm)};
@@ -63,7 +55,8 @@ static bool needs_watching(const phimix_problem *problem, const phimix_engine_ta
 {
     const phimix_operator *const a = problem->system.a;
     return engine->errors == PHIMIX_ERRORS_ESTIMATED && !problem->local &&
-           (!a->matrix || phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_GENERAL);
+           (!a->matrix || problem->system.unit ||
+            phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_GENERAL);
 }
 
 /* The signs so far, and then to the end of a step or of a part of one. */
@@ -77,32 +70,24 @@ static void extend_signs(const run *r, const phimix_step *step, phimix_signs *si
                           phimix_wide_ratio(norm, r->call->problem.state.norm));
 }
 
-/* The estimates carry errors at the solution's final rate. This is what they can gain beyond that.
- */
-static double unseen_gain(const run *r, const phimix_step *step)
-{
-    const double rate = r->options->growth - fmax(step->estimate.rate, 0);
-    const double time = r->error.time + step->estimate.length;
-    return rate > 0 ? phimix_exp(fmin(rate * time, largest_log_gain)) : 1;
-}
-
-/* The step, or part of one, and the signs end at an output. */
-static void judge(const run *r, const phimix_step *step, const phimix_signs *signs)
+/* The step, or part of one, and the signs end at an output. `head` is in the user's units. */
+static void judge(const run *r, const phimix_step *step, const phimix_scaled *head,
+                  const phimix_signs *signs)
 {
     const phimix_problem *const problem = &r->call->problem;
     phimix_run_result *const result = r->result;
     if (r->engine->errors == PHIMIX_ERRORS_UNCHECKED)
         return;
-    const phimix_tolerance tolerance = relative_tolerance(problem);
-    const double size = phimix_wide_ratio(phimix_scaled_norm(&step->head), problem->state.norm);
+    const phimix_tolerance tolerance = relative_tolerance(r);
+    const double size = phimix_wide_ratio(phimix_scaled_norm(head), problem->state.norm);
     phimix_output_error output = {phimix_global_error_after(&r->error, &step->estimate), size,
                                   tolerance.rtol * size + tolerance.atol};
-    double gain = unseen_gain(r, step);
+    double gain = 1;
     if (result->watched && r->goal.bounded)
         result->amplified = phimix_graver(
             result->amplified, phimix_find_amplified(&output, signs, &r->error, &step->estimate));
     else if (result->watched) /* runs in a fixed low format cannot confirm each other */
-        gain *= phimix_hidden_gains(signs).mendable;
+        gain = phimix_hidden_gains(signs).mendable;
     output.errors.truncation *= gain;
     output.errors.noise *= gain;
     const bool measured = r->engine->errors == PHIMIX_ERRORS_MEASURED;
@@ -119,11 +104,14 @@ static phimix_status write_interior_outputs(const run *r)
         phimix_signs signs;
         PHIMIX_TRY(r->engine->interpolate(r->call->space->self, time, &part));
         extend_signs(r, &part, &signs);
-        judge(r, &part, &signs);
+        const phimix_scaled head = phimix_in_users_units(&span->problem->system, &part.head);
+        judge(r, &part, &head, &signs);
         if (r->options->comparison)
             phimix_compare_output(r->options->comparison, &r->call->problem.system, span->output->w,
-                                  &part.head);
-        PHIMIX_TRY(phimix_write_output(span, &part.head));
+                                  &head);
+        PHIMIX_TRY(phimix_write_output(span, &head));
+        if ((span->output - span->first) % OUTPUTS_BETWEEN_REPORTS == 0)
+            PHIMIX_TRY(phimix_report_progress(span->problem));
     }
     return PHIMIX_OK;
 }
@@ -134,8 +122,24 @@ static void observe(const run *r, double error)
     const phimix_substep substep = {r->span->now / r->span->horizon,
                                     r->step.estimate.length / r->span->horizon, error,
                                     r->step.breakdown, &r->step.head};
-    if (observer->see)
+    if (observer->see && !r->options->random_start)
         observer->see(&substep, observer->context);
+}
+
+static bool may_stop(const run *r)
+{
+    return r->options->may_stop && r->goal.bounded && !r->goal.rate_is_known &&
+           !r->call->problem.local;
+}
+
+/* After a step. */
+static bool wants_rate(const run *r)
+{
+    const phimix_time_span *const span = r->span;
+    return r->step.may_hide_growth ||
+           (may_stop(r) && phimix_has_orthogonal_modes(span->problem) &&
+            span->now < span->horizon / 4 && r->goal.tolerance.atol < r->goal.tolerance.rtol &&
+            r->error.log_norm < r->goal.safe_rate * r->error.time - notable_decay);
 }
 
 static void set_goal(run *r)
@@ -144,8 +148,13 @@ static void set_goal(run *r)
     const double until = span->now < r->options->pause ? r->options->pause : span->horizon;
     r->goal.left = until - span->now;
     r->goal.beyond = span->horizon - until;
-    r->goal.tolerance =
-        phimix_working_tolerance(relative_tolerance(span->problem), r->options->strictness);
+    r->goal.tolerance = phimix_working_tolerance(relative_tolerance(r), r->options->strictness);
+    if (!r->options->random_start)
+        r->goal.tolerance.rtol *= span->problem->system.typical_unit;
+    /* A look costs as much as a check, so it is taken ever more seldom, and near the end. */
+    const bool due =
+        (span->steps & (span->steps + 1)) == 0 || r->goal.left < 2 * r->step.estimate.length;
+    r->goal.seeks_growth = due && may_stop(r) && r->goal.hidden_rate > PHIMIX_NOTABLE_RATE;
 }
 
 static phimix_status advance(run *r)
@@ -171,6 +180,10 @@ static phimix_status advance(run *r)
         r->result->first_step = step->plan;
     r->result->first_step.ortho_length = r->call->ortho_length = step->plan.ortho_length;
 
+    r->result->wants_rate = wants_rate(r);
+    if (r->result->wants_rate)
+        return PHIMIX_OK;
+
     phimix_signs signs;
     extend_signs(r, step, &signs);
     PHIMIX_TRY(write_interior_outputs(r));
@@ -189,13 +202,18 @@ static phimix_status run_to_end(run *r)
         phimix_change_rounding(r->span);
     r->step = (phimix_step){.head = problem->state.head};
     observe(r, 0);
-    while (!phimix_span_is_done(r->span))
+    while (!phimix_span_is_done(r->span) && !r->result->wants_rate)
         PHIMIX_TRY(advance(r));
-    judge(r, &r->step, &r->signs);
-    r->result->final_rate = r->step.estimate.rate;
+    const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
+    judge(r, &r->step, &head, &r->signs);
+    if (r->options->random_start) {
+        r->result->final_rate = r->step.estimate.rate;
+        r->result->mean_rate =
+            (r->error.log_norm + phimix_log(phimix_start_substep(r->span))) / r->span->now;
+    }
     if (r->engine->errors == PHIMIX_ERRORS_UNCHECKED && r->error_sum > 0)
-        r->result->verdict.estimate = phimix_wide_ratio(phimix_widen(r->error_sum, 0),
-                                                        phimix_scaled_norm(&problem->state.head));
+        r->result->verdict.estimate =
+            phimix_wide_ratio(phimix_widen(r->error_sum, 0), phimix_scaled_norm(&head));
     return PHIMIX_OK;
 }
 
@@ -209,7 +227,7 @@ phimix_status phimix_run_span(phimix_call *call, phimix_time_span *span,
     r.engine = call->space->engine;
     r.options = options;
     r.result = result;
-    r.goal = goal_of(&call->problem, options);
+    r.goal = goal_of(call, options);
     r.error_sum = 0;
     phimix_start_global_error(&r.error, &r.goal,
                               system->p == 0 &&

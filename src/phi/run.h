@@ -7,12 +7,12 @@
 #include "phi/nonnormal.h"
 
 typedef struct {
-    double strictness;       /* the working tolerance over the user's */
-    const phimix_plan *plan; /* for the first step; may be NULL */
-    double pause;            /* a time at which a step must end, or 0 */
-    double growth;           /* a rate at which errors are known to be able to grow, or 0 */
-    bool random_start;       /* in place of the user's vector */
-    bool only_double;        /* this and the next two are as in the goal */
+    double strictness;                    /* the working tolerance over the user's */
+    const phimix_plan *plan;              /* for the first step; may be NULL */
+    double pause;                         /* a time at which a step must end, or 0 */
+    bool may_stop;                        /* to ask for the rate at which errors grow */
+    const phimix_tolerance *random_start; /* if not NULL, it follows a random vector to this */
+    bool only_double;                     /* this and the next two are as in the goal */
     double overkill;
     int variant;
     phimix_comparison *comparison; /* with the run before, if this one is to check that */
@@ -20,15 +20,13 @@ typedef struct {
 
 typedef struct {
     phimix_verdict verdict;
-    bool watched;               /* for signs of a matrix that is far from normal */
-    phimix_amplified amplified; /* by those signs */
-    bool overflow_may_be_error; /* they say that errors can outgrow the result */
-    double final_rate;          /* of the solution's growth */
+    bool watched;                 /* for signs of a matrix that is far from normal */
+    phimix_amplified amplified;   /* by those signs */
+    bool overflow_may_be_error;   /* they say that errors can outgrow the result */
+    bool wants_rate;              /* it has stopped for that, so nothing else here holds */
+    double final_rate, mean_rate; /* of the solution's growth */
     phimix_plan first_step;
 } phimix_run_result;
-
-/* The most that the matrix's bounds leave room for, as a rate in the span's time. */
-double phimix_possible_growth(const phimix_problem *problem);
 
 /* The engine is the workspace's, and has opened the span. Outputs at the last time are not written,
  * but left in the state. */

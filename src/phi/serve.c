@@ -8,6 +8,7 @@
 #include "phi/hand_over.h"
 #include "phi/mpi_agree.h"
 #include "phi/solver_state.h"
+#include "problem/units.h"
 
 enum {
     STACK_BLOCK = 6144 /* bytes: the vectors of one slice of rows */
@@ -74,6 +75,25 @@ static int sources_for(const phimix_engine_table *engine, int p)
     return p > engine->fewest_sources ? p : engine->fewest_sources;
 }
 
+static bool needs_balance(const phimix_call *call)
+{
+    return call->unbalanced && phimix_wants_balance(&call->problem, call->engine);
+}
+
+static phimix_status balance(phimix_call *call, const phimix_request *r)
+{
+    phimix_balanced *const balanced = &call->space->balanced;
+    phimix_system *const system = &call->problem.system;
+    PHIMIX_TRY(phimix_balance(balanced, r->a, latest_time(r) * r->unit));
+    call->unbalanced = false;
+    if (balanced->helps) {
+        system->a = &balanced->similar.a;
+        system->unit = balanced->similar.unit;
+        system->typical_unit = balanced->typical_unit;
+    }
+    return PHIMIX_OK;
+}
+
 /* All that may fail on one process alone. */
 static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_terms *terms)
 {
@@ -85,11 +105,13 @@ static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_
     call->engine = phimix_choose_engine(problem, outline);
     PHIMIX_TRY(phimix_check_engine(problem, call->engine));
     system->p = sources_for(call->engine, system->p);
+    call->unbalanced = phimix_seems_unbalanced(r->a, latest_time(r) * r->unit);
 
     /* Before the vectors are read, so that an absurd n fails cleanly. */
     const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
                                   .times = r->times > r->later_times ? r->times : r->later_times,
-                                  .loan = r->loan};
+                                  .loan = r->loan,
+                                  .balanced = needs_balance(call)};
     const phimix_status status = phimix_open_workspace(call->space, problem, call->engine, extent);
     if (status != PHIMIX_OK) {
         call->engine = phimix_other_engine(problem, call->engine);
@@ -112,7 +134,7 @@ static void load_vectors(phimix_call *call, const phimix_request *r, const doubl
     call->problem.b0_largest = largest[0];
     for (int k = 1; k <= p; k++)
         if (largest[k] > 0)
-            phimix_import(&system->team, r->a->n, r->b[k], largest[k], &system->source[k - 1].b);
+            phimix_load(system, r->b[k], largest[k], &system->source[k - 1].b);
 }
 
 static void copy_start(const phimix_request *r, double *w)
@@ -144,8 +166,10 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
         }
         phimix_time_span span = phimix_time_span_for(problem, output + i, length, share);
         const phimix_status status = phimix_solve_span(call, &span);
-        if (status == PHIMIX_ERROR_WORK_LIMIT && r->wants_partial)
-            phimix_export(&system->team, r->a->n, &problem->state.head, span.end[-1].w);
+        if (status == PHIMIX_ERROR_WORK_LIMIT && r->wants_partial) {
+            const phimix_scaled head = phimix_in_users_units(system, &problem->state.head);
+            phimix_export(&system->team, r->a->n, &head, span.end[-1].w);
+        }
         if (!phimix_has_result(status))
             return status;
         outcome = status == PHIMIX_OK ? outcome : status;
@@ -187,6 +211,8 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
     }
     problem->system.team.fewest_parts = terms.parts;
     problem->schedule.levels = terms.levels;
+    if (needs_balance(call))
+        PHIMIX_TRY(balance(call, r));
     load_vectors(call, r, terms.largest);
     PHIMIX_TRY(run_spans(call, r));
     return check_strictly(call);
@@ -223,6 +249,7 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimi
 
     const phimix_status status = phimix_group_conclude(r->a->group, compute(&call, r));
     solver->latest = report_on(&call, status);
+    phimix_trim_workspace(call.space);
     if (report)
         *report = solver->latest;
     phimix_float_mode_restore(call.problem.system.caller);

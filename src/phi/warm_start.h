@@ -25,11 +25,11 @@ typedef struct {
     double strictness; /* of the working tolerance, so as to need no rerun */
 } phimix_warm_start;
 
-/* How fast a stored matrix can grow. */
+/* How fast errors grow under a stored matrix. */
 typedef struct {
-    uint64_t stamp; /* of its values; 0 if nothing is known */
-    double time;    /* the real part of the t for which it was found */
-    double rate;    /* in units of that time */
+    uint64_t stamp;        /* of its values; 0 if nothing is known */
+    double time, phase[2]; /* for which it was found */
+    double rate;           /* in units of that time */
 } phimix_known_growth;
 
 /* The latest comes first. */

@@ -3,6 +3,10 @@
 #include "base/error.h"
 #include "operator/narrow.h"
 
+enum {
+    FEW_VECTORS = 16 /* below which the work rises steeply */
+};
+
 /* Returns the bytes needed. The layout holds if the block has them. It is for the most
  * sources that the solver is to meet, so that a later call finds its room. */
 static int64_t lay_out_engine(phimix_workspace *space, phimix_problem *problem, int capacity,
@@ -108,6 +112,7 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     const phimix_format format = problem->schedule.formats[problem->schedule.levels - 1].values;
     const int64_t narrow =
         a->matrix && format > PHIMIX_SINGLE ? phimix_narrow_bytes(a->matrix, format) : 0;
+    const int64_t balanced = extent.balanced ? phimix_similar_bytes(a) : 0;
     space->engine = engine;
     space->sources = extent.sources;
     space->loan = phimix_aligned_part(extent.loan);
@@ -118,9 +123,10 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
         space->loan.bytes -= extent.loan.bytes;
     }
     const int64_t bytes = lay_out_problem(space, problem, extent);
-    space->other_bytes = narrow + bytes;
+    space->other_bytes = narrow + balanced + bytes;
     if (problem->settings->memory_limit > 0) {
         release_if_above(&space->narrow_block, narrow);
+        release_if_above(&space->balanced.similar.block, balanced);
         release_if_above(&space->problem_block, bytes);
         phimix_capacities c = capacities_of(space, problem);
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
@@ -160,9 +166,22 @@ phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem
     return status;
 }
 
+bool phimix_is_short_of_memory(const phimix_workspace *space, const phimix_problem *problem)
+{
+    return space->engine && space->capacity < FEW_VECTORS &&
+           space->capacity < capacities_of(space, problem).most;
+}
+
+void phimix_trim_workspace(phimix_workspace *space)
+{
+    if (phimix_crowds_address_space(space->engine_block.bytes))
+        phimix_buffer_release(&space->engine_block);
+}
+
 void phimix_release_workspace(phimix_workspace *space)
 {
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);
     phimix_buffer_release(&space->narrow_block);
+    phimix_buffer_release(&space->balanced.similar.block);
 }

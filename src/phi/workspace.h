@@ -4,12 +4,14 @@
 #define PHIMIX_PHI_WORKSPACE_H
 
 #include "engine/engine.h"
+#include "operator/balance.h"
 
 /* What to make room for. */
 typedef struct {
     int sources;
     int64_t times;
     phimix_buffer loan; /* the caller's memory, if any */
+    bool balanced;      /* a copy of the matrix, which is reserved later */
 } phimix_extent;
 
 /* Start from all zeros. */
@@ -21,6 +23,8 @@ typedef struct {
     phimix_sliced narrow;
     uint64_t narrow_stamp;
     phimix_format narrow_format;
+
+    phimix_balanced balanced;
 
     /* Within a call. */
     int sources;
@@ -42,6 +46,12 @@ void phimix_limit_capacity(phimix_workspace *space, phimix_problem *problem, int
 /* Gives the engines' block to this one, unless it has it. Collective. */
 phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem,
                                 const phimix_engine_table *engine);
+
+/* Whether the engine has had to do with far less than it would like. */
+bool phimix_is_short_of_memory(const phimix_workspace *space, const phimix_problem *problem);
+
+/* At the end of a call: gives back what would take a notable share of a limited address space. */
+void phimix_trim_workspace(phimix_workspace *space);
 
 void phimix_release_workspace(phimix_workspace *space);
 

@@ -5,4 +5,5 @@ core_sources += files(
   'simulation.c',
   'system.c',
   'time_span.c',
+  'units.c',
 )

@@ -52,7 +52,7 @@ void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
 /* Makes a head that lies where the latest product was the state. */
 void phimix_replace_head(phimix_problem *problem, phimix_scaled head);
 
-/* Takes a head that is relative to the state's norm into the user's units. */
+/* Takes a head that is relative to the state's norm into the system's units. */
 phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head);
 
 /* Tells the user how far the call is. Fails if the user cancels, or `should_stop` says so. */

@@ -15,6 +15,7 @@ phimix_system phimix_system_for(const phimix_operator *a, int width, int p, int 
 {
     const int parts = phimix_parts_for(threads, a->n);
     return (phimix_system){.a = a,
+                           .typical_unit = 1,
                            .p = p,
                            .team = {.isa = isa,
                                     .rows = phimix_round_up(a->n, PHIMIX_SLICE),

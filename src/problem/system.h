@@ -41,6 +41,8 @@ typedef struct {
     phimix_team team;
     phimix_float_mode caller; /* under which callbacks run */
     phimix_sliced narrow;     /* the values in the one format below single that the call uses */
+    const double *unit;       /* of each unknown, at most 1; NULL unless `a` is a balanced copy */
+    double typical_unit;      /* their root mean square */
     double t;
     double phase[2]; /* the state obeys y' = phase M y: so M stays Hermitian for a complex time */
     double size;     /* of tA: a bound if A is stored, else the most that products have shown */

@@ -4,12 +4,16 @@
 #include "base/noise.h"
 #include "base/repeatable.h"
 #include "base/small.h"
+#include "problem/units.h"
 
 enum {
     VANISHED = -1200, /* binary exponents from which the state will not come back into range */
     EXPLODED = 2200,
     STEPS_TO_FORECAST = 32, /* steps often lengthen before that */
-    HOPELESS = 100          /* a forecast of this many times the work limit */
+    HOPELESS = 100,         /* a forecast of this many times the work limit */
+    /* That waits until the limit is at most this many times the work done, since steps lengthen
+     * without bound once a dissipative problem has settled. */
+    WORK_TO_FORECAST = 200
 };
 
 /* The scale of the data of b_(s+1), times the power of the time scale that goes with it. */
@@ -58,8 +62,7 @@ void phimix_set_horizon(phimix_time_span *span, double horizon)
 void phimix_restart_span(phimix_time_span *span)
 {
     phimix_problem *const problem = span->problem;
-    phimix_import(&problem->system.team, problem->system.a->n, problem->b0, problem->b0_largest,
-                  &problem->state.head);
+    phimix_load(&problem->system, problem->b0, problem->b0_largest, &problem->state.head);
     problem->state.norm = phimix_widen(1, 0);
     problem->work.done = span->done_before;
     span->output = span->first;
@@ -78,6 +81,7 @@ void phimix_randomise_state(phimix_time_span *span)
         head->data[i] = phimix_noise((int)((first + i) % INT32_MAX));
         square += head->data[i] * head->data[i];
     }
+    phimix_resize_tail(span, (phimix_wide){0});
     head->scale = phimix_widen(1, 0);
     head->norm = sqrt(phimix_group_sum(team->group, square));
 }
@@ -195,7 +199,7 @@ phimix_status phimix_end_substep(phimix_time_span *span, double length, int prod
         return overflow(span->end - 1);
     const double needed = products * (span->horizon - span->now) / length;
     if (++span->steps >= STEPS_TO_FORECAST && needed > HOPELESS * (double)limit &&
-        !phimix_span_is_done(span))
+        problem->work.products >= limit / WORK_TO_FORECAST && !phimix_span_is_done(span))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "about %.1e products are needed, far beyond the work limit of %" PRId64,
                            needed, limit);
@@ -206,8 +210,9 @@ phimix_status phimix_finish_span(phimix_time_span *span)
 {
     phimix_problem *const problem = span->problem;
     PHIMIX_TRY(phimix_group_agree(problem->system.team.group, PHIMIX_OK));
+    const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     while (span->output < span->end)
-        PHIMIX_TRY(phimix_write_output(span, &problem->state.head));
+        PHIMIX_TRY(phimix_write_output(span, &head));
     problem->work.done = phimix_smaller(span->done_before + span->share, 1);
     return PHIMIX_OK;
 }

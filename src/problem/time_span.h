@@ -28,7 +28,8 @@ void phimix_resize_tail(phimix_time_span *span, phimix_wide theta);
 /* Goes to time 0. */
 void phimix_restart_span(phimix_time_span *span);
 
-/* Replaces the state by a fixed random vector, the same however its rows are split. */
+/* Replaces the state by a fixed random vector, the same however its rows are split, and drops the
+ * sources. */
 void phimix_randomise_state(phimix_time_span *span);
 
 /* Makes the next run round differently: moves a factor other than a power of two between the
@@ -50,6 +51,7 @@ bool phimix_is_interior(const phimix_time_span *span, const phimix_output *outpu
 /* The time until the next output if it does; else a negative number. */
 double phimix_next_interior(const phimix_time_span *span, double until);
 
+/* The head is in the user's units. */
 phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *head);
 
 /* Moves on by a step that took `products`. Fails if the state is beyond saving, or the work left

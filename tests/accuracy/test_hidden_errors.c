@@ -34,7 +34,8 @@ static void a_faint_growing_band_under_a_steady_mode(void)
     }
     solve_diagonal(&c);
     for (int digits = 2; digits <= 10; digits += 2)
-        check_kind(&c, STORED, pow(10, -digits));
+        for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++)
+            check_kind(&c, kind, pow(10, -digits));
     case_free(&c);
 }
 
@@ -62,7 +63,8 @@ static void check_cahn_hilliard(int n)
         for (int i = 0; i < n; i++)
             c.exact[i] += kernel * (c.b[(i + d) % n] - 1);
     }
-    check_kind(&c, STORED, 1e-4);
+    for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++)
+        check_kind(&c, kind, 1e-4);
     free(noise);
     case_free(&c);
 }

@@ -202,10 +202,11 @@ static int cancel_late(double fraction, void *calls)
     return ++*(int *)calls > 500;
 }
 
+/* By a callback, since balancing cures the stored matrix. */
 static void the_work_limit_and_cancelling_hold_in_short_steps(void)
 {
     phi_case c = bidiagonal_case("Jordan", 10, -1.0, 1000.0);
-    trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
+    trial run = trial_of(&c, MATRIX_FREE, 1e-8, PHIMIX_PRECISION_AUTO);
     int calls = 0;
     take_way(run.solver, KRYLOV, c.a.n, 0);
     ASSERT_OK(phimix_solver_set_progress(run.solver, cancel_late, &calls));

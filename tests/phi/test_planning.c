@@ -35,7 +35,8 @@ static void a_mode_that_emerges_has_fed_on_earlier_errors(void)
 static void errors_decay_only_as_far_as_is_proven(void)
 {
     for (int proven = 0; proven < 2; proven++) {
-        phimix_global_error global = {.proven_rate = proven ? 2 * log(1e-3) : 0, .bounded = true};
+        const double rate = proven ? 2 * log(1e-3) : 0;
+        phimix_global_error global = {.proven_rate = rate, .safe_rate = rate, .bounded = true};
         const phimix_step_errors first = step_of(0.5, 1e-3, 1e-8), second = step_of(0.5, 1e-3, 0);
         phimix_global_error_add(&global, &first, 1e-3);
         const double expected = proven ? 1e-8 : 1e-5;

@@ -40,6 +40,7 @@ void phimix_augmented_lay_out(phimix_augmented *system, phimix_problem *problem,
     system->formed = phimix_arena_take(arena, formed, sizeof(double));
     system->m =
         phimix_arena_take(arena, order * order * problem->system.team.width, sizeof(double));
+    system->unit = phimix_arena_take(arena, a->matrix ? n : 0, sizeof(double));
     system->x = phimix_arena_take(arena, order * problem->system.team.width, sizeof(double));
 }
 
@@ -84,6 +85,12 @@ static phimix_status form_matrix(phimix_augmented *system)
     PHIMIX_TRY(phimix_group_agree(a->group, status));
     phimix_group_combine(a->group, system->formed, reals, 0);
     system->a = system->formed;
+    if (system->problem->system.unit) {
+        memset(system->unit, 0, (size_t)system->n * sizeof *system->unit);
+        memcpy(system->unit + phimix_first_row(a->group), system->problem->system.unit,
+               (size_t)a->n * sizeof *system->unit);
+        phimix_group_combine(a->group, system->unit, system->n, 0);
+    }
     return PHIMIX_OK;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     double *formed;
     double *m;                 /* phase M, by columns */
     double *x;                 /* the state, with norm 1 */
+    double *unit;              /* of each row, if the system is balanced */
     double norm;               /* of tA */
     double rate_two, rate_one; /* at which exp(s phase tA) can grow, in the 2-norm and the 1-norm */
 } phimix_augmented;

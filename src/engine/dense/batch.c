@@ -43,9 +43,20 @@ static int width_of(const phimix_batch *batch)
     return batch->system.problem->system.team.width;
 }
 
-double phimix_batch_size(const phimix_batch *batch, int i)
+/* Of a head, in the user's units. */
+static double users_norm(const phimix_batch *batch, const double *y)
 {
-    return phimix_norm((int64_t)batch->system.n * width_of(batch), phimix_batch_result(batch, i));
+    const int64_t reals = (int64_t)batch->system.n * width_of(batch);
+    if (!batch->system.problem->system.unit)
+        return phimix_norm(reals, y);
+    for (int64_t k = 0; k < reals; k++)
+        batch->x[k] = y[k] * batch->system.unit[k / width_of(batch)];
+    return phimix_norm(reals, batch->x);
+}
+
+static double size_of(const phimix_batch *batch, int i)
+{
+    return users_norm(batch, phimix_batch_result(batch, i));
 }
 
 double phimix_rounding_bound(const phimix_batch *batch, double time)
@@ -59,7 +70,7 @@ double phimix_rounding_bound(const phimix_batch *batch, double time)
 
 bool phimix_is_lost(const phimix_batch *batch, int i)
 {
-    return !(batch->error[i] <= PHIMIX_COARSEST * phimix_batch_size(batch, i));
+    return !(batch->error[i] <= PHIMIX_COARSEST * size_of(batch, i));
 }
 
 typedef struct {
@@ -115,7 +126,7 @@ static phimix_status solve(phimix_batch *batch, int repeat, double *reached)
 static bool is_within(const phimix_batch *batch, phimix_tolerance tolerance, double share)
 {
     for (int i = 0; i < batch->count; i++) {
-        const double size = phimix_batch_size(batch, i);
+        const double size = size_of(batch, i);
         if (!(batch->error[i] <= phimix_larger(share * (tolerance.rtol * size + tolerance.atol),
                                                phimix_rounding_level(0) * size)))
             return false;
@@ -133,15 +144,14 @@ static void compare(const phimix_batch *batch, bool failed)
         double *const other = batch->other_y + (y - batch->y);
         for (int64_t k = 0; k < reals; k++)
             other[k] = failed ? y[k] : other[k] - y[k];
-        batch->error[i] = phimix_larger(batch->error[i], phimix_norm(reals, other));
+        batch->error[i] = phimix_larger(batch->error[i], users_norm(batch, other));
     }
 }
 
 static phimix_status measure_errors(phimix_batch *batch, phimix_tolerance tolerance)
 {
     for (int i = 0; i < batch->count; i++)
-        batch->error[i] =
-            roundings * phimix_format_roundoff(PHIMIX_DOUBLE) * phimix_batch_size(batch, i);
+        batch->error[i] = roundings * phimix_format_roundoff(PHIMIX_DOUBLE) * size_of(batch, i);
     if (batch->system.problem->local)
         return PHIMIX_OK;
     for (int repeat = 1; repeat <= MOST_REPEATS; repeat++) {

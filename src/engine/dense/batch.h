@@ -35,9 +35,6 @@ static inline double *phimix_batch_result(const phimix_batch *batch, int i)
     return batch->y + (int64_t)i * batch->system.order * batch->system.problem->system.team.width;
 }
 
-/* The norm of that result's head. */
-double phimix_batch_size(const phimix_batch *batch, int i);
-
 /* On the rounding error at this time from the start of the step. */
 double phimix_rounding_bound(const phimix_batch *batch, double time);
 

@@ -99,7 +99,8 @@ static phimix_scaled head_of(const phimix_batch *batch, int i)
     const int64_t width = system->team.width;
     const double *const y =
         phimix_batch_result(batch, i) + phimix_first_row(system->a->group) * width;
-    const phimix_wide size = phimix_widen(phimix_batch_size(batch, i), 0);
+    const phimix_wide size =
+        phimix_widen(phimix_norm(batch->system.n * width, phimix_batch_result(batch, i)), 0);
     const phimix_scaled head = {system->z[PHIMIX_DOUBLE], phimix_widen(1, size.exponent),
                                 size.fraction};
     for (int64_t k = 0; k < system->a->n * width; k++)

@@ -94,16 +94,28 @@ static bool is_plateau(const phimix_trajectory *path, int panels, double late)
            hump <= plateau_fall * second_half;
 }
 
-/* Where a growing mode could hide in the residual, the step must have converged one iteration ago:
- * H has then seen that residual, and the probe with it. */
-static double truncation(const phimix_arnoldi *k, const double *weight, bool confirm)
+double phimix_fastest_rate(const phimix_goal *goal, double own)
 {
-    const int last = k->size - 1;
-    const double error = phimix_subdiagonal(k, last) * weight[last];
-    if (!confirm || k->exhausted || k->size == k->capacity)
-        return error;
-    const double before = last ? phimix_subdiagonal(k, last - 1) * weight[last - 1] : INFINITY;
-    return phimix_larger(before, error);
+    const double tolerance = fmin(goal->tolerance.rtol + goal->tolerance.atol, PHIMIX_COARSEST);
+    return fmin(goal->hidden_rate,
+                fmax(own, 0) + phimix_log(tolerance / phimix_format_roundoff(PHIMIX_DOUBLE)));
+}
+
+/* The weight of the last column if its residual holds the fastest mode. For data that holds a fair
+ * share of every mode this is hardly above the others, since y_m arises only late in the step. It
+ * is far above them where the residual is a faint remainder. */
+static double hidden_weight(const phimix_trajectory *path, const phimix_goal *goal, int last,
+                            int panels)
+{
+    const double panel = path->span / PHIMIX_PANELS;
+    if (goal->rate_is_known || !phimix_may_grow(goal, 1) || panel == 0)
+        return 0;
+    const double own = phimix_log(path->norm[panels]) / panels / panel;
+    const double factor = phimix_exp(panel * phimix_fastest_rate(goal, own));
+    double weight = 0;
+    for (int i = 0; i < panels; i++)
+        weight = weight * factor + phimix_trajectory_area(path, i)[last];
+    return weight;
 }
 
 /* Roundings are independent, so they add up in squares. */
@@ -153,6 +165,7 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     const double late = path->norm[panels] / path->norm[panels - 1];
     const panel_factors g = {late, panel > 0 ? phimix_exp(panel * goal->proven_rate) : 1,
                              growth_ceiling(path, k->size, panels)};
+    const double least = panel > 0 ? phimix_exp(panel * goal->safe_rate) : 1;
     phimix_estimate e = {
         .size = head_size(k, phimix_trajectory_at(path, panels), work),
         .exposure = {k->size, by_product, by_storage, phimix_row_gain(k->system->a)}};
@@ -160,8 +173,7 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     *step = (phimix_step_errors){
         .length = panel * panels,
         .seen_carry = find_weights(path, k->size, panels, g, 0, g.proven, seen),
-        .safe_carry =
-            find_weights(path, k->size, panels, g, fmin(g.proven, 1), fmax(g.proven, 1), safe),
+        .safe_carry = find_weights(path, k->size, panels, g, least, fmax(g.proven, 1), safe),
         .rate = panel > 0 ? fmin(phimix_log(late) / panel, fmax(goal->proven_rate, 0)) : 0,
         .steady = is_steady(path, panels, late),
         .hump = fmin(find_hump(path, panels, late),
@@ -173,12 +185,14 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     };
 
     phimix_errors *const errors = &step->errors;
-    const bool confirm = phimix_may_grow(goal, path->span);
+    const int last = k->size - 1;
+    const double residual = phimix_subdiagonal(k, last);
     const double hump = step->hump > PHIMIX_NOTABLE_HUMP ? step->hump : 1;
-    const double seen_truncation = truncation(k, seen, confirm);
+    const double seen_truncation = residual * seen[last];
     const double seen_rounding = double_rounding(k, seen, step->seen_carry, work);
     const double safe_rounding = double_rounding(k, safe, step->safe_carry, work);
-    errors->truncation = hump * truncation(k, safe, confirm);
+    errors->truncation =
+        residual * phimix_larger(hidden_weight(path, goal, last, panels), hump * safe[last]);
     errors->rounding = seen_rounding + 2 * phimix_format_roundoff(PHIMIX_DOUBLE) * e.size;
 
     for (int j = 0; j < k->size; j++)
@@ -217,16 +231,18 @@ double phimix_budget(const phimix_goal *goal, const phimix_step_errors *step, do
 {
     /* After the step the solution goes on at its own rate, but an error at the safe one. */
     const double after = fmax(goal->left - step->length, 0) + goal->beyond;
-    const double safe_rate = fmax(step->rate, fmin(goal->proven_rate, 0));
+    const double safe_rate = fmax(step->rate, goal->safe_rate);
     const double relative =
         goal->tolerance.rtol * size * phimix_exp((step->rate - safe_rate) * after);
     /* An absolute tolerance far above the state says nothing about what may grow out of it. */
     const double resolved =
         fmax(PHIMIX_COARSEST * fmax(size, 1),
              goal->tolerance.atol * phimix_exp(-goal->hidden_rate * (goal->left + goal->beyond)));
+    /* Nor does it gain by a decay that may be a passing one. */
+    const double lasting_rate = fmax(safe_rate, fmin(goal->proven_rate, 0));
     const double absolute =
         goal->tolerance.atol > 0
-            ? fmin(goal->tolerance.atol * phimix_exp(-safe_rate * after), resolved)
+            ? fmin(goal->tolerance.atol * phimix_exp(-lasting_rate * after), resolved)
             : 0;
     return phimix_step_share(step->length, relative + absolute);
 }

@@ -2,8 +2,14 @@
 
 #include "base/cost.h"
 #include "base/error.h"
-#include "engine/krylov/step.h"
+#include "base/repeatable.h"
+#include "engine/krylov/interpolation.h"
 #include "engine/krylov/tuning.h"
+
+typedef struct {
+    phimix_stepper stepper;
+    phimix_interpolation interpolation;
+} krylov;
 
 static phimix_capacities capacities(const phimix_problem *problem)
 {
@@ -37,8 +43,8 @@ static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
                      phimix_buffer *loan)
 {
     const phimix_team *const team = &problem->system.team;
-    phimix_stepper counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
-    phimix_stepper *const s = self ? self : &counted;
+    krylov counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
+    phimix_stepper *const s = &(self ? self : &counted)->stepper;
     phimix_arnoldi_lay_out(&s->basis, problem, capacity, arena, loan);
     phimix_trajectory_lay_out(&s->path, capacity * team->width, team->group != NULL, arena);
     s->weights = phimix_arena_take(arena, (int64_t)PHIMIX_ESTIMATE_ROWS * capacity, sizeof(double));
@@ -47,8 +53,9 @@ static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
 
 static void open_span(void *self, phimix_time_span *span)
 {
-    phimix_stepper *const s = self;
+    phimix_stepper *const s = &((krylov *)self)->stepper;
     phimix_arnoldi *const k = &s->basis;
+    ((krylov *)self)->interpolation.span = span;
     phimix_set_horizon(span, 1);
     k->real_coefficients =
         k->system->p == 0 && phimix_operator_symmetry(k->system->a) == PHIMIX_SYMMETRY_SYMMETRIC;
@@ -66,10 +73,33 @@ static void start_run(phimix_stepper *s, const phimix_goal *goal, const phimix_p
         s->basis.length = plan->ortho_length;
 }
 
+/* A step that has passed because some modes are faint may have got those quite wrong. If it follows
+ * the fastest that can matter, then any which grow to matter come to show in H. */
+static bool follows_fastest_mode(const phimix_stepper *s)
+{
+    const phimix_step_errors *const step = &s->estimate.step;
+    const double rate = phimix_fastest_rate(&s->goal, step->rate);
+    double factor[2];
+    phimix_arnoldi_response(&s->basis, phimix_trajectory_at(&s->path, step->samples), rate, factor);
+    const double exact = phimix_exp(rate * step->length);
+    const double share = s->basis.system->a->matrix ? SHARE_OF_FOLLOWED_MODE : SHARE_FOR_A_CALLBACK;
+    return phimix_hypot(factor[0] - exact, factor[1]) <= (1 - share) * exact;
+}
+
+/* The estimate of the last step allows for all that such a mode can gain in it. */
+static bool may_hide_growth(phimix_stepper *s)
+{
+    const phimix_step_errors *const step = &s->estimate.step;
+    if (step->length < s->goal.left + s->goal.beyond && !follows_fastest_mode(s))
+        return true;
+    return phimix_log(phimix_probe_growth(&s->path, &s->basis, 1)) >
+           fmax(step->rate, 0) + PHIMIX_NOTABLE_RATE;
+}
+
 static phimix_status take_step(void *self, const phimix_goal *goal, const phimix_plan *plan,
                                phimix_step *step)
 {
-    phimix_stepper *const s = self;
+    phimix_stepper *const s = &((krylov *)self)->stepper;
     const phimix_arnoldi *const k = &s->basis;
     if (plan)
         start_run(s, goal, plan);
@@ -83,15 +113,20 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
                       .products = k->size,
                       .breakdown = k->exhausted ? k->size : 0,
                       .plan = s->plan};
+    const bool only_step = plan && step->estimate.length >= goal->left;
+    step->may_hide_growth = goal->seeks_growth && !only_step && may_hide_growth(s);
+    phimix_start_interpolation(&((krylov *)self)->interpolation);
     step->plan.ortho_length = k->length;
     return PHIMIX_OK;
 }
 
 static phimix_status interpolate(void *self, double time, phimix_step *part)
 {
-    phimix_stepper *const s = self;
+    krylov *const engine = self;
     phimix_estimate estimate;
-    part->head = phimix_absolute(s->basis.problem, phimix_interpolate(s, time, &estimate));
+    part->head = phimix_absolute(
+        engine->stepper.basis.problem,
+        phimix_interpolate(&engine->interpolation, &engine->stepper, time, &estimate));
     part->estimate = estimate.step;
     return PHIMIX_OK;
 }

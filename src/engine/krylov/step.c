@@ -181,6 +181,9 @@ static bool review(phimix_stepper *s)
     phimix_arnoldi *const k = &s->basis;
     trace(s, s->aim);
     const bool valid = s->path.panels == PHIMIX_PANELS;
+    if (!valid && fabs(phimix_log(s->path.norm[s->path.panels])) > LOG_OF_FAR_ENOUGH &&
+        converged(s, s->path.panels))
+        return true;
     const bool passed = converged(s, PHIMIX_PANELS);
     if (passed && s->aim == s->goal.left)
         return true;
@@ -337,19 +340,4 @@ phimix_status phimix_take_step(phimix_stepper *s)
     if (s->plan.length < s->goal.left)
         phimix_ortho_end_step(&s->ortho, k, loss(s), s->plan.length, s->goal.left - s->plan.length);
     return PHIMIX_OK;
-}
-
-phimix_scaled phimix_interpolate(phimix_stepper *s, double time, phimix_estimate *estimate)
-{
-    trace(s, time);
-    const int panels = s->path.panels;
-    *estimate = panels == PHIMIX_PANELS
-                    ? phimix_estimate_step(&s->basis, &s->path, &s->goal, panels, s->weights)
-                    : (phimix_estimate){.step.errors.truncation = INFINITY};
-    /* An early output needs only the first vectors. */
-    const double spare = NEGLIGIBLE_IN_BUDGET * s->shrinkage *
-                         phimix_budget(&s->goal, &estimate->step, estimate->size);
-    const double negligible = fmin(spare, NEGLIGIBLE_IN_SIZE * estimate->size);
-    estimate->step.errors.truncation += negligible;
-    return phimix_arnoldi_combine(&s->basis, phimix_trajectory_at(&s->path, panels), negligible);
 }

@@ -31,7 +31,4 @@ typedef struct {
 
 phimix_status phimix_take_step(phimix_stepper *s);
 
-/* The head at `time` within the step just taken, with its estimate. */
-phimix_scaled phimix_interpolate(phimix_stepper *s, double time, phimix_estimate *estimate);
-
 #endif

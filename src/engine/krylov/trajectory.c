@@ -18,7 +18,6 @@ void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, bool share
                                phimix_arena *arena)
 {
     path->stride = (int)phimix_round_up(capacity, 8);
-    /* Two more rows of y serve the probe. */
     path->y = phimix_arena_take(arena, (int64_t)(PHIMIX_PANELS + 3) * path->stride, sizeof(double));
     path->area = phimix_arena_take(arena, (int64_t)PHIMIX_PANELS * path->stride, sizeof(double));
     path->work = phimix_arena_take(arena, phimix_propagator_workspace(capacity), sizeof(double));
@@ -62,12 +61,31 @@ static void take_magnitudes(phimix_trajectory *path, int size, int width)
     }
 }
 
+static double *start_probe(const phimix_trajectory *path, int order)
+{
+    double *const z = phimix_spare_row(path, 0);
+    for (int j = 0; j < order; j++)
+        z[j] = copysign(1 / sqrt(order), phimix_noise(j));
+    return z;
+}
+
+double phimix_probe_growth(phimix_trajectory *path, const phimix_arnoldi *k, double time)
+{
+    double norm = 0;
+    k->system->counts->checks++;
+    if (phimix_group_leads(k->system->team.group)) {
+        phimix_propagator step;
+        phimix_propagator_start(&step, k, time, 1, path->work);
+        phimix_propagate(&step, start_probe(path, step.order), phimix_spare_row(path, 1), NULL);
+        norm = phimix_norm(step.order, phimix_spare_row(path, 1));
+    }
+    phimix_group_share(k->system->team.group, &norm, 1);
+    return isnan(norm) ? INFINITY : norm;
+}
+
 static void trace_probe(phimix_trajectory *path, phimix_propagator *step, int order)
 {
-    double *const z[2] = {phimix_trajectory_at(path, PHIMIX_PANELS + 1),
-                          phimix_trajectory_at(path, PHIMIX_PANELS + 2)};
-    for (int j = 0; j < order; j++)
-        z[0][j] = copysign(1 / sqrt(order), phimix_noise(j));
+    double *const z[2] = {start_probe(path, order), phimix_spare_row(path, 1)};
     path->probe[0] = 1;
     for (int i = 0; i < path->panels; i++) {
         path->probe[i + 1] = path->probe[i];

@@ -27,6 +27,12 @@ static inline double *phimix_trajectory_at(const phimix_trajectory *path, int pa
     return path->y + (int64_t)panel * path->stride;
 }
 
+/* Row 0 or 1, which a trace overwrites. */
+static inline double *phimix_spare_row(const phimix_trajectory *path, int row)
+{
+    return phimix_trajectory_at(path, PHIMIX_PANELS + 1 + row);
+}
+
 static inline double *phimix_trajectory_area(const phimix_trajectory *path, int panel)
 {
     return path->area + (int64_t)panel * path->stride;
@@ -39,5 +45,8 @@ void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, bool share
 /* The probe runs if asked for, and where a non-normal matrix may damp y far more than an error.
  * The kernels and BLAS round differently on each CPU, so one process traces for all. */
 void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe);
+
+/* The norm of a random unit vector under exp(time H). The trajectory stays as it is. */
+double phimix_probe_growth(phimix_trajectory *path, const phimix_arnoldi *k, double time);
 
 #endif

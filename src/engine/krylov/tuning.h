@@ -40,6 +40,10 @@
 #define TRACE_MARGIN 1.4
 #define TRACE_EXTENSION 1.8
 
+/* A trace ends where the solution has changed by 1e100. No more vectors can lengthen a step that
+ * has gone e to this power of that way. */
+#define LOG_OF_FAR_ENOUGH 100
+
 /* No basis of m vectors spans more than this times m^2 in the norm of tA. */
 #define LONGEST_SPAN_OF_BASIS 1000.0
 #define SHORTEST_STEP 1e-307
@@ -62,6 +66,17 @@
 
 /* From this logarithm of the error over its budget, the next few iterations will not pass. */
 #define FAR_FROM_PASSING 5
+
+/* A step follows a mode if it keeps this share of it. A callback has no bounds, so it is tried with
+ * the fastest mode that can matter at all, of which the long steps of diffusion keep little. */
+#define SHARE_OF_FOLLOWED_MODE 0.5
+#define SHARE_FOR_A_CALLBACK 0.02
+
+/* So many outputs within this factor of the first one's time share a trace. Each takes the estimate
+ * of the panel that it lies in, if the norm changes by less than the last factor in that. */
+#define OUTPUTS_TO_SHARE 4
+#define REACH_OF_SHARED_TRACE 4
+#define CHANGE_IN_SHARED_PANEL 2
 
 /* An output within a step leaves out vectors that add up to these shares of its budget and size. */
 #define NEGLIGIBLE_IN_BUDGET 0.01

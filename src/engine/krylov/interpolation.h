@@ -1,0 +1,34 @@
+/* The outputs within the step just taken. A few get a trace each. Many share one, and y goes from
+ * each to the next, by one propagator where they are evenly spaced. */
+#ifndef PHIMIX_ENGINE_KRYLOV_INTERPOLATION_H
+#define PHIMIX_ENGINE_KRYLOV_INTERPOLATION_H
+
+#include "arnoldi/propagator.h"
+#include "engine/krylov/step.h"
+
+typedef struct {
+    const phimix_time_span *span;
+    bool may_share;
+    const phimix_output *end; /* of the outputs that share the trace; NULL if none do */
+    int panel;                /* that the estimate is for */
+    phimix_estimate estimate;
+
+    /* y is at the time origin + taken gap. */
+    double *y;
+    double origin, gap;
+    int64_t taken;
+    phimix_propagator propagator;
+} phimix_interpolation;
+
+/* After each step. */
+static inline void phimix_start_interpolation(phimix_interpolation *self)
+{
+    self->may_share = true;
+    self->end = NULL;
+}
+
+/* The head for the span's next output, which is at `time`, with its estimate. */
+phimix_scaled phimix_interpolate(phimix_interpolation *self, phimix_stepper *s, double time,
+                                 phimix_estimate *estimate);
+
+#endif

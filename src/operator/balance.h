@@ -1,0 +1,25 @@
+/* Units for the unknowns that even out each row with its column, after Osborne. */
+#ifndef PHIMIX_OPERATOR_BALANCE_H
+#define PHIMIX_OPERATOR_BALANCE_H
+
+#include "operator/similar.h"
+
+/* Start from all zeros. */
+typedef struct {
+    phimix_similar similar; /* its largest unit is 1 */
+    double typical_unit;    /* their root mean square */
+    bool helps;
+
+    /* What that holds for. */
+    uint64_t stamp;
+    double least_entry;
+} phimix_balanced;
+
+/* Whether tA has entries so far above its diagonal, and above 1, that their units may be to blame.
+ */
+bool phimix_seems_unbalanced(const phimix_operator *a, double t);
+
+/* Balances such an operator, unless that has been done for its values and a like t. Collective. */
+phimix_status phimix_balance(phimix_balanced *balanced, const phimix_operator *a, double t);
+
+#endif

@@ -1,0 +1,41 @@
+/* The entries of a stored matrix one by one, for work that is not done in every product. */
+#ifndef PHIMIX_OPERATOR_ENTRIES_H
+#define PHIMIX_OPERATOR_ENTRIES_H
+
+#include "operator/matrix.h"
+
+/* `value` is a scalar of the matrix's width and in its scale. Columns are this process's own, with
+ * the ghosts after them. */
+typedef void phimix_entry_fn(void *context, int64_t row, int64_t column, const double *value);
+
+static inline bool phimix_is_entry(const phimix_matrix *m, const double *value)
+{
+    return value[0] != 0 || value[m->width - 1] != 0;
+}
+
+/* Visits those that are not zero, each once. It is inlined together with `visit`. */
+static inline __attribute__((always_inline)) void
+phimix_visit_entries(const phimix_matrix *m, phimix_entry_fn *visit, void *context)
+{
+    const phimix_pattern *const pattern = &m->pattern;
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        const phimix_slice *const slice = pattern->slice + s;
+        const int64_t first = s * PHIMIX_SLICE;
+        for (const phimix_run *run = pattern->run + slice->runs; run < pattern->run + slice[1].runs;
+             run++) {
+            const double *value = m->value + (int64_t)run->at * PHIMIX_SLICE * m->width;
+            for (int64_t row = first; row < first + PHIMIX_SLICE; row++, value += m->width)
+                if (phimix_is_entry(m, value))
+                    visit(context, row, row + run->offset, value);
+        }
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            if (phimix_is_entry(m, m->value + e * m->width))
+                visit(context, first + pattern->row[e], pattern->column[e],
+                      m->value + e * m->width);
+    }
+}
+
+/* Whether it is real, and has no negative entry off its diagonal. Collective. */
+bool phimix_is_metzler(const phimix_matrix *m);
+
+#endif
