@@ -43,6 +43,7 @@ typedef struct {
     double beyond;              /* the time from that pause to the end */
     double proven_rate;         /* |exp(s tA)| <= exp(s proven_rate); infinite if unknown */
     double hidden_rate;         /* the most that a mode is likely to have, if it does not show */
+    double diagonal_rate;       /* of the fastest unknown on its own */
     double safe_rate;           /* errors are taken to grow at least so fast; may be negative */
     bool rate_is_known;         /* no mode is notably faster than both that and the solution */
     bool seeks_growth;          /* the step is to say whether it `may_hide_growth` */

@@ -139,16 +139,16 @@ enum {
     BY_ROWS,
     BY_COLUMNS,
     BY_BOTH,
+    CENTRES,
     DISC_SETS
 };
 
-static void combine_processes(phimix_group *group, probe *p, extremes *discs, double *diagonal)
+static void combine_processes(phimix_group *group, probe *p, extremes *discs)
 {
-    double values[3 + 3 * DISC_SETS] = {p->difference, p->sum, *diagonal};
-    memcpy(values + 3, discs, DISC_SETS * sizeof *discs);
-    phimix_group_combine(group, values, 2, 1 + 3 * DISC_SETS);
-    memcpy(discs, values + 3, DISC_SETS * sizeof *discs);
-    *diagonal = values[2];
+    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
+    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
+    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
     p->difference = values[0];
     p->sum = values[1];
 }
@@ -166,19 +166,18 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
         phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
     extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
-    double diagonal = 0;
     for (int64_t s = 0; s < pattern->slices; s++) {
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
-            diagonal = phimix_larger(diagonal, fabs(rows.diagonal[i]));
+            add_disc(discs + CENTRES, rows.diagonal[i], fabs(rows.diagonal[i]));
             add_disc(discs + BY_ROWS, rows.diagonal[i], rows.sum[i]);
             add_disc(discs + BY_COLUMNS, rows.diagonal[i], column_sum[first + i]);
             add_disc(discs + BY_BOTH, rows.diagonal[i], (rows.sum[i] + column_sum[first + i]) / 2);
         }
     }
     if (halo)
-        combine_processes(halo->group, &p, discs, &diagonal);
+        combine_processes(halo->group, &p, discs);
 
     const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
                    by_both = discs[BY_BOTH];
@@ -193,7 +192,8 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                            -fmin(by_rows.backward, by_columns.backward),
                            fmin(by_rows.forward, by_columns.forward),
                            symmetry,
-                           diagonal};
+                           -discs[CENTRES].backward,
+                           discs[CENTRES].forward};
 }
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real
@@ -204,6 +204,7 @@ static void add_growth(phimix_growth_rates *sum, const phimix_bounds *x, double 
         return;
     const double in_norm = re * (re > 0 ? x->highest : x->lowest);
     const double by_sums = re * (re > 0 ? x->highest_by_sums : x->lowest_by_sums);
+    sum->diagonal += re * (re > 0 ? x->highest_diagonal : x->lowest_diagonal);
     sum->proven += in_norm + fabs(im) * x->size;
     sum->likely += x->symmetry == PHIMIX_SYMMETRY_SKEW ? 0 : fmin(in_norm, by_sums);
     sum->likely += x->symmetry == PHIMIX_SYMMETRY_SYMMETRIC ? 0 : fabs(im) * x->size;

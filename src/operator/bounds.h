@@ -2,6 +2,8 @@
 #ifndef PHIMIX_OPERATOR_BOUNDS_H
 #define PHIMIX_OPERATOR_BOUNDS_H
 
+#include <math.h>
+
 #include "operator/halo.h"
 #include "phimix/operator.h"
 
@@ -14,13 +16,19 @@ typedef struct {
      * dissipative matrix that is not symmetric, but hold in the 2-norm only up to sqrt(n). */
     double lowest_by_sums, highest_by_sums;
     phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
-    double diagonal;          /* the largest magnitude on it */
+    double lowest_diagonal, highest_diagonal; /* with 0 between them */
 } phimix_bounds;
+
+static inline double phimix_largest_on_diagonal(const phimix_bounds *b)
+{
+    return fmax(b->highest_diagonal, -b->lowest_diagonal);
+}
 
 /* Rates at which exp(s c A) can grow, for a complex c = re + i im. */
 typedef struct {
     double proven;
-    double likely; /* trusts the symmetry, and the bounds by sums */
+    double likely;   /* trusts the symmetry, and the bounds by sums */
+    double diagonal; /* of the fastest unknown on its own, which a hidden mode may well have */
 } phimix_growth_rates;
 
 /* These two take the bounds of A's real and imaginary parts. Symmetric means Hermitian here, and

@@ -22,6 +22,7 @@ phimix_goal phimix_rates_of(const phimix_problem *problem, double error_rate)
             phimix_growth_rates_of(matrix->bounds, t * system->phase[0], t * system->phase[1]);
         goal.proven_rate = rates.proven;
         goal.hidden_rate = fmin(rates.proven, rates.likely);
+        goal.diagonal_rate = rates.diagonal;
     }
     if (problem->local)
         goal.hidden_rate = fmin(goal.hidden_rate, 0);

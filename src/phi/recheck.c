@@ -38,8 +38,11 @@ static bool is_skewed(const phimix_problem *problem, const phimix_run_result *fi
 bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *first,
                           phimix_status status)
 {
-    if (!call->problem.schedule.bounded || !first->watched)
+    if (!call->problem.schedule.bounded)
         return false;
+    if (!first->watched)
+        return status == PHIMIX_OK && first->verdict.swamped && !call->problem.local &&
+               call->space->engine->errors == PHIMIX_ERRORS_ESTIMATED;
     const bool amplified = first->amplified != PHIMIX_AMPLIFIED_NONE;
     if (status == PHIMIX_ERROR_OVERFLOW)
         return amplified || first->overflow_may_be_error;

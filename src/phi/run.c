@@ -15,6 +15,10 @@ enum {
  * later step at the level of rounding. Less is usual while rough data becomes smooth. */
 static const double notable_decay = 14;
 
+/* Balancing evens out neighbours, but may leave the units of distant unknowns far apart. An error
+ * that travels between those is taken to gain this factor. */
+static const double gain_by_units = 8;
+
 typedef struct {
     phimix_call *call;
     phimix_time_span *span;
@@ -82,7 +86,7 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
     const double size = phimix_wide_ratio(phimix_scaled_norm(head), problem->state.norm);
     phimix_output_error output = {phimix_global_error_after(&r->error, &step->estimate), size,
                                   tolerance.rtol * size + tolerance.atol};
-    double gain = 1;
+    double gain = problem->system.unit ? gain_by_units : 1;
     if (result->watched && r->goal.bounded)
         result->amplified = phimix_graver(
             result->amplified, phimix_find_amplified(&output, signs, &r->error, &step->estimate));
@@ -149,8 +153,10 @@ static void set_goal(run *r)
     r->goal.left = until - span->now;
     r->goal.beyond = span->horizon - until;
     r->goal.tolerance = phimix_working_tolerance(relative_tolerance(r), r->options->strictness);
-    if (!r->options->random_start)
-        r->goal.tolerance.rtol *= span->problem->system.typical_unit;
+    if (span->problem->system.unit && !r->options->random_start) {
+        r->goal.tolerance.rtol *= span->problem->system.typical_unit / gain_by_units;
+        r->goal.tolerance.atol /= gain_by_units;
+    }
     /* A look costs as much as a check, so it is taken ever more seldom, and near the end. */
     const bool due =
         (span->steps & (span->steps + 1)) == 0 || r->goal.left < 2 * r->step.estimate.length;

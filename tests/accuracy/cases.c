@@ -42,6 +42,33 @@ void case_ask_oracle(phi_case *c)
         oracle_phiv(&c->a, c->t[i], c->p, c->b, c->exact + i * c->a.n);
 }
 
+void case_repeat(phi_case *c, int64_t rows, bool interleaved)
+{
+    const int64_t n = c->a.n, copies = rows / n + 1, total = n * copies;
+    const int64_t by_row = interleaved ? copies : 1, by_copy = interleaved ? 1 : n;
+    csr_builder builder = {.n = total};
+    for (int64_t m = 0; m < copies; m++)
+        for (int64_t i = 0; i < n; i++)
+            for (int64_t e = c->a.row_start[i]; e < c->a.row_start[i + 1]; e++)
+                csr_add(&builder, i * by_row + m * by_copy, c->a.column[e] * by_row + m * by_copy,
+                        c->a.value[e]);
+    phi_case large = *c;
+    large.a = csr_build(&builder);
+    large.b = vector_filled(total * (c->p + 1), 0);
+    large.exact = vector_filled(total * CASE_MOST_TIMES, 0);
+    for (int64_t m = 0; m < copies; m++) {
+        const double scale = 1 + (double)m / (double)copies;
+        for (int64_t i = 0; i < n; i++) {
+            for (int k = 0; k <= c->p; k++)
+                large.b[k * total + i * by_row + m * by_copy] = scale * c->b[k * n + i];
+            for (int k = 0; k < c->times; k++)
+                large.exact[k * total + i * by_row + m * by_copy] = scale * c->exact[k * n + i];
+        }
+    }
+    case_free(c);
+    *c = large;
+}
+
 void case_free(phi_case *c)
 {
     csr_free(&c->a);

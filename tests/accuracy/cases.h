@@ -30,6 +30,10 @@ phi_case case_of(const char *name, csr_matrix a, int p, double t);
 phi_case case_of_transport(int64_t n, int p, double norm_of_ta);
 
 void case_ask_oracle(phi_case *c);
+
+/* Makes it more than `rows` large, by copies of itself that each have their own multiple of the
+ * vectors. They follow each other down the diagonal, or are interleaved. */
+void case_repeat(phi_case *c, int64_t rows, bool interleaved);
 void case_free(phi_case *c);
 
 /* The diagonal first, first + step, ... */

@@ -155,6 +155,48 @@ static void conservative(random_state *random, csr_builder *a)
     kinds[random_integer(random, 0, 2)](random, a);
 }
 
+/* A polynomial in a ring's Laplacian, as of Cahn and Hilliard. The constant is steady or decays,
+ * and a band of long waves grows. Sometimes they drift too. */
+static void growing_band(random_state *random, csr_builder *a)
+{
+    const double edge = random_decades(random, -1.0, 0.5), growth = edge * edge / 4.0;
+    const double decay = random_chance(random, 0.5) ? growth * random_uniform(random, 0.0, 0.7) : 0;
+    const double drift = random_chance(random, 0.4) ? random_decades(random, -2.0, 0.0) : 0.0;
+    const double weight[] = {-1.0, 4.0 - edge + drift, 2.0 * edge - 6.0 - decay, 4.0 - edge - drift,
+                             -1.0};
+    for (int64_t i = 0; i < a->n; i++)
+        for (int d = 0; d < 5; d++)
+            csr_add(a, i, (i + d - 2 + 2 * a->n) % a->n, weight[d]);
+}
+
+/* Diffusion, beside a last few unknowns that grow and may feed it. */
+static void growing_modes(random_state *random, csr_builder *a)
+{
+    const int64_t others = a->n - 1 - (a->n > 8 ? random_integer(random, 0, 2) : 0);
+    const double growth = random_decades(random, -2.5, 0.5);
+    const double decay = random_chance(random, 0.5) ? growth * random_uniform(random, 0.0, 1.0) : 0;
+    const double diffusion = random_chance(random, 0.7), feed = random_chance(random, 0.3) * growth;
+    for (int64_t i = 0; i < a->n; i++) {
+        csr_add(a, i, i, i < others ? -decay : growth * random_uniform(random, 0.5, 1.0));
+        if (i >= others)
+            csr_add(a, any_index(random, a), i, feed);
+        else if (i > 0)
+            add_edge(a, i - 1, i, diffusion);
+    }
+}
+
+/* A few unknowns, or in a small matrix all, exchange with every other at the same rate. */
+static void long_rows(random_state *random, csr_builder *a)
+{
+    const int64_t hubs = a->n <= 200 ? a->n : random_integer(random, 1, 8);
+    const double back = random_chance(random, 0.5) ? 1.0 : random_decades(random, -2.0, 2.0);
+    for (int64_t hub = 0; hub < hubs; hub++)
+        for (int64_t i = hub + 1; i < a->n; i++) {
+            add_flow(a, i, hub, 1.0);
+            add_flow(a, hub, i, back);
+        }
+}
+
 /* ---- Vectors ------------------------------------------------------------ */
 
 /* Noise, a constant, a bump or a spike. */
@@ -206,6 +248,23 @@ static void constant_under_one_mode(random_state *random, phi_case *c)
     hide_constant(random, c);
 }
 
+static void noise_under_constant(random_state *random, phi_case *c)
+{
+    const double amplitude = random_decades(random, -10.0, -2.0);
+    for (int64_t i = 0; i < c->a.n; i++)
+        c->b[i] = 1.0 + amplitude * random_normal(random);
+    c->p = 0;
+}
+
+static void faint_at_the_end(random_state *random, phi_case *c)
+{
+    const double amplitude = random_decades(random, -10.0, -2.0);
+    any_vectors(random, c);
+    for (int k = 0; k <= c->p; k++)
+        for (int64_t i = c->a.n > 3 ? c->a.n - 3 : c->a.n - 1; i < c->a.n; i++)
+            c->b[k * c->a.n + i] = amplitude * (c->b[k * c->a.n + i] + c->b[k * c->a.n]);
+}
+
 /* The forcing makes (1 - s/t) u a solution, so only a small change to b_0 is left at s = t. */
 static void vectors_that_cancel(random_state *random, phi_case *c)
 {
@@ -222,20 +281,19 @@ static void vectors_that_cancel(random_state *random, phi_case *c)
     }
 }
 
-const family *family_of_seed(uint64_t seed)
-{
-    static const family families[] = {
-        {"graph Laplacian", graph_laplacian, any_vectors, 5000.0, false},
-        {"stencil", stencil, any_vectors, 5000.0, false},
-        {"skew", skew, any_vectors, 500.0, true},
-        {"triangular", triangular, any_vectors, 200.0, false},
-        {"advection", advection, any_vectors, 1000.0, false},
-        {"wave", wave, any_vectors, 3000.0, true},
-        {"Markov", markov, any_vectors, 3000.0, false},
-        {"general", general, any_vectors, 100.0, true},
-        {"badly scaled rows", scaled_rows, any_vectors, 5000.0, false},
-        {"slow mode under noise", graph_laplacian, constant_under_noise, 2000.0, false},
-        {"slow mode under one fast mode", uniform_path, constant_under_one_mode, 200.0, false},
-        {"cancellation", conservative, vectors_that_cancel, 300.0, false}};
-    return &families[seed % (sizeof families / sizeof *families)];
-}
+const family families[FAMILIES] = {
+    {"graph Laplacian", graph_laplacian, any_vectors, 5000.0, false},
+    {"stencil", stencil, any_vectors, 5000.0, false},
+    {"skew", skew, any_vectors, 500.0, true},
+    {"triangular", triangular, any_vectors, 200.0, false},
+    {"advection", advection, any_vectors, 1000.0, false},
+    {"wave", wave, any_vectors, 3000.0, true},
+    {"Markov", markov, any_vectors, 3000.0, false},
+    {"general", general, any_vectors, 100.0, true},
+    {"badly scaled rows", scaled_rows, any_vectors, 5000.0, false},
+    {"slow mode under noise", graph_laplacian, constant_under_noise, 2000.0, false},
+    {"slow mode under one fast mode", uniform_path, constant_under_one_mode, 200.0, false},
+    {"cancellation", conservative, vectors_that_cancel, 300.0, false},
+    {"faint growing band", growing_band, noise_under_constant, 10000.0, false},
+    {"faint growing modes", growing_modes, faint_at_the_end, 3000.0, false},
+    {"long rows", long_rows, any_vectors, 1000.0, false}};

@@ -6,7 +6,8 @@
 #include "support/random.h"
 
 enum {
-    FAMILY_HIGHEST_P = 4
+    FAMILY_HIGHEST_P = 4,
+    FAMILIES = 15
 };
 
 typedef struct {
@@ -18,7 +19,7 @@ typedef struct {
     bool reversible;     /* as well conditioned backwards as forwards */
 } family;
 
-const family *family_of_seed(uint64_t seed);
+extern const family families[FAMILIES];
 
 /* Ten to a power between low and high. */
 double random_decades(random_state *random, double low, double high);

@@ -10,6 +10,21 @@
 /* The oracle's cost grows with the norm of t A times the number of entries. */
 #define ORACLE_BUDGET 6e5
 #define WORST_ROUNDING 1e-3
+#define ROWS_FOR_LOW_PRECISION 32768
+
+/* In which the library sees the unknowns. The oracle works without them. */
+typedef struct {
+    double *unit;
+    bool vectors_given_in_them;
+} units;
+
+static double norm_in(const units *u, int64_t n, const double *x)
+{
+    long double squares = 0.0L;
+    for (int64_t i = 0; i < n; i++)
+        squares += ((long double)u->unit[i] * x[i]) * ((long double)u->unit[i] * x[i]);
+    return (double)sqrtl(squares);
+}
 
 static int64_t draw_size(random_state *random)
 {
@@ -40,7 +55,7 @@ static void draw_times(random_state *random, const family *kind, double norm_of_
 
 /* What noise as large as the solution at t/2 has become at t. In a non-normal problem that can be
  * far more than is left of noise from the start. */
-static double late_response(const phi_case *c, double t, double *work)
+static double late_response(const phi_case *c, const units *u, double t, double *work)
 {
     const int64_t n = c->a.n;
     oracle_phiv(&c->a, t / 2.0, c->p, c->b, work);
@@ -48,12 +63,12 @@ static double late_response(const phi_case *c, double t, double *work)
     vector_randomise(n, work, 0);
     vector_scale(n, work, midway / vector_norm(n, work));
     oracle_phiv(&c->a, t / 2.0, 0, work, work);
-    return vector_norm(n, work);
+    return norm_in(u, n, work);
 }
 
 /* How much larger the results are for noise as large as b than for b itself, which is about what
  * happens to rounding errors. Infinite if a result comes near the ends of double's range. */
-static double find_amplification(random_state *random, const phi_case *c)
+static double find_amplification(random_state *random, const phi_case *c, const units *u)
 {
     const int64_t n = c->a.n;
     double *noise = vector_filled(n * (c->p + 2), 0.0), *response = noise + n * (c->p + 1);
@@ -66,10 +81,10 @@ static double find_amplification(random_state *random, const phi_case *c)
     for (int i = 0; i < c->times; i++) {
         if (c->t[i] == 0.0)
             continue;
-        const double size = vector_norm(n, c->exact + i * n);
-        const double late = late_response(c, c->t[i], response);
+        const double size = norm_in(u, n, c->exact + i * n);
+        const double late = late_response(c, u, c->t[i], response);
         oracle_phiv(&c->a, c->t[i], c->p, noise, response);
-        const double worst = fmax(late, vector_norm(n, response));
+        const double worst = fmax(late, norm_in(u, n, response));
         const bool in_range = size > 1e-250 && size < 1e250;
         amplification = in_range ? fmax(amplification, worst / size) : INFINITY;
     }
@@ -79,7 +94,7 @@ static double find_amplification(random_state *random, const phi_case *c)
 
 /* Draws times and vectors, and shortens the span until double arithmetic can resolve the results.
  */
-static double draw_data(random_state *random, const family *kind, double time_unit,
+static double draw_data(random_state *random, const family *kind, double time_unit, units *u,
                         drawn_problem *problem)
 {
     phi_case *c = &problem->c;
@@ -93,12 +108,15 @@ static double draw_data(random_state *random, const family *kind, double time_un
         kind->set_vectors(random, c);
         const double range = random_chance(random, 0.1) ? 100.0 : 12.0;
         vector_scale(c->a.n * (c->p + 1), c->b, random_decades(random, -range, range));
+        for (int64_t i = 0; u->vectors_given_in_them && i < c->a.n * (c->p + 1); i++)
+            c->b[i] /= u->unit[i % c->a.n];
         case_ask_oracle(c);
-        problem->amplification = find_amplification(random, c);
+        problem->amplification = find_amplification(random, c, u);
         c->rounding = fmax(1e-13, 1.3 * norm_of_ta * 0x1p-53) * problem->amplification;
         if (c->rounding <= WORST_ROUNDING)
             return norm_of_ta;
         norm_of_ta /= 3.0;
+        u->vectors_given_in_them = false;
     }
 }
 
@@ -117,10 +135,42 @@ static void draw_options(random_state *random, drawn_problem *problem)
     problem->reuse_solver = random_chance(random, 0.5);
 }
 
-drawn_problem draw_problem(uint64_t seed)
+/* A unit for each unknown, or for each of a few species in turn, or for each of a few parts. */
+static units draw_units(random_state *random, int64_t n)
+{
+    const units u = {vector_filled(n, 1.0), random_chance(random, 0.3)};
+    const double decades = random_uniform(random, 0.5, 12.0);
+    const int64_t pattern = random_integer(random, 0, 2), few = random_integer(random, 2, 5);
+    for (int64_t i = 0; i < n; i++) {
+        const int64_t like = pattern == 0 ? i : pattern == 1 ? i % few : i - i % (n / few + 1);
+        u.unit[i] = like < i ? u.unit[like] : random_decades(random, -decades, decades);
+    }
+    return u;
+}
+
+static void rescale(phi_case *c, const double *unit)
+{
+    const int64_t n = c->a.n;
+    for (int64_t i = 0; i < n; i++) {
+        for (int64_t e = c->a.row_start[i]; e < c->a.row_start[i + 1]; e++)
+            c->a.value[e] *= unit[i] / unit[c->a.column[e]];
+        for (int k = 0; k <= c->p; k++)
+            c->b[k * n + i] *= unit[i];
+        for (int k = 0; k < c->times; k++)
+            c->exact[k * n + i] *= unit[i];
+    }
+}
+
+recipe recipe_of_seed(uint64_t seed)
+{
+    const uint64_t round = seed / FAMILIES;
+    return (recipe){(int)(seed % FAMILIES), round % 3 == 1, round % 20 == 2};
+}
+
+drawn_problem draw_problem(recipe how, uint64_t seed)
 {
     random_state random = {seed};
-    const family *kind = family_of_seed(seed);
+    const family *kind = families + how.family;
     csr_builder builder = {.n = draw_size(&random)};
     kind->add_entries(&random, &builder);
     drawn_problem problem = {.c = case_of("", csr_build(&builder), FAMILY_HIGHEST_P, 0.0)};
@@ -130,14 +180,23 @@ drawn_problem draw_problem(uint64_t seed)
     const double time_unit = sign * random_decades(&random, -9.0, 9.0), norm = matrix_norm(&c->a);
     if (norm > 0.0)
         matrix_scale(&c->a, 1.0 / (norm * time_unit));
-    const double norm_of_ta = draw_data(&random, kind, time_unit, &problem);
+    units u =
+        how.rescaled ? draw_units(&random, c->a.n) : (units){vector_filled(c->a.n, 1.0), false};
+    const double norm_of_ta = draw_data(&random, kind, time_unit, &u, &problem);
+    rescale(c, u.unit);
+    free(u.unit);
+    if (how.repeated)
+        case_repeat(c, ROWS_FOR_LOW_PRECISION * c->a.n / (c->a.n + c->a.row_start[c->a.n] / 8),
+                    random_chance(&random, 0.5));
     draw_options(&random, &problem);
+    if (how.rescaled) /* only a stored matrix can be balanced */
+        problem.matrix_free = problem.single_callback = false;
 
     snprintf(c->name, sizeof c->name,
-             "%s, n %lld, p %d, %d times, t %.3g, |tA| %.3g, amplification %.2g, "
+             "%s%s, n %lld, p %d, %d times, t %.3g, |tA| %.3g, amplification %.2g, "
              "rtol %.2g, atol %.2g, basis %d",
-             kind->name, (long long)c->a.n, c->p, c->times, c->t[0], norm_of_ta,
-             problem.amplification, problem.rtol, problem.atol, c->basis_size);
+             kind->name, how.rescaled ? ", rescaled" : "", (long long)c->a.n, c->p, c->times,
+             c->t[0], norm_of_ta, problem.amplification, problem.rtol, problem.atol, c->basis_size);
     return problem;
 }
 

@@ -11,7 +11,14 @@ typedef struct {
     bool matrix_free, single_callback, reuse_solver;
 } drawn_problem;
 
-drawn_problem draw_problem(uint64_t seed);
+typedef struct {
+    int family;
+    bool rescaled; /* each unknown has its own unit, from as wide a range as 1e-12 to 1e12 */
+    bool repeated; /* down the diagonal, until the matrix is large enough for low precision */
+} recipe;
+
+recipe recipe_of_seed(uint64_t seed);
+drawn_problem draw_problem(recipe how, uint64_t seed);
 
 /* The number in an environment variable, such as the first seed. */
 uint64_t seed_setting(const char *name, uint64_t otherwise);

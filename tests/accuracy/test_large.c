@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "accuracy/families.h"
 #include "accuracy/generator.h"
 #include "accuracy/harness.h"
 #include "support/oracle.h"
@@ -13,39 +14,11 @@ enum {
     LARGE = 40000
 };
 
-/* Copies of a case, each with its vectors scaled, so that each rounds differently. Interleaved
- * copies make a band; others make blocks. */
-static phi_case replicate(const phi_case *c, bool interleaved)
-{
-    const int64_t n = c->a.n, copies = LARGE / n + 1, total = n * copies;
-    const int64_t by_row = interleaved ? copies : 1, by_copy = interleaved ? 1 : n;
-    csr_builder builder = {.n = total};
-    for (int64_t m = 0; m < copies; m++)
-        for (int64_t i = 0; i < n; i++)
-            for (int64_t e = c->a.row_start[i]; e < c->a.row_start[i + 1]; e++)
-                csr_add(&builder, i * by_row + m * by_copy, c->a.column[e] * by_row + m * by_copy,
-                        c->a.value[e]);
-    phi_case large = *c;
-    large.a = csr_build(&builder);
-    large.b = vector_filled(total * (c->p + 1), 0);
-    large.exact = vector_filled(total * c->times, 0);
-    for (int64_t m = 0; m < copies; m++) {
-        const double scale = 1 + (double)m / (double)copies;
-        for (int64_t i = 0; i < n; i++) {
-            for (int k = 0; k <= c->p; k++)
-                large.b[k * total + i * by_row + m * by_copy] = scale * c->b[k * n + i];
-            for (int k = 0; k < c->times; k++)
-                large.exact[k * total + i * by_row + m * by_copy] = scale * c->exact[k * n + i];
-        }
-    }
-    return large;
-}
-
 static phi_case large_transport(int p, double norm_of_ta)
 {
-    phi_case small = case_of_transport(500, p, norm_of_ta), large = replicate(&small, true);
-    case_free(&small);
-    return large;
+    phi_case c = case_of_transport(500, p, norm_of_ta);
+    case_repeat(&c, LARGE, true);
+    return c;
 }
 
 static double share_below_double(const phimix_solver *solver)
@@ -57,15 +30,15 @@ static double share_below_double(const phimix_solver *solver)
 static void random_problems_meet_the_tolerance_at_full_size(void)
 {
     for (uint64_t seed = 9001; seed <= 9024; seed++) {
-        drawn_problem problem = draw_problem(seed);
-        phi_case c = replicate(&problem.c, seed % 5 < 2);
+        drawn_problem problem = draw_problem((recipe){.family = (int)(seed % FAMILIES)}, seed);
+        phi_case c = problem.c;
+        case_repeat(&c, LARGE, seed % 5 < 2);
         trial run = trial_of(&c, (operator_kind)(seed % 7 % OPERATOR_KINDS), problem.rtol,
                              PHIMIX_PRECISION_AUTO);
         ASSERT_OK(phimix_solver_set_threads(run.solver, 1 + (int)(seed % 11 % 3)));
         test_at_most(trial_solve(&run), 2 * problem.rtol, c.name, __FILE__, __LINE__);
         trial_free(&run);
         case_free(&c);
-        case_free(&problem.c);
     }
 }
 
@@ -120,14 +93,13 @@ static void a_callback_gets_a_narrow_basis_and_its_single_routine(void)
 /* The result is 1e-6 of the start, but that shows only after the opening in single. */
 static phi_case slow_mode_under_fast_ones(void)
 {
-    phi_case small = case_of("hidden", diagonal_matrix(200, -30, -0.1), 0, 1);
-    small.a.value[0] = 0;
-    small.b[0] = 1e-5;
+    phi_case c = case_of("hidden", diagonal_matrix(200, -30, -0.1), 0, 1);
+    c.a.value[0] = 0;
+    c.b[0] = 1e-5;
     for (int i = 0; i < 200; i++)
-        small.exact[i] = small.b[i] * exp(small.a.value[i]);
-    phi_case large = replicate(&small, false);
-    case_free(&small);
-    return large;
+        c.exact[i] = c.b[i] * exp(c.a.value[i]);
+    case_repeat(&c, LARGE, false);
+    return c;
 }
 
 static void a_fallback_is_paid_for_once(void)

@@ -23,9 +23,9 @@ static double error_over_tolerance(const drawn_problem *problem, const double *w
     return worst;
 }
 
-static void solve_in_every_way(uint64_t seed, phimix_solver *old_solver, tally *total)
+static void solve_in_every_way(recipe how, uint64_t seed, phimix_solver *old_solver, tally *total)
 {
-    drawn_problem problem = draw_problem(seed);
+    drawn_problem problem = draw_problem(how, seed);
     const operator_kind kind = problem.single_callback ? MATRIX_FREE_WITH_SINGLE
                                : problem.matrix_free   ? MATRIX_FREE
                                                        : STORED;
@@ -54,11 +54,18 @@ static void solve_in_every_way(uint64_t seed, phimix_solver *old_solver, tally *
  * incomplete orthogonalisation leaves ill-conditioned. */
 static void known_hard_seeds(void)
 {
-    const uint64_t seeds[] = {2179, 3043, 1537, 29, 402};
+    const struct {
+        recipe how;
+        uint64_t seed;
+    } hard[] = {{{.family = 7}, 2179},
+                {{.family = 7}, 3043},
+                {{.family = 1}, 1537},
+                {{.family = 5}, 29},
+                {{.family = 6}, 402}};
     phimix_solver *old_solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
     tally total[WAYS] = {0};
-    for (int i = 0; i < LENGTH(seeds); i++)
-        solve_in_every_way(seeds[i], old_solver, total);
+    for (int i = 0; i < LENGTH(hard); i++)
+        solve_in_every_way(hard[i].how, hard[i].seed, old_solver, total);
     phimix_solver_destroy(old_solver);
     tally_check(total);
 }
@@ -66,7 +73,7 @@ static void known_hard_seeds(void)
 /* A pulse that flows out leaves less behind than rounding errors upstream of it do. */
 static void the_estimate_shows_rounding_that_outlasts_the_solution(void)
 {
-    drawn_problem problem = draw_problem(1948);
+    drawn_problem problem = draw_problem((recipe){.family = 4}, 1948);
     trial run = trial_of(&problem.c, STORED, 1e-13, PHIMIX_PRECISION_AUTO);
     for (solver_way way = AS_SHIPPED; way <= KRYLOV; way++) {
         take_way(run.solver, way, problem.c.a.n, 0);
@@ -85,7 +92,7 @@ static void success_is_within_twice_the_tolerance(void)
     phimix_solver *old_solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
     tally total[WAYS] = {0};
     for (uint64_t i = 0; i < count; i++)
-        solve_in_every_way(first + i, old_solver, total);
+        solve_in_every_way(recipe_of_seed(first + i), first + i, old_solver, total);
     phimix_solver_destroy(old_solver);
     tally_check(total);
     CU_ASSERT(count < 100 ||

@@ -23,7 +23,7 @@ static phimix_complex draw_direction(random_state *random)
 /* A real problem, hard in its own way, with each unknown given a phase and time a direction. */
 static z_problem disguise(random_state *random, uint64_t seed)
 {
-    drawn_problem real = draw_problem(seed);
+    drawn_problem real = draw_problem((recipe){.family = (int)(seed % FAMILIES)}, seed);
     const csr_matrix *a = &real.c.a;
     const int64_t n = a->n;
     const phimix_complex direction = draw_direction(random);

@@ -18,6 +18,9 @@ static const double below_rounding = 32;
 /* A vector that is left out may take this share of the budget, since those after it add to that. */
 static const double share_of_last_vector = 0.25;
 
+/* A gain of e to this power still fits a double. */
+static const double widest_rate = 600;
+
 double phimix_ordinary_rounding(const phimix_arnoldi *k, double length, double size)
 {
     return phimix_rounding_level(k->system->size * length) * fmax(size, 1);
@@ -97,8 +100,9 @@ static bool is_plateau(const phimix_trajectory *path, int panels, double late)
 double phimix_fastest_rate(const phimix_goal *goal, double own)
 {
     const double tolerance = fmin(goal->tolerance.rtol + goal->tolerance.atol, PHIMIX_COARSEST);
-    return fmin(goal->hidden_rate,
-                fmax(own, 0) + phimix_log(tolerance / phimix_format_roundoff(PHIMIX_DOUBLE)));
+    const double above_rounding =
+        fmax(own, 0) + phimix_log(tolerance / phimix_format_roundoff(PHIMIX_DOUBLE));
+    return fmin(goal->hidden_rate, fmax(above_rounding, fmin(goal->diagonal_rate, widest_rate)));
 }
 
 /* The weight of the last column if its residual holds the fastest mode. For data that holds a fair

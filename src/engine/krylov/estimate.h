@@ -44,7 +44,8 @@ int phimix_vectors_needed(const phimix_arnoldi *k, const phimix_estimate *estima
 double phimix_budget(const phimix_goal *goal, const phimix_step_errors *step, double size);
 
 /* The fastest growth that the bounds allow and that can matter beside the solution's `own` rate: a
- * faster one would lift the rounding of double above the tolerance. */
+ * faster one would lift the rounding of double above the tolerance, unless it keeps to a few
+ * unknowns, and then the diagonal shows it. */
 double phimix_fastest_rate(const phimix_goal *goal, double own);
 
 #endif

@@ -308,6 +308,8 @@ static void make_plan(phimix_stepper *s)
     phimix_schedule best = s->schedule;
     if (phimix_is_automatic(&best))
         phimix_plan_schedule(&best, &s->estimate.exposure, budget(s));
+    else /* the next call may be automatic */
+        best.from[1] = best.from[2] = PHIMIX_NEVER;
     s->plan.firm =
         s->goal.left < 1 && s->estimate.step.length <= SETTLED_LENGTHENING * s->plan.length;
     s->plan.length = s->estimate.step.length;
