@@ -9,15 +9,26 @@ project(
     'default_library=both',
     'warning_level=3',
     'c_std=c11',
-    'fortran_std=f2018',
   ],
 )
 
 soversion = 0
 cc = meson.get_compiler('c')
 have_fortran = add_languages('fortran', native: false, required: get_option('fortran'))
+have_fortran_programs = have_fortran
 if have_fortran
   fc = meson.get_compiler('fortran')
+  # Before 1.6, Meson takes LLVM's flang for the classic one, and gives it flags that it refuses.
+  # The libraries are then compiled by a rule of our own, and no Fortran program is built.
+  is_llvm_flang = fc.get_id().contains('flang') and fc.version().version_compare('>=16')
+  have_fortran_programs = not is_llvm_flang or fc.get_id() == 'llvm-flang'
+  standard_fortran = fc.get_id() == 'gcc' ? ['fortran_std=f2018'] : []
+  legacy_fortran = fc.get_id() == 'gcc' ? ['fortran_std=legacy'] : []
+  # For `atol`, which is a scalar or an array.
+  if is_llvm_flang
+    assumed_rank = fc.version().version_compare('<20') ? ['-mmlir', '-allow-assumed-rank'] : []
+    add_project_arguments(assumed_rank, language: 'fortran')
+  endif
 endif
 fs = import('fs')
 pkg = import('pkgconfig')
@@ -31,7 +42,7 @@ have_mpi_fortran = false
 mpi_fortran_libraries = {}
 if have_fortran
   subdir('fortran')
-  if have_mpi
+  if have_mpi and have_fortran_programs
     subdir('fortran/mpi')
   endif
 endif

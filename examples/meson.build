@@ -2,7 +2,7 @@ example_env = {'OPENBLAS_NUM_THREADS': '1'}
 example_expv = executable('expv', 'expv.c', dependencies: [phimix_dep, libm])
 example_languages = {'c': {'suffix': '.c', 'needs': [phimix_dep, libm]}}
 
-if have_fortran
+if have_fortran_programs
   example_languages += {'fortran': {'suffix': '.f90', 'needs': phimix_fortran_dep}}
   foreach name : ['decay_chain', 'matrix_free', 'wave_packet']
     program = executable(name, name + '.f90', dependencies: phimix_fortran_dep)
@@ -12,7 +12,7 @@ if have_fortran
     'rod',
     'expokit/rod.f',
     dependencies: expokit_deps['phimix-expokit'],
-    override_options: ['fortran_std=legacy'],
+    override_options: legacy_fortran,
   )
   test('rod', program, env: example_env, suite: 'examples')
 endif

@@ -1,5 +1,3 @@
-fc = meson.get_compiler('fortran')
-
 # In the order in which they compile.
 fortran_sources = files(
   'constants.f90',
@@ -27,7 +25,6 @@ fortran_sources = files(
 )
 
 f77_sources = files(
-  'f77_message.c',
   'f77_outcomes.f90',
   'f77_calls.f90',
   'f77_functions.f90',
@@ -50,27 +47,43 @@ phimix_fortran_source = custom_target(
 
 # The flags of a caller, by the suffix of the library that suits it.
 fortran_widths = {'': []}
-fortran_widths += {'-i8': fc.first_supported_argument('-fdefault-integer-8', '-i8')}
+fortran_widths += {'-i8': is_llvm_flang ? ['-fdefault-integer-8'] : fc.first_supported_argument('-fdefault-integer-8', '-i8')}
 install_modules = find_program('install_modules.sh')
 hidden_map = files('hidden.map')
-hide_args = fc.get_supported_link_arguments('-Wl,--version-script=' + meson.current_source_dir() / 'hidden.map')
+hide_args = (have_fortran_programs ? fc : cc).get_supported_link_arguments('-Wl,--version-script=' + meson.current_source_dir() / 'hidden.map')
 fortran_libraries = {}
 fortran_deps = {}
 
 foreach suffix, width_args : fortran_widths
   name = 'phimix-fortran' + suffix
   module_dir = 'phimix/fortran' + suffix
+  compiled = fortran_sources + f77_sources
+  runtime = []
+  if not have_fortran_programs
+    modules = meson.current_build_dir() / name + '.modules'
+    compiled = custom_target(
+      input: compiled,
+      output: name + '.o',
+      command: [find_program('compile_as_one.sh'), '@OUTPUT@', modules, fc.cmd_array(), assumed_rank, width_args, '--', '@INPUT@'],
+    )
+    flang_home = fs.parent(run_command(fc.cmd_array(), '--version', check: true).stdout().split('InstalledDir: ')[1].split('\n')[0])
+    foreach part : ['FortranRuntime', 'FortranDecimal']
+      runtime += cc.find_library(part, dirs: flang_home / 'lib')
+    endforeach
+    runtime += libm
+  endif
   lib = library(
     name,
-    fortran_sources,
-    f77_sources,
+    compiled,
+    'f77_message.c',
+    dependencies: runtime,
     link_with: libphimix,
     c_args: exact_arithmetic + '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
     fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
     link_args: hide_args,
     link_depends: hidden_map,
-    override_options: core_options + 'fortran_std=f2018',
+    override_options: core_options + standard_fortran,
     version: meson.project_version(),
     soversion: soversion,
     install: true,
@@ -85,7 +98,7 @@ foreach suffix, width_args : fortran_widths
   # goes in a subdirectory because pkg-config drops -I/usr/include, where gfortran does not look.
   meson.add_install_script(
     install_modules,
-    lib.full_path() + '.p',
+    have_fortran_programs ? lib.full_path() + '.p' : modules,
     fc.get_id() == 'gcc' ? 'phimix.mod' : '*.mod',
     get_option('includedir') / module_dir,
   )

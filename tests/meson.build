@@ -61,7 +61,7 @@ if openmp_arguments.length() > 0 and cc.has_function('feenableexcept', dependenc
   test('thread_pool', program, env: test_env, suite: 'c')
 endif
 
-if have_fortran
+if have_fortran_programs
   subdir('fortran')
 endif
 subdir('mpi')

@@ -30,7 +30,7 @@ foreach suffix, width_args : fortran_widths
     dependencies: [mpi_c, mpi_fortran],
     c_args: exact_arithmetic + '-fvisibility=hidden',
     fortran_args: width_args,
-    override_options: core_options + 'fortran_std=f2018',
+    override_options: core_options + standard_fortran,
     version: meson.project_version(),
     soversion: soversion,
     install: true,

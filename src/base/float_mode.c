@@ -31,6 +31,11 @@ void phimix_float_mode_restore(phimix_float_mode mode)
     _mm_setcsr(mode);
 }
 
+bool phimix_has_traps(phimix_float_mode mode)
+{
+    return (mode & ALL_TRAPS_MASKED) != ALL_TRAPS_MASKED;
+}
+
 #else
 
 phimix_float_mode phimix_float_mode_enter(void)
@@ -49,6 +54,13 @@ phimix_float_mode phimix_float_mode_enter_flushing(void)
 void phimix_float_mode_restore(phimix_float_mode mode)
 {
     fesetenv(&mode);
+}
+
+/* Standard C cannot tell, and most other CPUs have none. */
+bool phimix_has_traps(phimix_float_mode mode)
+{
+    (void)mode;
+    return false;
 }
 
 #endif

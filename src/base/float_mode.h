@@ -3,6 +3,8 @@
 #ifndef PHIMIX_BASE_FLOAT_MODE_H
 #define PHIMIX_BASE_FLOAT_MODE_H
 
+#include <stdbool.h>
+
 #include "base/backend.h"
 
 #if __FINITE_MATH_ONLY__
@@ -24,5 +26,7 @@ phimix_float_mode phimix_float_mode_enter(void) PHIMIX_BACKEND(float_mode_enter)
 phimix_float_mode phimix_float_mode_enter_flushing(void);
 
 void phimix_float_mode_restore(phimix_float_mode mode) PHIMIX_BACKEND(float_mode_restore);
+
+bool phimix_has_traps(phimix_float_mode mode);
 
 #endif

@@ -67,14 +67,14 @@ static phimix_status form_argument(int64_t n, scalar t, const scalar *a, int64_t
 
 /* x <- exp(t a); the workspace follows x. */
 static phimix_status compute(int64_t n, scalar t, const scalar *a, int64_t lda, scalar *x,
-                             int *squarings)
+                             phimix_multiplier by, int *squarings)
 {
     int doublings = 0;
     PHIMIX_TRY(form_argument(n, t, a, lda, x, &doublings));
     if (n == 2 && DENSE(exp_order_two)(x))
         return PHIMIX_OK;
     const bool doubtful = DENSE(beyond_double)((int)n, x, (double *)(x + n * n));
-    if (!DENSE(exp)(PHIMIX_BY_BLAS, (int)n, x, doublings, x + n * n, squarings))
+    if (!DENSE(exp)(by, (int)n, x, doublings, x + n * n, squarings))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "exp(t A) overflows a double at t = %s",
                            spell(t).text);
     if (doubtful)
@@ -105,7 +105,9 @@ phimix_status SCALAR_NAME(phimix_expm_counting)(int64_t n, scalar t, const scala
         return no_room(n);
 
     const phimix_float_mode mode = phimix_float_mode_enter();
-    const phimix_status status = compute(n, t, a, lda, x, squarings);
+    /* The threads of a BLAS, and its x87 code, would keep the caller's traps. */
+    const phimix_multiplier by = phimix_has_traps(mode) ? PHIMIX_BY_KERNELS : PHIMIX_BY_BLAS;
+    const phimix_status status = compute(n, t, a, lda, x, by, squarings);
     phimix_float_mode_restore(mode);
     for (int64_t j = 0; (status == PHIMIX_OK || status == PHIMIX_ERROR_TOLERANCE) && j < n; j++)
         memcpy(e + j * lde, x + j * n, (size_t)n * sizeof *x);

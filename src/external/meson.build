@@ -34,7 +34,12 @@ endif
 # would move the arrays of a Fortran program on the same line to the stack.
 openmp = []
 openmp_arguments = []
-if dependency('openmp', language: 'c', required: get_option('openmp')).found()
+openmp_found = dependency('openmp', language: 'c', required: get_option('openmp'))
+if openmp_found.found() and not cc.has_argument('-fopenmp')
+  # Apple's Clang takes other flags, and a runtime from elsewhere.
+  openmp = openmp_found
+  external_arguments += '-lomp'
+elif openmp_found.found()
   openmp_arguments = ['-fopenmp']
   openmp_runtime = cc.get_id() == 'gcc' ? '-lgomp' : '-fopenmp'
   if cc.get_id() == 'clang' and not meson.is_cross_build()

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/repeatable.h"
+#include "integrate/invariants.h"
 #include "integrate/jacobian.h"
 #include "integrate/stepper.h"
 #include "integrate/units.h"
@@ -144,6 +145,8 @@ static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, 
     if (!(*error <= 1))
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
                            *error);
+    if (step->adaptive)
+        PHIMIX_TRY(phimix_keep_invariants(ode));
     for (int64_t i = 0; i < ode->n; i++)
         ode->end.u[i] = ode->base.u[i] + (step->z[PHIMIX_INCREMENT][i] + ode->carry[i]);
     if (!isfinite(phimix_largest_of(ode, ode->end.u)))

@@ -11,6 +11,7 @@
 void phimix_jacobian_release(phimix_jacobian *jacobian)
 {
     phimix_operator_destroy(jacobian->stored);
+    phimix_buffer_release(&jacobian->scaled.block);
     free(jacobian->value);
     free(jacobian->colouring.memory);
 }
@@ -156,7 +157,8 @@ phimix_status phimix_update_jacobian(phimix_ode *ode)
                                     phimix_operator_entries(j->stored), j->value));
     else
         PHIMIX_TRY(phimix_difference_values(ode));
-    return phimix_operator_set_values(j->stored, j->value);
+    PHIMIX_TRY(phimix_operator_set_values(j->stored, j->value));
+    return phimix_scale_jacobian(ode);
 }
 
 phimix_status phimix_update_time_derivative(phimix_ode *ode)

@@ -3,6 +3,7 @@ core_sources += files(
   'colouring.c',
   'control.c',
   'differences.c',
+  'invariants.c',
   'jacobian.c',
   'methods.c',
   'ode.c',

@@ -73,6 +73,8 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
                               .keeps_entries = true,
                               .later_p = PHIMIX_HIGHEST_PHI,
                               .later_times = PHIMIX_MOST_NODES + 1};
+    if (ode->step.scaled && ode->jacobian.stored)
+        request.a = &ode->jacobian.scaled.a;
     request.ldw = phimix_round_up(ode->n, 8) / phimix_width_of(&request);
 
     const phimix_engine engine = phimix_engine_for(&request, ode->stiffness * fabs(ode->step.h));

@@ -5,7 +5,7 @@
 #include "base/float_mode.h"
 #include "integrate/colouring.h"
 #include "integrate/methods.h"
-#include "operator/operator.h"
+#include "operator/similar.h"
 #include "phi/solver.h"
 
 typedef struct {
@@ -33,6 +33,7 @@ typedef struct {
     phimix_jacobian_product_fn product;
     phimix_jacobian_fn fill;
     phimix_operator *stored; /* with a pattern */
+    phimix_similar scaled;   /* that, in the units of a scaled step */
     double *value;
     phimix_colouring colouring; /* with a pattern, but nothing to fill it */
 } phimix_jacobian;

@@ -1,5 +1,6 @@
 #include "integrate/units.h"
 
+#include "base/error.h"
 #include "base/small.h"
 #include "base/wide.h"
 
@@ -12,8 +13,7 @@ static const double least_factor = 1e-100;
 
 void phimix_choose_units(phimix_ode *ode, double heaviest)
 {
-    const phimix_jacobian *const j = &ode->jacobian;
-    if (j->linear_part || j->product || j->stored)
+    if (ode->jacobian.linear_part)
         return;
     double lightest = heaviest;
     for (int64_t i = 0; i < ode->n; i++)
@@ -22,6 +22,18 @@ void phimix_choose_units(phimix_ode *ode, double heaviest)
     for (int64_t i = 0; ode->step.scaled && i < ode->n; i++)
         ode->unit_factor[i] = phimix_smaller(
             2 * phimix_power_below(phimix_larger(ode->weight[i] / heaviest, least_factor)), 1);
+}
+
+phimix_status phimix_scale_jacobian(phimix_ode *ode)
+{
+    phimix_jacobian *const j = &ode->jacobian;
+    if (!ode->step.scaled)
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_similar_reserve(&j->scaled, j->stored));
+    for (int64_t i = 0; i < ode->n; i++)
+        j->scaled.unit[i] = 1 / ode->unit_factor[i];
+    phimix_similar_form(&j->scaled, j->stored);
+    return PHIMIX_OK;
 }
 
 void phimix_to_units(const phimix_ode *ode, const double *from, double *to)

@@ -9,6 +9,9 @@
 /* Decides whether a step with these weights, of which this is the largest, is scaled. */
 void phimix_choose_units(phimix_ode *ode, double heaviest);
 
+/* Takes a stored Jacobian into those units, if it is. */
+phimix_status phimix_scale_jacobian(phimix_ode *ode);
+
 /* From the user's units, and back. `to` may be `from`. */
 void phimix_to_units(const phimix_ode *ode, const double *from, double *to);
 void phimix_from_units(const phimix_ode *ode, const double *from, double *to);

@@ -1,5 +1,7 @@
 #include "phi/nonnormal.h"
 
+#include "base/repeatable.h"
+
 /* The estimates are pessimistic enough to cover a smaller one. */
 static const double notable_gain = 10;
 
@@ -54,6 +56,15 @@ static phimix_amplified amplified_by_late_mode(const phimix_output_error *output
                                                   : PHIMIX_AMPLIFIED_NONE;
 }
 
+/* What is left of a solution that has fallen below the rounding of its start is right only if all
+ * errors have fallen with it. Those upstream of it do not. */
+static bool has_vanished(const phimix_output_error *output, const phimix_global_error *global)
+{
+    return !global->symmetric && output->allowed < output->size &&
+           global->log_norm + phimix_log(output->size) <
+               phimix_log(phimix_format_roundoff(PHIMIX_DOUBLE));
+}
+
 phimix_amplified phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
                                        const phimix_global_error *global,
                                        const phimix_step_errors *step)
@@ -62,6 +73,8 @@ phimix_amplified phimix_find_amplified(const phimix_output_error *output, const 
         amplified_by(output->errors, phimix_hidden_gains(signs), output->allowed);
     if (global->entries == 0)
         return regrown;
+    if (has_vanished(output, global))
+        return PHIMIX_AMPLIFIED_ROUNDING;
     const double rate = phimix_history_late_rate(&signs->history);
     return phimix_graver(
         regrown, amplified_by_late_mode(output, phimix_global_error_at_rate(global, step, rate)));

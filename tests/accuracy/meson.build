@@ -11,6 +11,7 @@ foreach name : [
   'hidden_errors',
   'large',
   'met_tolerance',
+  'needless_work',
   'non_normal',
   'non_normal_random',
   'options',

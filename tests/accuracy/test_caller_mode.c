@@ -62,6 +62,18 @@ static void edge_cases_neither_trap_nor_raise_flags(void)
     }
 }
 
+/* Large enough for a BLAS to use its threads. */
+static void an_overflowing_dense_exponential_does_not_trap(void)
+{
+    const int64_t n = 300;
+    double *const a = vector_filled(n * n, 10);
+    enter_unusual_mode();
+    const phimix_status status = phimix_expm(n, 1, a, n, a, n);
+    fesetenv(FE_DFL_ENV);
+    ASSERT_FAILS(status, PHIMIX_ERROR_OVERFLOW, "overflows");
+    free(a);
+}
+
 static void nan_tolerance_does_not_trap(void)
 {
     phimix_solver *solver = solver_with(1e-8, PHIMIX_PRECISION_AUTO);
@@ -132,4 +144,5 @@ static void callbacks_run_in_the_callers_mode(void)
 }
 
 TESTS(TEST(results_do_not_depend_on_the_mode), TEST(edge_cases_neither_trap_nor_raise_flags),
-      TEST(nan_tolerance_does_not_trap), TEST(callbacks_run_in_the_callers_mode))
+      TEST(an_overflowing_dense_exponential_does_not_trap), TEST(nan_tolerance_does_not_trap),
+      TEST(callbacks_run_in_the_callers_mode))

@@ -128,4 +128,14 @@ static void success_is_within_twice_the_tolerance(void)
     tally_check(total);
 }
 
-TESTS(TEST(success_is_within_twice_the_tolerance))
+/* Solutions that flow out or decay to less than the rounding errors upstream of them. */
+static void known_hard_seeds(void)
+{
+    const uint64_t seeds[] = {203017, 204167, 213852};
+    tally total[WAYS] = {0};
+    for (int i = 0; i < LENGTH(seeds); i++)
+        solve_seed(seeds[i], total);
+    tally_check(total);
+}
+
+TESTS(TEST(known_hard_seeds), TEST(success_is_within_twice_the_tolerance))

@@ -66,6 +66,9 @@ static void known_hard_seeds(void)
     tally total[WAYS] = {0};
     for (int i = 0; i < LENGTH(hard); i++)
         solve_in_every_way(hard[i].how, hard[i].seed, old_solver, total);
+    const uint64_t among_all[] = {72, 1648, 2608, 6769};
+    for (int i = 0; i < LENGTH(among_all); i++)
+        solve_in_every_way(recipe_of_seed(among_all[i]), among_all[i], old_solver, total);
     phimix_solver_destroy(old_solver);
     tally_check(total);
 }
@@ -95,8 +98,7 @@ static void success_is_within_twice_the_tolerance(void)
         solve_in_every_way(recipe_of_seed(first + i), first + i, old_solver, total);
     phimix_solver_destroy(old_solver);
     tally_check(total);
-    CU_ASSERT(count < 100 ||
-              5 * total[KRYLOV_MIXED].double_products < 4 * total[KRYLOV_MIXED].products);
+    CU_ASSERT(count < 100 || 5 * total[KRYLOV_MIXED].shares_below_double > (double)count);
 }
 
 TESTS(TEST(known_hard_seeds), TEST(the_estimate_shows_rounding_that_outlasts_the_solution),

@@ -38,8 +38,10 @@ bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed)
 void tally_add(tally *total, const phimix_solver *solver, phimix_status status, double ratio,
                double amplification, uint64_t seed, const char *what)
 {
-    total->products += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
-    total->double_products += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+    const int64_t products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    const int64_t narrow = products - phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+    total->products += products;
+    total->shares_below_double += narrow ? (double)narrow / (double)products : 0;
     const bool excused = status == PHIMIX_ERROR_TOLERANCE && amplification > well_conditioned;
     long *const count = status != PHIMIX_OK ? (excused ? &total->excused : &total->refused)
                         : ratio <= 2        ? &total->solved
@@ -62,10 +64,11 @@ void tally_check(const tally *total)
         if (t->products > 0)
             printf("\n%s: %ld solved, %ld excused, %ld wrong, %ld refused; worst error/tolerance "
                    "%.3g, "
-                   "at seed %llu; %lld products, %lld in double",
+                   "at seed %llu; %lld products; mean share below double %.2f",
                    way_name(way), t->solved, t->excused, t->wrong, t->refused, t->worst,
                    (unsigned long long)t->worst_seed, (long long)t->products,
-                   (long long)t->double_products);
+                   t->shares_below_double /
+                       (double)(t->solved + t->excused + t->wrong + t->refused));
         CU_ASSERT(t->wrong == 0 && t->refused == 0);
     }
     printf("\n");

@@ -51,8 +51,7 @@ static void success_is_within_twice_the_tolerance(void)
     for (uint64_t i = 0; i < count; i++)
         solve_in_every_way(first + i, total);
     tally_check(total);
-    CU_ASSERT(count < 100 ||
-              5 * total[KRYLOV_MIXED].double_products < 4 * total[KRYLOV_MIXED].products);
+    CU_ASSERT(count < 100 || 5 * total[KRYLOV_MIXED].shares_below_double > (double)count);
 }
 
 TESTS(TEST(success_is_within_twice_the_tolerance))

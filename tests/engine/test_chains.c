@@ -99,7 +99,7 @@ static void the_uranium_series(void)
 }
 
 /* The reference is for the same filter in units in which its entries are of one size. */
-static void a_filter_in_awkward_units(void)
+static phi_case filter_case(void)
 {
     const double rows[4][4] = {{-0.07, -1.5e9, -1.3e19, 1e-12}, {1e-12}, {0, 1e-12}};
     const double unit[4] = {1, 0x1p-36, 0x1p-72, 1};
@@ -114,7 +114,26 @@ static void a_filter_in_awkward_units(void)
     csr_free(&a);
     for (int i = 0; i < 4; i++)
         c.exact[i] *= unit[i];
+    return c;
+}
+
+static void a_filter_in_awkward_units(void)
+{
+    phi_case c = filter_case();
     ASSERT_AT_MOST(fabs(check_default(&c, 0) + 0.064845543554), 1e-12);
+}
+
+static void a_thousand_such_filters(void)
+{
+    phi_case c = filter_case();
+    case_repeat(&c, 3999, false);
+    for (solver_way way = AS_SHIPPED; way <= KRYLOV_MIXED; way++) {
+        trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
+        take_way(run.solver, way, c.a.n, 0);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+        trial_free(&run);
+    }
+    case_free(&c);
 }
 
 /* Too long for the dense engine to be the first choice for a callback, whose norm is not known. */
@@ -176,5 +195,6 @@ static void also_in_any_order_with_a_source_and_several_times(void)
 }
 
 TESTS(TEST(two_fast_members_end_in_the_third), TEST(the_uranium_series),
-      TEST(a_filter_in_awkward_units), TEST(a_long_stiff_chain_is_handed_over),
-      TEST(random_chains_are_all_solved), TEST(also_in_any_order_with_a_source_and_several_times))
+      TEST(a_filter_in_awkward_units), TEST(a_thousand_such_filters),
+      TEST(a_long_stiff_chain_is_handed_over), TEST(random_chains_are_all_solved),
+      TEST(also_in_any_order_with_a_source_and_several_times))

@@ -1,7 +1,7 @@
 traps = fc.get_supported_arguments('-ffpe-trap=invalid,zero,overflow')
 # Optimising the tests would only lengthen the build.
 unoptimised = ['optimization=0']
-fixed_form = unoptimised + ['fortran_std=legacy', 'warning_level=1']
+fixed_form = unoptimised + legacy_fortran + ['warning_level=1']
 fixed_form_args = traps + fc.get_supported_arguments('-Wno-unused-dummy-argument')
 fortran_threads = fc.get_id() == 'gcc' and not get_option('openmp').disabled() ? ['-fopenmp'] : []
 
@@ -46,7 +46,7 @@ foreach suffix, width_args : fortran_widths
       ),
     }
   endforeach
-  foreach name : ['f77_functions', 'f77_ode']
+  foreach name : ['f77_functions', 'f77_ode', 'f77_ozone']
     programs += {
       name: executable(
         'test_' + name + suffix,

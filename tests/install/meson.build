@@ -5,7 +5,7 @@ if not can_be_installed
 endif
 
 consumer_env = test_env + {'CC': ' '.join(cc.cmd_array())}
-consumer_env += {'FC': have_fortran ? ' '.join(fc.cmd_array()) : '/no/compiler'}
+consumer_env += {'FC': have_fortran_programs ? ' '.join(fc.cmd_array()) : '/no/compiler'}
 
 installed_files = [phimix_command]
 installed_libraries = {'phimix': libphimix} + expokit_libraries
@@ -39,7 +39,7 @@ test(
   timeout: 300,
 )
 
-if have_fortran
+if have_fortran_programs
   test(
     'subproject',
     find_program('check_subproject.sh'),

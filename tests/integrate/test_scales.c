@@ -76,6 +76,128 @@ static void ozone_from_f_alone(void)
     phimix_ode_destroy(ode);
 }
 
+enum {
+    RING = 200
+};
+
+static const double ring_rate = 1000;
+
+static int ring_product(double t, const double *u, const double *f, const double *v, double *jv,
+                        void *units)
+{
+    (void)t, (void)u, (void)f;
+    const double *const unit = units;
+    for (int i = 0; i < RING; i++) {
+        const int left = (i + RING - 1) % RING, right = (i + 1) % RING;
+        jv[i] = ring_rate * (unit[i] * (v[left] / unit[left] + v[right] / unit[right]) - 2 * v[i]);
+    }
+    return 0;
+}
+
+/* Diffusion on a ring, with each unknown in a unit of its own. */
+static int ring(double t, const double *u, double *f, void *units)
+{
+    return ring_product(t, NULL, NULL, u, f, units);
+}
+
+static int ring_values(double t, const double *u, const double *f, double *value, void *units)
+{
+    (void)t, (void)u, (void)f;
+    const double *const unit = units;
+    for (int k = 0; k < 3 * RING; k++)
+        value[k] =
+            ring_rate * (k % 3 == 1 ? -2 : unit[k / 3] / unit[(k / 3 + k % 3 + RING - 1) % RING]);
+    return 0;
+}
+
+static double ring_solution(int i, double t)
+{
+    double sum = 2;
+    for (int k = 1; k < RING / 2; k++)
+        sum += exp(-4 * ring_rate * t * pow(sin(pi * k / RING), 2)) * cos(2 * pi * k * i / RING) /
+               (k * k);
+    return sum;
+}
+
+/* Returns the products that it took. */
+static double solve_ring(jacobian_way way, double decades)
+{
+    double unit[RING], atol[RING], u[RING];
+    int64_t row_start[RING + 1] = {0}, column[3 * RING];
+    for (int i = 0; i < RING; i++) {
+        unit[i] = pow(10, decades * sin(i * i));
+        atol[i] = 1e-9 * unit[i];
+        u[i] = unit[i] * ring_solution(i, 0);
+        for (int k = 0; k < 3; k++)
+            column[3 * i + k] = (i + k + RING - 1) % RING;
+        row_start[i + 1] = row_start[i] + 3;
+    }
+    phimix_ode *const ode = started(RING, ring, unit, 1e-6, 1, 0, u);
+    ASSERT_OK(phimix_ode_set_tolerances(ode, 1e-6, atol));
+    if (way == PRODUCT)
+        ASSERT_OK(phimix_ode_set_jacobian_product(ode, ring_product));
+    else if (way != F_ALONE)
+        ASSERT_OK(phimix_ode_set_jacobian_csr(ode, row_start, column, 0,
+                                              way == CSR_VALUES ? ring_values : NULL));
+    ASSERT_OK(phimix_solver_set_engine(phimix_ode_solver(ode), PHIMIX_ENGINE_KRYLOV));
+    ASSERT_OK(phimix_ode_advance(ode, 1, u, NULL));
+    for (int i = 0; i < RING; i++)
+        ASSERT_AT_MOST(fabs(u[i] / unit[i] / ring_solution(i, 1) - 1), 1e-5);
+    const int64_t products = phimix_solver_count(phimix_ode_solver(ode), PHIMIX_COUNT_PRODUCTS);
+    phimix_ode_destroy(ode);
+    return (double)products;
+}
+
+static void units_cost_neither_accuracy_nor_work(void)
+{
+    for (jacobian_way way = F_ALONE; way <= PATTERN_ALONE; way++)
+        ASSERT_AT_MOST(solve_ring(way, 12), 3 * solve_ring(way, 0));
+}
+
+/* E5 of Hairer and Wanner, which keeps y[1] - y[2] - y[3] at 0. */
+static int pyrolysis(double t, const double *y, double *f, void *context)
+{
+    (void)t, (void)context;
+    const double first = 7.89e-10 * y[0], second = 1.1e7 * y[0] * y[2];
+    f[0] = -first - second;
+    f[1] = first - 1.13e9 * y[1] * y[2];
+    f[3] = second - 1.13e3 * y[3];
+    f[2] = f[1] - f[3];
+    return 0;
+}
+
+static int pyrolysis_jacobian(double t, const double *y, const double *f, double *j, void *context)
+{
+    (void)t, (void)f, (void)context;
+    const double rows[3][4] = {{-7.89e-10 - 1.1e7 * y[2], 0, -1.1e7 * y[0], 0},
+                               {7.89e-10, -1.13e9 * y[2], -1.13e9 * y[1], 0},
+                               {1.1e7 * y[2], 0, 1.1e7 * y[0], -1.13e3}};
+    for (int k = 0; k < 4; k++) {
+        j[k] = rows[0][k];
+        j[4 + k] = rows[1][k];
+        j[8 + k] = rows[1][k] - rows[2][k];
+        j[12 + k] = rows[2][k];
+    }
+    return 0;
+}
+
+/* The reference is that of Mazzia and Magherini's Test Set. */
+static void a_conservation_law_outlasts_the_decay(void)
+{
+    const int64_t row_start[] = {0, 4, 8, 12, 16},
+                  column[] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
+    for (phimix_engine engine = PHIMIX_ENGINE_AUTO; engine <= PHIMIX_ENGINE_KRYLOV; engine++) {
+        double y[4] = {1.76e-3};
+        phimix_ode *const ode = started(4, pyrolysis, NULL, 1e-4, 1.11e-24, 0, y);
+        ASSERT_OK(phimix_ode_set_jacobian_csr(ode, row_start, column, 0, pyrolysis_jacobian));
+        ASSERT_OK(phimix_solver_set_engine(phimix_ode_solver(ode), engine));
+        ASSERT_OK(phimix_ode_advance(ode, 1e13, y, NULL));
+        ASSERT_AT_MOST(fabs(y[1] / 8.867655517642120e-23 - 1), 1e-2);
+        ASSERT_AT_MOST(fabs(y[2] / 8.854814626268838e-23 - 1), 1e-2);
+        phimix_ode_destroy(ode);
+    }
+}
+
 /* A pulse of area pi, which turns u by half a circle. */
 static int pulse(double t, const double *u, double *f, void *centre)
 {
@@ -116,5 +238,6 @@ static void first_steps_may_be_below_the_last_digit_of_t(void)
     phimix_ode_destroy(ode);
 }
 
-TESTS(TEST(ozone_from_f_alone), TEST(a_pulse_that_shows_at_the_outputs_is_found),
+TESTS(TEST(ozone_from_f_alone), TEST(units_cost_neither_accuracy_nor_work),
+      TEST(a_conservation_law_outlasts_the_decay), TEST(a_pulse_that_shows_at_the_outputs_is_found),
       TEST(first_steps_may_be_below_the_last_digit_of_t))

@@ -371,6 +371,33 @@ static void global_indices_may_pass_32_bits(void)
 }
 
 /* The Krylov runs are wholly wrong here, so the ranks must agree to go on in short steps. */
+/* Diffusion, with the unknowns in units that alternate. */
+static void check_bad_units(const layout *l)
+{
+    csr_builder rows = {.n = 200};
+    for (int64_t i = 1; i < rows.n; i++) {
+        csr_add(&rows, i, i, -2);
+        csr_add(&rows, i - 1, i, i % 2 ? 0x1p10 : 0x1p-10);
+        csr_add(&rows, i, i - 1, i % 2 ? 0x1p-10 : 0x1p10);
+    }
+    csr_matrix whole = csr_build(&rows);
+    split_matrix m = matrix_split(l, &whole);
+    phimix_operator *const a = operator_of(&m, CSR);
+    phimix_solver *const solver = solver_at(1e-8);
+    ASSERT_AT_MOST(answer(&m, solver, a, (question){1, 1, 2, {1, 3}, 0}), 1e-8);
+    CU_ASSERT(solver->space.balanced.helps);
+    check_solvers_alike(l, solver);
+    phimix_solver_destroy(solver);
+    phimix_operator_destroy(a);
+    matrix_close(&m);
+    csr_free(&whole);
+}
+
+static void a_matrix_is_balanced_across_ranks(void)
+{
+    on_all_layouts(check_bad_units);
+}
+
 static void check_far_from_normal(const layout *l)
 {
     csr_builder block = {.n = 12};
@@ -399,9 +426,9 @@ static void a_jordan_block_is_checked_by_all_ranks(void)
     on_world_with_gap(check_far_from_normal);
 }
 
-TESTS(TEST(a_jordan_block_is_checked_by_all_ranks), TEST(every_kind_of_matrix_meets_its_tolerance),
-      TEST(there_may_be_fewer_rows_than_ranks), TEST(every_format_and_the_schedule_work),
-      TEST(both_controllers_take_substeps),
+TESTS(TEST(a_matrix_is_balanced_across_ranks), TEST(a_jordan_block_is_checked_by_all_ranks),
+      TEST(every_kind_of_matrix_meets_its_tolerance), TEST(there_may_be_fewer_rows_than_ranks),
+      TEST(every_format_and_the_schedule_work), TEST(both_controllers_take_substeps),
       TEST(all_take_krylov_if_one_has_no_room_for_the_dense_engine),
       TEST(automatic_precision_goes_down_to_half_also_on_threads), TEST(a_single_routine_is_used),
       TEST(new_values_and_extreme_scales_work), TEST(a_huge_callback_fares_as_on_one_process),

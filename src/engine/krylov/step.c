@@ -14,11 +14,15 @@ static bool is_full(const phimix_arnoldi *k)
 
 /* Where a check is dear beside an iteration, it waits until the iterations since the last one have
  * cost as much; but not past the size at which the norm lets the step converge. A plan knows
- * better, and automatic precision steers by its checks. */
+ * better, and automatic precision steers by its checks. Under strong growth only the fastest modes
+ * count, which converge long before the norm says. */
 static bool is_too_soon(const phimix_stepper *s)
 {
     const phimix_arnoldi *const k = &s->basis;
     if (s->plan.firm || phimix_is_automatic(&s->schedule))
+        return false;
+    const bool has_traced = s->miss.size > 0 || s->goal.left + s->goal.beyond < 1;
+    if (has_traced && s->path.norm[s->path.panels] > STRONG_GROWTH)
         return false;
     const double norm = k->system->size * s->aim;
     const double check = phimix_krylov_check_cost(k->size * k->system->team.width, k->length, norm);
@@ -175,23 +179,35 @@ static void aim_further(phimix_stepper *s)
         phimix_postpone_schedule(&s->schedule, k->size);
 }
 
+/* A run that checks another must not stop at the same basis, since H may not show how slowly the
+ * residual decays. */
+static bool goes_past_estimate(phimix_stepper *s)
+{
+    if (s->goal.overkill == 0 || s->surpassed)
+        return false;
+    s->surpassed = true;
+    s->due = s->basis.size + VECTORS_PAST_ESTIMATE * (1 + s->goal.variant);
+    return true;
+}
+
 /* Checks a basis that can still grow. Tells whether it is done; if not, plans how to go on. */
 static bool review(phimix_stepper *s)
 {
     phimix_arnoldi *const k = &s->basis;
     trace(s, s->aim);
     const bool valid = s->path.panels == PHIMIX_PANELS;
-    if (!valid && fabs(phimix_log(s->path.norm[s->path.panels])) > LOG_OF_FAR_ENOUGH &&
-        converged(s, s->path.panels))
+    const bool far_enough =
+        !valid && fabs(phimix_log(s->path.norm[s->path.panels])) > LOG_OF_FAR_ENOUGH;
+    if (far_enough && converged(s, s->path.panels))
         return true;
     const bool passed = converged(s, PHIMIX_PANELS);
     if (passed && s->aim == s->goal.left)
-        return true;
+        return !goes_past_estimate(s);
     if (valid)
         phimix_ortho_review(&s->ortho, k, &s->estimate);
     if (valid && !passed)
         lower_precision(s);
-    plan_next_check(s, valid);
+    plan_next_check(s, valid || far_enough);
     if (passed && is_noisy(s, NOISE_TO_STOP_GROWING))
         return true; /* its switches suit this length, and not a longer one */
     if (passed)
@@ -324,7 +340,7 @@ phimix_status phimix_take_step(phimix_stepper *s)
     phimix_ortho_begin_step(&s->ortho, k);
     follow_plan(s);
     s->fallbacks = 0;
-    s->doubted = false;
+    s->doubted = s->surpassed = false;
     s->guess = (phimix_estimate){0};
     s->shrinkage = 1;
     s->miss = (phimix_miss){.excess = INFINITY};

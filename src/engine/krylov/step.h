@@ -19,6 +19,7 @@ typedef struct {
     double aim; /* the length to try */
     int fallbacks;
     bool doubted;          /* this step has gone on past a breakdown */
+    bool surpassed;        /* the basis has grown past the size that the estimate asks for */
     phimix_estimate guess; /* at the latest check that failed */
     int due;               /* the basis size at the next check */
     double shrinkage; /* the norm of the new head over its estimate, if that is known to be less */

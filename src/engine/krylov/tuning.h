@@ -67,6 +67,12 @@
 /* From this logarithm of the error over its budget, the next few iterations will not pass. */
 #define FAR_FROM_PASSING 5
 
+/* A gain in one step beside which the modes that do not grow are below any tolerance. */
+#define STRONG_GROWTH 1e16
+
+/* Where the error falls fast enough to mislead, so many vectors change it by orders. */
+#define VECTORS_PAST_ESTIMATE 3
+
 /* A step follows a mode if it keeps this share of it. A callback has no bounds, so it is tried with
  * the fastest mode that can matter at all, of which the long steps of diffusion keep little. */
 #define SHARE_OF_FOLLOWED_MODE 0.5

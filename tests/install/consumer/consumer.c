@@ -36,9 +36,23 @@ static double by_blas(void)
     return phimix_expm(3, 1, a, 3, e, 3) == PHIMIX_OK ? e[0] + e[1] + e[2] : 0;
 }
 
+/* Also if this program, and so its subproject, is compiled with -ffast-math. */
+static int has_usual_statuses(void)
+{
+    const union {
+        uint64_t bits;
+        double value;
+    } not_a_number = {UINT64_MAX};
+    const double large = 1000;
+    double e = 0;
+    return phimix_expm(1, 1, &not_a_number.value, 1, &e, 1) == PHIMIX_ERROR_NONFINITE &&
+           phimix_expm(1, 1, &large, 1, &e, 1) == PHIMIX_ERROR_OVERFLOW;
+}
+
 int main(void)
 {
     const double sparse = by_threads(), difference = sparse - by_blas();
     printf("%.6f\n", sparse);
-    return !(difference * difference < 1e-12) || strcmp(phimix_version(), PHIMIX_VERSION) != 0;
+    return !(difference * difference < 1e-12) || !has_usual_statuses() ||
+           strcmp(phimix_version(), PHIMIX_VERSION) != 0;
 }
