@@ -320,7 +320,7 @@ phimix_status SCALAR_NAME(phimix_arnoldi_iterate)(phimix_arnoldi *k, int j,
     k->stale = false;
     if (is_redundant(k, j)) {
         k->size = j;
-        k->exhausted = true;
+        k->exhausted = k->stale = true;
     }
     return PHIMIX_OK;
 }

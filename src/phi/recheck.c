@@ -28,11 +28,11 @@ typedef struct {
     bool agreed, settled; /* the last two runs; and that was enough */
 } recheck;
 
-/* The user's result is lost in the rounding of the balanced norm. It may still be right, but
- * Krylov's runs would share the errors of their small exponentials. */
-static bool is_skewed(const phimix_problem *problem, const phimix_run_result *first)
+/* The user's result, or a mode that matters to it, is lost in the rounding of the norm. It may
+ * still be right, but Krylov's runs would share their errors. */
+static bool is_lost_in_norm(const phimix_problem *problem, const phimix_run_result *first)
 {
-    return problem->system.unit && first->verdict.at_rounding_level;
+    return first->may_miss_mode || (problem->system.unit && first->verdict.exceeds);
 }
 
 bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *first,
@@ -40,13 +40,15 @@ bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *firs
 {
     if (!call->problem.schedule.bounded)
         return false;
+    if (status == PHIMIX_OK && first->may_miss_mode)
+        return true;
     if (!first->watched)
         return status == PHIMIX_OK && first->verdict.swamped && !call->problem.local &&
                call->space->engine->errors == PHIMIX_ERRORS_ESTIMATED;
     const bool amplified = first->amplified != PHIMIX_AMPLIFIED_NONE;
     if (status == PHIMIX_ERROR_OVERFLOW)
         return amplified || first->overflow_may_be_error;
-    return status == PHIMIX_OK && (amplified || is_skewed(&call->problem, first) ||
+    return status == PHIMIX_OK && (amplified || is_lost_in_norm(&call->problem, first) ||
                                    first->verdict.swamped || !phimix_is_met(&first->verdict));
 }
 
@@ -114,7 +116,7 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
                                 .atol = user.atol,
                                 .state = phimix_sketch_of(&problem->system, &head)},
                  .margin = by_rounding ? PHIMIX_WIDE_MARGIN : 1};
-    if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !is_skewed(problem, first))
+    if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !is_lost_in_norm(problem, first))
         status = repeat_in_double(&q, strictness);
     if (!q.settled && (status == PHIMIX_OK || status == PHIMIX_ERROR_OVERFLOW)) {
         const phimix_engine_table *const last = phimix_last_resort(span, RUNS);

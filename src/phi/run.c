@@ -74,6 +74,17 @@ static void extend_signs(const run *r, const phimix_step *step, phimix_signs *si
                           phimix_wide_ratio(norm, r->call->problem.state.norm));
 }
 
+/* A mode that keeps to a few unknowns can be exact in v, and yet too faint for any basis. */
+static bool may_miss_mode(const run *r, const phimix_step *step, double allowed)
+{
+    const double rate = fmax(r->goal.diagonal_rate, r->goal.safe_rate);
+    return rate > PHIMIX_NOTABLE_RATE && step->estimate.length > 0 && r->goal.bounded &&
+           !r->call->problem.local && r->engine->errors == PHIMIX_ERRORS_ESTIMATED &&
+           phimix_format_roundoff(PHIMIX_DOUBLE) *
+                   phimix_exp(rate * (r->error.time + step->estimate.length) - r->error.log_norm) >
+               allowed;
+}
+
 /* The step, or part of one, and the signs end at an output. `head` is in the user's units. */
 static void judge(const run *r, const phimix_step *step, const phimix_scaled *head,
                   const phimix_signs *signs)
@@ -94,6 +105,10 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
         gain = phimix_hidden_gains(signs).mendable;
     output.errors.truncation *= gain;
     output.errors.noise *= gain;
+    output.errors.rounding *= problem->system.unit && r->goal.bounded ? gain_by_units : 1;
+    result->may_miss_mode |= may_miss_mode(
+        r, step, phimix_larger(output.allowed, phimix_rounding_level(problem->system.size) * size));
+    result->verdict.exceeds |= result->may_miss_mode;
     const bool measured = r->engine->errors == PHIMIX_ERRORS_MEASURED;
     phimix_judge(&result->verdict, &output, r->goal.bounded, problem->system.size,
                  measured ? 1 : phimix_whole_size(problem->system.a));

@@ -20,10 +20,11 @@ typedef struct {
 
 typedef struct {
     phimix_verdict verdict;
-    bool watched;                 /* for signs of a matrix that is far from normal */
-    phimix_amplified amplified;   /* by those signs */
-    bool overflow_may_be_error;   /* they say that errors can outgrow the result */
-    bool wants_rate;              /* it has stopped for that, so nothing else here holds */
+    bool watched;               /* for signs of a matrix that is far from normal */
+    phimix_amplified amplified; /* by those signs */
+    bool overflow_may_be_error; /* they say that errors can outgrow the result */
+    bool may_miss_mode; /* that is below the rounding of the start, and grows past the tolerance */
+    bool wants_rate;    /* it has stopped for that, so nothing else here holds */
     double final_rate, mean_rate; /* of the solution's growth */
     phimix_plan first_step;
 } phimix_run_result;

@@ -52,6 +52,8 @@ static void describe(const phimix_request *r, const phimix_settings *settings,
         .schedule = phimix_schedule_for(settings, r->a, switches->isa, switches->always_mixed),
         .unit = r->unit,
         .b0 = r->b[0]};
+    problem->system.checks_single = phimix_is_automatic(&problem->schedule) &&
+                                    phimix_has_single_routine(r->a, phimix_width_of(r));
 }
 
 static phimix_output output_of(const phimix_request *r, int64_t i)

@@ -33,7 +33,8 @@ void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
     double *const operand = phimix_arena_take(arena, rows, sizeof(double));
     system->operand = operand ? operand + PHIMIX_SLICE * width : NULL;
     const bool split = !system->a->matrix && phimix_operator_width(system->a) < width;
-    system->spare = phimix_arena_take(arena, split ? rows : 0, sizeof(double));
+    system->spare =
+        phimix_arena_take(arena, split || system->checks_single ? rows : 0, sizeof(double));
 }
 
 void phimix_replace_head(phimix_problem *problem, phimix_scaled head)

@@ -99,6 +99,29 @@ static product_size use_matrix(phimix_system *system, const phimix_factor *facto
                           system->size * factor->norm};
 }
 
+/* Only the same product in double shows how long the rows are that the user sums in single. */
+static phimix_status check_single(phimix_system *system, const float *x, const float *y)
+{
+    const int64_t reals = system->a->n * system->team.width;
+    double *const wide_x = system->spare, *const gap = system->z[PHIMIX_DOUBLE];
+    system->checks_single = false;
+    system->counts->products[0]++;
+    for (int64_t i = 0; i < reals; i++)
+        wide_x[i] = x[i];
+    phimix_float_mode_restore(system->caller);
+    const phimix_status status =
+        phimix_operator_call(system->a, PHIMIX_DOUBLE, system->team.width, wide_x, gap, NULL);
+    system->caller = phimix_float_mode_enter();
+    double squares[2] = {0};
+    for (int64_t i = 0; status == PHIMIX_OK && i < reals; i++) {
+        squares[0] += (gap[i] - y[i]) * (gap[i] - y[i]);
+        squares[1] += wide_x[i] * wide_x[i];
+    }
+    phimix_group_combine(system->team.group, squares, 2, 0);
+    system->single_error = squares[0] > 0 ? sqrt(squares[0] / squares[1]) : 0;
+    return phimix_group_defer(system->team.group, status);
+}
+
 /* Runs the sweep's update and then the user's routine, and leaves the sweep with the rest to do.
  * The product's size is guessed unless it is `measured`, which takes a reduction. */
 static phimix_status use_callback(phimix_system *system, const phimix_factor *factor, bool measured,
@@ -134,6 +157,8 @@ static phimix_status use_callback(phimix_system *system, const phimix_factor *fa
     if (!isfinite(largest))
         status = PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
     PHIMIX_TRY(phimix_group_defer(team->group, status));
+    if (format == PHIMIX_SINGLE && system->checks_single)
+        PHIMIX_TRY(check_single(system, x, y.data));
     sweep->product.given = y;
     size->factor = system->t * factor->scale * target;
     const double seen =

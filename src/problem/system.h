@@ -46,11 +46,13 @@ typedef struct {
     double t;
     double phase[2]; /* the state obeys y' = phase M y: so M stays Hermitian for a complex time */
     double size;     /* of tA: a bound if A is stored, else the most that products have shown */
+    bool checks_single;  /* the user's routine in single, when that is first called */
+    double single_error; /* that was found in it, for a vector of norm 1 */
     int p;
     phimix_source *source;
     void *z[2];    /* the latest product, in double or in single */
     void *operand; /* a padded vector with room for doubles */
-    double *spare; /* another, for a real callback on complex vectors */
+    double *spare; /* another, for a real callback on complex vectors, or to check one in single */
 
     phimix_counts *counts;
 } phimix_system;

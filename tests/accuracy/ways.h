@@ -32,7 +32,8 @@ typedef struct {
 } tally;
 
 /* Adds the solver's latest call, whose error was `ratio` times the tolerance. PHIMIX_OK must be
- * within twice that. Only a problem that amplifies rounding may be refused, and only as a miss. */
+ * within twice that, or else admit to a rounding level that covers its error. Only a problem that
+ * amplifies rounding may be refused, and only as a miss. */
 void tally_add(tally *total, const phimix_solver *solver, phimix_status status, double ratio,
                double amplification, uint64_t seed, const char *what);
 

@@ -154,6 +154,7 @@ static phimix_status take_step(void *context, const phimix_goal *goal, const phi
         PHIMIX_TRY(solve_next(self, true));
         if (*batch->reached == 1)
             break;
+        self->tolerance.atol = 0; /* it is meant for the end, and errors may grow until then */
     }
     self->lost = batch->length < goal->left && phimix_is_lost(batch, batch->count - 1);
     *step = self->lost ? lost_result(batch, goal->left) : result_of(batch, batch->count - 1);

@@ -12,9 +12,14 @@ static const double forecast_share = 1.2; /* the forecast errs on the high side 
  * for about this many. */
 static const double terms_per_roundoff = 16;
 
-double phimix_row_gain(const phimix_operator *a)
+double phimix_row_gain(const phimix_system *system)
 {
-    return a->matrix ? fmax(a->matrix->longest_row / terms_per_roundoff, 1) : 1;
+    const phimix_matrix *const matrix = system->a->matrix;
+    if (matrix)
+        return fmax(matrix->longest_row / terms_per_roundoff, 1);
+    return fmax(fabs(system->t) * system->single_error /
+                    (phimix_format_roundoff(PHIMIX_SINGLE) * fmax(system->size, 1)),
+                1);
 }
 
 double phimix_product_noise(phimix_formats formats)

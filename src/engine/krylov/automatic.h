@@ -13,7 +13,7 @@ typedef struct {
 } phimix_exposure;
 
 /* The error of a row's sum in single, in unit roundoffs; at least 1. */
-double phimix_row_gain(const phimix_operator *a);
+double phimix_row_gain(const phimix_system *system);
 
 /* The relative error, beyond double's, of a product and an update in these formats. */
 double phimix_product_noise(phimix_formats formats);

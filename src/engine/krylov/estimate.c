@@ -170,9 +170,8 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     const panel_factors g = {late, panel > 0 ? phimix_exp(panel * goal->proven_rate) : 1,
                              growth_ceiling(path, k->size, panels)};
     const double least = panel > 0 ? phimix_exp(panel * goal->safe_rate) : 1;
-    phimix_estimate e = {
-        .size = head_size(k, phimix_trajectory_at(path, panels), work),
-        .exposure = {k->size, by_product, by_storage, phimix_row_gain(k->system->a)}};
+    phimix_estimate e = {.size = head_size(k, phimix_trajectory_at(path, panels), work),
+                         .exposure = {k->size, by_product, by_storage, phimix_row_gain(k->system)}};
     phimix_step_errors *const step = &e.step;
     *step = (phimix_step_errors){
         .length = panel * panels,

@@ -312,7 +312,7 @@ static void follow_plan(phimix_stepper *s)
         s->due = automatic || s->aim == s->goal.left ? 0 : k->capacity / 2;
         if (automatic)
             phimix_open_schedule(&s->schedule, s->goal.tolerance.rtol + s->goal.tolerance.atol,
-                                 k->system->size * phimix_row_gain(k->system->a));
+                                 k->system->size * phimix_row_gain(k->system));
     }
     if (phimix_whole_size(k->system->a) <= TINY_DIMENSION)
         s->due = k->capacity;
