@@ -21,6 +21,8 @@ need_build_tools() {
     need pkg-config command -v pkg-config
     [[ ${PHIMIX_MESON_OPTIONS:-} == *-Dblas=* ]] ||
         need libopenblas-dev pkg-config --exists blas lapack
+    [[ ${PHIMIX_MESON_OPTIONS:-} == *-Dklu=disabled* ]] || ! command -v apt-get >/dev/null ||
+        need libsuitesparse-dev test -f /usr/include/suitesparse/klu.h
 }
 
 need_test_tools() {

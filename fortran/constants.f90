@@ -19,6 +19,8 @@ module phimix_constants
    integer, parameter :: phimix_count_products_below_single = 3
    integer, parameter :: phimix_count_substeps = 4
    integer, parameter :: phimix_count_rejected_substeps = 5
+   integer, parameter :: phimix_count_factorisations = 6
+   integer, parameter :: phimix_count_solves = 7
    integer, parameter :: phimix_count_steps = 100
    integer, parameter :: phimix_count_rejected_steps = 101
    integer, parameter :: phimix_count_rhs_calls = 102
@@ -34,6 +36,10 @@ module phimix_constants
    integer, parameter :: phimix_engine_auto = 0
    integer, parameter :: phimix_engine_krylov = 1
    integer, parameter :: phimix_engine_dense = 2
+   integer, parameter :: phimix_engine_rational = 3
+
+   integer, parameter :: phimix_norm_two = 0
+   integer, parameter :: phimix_norm_entrywise = 1
 
    integer, parameter :: phimix_controller_default = 0
    integer, parameter :: phimix_controller_kiops = 1

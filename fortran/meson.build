@@ -10,6 +10,7 @@ fortran_sources = files(
   'arguments.f90',
   'communicators.f90',
   'products.f90',
+  'shifted_solves.f90',
   'operator_cores.f90',
   'operators.f90',
   'solvers.f90',

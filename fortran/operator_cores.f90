@@ -8,6 +8,7 @@ module phimix_operator_cores
    use phimix_outcomes, only: decimal, outcome
    use phimix_products
    use phimix_raw_z
+   use phimix_shifted_solves
    implicit none
    private
    public :: operator_core, sparse_views, operator_handle, expect_length, expect_type, expect_span
@@ -17,6 +18,7 @@ module phimix_operator_cores
    type :: operator_state
       type(c_ptr) :: handle = c_null_ptr
       type(user_product), pointer :: user => null()
+      type(user_solves) :: solves
       logical :: distributed = .false.
    end type operator_state
 
@@ -26,7 +28,7 @@ module phimix_operator_cores
       integer(c_int64_t) :: token = 0
    contains
       generic :: read => read_as_written, read_file
-      procedure :: entries, is_complex, destroy
+      procedure :: entries, is_complex, destroy, set_mass, set_shifted_solve, set_shifted_solve_z
       procedure :: size => order
       procedure, private :: read_as_written, read_file
    end type operator_core
@@ -275,6 +277,81 @@ contains
          call ending%take_agreed(apply(operator_handle(self), c_null_ptr, c_null_ptr))
       end if
    end subroutine multiply
+
+   ! Without `mass`, it is removed.
+   subroutine set_mass(self, mass, stat, errmsg)
+      class(operator_core), intent(inout) :: self
+      class(operator_core), intent(in), optional :: mass
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      type(c_ptr) :: handle
+      handle = c_null_ptr
+      if (present(mass)) handle = operator_handle(mass)
+      call expect_constructed(self, ending)
+      if (present(mass) .and. .not. c_associated(handle)) &
+         call ending%refuse('the mass matrix is not constructed, or a copy of it has been destroyed')
+      if (ending%ok()) call ending%take(c_operator_set_mass(operator_handle(self), handle))
+      call ending%report('phimix_operator%set_mass', stat, errmsg)
+   end subroutine set_mass
+
+   ! The operator points to `solver`, which must be a target that outlives it. With neither that
+   ! nor a routine, the solve is removed.
+   subroutine set_shifted_solve(self, solve, solver, stat, errmsg)
+      class(operator_core), intent(inout) :: self
+      procedure(phimix_solve_routine), optional :: solve
+      class(phimix_shifted_solver), intent(inout), target, optional :: solver
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      type(user_solves), pointer :: user
+      type(c_funptr) :: routine
+      call find_solves(self, present(solve) .and. present(solver), user, ending)
+      routine = c_null_funptr
+      if (present(solve) .or. present(solver)) routine = c_funloc(solve_from_c)
+      if (ending%ok()) &
+         call ending%take(c_operator_set_shifted_solve(operator_handle(self), routine, c_loc(user)))
+      if (ending%ok()) nullify (user%routine, user%solver)
+      if (ending%ok() .and. present(solve)) user%routine => solve
+      if (ending%ok() .and. present(solver)) user%solver => solver
+      call ending%report('phimix_operator%set_shifted_solve', stat, errmsg)
+   end subroutine set_shifted_solve
+
+   subroutine set_shifted_solve_z(self, solve, solver, stat, errmsg)
+      class(operator_core), intent(inout) :: self
+      procedure(phimix_solve_routine_z), optional :: solve
+      class(phimix_shifted_solver_z), intent(inout), target, optional :: solver
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      type(user_solves), pointer :: user
+      type(c_funptr) :: routine
+      call find_solves(self, present(solve) .and. present(solver), user, ending)
+      routine = c_null_funptr
+      if (present(solve) .or. present(solver)) routine = c_funloc(solve_from_c_z)
+      if (ending%ok()) &
+         call ending%take(c_operator_set_shifted_solve_z(operator_handle(self), routine, c_loc(user)))
+      if (ending%ok()) nullify (user%routine_z, user%solver_z)
+      if (ending%ok() .and. present(solve)) user%routine_z => solve
+      if (ending%ok() .and. present(solver)) user%solver_z => solver
+      call ending%report('phimix_operator%set_shifted_solve_z', stat, errmsg)
+   end subroutine set_shifted_solve_z
+
+   subroutine find_solves(a, has_both, user, ending)
+      class(operator_core), intent(in) :: a
+      logical, intent(in) :: has_both
+      type(user_solves), pointer, intent(out) :: user
+      type(outcome), intent(inout) :: ending
+      type(operator_state), pointer :: state
+      nullify (user)
+      call expect_constructed(a, ending)
+      if (has_both) call ending%refuse('give solve or solver, not both')
+      if (a%size() > huge(0)) call ending%refuse('n is more than a default integer holds')
+      if (.not. ending%ok()) return
+      call c_f_pointer(c_handle_find(a%token), state)
+      user => state%solves
+      user%n = int(a%size())
+   end subroutine find_solves
 
    logical function is_complex(self)
       class(operator_core), intent(in) :: self

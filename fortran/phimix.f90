@@ -12,6 +12,8 @@ module phimix
    use phimix_products, only: phimix_apply_routine, phimix_apply_single_routine, &
       phimix_linear_map, phimix_mixed_map, phimix_apply_routine_z, phimix_apply_single_routine_z, &
       phimix_linear_map_z, phimix_mixed_map_z
+   use phimix_shifted_solves, only: phimix_shifted_solver, phimix_shifted_solver_z, &
+      phimix_solve_routine, phimix_solve_routine_z
    use phimix_solvers, only: phimix_progress_routine, phimix_solver
    use phimix_vector_files, only: phimix_read_vectors
    implicit none

@@ -119,6 +119,25 @@ module phimix_raw
          integer(c_int), value :: symmetry
       end function c_operator_set_symmetry
 
+      integer(c_int) function c_operator_set_mass(a, mass) bind(c, name='phimix_operator_set_mass')
+         import
+         type(c_ptr), value :: a, mass
+      end function c_operator_set_mass
+
+      integer(c_int) function c_operator_set_shifted_solve(a, solve, context) &
+         bind(c, name='phimix_operator_set_shifted_solve')
+         import
+         type(c_ptr), value :: a, context
+         type(c_funptr), value :: solve
+      end function c_operator_set_shifted_solve
+
+      integer(c_int) function c_operator_set_shifted_solve_z(a, solve, context) &
+         bind(c, name='phimix_operator_set_shifted_solve_z')
+         import
+         type(c_ptr), value :: a, context
+         type(c_funptr), value :: solve
+      end function c_operator_set_shifted_solve_z
+
       integer(c_int) function c_operator_apply(a, x, y) bind(c, name='phimix_operator_apply')
          import
          type(c_ptr), value :: a, x, y
@@ -172,6 +191,12 @@ module phimix_raw
          type(c_ptr), value :: solver
          integer(c_int), value :: strict
       end function c_solver_set_strict
+
+      integer(c_int) function c_solver_set_norm(solver, norm) bind(c, name='phimix_solver_set_norm')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: norm
+      end function c_solver_set_norm
 
       integer(c_int) function c_solver_met_tolerance(solver) &
          bind(c, name='phimix_solver_met_tolerance')

@@ -40,7 +40,7 @@ module phimix_solvers
       procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
       procedure :: set_controller, set_simulation, set_engine, engine_used
-      procedure :: set_strict, met_tolerance
+      procedure :: set_strict, met_tolerance, set_norm
       procedure :: set_threads, set_learning, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
@@ -60,11 +60,11 @@ contains
    ! Keywords that are newer than errmsg follow it, so that a call by position keeps its meaning.
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
       work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine, &
-      strict)
+      strict, norm)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision, basis_size, ortho_length, threads, controller
-      integer, intent(in), optional :: engine
+      integer, intent(in), optional :: engine, norm
       logical, intent(in), optional :: learning, simulation, strict
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
@@ -84,6 +84,7 @@ contains
       if (present(threads)) call put_count(self, c_solver_set_threads, threads, ending)
       if (present(controller)) call put_count(self, c_solver_set_controller, controller, ending)
       if (present(engine)) call put_count(self, c_solver_set_engine, engine, ending)
+      if (present(norm)) call put_count(self, c_solver_set_norm, norm, ending)
       if (present(strict)) call put_count(self, c_solver_set_strict, merge(1, 0, strict), ending)
       if (present(simulation)) &
          call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
@@ -222,6 +223,16 @@ contains
       call put_count(self, c_solver_set_engine, engine, ending)
       call ending%report('phimix_solver%set_engine', stat, errmsg)
    end subroutine set_engine
+
+   subroutine set_norm(self, norm, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      integer, intent(in) :: norm
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_norm, norm, ending)
+      call ending%report('phimix_solver%set_norm', stat, errmsg)
+   end subroutine set_norm
 
    subroutine set_strict(self, strict, stat, errmsg)
       class(phimix_solver), intent(inout) :: self

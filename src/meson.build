@@ -15,7 +15,7 @@ core_arguments = exact_arithmetic + cc.get_supported_arguments('-fopenmp-simd', 
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []
-foreach layer : ['base', 'kernels', 'dense', 'operator', 'problem', 'arnoldi', 'engine', 'phi', 'integrate', 'io']
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'problem', 'arnoldi', 'engine', 'phi', 'integrate', 'io']
   subdir(layer)
 endforeach
 
@@ -35,7 +35,7 @@ libphimix = library(
   link_whole: kernel_libraries,
   include_directories: private_include,
   dependencies: core_dependencies,
-  c_args: core_arguments + openmp_arguments,
+  c_args: core_arguments + openmp_arguments + klu_define,
   override_options: core_options,
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),

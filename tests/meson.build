@@ -18,6 +18,7 @@ internals_dep = declare_dependency(
     link_whole: kernel_libraries,
   ),
   include_directories: test_include,
+  compile_args: klu_define,
   dependencies: core_dependencies,
 )
 
@@ -34,7 +35,7 @@ can_watch_heap = cc.has_multi_link_arguments(watch_heap)
 unit_tests = {}
 heap_tests = {}
 harness_sources = [] # what several programs share
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
   subdir(folder)
 endforeach
 

@@ -116,6 +116,28 @@ PHIMIX_API phimix_status phimix_operator_from_callback_z(int64_t n, phimix_apply
 PHIMIX_API phimix_status phimix_operator_set_single_callback_z(phimix_operator *a,
                                                                phimix_apply_single_z_fn apply);
 
+/* ---- Mass matrices and solves ------------------------------------------- */
+
+/* phimix_expv and phimix_phiv then give u(t) for M u' = A u + b_1 + t b_2 + t^2/2 b_3 + ...,
+ * u(0) = b_0. M is stored, nonsingular, complex only if A is, and split across ranks like
+ * A. It is copied, and NULL removes it. Not during a solve. phimix_operator_apply ignores
+ * M, and an integrator refuses a linear part that has one. */
+PHIMIX_API phimix_status phimix_operator_set_mass(phimix_operator *a, const phimix_operator *mass);
+
+/* x = inverse(M - gamma A) b, by your own solver, well within the tolerance; M is I if none
+ * is set. `fresh` is nonzero first in each call of phimix, and whenever gamma changes.
+ * Nonzero stops. NULL removes the routine. Such an operator serves one call at a time.
+ * Complex problems and the entrywise norm need the complex routine, which a real operator
+ * may have beside the real one. */
+typedef int (*phimix_solve_fn)(double gamma, int fresh, const double *b, double *x, void *context);
+PHIMIX_API phimix_status phimix_operator_set_shifted_solve(phimix_operator *a,
+                                                           phimix_solve_fn solve, void *context);
+typedef int (*phimix_solve_z_fn)(const phimix_complex *gamma, int fresh, const phimix_complex *b,
+                                 phimix_complex *x, void *context);
+PHIMIX_API phimix_status phimix_operator_set_shifted_solve_z(phimix_operator *a,
+                                                             phimix_solve_z_fn solve,
+                                                             void *context);
+
 /* ---- Any operator ------------------------------------------------------- */
 
 /* y = A x in double precision. x and y must not overlap. */

@@ -21,8 +21,15 @@ typedef enum {
 typedef enum {
     PHIMIX_ENGINE_AUTO = 0, /* the default: the cheapest that can meet the tolerance */
     PHIMIX_ENGINE_KRYLOV = 1,
-    PHIMIX_ENGINE_DENSE = 2
+    PHIMIX_ENGINE_DENSE = 2,
+    PHIMIX_ENGINE_RATIONAL = 3
 } phimix_engine;
+
+typedef enum {
+    PHIMIX_NORM_TWO = 0, /* the default */
+    PHIMIX_NORM_ENTRYWISE =
+        1 /* |w_i - exact_i| <= rtol |exact_i| + atol for every i; always strict */
+} phimix_norm_kind;
 
 /* What chooses the basis size and the substeps. */
 typedef enum {
@@ -47,6 +54,9 @@ PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, doub
 /* Nonzero turns PHIMIX_OK into PHIMIX_ERROR_TOLERANCE where phimix_solver_met_tolerance
  * would be 0. The result is still stored. Default 0. Integrators ignore it. */
 PHIMIX_API phimix_status phimix_solver_set_strict(phimix_solver *solver, int strict);
+
+/* In which the tolerance holds. Integrators ignore it. */
+PHIMIX_API phimix_status phimix_solver_set_norm(phimix_solver *solver, phimix_norm_kind norm);
 
 /* A named engine that cannot serve a call, or honour an option, gives a status that
  * says why. Under AUTO, a fixed format below double, a schedule, the KIOPS controller,

@@ -100,4 +100,48 @@ static inline double phimix_krylov_check_cost(double order, double ortho_length,
     return (series < dense ? series : dense) + estimates;
 }
 
+/* Sorting a matrix by columns, and ordering it for a sparse factorisation. */
+static inline double phimix_pencil_cost(double entries)
+{
+    return 40 * entries;
+}
+
+static inline double phimix_analysis_cost(double rows, double entries)
+{
+    return 400 * rows + 100 * entries + 1e4;
+}
+
+/* Real factors with so many entries. */
+static inline double phimix_sparse_solve_cost(double rows, double entries)
+{
+    return 30 * rows + 3 * entries;
+}
+
+static inline double phimix_sparse_factor_cost(double flops, double entries, int width)
+{
+    return 1.2 * width * flops + 40 * entries;
+}
+
+/* A band that is stored in so many diagonals, by a tuned LAPACK. */
+static inline double phimix_band_factor_cost(double n, double below, double above, double diagonals,
+                                             int width)
+{
+    return n * (width * width * below * above / 2 + 8 * width * diagonals + 200);
+}
+
+static inline double phimix_band_solve_cost(double n, double diagonals, int width)
+{
+    return n * (1.2 * width * diagonals + 100);
+}
+
+/* An iteration of conjugate gradients. */
+static inline double phimix_gradient_step_cost(double rows, double entries)
+{
+    return 12 * rows + 1.5 * entries + 200;
+}
+
+enum {
+    PHIMIX_USUAL_SOLVES = 20 /* with one set of factors */
+};
+
 #endif

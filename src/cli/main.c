@@ -14,9 +14,13 @@ static void summarise(const cli_options *options, const cli_problem *problem,
     describe(stderr, options, problem);
     fprintf(stderr,
             "%.3g ms by the %s engine, %" PRId64 " products (%" PRId64 " double, %" PRId64
-            " single, %" PRId64 " lower), estimated relative error %.1e\n",
+            " single, %" PRId64 " lower), ",
             1e3 * run->seconds, engine_names[run->engine], run->products, run->by_format[0],
-            run->by_format[1], run->by_format[2], run->estimate);
+            run->by_format[1], run->by_format[2]);
+    if (run->solves > 0)
+        fprintf(stderr, "%" PRId64 " factorisations, %" PRId64 " solves, ", run->factorisations,
+                run->solves);
+    fprintf(stderr, "estimated relative error %.1e\n", run->estimate);
 }
 
 static exit_status compute(const cli_options *options, const cli_problem *problem, double *w)

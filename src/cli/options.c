@@ -27,9 +27,11 @@ const char usage[] =
     "                   such files are b_0, b_1, ... for phiv and compare\n"
     "  --complex        the files' columns are real and imaginary parts in turn\n"
     "  --order P        with no --vector, sum to phi_P (phiv: 1, compare: 0)\n"
-    "  --rtol R         the relative tolerance, in the 2-norm (1e-8)\n"
+    "  --mass FILE      a matrix M: the result is then u(t) for M u' = A u + b_1 + t b_2 + ...\n"
+    "  --entrywise      the tolerance holds for each entry, and not in the 2-norm\n"
+    "  --rtol R         the relative tolerance (1e-8)\n"
     "  --atol A         the absolute tolerance (0)\n"
-    "  --engine E       auto, krylov or dense (auto)\n"
+    "  --engine E       auto, krylov, dense or rational (auto)\n"
     "  --precision P    auto, double, single, tf32, half or bfloat16 (auto)\n"
     "  --threads N      0 takes OpenMP's setting (1)\n"
     "  --output FILE    replaced only on success; Matrix Market if named .mtx\n"
@@ -39,7 +41,8 @@ const char usage[] =
 
 const char *const engine_names[ENGINES] = {[PHIMIX_ENGINE_AUTO] = "auto",
                                            [PHIMIX_ENGINE_KRYLOV] = "krylov",
-                                           [PHIMIX_ENGINE_DENSE] = "dense"};
+                                           [PHIMIX_ENGINE_DENSE] = "dense",
+                                           [PHIMIX_ENGINE_RATIONAL] = "rational"};
 
 const char *const precision_names[PRECISIONS] = {
     [PHIMIX_PRECISION_AUTO] = "auto",     [PHIMIX_PRECISION_DOUBLE] = "double",
@@ -132,7 +135,7 @@ static exit_status set_engine(const char *value, cli_options *options)
 {
     const int engine = find_name(value, engine_names, ENGINES);
     if (engine < 0)
-        return MISUSE("--engine is \"%s\", need auto, krylov or dense", value);
+        return MISUSE("--engine is \"%s\", need auto, krylov, dense or rational", value);
     options->engine = (phimix_engine)engine;
     return EXIT_DONE;
 }
@@ -166,7 +169,9 @@ typedef enum {
     OPTION_VERSION,
     OPTION_COMPLEX,
     OPTION_QUIET,
+    OPTION_ENTRYWISE,
     OPTION_TIME,
+    OPTION_MASS,
     OPTION_VECTOR,
     OPTION_ORDER,
     OPTION_RTOL,
@@ -186,7 +191,8 @@ static const char *const option_names[OPTIONS] = {
     [OPTION_VECTOR] = "--vector",       [OPTION_ORDER] = "--order",
     [OPTION_RTOL] = "--rtol",           [OPTION_ATOL] = "--atol",
     [OPTION_PRECISION] = "--precision", [OPTION_THREADS] = "--threads",
-    [OPTION_OUTPUT] = "--output",       [OPTION_ENGINE] = "--engine"};
+    [OPTION_OUTPUT] = "--output",       [OPTION_ENGINE] = "--engine",
+    [OPTION_MASS] = "--mass",           [OPTION_ENTRYWISE] = "--entrywise"};
 
 static exit_status set_option(option which, const char *value, cli_options *options)
 {
@@ -209,6 +215,12 @@ static exit_status set_option(option which, const char *value, cli_options *opti
         return set_count(name, value, 1024, &options->threads);
     case OPTION_OUTPUT:
         options->output = strcmp(value, "-") == 0 ? NULL : value;
+        return EXIT_DONE;
+    case OPTION_MASS:
+        options->mass = path_of(value);
+        return EXIT_DONE;
+    case OPTION_ENTRYWISE:
+        options->entrywise = true;
         return EXIT_DONE;
     case OPTION_COMPLEX:
     case OPTION_QUIET:
@@ -271,8 +283,11 @@ static exit_status check_whole(const cli_options *options)
         (options->output || options->precision != PHIMIX_PRECISION_AUTO))
         return MISUSE("compare runs every precision and prints a table, so it takes no --precision "
                       "or --output");
-    if (options->engine == PHIMIX_ENGINE_DENSE && options->precision > PHIMIX_PRECISION_DOUBLE)
-        return MISUSE("--engine dense computes in double, so it takes no lower --precision");
+    if (options->command == COMMAND_COMPARE && options->entrywise)
+        return MISUSE("compare measures errors in the 2-norm, so it takes no --entrywise");
+    if (options->engine >= PHIMIX_ENGINE_DENSE && options->precision > PHIMIX_PRECISION_DOUBLE)
+        return MISUSE("--engine %s computes in double, so it takes no lower --precision",
+                      engine_names[options->engine]);
     return EXIT_DONE;
 }
 

@@ -9,7 +9,7 @@
 
 enum {
     MOST_VECTORS = 101,
-    ENGINES = PHIMIX_ENGINE_DENSE + 1,
+    ENGINES = PHIMIX_ENGINE_RATIONAL + 1,
     PRECISIONS = PHIMIX_PRECISION_BFLOAT16 + 1
 };
 
@@ -24,7 +24,7 @@ typedef enum {
 
 typedef struct {
     command command;
-    const char *matrix, *output;
+    const char *matrix, *mass, *output;
     const char *vector[MOST_VECTORS];
     int vectors;
     int order;   /* of the highest phi function, or -1 if it is not given */
@@ -35,7 +35,7 @@ typedef struct {
     phimix_engine engine;
     phimix_precision precision;
     int threads;
-    bool quiet;
+    bool entrywise, quiet;
 } cli_options;
 
 extern const char usage[];

@@ -106,11 +106,26 @@ static exit_status load_vectors(const cli_options *options, cli_problem *problem
     return EXIT_DONE;
 }
 
+/* A complex mass matrix makes A complex too. */
+static exit_status load_matrices(const cli_options *options, phimix_operator **a,
+                                 phimix_operator **mass)
+{
+    if ((options->mass && phimix_operator_read(options->mass, mass) != PHIMIX_OK) ||
+        (phimix_operator_is_complex(*mass) ? phimix_operator_read_z
+                                           : phimix_operator_read)(options->matrix, a) != PHIMIX_OK)
+        return COMPLAIN(EXIT_INPUT, "%s", phimix_last_error());
+    if (phimix_operator_set_mass(*a, *mass) != PHIMIX_OK)
+        return COMPLAIN(EXIT_INPUT, "%s: %s", options->mass, phimix_last_error());
+    return EXIT_DONE;
+}
+
 exit_status problem_load(const cli_options *options, cli_problem *problem)
 {
     *problem = (cli_problem){.times = options->times};
-    if (phimix_operator_read(options->matrix, &problem->a) != PHIMIX_OK)
-        return COMPLAIN(EXIT_INPUT, "%s", phimix_last_error());
+    phimix_operator *mass = NULL;
+    const exit_status status = load_matrices(options, &problem->a, &mass);
+    phimix_operator_destroy(mass);
+    TRY(status);
     problem->n = phimix_operator_size(problem->a);
     problem->width = phimix_operator_is_complex(problem->a) ? 2 : 1;
     for (int64_t i = 0; i < options->times; i++)

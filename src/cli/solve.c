@@ -57,6 +57,7 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
         return outcome;
     /* The options have been checked, so these cannot fail. */
     phimix_solver_set_tolerance(solver, options->rtol, options->atol);
+    phimix_solver_set_norm(solver, options->entrywise ? PHIMIX_NORM_ENTRYWISE : PHIMIX_NORM_TWO);
     phimix_solver_set_engine(solver, options->engine);
     phimix_solver_set_precision(solver, options->precision);
     phimix_solver_set_threads(solver, options->threads);
@@ -80,6 +81,8 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
     outcome.estimate = phimix_solver_error_estimate(solver);
     outcome.met_tolerance = phimix_solver_met_tolerance(solver);
     outcome.products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    outcome.factorisations = phimix_solver_count(solver, PHIMIX_COUNT_FACTORISATIONS);
+    outcome.solves = phimix_solver_count(solver, PHIMIX_COUNT_SOLVES);
     for (int i = 0; i < 3; i++)
         outcome.by_format[i] = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE + i);
     phimix_solver_destroy(solver);

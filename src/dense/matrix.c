@@ -2,15 +2,8 @@
 
 #include <stddef.h>
 
+#include "dense/blas_integer.h"
 #include "kernels/kernels.h"
-
-/* A program with 8-byte integers may bring a BLAS of its own kind under the same names, which then
- * takes these calls. Where the low bytes come first, a small 8-byte integer suits both kinds. */
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-typedef int64_t blas_integer;
-#else
-typedef int32_t blas_integer;
-#endif
 
 /* The last two arguments are the lengths that Fortran passes with its strings. */
 void GEMM(const char *, const char *, const blas_integer *, const blas_integer *,

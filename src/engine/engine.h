@@ -46,6 +46,7 @@ typedef struct {
     double diagonal_rate;       /* of the fastest unknown on its own */
     double safe_rate;           /* errors are taken to grow at least so fast; may be negative */
     bool rate_is_known;         /* no mode is notably faster than both that and the solution */
+    bool must_show_rate;        /* that is because the solution is taken to hold the fastest mode */
     bool seeks_growth;          /* the step is to say whether it `may_hide_growth` */
     bool bounded;               /* noise counts against the tolerance */
 
@@ -96,11 +97,15 @@ typedef struct {
     int breakdown;        /* the dimension of an invariant subspace that it met, or 0 */
     bool may_hide_growth; /* of its errors in later steps, beyond that of the solution */
     phimix_plan plan;
+
+    /* From an engine that compares: over the tolerance, and relative to the head. */
+    double excess, distance;
 } phimix_step;
 
 typedef enum {
     PHIMIX_ERRORS_ESTIMATED, /* and follow the goal, so that a stricter run lowers them */
     PHIMIX_ERRORS_MEASURED,  /* and are rounding alone */
+    PHIMIX_ERRORS_COMPARED,  /* at each output, by the engine itself and in the user's norm */
     PHIMIX_ERRORS_UNCHECKED  /* they are summed, but get no verdict */
 } phimix_error_kind;
 
@@ -116,6 +121,7 @@ typedef struct {
     /* Its workspace holds its own state too, to which the result points. Long vectors come from
      * the loan where they fit. The layout holds only if it fits the arena. */
     phimix_capacities (*capacities)(const phimix_problem *problem);
+    double (*factor_bytes)(const phimix_problem *problem); /* beside that; may be NULL */
     void *(*lay_out)(phimix_problem *problem, int capacity, phimix_arena *arena,
                      phimix_buffer *loan);
 

@@ -1,4 +1,5 @@
 core_sources += files(
+  'budget.c',
   'dense/augmented.c',
   'dense/batch.c',
   'dense/dense.c',
@@ -11,5 +12,12 @@ core_sources += files(
   'krylov/ortho.c',
   'krylov/step.c',
   'krylov/trajectory.c',
+  'rational/approximant.c',
+  'rational/basis.c',
+  'rational/pade.c',
+  'rational/projected.c',
+  'rational/resolvent.c',
+  'rational/shift_invert.c',
+  'rational/spectrum.c',
   'taylor/taylor.c',
 )

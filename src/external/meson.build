@@ -53,7 +53,25 @@ elif openmp_found.found()
   external_arguments += [openmp_runtime, '-pthread']
 endif
 
+# Before its version 7, SuiteSparse has no pkg-config files.
+klu = dependency('KLU', method: 'pkg-config', required: false, allow_fallback: false)
+have_klu = klu.found() and not get_option('klu').disabled()
+if have_klu
+  external_packages += 'KLU'
+elif not get_option('klu').disabled()
+  klu_arguments = ['-lklu', '-lamd', '-lcolamd', '-lbtf', '-lsuitesparseconfig']
+  klu = declare_dependency(link_args: klu_arguments)
+  have_klu = cc.links(files('klu_probe.c')[0], dependencies: [klu, libm], name: 'KLU')
+  if have_klu
+    external_arguments += klu_arguments
+  elif get_option('klu').enabled()
+    error('-Dklu=enabled needs SuiteSparse: on Debian, libsuitesparse-dev')
+  endif
+endif
+
+klu_define = have_klu ? ['-DPHIMIX_HAVE_KLU'] : []
+
 if libm.found()
   external_arguments += '-lm'
 endif
-core_dependencies = [blas, openmp, libm]
+core_dependencies = [blas, have_klu ? klu : [], openmp, libm]

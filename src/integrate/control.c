@@ -257,6 +257,8 @@ phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
 {
     phimix_ode_step_data *const step = &ode->step;
     step->complete = step->has_dense = step->has_jf = step->scaled = false;
+    if (ode->jacobian.linear_part)
+        PHIMIX_TRY(phimix_check_massless(ode->jacobian.linear_part));
     if (!ode->has_rhs)
         PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
     ode->has_rhs = true;

@@ -102,6 +102,7 @@ phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index)
 {
     phimix_settings settings = *phimix_solver_settings(ode->solver);
     settings.strict = false; /* a call's tolerance is the integrator's, and may be below rounding */
+    settings.norm = PHIMIX_NORM_TWO;
     const phimix_call_schedule schedule = ode->options.schedule[index];
     if (schedule.lowest != PHIMIX_PRECISION_AUTO) {
         settings.scheduled = true;

@@ -61,6 +61,7 @@ static phimix_status check_linear_part(const phimix_ode *ode, const phimix_opera
 {
     PHIMIX_REQUIRE(l);
     PHIMIX_TRY(phimix_check_width(l, ode->width));
+    PHIMIX_TRY(phimix_check_massless(l));
     if (l->n != ode->n / ode->width)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "l has size %" PRId64 ", need n = %" PRId64, l->n,
                            ode->n / ode->width);

@@ -3,6 +3,7 @@ core_sources += files(
   'arrays.c',
   'balance.c',
   'bounds.c',
+  'copy.c',
   'entries.c',
   'halo.c',
   'matrix.c',

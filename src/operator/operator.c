@@ -106,6 +106,15 @@ phimix_status phimix_check_width(const phimix_operator *a, int width)
     return PHIMIX_OK;
 }
 
+phimix_status phimix_check_massless(const phimix_operator *a)
+{
+    if (a->mass.m)
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_ARGUMENT,
+            "the operator has a mass matrix, which an integrator's linear part cannot have");
+    return PHIMIX_OK;
+}
+
 /* For a part of the operator itself, which must be of its own type. */
 static phimix_status check_same_width(const phimix_operator *a, int width)
 {
@@ -163,6 +172,26 @@ phimix_symmetry phimix_operator_symmetry(const phimix_operator *a)
     return a->matrix ? phimix_symmetry_of(a->matrix->bounds) : a->hint;
 }
 
+phimix_status phimix_operator_set_shifted_solve(phimix_operator *a, phimix_solve_fn solve,
+                                                void *context)
+{
+    PHIMIX_REQUIRE(a);
+    if (solve)
+        PHIMIX_TRY(phimix_check_width(a, 1));
+    a->solves.real = solve;
+    a->solves.context = context;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_operator_set_shifted_solve_z(phimix_operator *a, phimix_solve_z_fn solve,
+                                                  void *context)
+{
+    PHIMIX_REQUIRE(a);
+    a->solves.z = solve;
+    a->solves.context_z = context;
+    return PHIMIX_OK;
+}
+
 static phimix_status set_values(phimix_operator *a, int width, const double *value)
 {
     PHIMIX_REQUIRE(a);
@@ -191,10 +220,17 @@ int64_t phimix_operator_entries(const phimix_operator *a)
     return a && a->matrix ? a->matrix->pattern.entries : -1;
 }
 
+void phimix_release_mass(phimix_mass *mass)
+{
+    phimix_operator_destroy(mass->m);
+    free(mass->inverse_diagonal);
+}
+
 void phimix_operator_destroy(phimix_operator *a)
 {
     if (!a)
         return;
+    phimix_release_mass(&a->mass);
     phimix_matrix_destroy(a->matrix);
     phimix_group_release(a->group);
     free(a);

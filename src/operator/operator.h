@@ -19,6 +19,20 @@ enum {
     PHIMIX_LAG_FACTOR = 32
 };
 
+/* The user's routines for (M - gamma A) x = b. */
+typedef struct {
+    phimix_solve_fn real;
+    phimix_solve_z_fn z;
+    void *context, *context_z;
+} phimix_user_solves;
+
+typedef struct {
+    phimix_operator *m;
+    double *inverse_diagonal;
+    double spread;  /* the largest diagonal entry over the smallest */
+    int iterations; /* of a solve by conjugate gradients; 0 if those do not converge quickly */
+} phimix_mass;
+
 struct phimix_operator {
     int64_t n; /* this process's rows */
     phimix_group *group;
@@ -30,7 +44,12 @@ struct phimix_operator {
     phimix_apply_single_z_fn apply_single_z;
     void *context;
     phimix_symmetry hint;
+    double product_cost; /* of a callback, in cycles; 0 unless the library has made it */
+    phimix_mass mass;    /* all zeros for the identity */
+    phimix_user_solves solves;
 };
+
+void phimix_release_mass(phimix_mass *mass);
 
 static inline int64_t phimix_whole_size(const phimix_operator *a)
 {
@@ -70,6 +89,9 @@ int phimix_operator_width(const phimix_operator *a);
 
 /* PHIMIX_ERROR_ARGUMENT for a complex operator with real vectors. */
 phimix_status phimix_check_width(const phimix_operator *a, int width);
+
+/* PHIMIX_ERROR_ARGUMENT if it has a mass matrix. */
+phimix_status phimix_check_massless(const phimix_operator *a);
 
 /* Whether it has a routine in single for vectors of this width. */
 bool phimix_has_single_routine(const phimix_operator *a, int width);

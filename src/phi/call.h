@@ -9,6 +9,7 @@
 typedef struct {
     phimix_problem problem;
     const phimix_engine_table *engine; /* that finished the latest span, and starts the next */
+    phimix_engine used; /* that formed the latest result, which may be in a recheck */
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
     phimix_observer observer;

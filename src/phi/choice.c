@@ -1,10 +1,13 @@
 #include "phi/choice.h"
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "engine/dense/dense.h"
 #include "engine/kiops/kiops.h"
 #include "engine/krylov/krylov.h"
+#include "engine/rational/rational.h"
 #include "engine/taylor/taylor.h"
+#include "operator/balance.h"
 
 enum {
     /* The dense engine's memory grows as the square of the order, so unasked it takes at most
@@ -29,12 +32,25 @@ static const double forecast_margin = 1.5;
  * dense engine takes over `brief_run` cycles, Krylov first gets this share of them. */
 static const double brief_run = 3e6, trial_share = 0.04;
 
-static const phimix_engine_table *const krylov = &phimix_krylov_engine, *const dense =
-                                                                            &phimix_dense_engine;
+/* That forecast can be ten times too high, and the rational engine's is not. So Krylov first gets
+ * this share of the rational engine's cost, unless it loses by `clear_lead` and the other is quick;
+ * and twice the cost of an analysis, before one is made. */
+static const double rational_trial_share = 0.2, clear_lead = 30, quick_run = 1e9,
+                    analysis_share = 0.5;
+
+/* Of the factors, unasked. */
+static const double most_factor_bytes = 4e9;
+
+static const phimix_engine_table *const krylov = &phimix_krylov_engine;
+static const phimix_engine_table *const dense = &phimix_dense_engine;
+static const phimix_engine_table *const shift_invert = &phimix_shift_invert_engine;
+static const phimix_engine_table *const pade = &phimix_pade_engine;
+static const phimix_engine_table *const rivals[PHIMIX_RIVALS] = {
+    &phimix_krylov_engine, &phimix_dense_engine, &phimix_shift_invert_engine, &phimix_pade_engine};
 
 static phimix_outline outline_of(const phimix_time_span *span)
 {
-    return (phimix_outline){span->problem->system.size, span->end - span->first, 0};
+    return (phimix_outline){phimix_stiffness(span->problem), span->end - span->first, 0};
 }
 
 static double products_left(const phimix_problem *problem)
@@ -51,48 +67,158 @@ static bool may_be_dense(const phimix_problem *problem)
            !dense->objection(problem);
 }
 
+static bool is_entrywise(const phimix_problem *problem)
+{
+    return problem->settings->norm == PHIMIX_NORM_ENTRYWISE;
+}
+
+static int solve_width(const phimix_problem *problem, const phimix_engine_table *engine)
+{
+    return engine == pade ? 2 : problem->system.team.width;
+}
+
+/* Shift-and-invert works in norm, and with a mass matrix there is no balancing. */
+static const phimix_engine_table *rational_method(const phimix_problem *problem,
+                                                  phimix_outline outline)
+{
+    const phimix_operator *const a = problem->linsolve->system.a;
+    const bool unbalanced = a->mass.m && problem->reduced_size > 0 &&
+                            phimix_seems_unbalanced(a, outline.size / phimix_known_size(a, 1));
+    return is_entrywise(problem) || (unbalanced && !pade->objection(problem)) ? pade : shift_invert;
+}
+
+/* Forming a callback's matrix is left to the dense engine, unless each entry counts. */
+static bool may_be_rational(const phimix_problem *problem, const phimix_engine_table *method)
+{
+    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || problem->keeps_entries ||
+        problem->settings->basis_size)
+        return false;
+    const phimix_operator *const a = problem->linsolve->system.a;
+    return (a->matrix || is_entrywise(problem) ||
+            phimix_solves_by_user(a, solve_width(problem, method))) &&
+           !method->objection(problem);
+}
+
+static double least_rational_cost(const phimix_problem *problem)
+{
+    return 1.5 * PHIMIX_USUAL_SOLVES * phimix_least_solve_cost(problem->linsolve->system.a);
+}
+
+/* A failure shows again if that method runs. */
+static void analyse_within(const phimix_problem *problem, const phimix_engine_table *method,
+                           double cycles)
+{
+    const phimix_solve_cost cost =
+        phimix_linsolve_cost(problem->linsolve, solve_width(problem, method));
+    if (cost.analysis > 0 && cost.analysis + cost.preparation <= cycles &&
+        !problem->linsolve->has_failed && problem->linsolve->system.a->matrix)
+        phimix_linsolve_prepare(problem->linsolve, solve_width(problem, method));
+}
+
 /* The work limit also stands for a time: that of so many Krylov iterations. Where rounding tA
- * leaves few digits, only a graded matrix can be solved at all, and that chance is worth no more
- * than a short wait. */
-static bool is_within_limit(const phimix_problem *problem, phimix_outline outline, phimix_cost cost)
+ * leaves few digits, the dense engine can solve only a graded matrix, and that chance is worth no
+ * more than a short wait. */
+static bool is_within_limit(const phimix_problem *problem, const phimix_engine_table *engine,
+                            phimix_outline outline, phimix_cost cost)
 {
     return cost.products <= products_left(problem) &&
            cost.cycles <= products_left(problem) * phimix_iteration_cost(&problem->system, 1) &&
-           (cost.cycles <= tolerable_wait ||
-            phimix_rounding_level(outline.size) <= PHIMIX_WORST_ROUNDING);
+           (engine->factor_bytes
+                ? engine->factor_bytes(problem) <= most_factor_bytes
+                : cost.cycles <= tolerable_wait ||
+                      phimix_rounding_level(outline.size) <= PHIMIX_WORST_ROUNDING);
+}
+
+/* Infinite beyond the limits. */
+static double cycles_of(const phimix_problem *problem, const phimix_engine_table *engine,
+                        phimix_outline outline)
+{
+    const phimix_cost cost = engine->cost(problem, outline);
+    return is_within_limit(problem, engine, outline, cost) ? cost.cycles : INFINITY;
+}
+
+static double rescue_allowance(double spent)
+{
+    return phimix_larger(rescue_multiple * spent, tolerable_wait);
+}
+
+static bool has_clear_lead(double cycles, double by_krylov)
+{
+    return cycles <= quick_run && clear_lead * cycles <= by_krylov;
+}
+
+/* Of the rational engine's cost, that Krylov gets first. */
+static double rational_share(double cycles, double by_krylov)
+{
+    return has_clear_lead(cycles, by_krylov)
+               ? 0
+               : rational_trial_share * (clear_lead * cycles <= by_krylov ? 0.1 : 1);
 }
 
 static bool prefers_dense(const phimix_problem *problem, phimix_outline outline)
 {
     if (!may_be_dense(problem))
         return false;
-    if (outline.size == 0)
-        outline.size = assumed_norm;
-    const phimix_cost cost = dense->cost(problem, outline);
-    return is_within_limit(problem, outline, cost) &&
+    const double cycles = cycles_of(problem, dense, outline);
+    return cycles < INFINITY &&
            (phimix_whole_size(problem->system.a) + problem->system.p <= ALWAYS_DENSE ||
-            cost.cycles <= phimix_smaller(brief_run, krylov->cost(problem, outline).cycles));
+            cycles <= phimix_smaller(brief_run, krylov->cost(problem, outline).cycles));
+}
+
+static bool prefers_rational(const phimix_problem *problem, const phimix_engine_table *method,
+                             phimix_outline outline)
+{
+    if (!may_be_rational(problem, method))
+        return false;
+    const double by_krylov = krylov->cost(problem, outline).cycles;
+    if (is_entrywise(problem)) {
+        const double allowance = rescue_allowance(by_krylov);
+        analyse_within(problem, method, allowance);
+        return problem->sources_as_given || cycles_of(problem, method, outline) <= allowance;
+    }
+    /* Otherwise Krylov's first few products cost next to nothing, and may be all that it needs. */
+    const bool has_factors = phimix_linsolve_has_factors(problem->linsolve);
+    if ((!has_factors && problem->reduced_size == 0) || by_krylov < least_rational_cost(problem))
+        return false;
+    analyse_within(problem, method, phimix_smaller(by_krylov / clear_lead, quick_run));
+    const double cycles = cycles_of(problem, method, outline);
+    return (has_factors ? forecast_margin * cycles <= by_krylov
+                        : has_clear_lead(cycles, by_krylov)) &&
+           !(may_be_dense(problem) && cycles_of(problem, dense, outline) < cycles);
 }
 
 const phimix_engine_table *phimix_choose_engine(const phimix_problem *problem,
                                                 phimix_outline outline)
 {
     const phimix_settings *const settings = problem->settings;
-    if (settings->engine == PHIMIX_ENGINE_DENSE || prefers_dense(problem, outline))
+    if (outline.size == 0)
+        outline.size = assumed_norm;
+    if (settings->engine == PHIMIX_ENGINE_DENSE ||
+        (!is_entrywise(problem) && prefers_dense(problem, outline)))
         return dense;
+    const phimix_engine_table *const method = rational_method(problem, outline);
+    if (settings->engine == PHIMIX_ENGINE_RATIONAL && !method->objection(problem))
+        analyse_within(problem, method, INFINITY);
+    if (settings->engine == PHIMIX_ENGINE_RATIONAL || prefers_rational(problem, method, outline))
+        return method;
     return settings->controller == PHIMIX_CONTROLLER_KIOPS ? &phimix_kiops_engine : krylov;
 }
 
 phimix_status phimix_check_engine(const phimix_problem *problem, const phimix_engine_table *engine)
 {
-    const char *const objection = engine->objection(problem);
+    const char *const objection = problem->sources_as_given && engine != pade
+                                      ? "with a mass matrix and sources, the entrywise norm needs "
+                                        "the rational engine and complex solves"
+                                      : engine->objection(problem);
     return objection ? PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s", objection) : PHIMIX_OK;
 }
 
 const phimix_engine_table *phimix_other_engine(const phimix_problem *problem,
                                                const phimix_engine_table *engine)
 {
-    return !may_be_dense(problem) ? NULL : engine == dense ? krylov : dense;
+    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || problem->sources_as_given)
+        return NULL;
+    return engine == dense || engine->factor_bytes ? krylov : may_be_dense(problem) ? dense : NULL;
 }
 
 const phimix_engine_table *phimix_leanest_engine(void)
@@ -103,7 +229,7 @@ const phimix_engine_table *phimix_leanest_engine(void)
 /* The paper's methods run on the matrix as it is given. */
 bool phimix_wants_balance(const phimix_problem *problem, const phimix_engine_table *engine)
 {
-    return engine == krylov && problem->schedule.bounded;
+    return (engine == krylov || engine == shift_invert) && problem->schedule.bounded;
 }
 
 double phimix_spent(const phimix_turn *turn)
@@ -114,39 +240,134 @@ double phimix_spent(const phimix_turn *turn)
            (whole.cycles / whole.products);
 }
 
-bool phimix_is_cheaper_now(const phimix_turn *turn, const phimix_engine_table *other)
+static int index_of(const phimix_engine_table *engine)
+{
+    int i = PHIMIX_RIVALS - 1;
+    while (i > 0 && rivals[i] != engine)
+        i--;
+    return i;
+}
+
+void phimix_record_finish(phimix_record *record, const phimix_engine_table *engine)
+{
+    record->finished[index_of(engine)] = true;
+}
+
+static bool is_left(const phimix_problem *problem, const phimix_record *record,
+                    const phimix_engine_table *engine)
+{
+    if (record->finished[index_of(engine)] || problem->sources_as_given ||
+        problem->settings->engine != PHIMIX_ENGINE_AUTO ||
+        (record->unbalanced && phimix_wants_balance(problem, engine)))
+        return false;
+    return engine == krylov ||
+           (engine == dense ? may_be_dense(problem) : may_be_rational(problem, engine));
+}
+
+/* The cheapest of the engines that are offered; some may be NULL. Sets `cycles` to its cost, which
+ * must be below what that was. */
+static const phimix_engine_table *cheapest(const phimix_time_span *span,
+                                           const phimix_record *record,
+                                           const phimix_engine_table *const offered[PHIMIX_RIVALS],
+                                           double *cycles)
+{
+    const phimix_engine_table *best = NULL;
+    for (int i = 0; i < PHIMIX_RIVALS; i++) {
+        if (!offered[i] || !is_left(span->problem, record, offered[i]))
+            continue;
+        const double cost = phimix_larger(cycles_of(span->problem, offered[i], outline_of(span)),
+                                          record->cost[index_of(offered[i])]);
+        if (cost < *cycles) {
+            best = offered[i];
+            *cycles = cost;
+        }
+    }
+    return best;
+}
+
+/* In cycles. The rational engine's first steps say nothing of its pace. */
+static double forecast_rest(const phimix_turn *turn)
 {
     const phimix_time_span *const span = turn->span;
-    const phimix_outline outline = outline_of(span);
     const double done = span->now / span->horizon, spent = phimix_spent(turn);
+    if (turn->engine->factor_bytes)
+        return phimix_larger(
+                   phimix_smaller(span->needed * phimix_iteration_cost(&span->problem->system, 1),
+                                  clear_lead * spent),
+                   spent) /
+               forecast_margin;
     /* Before the first step ends, a run that has outlasted its forecast may last as long again. */
-    const double rest =
-        done > 0 ? spent * (1 - done) / done / forecast_margin
-                 : phimix_larger(turn->engine->cost(span->problem, outline).cycles - spent, spent);
-    const phimix_cost cost = other->cost(span->problem, outline);
-    const bool has_had_trial = cost.cycles <= brief_run || spent >= trial_share * cost.cycles;
-    return has_had_trial && cost.cycles < rest && is_within_limit(span->problem, outline, cost);
+    return done > 0
+               ? spent * (1 - done) / done / forecast_margin
+               : phimix_larger(turn->engine->cost(span->problem, outline_of(span)).cycles - spent,
+                               spent);
 }
 
-bool phimix_fits_work_limit(const phimix_time_span *span, const phimix_engine_table *engine)
+const phimix_engine_table *phimix_cheaper_engine(const phimix_turn *turn, phimix_record *record)
 {
-    return is_within_limit(span->problem, outline_of(span),
-                           engine->cost(span->problem, outline_of(span)));
+    const phimix_problem *const problem = turn->span->problem;
+    double *const own_cost = record->cost + index_of(turn->engine);
+    if (*own_cost > 0 || problem->settings->engine != PHIMIX_ENGINE_AUTO)
+        return NULL;
+    const phimix_engine_table *method =
+        turn->engine == krylov ? rational_method(problem, outline_of(turn->span)) : NULL;
+    method = method && is_left(problem, record, method) ? method : NULL;
+    if (turn->engine == krylov && !method && !may_be_dense(problem))
+        return NULL;
+    const double spent = phimix_spent(turn), rest = forecast_rest(turn);
+    const double least = method ? least_rational_cost(problem) : INFINITY;
+    if (rest < least || !(spent >= rational_share(least, rest) * least || may_be_dense(problem)))
+        method = NULL;
+    if (method)
+        analyse_within(problem, method,
+                       has_clear_lead(least, rest)
+                           ? phimix_smaller(rest / clear_lead, quick_run) / 4
+                           : phimix_smaller(analysis_share * spent, rest / 4));
+
+    const phimix_engine_table *const offered[PHIMIX_RIVALS] = {
+        turn->engine == krylov ? NULL : krylov, dense, method};
+    double cycles = rest;
+    const phimix_engine_table *const best = cheapest(turn->span, record, offered, &cycles);
+    const bool has_had_trial = best && best == method
+                                   ? spent >= rational_share(cycles, rest) * cycles
+                                   : cycles <= brief_run || spent >= trial_share * cycles;
+    if (!best || !has_had_trial)
+        return NULL;
+    *own_cost = spent + rest;
+    return best;
 }
 
-double phimix_rescue_allowance(double spent)
+double phimix_allowance_after(const phimix_turn *turn)
 {
-    return phimix_larger(rescue_multiple * spent, tolerable_wait);
+    const phimix_problem *const problem = turn->span->problem;
+    const double spent = phimix_spent(turn),
+                 left = products_left(problem) * phimix_iteration_cost(&problem->system, 1);
+    return phimix_smaller(rescue_allowance(spent), (left - spent) / PHIMIX_RIVALS);
 }
 
-bool phimix_can_rescue(const phimix_turn *turn, const phimix_engine_table *other)
+const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
+                                                  const phimix_record *record, double allowance)
 {
-    const phimix_cost cost = other->cost(turn->span->problem, outline_of(turn->span));
-    return is_within_limit(turn->span->problem, outline_of(turn->span), cost) &&
-           cost.cycles <= phimix_rescue_allowance(phimix_spent(turn));
+    const phimix_problem *const problem = span->problem;
+    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || !problem->schedule.bounded ||
+        problem->settings->controller == PHIMIX_CONTROLLER_KIOPS)
+        return NULL;
+    const phimix_engine_table *const method = rational_method(problem, outline_of(span));
+    if (is_left(problem, record, method))
+        analyse_within(problem, method, phimix_smaller(allowance, tolerable_wait) / 4);
+    const phimix_engine_table *const offered[PHIMIX_RIVALS] = {krylov, dense, method},
+                                     *const last[PHIMIX_RIVALS] = {pade};
+    const phimix_engine_table *best = cheapest(span, record, offered, &allowance);
+    /* The forecast for Pade steps knows nothing of oscillation. */
+    best = best || allowance == INFINITY ? best : cheapest(span, record, last, &allowance);
+    /* One that was given up for its cost may still end in time. */
+    return !best && allowance == INFINITY && record->cost[0] > 0 && is_left(problem, record, krylov)
+               ? krylov
+               : best;
 }
 
-const phimix_engine_table *phimix_last_resort(const phimix_time_span *span, int runs)
+const phimix_engine_table *phimix_last_resort(const phimix_time_span *span,
+                                              const phimix_engine_table *engine, int runs)
 {
     const phimix_problem *const problem = span->problem;
     phimix_cost total = {0};
@@ -156,8 +377,12 @@ const phimix_engine_table *phimix_last_resort(const phimix_time_span *span, int 
     }
     const double spent =
         (double)problem->work.products * phimix_iteration_cost(&problem->system, 1);
-    return total.products <= products_left(problem) &&
-                   total.cycles <= phimix_rescue_allowance(spent)
-               ? &phimix_taylor_engine
-               : NULL;
+    const double allowance = rescue_allowance(spent);
+    const bool by_taylor = total.products <= products_left(problem) && total.cycles <= allowance;
+    if (engine == shift_invert ? pade->objection(problem) != NULL
+                               : by_taylor || !may_be_rational(problem, pade))
+        return by_taylor ? &phimix_taylor_engine : NULL;
+    analyse_within(problem, pade, allowance / 4);
+    return engine == shift_invert || cycles_of(problem, pade, outline_of(span)) <= allowance ? pade
+                                                                                             : NULL;
 }

@@ -5,14 +5,18 @@
 
 #include "engine/engine.h"
 
-/* The engine to start with. */
+enum {
+    PHIMIX_RIVALS = 4 /* among which the automatic choice is made */
+};
+
+/* The engine to start with. This and the other choices may analyse the matrix. */
 const phimix_engine_table *phimix_choose_engine(const phimix_problem *problem,
                                                 phimix_outline outline);
 
 /* Fails if the user has named an engine that cannot serve. */
 phimix_status phimix_check_engine(const phimix_problem *problem, const phimix_engine_table *engine);
 
-/* The engine that the automatic choice has beside this one, or NULL. */
+/* What to start with if there is no room for that engine, or NULL. */
 const phimix_engine_table *phimix_other_engine(const phimix_problem *problem,
                                                const phimix_engine_table *engine);
 
@@ -32,20 +36,30 @@ typedef struct {
 /* In cycles, so far. */
 double phimix_spent(const phimix_turn *turn);
 
-/* Whether `other` could start afresh for less than the rest of the span will cost. */
-bool phimix_is_cheaper_now(const phimix_turn *turn, const phimix_engine_table *other);
+/* What the engines have shown on one span. Start from all zeros. */
+typedef struct {
+    bool unbalanced; /* so that an engine which needs balancing cannot serve */
+    bool finished[PHIMIX_RIVALS];
+    double cost[PHIMIX_RIVALS]; /* of the whole span, as forecast when it was given up; or 0 */
+} phimix_record;
 
-/* Whether an engine can run the span within what is left of the work limit. */
-bool phimix_fits_work_limit(const phimix_time_span *span, const phimix_engine_table *engine);
+void phimix_record_finish(phimix_record *record, const phimix_engine_table *engine);
 
-/* What another engine may cost, in cycles, if it can rescue a span on which this much is spent. */
-double phimix_rescue_allowance(double spent);
+/* The engine that could start afresh for less than the rest of the span will cost, or NULL. No
+ * engine is given up twice. */
+const phimix_engine_table *phimix_cheaper_engine(const phimix_turn *turn, phimix_record *record);
 
-/* Whether an engine can run the span within that allowance and the work limit. */
-bool phimix_can_rescue(const phimix_turn *turn, const phimix_engine_table *other);
+/* What another engine may cost, in cycles, if it can better the result of this turn. The work limit
+ * must still leave room to repeat that. */
+double phimix_allowance_after(const phimix_turn *turn);
+
+/* The cheapest engine that is left within this allowance and the work limit, or NULL. */
+const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
+                                                  const phimix_record *record, double allowance);
 
 /* The engine for rechecks that nothing else settles, or NULL if so many runs of it cost too much.
  */
-const phimix_engine_table *phimix_last_resort(const phimix_time_span *span, int runs);
+const phimix_engine_table *phimix_last_resort(const phimix_time_span *span,
+                                              const phimix_engine_table *engine, int runs);
 
 #endif

@@ -115,3 +115,14 @@ void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bo
         errors.rounding > ordinary * output->size)
         verdict->swamped = true;
 }
+
+void phimix_judge_distance(phimix_verdict *verdict, double excess, double distance,
+                           double matrix_size)
+{
+    verdict->estimate = fmax(verdict->estimate, distance);
+    if (excess <= 1)
+        return;
+    verdict->exceeds = verdict->at_rounding_level = true;
+    verdict->swamped |= distance > fmin(amplified_rounding * phimix_rounding_level(matrix_size),
+                                        PHIMIX_WORST_ROUNDING);
+}

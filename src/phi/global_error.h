@@ -68,4 +68,8 @@ static inline bool phimix_is_met(const phimix_verdict *verdict)
 void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bool bounded,
                   double matrix_size, int64_t modes);
 
+/* The same, from an engine that has compared two results. */
+void phimix_judge_distance(phimix_verdict *verdict, double excess, double distance,
+                           double matrix_size);
+
 #endif

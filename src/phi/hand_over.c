@@ -11,33 +11,38 @@ static const double negligible_error = 1e-10;
 /* One engine's work on a span. */
 typedef struct {
     phimix_turn turn;
-    const phimix_engine_table *rival; /* to which it yields if that is cheaper; may be NULL */
-    double allowance;                 /* in cycles, beyond which it gives up */
-    bool stopped;                     /* for either reason */
+    phimix_record *record;                /* NULL if it is not to yield */
+    const phimix_engine_table *successor; /* to which it has yielded */
+    double allowance;                     /* in cycles, beyond which it gives up */
     phimix_status status;
     phimix_verdict verdict;
+    phimix_engine used;
 } attempt;
 
 static bool should_stop(void *context)
 {
     attempt *const a = context;
-    a->stopped = a->rival ? phimix_is_cheaper_now(&a->turn, a->rival)
-                          : phimix_spent(&a->turn) > a->allowance;
-    return a->stopped;
+    a->successor = a->record ? phimix_cheaper_engine(&a->turn, a->record) : NULL;
+    return a->successor || (a->allowance < INFINITY && phimix_spent(&a->turn) > a->allowance);
 }
 
 /* An engine whose errors are measured does its work in one piece, so it is never stopped. */
 static attempt run_engine(phimix_call *call, phimix_time_span *span,
-                          const phimix_engine_table *engine, const phimix_engine_table *rival,
+                          const phimix_engine_table *engine, phimix_record *record,
                           double allowance)
 {
     phimix_work *const work = &call->problem.work;
-    attempt a = {.turn = {engine, span, work->products}, .rival = rival, .allowance = allowance};
-    if (engine->errors == PHIMIX_ERRORS_ESTIMATED && (rival || allowance < INFINITY)) {
+    const bool yields = engine->errors == PHIMIX_ERRORS_ESTIMATED && allowance == INFINITY &&
+                        call->problem.schedule.bounded;
+    attempt a = {.turn = {engine, span, work->products},
+                 .record = yields ? record : NULL,
+                 .allowance = allowance};
+    if (engine->errors != PHIMIX_ERRORS_MEASURED && (a.record || allowance < INFINITY)) {
         work->should_stop = should_stop;
         work->context = &a;
     }
     a.status = phimix_control(call, engine, span, &a.verdict);
+    a.used = call->space->engine ? call->space->engine->name : PHIMIX_ENGINE_AUTO;
     work->should_stop = NULL;
     work->context = NULL;
     return a;
@@ -52,37 +57,48 @@ static bool has_missed(const phimix_verdict *verdict)
 static bool needs_rescue(const attempt *a)
 {
     if (a->status != PHIMIX_OK)
-        return a->status == PHIMIX_ERROR_WORK_LIMIT || a->status == PHIMIX_ERROR_MEMORY;
+        return a->status == PHIMIX_ERROR_WORK_LIMIT || a->status == PHIMIX_ERROR_MEMORY ||
+               (a->status == PHIMIX_ERROR_NONFINITE &&
+                a->turn.span->problem->linsolve->was_singular);
     return has_missed(&a->verdict) ||
+           (a->verdict.exceeds && a->turn.span->problem->settings->norm == PHIMIX_NORM_ENTRYWISE) ||
            (a->turn.engine->errors == PHIMIX_ERRORS_ESTIMATED && a->verdict.at_rounding_level &&
             a->verdict.estimate > negligible_error);
 }
 
 static bool is_no_better(const attempt *second, const attempt *first)
 {
+    if (first->status != PHIMIX_OK)
+        return false;
     if (second->status != PHIMIX_OK)
         return needs_rescue(second);
-    return first->status == PHIMIX_OK && !(second->verdict.estimate < first->verdict.estimate);
+    return needs_rescue(second) && !(second->verdict.estimate < first->verdict.estimate);
 }
 
 static attempt best_attempt(phimix_call *call, phimix_time_span *span)
 {
-    const phimix_engine_table *const engine = call->engine;
-    const phimix_engine_table *other = phimix_other_engine(&call->problem, engine);
-    if (other && call->unbalanced && phimix_wants_balance(&call->problem, other))
-        other = NULL;
-    const attempt first = run_engine(call, span, engine, other, INFINITY);
-    if (!other || !needs_rescue(&first) ||
-        !(first.status == PHIMIX_OK ? phimix_can_rescue(&first.turn, other)
-                                    : phimix_fits_work_limit(span, other)))
-        return first;
-    const double allowance =
-        first.status == PHIMIX_OK ? phimix_rescue_allowance(phimix_spent(&first.turn)) : INFINITY;
-    const attempt second = run_engine(call, span, other, NULL, allowance);
-    /* The second has overwritten the first's outputs, so those are computed again. */
-    if (is_no_better(&second, &first) && (first.status == PHIMIX_OK || first.stopped))
-        return run_engine(call, span, engine, NULL, INFINITY);
-    return second;
+    phimix_record record = {.unbalanced = call->unbalanced};
+    attempt best = {.status = PHIMIX_ERROR_WORK_LIMIT};
+    bool is_latest = true;
+    double allowance = INFINITY;
+    for (const phimix_engine_table *engine = call->engine; engine;) {
+        const attempt next = run_engine(call, span, engine, &record, allowance);
+        if (next.successor) {
+            engine = next.successor;
+            continue;
+        }
+        phimix_record_finish(&record, engine);
+        is_latest = !is_no_better(&next, &best);
+        if (is_latest)
+            best = next;
+        if (!needs_rescue(&best))
+            break;
+        if (allowance == INFINITY && best.status == PHIMIX_OK)
+            allowance = phimix_allowance_after(&best.turn);
+        engine = phimix_rescuing_engine(span, &record, allowance);
+    }
+    /* A later one has overwritten its outputs, so those are computed again. */
+    return is_latest ? best : run_engine(call, span, best.turn.engine, NULL, INFINITY);
 }
 
 phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
@@ -99,10 +115,13 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
     PHIMIX_TRY(best.status);
     PHIMIX_TRY(phimix_finish_span(span));
     call->engine = best.turn.engine;
+    call->used = best.used;
     call->estimate = phimix_larger(verdict->estimate, call->estimate);
     call->exceeds |= verdict->exceeds;
-    if (!has_missed(verdict))
+    if (!has_missed(verdict) || call->problem.settings->norm == PHIMIX_NORM_ENTRYWISE) {
+        call->exceeds |= has_missed(verdict);
         return PHIMIX_OK;
+    }
     return PHIMIX_FAIL(
         PHIMIX_ERROR_TOLERANCE, "the estimated relative error is %.2g, with rtol = %g: %s",
         verdict->estimate, call->problem.settings->tolerance.rtol,

@@ -2,6 +2,7 @@ core_sources += files(
   'choice.c',
   'comparison.c',
   'controller.c',
+  'entrywise.c',
   'functions.c',
   'global_error.c',
   'growth.c',

@@ -24,7 +24,8 @@ static double digest_request(const phimix_problem *problem, const phimix_request
     const double digest = PHIMIX_DIGEST(
         phimix_digest_settings(problem->settings), problem->system.p, r->complex_vectors,
         r->complex_times, phimix_operator_width(r->a), !r->a->matrix,
-        phimix_operator_symmetry(r->a), phimix_has_single_routine(r->a, phimix_width_of(r)));
+        phimix_operator_symmetry(r->a), phimix_has_single_routine(r->a, phimix_width_of(r)),
+        !r->a->solves.real, !r->a->solves.z);
     return phimix_digest(digest, r->times * (1 + r->complex_times), r->t);
 }
 

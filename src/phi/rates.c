@@ -27,6 +27,7 @@ phimix_goal phimix_rates_of(const phimix_problem *problem, double error_rate)
     if (problem->local)
         goal.hidden_rate = fmin(goal.hidden_rate, 0);
     goal.rate_is_known = !isnan(error_rate);
+    goal.must_show_rate = error_rate == -INFINITY;
     const bool counts =
         goal.rate_is_known && (error_rate > 0 || phimix_has_orthogonal_modes(problem));
     goal.safe_rate = fmin(goal.proven_rate, counts ? error_rate : 0);

@@ -28,19 +28,12 @@ typedef struct {
     bool agreed, settled; /* the last two runs; and that was enough */
 } recheck;
 
-/* The user's result, or a mode that matters to it, is lost in the rounding of the norm. It may
- * still be right, but Krylov's runs would share their errors. */
-static bool is_lost_in_norm(const phimix_problem *problem, const phimix_run_result *first)
-{
-    return first->may_miss_mode || (problem->system.unit && first->verdict.exceeds);
-}
-
 bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *first,
                           phimix_status status)
 {
     if (!call->problem.schedule.bounded)
         return false;
-    if (status == PHIMIX_OK && first->may_miss_mode)
+    if (status == PHIMIX_OK && first->lost_in_norm)
         return true;
     if (!first->watched)
         return status == PHIMIX_OK && first->verdict.swamped && !call->problem.local &&
@@ -48,8 +41,8 @@ bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *firs
     const bool amplified = first->amplified != PHIMIX_AMPLIFIED_NONE;
     if (status == PHIMIX_ERROR_OVERFLOW)
         return amplified || first->overflow_may_be_error;
-    return status == PHIMIX_OK && (amplified || is_lost_in_norm(&call->problem, first) ||
-                                   first->verdict.swamped || !phimix_is_met(&first->verdict));
+    return status == PHIMIX_OK &&
+           (amplified || first->verdict.swamped || !phimix_is_met(&first->verdict));
 }
 
 /* Runs again, and compares. A run that failed has left nothing to compare with. `again` tells
@@ -90,6 +83,14 @@ static phimix_status repeat_by(recheck *q, const phimix_engine_table *engine, ph
 {
     PHIMIX_TRY(phimix_use_engine(q->call->space, &q->call->problem, engine));
     engine->open(q->call->space->self, q->span);
+    if (engine->errors == PHIMIX_ERRORS_COMPARED) {
+        phimix_run_result result;
+        PHIMIX_TRY(
+            phimix_run_span(q->call, q->span, &(phimix_run_options){.strictness = 1}, &result));
+        *q->verdict = result.verdict;
+        q->measured = false;
+        return PHIMIX_OK;
+    }
     q->margin = PHIMIX_WIDE_MARGIN;
     q->agreed = false;
     phimix_run_options options = {.strictness = 1};
@@ -116,10 +117,11 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
                                 .atol = user.atol,
                                 .state = phimix_sketch_of(&problem->system, &head)},
                  .margin = by_rounding ? PHIMIX_WIDE_MARGIN : 1};
-    if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !is_lost_in_norm(problem, first))
+    /* Such a result may be right, but an engine's runs would share their errors. */
+    if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !first->lost_in_norm)
         status = repeat_in_double(&q, strictness);
     if (!q.settled && (status == PHIMIX_OK || status == PHIMIX_ERROR_OVERFLOW)) {
-        const phimix_engine_table *const last = phimix_last_resort(span, RUNS);
+        const phimix_engine_table *const last = phimix_last_resort(span, call->space->engine, RUNS);
         status = last ? repeat_by(&q, last, status) : status;
     }
     if (q.measured) {
@@ -130,6 +132,7 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
          */
         verdict->exceeds = !(verdict->estimate <= user.rtol) &&
                            (user.atol == 0 || verdict->exceeds || q.comparison.excess > 1);
+        verdict->exceeds |= problem->settings->norm == PHIMIX_NORM_ENTRYWISE;
     }
     return status;
 }

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/repeatable.h"
+#include "phi/entrywise.h"
 #include "phi/rates.h"
 #include "problem/units.h"
 
@@ -74,15 +75,43 @@ static void extend_signs(const run *r, const phimix_step *step, phimix_signs *si
                           phimix_wide_ratio(norm, r->call->problem.state.norm));
 }
 
-/* A mode that keeps to a few unknowns can be exact in v, and yet too faint for any basis. */
-static bool may_miss_mode(const run *r, const phimix_step *step, double allowed)
+/* Relative to the state. */
+static double size_for_tolerance(const run *r, const phimix_scaled *head)
 {
-    const double rate = fmax(r->goal.diagonal_rate, r->goal.safe_rate);
-    return rate > PHIMIX_NOTABLE_RATE && step->estimate.length > 0 && r->goal.bounded &&
-           !r->call->problem.local && r->engine->errors == PHIMIX_ERRORS_ESTIMATED &&
-           phimix_format_roundoff(PHIMIX_DOUBLE) *
-                   phimix_exp(rate * (r->error.time + step->estimate.length) - r->error.log_norm) >
-               allowed;
+    const phimix_problem *const problem = &r->call->problem;
+    const double size = phimix_wide_ratio(phimix_scaled_norm(head), problem->state.norm);
+    if (problem->settings->norm != PHIMIX_NORM_ENTRYWISE || r->options->random_start)
+        return size;
+    return phimix_wide_ratio(phimix_smallest_entry(&problem->system, head), problem->state.norm);
+}
+
+static bool is_estimated(const run *r)
+{
+    return r->goal.bounded && !r->call->problem.local &&
+           r->engine->errors == PHIMIX_ERRORS_ESTIMATED;
+}
+
+/* A mode that keeps to a few unknowns can be exact in v, and yet too faint for any basis. */
+static bool may_miss_mode(const run *r, const phimix_step *step, const phimix_output_error *output)
+{
+    const double rate = fmax(r->goal.diagonal_rate, r->goal.safe_rate),
+                 time = r->error.time + step->estimate.length;
+    return rate > PHIMIX_NOTABLE_RATE && time > 0 && is_estimated(r) &&
+           phimix_format_roundoff(PHIMIX_DOUBLE) * phimix_exp(rate * time - r->error.log_norm) >
+               fmax(output->allowed,
+                    phimix_rounding_level(r->call->problem.system.size) * output->size);
+}
+
+/* Whether rounding in the balanced norm may reach the user's result. The further that lies below
+ * its usual share of the norm, the more errors can gain on their way to it. */
+static bool is_skewed(const run *r, const phimix_step *step, const phimix_output_error *output)
+{
+    const phimix_problem *const problem = &r->call->problem;
+    if (!problem->system.unit || !is_estimated(r))
+        return false;
+    const double usual = problem->system.typical_unit *
+                         phimix_wide_ratio(phimix_scaled_norm(&step->head), problem->state.norm);
+    return output->errors.rounding * fmax(usual / output->size, gain_by_units) > output->allowed;
 }
 
 /* The step, or part of one, and the signs end at an output. `head` is in the user's units. */
@@ -93,8 +122,13 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
     phimix_run_result *const result = r->result;
     if (r->engine->errors == PHIMIX_ERRORS_UNCHECKED)
         return;
+    if (r->engine->errors == PHIMIX_ERRORS_COMPARED) {
+        phimix_judge_distance(&result->verdict, r->step.excess, r->step.distance,
+                              phimix_stiffness(problem));
+        return;
+    }
     const phimix_tolerance tolerance = relative_tolerance(r);
-    const double size = phimix_wide_ratio(phimix_scaled_norm(head), problem->state.norm);
+    const double size = size_for_tolerance(r, head);
     phimix_output_error output = {phimix_global_error_after(&r->error, &step->estimate), size,
                                   tolerance.rtol * size + tolerance.atol};
     double gain = problem->system.unit ? gain_by_units : 1;
@@ -105,10 +139,8 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
         gain = phimix_hidden_gains(signs).mendable;
     output.errors.truncation *= gain;
     output.errors.noise *= gain;
-    output.errors.rounding *= problem->system.unit && r->goal.bounded ? gain_by_units : 1;
-    result->may_miss_mode |= may_miss_mode(
-        r, step, phimix_larger(output.allowed, phimix_rounding_level(problem->system.size) * size));
-    result->verdict.exceeds |= result->may_miss_mode;
+    result->lost_in_norm |= may_miss_mode(r, step, &output) || is_skewed(r, step, &output);
+    result->verdict.exceeds |= result->lost_in_norm;
     const bool measured = r->engine->errors == PHIMIX_ERRORS_MEASURED;
     phimix_judge(&result->verdict, &output, r->goal.bounded, problem->system.size,
                  measured ? 1 : phimix_whole_size(problem->system.a));
@@ -168,7 +200,8 @@ static void set_goal(run *r)
     r->goal.left = until - span->now;
     r->goal.beyond = span->horizon - until;
     r->goal.tolerance = phimix_working_tolerance(relative_tolerance(r), r->options->strictness);
-    if (span->problem->system.unit && !r->options->random_start) {
+    if (span->problem->system.unit && !r->options->random_start &&
+        r->engine->errors != PHIMIX_ERRORS_COMPARED) {
         r->goal.tolerance.rtol *= span->problem->system.typical_unit / gain_by_units;
         r->goal.tolerance.atol /= gain_by_units;
     }

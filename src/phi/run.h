@@ -23,8 +23,9 @@ typedef struct {
     bool watched;               /* for signs of a matrix that is far from normal */
     phimix_amplified amplified; /* by those signs */
     bool overflow_may_be_error; /* they say that errors can outgrow the result */
-    bool may_miss_mode; /* that is below the rounding of the start, and grows past the tolerance */
-    bool wants_rate;    /* it has stopped for that, so nothing else here holds */
+    bool lost_in_norm; /* the result, or a mode that grows to matter, is near the rounding of the
+                          norm */
+    bool wants_rate;   /* it has stopped for that, so nothing else here holds */
     double final_rate, mean_rate; /* of the solution's growth */
     phimix_plan first_step;
 } phimix_run_result;

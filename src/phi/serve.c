@@ -5,6 +5,7 @@
 #include "base/check.h"
 #include "base/error.h"
 #include "phi/choice.h"
+#include "phi/entrywise.h"
 #include "phi/hand_over.h"
 #include "phi/mpi_agree.h"
 #include "phi/solver_state.h"
@@ -36,9 +37,10 @@ static int order_of(const phimix_request *r)
     return p;
 }
 
-/* All but its memory and its vectors. */
-static void describe(const phimix_request *r, const phimix_settings *settings,
-                     const phimix_test_switches *switches, phimix_problem *problem)
+/* All but its memory and its vectors. The engines are to multiply by `a`. */
+static void describe(const phimix_request *r, const phimix_operator *a,
+                     const phimix_settings *settings, const phimix_test_switches *switches,
+                     phimix_problem *problem)
 {
     const int most = settings->basis_size ? settings->basis_size : r->most_vectors;
     *problem = (phimix_problem){
@@ -47,13 +49,53 @@ static void describe(const phimix_request *r, const phimix_settings *settings,
         .entries = r->entries,
         .keeps_entries = r->keeps_entries,
         .local = r->local,
-        .system = phimix_system_for(r->a, phimix_width_of(r), order_of(r), settings->threads,
-                                    switches->isa),
-        .schedule = phimix_schedule_for(settings, r->a, switches->isa, switches->always_mixed),
+        .sources_as_given =
+            r->a->mass.m && settings->norm == PHIMIX_NORM_ENTRYWISE && order_of(r) > 0,
+        .system =
+            phimix_system_for(a, phimix_width_of(r), order_of(r), settings->threads, switches->isa),
+        .schedule = phimix_schedule_for(settings, a, switches->isa, switches->always_mixed),
         .unit = r->unit,
         .b0 = r->b[0]};
-    problem->system.checks_single = phimix_is_automatic(&problem->schedule) &&
-                                    phimix_has_single_routine(r->a, phimix_width_of(r));
+    problem->system.checks_single =
+        phimix_is_automatic(&problem->schedule) && phimix_has_single_routine(a, phimix_width_of(r));
+}
+
+/* Gives the call's solves the operator `a`, whose unknowns may be in other units. */
+static void attach_solves(phimix_call *call, const phimix_operator *a)
+{
+    phimix_system *const system = &call->problem.system;
+    phimix_linsolve *const ls = call->problem.linsolve = &call->space->linsolve;
+    const int64_t memory = system->unit ? ls->system.memory : call->problem.settings->memory_limit;
+    phimix_linsolve_attach(ls, (phimix_linear_system){.a = a,
+                                                      .unit = system->unit,
+                                                      .caller = &system->caller,
+                                                      .counts = &system->counts->linear,
+                                                      .products = system->counts->products,
+                                                      .memory = memory});
+}
+
+/* A rank whose arguments have failed their checks is in the first reduction only. */
+static phimix_status reduce_by_mass(phimix_call *call, const phimix_request *r,
+                                    const phimix_test_switches *switches)
+{
+    phimix_workspace *const space = call->space;
+    phimix_problem *const problem = &call->problem;
+    if (!space->reduced)
+        space->reduced = phimix_allocate_zeroed(1, sizeof *space->reduced);
+    const phimix_status status = phimix_agree_on_failure(
+        r->a->group,
+        space->reduced ? PHIMIX_OK
+                       : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for solves with a mass matrix"));
+    if (status != PHIMIX_OK || !space->reduced)
+        return status;
+    PHIMIX_TRY(phimix_reduce(space->reduced, &space->linsolve, phimix_width_of(r)));
+    const phimix_system before = problem->system;
+    describe(r, &space->reduced->a, problem->settings, switches, problem);
+    problem->system.caller = before.caller;
+    problem->system.counts = before.counts;
+    problem->linsolve = &space->linsolve;
+    problem->reduced_size = space->reduced->size;
+    return PHIMIX_OK;
 }
 
 static phimix_output output_of(const phimix_request *r, int64_t i)
@@ -92,6 +134,8 @@ static phimix_status balance(phimix_call *call, const phimix_request *r)
         system->a = &balanced->similar.a;
         system->unit = balanced->similar.unit;
         system->typical_unit = balanced->typical_unit;
+        balanced->similar.a.solves = r->a->solves;
+        attach_solves(call, system->a);
     }
     return PHIMIX_OK;
 }
@@ -102,12 +146,16 @@ static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_
     phimix_problem *const problem = &call->problem;
     phimix_system *const system = &problem->system;
     PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
-    const phimix_outline outline = {.size = phimix_known_size(r->a, latest_time(r) * r->unit),
+    const phimix_outline outline = {.size = phimix_known_size(system->a, latest_time(r) * r->unit) +
+                                            latest_time(r) * problem->reduced_size,
                                     .outputs = r->times};
+    /* The costs depend on the direction of time, for which the last output stands. */
+    if (r->times > 0)
+        memcpy(system->phase, output_of(r, r->times - 1).phase, sizeof system->phase);
     call->engine = phimix_choose_engine(problem, outline);
     PHIMIX_TRY(phimix_check_engine(problem, call->engine));
     system->p = sources_for(call->engine, system->p);
-    call->unbalanced = phimix_seems_unbalanced(r->a, latest_time(r) * r->unit);
+    call->unbalanced = phimix_seems_unbalanced(system->a, latest_time(r) * r->unit);
 
     /* Before the vectors are read, so that an absurd n fails cleanly. */
     const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
@@ -126,7 +174,20 @@ static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_
     return scan_vectors(r, system->p, terms->largest);
 }
 
-static void load_vectors(phimix_call *call, const phimix_request *r, const double *largest)
+static phimix_status divide_by_mass(phimix_call *call, phimix_scaled *source)
+{
+    const phimix_system *const system = &call->problem.system;
+    phimix_reduced *const reduced = call->space->reduced;
+    const phimix_wide scale = source->scale;
+    PHIMIX_TRY(phimix_divide_by_mass(reduced, source->data));
+    const double largest = phimix_largest(system->a->n * system->team.width, reduced->vector);
+    phimix_load(system, reduced->vector, phimix_group_max(system->team.group, largest), source);
+    source->scale = phimix_widen(source->scale.fraction * scale.fraction,
+                                 source->scale.exponent + scale.exponent);
+    return PHIMIX_OK;
+}
+
+static phimix_status load_vectors(phimix_call *call, const phimix_request *r, const double *largest)
 {
     phimix_system *const system = &call->problem.system;
     int p = system->p;
@@ -134,9 +195,14 @@ static void load_vectors(phimix_call *call, const phimix_request *r, const doubl
         p--;
     system->p = sources_for(call->engine, p);
     call->problem.b0_largest = largest[0];
-    for (int k = 1; k <= p; k++)
+    for (int k = 1; k <= p; k++) {
+        phimix_scaled *const source = &system->source[k - 1].b;
         if (largest[k] > 0)
-            phimix_load(system, r->b[k], largest[k], &system->source[k - 1].b);
+            phimix_load(system, r->b[k], largest[k], source);
+        if (largest[k] > 0 && r->a->mass.m && !call->problem.sources_as_given)
+            PHIMIX_TRY(divide_by_mass(call, source));
+    }
+    return PHIMIX_OK;
 }
 
 static void copy_start(const phimix_request *r, double *w)
@@ -187,8 +253,17 @@ static bool has_met_tolerance(const phimix_call *call)
 static phimix_status check_strictly(const phimix_call *call)
 {
     const phimix_tolerance user = call->problem.settings->tolerance;
-    if (!call->problem.settings->strict || has_met_tolerance(call))
+    const bool entrywise = call->problem.settings->norm == PHIMIX_NORM_ENTRYWISE;
+    if (!(call->problem.settings->strict || entrywise) || has_met_tolerance(call))
         return PHIMIX_OK;
+    if (entrywise && call->exceeds)
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
+                           "the entrywise tolerance was not reached: the estimated relative error "
+                           "is up to %.2g, with rtol = %g and atol = %g%s",
+                           call->estimate, user.rtol, user.atol,
+                           call->used == PHIMIX_ENGINE_RATIONAL
+                               ? ""
+                               : "; only the rational engine resolves small entries");
     if (!call->exceeds)
         return PHIMIX_FAIL(
             PHIMIX_ERROR_TOLERANCE,
@@ -215,8 +290,13 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
     problem->schedule.levels = terms.levels;
     if (needs_balance(call))
         PHIMIX_TRY(balance(call, r));
-    load_vectors(call, r, terms.largest);
+    PHIMIX_TRY(load_vectors(call, r, terms.largest));
+    const bool nonnegative =
+        problem->settings->norm == PHIMIX_NORM_ENTRYWISE && phimix_stays_nonnegative(r);
+    call->used = call->engine->name;
     PHIMIX_TRY(run_spans(call, r));
+    if (nonnegative)
+        phimix_clear_negatives(r);
     return check_strictly(call);
 }
 
@@ -226,7 +306,7 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
     const phimix_system *const system = &problem->system;
     const bool done = phimix_has_result(status);
     return (phimix_report){
-        .engine = done ? call->engine->name : PHIMIX_ENGINE_AUTO,
+        .engine = done ? call->used : PHIMIX_ENGINE_AUTO,
         .estimate = done ? call->estimate : NAN,
         .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
         .matrix_size = system->t != 0 ? system->size / fabs(system->t) * fabs(problem->unit) : 0,
@@ -244,12 +324,21 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimi
     phimix_call call = {.space = &solver->space,
                         .warm_starts = &solver->warm_starts,
                         .observer = r->observer.see ? r->observer : solver->switches.observer};
-    describe(r, r->settings ? r->settings : &solver->settings, &solver->switches, &call.problem);
+    describe(r, r->a, r->settings ? r->settings : &solver->settings, &solver->switches,
+             &call.problem);
     call.problem.system.caller = caller;
     call.problem.system.counts = &solver->total;
     phimix_team_start(&call.problem.system.team, caller);
 
-    const phimix_status status = phimix_group_conclude(r->a->group, compute(&call, r));
+    if (!call.problem.settings->learning && !r->settings)
+        phimix_drop_factors(call.space);
+    attach_solves(&call, r->a);
+    phimix_status status = r->a->mass.m ? reduce_by_mass(&call, r, &solver->switches) : PHIMIX_OK;
+    if (status == PHIMIX_OK)
+        status = compute(&call, r);
+    if (r->a->mass.m && call.space->reduced)
+        status = phimix_explain_reduced(call.space->reduced, status);
+    status = phimix_group_conclude(r->a->group, status);
     solver->latest = report_on(&call, status);
     phimix_trim_workspace(call.space);
     if (report)
@@ -287,8 +376,11 @@ phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phi
 
 phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size)
 {
+    if (r->settings->engine == PHIMIX_ENGINE_RATIONAL)
+        return PHIMIX_ENGINE_RATIONAL;
     phimix_problem problem;
-    describe(r, r->settings, &(phimix_test_switches){0}, &problem);
+    describe(r, r->a, r->settings, &(phimix_test_switches){0}, &problem);
+    problem.linsolve = &(phimix_linsolve){.system.a = r->a};
     const double t = latest_time(r);
     const phimix_outline outline = {.size = r->a->matrix ? phimix_known_size(r->a, t * r->unit)
                                                          : t * matrix_size,

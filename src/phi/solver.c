@@ -31,7 +31,7 @@ double phimix_digest_settings(const phimix_settings *s)
     return PHIMIX_DIGEST(0, s->tolerance.rtol, s->tolerance.atol, s->engine, s->precision,
                          s->scheduled, s->scheduled ? s->m_chop1 : 0, s->scheduled ? s->m_chop2 : 0,
                          s->basis_size, s->ortho_length, (double)s->work_limit, s->controller,
-                         s->simulated, s->learning, s->strict);
+                         s->simulated, s->learning, s->strict, s->norm);
 }
 
 phimix_status phimix_solver_create(phimix_solver **solver)
@@ -67,10 +67,19 @@ phimix_status phimix_solver_set_strict(phimix_solver *solver, int strict)
     return PHIMIX_OK;
 }
 
+phimix_status phimix_solver_set_norm(phimix_solver *solver, phimix_norm_kind norm)
+{
+    PHIMIX_REQUIRE(solver);
+    if ((unsigned)norm > PHIMIX_NORM_ENTRYWISE)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "norm is %d, need a phimix_norm_kind", (int)norm);
+    solver->settings.norm = norm;
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_solver_set_engine(phimix_solver *solver, phimix_engine engine)
 {
     PHIMIX_REQUIRE(solver);
-    if ((unsigned)engine > PHIMIX_ENGINE_DENSE)
+    if ((unsigned)engine > PHIMIX_ENGINE_RATIONAL)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "engine is %d, need a phimix_engine",
                            (int)engine);
     solver->settings.engine = engine;
@@ -190,6 +199,7 @@ phimix_status phimix_solver_reset(phimix_solver *solver)
     PHIMIX_REQUIRE(solver);
     solver->warm_starts.count = 0;
     solver->warm_starts.growth = (phimix_known_growth){0};
+    phimix_drop_factors(&solver->space);
     return PHIMIX_OK;
 }
 
@@ -224,6 +234,10 @@ int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter)
         return solver->total.substeps;
     case PHIMIX_COUNT_REJECTED_SUBSTEPS:
         return solver->total.rejected_substeps;
+    case PHIMIX_COUNT_FACTORISATIONS:
+        return solver->total.linear.factorisations;
+    case PHIMIX_COUNT_SOLVES:
+        return solver->total.linear.solves;
     default:
         return -1;
     }

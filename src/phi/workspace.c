@@ -45,16 +45,26 @@ static phimix_capacities capacities_of(const phimix_workspace *space, const phim
 static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *problem,
                                    phimix_capacities *capacities)
 {
-    const int64_t limit = problem->settings->memory_limit, room = limit - space->other_bytes;
+    const int64_t limit = problem->settings->memory_limit;
+    const int64_t factors =
+        space->engine->factor_bytes
+            ? (int64_t)phimix_smaller(space->engine->factor_bytes(problem), PHIMIX_LARGEST_BLOCK)
+            : 0;
+    const int64_t room = limit - space->other_bytes - factors;
     const int64_t least = engine_bytes(space, problem, capacities->fewest);
     if (least > room)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
                            "the memory limit is %" PRId64 " bytes, need at least %" PRId64, limit,
-                           space->other_bytes + least);
+                           space->other_bytes + factors + least);
     while (engine_bytes(space, problem, capacities->most) > room)
         capacities->most--;
     if (space->engine_block.bytes > room)
         phimix_buffer_release(&space->engine_block);
+    if (factors == 0 && !space->linsolve.system.a->mass.m)
+        phimix_linsolve_release(&space->linsolve);
+    const int64_t used = engine_bytes(space, problem, capacities->most);
+    space->linsolve.system.memory =
+        1 + room + factors - (used > space->engine_block.bytes ? used : space->engine_block.bytes);
     return PHIMIX_OK;
 }
 
@@ -123,7 +133,10 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
         space->loan.bytes -= extent.loan.bytes;
     }
     const int64_t bytes = lay_out_problem(space, problem, extent);
-    space->other_bytes = narrow + balanced + bytes;
+    const phimix_operator *const given = space->linsolve.system.a;
+    space->other_bytes =
+        narrow + balanced + bytes +
+        (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
     if (problem->settings->memory_limit > 0) {
         release_if_above(&space->narrow_block, narrow);
         release_if_above(&space->balanced.similar.block, balanced);
@@ -178,8 +191,18 @@ void phimix_trim_workspace(phimix_workspace *space)
         phimix_buffer_release(&space->engine_block);
 }
 
+void phimix_drop_factors(phimix_workspace *space)
+{
+    phimix_linsolve_release(&space->linsolve);
+    if (space->reduced)
+        phimix_release_reduced(space->reduced);
+    free(space->reduced);
+    space->reduced = NULL;
+}
+
 void phimix_release_workspace(phimix_workspace *space)
 {
+    phimix_drop_factors(space);
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);
     phimix_buffer_release(&space->narrow_block);

@@ -4,6 +4,7 @@
 #define PHIMIX_PHI_WORKSPACE_H
 
 #include "engine/engine.h"
+#include "linsolve/reduced.h"
 #include "operator/balance.h"
 
 /* What to make room for. */
@@ -25,6 +26,8 @@ typedef struct {
     phimix_format narrow_format;
 
     phimix_balanced balanced;
+    phimix_linsolve linsolve;
+    phimix_reduced *reduced; /* NULL until a mass matrix is met */
 
     /* Within a call. */
     int sources;
@@ -53,6 +56,7 @@ bool phimix_is_short_of_memory(const phimix_workspace *space, const phimix_probl
 /* At the end of a call: gives back what would take a notable share of a limited address space. */
 void phimix_trim_workspace(phimix_workspace *space);
 
+void phimix_drop_factors(phimix_workspace *space);
 void phimix_release_workspace(phimix_workspace *space);
 
 #endif

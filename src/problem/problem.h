@@ -33,6 +33,11 @@ typedef struct {
     bool keeps_entries;    /* the caller would hold them for long */
     bool local;            /* the error is an integrator's, which leaves growth out of account */
 
+    /* With a mass matrix, the system has inverse(M) A and inverse(M) b, and the solves have A. */
+    phimix_linsolve *linsolve;
+    double reduced_size;   /* roughly, of inverse(M) A; else 0 */
+    bool sources_as_given; /* since a solve with M would spoil their small entries */
+
     phimix_system system;
     phimix_schedule schedule;
     double unit; /* of time, for A alone */
@@ -43,6 +48,12 @@ typedef struct {
     phimix_state state;
     phimix_work work;
 } phimix_problem;
+
+/* The size of tA in the present span, as far as it is known or guessed. */
+static inline double phimix_stiffness(const phimix_problem *problem)
+{
+    return fmax(problem->system.size, fabs(problem->system.t) * problem->reduced_size);
+}
 
 /* Gives the problem its vectors, with room for `sources` and `times`. Long ones come from the loan
  * where they fit. The layout holds only if it fits the arena. */

@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
     phimix_tolerance tolerance;
+    phimix_norm_kind norm;
     phimix_engine engine;
     phimix_precision precision; /* the lowest, if there is a schedule */
     bool scheduled;

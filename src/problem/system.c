@@ -34,7 +34,9 @@ static double busiest_rows(const phimix_system *system)
 double phimix_product_cost(const phimix_system *system)
 {
     const phimix_matrix *const matrix = system->a->matrix;
-    return matrix ? matrix->product_cost : phimix_callback_cost(busiest_rows(system));
+    return matrix
+               ? matrix->product_cost
+               : phimix_larger(system->a->product_cost, phimix_callback_cost(busiest_rows(system)));
 }
 
 double phimix_iteration_cost(const phimix_system *system, double length)

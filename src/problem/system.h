@@ -8,7 +8,7 @@
 #include "base/float_mode.h"
 #include "kernels/sweep.h"
 #include "kernels/vectors.h"
-#include "operator/operator.h"
+#include "linsolve/linsolve.h"
 
 enum {
     PHIMIX_MOST_SOURCES = 100
@@ -34,6 +34,7 @@ typedef struct {
     int64_t products[3]; /* in double, in single, and below */
     int64_t substeps, rejected_substeps;
     int64_t checks, squarings; /* small exponentials for error estimates, and all squarings */
+    phimix_solve_counts linear;
 } phimix_counts;
 
 typedef struct {

@@ -68,6 +68,7 @@ void phimix_restart_span(phimix_time_span *span)
     span->output = span->first;
     span->now = 0;
     span->steps = 0;
+    span->needed = 0;
 }
 
 void phimix_randomise_state(phimix_time_span *span)
@@ -197,7 +198,8 @@ phimix_status phimix_end_substep(phimix_time_span *span, double length, int prod
     PHIMIX_TRY(phimix_report_progress(problem));
     if (phimix_scaled_norm(&problem->state.head).exponent > EXPLODED)
         return overflow(span->end - 1);
-    const double needed = products * (span->horizon - span->now) / length;
+    const double needed = span->needed =
+        products ? products * (span->horizon - span->now) / length : 0;
     if (++span->steps >= STEPS_TO_FORECAST && needed > HOPELESS * (double)limit &&
         problem->work.products >= limit / WORK_TO_FORECAST && !phimix_span_is_done(span))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,

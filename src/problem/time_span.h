@@ -11,6 +11,7 @@ typedef struct {
     double t;                                  /* of the last output */
     double now, horizon;                       /* the span's own time runs from 0 to the horizon */
     int64_t steps;
+    double needed;             /* products to the end, at the pace of the latest step */
     double done_before, share; /* of the call's progress */
     phimix_wide theta;         /* the size of the tail */
 } phimix_time_span;

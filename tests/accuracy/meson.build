@@ -19,6 +19,7 @@ foreach name : [
   'paper_tables',
   'paper_tables_data',
   'properties',
+  'rational_properties',
   'references',
   'references_data',
 ]

@@ -60,7 +60,7 @@ static void null_solver_is_refused(void)
 
 static void defaults_are_as_documented(void)
 {
-    phi_case c = case_of_transport(300, 1, 3000.0);
+    phi_case c = case_of_transport(3000, 1, 300.0);
     c.basis_size = 128;
     trial stated = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
     trial restored = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);

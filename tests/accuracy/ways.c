@@ -7,14 +7,16 @@
 
 enum {
     LARGEST_DENSE = 100 /* beyond which that engine would take most of the tests' time */
+        ,
+    LARGEST_RATIONAL = 500
 };
 
 static const double well_conditioned = 100;
 
 const char *way_name(solver_way way)
 {
-    return (const char *[]){"as shipped", "Krylov", "Krylov, mixed", "Krylov, mixed and warm",
-                            "dense"}[way];
+    return (const char *[]){"as shipped", "Krylov",  "Krylov, mixed", "Krylov, mixed and warm",
+                            "dense",      "rational"}[way];
 }
 
 bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed)
@@ -25,20 +27,22 @@ bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed)
     solver->switches.isa = (phimix_isa)(isa > 0 ? isa : 0);
     solver->switches.always_mixed = mixed;
     solver->total = (phimix_counts){0};
-    ASSERT_OK(phimix_solver_set_engine(solver, way == AS_SHIPPED     ? PHIMIX_ENGINE_AUTO
-                                               : way == DENSE_ENGINE ? PHIMIX_ENGINE_DENSE
-                                                                     : PHIMIX_ENGINE_KRYLOV));
+    ASSERT_OK(phimix_solver_set_engine(solver, way == AS_SHIPPED        ? PHIMIX_ENGINE_AUTO
+                                               : way == DENSE_ENGINE    ? PHIMIX_ENGINE_DENSE
+                                               : way == RATIONAL_ENGINE ? PHIMIX_ENGINE_RATIONAL
+                                                                        : PHIMIX_ENGINE_KRYLOV));
     if (way == KRYLOV)
         return phimix_solver_engine_used(solver) != PHIMIX_ENGINE_KRYLOV;
-    if (way == DENSE_ENGINE)
+    if (way >= DENSE_ENGINE)
         ASSERT_OK(phimix_solver_set_basis_size(solver, 0));
-    return way != DENSE_ENGINE || n <= LARGEST_DENSE;
+    return way < DENSE_ENGINE || n <= (way == DENSE_ENGINE ? LARGEST_DENSE : LARGEST_RATIONAL);
 }
 
 void tally_add(tally *total, const phimix_solver *solver, phimix_status status, double ratio,
                double amplification, uint64_t seed, const char *what)
 {
     const int64_t products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    total->solves += phimix_solver_count(solver, PHIMIX_COUNT_SOLVES);
     const int64_t narrow = products - phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE);
     total->products += products;
     total->shares_below_double += narrow ? (double)narrow / (double)products : 0;
@@ -65,12 +69,12 @@ void tally_check(const tally *total)
 {
     for (solver_way way = AS_SHIPPED; way < WAYS; way++) {
         const tally *const t = total + way;
-        if (t->products > 0)
+        if (t->products + t->solves > 0)
             printf("\n%s: %ld solved, %ld excused, %ld wrong, %ld refused; worst error/tolerance "
                    "%.3g, "
-                   "at seed %llu; %lld products; mean share below double %.2f",
+                   "at seed %llu; %lld products, %lld solves; mean share below double %.2f",
                    way_name(way), t->solved, t->excused, t->wrong, t->refused, t->worst,
-                   (unsigned long long)t->worst_seed, (long long)t->products,
+                   (unsigned long long)t->worst_seed, (long long)t->products, (long long)t->solves,
                    t->shares_below_double /
                        (double)(t->solved + t->excused + t->wrong + t->refused));
         CU_ASSERT(t->wrong == 0 && t->refused == 0);

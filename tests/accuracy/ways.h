@@ -12,6 +12,7 @@ typedef enum {
     KRYLOV_MIXED, /* with low precision forced on */
     KRYLOV_WARM,  /* the same, on the solver that has just done that */
     DENSE_ENGINE,
+    RATIONAL_ENGINE,
     WAYS
 } solver_way;
 
@@ -25,7 +26,7 @@ bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed);
 /* What one way has made of many random problems. */
 typedef struct {
     long solved, excused, wrong, refused;
-    int64_t products;
+    int64_t products, solves;
     double shares_below_double; /* the sum over the problems */
     double worst;
     uint64_t worst_seed;

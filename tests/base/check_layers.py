@@ -10,7 +10,7 @@ import re
 import sys
 from pathlib import PurePosixPath, Path
 
-CORE = "base kernels dense operator problem arnoldi engine phi integrate".split()
+CORE = "base kernels dense operator linsolve problem arnoldi engine phi integrate".split()
 MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
 MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}

@@ -24,6 +24,16 @@ holds out 1e-8 '1.5, 1.5 * exp(1.5), 1.5 * exp(-3), -2.25, -2.25 * exp(.25), -2.
     4000.125, 3999.375 - 1.5 * exp(1.5) + 2.25 * exp(.25), 3999.375 - 1.5 * exp(-3) + 2.25 * exp(-.5)'
 [[ $(wc -l <out) == 3 ]] || fail 'one row a line'
 
+# With M = 2 I time runs half as fast, and the first species falls to 1e-130.
+printf '%s\n' '%%MatrixMarket matrix coordinate real general' '3 3 3' '1 1 2' '2 2 2' '3 3 2' >mass.mtx
+ends 0 'rational engine.*solves' expv decay.mtx --time 4 --mass mass.mtx --engine rational
+holds out 1e-8 "$decayed"
+ends 0 rational expv decay.mtx --time 400 --mass mass.mtx --entrywise
+head -n 1 out >first
+holds first 1e-8 'exp(-300)'
+ends 3 'decay.mtx: the mass matrix is singular' expv decay.mtx --time 1 --mass decay.mtx
+ends 2 'no --entrywise' compare decay.mtx --time 1 --entrywise
+
 # Complex results go back in as vectors, in either format.
 for matrix in spin.mtx spin.cha; do
     ends 0 complex expv $matrix --time -i
@@ -59,7 +69,7 @@ for engine in dense krylov; do
     ends 0 "by the $engine engine" expv decay.mtx --time 2 --engine $engine
     holds out 1e-8 "$decayed"
 done
-ends 2 'need auto, krylov or dense' expv decay.mtx --time 2 --engine fastest
+ends 2 'need auto, krylov, dense or rational' expv decay.mtx --time 2 --engine fastest
 ends 2 'no lower --precision' expv decay.mtx --time 2 --engine dense --precision half
 
 # A file that is replaced keeps its mode, and a link to it stays a link.

@@ -108,7 +108,7 @@ static void a_callback_that_proves_stiff_is_handed_over_early(void)
 }
 
 /* Under a limit, or on a machine that has no more. */
-static void krylov_serves_where_the_dense_engine_has_no_room(void)
+static void another_serves_where_the_dense_engine_has_no_room(void)
 {
     phi_case c = ring_case(150, 2e4);
     for (int variant = 0; variant < 4; variant++) {
@@ -117,7 +117,7 @@ static void krylov_serves_where_the_dense_engine_has_no_room(void)
             ASSERT_OK(phimix_solver_set_memory_limit(run.solver, 1000000));
         else
             heap.largest = 1000000;
-        CU_ASSERT_EQUAL(engine_for(&run), PHIMIX_ENGINE_KRYLOV);
+        CU_ASSERT_NOT_EQUAL(engine_for(&run), PHIMIX_ENGINE_DENSE);
         ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_DENSE));
         ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_MEMORY, variant < 2 ? "1000000" : "no room");
         heap.largest = 0;
@@ -146,5 +146,5 @@ TESTS(TEST(small_problems_are_dense_and_large_ones_are_not),
       TEST(an_option_of_krylov_selects_it_and_the_dense_engine_refuses_that),
       TEST(the_dense_engine_refuses_a_large_matrix),
       TEST(a_callback_that_proves_stiff_is_handed_over_early),
-      TEST(krylov_serves_where_the_dense_engine_has_no_room),
+      TEST(another_serves_where_the_dense_engine_has_no_room),
       TEST(a_repeated_dense_call_allocates_nothing_and_repeats_its_bits))

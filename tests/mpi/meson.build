@@ -33,6 +33,7 @@ foreach name, worlds : {
   'functions': [4],
   'integrators': [1, 4],
   'traffic': [2],
+  'rational': [3],
   'rounding': [3],
   'faults': [3],
   'ode_faults': [3],

@@ -204,6 +204,9 @@ static void other_operators_and_files(void)
                                                       NEEDED(tiny_apply_z), NULL, NEEDED(&made)));
     SPOIL(phimix_operator_set_single_callback(NEEDED(unstored), NULL));
     SPOIL(phimix_operator_set_single_callback_z(NEEDED(unstored_z), NULL));
+    SPOIL(phimix_operator_set_mass(NEEDED(unstored), NULL));
+    SPOIL(phimix_operator_set_shifted_solve(NEEDED(unstored), NULL, NULL));
+    SPOIL(phimix_operator_set_shifted_solve_z(NEEDED(unstored), NULL, NULL));
     SPOIL(phimix_operator_set_symmetry(NEEDED(unstored), CHOICE(0)));
     SPOIL(phimix_operator_read(NEEDED(sample_path("decay.rua")), NEEDED(&made)));
     SPOIL(phimix_operator_read_z(NEEDED(sample_path("decay.mtx")), NEEDED(&made)));
@@ -227,6 +230,7 @@ static void solvers(void)
     SPOIL(phimix_solver_set_work_limit(NEEDED(solver), LIMIT(0)));
     SPOIL(phimix_solver_set_progress(NEEDED(solver), NULL, NULL));
     SPOIL(phimix_solver_set_threads(NEEDED(solver), COUNT(1)));
+    SPOIL(phimix_solver_set_norm(NEEDED(solver), CHOICE(0)));
     SPOIL(phimix_solver_set_strict(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_set_learning(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_reset(NEEDED(solver)));

@@ -7,6 +7,7 @@
 #ifndef PHIMIX_ENGINE_KRYLOV_ESTIMATE_H
 #define PHIMIX_ENGINE_KRYLOV_ESTIMATE_H
 
+#include "engine/budget.h"
 #include "engine/engine.h"
 #include "engine/krylov/automatic.h"
 #include "engine/krylov/trajectory.h"
@@ -38,10 +39,6 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
 
 /* The fewest vectors that would have kept the truncation of a finished step within `budget`. */
 int phimix_vectors_needed(const phimix_arnoldi *k, const phimix_estimate *estimate, double budget);
-
-/* What the step may spend on truncation, and as much again on noise, if its head has norm `size`.
- */
-double phimix_budget(const phimix_goal *goal, const phimix_step_errors *step, double size);
 
 /* The fastest growth that the bounds allow and that can matter beside the solution's `own` rate: a
  * faster one would lift the rounding of double above the tolerance, unless it keeps to a few

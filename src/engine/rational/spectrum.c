@@ -1,0 +1,184 @@
+#include "engine/rational/spectrum.h"
+
+#include "base/error.h"
+#include "base/noise.h"
+#include "engine/rational/resolvent.h"
+#include "linsolve/dominance.h"
+
+enum {
+    POWER_STEPS = 8,
+    COMPARISONS = 2
+};
+
+/* The norm is at most this multiple of what the power method has found. */
+static const double power_margin = 3;
+
+/* A comparison matrix is tried for a frequency this much higher than the one before, and only if it
+ * can lower a bound as much. */
+static const double comparison_step = 64;
+
+/* How far from Hermitian a matrix may be, relative to its size, that passes the operator's probe;
+ * for each root of its order. */
+static const double probe_resolution = 1e-13;
+
+static const phimix_operator *original_of(const phimix_problem *problem)
+{
+    return problem->linsolve->system.a;
+}
+
+static double scaled_square(const phimix_system *system, const double *x, double *largest)
+{
+    const int64_t reals = system->a->n * system->team.width;
+    double sum = 0;
+    *largest = phimix_group_max(system->team.group, phimix_largest(reals, x));
+    for (int64_t i = 0; *largest > 0 && i < reals; i++)
+        sum += (x[i] / *largest) * (x[i] / *largest);
+    return phimix_group_sum(system->team.group, sum);
+}
+
+/* Of a matrix-free tA. Products count in pairs, since a wave equation grows only in every other. */
+static phimix_status find_size(phimix_problem *problem, double *size)
+{
+    phimix_system *const system = &problem->system;
+    const int64_t reals = system->a->n * system->team.width,
+                  first = phimix_first_row(system->team.group) * system->team.width;
+    double *const x = system->operand, *const y = system->z[PHIMIX_DOUBLE], largest = 0;
+    for (int64_t i = 0; i < reals; i++)
+        y[i] = phimix_noise((int)((first + i) % INT32_MAX));
+    double square = scaled_square(system, y, &largest), before = 0;
+    *size = 0;
+    for (int step = 0; step < POWER_STEPS && largest > 0; step++) {
+        for (int64_t i = 0; i < reals; i++)
+            x[i] = y[i] / largest / sqrt(square);
+        PHIMIX_TRY(phimix_spend_products(problem, 1));
+        system->counts->products[0]++;
+        phimix_float_mode_restore(system->caller);
+        const phimix_status status =
+            phimix_operator_call(system->a, PHIMIX_DOUBLE, system->team.width, x, y, system->spare);
+        system->caller = phimix_float_mode_enter();
+        PHIMIX_TRY(phimix_group_agree(system->team.group, status));
+        square = scaled_square(system, y, &largest);
+        if (!isfinite(largest))
+            return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
+        const double growth = fabs(system->t) * largest * sqrt(square);
+        *size = phimix_larger(*size, sqrt(growth) * sqrt(before));
+        before = growth;
+    }
+    system->size = phimix_larger(system->size, *size);
+    *size *= power_margin;
+    return PHIMIX_OK;
+}
+
+static phimix_growth_rates rates_of(const phimix_system *system, const phimix_matrix *matrix)
+{
+    const double t = system->t * matrix->scale;
+    return phimix_growth_rates_of(matrix->bounds, t * system->phase[0], t * system->phase[1]);
+}
+
+/* The height of Gershgorin's discs of a real matrix, where they are right of -decay. */
+static double height_of_discs(const phimix_system *system, const phimix_matrix *matrix,
+                              double decay)
+{
+    const phimix_bounds *const b = matrix->bounds;
+    const double t = system->t * system->phase[0] * matrix->scale;
+    const double reach = phimix_larger(t * (t > 0 ? b->highest_by_sums : b->lowest_by_sums), 0);
+    const double depth = -t * (t > 0 ? b->lowest_diagonal : b->highest_diagonal);
+    const double ahead = t * (t > 0 ? b->highest_diagonal : b->lowest_diagonal);
+    return sqrt(2 * depth) * sqrt(decay + reach) + reach + ahead;
+}
+
+static phimix_status compare(phimix_problem *problem, phimix_spectrum_query query,
+                             phimix_spectrum *s)
+{
+    const phimix_system *const system = &problem->system;
+    phimix_exclusion region = {.t = system->t * phimix_entry(system->phase, 2, 0),
+                               .decay = query.decay / query.first_time,
+                               .frequency = query.frequency / query.first_time,
+                               .rate = PHIMIX_NOTABLE_RATE};
+    for (int k = 0;
+         k < COMPARISONS && !s->dominant &&
+         (s->frequency > comparison_step * region.frequency || (k == 0 && s->rate > query.rate));
+         k++) {
+        PHIMIX_TRY(phimix_spend_cycles(problem, phimix_linsolve_cost(problem->linsolve, 1).factor));
+        PHIMIX_TRY(phimix_exclude_eigenvalues(problem->linsolve, &region));
+        s->dominant = region.gain < query.most_gain;
+        if (s->dominant) {
+            s->frequency = phimix_smaller(s->frequency, region.frequency);
+            s->rate = phimix_smaller(s->rate, region.rate);
+        }
+        region.frequency *= comparison_step;
+    }
+    return PHIMIX_OK;
+}
+
+static phimix_status bound_with_mass(phimix_problem *problem, const phimix_matrix *matrix,
+                                     const phimix_pencil *pencil, phimix_spectrum *s)
+{
+    const phimix_system *const system = &problem->system;
+    const phimix_operator *const a = original_of(problem);
+    const bool definite = a->mass.iterations > 0 && matrix;
+    s->real = definite && system->phase[1] == 0 &&
+              (pencil ? pencil->hermitian
+                      : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC);
+    double size = power_margin * phimix_stiffness(problem);
+    if (!s->real || size == 0)
+        PHIMIX_TRY(find_size(problem, &size));
+    s->frequency = s->real ? 0 : size;
+    /* If the Hermitian part of A is negative, then u* M u falls. */
+    s->rate = definite && rates_of(system, matrix).proven <= 0 ? 0 : size;
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_query query,
+                                    phimix_spectrum *s)
+{
+    const phimix_system *const system = &problem->system;
+    const phimix_operator *const a = original_of(problem);
+    const phimix_linear_store *const store = problem->linsolve->store;
+    const phimix_pencil *const pencil = store->has_pencil ? &store->pencil : NULL;
+    const phimix_matrix *const matrix = a->matrix       ? a->matrix
+                                        : store->formed ? store->formed->matrix
+                                                        : NULL;
+    *s = (phimix_spectrum){0};
+    if (a->mass.m)
+        return bound_with_mass(problem, matrix, pencil, s);
+    if (!matrix) {
+        PHIMIX_TRY(find_size(problem, &s->frequency));
+        s->rate = s->frequency;
+        return PHIMIX_OK;
+    }
+    const double t = fabs(system->t) * matrix->scale, size = t * phimix_matrix_size(matrix);
+    const phimix_growth_rates rates = rates_of(system, matrix);
+    const bool hermitian = pencil ? pencil->hermitian
+                                  : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC;
+    const double skew = pencil      ? t * pencil->skew
+                        : hermitian ? probe_resolution * sqrt((double)phimix_whole_size(a)) * size
+                                    : size;
+    problem->system.size = phimix_larger(system->size, size);
+    s->real = hermitian && system->phase[1] == 0;
+    s->frequency =
+        s->real && pencil ? 0 : phimix_smaller(skew + fabs(system->phase[1]) * size, size);
+    s->rate = phimix_smaller(rates.proven, rates.likely);
+    if (matrix->width == 1 && system->phase[1] == 0)
+        s->frequency = phimix_smaller(
+            s->frequency, height_of_discs(system, matrix, query.decay / query.first_time));
+    return pencil && !s->real && !phimix_is_undamped(problem) ? compare(problem, query, s)
+                                                              : PHIMIX_OK;
+}
+
+bool phimix_is_undamped(const phimix_problem *problem)
+{
+    const phimix_symmetry symmetry = phimix_operator_symmetry(original_of(problem));
+    const double *const phase = problem->system.phase;
+    return symmetry == PHIMIX_SYMMETRY_SKEW
+               ? phase[1] == 0
+               : symmetry == PHIMIX_SYMMETRY_SYMMETRIC && phase[0] == 0;
+}
+
+double phimix_likely_frequency(const phimix_problem *problem, double size)
+{
+    const phimix_operator *const a = original_of(problem);
+    const bool real = a->matrix && problem->system.phase[1] == 0 &&
+                      phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC;
+    return real ? 0 : size;
+}

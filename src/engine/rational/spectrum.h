@@ -1,0 +1,35 @@
+/* Bounds on the modes of phase tA that a rational function could mistake for decaying ones. */
+#ifndef PHIMIX_ENGINE_RATIONAL_SPECTRUM_H
+#define PHIMIX_ENGINE_RATIONAL_SPECTRUM_H
+
+#include "engine/engine.h"
+
+/* A mode that falls by e to this power leaves the range of double. */
+#define PHIMIX_WIDEST_DECAY 750
+
+/* In the span's time. */
+typedef struct {
+    double frequency; /* of any mode that lasts until the first output */
+    double rate;      /* of growth */
+    bool real;        /* the pencil is Hermitian with a positive M, and the time is real */
+    bool dominant;    /* elimination needs no pivoting */
+} phimix_spectrum;
+
+typedef struct {
+    double first_time;      /* of the span's outputs */
+    double decay;           /* a mode that falls by e to this power until then is gone */
+    double most_gain;       /* that one mode may have from others, for that to hold */
+    double frequency, rate; /* no bounds below these are of use */
+} phimix_spectrum_query;
+
+/* The problem's solves are prepared. Its two vectors for products are overwritten. */
+phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_query query,
+                                    phimix_spectrum *spectrum);
+
+/* A forecast of the frequency, for tA of this size, before anything has been paid for. */
+double phimix_likely_frequency(const phimix_problem *problem, double size);
+
+/* Whether A's symmetry and the phase keep those modes from decaying at all. */
+bool phimix_is_undamped(const phimix_problem *problem);
+
+#endif

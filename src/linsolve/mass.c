@@ -1,0 +1,222 @@
+#include "linsolve/mass.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "base/format.h"
+#include "base/noise.h"
+#include "base/wide.h"
+#include "linsolve/refine.h"
+#include "operator/copy.h"
+#include "operator/entries.h"
+
+enum {
+    MOST_TRIAL_ITERATIONS = 150,
+    MOST_ITERATIONS = 2000
+};
+
+/* A random vector has far more than this share in a null vector, or in one that is negative. */
+static const double trial_reduction = 1e-9;
+
+/* Iterations go on to make up for a spread of the diagonal up to this. */
+static const double widest_spread = 1e12;
+
+/* A matrix whose solves are off by more than this is singular, for all that double can tell. */
+static const double singular_error = 1e-3;
+
+static double dot(const phimix_mass *mass, int width, const double *x, const double *y, bool scaled)
+{
+    double sum = 0;
+    if (scaled)
+        for (int64_t k = 0; k < mass->m->n * width; k++)
+            sum += x[k] * mass->inverse_diagonal[k >> (width - 1)] * y[k];
+    else
+#pragma omp simd reduction(+ : sum) simdlen(8)
+        for (int64_t k = 0; k < mass->m->n * width; k++)
+            sum += x[k] * y[k];
+    return phimix_group_sum(mass->m->group, sum);
+}
+
+/* Returns the iterations, or -1 if they fail or the matrix proves not to be positive definite. */
+static int iterate(const phimix_mass *mass, int width, double reduction, int most, double *x,
+                   double *work)
+{
+    const int64_t reals = mass->m->n * width;
+    double *const r = work, *const p = r + reals, *const q = p + reals;
+    const double largest = phimix_group_max(mass->m->group, phimix_largest(reals, x));
+    if (largest == 0)
+        return 0;
+    const double unit = phimix_power_below(largest);
+    for (int64_t k = 0; k < reals; k++) {
+        r[k] = x[k] / unit;
+        x[k] = p[k] = 0;
+    }
+    const double first = dot(mass, width, r, r, true);
+    int count = 0;
+    for (double square = first, before = first; !(square <= reduction * reduction * first);
+         count++) {
+        for (int64_t k = 0; k < reals; k++)
+            p[k] = r[k] * mass->inverse_diagonal[k >> (width - 1)] + square / before * p[k];
+        phimix_matrix_apply(mass->m->matrix, width, p, q);
+        const double curvature = dot(mass, width, p, q, false), length = square / curvature;
+        if (!(curvature > 0) || count == most)
+            return -1;
+        for (int64_t k = 0; k < reals; k++) {
+            x[k] += unit * (length * p[k]);
+            r[k] -= length * q[k];
+        }
+        before = square;
+        square = dot(mass, width, r, r, true);
+    }
+    return count;
+}
+
+static double full_reduction(const phimix_mass *mass)
+{
+    return phimix_format_roundoff(PHIMIX_DOUBLE) /
+           sqrt(phimix_smaller(mass->spread, widest_spread));
+}
+
+phimix_status phimix_iterate_on_mass(const phimix_mass *mass, int width, double *x, double *work)
+{
+    if (iterate(mass, width, full_reduction(mass), MOST_ITERATIONS, x, work) >= 0)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a solve with the mass matrix is not finite");
+}
+
+typedef struct {
+    double scale, *diagonal, *filled;
+} diagonal_search;
+
+static inline void note_entry(void *context, int64_t row, int64_t column, const double *value)
+{
+    const diagonal_search *const s = context;
+    s->filled[row] = 1;
+    s->diagonal[row] += row == column ? s->scale * *value : 0;
+}
+
+static phimix_status find_diagonal(phimix_mass *mass, double *filled)
+{
+    const phimix_operator *const m = mass->m;
+    double *const d = mass->inverse_diagonal, smallest = INFINITY;
+    phimix_visit_entries(m->matrix, note_entry, &(diagonal_search){m->matrix->scale, d, filled});
+    const double largest = phimix_group_max(m->group, phimix_largest(m->n, d));
+    phimix_status status = PHIMIX_OK;
+    for (int64_t i = m->n - 1; i >= 0; i--) {
+        if (filled[i] == 0)
+            status = PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                                 "the mass matrix is singular: row %" PRId64
+                                 " (counting from 1) is zero",
+                                 phimix_first_row(m->group) + i + 1);
+        smallest = phimix_smaller(smallest, d[i]);
+        d[i] = 1 / d[i];
+    }
+    smallest = -phimix_group_max(m->group, -smallest);
+    mass->spread = smallest > 0 ? largest / smallest : INFINITY;
+    return phimix_group_agree(m->group, status);
+}
+
+static void randomise(const phimix_mass *mass, double *x)
+{
+    const int width = mass->m->matrix->width;
+    const int64_t first = phimix_first_row(mass->m->group) * width;
+    for (int64_t k = 0; k < mass->m->n * width; k++)
+        x[k] = phimix_noise((int)((first + k) % INT32_MAX)) /
+               (isfinite(mass->spread) ? sqrt(mass->inverse_diagonal[k / width]) : 1);
+}
+
+static phimix_status check_by_factors(const phimix_mass *mass, phimix_linsolve *ls, double *x)
+{
+    const int width = mass->m->matrix->width;
+    if (phimix_linsolve_objection(ls, width))
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_linsolve_prepare(ls, width));
+    phimix_status status = phimix_factorise(ls, 0, 0, width, true);
+    phimix_solve_errors errors = {0};
+    randomise(mass, x);
+    if (status == PHIMIX_OK)
+        status = phimix_solve_and_refine(ls, 0, 1, x, &errors);
+    if (status == PHIMIX_ERROR_NONFINITE || !(errors.first <= singular_error))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the mass matrix is singular");
+    return status;
+}
+
+static phimix_status examine(phimix_mass *mass, double *x)
+{
+    const phimix_operator *const m = mass->m;
+    const int width = m->matrix->width;
+    PHIMIX_TRY(find_diagonal(mass, x));
+    if (isfinite(mass->spread) && phimix_operator_symmetry(m) == PHIMIX_SYMMETRY_SYMMETRIC) {
+        randomise(mass, x);
+        const int count =
+            iterate(mass, width, trial_reduction, MOST_TRIAL_ITERATIONS, x, x + m->n * width);
+        const double further = phimix_log(full_reduction(mass)) / phimix_log(trial_reduction);
+        mass->iterations = count > 0 ? (int)(further * count) : 0;
+    }
+    if (mass->iterations > 0)
+        return PHIMIX_OK;
+    phimix_linsolve ls = {0};
+    phimix_linsolve_attach(
+        &ls,
+        (phimix_linear_system){.a = m, .without_shift = true, .counts = &(phimix_solve_counts){0}});
+    const phimix_status status = check_by_factors(mass, &ls, x);
+    phimix_linsolve_release(&ls);
+    return status;
+}
+
+static phimix_status check_shape(const phimix_operator *m, const phimix_group *group, int64_t n,
+                                 int width)
+{
+    if (!m->matrix)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "the mass matrix is matrix-free, need a stored one");
+    if (!m->group != !group || (group && (m->group->processes != group->processes ||
+                                          m->group->first_row != group->first_row)))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "the mass matrix is not split across ranks as the problem is");
+    if (m->n != n)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "the mass matrix has %" PRId64 " rows, need %" PRId64, m->n, n);
+    if (m->matrix->width > width)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "the mass matrix is complex, and the problem is real");
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_make_mass(const phimix_operator *m, phimix_group *group, int64_t n, int width,
+                               phimix_mass *mass)
+{
+    *mass = (phimix_mass){0};
+    PHIMIX_TRY(phimix_group_compare(group, m ? check_shape(m, group, n, width) : PHIMIX_OK, !m,
+                                    "whether they give a mass matrix"));
+    if (!m)
+        return PHIMIX_OK;
+    const phimix_float_mode caller = phimix_float_mode_enter();
+    double *const work =
+        phimix_allocate_zeroed(n * width, (PHIMIX_MASS_VECTORS + 1) * sizeof *work);
+    mass->inverse_diagonal = phimix_allocate_zeroed(n, sizeof *mass->inverse_diagonal);
+    phimix_status status = phimix_group_agree(
+        group,
+        work && mass->inverse_diagonal
+            ? PHIMIX_OK
+            : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a mass matrix with n = %" PRId64, n));
+    if (status == PHIMIX_OK)
+        status = phimix_copy_operator(m, &mass->m);
+    if (status == PHIMIX_OK)
+        status = examine(mass, work);
+    if (status != PHIMIX_OK)
+        phimix_release_mass(mass);
+    free(work);
+    phimix_float_mode_restore(caller);
+    return status;
+}
+
+phimix_status phimix_operator_set_mass(phimix_operator *a, const phimix_operator *mass)
+{
+    PHIMIX_REQUIRE(a);
+    phimix_mass made;
+    PHIMIX_TRY(phimix_make_mass(mass, a->group, a->n, phimix_operator_width(a), &made));
+    phimix_release_mass(&a->mass);
+    a->mass = made;
+    return PHIMIX_OK;
+}

@@ -1,0 +1,17 @@
+/* What the entrywise norm needs beside an engine. All of it is collective. */
+#ifndef PHIMIX_PHI_ENTRYWISE_H
+#define PHIMIX_PHI_ENTRYWISE_H
+
+#include "phi/request.h"
+
+/* An error in norm bounds that in each entry, so an engine that knows no other has to go by this.
+ */
+phimix_wide phimix_smallest_entry(const phimix_system *system, const phimix_scaled *x);
+
+/* Whether the exact results can have no negative entry. */
+bool phimix_stays_nonnegative(const phimix_request *r);
+
+/* This can only lower the errors of such results. */
+void phimix_clear_negatives(const phimix_request *r);
+
+#endif

@@ -1,0 +1,1 @@
+heap_tests += {'solves': files('test_solves.c')}
