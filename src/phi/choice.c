@@ -229,7 +229,8 @@ const phimix_engine_table *phimix_leanest_engine(void)
 /* The paper's methods run on the matrix as it is given. */
 bool phimix_wants_balance(const phimix_problem *problem, const phimix_engine_table *engine)
 {
-    return (engine == krylov || engine == shift_invert) && problem->schedule.bounded;
+    return (engine == krylov || engine->name == PHIMIX_ENGINE_RATIONAL) &&
+           problem->schedule.bounded;
 }
 
 double phimix_spent(const phimix_turn *turn)

@@ -128,10 +128,11 @@ static void success_is_within_twice_the_tolerance(void)
     tally_check(total);
 }
 
-/* Solutions that flow out or decay to less than the rounding errors upstream of them. */
+/* Solutions that flow out or decay to less than the rounding errors upstream of them; and
+ * growth that reaches past the pole of a shift. */
 static void known_hard_seeds(void)
 {
-    const uint64_t seeds[] = {203017, 204167, 213852};
+    const uint64_t seeds[] = {203017, 204167, 213852, 200105, 201795, 201848, 205157};
     tally total[WAYS] = {0};
     for (int i = 0; i < LENGTH(seeds); i++)
         solve_seed(seeds[i], total);

@@ -26,7 +26,8 @@ static const double resolved_frequency = 12, stage_ratio = 2;
 /* Of the tolerance, for the distance and for the solves. */
 static const double share_of_distance = 0.5, share_of_solves = 1e-3;
 
-/* Between outputs, entries below this share of the largest are not compared. */
+/* Between outputs, entries below this share of the largest are not compared, unless rounding
+ * proves higher. */
 static const double faintest_at_stage = 1e-13;
 
 /* Entries so far below the largest are too near underflow to have digits of their own. */
@@ -65,7 +66,7 @@ typedef struct {
     solution start, coarse, fine;
     phimix_wide start_norm;
     double *solved; /* complex */
-    double steps;
+    double steps, stage_floor;
     bool refining;
     factor_set set[SETS];
 } stepper;
@@ -172,6 +173,7 @@ static phimix_status start_run(stepper *s)
                                        2 * PHIMIX_WIDEST_DECAY);
     s->steps = ceil(FIRST_STEPS * phimix_larger(rate / resolved_frequency, 1)) + s->goal.variant;
     s->refining = false;
+    s->stage_floor = faintest_at_stage;
     memset(s->set, 0, sizeof s->set);
 
     PHIMIX_TRY(phimix_linsolve_prepare(problem->linsolve, 2));
@@ -264,27 +266,31 @@ static phimix_status march(stepper *s, solution *u, double until, double steps)
     return PHIMIX_OK;
 }
 
-/* In the user's units and norm. */
-static distance measure(const stepper *s, double share_of_largest)
+/* In the user's units and norm. Entries below `floor` times the largest are not resolved. */
+static distance measure(const stepper *s, double floor)
 {
     const phimix_problem *const problem = s->span->problem;
     const phimix_system *const system = &problem->system;
     const int width = system->team.width;
     const double largest = largest_of(s, s->fine.head), unit = largest > 0 ? largest : 1;
     const double rtol = phimix_larger(s->goal.tolerance.rtol, DBL_EPSILON);
-    const double ratio = phimix_shifted(1, s->coarse.exponent - s->fine.exponent);
+    const double ratio = phimix_shifted(1, s->coarse.exponent - s->fine.exponent),
+                 start = phimix_shifted(1 / unit, -s->fine.exponent);
     const phimix_wide scale =
         phimix_widen(s->start_norm.fraction * unit, s->start_norm.exponent + s->fine.exponent);
-    const double atol = phimix_wide_ratio(
-        phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN), 0), scale);
+    /* A tolerance far above the solution says nothing about what may grow out of it. */
+    const double atol = phimix_smaller(
+        phimix_wide_ratio(
+            phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN), 0), scale),
+        PHIMIX_COARSEST * phimix_larger(start, 1));
     double values[4] = {0}, *const squares = values, *const worst = values + 2;
     for (int64_t i = 0; i < system->a->n; i++) {
-        const double weight = (system->unit ? system->unit[i] : 1) / unit;
-        const double complex fine = phimix_entry(s->fine.head, width, i) * weight;
-        const double size = phimix_modulus(fine),
-                     gap = phimix_modulus(phimix_entry(s->coarse.head, width, i) * ratio * weight -
-                                          fine);
-        const double excess = gap / (rtol * size + atol + share_of_largest);
+        const double weight = system->unit ? system->unit[i] : 1;
+        const double complex fine = phimix_entry(s->fine.head, width, i) / unit;
+        const double size = weight * phimix_modulus(fine);
+        const double gap =
+            weight * phimix_modulus(phimix_entry(s->coarse.head, width, i) * ratio / unit - fine);
+        const double excess = gap / (rtol * size + atol + weight * floor);
         squares[0] += gap * gap;
         squares[1] += size * size;
         if (!(excess <= worst[0])) {
@@ -295,11 +301,11 @@ static distance measure(const stepper *s, double share_of_largest)
     phimix_group_combine(system->team.group, values, 2, 2);
     const double gap = sqrt(squares[0]), size = sqrt(squares[1]),
                  in_norm = gap == 0 ? 0 : gap / size;
-    const double of_start = phimix_smaller(in_norm, phimix_shifted(gap * unit, s->fine.exponent));
+    const double of_start = phimix_smaller(in_norm, gap / start);
     if (problem->settings->norm == PHIMIX_NORM_ENTRYWISE)
         return (distance){worst[0], worst[1], in_norm, of_start};
-    return (distance){gap == 0 ? 0 : gap / (rtol * size + atol + share_of_largest * size), in_norm,
-                      in_norm, of_start};
+    return (distance){gap == 0 ? 0 : gap / (rtol * size + atol + floor * size), in_norm, in_norm,
+                      of_start};
 }
 
 /* The next time at which the two are compared, on the way to `target`. */
@@ -314,12 +320,10 @@ static double next_stage(const stepper *s, double now, double target)
     return time;
 }
 
-/* Gives the distance at the target, or where the two part on the way, unless they are to go on
- * regardless. If `coarse_is_ahead`, that one is at the first stage already. */
-static phimix_status go_to(stepper *s, double target, bool regardless, bool coarse_is_ahead,
-                           distance *d)
+/* Gives the distance at the target, or where the two part on the way. If `coarse_is_ahead`, that
+ * one is at the first stage already. */
+static phimix_status go_to(stepper *s, double target, bool coarse_is_ahead, distance *d)
 {
-    distance worst = {0};
     for (double until = 0; until < target; coarse_is_ahead = false) {
         until = next_stage(s, s->fine.time, target);
         const double share = 1 - s->fine.time / until;
@@ -328,16 +332,14 @@ static phimix_status go_to(stepper *s, double target, bool regardless, bool coar
             PHIMIX_TRY(march(s, &s->fine, until, 2 * steps));
         if (steps > 0 && !coarse_is_ahead)
             PHIMIX_TRY(march(s, &s->coarse, until, steps));
-        *d = measure(s, until < target ? faintest_at_stage : faintest);
-        worst = d->excess <= worst.excess ? worst : *d;
-        if (!(d->excess <= share_of_distance) && !regardless)
+        *d = measure(s, until < target ? s->stage_floor : faintest);
+        if (!(d->excess <= share_of_distance))
             break;
         if (s->start_norm.exponent + s->fine.exponent > 2 * DBL_MAX_EXP)
             return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW,
                                "the result at t = %g does not fit in a double",
                                s->span->t * target);
     }
-    *d = worst.excess > share_of_distance ? worst : *d;
     return PHIMIX_OK;
 }
 
@@ -351,29 +353,34 @@ static double rounding_level(const stepper *s)
     return phimix_larger(usual_rounding, phimix_smaller(level, PHIMIX_WORST_ROUNDING));
 }
 
+/* If more steps do not bring the two closer, the solves are refined. If that does not either, it is
+ * rounding that keeps them apart. */
 static phimix_status reach(stepper *s, double target, distance *d)
 {
     const phimix_problem *const problem = s->span->problem;
-    bool from_start = s->fine.time == 0, settled = false, reuse = false;
-    for (double before = INFINITY;; from_start = true) {
+    bool from_start = s->fine.time == 0, reuse = false;
+    for (double before = INFINITY, time_before = 0;; from_start = true) {
         const int64_t products = problem->work.products;
-        PHIMIX_TRY(go_to(s, target, settled, reuse, d));
+        PHIMIX_TRY(go_to(s, target, reuse, d));
         const bool is_last = ROUNDS_IN_RESERVE * (problem->work.products - products) >
                              problem->settings->work_limit - problem->work.products;
         const bool arrived = same_time * s->fine.time >= target;
         const double level = rounding_level(s);
         const bool agree_in_norm = d->in_norm <= level || d->of_start <= phimix_rounding_level(0);
         const bool stalled =
-            !(d->excess < before / 2) &&
+            !(d->excess < before / 2) && s->fine.time <= same_time * time_before &&
             (d->relative <= level || (agree_in_norm && s->steps >= STEPS_TO_REFINE));
-        const bool hopeless =
-            stalled && s->refining && (d->relative <= level || s->steps >= STEPS_TO_SETTLE);
-        if (d->excess <= share_of_distance || settled || ((hopeless || is_last) && arrived))
+        const bool settled = stalled && s->refining &&
+                             (d->relative <= level || s->steps >= STEPS_TO_SETTLE || !arrived);
+        if (d->excess <= share_of_distance || ((settled || is_last) && arrived))
             return PHIMIX_OK;
         problem->system.counts->rejected_substeps++;
-        settled = hopeless;
         const bool doubles = !settled && (!stalled || s->refining);
+        s->stage_floor *=
+            settled ? phimix_smaller(2 * d->excess / share_of_distance, level / faintest_at_stage)
+                    : 1;
         before = doubles ? d->excess : INFINITY;
+        time_before = s->fine.time;
         s->refining |= stalled;
         reuse = doubles && from_start && arrived && next_stage(s, 0, target) == target;
         s->steps *= doubles ? 2 : 1;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/format.h"
+#include "base/noise.h"
 
 /* The edge of a region keeps this far from the eigenvalues of H that lie on it, where the error's
  * formula cancels: absolutely, and in proportion along the negative axis. */
@@ -97,14 +98,15 @@ static double norm_of(const phimix_projected *p, const double complex *x)
     return phimix_norm((int64_t)2 * p->size, (const double *)x);
 }
 
-static void follow(phimix_projected *p, double time, int steps_for_a_sample)
+static void follow(phimix_projected *p, double time, int steps_for_a_sample, bool at_random)
 {
     const int count = phimix_pade_factors(p->real);
     shifted_factors factors[PHIMIX_POLES];
     for (int k = 0; k < count; k++)
         factors[k] = factorise(p, k, time / PHIMIX_PADE_STEPS / steps_for_a_sample);
-    memset(p->y, 0, (size_t)p->size * sizeof *p->y);
-    p->y[0] = p->norm[0] = 1;
+    for (int i = 0; i < p->size; i++)
+        p->y[i] = at_random ? copysign(1 / sqrt(p->size), phimix_noise(i)) : i == 0;
+    p->norm[0] = 1;
     for (int sample = 1; sample <= PHIMIX_PADE_STEPS; sample++) {
         for (int k = 0; k < steps_for_a_sample * count; k++)
             apply(p, factors + k % count);
@@ -114,13 +116,27 @@ static void follow(phimix_projected *p, double time, int steps_for_a_sample)
 
 void phimix_follow(phimix_projected *p, double time)
 {
-    follow(p, time, 1);
+    follow(p, time, 1, false);
+}
+
+double phimix_find_hump(const phimix_projected *p, double time, double rate)
+{
+    phimix_projected probe = *p;
+    probe.y = p->other;
+    follow(&probe, time, 1, true);
+    double hump = 1;
+    for (int i = 1; i <= PHIMIX_PADE_STEPS; i++)
+        hump = isnan(probe.norm[i])
+                   ? INFINITY
+                   : phimix_larger(hump, probe.norm[i] * phimix_exp(-rate * i / PHIMIX_PADE_STEPS));
+    return hump;
 }
 
 double phimix_follow_closely(phimix_projected *p, double time, double frequency)
 {
     memcpy(p->other, p->y, (size_t)p->size * sizeof *p->y);
-    follow(p, time, (int)phimix_larger(2, frequency / PHIMIX_PADE_STEPS / undamped_frequency));
+    follow(p, time, (int)phimix_larger(2, frequency / PHIMIX_PADE_STEPS / undamped_frequency),
+           false);
     for (int i = 0; i < p->size; i++)
         p->other[i] -= p->y[i];
     return norm_of(p, p->other);

@@ -40,6 +40,9 @@ void phimix_follow(phimix_projected *p, double time);
  * mode of this frequency, times the time. */
 double phimix_follow_closely(phimix_projected *p, double time, double frequency);
 
+/* The most that a random vector gains on the way, beyond a growth of e^rate. y stays as it is. */
+double phimix_find_hump(const phimix_projected *p, double time, double rate);
+
 /* The largest error of V y in a mode whose eigenvalue of time B lies left of `rate`, and within
  * `frequency` of the real axis. For a normal matrix that bounds the error. */
 double phimix_error_in_region(const phimix_projected *p, double time, double rate,

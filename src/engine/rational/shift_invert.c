@@ -28,6 +28,9 @@ static const double surviving_frequency = 256;
 /* The growth that one step can follow, as a power of e. It stays short of the pole. */
 static const double followed_rate = 5;
 
+/* Of the rate at the pole. Far from normal, any faster growth shows as just that rate. */
+static const double nearest_to_pole = 0.75;
+
 /* Modes that fall by e to this power are far below rounding, even after a gain from other modes. */
 static const double vanishing_decay = 70, harmless_gain = 1e8;
 
@@ -50,6 +53,7 @@ typedef struct {
     phimix_goal goal;
     double aim, longest; /* for the next step, and of those so far */
     double frequency;    /* that the step in hand must notice */
+    double hump;         /* of the latest step */
     bool is_stage;       /* it is as long as that allows */
 } stepper;
 
@@ -198,12 +202,12 @@ static estimate estimate_at(stepper *s, double time, bool is_output)
     const double *const norm = p->norm + PHIMIX_PADE_STEPS, start = s->basis.start;
     system->counts->checks++;
     phimix_follow(p, time);
-    if (!(*norm > 1e-100 && *norm < 1e100))
+    const double last_panel = PHIMIX_PADE_STEPS * phimix_log(*norm / norm[-1]);
+    if (!(*norm > 1e-100 && *norm < 1e100) || last_panel * p->g > nearest_to_pole * time)
         return (estimate){.step = {.length = time, .errors.truncation = INFINITY},
                           .excess = INFINITY};
 
-    const double late = phimix_smaller(PHIMIX_PADE_STEPS * phimix_log(*norm / norm[-1]),
-                                       phimix_larger(s->spectrum.rate, 0) * time);
+    const double late = phimix_smaller(last_panel, phimix_larger(s->spectrum.rate, 0) * time);
     const double seen = phimix_larger(late, system->p > 0 ? 0 : -INFINITY),
                  safe = phimix_larger(seen, goal->safe_rate * time);
     const double size = phimix_size_of_head(&s->basis), frequency = s->frequency * time;
@@ -316,6 +320,7 @@ static double longest_step(stepper *s)
 
 static phimix_status find_step(stepper *s, estimate *e)
 {
+    const phimix_problem *const problem = s->span->problem;
     const double longest = longest_step(s), left = s->goal.left;
     for (double length = phimix_smaller(s->aim, longest);; length /= stage_ratio) {
         length = left <= phimix_smaller(stretch_to_end * length, longest)
@@ -328,7 +333,12 @@ static phimix_status find_step(stepper *s, estimate *e)
         s->frequency = phimix_smaller(s->spectrum.frequency,
                                       s->longest > 0 ? surviving_frequency / s->longest : INFINITY);
         PHIMIX_TRY(choose_shift(s, length));
-        PHIMIX_TRY(grow_basis(s, length, e));
+        const phimix_status status = grow_basis(s, length, e);
+        /* Far from normal, a solve can overflow where a shorter step's does not. */
+        if (status == PHIMIX_ERROR_NONFINITE &&
+            !phimix_solves_by_user(problem->linsolve->system.a, problem->system.team.width))
+            continue;
+        PHIMIX_TRY(status);
         const double spare = (double)s->basis.capacity / s->basis.projected.size;
         s->aim = e->excess <= 1
                      ? length * (spare > 4.0 / 3 || s->basis.exhausted ? stage_ratio : spare)
@@ -340,8 +350,18 @@ static phimix_status find_step(stepper *s, estimate *e)
         s->aim = phimix_larger(s->aim, e->step.length);
         if (e->excess <= 1)
             return PHIMIX_OK;
-        s->span->problem->system.counts->rejected_substeps++;
+        problem->system.counts->rejected_substeps++;
     }
+}
+
+static double find_hump(const stepper *s, const phimix_step_errors *step)
+{
+    const double most = s->spectrum.real ? 1 : phimix_exp(s->spectrum.passing_rate * step->length);
+    if (phimix_log(most) <= PHIMIX_NOTABLE_RATE)
+        return 1;
+    return phimix_smaller(phimix_find_hump(&s->basis.projected, step->length,
+                                           phimix_larger(step->rate * step->length, 0)),
+                          most);
 }
 
 static phimix_status take_step(void *self, const phimix_goal *goal, const phimix_plan *plan,
@@ -353,15 +373,20 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     if (plan)
         PHIMIX_TRY(start_run(s));
     *step = (phimix_step){.head = problem->state.head, .plan.length = 1};
-    /* One step that covers the span allows for all such growth by itself. */
-    const bool seeks_growth = goal->seeks_growth && s->spectrum.rate > PHIMIX_NOTABLE_RATE;
-    step->may_hide_growth = seeks_growth && longest_step(s) < goal->left + goal->beyond;
+    /* If the modes are orthogonal, one step that covers the span allows for their growth by itself.
+     */
+    const bool seeks_growth =
+        goal->seeks_growth &&
+        (s->spectrum.real ? s->spectrum.rate : s->spectrum.passing_rate) > PHIMIX_NOTABLE_RATE;
+    step->may_hide_growth =
+        seeks_growth && (!s->spectrum.real || longest_step(s) < goal->left + goal->beyond);
     if (step->may_hide_growth)
         return PHIMIX_OK;
     const int64_t products = problem->work.products;
     estimate e;
     PHIMIX_TRY(find_step(s, &e));
     step->estimate = e.step;
+    step->estimate.hump = s->hump = find_hump(s, &e.step);
     step->head = phimix_form_head(&s->basis);
     /* The pace says nothing while the steps lengthen, or if an overflow will end them. */
     const bool lengthens = s->aim > 2 * e.step.length && e.step.length > s->longest;
@@ -379,6 +404,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
     stepper *const s = self;
     *part =
         (phimix_step){.estimate = estimate_at(s, phimix_larger(time, shortest_step), true).step};
+    part->estimate.hump = s->hump;
     part->head = phimix_form_head(&s->basis);
     return PHIMIX_OK;
 }

@@ -125,7 +125,7 @@ static phimix_status bound_with_mass(phimix_problem *problem, const phimix_matri
         PHIMIX_TRY(find_size(problem, &size));
     s->frequency = s->real ? 0 : size;
     /* If the Hermitian part of A is negative, then u* M u falls. */
-    s->rate = definite && rates_of(system, matrix).proven <= 0 ? 0 : size;
+    s->passing_rate = s->rate = definite && rates_of(system, matrix).proven <= 0 ? 0 : size;
     return PHIMIX_OK;
 }
 
@@ -144,7 +144,7 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
         return bound_with_mass(problem, matrix, pencil, s);
     if (!matrix) {
         PHIMIX_TRY(find_size(problem, &s->frequency));
-        s->rate = s->frequency;
+        s->passing_rate = s->rate = s->frequency;
         return PHIMIX_OK;
     }
     const double t = fabs(system->t) * matrix->scale, size = t * phimix_matrix_size(matrix);
@@ -158,7 +158,7 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
     s->real = hermitian && system->phase[1] == 0;
     s->frequency =
         s->real && pencil ? 0 : phimix_smaller(skew + fabs(system->phase[1]) * size, size);
-    s->rate = phimix_smaller(rates.proven, rates.likely);
+    s->passing_rate = s->rate = phimix_smaller(rates.proven, rates.likely);
     if (matrix->width == 1 && system->phase[1] == 0)
         s->frequency = phimix_smaller(
             s->frequency, height_of_discs(system, matrix, query.decay / query.first_time));

@@ -9,10 +9,11 @@
 
 /* In the span's time. */
 typedef struct {
-    double frequency; /* of any mode that lasts until the first output */
-    double rate;      /* of growth */
-    bool real;        /* the pencil is Hermitian with a positive M, and the time is real */
-    bool dominant;    /* elimination needs no pivoting */
+    double frequency;    /* of any mode that lasts until the first output */
+    double rate;         /* of growth */
+    double passing_rate; /* of growth for a while, as under a matrix that is far from normal */
+    bool real;           /* the pencil is Hermitian with a positive M, and the time is real */
+    bool dominant;       /* elimination needs no pivoting */
 } phimix_spectrum;
 
 typedef struct {
