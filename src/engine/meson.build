@@ -14,6 +14,7 @@ core_sources += files(
   'krylov/trajectory.c',
   'rational/approximant.c',
   'rational/basis.c',
+  'rational/estimate.c',
   'rational/pade.c',
   'rational/projected.c',
   'rational/resolvent.c',

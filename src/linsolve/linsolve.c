@@ -273,10 +273,12 @@ static phimix_status form_pencil(phimix_linsolve *ls)
         check_limit(ls, BYTES_OF_A_PLACE * entries_of(a) - (double)store->pencil.block.bytes));
     if (!a->matrix && !store->formed)
         PHIMIX_TRY(form_callback(ls));
+    const phimix_operator *const stored = a->matrix ? a : store->formed;
+    if (!stored)
+        return no_room(ls, "entries");
     bool same_pattern = false;
-    const phimix_status status =
-        phimix_form_pencil(&store->pencil, (a->matrix ? a : store->formed)->matrix,
-                           a->mass.m ? a->mass.m->matrix : NULL, &same_pattern);
+    const phimix_status status = phimix_form_pencil(
+        &store->pencil, stored->matrix, a->mass.m ? a->mass.m->matrix : NULL, &same_pattern);
     if (!same_pattern) {
         phimix_release_factors(ls, 0);
         phimix_release_analysis(&store->analysis);

@@ -1,9 +1,7 @@
 #include "base/cost.h"
 #include "base/error.h"
-#include "engine/budget.h"
-#include "engine/rational/basis.h"
+#include "engine/rational/estimate.h"
 #include "engine/rational/rational.h"
-#include "engine/rational/spectrum.h"
 
 enum {
     MOST_VECTORS = 64,
@@ -15,12 +13,13 @@ enum {
 /* A step over its shift. Factors serve steps from half of that, to this many times as long. */
 static const double usual_ratio = 10, shortest_ratio = 4, longest_ratio = 50;
 
-/* So that runs which check each other have different errors. */
-static const double variant_shifts[] = {1, 0.75, 1.25}, retry_shift = 0.8125;
+/* On the shifts and steps of a first run and of each recheck, so that they have different errors;
+ * and on a shift that has proved singular. */
+static const double variations[] = {1, 0.875, 0.75, 0.625}, retry_shift = 0.8125;
 
-/* The frequency and the rate that one step is sure to notice, times its length; and how much longer
- * each stage may be, since a mode must survive one to matter in the next. */
-static const double noticed_frequency = 48, noticed_rate = 16, stage_ratio = 8;
+/* The frequency that one step is sure to notice, times its length; and how much longer each stage
+ * may be, since a mode must survive one to matter in the next. */
+static const double noticed_frequency = 48, stage_ratio = 8;
 
 /* No mode with a higher frequency, times the length of a step, comes through that step. */
 static const double surviving_frequency = 256;
@@ -28,40 +27,26 @@ static const double surviving_frequency = 256;
 /* The growth that one step can follow, as a power of e. It stays short of the pole. */
 static const double followed_rate = 5;
 
-/* Of the rate at the pole. Far from normal, any faster growth shows as just that rate. */
-static const double nearest_to_pole = 0.75;
-
 /* Modes that fall by e to this power are far below rounding, even after a gain from other modes. */
 static const double vanishing_decay = 70, harmless_gain = 1e8;
 
-/* Of the tolerance: for each output within a step, for all the stages, and for the solves. */
-static const double share_of_output = 0.25, share_of_stages = 0.25, share_of_solves = 0.05;
-
-/* Of a step's own arithmetic, in unit roundoffs. Truncation below that is not told apart. */
-static const double step_rounding = 32;
+/* Of the tolerance. */
+static const double share_of_solves = 0.05;
 
 /* Transport takes a step for each stretch that it covers. A forecast allows for so many. */
 static const double steps_for_transport = 8;
 
+/* A step that fails on a full basis is cut by the first; one that nearly reaches the end is
+ * stretched. */
 static const double shortening = 0.7, stretch_to_end = 1.25, shortest_step = 1e-300;
 
 typedef struct {
-    phimix_rational_basis basis;
+    phimix_rational_step step;
     phimix_refinement refinement;
     phimix_time_span *span;
-    phimix_spectrum spectrum;
-    phimix_goal goal;
     double aim, longest; /* for the next step, and of those so far */
-    double frequency;    /* that the step in hand must notice */
     double hump;         /* of the latest step */
-    bool is_stage;       /* it is as long as that allows */
 } stepper;
-
-/* For a time within the step. */
-typedef struct {
-    phimix_step_errors step;
-    double excess; /* of its truncation over what it may have */
-} estimate;
 
 static const char *objection(const phimix_problem *problem)
 {
@@ -110,7 +95,7 @@ static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
 {
     (void)loan;
     stepper counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
-    phimix_rational_basis_lay_out(&(self ? self : &counted)->basis, problem, capacity, arena);
+    phimix_rational_basis_lay_out(&(self ? self : &counted)->step.basis, problem, capacity, arena);
     return self;
 }
 
@@ -120,17 +105,21 @@ static void open_span(void *self, phimix_time_span *span)
     ((stepper *)self)->span = span;
 }
 
+static double variation(const stepper *s)
+{
+    return variations[s->step.goal.overkill > 0 ? 1 + s->step.goal.variant : 0];
+}
+
 /* Keeps the factors if they suit a step of this length. New ones are for a power of two in the
  * user's time, so that they may serve the next call too. */
 static phimix_status choose_shift(stepper *s, double length)
 {
-    phimix_resolvent *const resolvent = &s->basis.resolvent;
-    double *const g = &s->basis.projected.g;
+    phimix_resolvent *const resolvent = &s->step.basis.resolvent;
+    double *const g = &s->step.basis.projected.g;
     const double t = fabs(resolvent->problem->system.t);
     if (!(length >= shortest_ratio * *g && length <= longest_ratio * *g &&
-          *g * s->goal.safe_rate < 1))
-        *g = variant_shifts[s->goal.variant] *
-             phimix_power_below(sqrt(2.0) * length / usual_ratio * t) / t;
+          *g * s->step.goal.safe_rate < 1))
+        *g = variation(s) * phimix_power_below(sqrt(2.0) * length / usual_ratio * t) / t;
     phimix_status status = PHIMIX_OK;
     for (int k = 0; k <= SHIFT_RETRIES && (k == 0 || status == PHIMIX_ERROR_NONFINITE); k++) {
         resolvent->g = *g *= k > 0 ? retry_shift : 1;
@@ -144,146 +133,54 @@ static phimix_status start_run(stepper *s)
 {
     phimix_problem *const problem = s->span->problem;
     const double first_time = phimix_time_until(s->span, s->span->first);
-    s->basis.resolvent.refinement = &s->refinement;
-    s->basis.projected.g = s->longest = 0;
+    s->step.basis.resolvent.refinement = &s->refinement;
+    s->step.basis.projected.g = s->longest = 0;
     s->aim = INFINITY;
     PHIMIX_TRY(phimix_linsolve_prepare(problem->linsolve, problem->system.team.width));
     const phimix_spectrum_query query = {
-        first_time, s->goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay, harmless_gain,
-        noticed_frequency / 2, noticed_rate};
-    PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->spectrum));
-    if (!isfinite(s->spectrum.frequency + s->spectrum.rate))
+        first_time, s->step.goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay, harmless_gain,
+        noticed_frequency / 2, PHIMIX_NOTICED_RATE};
+    PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->step.spectrum));
+    if (!isfinite(s->step.spectrum.frequency + s->step.spectrum.rate))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "t A is beyond the range of double, with t = %g", problem->system.t);
-    if (!s->spectrum.real || s->spectrum.rate <= noticed_rate ||
+    if (!s->step.spectrum.real || s->step.spectrum.rate <= PHIMIX_NOTICED_RATE ||
         phimix_solves_by_user(problem->linsolve->system.a, 1))
         return PHIMIX_OK;
     /* If M - gamma A is positive definite, then no eigenvalue lies beyond the pole. */
-    PHIMIX_TRY(choose_shift(s, s->goal.left));
+    PHIMIX_TRY(choose_shift(s, s->step.goal.left));
     if (problem->linsolve->store->slot[0].positive)
-        s->spectrum.rate = 1 / s->basis.projected.g;
+        s->step.spectrum.rate = 1 / s->step.basis.projected.g;
     return PHIMIX_OK;
 }
 
-/* Of the modes that might be there, though nothing shows them. */
-static double unseen_rate(const stepper *s)
-{
-    const phimix_goal *const goal = &s->goal;
-    return goal->rate_is_known && !goal->must_show_rate && goal->safe_rate < noticed_rate
-               ? 0
-               : s->spectrum.rate;
-}
-
-static double error_of_unseen_growth(const stepper *s, double time)
-{
-    double error = 0, rate = phimix_smaller(unseen_rate(s) * time, noticed_rate);
-    while (rate > 1) {
-        error = phimix_larger(
-            error, phimix_error_in_mode(&s->basis.projected, time, phimix_complex_of(rate, 1)));
-        rate /= 2;
-    }
-    return error;
-}
-
-/* A stage is far too short to have a share by its length. The later ones get most. */
-static double budget_of(const stepper *s, const phimix_step_errors *step, double size)
-{
-    const double before = phimix_squarings_for(1 / step->length) / 3;
-    const double share = s->is_stage ? share_of_stages / (1 + before) / (1 + before) : 0;
-    return phimix_budget(&s->goal, step, size) * phimix_larger(1, share / step->length);
-}
-
-/* Follows the solution to that time. */
-static estimate estimate_at(stepper *s, double time, bool is_output)
-{
-    const phimix_goal *const goal = &s->goal;
-    phimix_projected *const p = &s->basis.projected;
-    const phimix_system *const system = &s->span->problem->system;
-    const double *const norm = p->norm + PHIMIX_PADE_STEPS, start = s->basis.start;
-    system->counts->checks++;
-    phimix_follow(p, time);
-    const double last_panel = PHIMIX_PADE_STEPS * phimix_log(*norm / norm[-1]);
-    if (!(*norm > 1e-100 && *norm < 1e100) || last_panel * p->g > nearest_to_pole * time)
-        return (estimate){.step = {.length = time, .errors.truncation = INFINITY},
-                          .excess = INFINITY};
-
-    const double late = phimix_smaller(last_panel, phimix_larger(s->spectrum.rate, 0) * time);
-    const double seen = phimix_larger(late, system->p > 0 ? 0 : -INFINITY),
-                 safe = phimix_larger(seen, goal->safe_rate * time);
-    const double size = phimix_size_of_head(&s->basis), frequency = s->frequency * time;
-    const bool weighted = s->basis.tail_weight < 1;
-    estimate e = {
-        .step = {.length = time,
-                 .seen_carry = phimix_larger(phimix_exp(seen), weighted ? 1 : *norm),
-                 .rate = late / time,
-                 .steady = late > 1 && fabs(phimix_log(*norm / norm[-PHIMIX_PADE_STEPS / 2]) -
-                                            late / 2) < late / 20,
-                 .hump = 1,
-                 .norm = p->norm,
-                 .samples = weighted ? 1 : PHIMIX_PADE_STEPS,
-                 .spacing = weighted ? time : time / PHIMIX_PADE_STEPS}};
-    e.step.safe_carry = phimix_larger(e.step.seen_carry, phimix_exp(safe));
-    const double roundoff = step_rounding * phimix_format_roundoff(PHIMIX_DOUBLE) * start;
-    const double rounding = roundoff * phimix_larger(e.step.seen_carry, *norm),
-                 floor = roundoff * phimix_larger(e.step.safe_carry, *norm);
-    const double allowed =
-        is_output ? share_of_output * (goal->tolerance.rtol * size + goal->tolerance.atol)
-                  : budget_of(s, &e.step, size);
-
-    const double safe_error =
-        start * phimix_larger(phimix_error_in_region(p, time, safe, frequency),
-                              error_of_unseen_growth(s, time));
-    double seen_error = safe_error > allowed && safe_error <= floor && seen < safe - 1
-                            ? start * phimix_error_in_region(p, time, seen, frequency)
-                            : safe_error;
-    e.excess = phimix_smaller(safe_error / allowed,
-                              phimix_larger(safe_error / floor, seen_error / rounding));
-    const bool may_be_unresolved =
-        frequency > PHIMIX_PADE_STEPS / 2.0 || fabs(phimix_log(*norm)) > PHIMIX_PADE_STEPS / 2.0;
-    double unresolved = 0;
-    if ((e.excess <= 1 || s->basis.exhausted) && may_be_unresolved)
-        unresolved = start * phimix_follow_closely(p, time, is_output ? 0 : frequency);
-    const bool is_lost = s->basis.exhausted || !(safe_error <= allowed);
-    e.excess = phimix_larger(s->basis.exhausted ? 0 : e.excess,
-                             unresolved / phimix_larger(allowed, 4 * rounding));
-    e.step.errors.truncation = is_lost && e.excess <= 1 ? 0 : safe_error;
-    e.step.errors.rounding =
-        rounding +
-        (is_lost && e.excess <= 1
-             ? phimix_smaller(seen_error, s->basis.exhausted ? rounding : INFINITY)
-             : 0) +
-        s->refinement.error * (1 + time / p->g) * start * phimix_larger(e.step.seen_carry, *norm);
-    *(unresolved <= 4 * rounding ? &e.step.errors.rounding : &e.step.errors.truncation) +=
-        unresolved;
-    return e;
-}
-
 /* The step's end, and the first output before it, which is the hardest. Leaves y at the end. */
-static estimate review(stepper *s, double length)
+static phimix_rational_estimate review(stepper *s, double length)
 {
     const double first = phimix_next_interior(s->span, phimix_substep_end(s->span, length));
-    const estimate e = estimate_at(s, length, false);
+    const phimix_rational_estimate e = phimix_estimate_at(&s->step, length, false);
     if (!(e.excess <= 1) || !(first > 0 && first < length))
         return e;
-    const double early = estimate_at(s, first, true).excess;
-    return early <= 1 ? estimate_at(s, length, false) : (estimate){e.step, early};
+    const double early = phimix_estimate_at(&s->step, first, true).excess;
+    return early <= 1 ? phimix_estimate_at(&s->step, length, false)
+                      : (phimix_rational_estimate){e.step, early};
 }
 
 /* Until the step passes, or the basis is full. Checks are as far apart as they are dear. */
-static phimix_status grow_basis(stepper *s, double length, estimate *e)
+static phimix_status grow_basis(stepper *s, double length, phimix_rational_estimate *e)
 {
-    phimix_rational_basis *const b = &s->basis;
+    phimix_rational_basis *const b = &s->step.basis;
     phimix_problem *const problem = s->span->problem;
     const int width = problem->system.team.width;
     const double solve =
         phimix_resolvent_cost(problem, phimix_linsolve_cost(problem->linsolve, width), width);
-    const double accuracy = share_of_solves * (s->goal.tolerance.rtol + s->goal.tolerance.atol) *
+    const double accuracy = share_of_solves *
+                            (s->step.goal.tolerance.rtol + s->step.goal.tolerance.atol) *
                             phimix_larger(length, share_of_solves) * b->projected.g / length;
-    s->refinement = phimix_start_refinement(
-        problem, width, b->projected.g,
-        phimix_larger(accuracy, step_rounding * phimix_format_roundoff(PHIMIX_DOUBLE)));
+    s->refinement = phimix_start_refinement(problem, width, b->projected.g,
+                                            phimix_larger(accuracy, PHIMIX_STEP_ROUNDING));
     PHIMIX_TRY(phimix_start_basis(b));
-    int extra = s->goal.overkill > 0 ? FIRST_CHECK * (1 + s->goal.variant) : 0;
+    int extra = s->step.goal.overkill > 0 ? FIRST_CHECK * (1 + s->step.goal.variant) : 0;
     for (int due = problem->system.p + FIRST_CHECK;;) {
         while (b->projected.size < due && b->projected.size < b->capacity && !b->exhausted)
             PHIMIX_TRY(phimix_extend_basis(b));
@@ -293,7 +190,7 @@ static phimix_status grow_basis(stepper *s, double length, estimate *e)
         *e = review(s, length);
         if ((e->excess <= 1 && extra == 0) || size == b->capacity || b->exhausted)
             return PHIMIX_OK;
-        /* Each vector gains a factor of 3 at best. */
+        /* A vector seldom gains more than e^1.5. */
         const double to_go = phimix_larger(phimix_log(e->excess), 0) / 1.5;
         due = size + 1 +
               (int)phimix_smaller(phimix_larger(to_go, sqrt(4 * check / solve)), 2 + size / 2.0);
@@ -308,30 +205,33 @@ static phimix_status grow_basis(stepper *s, double length, estimate *e)
 static double longest_step(stepper *s)
 {
     const phimix_time_span *const span = s->span;
-    const double noticing = phimix_smaller(noticed_frequency / s->spectrum.frequency,
-                                           noticed_rate / phimix_larger(unseen_rate(s), 0));
+    const double noticing =
+        phimix_smaller(noticed_frequency / s->step.spectrum.frequency,
+                       PHIMIX_NOTICED_RATE / phimix_larger(phimix_unseen_rate(&s->step), 0));
     const double output = phimix_next_interior(span, span->horizon);
-    double length = phimix_larger(noticing, stage_ratio * s->longest);
+    double length = phimix_larger(noticing, stage_ratio * s->longest) * variation(s);
     if (output >= 0)
         length = phimix_smaller(length, stage_ratio * (span->now + output));
-    return s->goal.safe_rate > 0 ? phimix_smaller(length, followed_rate / s->goal.safe_rate)
-                                 : length;
+    return s->step.goal.safe_rate > 0
+               ? phimix_smaller(length, followed_rate / s->step.goal.safe_rate)
+               : length;
 }
 
-static phimix_status find_step(stepper *s, estimate *e)
+static phimix_status find_step(stepper *s, phimix_rational_estimate *e)
 {
     const phimix_problem *const problem = s->span->problem;
-    const double longest = longest_step(s), left = s->goal.left;
+    const double longest = longest_step(s), left = s->step.goal.left;
     for (double length = phimix_smaller(s->aim, longest);; length /= stage_ratio) {
         length = left <= phimix_smaller(stretch_to_end * length, longest)
                      ? left
-                     : phimix_smaller(length, left / 2 > length ? length : left / 2);
+                     : phimix_smaller(length, left / 2);
         if (!(length > shortest_step && s->span->now + length > s->span->now))
             return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                                "no substep is short enough for the rational engine");
-        s->is_stage = length >= stage_ratio / 2 * s->longest;
-        s->frequency = phimix_smaller(s->spectrum.frequency,
-                                      s->longest > 0 ? surviving_frequency / s->longest : INFINITY);
+        s->step.is_stage = length >= stage_ratio / 2 * s->longest;
+        s->step.frequency =
+            phimix_smaller(s->step.spectrum.frequency,
+                           s->longest > 0 ? surviving_frequency / s->longest : INFINITY);
         PHIMIX_TRY(choose_shift(s, length));
         const phimix_status status = grow_basis(s, length, e);
         /* Far from normal, a solve can overflow where a shorter step's does not. */
@@ -339,12 +239,12 @@ static phimix_status find_step(stepper *s, estimate *e)
             !phimix_solves_by_user(problem->linsolve->system.a, problem->system.team.width))
             continue;
         PHIMIX_TRY(status);
-        const double spare = (double)s->basis.capacity / s->basis.projected.size;
+        const double spare = (double)s->step.basis.capacity / s->step.basis.projected.size;
         s->aim = e->excess <= 1
-                     ? length * (spare > 4.0 / 3 || s->basis.exhausted ? stage_ratio : spare)
+                     ? length * (spare > 4.0 / 3 || s->step.basis.exhausted ? stage_ratio : spare)
                      : 0;
-        while (!(e->excess <= 1) && e->step.length > s->basis.projected.g) {
-            s->is_stage = false;
+        while (!(e->excess <= 1) && e->step.length > s->step.basis.projected.g) {
+            s->step.is_stage = false;
             *e = review(s, shortening * e->step.length);
         }
         s->aim = phimix_larger(s->aim, e->step.length);
@@ -354,22 +254,12 @@ static phimix_status find_step(stepper *s, estimate *e)
     }
 }
 
-static double find_hump(const stepper *s, const phimix_step_errors *step)
-{
-    const double most = s->spectrum.real ? 1 : phimix_exp(s->spectrum.passing_rate * step->length);
-    if (phimix_log(most) <= PHIMIX_NOTABLE_RATE)
-        return 1;
-    return phimix_smaller(phimix_find_hump(&s->basis.projected, step->length,
-                                           phimix_larger(step->rate * step->length, 0)),
-                          most);
-}
-
 static phimix_status take_step(void *self, const phimix_goal *goal, const phimix_plan *plan,
                                phimix_step *step)
 {
     stepper *const s = self;
     phimix_problem *const problem = s->span->problem;
-    s->goal = *goal;
+    s->step.goal = *goal;
     if (plan)
         PHIMIX_TRY(start_run(s));
     *step = (phimix_step){.head = problem->state.head, .plan.length = 1};
@@ -377,17 +267,18 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
      */
     const bool seeks_growth =
         goal->seeks_growth &&
-        (s->spectrum.real ? s->spectrum.rate : s->spectrum.passing_rate) > PHIMIX_NOTABLE_RATE;
+        (s->step.spectrum.real ? s->step.spectrum.rate : s->step.spectrum.passing_rate) >
+            PHIMIX_NOTABLE_RATE;
     step->may_hide_growth =
-        seeks_growth && (!s->spectrum.real || longest_step(s) < goal->left + goal->beyond);
+        seeks_growth && (!s->step.spectrum.real || longest_step(s) < goal->left + goal->beyond);
     if (step->may_hide_growth)
         return PHIMIX_OK;
     const int64_t products = problem->work.products;
-    estimate e;
+    phimix_rational_estimate e;
     PHIMIX_TRY(find_step(s, &e));
     step->estimate = e.step;
-    step->estimate.hump = s->hump = find_hump(s, &e.step);
-    step->head = phimix_form_head(&s->basis);
+    step->estimate.hump = s->hump = phimix_hump_of(&s->step, &e.step);
+    step->head = phimix_form_head(&s->step.basis);
     /* The pace says nothing while the steps lengthen, or if an overflow will end them. */
     const bool lengthens = s->aim > 2 * e.step.length && e.step.length > s->longest;
     step->products =
@@ -402,10 +293,10 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
 static phimix_status interpolate(void *self, double time, phimix_step *part)
 {
     stepper *const s = self;
-    *part =
-        (phimix_step){.estimate = estimate_at(s, phimix_larger(time, shortest_step), true).step};
+    *part = (phimix_step){
+        .estimate = phimix_estimate_at(&s->step, phimix_larger(time, shortest_step), true).step};
     part->estimate.hump = s->hump;
-    part->head = phimix_form_head(&s->basis);
+    part->head = phimix_form_head(&s->step.basis);
     return PHIMIX_OK;
 }
 
