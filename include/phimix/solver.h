@@ -27,8 +27,8 @@ typedef enum {
 
 typedef enum {
     PHIMIX_NORM_TWO = 0, /* the default */
-    PHIMIX_NORM_ENTRYWISE =
-        1 /* |w_i - exact_i| <= rtol |exact_i| + atol for every i; always strict */
+    /* |w_i - exact_i| <= rtol |exact_i| + atol for every i; always strict */
+    PHIMIX_NORM_ENTRYWISE = 1
 } phimix_norm_kind;
 
 /* What chooses the basis size and the substeps. */
@@ -95,13 +95,13 @@ PHIMIX_API phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int
  * more means all of them. Zero, the default, adapts it to the problem. */
 PHIMIX_API phimix_status phimix_solver_set_ortho_length(phimix_solver *solver, int length);
 
-/* A cap on the solver's workspace; the basis shrinks to fit. Zero, the default,
+/* A cap on the solver's workspace and factors; the basis shrinks to fit. Zero, the default,
  * means no cap. A call that cannot fit gives PHIMIX_ERROR_MEMORY. */
 PHIMIX_API phimix_status phimix_solver_set_memory_limit(phimix_solver *solver, int64_t bytes);
 
-/* The most products with A in one call, after which, or as soon as it is plain
- * that they will not do, the call gives PHIMIX_ERROR_WORK_LIMIT. Zero restores the
- * default, 10,000,000. */
+/* The most products with A in one call, or other work as long, after which, or as soon as it is
+ * plain that they will not do, the call gives PHIMIX_ERROR_WORK_LIMIT. Zero restores the default,
+ * 10,000,000. */
 PHIMIX_API phimix_status phimix_solver_set_work_limit(phimix_solver *solver, int64_t products);
 
 /* `progress` is called after every substep and every few products. NULL removes it. */

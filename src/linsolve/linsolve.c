@@ -28,14 +28,19 @@ void phimix_release_factors(phimix_linsolve *ls, int first_slot)
     }
 }
 
+static void invalidate_factors(phimix_linear_store *store)
+{
+    for (int i = 0; i < PHIMIX_SLOTS; i++)
+        store->slot[i].width = 0;
+}
+
 static void drop_values(phimix_linsolve *ls)
 {
     phimix_linear_store *const store = ls->store;
     ls->has_band = false;
     if (!store)
         return;
-    for (int i = 0; i < PHIMIX_SLOTS; i++)
-        store->slot[i].width = 0;
+    invalidate_factors(store);
     phimix_operator_destroy(store->formed);
     store->formed = NULL;
     store->has_pencil = false;
@@ -276,6 +281,7 @@ static phimix_status form_pencil(phimix_linsolve *ls)
     const phimix_operator *const stored = a->matrix ? a : store->formed;
     if (!stored)
         return no_room(ls, "entries");
+    invalidate_factors(store);
     bool same_pattern = false;
     const phimix_status status = phimix_form_pencil(
         &store->pencil, stored->matrix, a->mass.m ? a->mass.m->matrix : NULL, &same_pattern);

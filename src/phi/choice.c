@@ -367,6 +367,16 @@ const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
                : best;
 }
 
+const char *phimix_missing_for_stiffness(const phimix_problem *problem)
+{
+    const double very_stiff = 1e8;
+    return problem->settings->engine == PHIMIX_ENGINE_AUTO && !problem->keeps_entries &&
+                   phimix_stiffness(problem) > very_stiff
+               ? phimix_linsolve_objection(problem->linsolve,
+                                           is_entrywise(problem) ? 2 : problem->system.team.width)
+               : NULL;
+}
+
 const phimix_engine_table *phimix_last_resort(const phimix_time_span *span,
                                               const phimix_engine_table *engine, int runs)
 {

@@ -57,6 +57,9 @@ double phimix_allowance_after(const phimix_turn *turn);
 const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
                                                   const phimix_record *record, double allowance);
 
+/* What has kept the rational engine from a very stiff span under the automatic choice, or NULL. */
+const char *phimix_missing_for_stiffness(const phimix_problem *problem);
+
 /* The engine for rechecks that nothing else settles, or NULL if so many runs of it cost too much.
  */
 const phimix_engine_table *phimix_last_resort(const phimix_time_span *span,

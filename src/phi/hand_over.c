@@ -112,6 +112,14 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
             "there is memory for only %d basis vectors, with which the work limit of %" PRId64
             " products is too low",
             call->space->capacity, call->problem.settings->work_limit);
+    const char *const missing = best.status == PHIMIX_ERROR_WORK_LIMIT
+                                    ? phimix_missing_for_stiffness(&call->problem)
+                                    : NULL;
+    if (missing) {
+        phimix_message cause;
+        phimix_save_error(&cause);
+        return PHIMIX_FAIL(best.status, "%s; %s", cause.text, missing);
+    }
     PHIMIX_TRY(best.status);
     PHIMIX_TRY(phimix_finish_span(span));
     call->engine = best.turn.engine;

@@ -186,7 +186,7 @@ static void a_conservation_law_outlasts_the_decay(void)
 {
     const int64_t row_start[] = {0, 4, 8, 12, 16},
                   column[] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
-    for (phimix_engine engine = PHIMIX_ENGINE_AUTO; engine <= PHIMIX_ENGINE_KRYLOV; engine++) {
+    for (phimix_engine engine = PHIMIX_ENGINE_AUTO; engine <= PHIMIX_ENGINE_RATIONAL; engine++) {
         double y[4] = {1.76e-3};
         phimix_ode *const ode = started(4, pyrolysis, NULL, 1e-4, 1.11e-24, 0, y);
         ASSERT_OK(phimix_ode_set_jacobian_csr(ode, row_start, column, 0, pyrolysis_jacobian));

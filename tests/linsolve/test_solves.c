@@ -87,6 +87,9 @@ static void a_missing_or_failing_solve_is_named(void)
     phi_case c = stiff_diagonal(3000);
     const int64_t before = heap.bytes;
     trial run = trial_of(&c, MATRIX_FREE, 1e-8, PHIMIX_PRECISION_AUTO);
+    ASSERT_OK(phimix_solver_set_work_limit(run.solver, 200));
+    ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_WORK_LIMIT, "shifted solve");
+    ASSERT_OK(phimix_solver_set_work_limit(run.solver, 0));
     ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_RATIONAL));
     ASSERT_REFUSED(trial_run(&run), "shifted solve");
     diagonal_solver s = {.a = &c.a, .failing = 5, .code = 7};

@@ -182,6 +182,13 @@ static phimix_status start_run(stepper *s)
     const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first), decay,
                                          INFINITY, resolved_frequency, resolved_frequency};
     PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->spectrum));
+    if (phimix_needs_pivots(problem, &s->spectrum, stage_ratio * resolved_frequency)) {
+        const phimix_status status = phimix_open_resolvent(
+            &(phimix_resolvent){problem, 0, 1, 1 / resolved_frequency, NULL}, true);
+        PHIMIX_TRY(status == PHIMIX_ERROR_NONFINITE ? PHIMIX_OK : status);
+        if (status == PHIMIX_OK && problem->linsolve->store->slot[0].positive)
+            s->spectrum.rate = resolved_frequency;
+    }
     if (isfinite(s->spectrum.frequency + s->spectrum.rate))
         return PHIMIX_OK;
     return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "t A is beyond the range of double, with t = %g",

@@ -144,10 +144,8 @@ static phimix_status start_run(stepper *s)
     if (!isfinite(s->step.spectrum.frequency + s->step.spectrum.rate))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "t A is beyond the range of double, with t = %g", problem->system.t);
-    if (!s->step.spectrum.real || s->step.spectrum.rate <= PHIMIX_NOTICED_RATE ||
-        phimix_solves_by_user(problem->linsolve->system.a, 1))
+    if (!phimix_needs_pivots(problem, &s->step.spectrum, PHIMIX_NOTICED_RATE))
         return PHIMIX_OK;
-    /* If M - gamma A is positive definite, then no eigenvalue lies beyond the pole. */
     PHIMIX_TRY(choose_shift(s, s->step.goal.left));
     if (problem->linsolve->store->slot[0].positive)
         s->step.spectrum.rate = 1 / s->step.basis.projected.g;

@@ -166,6 +166,14 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
                                                               : PHIMIX_OK;
 }
 
+bool phimix_needs_pivots(const phimix_problem *problem, const phimix_spectrum *spectrum,
+                         double rate)
+{
+    return spectrum->real && spectrum->rate > rate &&
+           phimix_operator_width(original_of(problem)) == 1 &&
+           !phimix_solves_by_user(original_of(problem), 1);
+}
+
 bool phimix_is_undamped(const phimix_problem *problem)
 {
     const phimix_symmetry symmetry = phimix_operator_symmetry(original_of(problem));

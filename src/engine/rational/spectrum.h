@@ -27,6 +27,11 @@ typedef struct {
 phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_query query,
                                     phimix_spectrum *spectrum);
 
+/* Whether factors of the library's own could lower its rate to this. If M - gamma A is positive
+ * definite, then no eigenvalue lies beyond the pole. */
+bool phimix_needs_pivots(const phimix_problem *problem, const phimix_spectrum *spectrum,
+                         double rate);
+
 /* A forecast of the frequency, for tA of this size, before anything has been paid for. */
 double phimix_likely_frequency(const phimix_problem *problem, double size);
 
