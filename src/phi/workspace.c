@@ -46,10 +46,10 @@ static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *prob
                                    phimix_capacities *capacities)
 {
     const int64_t limit = problem->settings->memory_limit;
-    const int64_t factors =
-        space->engine->factor_bytes
-            ? (int64_t)phimix_smaller(space->engine->factor_bytes(problem), PHIMIX_LARGEST_BLOCK)
-            : 0;
+    const int64_t factors = space->engine->factor_bytes
+                                ? (int64_t)phimix_smaller(space->engine->factor_bytes(problem),
+                                                          (double)PHIMIX_LARGEST_BLOCK)
+                                : 0;
     const int64_t room = limit - space->other_bytes - factors;
     const int64_t least = engine_bytes(space, problem, capacities->fewest);
     if (least > room)

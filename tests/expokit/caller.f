@@ -83,10 +83,10 @@ C     The last two are taken off LWSP and LIWSP.
       IF (NAME(1:1) .EQ. 'Z') THEN
          CALL ZCALL(T, L, LI)
       ELSE
-         DU = DBLE(U)
-         DV = DBLE(V)
-         DW = DBLE(W)
-         DWSP = DBLE(WSP)
+         ALLOCATE (DU, SOURCE=DBLE(U))
+         ALLOCATE (DV, SOURCE=DBLE(V))
+         ALLOCATE (DW, SOURCE=DBLE(W))
+         ALLOCATE (DWSP, SOURCE=DBLE(WSP))
          CALL DCALL(T, DU, DV, DW, DWSP, L, LI)
          U = DU
          V = DV

@@ -108,7 +108,9 @@ static void a_missing_or_failing_solve_is_named(void)
 
 static void factors_count_against_the_memory_limit(void)
 {
-    phi_case c = case_of_transport(20000, 0, 20);
+    phi_case c = case_of("chain", tridiagonal_matrix(20000, 5, -10, 4, phimix_has_klu), 0, 1);
+    vector_randomise(c.a.n, c.b, 1);
+    case_ask_oracle(&c);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
     ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_RATIONAL));
     ASSERT_OK(phimix_solver_set_memory_limit(run.solver, 4000000));
