@@ -1,4 +1,4 @@
-/* Exponential integrators for u' = f(t, u). A setter that fails changes nothing; one that
+/* Stiff integrators for u' = f(t, u). A setter that fails changes nothing; one that
  * succeeds holds from the next step on. */
 #ifndef PHIMIX_ODE_H
 #define PHIMIX_ODE_H
@@ -23,9 +23,15 @@ typedef int (*phimix_time_derivative_fn)(double t, const double *u, const double
 /* Fills g with the functions whose roots are sought. Nonzero stops. */
 typedef int (*phimix_root_fn)(double t, const double *u, double *g, void *context);
 
-/* Those from EXPRB32 to PEXPRB54S4 estimate their error; the others need a fixed step. */
+/* x is near inverse(M - gamma J(t, u)) b. It may be rough: it only preconditions. `fresh` says that
+ * gamma or J has changed. It returns as `rhs` does, and sees a complex state as 2 n reals. */
+typedef int (*phimix_precondition_fn)(double t, const double *u, double gamma, int fresh,
+                                      const double *b, double *x, void *context);
+
+/* ROSENBROCK and those from EXPRB32 to PEXPRB54S4 estimate their error, and so do EXPRK4S6, ETDRK2
+ * and ETDRK4 with a linear part. The others need a fixed step. */
 typedef enum {
-    PHIMIX_METHOD_DEFAULT = 0, /* an adaptive one; with a linear part, EXPRK4S6 */
+    PHIMIX_METHOD_DEFAULT = 0, /* PEXPRB54S4 or ROSENBROCK, by cost; with a linear part, EXPRK4S6 */
     PHIMIX_METHOD_ERE = 1,     /* exponential Rosenbrock-Euler */
     PHIMIX_METHOD_RERE = 2,    /* its reformulation for low precision */
     PHIMIX_METHOD_EXPRK4S6 = 3,
@@ -35,7 +41,8 @@ typedef enum {
     PHIMIX_METHOD_PEXPRB54S4 = 7,
     PHIMIX_METHOD_ETD1 = 8,
     PHIMIX_METHOD_ETDRK2 = 9,
-    PHIMIX_METHOD_ETDRK4 = 10 /* Krogstad's */
+    PHIMIX_METHOD_ETDRK4 = 10,    /* Krogstad's */
+    PHIMIX_METHOD_ROSENBROCK = 11 /* linearly implicit: Steinebach's Rodas5P */
 } phimix_method;
 
 /* f alone is enough: Jacobian products then come from differences of f. */
@@ -59,7 +66,19 @@ PHIMIX_API phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode,
  * needs one of the ETD methods or EXPRK4S6. L is borrowed, and must outlive its use. */
 PHIMIX_API phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l);
 
-/* By default df/dt comes from differences of f, at two more calls a step. Nonzero
+/* Makes the problem M u' = f(t, u). M is stored, nonsingular, complex only if the state is, and
+ * split across ranks like it. It is copied, and NULL removes it. */
+PHIMIX_API phimix_status phimix_ode_set_mass(phimix_ode *ode, const phimix_operator *mass);
+
+/* For the iterative solves of the Rosenbrock method, in place of any factors. NULL removes it. */
+PHIMIX_API phimix_status phimix_ode_set_preconditioner(phimix_ode *ode,
+                                                       phimix_precondition_fn precondition);
+
+/* Components with a nonzero flag never come out negative. The n flags are copied; NULL means none.
+ * Real states only. */
+PHIMIX_API phimix_status phimix_ode_set_nonnegative(phimix_ode *ode, const int *flag);
+
+/* By default df/dt comes from differences of f, at up to two calls a step. Nonzero
  * declares that f does not depend on t. Of these two calls, the later holds. */
 PHIMIX_API phimix_status phimix_ode_set_autonomous(phimix_ode *ode, int autonomous);
 PHIMIX_API phimix_status phimix_ode_set_time_derivative(phimix_ode *ode,

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/small.h"
 
@@ -49,6 +50,10 @@ phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, const phimix_schedule *sc
 {
     const phimix_formats formats = schedule->formats[phimix_level_of(schedule, k->size)];
     PHIMIX_TRY(phimix_spend_products(k->problem, 1 + k->stale));
+    const double length = phimix_smaller(k->length, k->size);
+    k->system->counts->krylov_cycles +=
+        phimix_iteration_cost(k->system, length) * phimix_format_cost(formats.vector) +
+        phimix_projection_cost(length);
     phimix_status (*const iterate)(phimix_arnoldi *, int, const phimix_formats *) =
         k->system->team.width == 1 ? phimix_arnoldi_iterate : phimix_arnoldi_iterate_z;
     if (k->stale)

@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/format.h"
 #include "base/wide.h"
 
 /* A product with a stored matrix, by its entries along diagonals and those that are gathered. */
@@ -27,6 +28,12 @@ static inline double phimix_sweep_cost(double product, double rows, int width, d
 {
     const double for_each_row = 0.5, for_each_term = 0.4, overhead = 1000;
     return width * (product + rows * (for_each_row + for_each_term * length)) / parts + overhead;
+}
+
+/* Of that, for vectors in this format. */
+static inline double phimix_format_cost(phimix_format format)
+{
+    return format == PHIMIX_DOUBLE ? 1 : 0.55;
 }
 
 /* Whether a matrix is large enough for narrower formats to save more than their checks cost. */
@@ -138,6 +145,63 @@ static inline double phimix_band_solve_cost(double n, double diagonals, int widt
 static inline double phimix_gradient_step_cost(double rows, double entries)
 {
     return 12 * rows + 1.5 * entries + 200;
+}
+
+/* Factors of a full matrix, and a solve with them. */
+static inline double phimix_full_factor_cost(double n)
+{
+    return n * n * (n / 16 + 12) + 100;
+}
+
+static inline double phimix_full_solve_cost(double n)
+{
+    return n * (0.6 * n + 15);
+}
+
+/* Factors on a fixed pattern, with so many entries in each triangle, of a matrix with `terms`. */
+static inline double phimix_static_factor_cost(double terms, double entries, double flops)
+{
+    return 5 * terms + 10 * entries + 0.6 * flops;
+}
+
+static inline double phimix_static_solve_cost(double rows, double entries)
+{
+    return 12 * rows + 2.5 * entries;
+}
+
+static inline double phimix_incomplete_factor_cost(double rows, double terms, double species)
+{
+    return 12 * terms + rows * (40 + species * (species + 20));
+}
+
+/* The vector operations in an iteration of conjugate residuals. */
+static inline double phimix_residual_step_cost(double rows)
+{
+    return 25 * rows + 300;
+}
+
+/* A stage of an integrator: a call of f, and the sums around it. */
+static inline double phimix_stage_cost(double rows)
+{
+    return phimix_callback_cost(rows) + 6 * rows + 150;
+}
+
+/* Taking a few vectors through so many kept squares of a dense exponential. */
+static inline double phimix_kept_squares_cost(double order, double levels)
+{
+    return levels * (order * (order + 12) + 200);
+}
+
+/* What a call of an iterative engine costs beside its sweeps. */
+static inline double phimix_engine_call_cost(double rows)
+{
+    return 20 * rows + 1e4;
+}
+
+/* Its error checks, for each product of a usual call. */
+static inline double phimix_usual_check_cost(void)
+{
+    return 5000;
 }
 
 enum {

@@ -5,6 +5,7 @@
 #include "base/digest.h"
 #include "base/error.h"
 #include "integrate/control.h"
+#include "integrate/nonnegative.h"
 #include "integrate/roots.h"
 #include "integrate/stepper.h"
 #include "integrate/unsampled.h"
@@ -13,9 +14,6 @@
 enum {
     DEFAULT_STEP_LIMIT = 1000000
 };
-
-/* Dense output is less accurate than a step's end, so only this many tolerances undo a step. */
-static const double missed_pulse = 10;
 
 static phimix_status check_time(double t)
 {
@@ -62,7 +60,9 @@ static phimix_status check_method(const phimix_ode *ode)
             PHIMIX_ERROR_ARGUMENT,
             "%s needs the true Jacobian; with a linear part, use an ETD method or exprk4s6",
             scheme->name);
-    if (scheme->embedded_order == 0 && ode->options.fixed_step == 0)
+    const bool estimates =
+        scheme->embedded_order > 0 && (!scheme->any_matrix || ode->jacobian.linear_part);
+    if (!estimates && ode->options.fixed_step == 0)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                            "%s has no error estimate, so it needs a fixed step (set_fixed_step)",
                            scheme->name);
@@ -114,14 +114,16 @@ static phimix_status confirm_output(phimix_ode *ode, double t)
     const double since =
         is_ahead(ode, ode->base.t, ode->reported_time) ? ode->reported_time : ode->base.t;
     double error = 0;
+    const double cycles = ode->cycles; /* outputs must not change the steps */
     const phimix_status status = phimix_check_output(ode, since, t, &error);
-    if (status == PHIMIX_OK ? error <= missed_pulse : !phimix_is_recoverable(ode, status))
+    ode->cycles = cycles;
+    if (status == PHIMIX_OK ? error <= phimix_output_slack : !phimix_is_recoverable(ode, status))
         return status;
     if (since != ode->reported_time) {
         memcpy(ode->reported, ode->base.u, (size_t)ode->n * sizeof *ode->reported);
         ode->reported_time = since;
     }
-    phimix_ode_resume(ode);
+    phimix_ode_go_back(ode);
     ode->rejected_steps++;
     ode->direction = direction;
     ode->next_step = fabs(t - since);
@@ -165,7 +167,7 @@ static double digest(const phimix_ode *ode, double t, bool one_step)
                       ode->width, ode->reported_time, ode->end.t, ode->direction, o->method,
                       o->rtol, o->fixed_step, o->first_step, o->largest_step, (double)o->step_limit,
                       o->stop_time, o->autonomous, !o->time_derivative, o->reformulation, o->gamma,
-                      o->mu, !j->linear_part, !j->product, !j->fill);
+                      o->mu, !j->linear_part, !j->product, !j->fill, !o->precondition);
     for (const phimix_call_schedule *s = o->schedule; s < o->schedule + PHIMIX_MOST_CALLS; s++)
         sum = PHIMIX_DIGEST(sum, s->m_chop1, s->m_chop2, s->lowest);
     for (int i = 0; i < ode->roots.count; i++)
@@ -178,6 +180,7 @@ static phimix_status integrate(phimix_ode *ode, double t, bool one_step)
     ode->event = PHIMIX_EVENT_NONE;
     PHIMIX_TRY(check_time(t));
     PHIMIX_TRY(check_method(ode));
+    PHIMIX_TRY(phimix_check_signs(ode, ode->reported));
     if (t == ode->reported_time) {
         arrive(ode, t, PHIMIX_EVENT_TIME);
         return PHIMIX_OK;

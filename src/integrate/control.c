@@ -3,24 +3,39 @@
 #include <float.h>
 #include <stdio.h>
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/repeatable.h"
+#include "integrate/diagonal.h"
+#include "integrate/discovery.h"
 #include "integrate/invariants.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
+#include "integrate/nonnegative.h"
+#include "integrate/rosenbrock.h"
+#include "integrate/roughness.h"
 #include "integrate/stepper.h"
-#include "integrate/units.h"
+#include "integrate/switching.h"
 #include "integrate/unsampled.h"
 #include "integrate/user.h"
 
 enum {
-    MOST_REJECTIONS = 30 /* in a row */
+    MOST_REJECTIONS = 30, /* in a row */
+    MANY_REJECTIONS = 10  /* which show that the step is too long by many orders */
 };
 
 static const double engine_share = 0.05;                    /* of the tolerance */
-static const double deepest_fall = 30;                      /* of the tolerances, in one step */
+static const double slight_fall = 1.5, deepest_fall = 30;   /* of the tolerances, in one step */
 static const double shortest_move = 2, most_unmoved = 1000; /* in last digits of t */
 static const double first_growth = 100, usual_growth = 5, strongest_cut = 0.1,
                     cut_on_failure = 0.25;
+
+/* New phi functions of a diagonal part cost about a step, so a gain below this is not worth them.
+ */
+static const double least_change = 1.25;
+
+/* An error below this says nothing of its trend. */
+static const double least_telling_error = 0.01;
 
 static phimix_status find_weightless(const phimix_ode *ode)
 {
@@ -46,7 +61,7 @@ static phimix_status set_weights(phimix_ode *ode)
     if (isinf(heaviest))
         PHIMIX_TRY(phimix_group_agree(ode->group, find_weightless(ode)));
     ode->step.tolerance = engine_share * sqrt((double)ode->size) / heaviest;
-    phimix_choose_units(ode, heaviest);
+    ode->step.heaviest = heaviest;
     return PHIMIX_OK;
 }
 
@@ -56,7 +71,7 @@ static double guess_first_step(const phimix_ode *ode, double span)
     if (ode->options.first_step > 0)
         return ode->options.first_step;
     const double size = fmax(phimix_weighted_norm(ode, ode->base.u), 1);
-    const double guess = 0.01 * size / phimix_weighted_norm(ode, phimix_f_at(ode, &ode->base));
+    const double guess = 0.01 * size / phimix_rate_norm(ode, phimix_f_at(ode, &ode->base));
     return fmax(fmin(guess, span), fmax(1000 * DBL_EPSILON * fabs(ode->base.t), 1e-100 * span));
 }
 
@@ -105,8 +120,11 @@ static phimix_status linearise(phimix_ode *ode, bool *done)
 {
     if (*done && ode->step.time_offset <= 0.01 * fabs(ode->step.h))
         return PHIMIX_OK;
-    if (!*done)
+    if (!*done) {
+        PHIMIX_TRY(phimix_discover_pattern(ode));
         PHIMIX_TRY(phimix_update_jacobian(ode));
+        PHIMIX_TRY(phimix_watch_jacobian(ode));
+    }
     *done = false;
     PHIMIX_TRY(phimix_update_time_derivative(ode));
     *done = true;
@@ -129,26 +147,64 @@ static double error_of_fall(const phimix_ode *ode)
         sum += 1 / (rise * rise + 1e-100);
     }
     const double fall = sqrt(phimix_group_sum(ode->group, sum) / (double)ode->size);
-    const double share = phimix_log(fmax(fall, 1)) / phimix_log(deepest_fall);
+    if (!(fall > slight_fall))
+        return 0;
+    const double share = phimix_log(fall) / phimix_log(deepest_fall);
     return phimix_pow(share, ode->step.scheme->embedded_order + 1);
+}
+
+static phimix_status run_scheme(phimix_ode *ode, double output, double *error)
+{
+    const bool inside =
+        (output - ode->base.t) * ode->direction > 0 && (ode->end.t - output) * ode->direction > 0;
+    ode->step.preview_time = inside ? output : NAN;
+    if (ode->step.scheme->implicit || phimix_is_diagonal(ode))
+        PHIMIX_TRY(phimix_call_progress(ode));
+    ode->cycles += phimix_stage_cost(phimix_busiest_rows(ode)) *
+                   (ode->step.scheme->implicit ? PHIMIX_IMPLICIT_STAGES : PHIMIX_MOST_CALLS);
+    return (ode->step.scheme->implicit ? phimix_rosenbrock_step : phimix_run_step)(ode, error);
+}
+
+static phimix_status find_increment(phimix_ode *ode, double output, double *error)
+{
+    phimix_choose_scheme(ode);
+    phimix_status status = run_scheme(ode, output, error);
+    if (phimix_switch_on_overrun(ode, status))
+        status = run_scheme(ode, output, error);
+    PHIMIX_TRY(status);
+    if (!(*error <= 1))
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
+                           *error);
+    const double clipped = phimix_clip_increment(ode);
+    if (!ode->step.adaptive)
+        return PHIMIX_OK;
+    if (clipped <= 1)
+        return phimix_keep_invariants(ode, clipped > 0);
+    *error = clipped;
+    return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "a nonnegative component falls below zero");
+}
+
+/* Roots are sought on the dense output, all along the step. */
+static phimix_status check_interpolant(phimix_ode *ode, double *error)
+{
+    double defect = 0;
+    if (ode->step.scheme->implicit && ode->roots.count > 0 && ode->end.t != ode->base.t)
+        PHIMIX_TRY(phimix_rosenbrock_defect(ode, ode->base.t + ode->step.h / 2, 1, &defect));
+    if (defect <= phimix_output_slack)
+        return PHIMIX_OK;
+    *error = defect / phimix_output_slack;
+    return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the solution is not resolved within the step");
 }
 
 /* Includes f at the new state, so that a state that f refuses is never accepted. */
 static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, double *error)
 {
-    phimix_ode_step_data *const step = &ode->step;
-    const bool inside =
-        (output - ode->base.t) * ode->direction > 0 && (ode->end.t - output) * ode->direction > 0;
-    step->preview_time = inside ? output : NAN;
+    const phimix_ode_step_data *const step = &ode->step;
     PHIMIX_TRY(linearise(ode, linearised));
-    PHIMIX_TRY(phimix_run_step(ode, error));
-    if (!(*error <= 1))
-        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
-                           *error);
-    if (step->adaptive)
-        PHIMIX_TRY(phimix_keep_invariants(ode));
+    PHIMIX_TRY(find_increment(ode, output, error));
     for (int64_t i = 0; i < ode->n; i++)
         ode->end.u[i] = ode->base.u[i] + (step->z[PHIMIX_INCREMENT][i] + ode->carry[i]);
+    phimix_clip_negatives(ode, ode->end.u);
     if (!isfinite(phimix_largest_of(ode, ode->end.u)))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", ode->end.t);
     *error = step->adaptive ? fmax(*error, error_of_fall(ode)) : *error;
@@ -156,8 +212,10 @@ static phimix_status try_step(phimix_ode *ode, double output, bool *linearised, 
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "u falls far below its tolerance in one step");
     PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
     double late = 0;
-    if (step->adaptive)
-        PHIMIX_TRY(phimix_check_last_stretch(ode, &late));
+    if (!step->adaptive)
+        return PHIMIX_OK;
+    PHIMIX_TRY(check_interpolant(ode, error));
+    PHIMIX_TRY(phimix_check_last_stretch(ode, &late));
     if (late <= 1)
         return PHIMIX_OK;
     *error = late;
@@ -169,6 +227,19 @@ static double step_factor(const phimix_ode *ode, double error)
     return 0.9 * phimix_pow(fmax(error, 1e-10), -1.0 / (ode->step.scheme->embedded_order + 1));
 }
 
+/* Gustafsson's prediction: an error that has risen faster than the step explains will rise again.
+ */
+static double predicted_factor(phimix_ode *ode, double error, double factor)
+{
+    const double before = ode->last_error;
+    ode->last_error = ode->step.scheme->implicit ? fmax(error, least_telling_error) : 0;
+    if (before == 0 || error < least_telling_error || !ode->step.scheme->implicit)
+        return factor;
+    const double trend = fabs(ode->step.h / ode->last_step) *
+                         phimix_pow(before / error, 1.0 / (ode->step.scheme->embedded_order + 1));
+    return factor * fmin(fmax(trend, cut_on_failure), 1);
+}
+
 /* `planned` is the length that the step would have had without a stop time. */
 static void accept(phimix_ode *ode, double error, double planned)
 {
@@ -178,15 +249,27 @@ static void accept(phimix_ode *ode, double error, double planned)
     ode->step.complete = true;
     ode->steps++;
     ode->unmoved = ode->end.t == ode->base.t ? ode->unmoved + length : NAN;
-    ode->last_step = ode->step.h;
     ode->next_step = length;
     if (ode->step.adaptive) {
         const bool stopped = ode->end.t == ode->options.stop_time;
         const double longest = fmax(length * ode->growth_limit, stopped ? planned : 0);
-        ode->next_step = fmin(length * step_factor(ode, error), longest);
+        const double factor = step_factor(ode, error);
+        ode->next_step = fmin(length * predicted_factor(ode, error, factor), longest);
+        if (phimix_is_diagonal(ode) && factor >= 1 && ode->next_step < least_change * length)
+            ode->next_step = length;
+        phimix_review_scheme(ode, factor);
         ode->grid_step = 0;
     }
+    ode->last_step = ode->step.h;
     ode->growth_limit = usual_growth;
+}
+
+static double cut_for(const phimix_ode *ode, double error, int rejections)
+{
+    if (!(error > 1))
+        return cut_on_failure;
+    const double cut = fmax(step_factor(ode, error), strongest_cut);
+    return rejections >= MANY_REJECTIONS && cut == strongest_cut ? cut * cut : cut;
 }
 
 static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
@@ -219,6 +302,11 @@ static phimix_status step_from_base(phimix_ode *ode, double output)
         length =
             ode->next_step > 0 ? ode->next_step : guess_first_step(ode, fabs(output - ode->base.t));
     }
+    /* Iterative solves and pivots go by weights also in a fixed step. */
+    for (int64_t i = 0;
+         !ode->step.adaptive && (ode->step.scheme->implicit || ode->has_signs) && i < ode->n; i++)
+        ode->weight[i] = 1;
+    phimix_find_held(ode);
     phimix_status status = PHIMIX_OK;
     bool linearised = false;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
@@ -240,8 +328,7 @@ static phimix_status step_from_base(phimix_ode *ode, double output)
             return status;
         ode->rejected_steps++;
         ode->growth_limit = 1;
-        length = fabs(ode->step.h) *
-                 (error > 1 ? fmax(step_factor(ode, error), strongest_cut) : cut_on_failure);
+        length = fabs(ode->step.h) * cut_for(ode, error, rejections);
     }
     return give_up(ode, status);
 }
@@ -257,13 +344,18 @@ phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
 {
     phimix_ode_step_data *const step = &ode->step;
     step->complete = step->has_dense = step->has_jf = step->scaled = false;
-    if (ode->jacobian.linear_part)
+    if (ode->jacobian.linear_part) {
         PHIMIX_TRY(phimix_check_massless(ode->jacobian.linear_part));
+        PHIMIX_TRY(phimix_find_diagonal(ode));
+    }
     if (!ode->has_rhs)
         PHIMIX_TRY(phimix_evaluate_point(ode, &ode->end));
     ode->has_rhs = true;
-    step->scheme = phimix_scheme_of(ode->options.method, ode->jacobian.linear_part);
+    step->may_switch = phimix_may_switch(ode);
+    if (!step->may_switch || !ode->switching.begun)
+        step->scheme = phimix_scheme_of(ode->options.method, ode->jacobian.linear_part);
     step->adaptive = ode->options.fixed_step == 0;
+    ode->jacobian.rough &= step->adaptive;
     swap_points(ode);
     const phimix_status status = step_from_base(ode, output);
     if (status != PHIMIX_OK) {

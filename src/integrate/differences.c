@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "integrate/mass.h"
 #include "integrate/user.h"
 
 /* Relative perturbations that balance truncation against rounding: the square and cube roots of
@@ -19,7 +20,8 @@ static bool needs_central(const phimix_ode *ode)
 /* Below atol / rtol a component counts as zero; but that says little if all are far below it. */
 void phimix_scale_differences(phimix_ode *ode)
 {
-    const double moved = fabs(ode->step.h) * phimix_largest_of(ode, ode->base.rhs);
+    const double moved =
+        fabs(ode->step.h) * phimix_largest_of(ode, ode->base.rhs) * phimix_inverse_mass_size(ode);
     const double largest = fmax(phimix_largest_of(ode, ode->base.u), 1e-3 * moved);
     const double ceiling = largest > 0 ? largest : 1,
                  factor = 1 / fmax(ode->options.rtol, DBL_EPSILON);
@@ -152,7 +154,7 @@ static phimix_status fill_colour(phimix_ode *ode, int64_t colour, double ahead, 
             1 / (perturbed_entry(ode, j, ahead) - perturbed_entry(ode, j, behind));
         for (int64_t at = c->column_start[j], previous = -1; at < c->column_start[j + 1]; at++) {
             const int64_t i = c->row[at]; /* a repeated entry gets nothing */
-            ode->jacobian.value[c->entry[at]] =
+            ode->jacobian.rows.value[c->entry[at]] =
                 i == previous ? 0 : (ode->perturbed_f[i] - from[i]) * factor;
             previous = i;
         }
@@ -167,7 +169,7 @@ phimix_status phimix_difference_values(phimix_ode *ode)
                                {-one_sided_perturbation, 0}};
     memcpy(ode->perturbed_u, ode->base.u, (size_t)ode->n * sizeof *ode->perturbed_u);
     for (int64_t colour = 0; colour < ode->jacobian.colouring.colours; colour++) {
-        int i = needs_central(ode) ? 0 : 1;
+        int i = needs_central(ode) || ode->jacobian.central ? 0 : 1;
         phimix_status status = fill_colour(ode, colour, tries[i][0], tries[i][1]);
         while (was_refused(ode, status) && ++i < 3)
             status = fill_colour(ode, colour, tries[i][0], tries[i][1]);
@@ -176,7 +178,8 @@ phimix_status phimix_difference_values(phimix_ode *ode)
     return PHIMIX_OK;
 }
 
-/* The slope of the parabola through t and two later times, as they really round. */
+/* The slope of the parabola through t and two later times, as they really round. If f is the same
+ * at the later one, it is taken not to depend on t. */
 phimix_status phimix_difference_in_time(phimix_ode *ode)
 {
     phimix_ode_step_data *const step = &ode->step;
@@ -185,14 +188,17 @@ phimix_status phimix_difference_in_time(phimix_ode *ode)
         copysign(fmin(fmax(1e-4 * length, 100 * DBL_EPSILON * fabs(t)), length / 2), step->h);
     const double near = (t + wanted) - t, far = (t + 2 * wanted) - t;
     step->has_df_dt = false;
-    if (near != 0 && near != far) {
-        PHIMIX_TRY(phimix_call_rhs(ode, t + near, ode->base.u, step->df_dt));
-        PHIMIX_TRY(phimix_call_rhs(ode, t + far, ode->base.u, ode->perturbed_f));
-        const double a = far / near / (far - near), b = near / far / (far - near);
-        for (int64_t i = 0; i < ode->n; i++)
-            step->df_dt[i] = a * (step->df_dt[i] - f[i]) - b * (ode->perturbed_f[i] - f[i]);
-        step->has_df_dt = phimix_largest_of(ode, step->df_dt) != 0;
-    }
     step->time_offset = fabs(wanted);
+    if (near == 0 || near == far)
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_call_rhs(ode, t + far, ode->base.u, ode->perturbed_f));
+    if (phimix_group_max(ode->group,
+                         memcmp(ode->perturbed_f, f, (size_t)ode->n * sizeof *f) != 0) == 0)
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_call_rhs(ode, t + near, ode->base.u, step->df_dt));
+    const double a = far / near / (far - near), b = near / far / (far - near);
+    for (int64_t i = 0; i < ode->n; i++)
+        step->df_dt[i] = a * (step->df_dt[i] - f[i]) - b * (ode->perturbed_f[i] - f[i]);
+    step->has_df_dt = true;
     return PHIMIX_OK;
 }

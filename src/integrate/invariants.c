@@ -5,10 +5,12 @@
 
 #include "base/error.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
 
 enum {
     MOST_UNKNOWNS = 32,
-    DENOMINATOR = 60 /* of the coefficients, where one of them is 1 */
+    SEARCH_INTERVAL = 64, /* in steps, after the doubling intervals that follow a start */
+    DENOMINATOR = 60      /* of the coefficients, where one of them is 1 */
 };
 
 /* Below this norm of h J, a step's rounding is that of any sum. */
@@ -20,10 +22,11 @@ static const double cancelled = 1e-9;
 /* Of the tolerance. So a law that only seems to hold can do no harm. */
 static const double largest_correction = 0.1;
 
-/* A combination of J's rows. */
+/* A combination of the rows of J, with f at a stage as a last column: where species are absent, J
+ * alone shows false laws. */
 typedef struct {
-    double coefficient[MOST_UNKNOWNS], entry[MOST_UNKNOWNS];
-    double bulk[MOST_UNKNOWNS]; /* the size of each entry's terms */
+    double coefficient[MOST_UNKNOWNS], entry[MOST_UNKNOWNS + 1];
+    double bulk[MOST_UNKNOWNS + 1]; /* the size of each entry's terms */
     double weight;
 } combination;
 
@@ -34,8 +37,9 @@ static bool has_entry(const combination *row, int k)
 
 static void subtract(int n, double factor, const combination *pivot, combination *row)
 {
-    for (int k = 0; k < n; k++) {
+    for (int k = 0; k < n; k++)
         row->coefficient[k] -= factor * pivot->coefficient[k];
+    for (int k = 0; k <= n; k++) {
         row->entry[k] -= factor * pivot->entry[k];
         row->bulk[k] += fabs(factor) * pivot->bulk[k];
     }
@@ -45,7 +49,7 @@ static void subtract(int n, double factor, const combination *pivot, combination
 static int eliminate(int n, combination *row)
 {
     int left = n;
-    for (int k = 0; k < n; k++) {
+    for (int k = 0; k <= n; k++) {
         int best = -1;
         for (int i = 0; i < left; i++)
             if (has_entry(row + i, k) &&
@@ -71,29 +75,61 @@ static double dot(int n, const double *x, const double *y)
     return sum;
 }
 
-/* Rounds the coefficients, and tells whether f then bears them out. */
-static bool is_law(int n, double *coefficient, const double *f)
+/* Whether f bears a law out. */
+static bool holds(int n, const double *coefficient, const double *f)
 {
     double bulk = 0;
-    for (int i = 0; i < n; i++) {
-        coefficient[i] = round(DENOMINATOR * coefficient[i]);
+    for (int i = 0; i < n; i++)
         bulk += fabs(coefficient[i] * f[i]);
-    }
     return bulk > 0 && fabs(dot(n, coefficient, f)) <= 2 * DBL_EPSILON * bulk;
 }
 
-/* Each law's `entry` becomes the direction of its correction: the shortest in the error norm, and
- * one that leaves the laws before it alone. */
-static void correct(const phimix_ode *ode, combination *law, int count, double *z)
+static phimix_status find_laws(phimix_ode *ode)
 {
     const int n = (int)ode->n;
-    double *const direction = law[count].entry;
+    double *const law = phimix_buffer_reserve(&ode->laws.coefficients, ode->n * n, sizeof *law);
+    ode->laws.count = 0;
+    if (!law)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the invariants of n = %d", n);
+    PHIMIX_TRY(phimix_form_jacobian(ode));
+    const double *const j = ode->dense.data;
+    combination row[MOST_UNKNOWNS];
+    for (int i = 0; i < n; i++) {
+        row[i].weight = ode->weight[i];
+        row[i].entry[n] = ode->spare_f[i];
+        row[i].bulk[n] = fabs(ode->spare_f[i]);
+        for (int k = 0; k < n; k++) {
+            row[i].coefficient[k] = i == k;
+            row[i].entry[k] = j[k * n + i];
+            row[i].bulk[k] = fabs(j[k * n + i]);
+        }
+    }
+    ode->laws.count = eliminate(n, row);
+    for (int i = 0; i < ode->laws.count; i++)
+        for (int k = 0; k < n; k++)
+            law[i * n + k] = round(DENOMINATOR * row[i].coefficient[k]);
+    return PHIMIX_OK;
+}
+
+typedef struct {
+    const double *coefficient;
+    double direction[MOST_UNKNOWNS];
+} correction;
+
+/* The direction of a law's correction is the shortest in the error norm that leaves the laws before
+ * it alone, and the components that have been clipped. */
+static void correct(const phimix_ode *ode, correction *law, int count, double *z)
+{
+    const int n = (int)ode->n;
+    double *const direction = law[count].direction;
     for (int i = 0; i < n; i++)
-        direction[i] = law[count].coefficient[i] / ode->weight[i] / ode->weight[i];
-    for (const combination *earlier = law; earlier < law + count; earlier++) {
+        direction[i] = ode->has_signs && ode->sign[i] && z[i] == -ode->base.u[i]
+                           ? 0
+                           : law[count].coefficient[i] / ode->weight[i] / ode->weight[i];
+    for (const correction *earlier = law; earlier < law + count; earlier++) {
         const double share = dot(n, earlier->coefficient, direction);
         for (int i = 0; i < n; i++)
-            direction[i] -= share * earlier->entry[i];
+            direction[i] -= share * earlier->direction[i];
     }
     const double effect = dot(n, law[count].coefficient, direction);
     for (int i = 0; i < n; i++)
@@ -104,29 +140,23 @@ static void correct(const phimix_ode *ode, combination *law, int count, double *
             z[i] -= drift * direction[i];
 }
 
-phimix_status phimix_keep_invariants(phimix_ode *ode)
+phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
 {
     const phimix_ode_step_data *const step = &ode->step;
-    if (ode->group || ode->n > MOST_UNKNOWNS || !(step->has_dense || ode->jacobian.stored) ||
-        !(fabs(step->h) * ode->stiffness > notable_norm))
+    phimix_laws *const laws = &ode->laws;
+    if (ode->group || ode->n > MOST_UNKNOWNS || phimix_has_mass(ode) || ode->jacobian.linear_part ||
+        !(step->has_dense || ode->jacobian.rows.memory) ||
+        !(clipped || fabs(step->h) * ode->stiffness > notable_norm))
         return PHIMIX_OK;
-    PHIMIX_TRY(phimix_form_jacobian(ode));
-    const int n = (int)ode->n;
-    const double *const j = ode->dense.data;
-    combination row[MOST_UNKNOWNS];
-    for (int i = 0; i < n; i++) {
-        row[i].weight = ode->weight[i];
-        for (int k = 0; k < n; k++) {
-            row[i].coefficient[k] = i == k;
-            row[i].entry[k] = j[k * n + i];
-            row[i].bulk[k] = fabs(j[k * n + i]);
-        }
+    if ((laws->uses & (laws->uses - 1)) == 0 || laws->uses % SEARCH_INTERVAL == 0)
+        PHIMIX_TRY(find_laws(ode));
+    laws->uses++;
+    correction kept[MOST_UNKNOWNS];
+    for (int i = 0, count = 0; i < laws->count; i++) {
+        kept[count].coefficient = (const double *)laws->coefficients.data + i * ode->n;
+        if (holds((int)ode->n, kept[count].coefficient, phimix_f_at(ode, &ode->base)) &&
+            holds((int)ode->n, kept[count].coefficient, ode->spare_f))
+            correct(ode, kept, count++, step->z[PHIMIX_INCREMENT]);
     }
-    const int candidates = eliminate(n, row);
-    for (int i = 0, laws = 0; i < candidates; i++)
-        if (is_law(n, row[i].coefficient, phimix_f_at(ode, &ode->base))) {
-            memmove(row[laws].coefficient, row[i].coefficient, (size_t)n * sizeof(double));
-            correct(ode, row, laws++, step->z[PHIMIX_INCREMENT]);
-        }
     return PHIMIX_OK;
 }

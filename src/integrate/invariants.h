@@ -8,7 +8,7 @@
 #include "integrate/state.h"
 
 /* Takes that drift out of the step's increment, for each invariant whose coefficients are small
- * whole numbers and that f keeps to its last digits. */
-phimix_status phimix_keep_invariants(phimix_ode *ode);
+ * whole numbers and that f keeps to its last digits; and also what has been `clipped` off it. */
+phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped);
 
 #endif

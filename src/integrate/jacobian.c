@@ -3,8 +3,13 @@
 #include <string.h>
 
 #include "base/check.h"
+#include "base/cost.h"
 #include "base/error.h"
+#include "dense/matrix.h"
+#include "integrate/diagonal.h"
 #include "integrate/differences.h"
+#include "integrate/mass.h"
+#include "integrate/nonnegative.h"
 #include "integrate/units.h"
 #include "integrate/user.h"
 
@@ -12,26 +17,68 @@ void phimix_jacobian_release(phimix_jacobian *jacobian)
 {
     phimix_operator_destroy(jacobian->stored);
     phimix_buffer_release(&jacobian->scaled.block);
-    free(jacobian->value);
+    phimix_buffer_release(&jacobian->diagonal.block);
+    free(jacobian->rows.memory);
     free(jacobian->colouring.memory);
+}
+
+static phimix_status copy_pattern(const phimix_ode *ode, phimix_indices row_start,
+                                  phimix_indices column, phimix_jacobian *made)
+{
+    PHIMIX_TRY(phimix_check_rows(ode->group, ode->n, row_start, column));
+    return phimix_rows_from_pattern(&made->rows, ode->n, phimix_first_row(ode->group), row_start,
+                                    column);
+}
+
+phimix_status phimix_make_jacobian(const phimix_ode *ode, const int64_t *row_start,
+                                   const int64_t *column, int base, phimix_jacobian *made)
+{
+    const phimix_indices starts = {row_start, true, base}, columns = {column, true, base};
+    phimix_status status = phimix_group_agree(ode->group, copy_pattern(ode, starts, columns, made));
+    if (status == PHIMIX_OK)
+        made->most_entries = phimix_group_max(ode->group, (double)phimix_rows_entries(&made->rows));
+    if (status == PHIMIX_OK && ode->group) /* the rows lack the columns of other processes */
+        status = phimix_operator_from_rows(ode->group, ode->n, starts, columns, 1, made->rows.value,
+                                           &made->stored);
+    if (status == PHIMIX_OK && !made->fill)
+        status = phimix_colour(&made->colouring, ode->n, row_start, column, base);
+    if (status != PHIMIX_OK)
+        phimix_jacobian_release(made);
+    return status;
+}
+
+static bool multiplies_by_values(const phimix_ode *ode)
+{
+    return ode->jacobian.rows.memory && !ode->jacobian.rough;
+}
+
+double phimix_jacobian_product_cost(const phimix_ode *ode)
+{
+    const double n = phimix_busiest_rows(ode);
+    return multiplies_by_values(ode) ? phimix_stored_product_cost(0, ode->jacobian.most_entries)
+           : phimix_multiplies_by_user(ode) ? phimix_callback_cost(n)
+                                            : 2 * phimix_stage_cost(n);
 }
 
 const phimix_operator *phimix_jacobian_operator(const phimix_ode *ode)
 {
     if (ode->jacobian.linear_part)
         return ode->jacobian.linear_part;
-    return ode->jacobian.stored ? ode->jacobian.stored : &ode->matrix_free;
+    return multiplies_by_values(ode) ? ode->jacobian.stored : &ode->matrix_free;
 }
 
 static phimix_status multiply_without_matrix(phimix_ode *ode, bool central, const double *v,
                                              double *jv)
 {
     const phimix_point *const at = &ode->base;
-    if (!ode->jacobian.product)
+    if (!phimix_multiplies_by_user(ode))
         return phimix_difference_product(ode, central, v, jv);
-    return PHIMIX_CALL_USER(ode, phimix_product_name, at->t,
-                            ode->jacobian.product(at->t, at->u, at->rhs, v, jv, ode->context),
-                            ode->n, jv);
+    PHIMIX_TRY(PHIMIX_CALL_USER(ode, phimix_product_name, at->t,
+                                ode->jacobian.product(at->t, at->u, at->rhs, v, jv, ode->context),
+                                ode->n, jv));
+    for (int64_t i = 0; ode->holds_any && i < ode->n; i++)
+        jv[i] = phimix_is_held(ode, i) ? 0 : jv[i];
+    return PHIMIX_OK;
 }
 
 /* The engine has switched to the caller's mode, and will switch back from whatever this leaves. */
@@ -79,6 +126,14 @@ phimix_status phimix_jacobian_times(phimix_ode *ode, const double *v, double *jv
         multiply_densely(ode, v, jv);
         return PHIMIX_OK;
     }
+    if (phimix_is_diagonal(ode)) {
+        phimix_diagonal_times(ode, v, jv);
+        return PHIMIX_OK;
+    }
+    if (multiplies_by_values(ode) && !ode->step.has_operator) {
+        phimix_rows_times(&ode->jacobian.rows, v, jv);
+        return PHIMIX_OK;
+    }
     if (j == &ode->matrix_free)
         return multiply_without_matrix(ode, true, v, jv);
     const int width = ode->jacobian.linear_part ? ode->width : 1;
@@ -120,14 +175,21 @@ phimix_status phimix_form_jacobian(phimix_ode *ode)
     double *const j = memset(ode->dense.data, 0, (size_t)(n * n) * sizeof *j), *const unit =
                                                                                    whole_vector(
                                                                                        ode);
-    for (int64_t k = 0; k < n; k++) {
+    const bool from_rows = multiplies_by_values(ode) && !ode->group;
+    const phimix_rows *const rows = &ode->jacobian.rows;
+    for (int64_t i = 0; from_rows && i < n; i++)
+        for (int64_t e = rows->start[i]; e < rows->start[i + 1]; e++)
+            j[rows->column[e] * n + i] += rows->value[e];
+    for (int64_t k = 0; !from_rows && k < n; k++) {
         unit[k] = 1;
         PHIMIX_TRY(phimix_jacobian_times(ode, unit + first, j + k * n + first));
         unit[k] = 0;
     }
     phimix_group_combine(ode->group, j, (int)(n * n), 0);
     ode->step.has_dense = true;
+    ode->step.squared_length = 0;
     ode->stiffness = phimix_largest(n * n, j);
+    ode->dense_norm = phimix_dense_norm(n, j);
     return PHIMIX_OK;
 }
 
@@ -142,23 +204,51 @@ phimix_status phimix_evaluate_point(phimix_ode *ode, phimix_point *point)
     return PHIMIX_OK;
 }
 
+phimix_status phimix_load_jacobian(phimix_ode *ode)
+{
+    phimix_jacobian *const j = &ode->jacobian;
+    const phimix_rows *const rows = &j->rows;
+    if (ode->step.has_operator)
+        return PHIMIX_OK;
+    if (ode->step.adaptive)
+        phimix_choose_units(ode);
+    if (rows->memory) {
+        PHIMIX_TRY(j->stored ? phimix_operator_set_values(j->stored, rows->value)
+                             : phimix_operator_from_rows(NULL, ode->n,
+                                                         (phimix_indices){rows->start, true, 0},
+                                                         (phimix_indices){rows->column, false, 0},
+                                                         1, rows->value, &j->stored));
+        PHIMIX_TRY(phimix_scale_jacobian(ode));
+    }
+    ode->step.has_operator = true;
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_update_jacobian(phimix_ode *ode)
 {
     const phimix_jacobian *const j = &ode->jacobian;
+    const phimix_rows *const rows = &j->rows;
     const phimix_point *const at = &ode->base;
+    ode->step.has_operator = false;
     if (!j->linear_part && !j->product && !j->fill)
         phimix_scale_differences(ode);
-    if (!j->stored)
+    if (!rows->memory)
         return PHIMIX_OK;
     ode->jacobians++;
     if (j->fill)
         PHIMIX_TRY(PHIMIX_CALL_USER(ode, "the Jacobian routine", at->t,
-                                    j->fill(at->t, at->u, at->rhs, j->value, ode->context),
-                                    phimix_operator_entries(j->stored), j->value));
+                                    j->fill(at->t, at->u, at->rhs, rows->value, ode->context),
+                                    phimix_rows_entries(rows), rows->value));
     else
         PHIMIX_TRY(phimix_difference_values(ode));
-    PHIMIX_TRY(phimix_operator_set_values(j->stored, j->value));
-    return phimix_scale_jacobian(ode);
+    for (int64_t i = 0; ode->holds_any && i < ode->n; i++)
+        for (int64_t e = rows->start[i]; phimix_is_held(ode, i) && e < rows->start[i + 1]; e++)
+            rows->value[e] = 0;
+    /* After an exponential step, the engine has told the size. */
+    if (ode->stiffness == 0 || ode->step.scheme->implicit)
+        ode->stiffness =
+            phimix_group_max(ode->group, phimix_rows_norm(rows)) * phimix_inverse_mass_size(ode);
+    return ode->group ? phimix_load_jacobian(ode) : PHIMIX_OK;
 }
 
 phimix_status phimix_update_time_derivative(phimix_ode *ode)

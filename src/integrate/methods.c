@@ -18,22 +18,25 @@ enum {
     V4
 };
 
-/* An estimate comes before the last call, which a rejected step can then skip. */
+/* An estimate comes before the last call, which a rejected step can then skip; but not where the
+ * paper has numbered the calls. */
 // clang-format off
 static const phimix_scheme schemes[] = {
     [PHIMIX_METHOD_ERE] = {"ERE", .calls = 1, .call = {{.forcing = true, .node = {{1, STEP}}}}},
     [PHIMIX_METHOD_RERE] = {"RERE", .calls = 1, .call = {{.forcing = true, .node = {{1, STEP}}}}},
 
-    /* Luan, 2021 */
-    [PHIMIX_METHOD_EXPRK4S6] = {"exprk4s6", .any_matrix = true,
-        .c = {1 / 2., 1 / 2., 1 / 3., 5 / 6., 1 / 3.}, .calls = 4, .call = {
+    /* Luan, 2021. The embedded method is the third call, taken to the end of the step. */
+    [PHIMIX_METHOD_EXPRK4S6] = {"exprk4s6", .embedded_order = 3, .any_matrix = true,
+        .c = {1 / 2., 1 / 2., 1 / 3., 5 / 6., 1 / 3.}, .calls = 5, .call = {
         {.forcing = true, .node = {{1 / 2., Z2}}, .completes = Z2},
         {.forcing = true, .v[V2] = {2},
          .node = {{1 / 3., Z4}, {1 / 2., Z3}}, .completes = Z3 | Z4},
         {.forcing = true, .v[V2] = {0, -4, 9}, .v[V3] = {0, 24, -36},
          .node = {{1 / 3., Z6}, {5 / 6., Z5}}, .completes = Z5 | Z6},
         {.forcing = true, .v[V2] = {0, 0, 0, -4 / 5., 5}, .v[V3] = {0, 0, 0, 24 / 5., -12},
-         .node = {{1, STEP}}}}},
+         .node = {{1, STEP}}},
+        {.v[V2] = {0, 4, -9, -4 / 5., 5}, .v[V3] = {0, -24, 36, 24 / 5., -12},
+         .node = {{1, ERROR}}}}},
 
     [PHIMIX_METHOD_EXPRB32] = {"exprb32", .embedded_order = 2, .c = {1}, .calls = 2, .call = {
         {.forcing = true, .node = {{1, Z2 | STEP}}, .completes = Z2},
@@ -65,17 +68,21 @@ static const phimix_scheme schemes[] = {
     [PHIMIX_METHOD_ETD1] = {"ETD1", .any_matrix = true, .calls = 1, .call = {
         {.forcing = true, .node = {{1, STEP}}}}},
 
-    [PHIMIX_METHOD_ETDRK2] = {"ETDRK2", .any_matrix = true, .c = {1}, .calls = 2, .call = {
+    [PHIMIX_METHOD_ETDRK2] = {"ETDRK2", .embedded_order = 1, .any_matrix = true,
+        .c = {1}, .calls = 2, .call = {
         {.forcing = true, .node = {{1, Z2 | STEP}}, .completes = Z2},
-        {.v[V2] = {1}, .node = {{1, STEP}}}}},
+        {.v[V2] = {1}, .node = {{1, STEP | ERROR}}}}},
 
-    /* Krogstad */
-    [PHIMIX_METHOD_ETDRK4] = {"ETDRK4", .any_matrix = true,
-        .c = {1 / 2., 1 / 2., 1}, .calls = 4, .call = {
+    /* Krogstad. The embedded method has only the last stage, as ETDRK2 does. */
+    [PHIMIX_METHOD_ETDRK4] = {"ETDRK4", .embedded_order = 2, .any_matrix = true,
+        .c = {1 / 2., 1 / 2., 1}, .calls = 5, .call = {
         {.forcing = true, .node = {{1 / 2., Z2}}, .completes = Z2},
         {.forcing = true, .v[V2] = {4}, .node = {{1 / 2., Z3}}, .completes = Z3},
         {.forcing = true, .v[V2] = {0, 2}, .node = {{1, Z4}}, .completes = Z4},
-        {.forcing = true, .v[V2] = {2, 2, -1}, .v[V3] = {-4, -4, 4}, .node = {{1, STEP}}}}},
+        {.forcing = true, .v[V2] = {2, 2, -1}, .v[V3] = {-4, -4, 4}, .node = {{1, STEP}}},
+        {.v[V2] = {2, 2, -2}, .v[V3] = {-4, -4, 4}, .node = {{1, ERROR}}}}},
+
+    [PHIMIX_METHOD_ROSENBROCK] = {"the Rosenbrock method", .embedded_order = 4, .implicit = true},
 };
 // clang-format on
 

@@ -1,4 +1,4 @@
-/* A method as data: its engine calls, in order.
+/* An exponential method as data: its engine calls, in order.
  *
  * A call evaluates E(c) = sum over k = 1..4 of c^k phi_k(c h J) v_k at several c, and adds each
  * result to some registers. v_k is a combination of defects; in a call with `forcing`, v_1 also has
@@ -17,7 +17,8 @@ enum {
     PHIMIX_ESTIMATE,
     PHIMIX_REGISTERS,
 
-    PHIMIX_MOST_CALLS = 4,
+    PHIMIX_MOST_CALLS = 4, /* beside one for the estimate alone */
+    PHIMIX_IMPLICIT_STAGES = 8,
     PHIMIX_MOST_NODES = 4,
     PHIMIX_HIGHEST_PHI = 4
 };
@@ -36,9 +37,10 @@ typedef struct {
     const char *name;
     int embedded_order; /* 0 without an error estimate */
     bool any_matrix;    /* keeps its order with any matrix in place of the Jacobian */
+    bool implicit;      /* the Rosenbrock method, which has a table of its own and no calls */
     double c[PHIMIX_STAGES];
     int calls;
-    phimix_engine_call call[PHIMIX_MOST_CALLS];
+    phimix_engine_call call[PHIMIX_MOST_CALLS + 1];
 } phimix_scheme;
 
 /* NULL for a value that names no method. */

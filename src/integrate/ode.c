@@ -6,6 +6,8 @@
 #include "base/check.h"
 #include "base/error.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
+#include "integrate/stage_solves.h"
 
 /* Every vector has its room from the start. Those that a method does not use are never touched. */
 static int64_t lay_out(phimix_ode *ode)
@@ -24,6 +26,11 @@ static int64_t lay_out(phimix_ode *ode)
         ode->v[k] = phimix_arena_take(&arena, ode->n, sizeof(double));
     for (int r = 0; r < PHIMIX_REGISTERS; r++)
         ode->step.z[r] = phimix_arena_take(&arena, ode->n, sizeof(double));
+    for (int s = 0; s < PHIMIX_IMPLICIT_STAGES - 1; s++)
+        ode->step.k[s] =
+            s < PHIMIX_STAGES ? ode->step.z[s] : phimix_arena_take(&arena, ode->n, sizeof(double));
+    ode->step.k[PHIMIX_IMPLICIT_STAGES - 1] = ode->step.z[PHIMIX_ESTIMATE];
+    ode->sign = phimix_arena_take(&arena, ode->n, sizeof *ode->sign);
     ode->result =
         phimix_arena_take(&arena, ode->n / 8 + 1, sizeof(double[8][PHIMIX_MOST_NODES + 1]));
     return arena.used;
@@ -121,6 +128,10 @@ void phimix_ode_destroy(phimix_ode *ode)
         return;
     phimix_jacobian_release(&ode->jacobian);
     phimix_solver_destroy(ode->solver);
+    phimix_release_ode_mass(&ode->mass);
+    phimix_release_stage_solves(&ode->solves);
+    phimix_buffer_release(&ode->laws.coefficients);
+    phimix_buffer_release(&ode->squares);
     phimix_buffer_release(&ode->dense);
     phimix_group_release(ode->group);
     free(ode->roots.memory);
@@ -304,6 +315,10 @@ int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
         return ode->rhs_calls;
     case PHIMIX_COUNT_JACOBIANS:
         return ode->jacobians;
+    case PHIMIX_COUNT_FACTORISATIONS:
+        return ode->factorisations + phimix_solver_count(ode->solver, counter);
+    case PHIMIX_COUNT_SOLVES:
+        return ode->linear_solves + phimix_solver_count(ode->solver, counter);
     default:
         return phimix_solver_count(ode->solver, counter);
     }

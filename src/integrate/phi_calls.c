@@ -1,14 +1,26 @@
 #include "integrate/phi_calls.h"
 
+#include "base/cost.h"
 #include "base/error.h"
+#include "integrate/dense_phi.h"
+#include "integrate/diagonal.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
 #include "integrate/units.h"
 #include "integrate/user.h"
 #include "phi/serve.h"
 
+enum {
+    LARGEST_DENSE = 128 /* as in the choice of engine */
+};
+
+/* Of the Krylov vectors that the norm of h J asks for, that the calls of a step take between them.
+ * The solution is smooth, and the later calls need few digits. */
+static const double step_share = 1.5;
+
 static phimix_status serve(phimix_ode *ode, const phimix_request *request, phimix_report *report)
 {
-    const bool by_user = ode->jacobian.product;
+    const bool by_user = phimix_multiplies_by_user(ode);
     const bool deferring = ode->deferring = ode->group && request->a == &ode->matrix_free &&
                                             !request->entries &&
                                             (by_user || !ode->refused_perturbation);
@@ -46,6 +58,11 @@ static phimix_settings settings_for_dense(phimix_settings settings)
 static phimix_status serve_densely(phimix_ode *ode, phimix_request request)
 {
     PHIMIX_TRY(phimix_form_jacobian(ode));
+    if (!ode->group && ode->n <= LARGEST_DENSE && phimix_can_keep_squares(ode) &&
+        !request.settings->progress) {
+        phimix_solver_note_engine(ode->solver, PHIMIX_ENGINE_DENSE);
+        return phimix_dense_phi(ode, request.b + 1, (int)request.times, request.t);
+    }
     request.a = &ode->matrix_free;
     request.entries = ode->dense.data;
     request.ldw *= phimix_width_of(&request);
@@ -53,8 +70,67 @@ static phimix_status serve_densely(phimix_ode *ode, phimix_request request)
     return serve(ode, &request, NULL);
 }
 
+/* Of a Krylov engine, with all that goes with it. */
+static double product_cost(const phimix_ode *ode)
+{
+    const phimix_operator *const stored = ode->jacobian.rough ? NULL : ode->jacobian.stored;
+    const double product =
+        stored ? stored->matrix->product_cost : phimix_jacobian_product_cost(ode) / 2;
+    const double rows = phimix_busiest_rows(ode);
+    return phimix_sweep_cost(product, rows, 1, 2, 1) + phimix_usual_check_cost() +
+           (phimix_has_mass(ode)
+                ? ode->mass.given.iterations *
+                      phimix_gradient_step_cost(rows, ode->mass.given.m->matrix->most_entries)
+                : 0);
+}
+
+double phimix_exponential_step_cost(const phimix_ode *ode)
+{
+    const double n = phimix_busiest_rows(ode), norm = fabs(ode->step.h) * ode->stiffness;
+    const double by_krylov = step_share * phimix_krylov_vectors(norm) * product_cost(ode) +
+                             PHIMIX_MOST_CALLS * phimix_engine_call_cost(n);
+    if (ode->size > LARGEST_DENSE)
+        return by_krylov;
+    const double order = (double)ode->size, levels = 13 + phimix_squarings_for(norm);
+    return phimix_smaller(
+        by_krylov, phimix_dense_exp_cost(order, norm) +
+                       PHIMIX_MOST_CALLS * phimix_kept_squares_cost(order, levels) +
+                       (ode->jacobian.rows.memory ? 0 : order * phimix_jacobian_product_cost(ode)));
+}
+
+/* By an engine that works with products or solves, within the attempt's allowance. */
+static phimix_status serve_iteratively(phimix_ode *ode, phimix_request request,
+                                       phimix_settings settings)
+{
+    const double *b[PHIMIX_HIGHEST_PHI + 1] = {NULL};
+    for (int k = 1; k <= PHIMIX_HIGHEST_PHI; k++) {
+        b[k] = request.b[k] && ode->step.scaled ? ode->v[k - 1] : request.b[k];
+        if (b[k] && ode->step.scaled)
+            phimix_to_units(ode, request.b[k], ode->v[k - 1]);
+    }
+    const double before = phimix_solver_krylov_cycles(ode->solver);
+    const double affordable = phimix_larger((ode->allowance - ode->cycles) / product_cost(ode), 1);
+    if (affordable < (double)settings.work_limit)
+        settings.work_limit = (int64_t)affordable;
+    request.b = b;
+    request.settings = &settings;
+    phimix_report report;
+    const phimix_status status = serve(ode, &request, &report);
+    for (int i = 0; ode->step.scaled && status == PHIMIX_OK && i < request.times; i++)
+        phimix_from_units(ode, phimix_phi_result(ode, i), phimix_phi_result(ode, i));
+    if (ode->step.complete) /* outputs must not change the steps */
+        return status;
+    ode->stiffness = report.matrix_size / fabs(ode->step.h);
+    ode->cycles += phimix_solver_krylov_cycles(ode->solver) - before +
+                   phimix_engine_call_cost(phimix_busiest_rows(ode));
+    return status;
+}
+
 phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
 {
+    if (phimix_is_diagonal(ode) && !phimix_has_mass(ode) &&
+        phimix_leaves_engine_open(&call->settings))
+        return phimix_diagonal_phi(ode, call->v, call->times, call->c);
     const double *b[PHIMIX_HIGHEST_PHI + 1] = {NULL};
     for (int k = 1; k <= PHIMIX_HIGHEST_PHI; k++)
         b[k] = call->v[k - 1];
@@ -73,29 +149,31 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
                               .keeps_entries = true,
                               .later_p = PHIMIX_HIGHEST_PHI,
                               .later_times = PHIMIX_MOST_NODES + 1};
-    if (ode->step.scaled && ode->jacobian.stored)
+    if (ode->step.scaled && request.a == ode->jacobian.stored)
         request.a = &ode->jacobian.scaled.a;
     request.ldw = phimix_round_up(ode->n, 8) / phimix_width_of(&request);
 
+    if (phimix_has_mass(
+            ode)) { /* the engines then take the vectors as sources, in the units of f */
+        phimix_operator with_mass = *request.a;
+        with_mass.mass =
+            ode->width == 2 && !request.complex_vectors ? ode->mass.of_parts : ode->mass.given;
+        request.a = &with_mass;
+        request.may_factorise = !ode->step.may_switch;
+        return serve_iteratively(ode, request, call->settings);
+    }
+
     const phimix_engine engine = phimix_engine_for(&request, ode->stiffness * fabs(ode->step.h));
-    if (engine != PHIMIX_ENGINE_DENSE)
-        settings = call->settings;
-    if (settings.engine == PHIMIX_ENGINE_AUTO)
+    if (engine == PHIMIX_ENGINE_DENSE) {
         settings.engine = engine;
-    if (engine == PHIMIX_ENGINE_DENSE)
         return serve_densely(ode, request);
-    for (int k = 1; ode->step.scaled && k <= PHIMIX_HIGHEST_PHI; k++)
-        if (b[k]) {
-            phimix_to_units(ode, b[k], ode->v[k - 1]);
-            b[k] = ode->v[k - 1];
-        }
-    phimix_report report;
-    const phimix_status status = serve(ode, &request, &report);
-    for (int i = 0; ode->step.scaled && status == PHIMIX_OK && i < call->times; i++)
-        phimix_from_units(ode, phimix_phi_result(ode, i), phimix_phi_result(ode, i));
-    if (!ode->step.complete) /* outputs must not change the steps */
-        ode->stiffness = report.matrix_size / fabs(ode->step.h);
-    return status;
+    }
+    /* Where the default would need factors, its Rosenbrock method makes more of them. */
+    settings = call->settings;
+    request.may_factorise = !ode->step.may_switch && ode->size > LARGEST_DENSE;
+    if (settings.engine == PHIMIX_ENGINE_AUTO && !request.may_factorise)
+        settings.engine = engine;
+    return serve_iteratively(ode, request, settings);
 }
 
 phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index)
@@ -103,7 +181,8 @@ phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index)
     phimix_settings settings = *phimix_solver_settings(ode->solver);
     settings.strict = false; /* a call's tolerance is the integrator's, and may be below rounding */
     settings.norm = PHIMIX_NORM_TWO;
-    const phimix_call_schedule schedule = ode->options.schedule[index];
+    const phimix_call_schedule schedule =
+        ode->options.schedule[index < PHIMIX_MOST_CALLS ? index : PHIMIX_MOST_CALLS - 1];
     if (schedule.lowest != PHIMIX_PRECISION_AUTO) {
         settings.scheduled = true;
         settings.precision = schedule.lowest;

@@ -18,9 +18,14 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call);
 /* The solver's settings, with the schedule of call `index` of the method, counted from 0. */
 phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index);
 
-static inline double *phimix_phi_result(const phimix_ode *ode, int i)
+/* Whether the user has asked for no engine, narrow format or controller in particular. */
+static inline bool phimix_leaves_engine_open(const phimix_settings *s)
 {
-    return ode->result + i * phimix_round_up(ode->n, 8);
+    return s->engine == PHIMIX_ENGINE_AUTO && !s->scheduled &&
+           s->precision <= PHIMIX_PRECISION_DOUBLE && s->controller != PHIMIX_CONTROLLER_KIOPS;
 }
+
+/* Roughly the cycles that the calls of the default method would take in the step in hand. */
+double phimix_exponential_step_cost(const phimix_ode *ode);
 
 #endif

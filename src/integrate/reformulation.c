@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
 #include "integrate/phi_calls.h"
 
 /* An engine call's first product is with the zero head, so its second is J f. Automatic precision
@@ -70,7 +71,8 @@ phimix_status phimix_reformulate(phimix_ode *ode)
     const double *const f = phimix_f_at(ode, &ode->base);
     step->split = false;
     step->gamma = 0;
-    const double unit = is_forced(ode) || may_help(ode) ? phimix_largest_of(ode, f) : 0;
+    const bool wanted = !phimix_has_mass(ode) && (is_forced(ode) || may_help(ode));
+    const double unit = wanted ? phimix_largest_of(ode, f) : 0;
     if (unit == 0)
         return PHIMIX_OK;
     if (!step->has_jf)

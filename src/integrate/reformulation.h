@@ -2,7 +2,8 @@
  *
  * Since phi_1(z) = gamma + (1 - gamma) phi_1(z) + gamma z phi_2(z) for any gamma, the term
  * c h gamma f can stay out of the engine, in double. For gamma near phi_1 what is left is of order
- * h^2, and so are the engine's rounding errors. */
+ * h^2, and so are the engine's rounding errors. With a mass matrix f is not the rate, and there is
+ * no split. */
 #ifndef PHIMIX_INTEGRATE_REFORMULATION_H
 #define PHIMIX_INTEGRATE_REFORMULATION_H
 

@@ -1,33 +1,35 @@
-/* The three ways in which the user gives the matrix of the phi functions. */
+/* The ways in which the user gives the matrices of a step. */
 #include "base/error.h"
 #include "integrate/jacobian.h"
+#include "integrate/mass.h"
+#include "integrate/stage_solves.h"
 
 /* The latest step's dense output needs the old matrix, so the integration goes on from its output.
  */
-static phimix_status replace(phimix_ode *ode, phimix_jacobian jacobian)
+static phimix_status resume(phimix_ode *ode)
 {
-    phimix_jacobian_release(&ode->jacobian);
-    ode->jacobian = jacobian;
+    phimix_release_stage_solves(&ode->solves);
     phimix_ode_resume(ode);
     return PHIMIX_OK;
 }
 
-static phimix_status allocate_values(const phimix_ode *ode, phimix_indices row_start,
-                                     phimix_indices column, phimix_jacobian *made)
+static phimix_status replace(phimix_ode *ode, phimix_jacobian jacobian)
+{
+    phimix_jacobian_release(&ode->jacobian);
+    ode->jacobian = jacobian;
+    return resume(ode);
+}
+
+static phimix_status check_across_ranks(const phimix_ode *ode, phimix_jacobian_fn jacobian)
 {
     if (ode->group && !ode->group->transport)
         return PHIMIX_FAIL(
             PHIMIX_ERROR_ARGUMENT,
             "a stored Jacobian needs a halo exchange, so an integrator from phimix_mpi_ode_create");
-    if (ode->group && !made->fill)
+    if (ode->group && !jacobian)
         return PHIMIX_FAIL(
             PHIMIX_ERROR_ARGUMENT,
             "jacobian is NULL, but coloured differences do not work across processes");
-    PHIMIX_TRY(phimix_check_rows(ode->group, ode->n, row_start, column));
-    const int64_t entries = ode->n > 0 ? phimix_index(row_start, ode->n) : 0;
-    made->value = phimix_allocate_zeroed(entries, sizeof(double));
-    if (!made->value)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " Jacobian values", entries);
     return PHIMIX_OK;
 }
 
@@ -36,19 +38,10 @@ phimix_status phimix_ode_set_jacobian_csr(phimix_ode *ode, const int64_t *row_st
                                           phimix_jacobian_fn jacobian)
 {
     PHIMIX_REQUIRE(ode);
-    const phimix_indices starts = {row_start, true, base}, columns = {column, true, base};
+    PHIMIX_TRY(phimix_group_agree(ode->group, check_across_ranks(ode, jacobian)));
     phimix_jacobian made = {.fill = jacobian};
-    phimix_status status =
-        phimix_group_agree(ode->group, allocate_values(ode, starts, columns, &made));
-    if (status == PHIMIX_OK)
-        status = phimix_operator_from_rows(ode->group, ode->n, starts, columns, 1, made.value,
-                                           &made.stored);
-    if (status == PHIMIX_OK && !jacobian)
-        status = phimix_colour(&made.colouring, ode->n, row_start, column, base);
-    if (status == PHIMIX_OK)
-        return replace(ode, made);
-    phimix_jacobian_release(&made);
-    return status;
+    PHIMIX_TRY(phimix_make_jacobian(ode, row_start, column, base, &made));
+    return replace(ode, made);
 }
 
 phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode, phimix_jacobian_product_fn product)
@@ -77,4 +70,18 @@ phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator 
     PHIMIX_REQUIRE(ode);
     PHIMIX_TRY(phimix_group_agree(ode->group, check_linear_part(ode, l)));
     return replace(ode, (phimix_jacobian){.linear_part = l});
+}
+
+phimix_status phimix_ode_set_mass(phimix_ode *ode, const phimix_operator *mass)
+{
+    PHIMIX_REQUIRE(ode);
+    PHIMIX_TRY(phimix_replace_mass(ode, mass));
+    return resume(ode);
+}
+
+phimix_status phimix_ode_set_preconditioner(phimix_ode *ode, phimix_precondition_fn precondition)
+{
+    PHIMIX_REQUIRE(ode);
+    ode->options.precondition = precondition;
+    return resume(ode);
 }

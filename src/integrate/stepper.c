@@ -5,8 +5,10 @@
 
 #include "base/error.h"
 #include "integrate/jacobian.h"
+#include "integrate/nonnegative.h"
 #include "integrate/phi_calls.h"
 #include "integrate/reformulation.h"
+#include "integrate/rosenbrock.h"
 #include "integrate/user.h"
 
 static const unsigned into_increment = 1U << PHIMIX_INCREMENT,
@@ -82,7 +84,7 @@ static phimix_status evaluate(phimix_ode *ode, const phimix_engine_call *call, i
     for (int k = 0; k < PHIMIX_HIGHEST_PHI; k++)
         phi.v[k] = form_vector(ode, call, k);
     PHIMIX_TRY(phimix_call_phi(ode, &phi));
-    for (int i = 0; call->forcing && i < times; i++)
+    for (int i = 0; call->forcing && step->split && i < times; i++)
         add_term(&(running_sum){phimix_phi_result(ode, i), true}, ode->n,
                  c[i] * ode->step.h * ode->step.gamma, phimix_f_at(ode, &ode->base));
     return PHIMIX_OK;
@@ -94,10 +96,12 @@ phimix_status phimix_find_defect(phimix_ode *ode, double c, const double *z, con
 {
     const phimix_ode_step_data *const step = &ode->step;
     double *const linear = ode->spare_u;
-    if (ode->jacobian.linear_part)
-        memset(linear, 0, (size_t)ode->n * sizeof *linear);
-    else
-        PHIMIX_TRY(phimix_jacobian_times(ode, z, linear));
+    if (ode->jacobian.linear_part) {
+        for (int64_t i = 0; i < ode->n; i++)
+            defect[i] = step->h * (rhs[i] - ode->base.rhs[i]);
+        return PHIMIX_OK;
+    }
+    PHIMIX_TRY(phimix_jacobian_times(ode, z, linear));
     add_term(&(running_sum){linear, true}, ode->n, step->has_df_dt ? c * step->h : 0, step->df_dt);
     for (int64_t i = 0; i < ode->n; i++)
         defect[i] = step->h * ((rhs[i] - ode->base.rhs[i]) - linear[i]);
@@ -161,6 +165,16 @@ static phimix_status run_call(phimix_ode *ode, int index, running_sum *z, runnin
     return PHIMIX_OK;
 }
 
+/* Less the rounding of the change itself, or no component could leave 0 under a tiny atol. */
+static double estimate_norm(phimix_ode *ode)
+{
+    double *const estimate = ode->step.z[PHIMIX_ESTIMATE];
+    const double rounding = 4 * DBL_EPSILON * fabs(ode->step.h);
+    for (int64_t i = 0; i < ode->n; i++)
+        estimate[i] = fabs(estimate[i]) <= rounding * fabs(ode->base.rhs[i]) ? 0 : estimate[i];
+    return phimix_weighted_norm(ode, estimate);
+}
+
 phimix_status phimix_run_step(phimix_ode *ode, double *error)
 {
     const phimix_ode_step_data *const step = &ode->step;
@@ -168,13 +182,14 @@ phimix_status phimix_run_step(phimix_ode *ode, double *error)
     for (int r = 0; r < PHIMIX_REGISTERS; r++)
         z[r] = (running_sum){step->z[r], false};
     *error = 0;
+    PHIMIX_TRY(phimix_load_jacobian(ode));
     PHIMIX_TRY(phimix_reformulate(ode));
     for (int i = 0; i < step->scheme->calls && *error <= 1; i++) {
         const unsigned into = last_registers(step->scheme->call + i);
         if (step->adaptive || into != into_estimate)
             PHIMIX_TRY(run_call(ode, i, z, &preview));
         if (step->adaptive && into & into_estimate) {
-            *error = phimix_weighted_norm(ode, step->z[PHIMIX_ESTIMATE]);
+            *error = estimate_norm(ode);
             ode->step.has_estimate = true;
         }
     }
@@ -195,6 +210,8 @@ static phimix_engine_call dense_call(const phimix_scheme *scheme)
 static phimix_status find_preview(phimix_ode *ode, double t)
 {
     phimix_ode_step_data *const step = &ode->step;
+    if (step->scheme->implicit)
+        phimix_rosenbrock_preview(ode, t);
     if (t == step->preview_time)
         return PHIMIX_OK;
     const phimix_engine_call call = dense_call(step->scheme);
@@ -214,5 +231,6 @@ phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u)
     PHIMIX_TRY(find_preview(ode, t));
     for (int64_t i = 0; i < ode->n; i++)
         u[i] = ode->base.u[i] + ode->step.preview[i];
+    phimix_clip_negatives(ode, u);
     return PHIMIX_OK;
 }

@@ -1,4 +1,4 @@
-/* Runs any method's engine calls for one step, and for output within it. */
+/* Runs an exponential method's engine calls for one step, and gives any step's dense output. */
 #ifndef PHIMIX_INTEGRATE_STEPPER_H
 #define PHIMIX_INTEGRATE_STEPPER_H
 

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/small.h"
 #include "base/wide.h"
+#include "integrate/mass.h"
 
 /* Scaling makes a diffusion far from normal, so the weights must differ by more than this factor:
  * the ratio at which a difference of f starts to lose the large unknowns. */
@@ -11,9 +12,10 @@ static const double notable_spread = 1e6;
 /* No factor is smaller, so that scaled vectors stay far from underflow. */
 static const double least_factor = 1e-100;
 
-void phimix_choose_units(phimix_ode *ode, double heaviest)
+void phimix_choose_units(phimix_ode *ode)
 {
-    if (ode->jacobian.linear_part)
+    const double heaviest = ode->step.heaviest;
+    if (ode->jacobian.linear_part || phimix_has_mass(ode))
         return;
     double lightest = heaviest;
     for (int64_t i = 0; i < ode->n; i++)

@@ -6,8 +6,8 @@
 
 #include "integrate/state.h"
 
-/* Decides whether a step with these weights, of which this is the largest, is scaled. */
-void phimix_choose_units(phimix_ode *ode, double heaviest);
+/* Decides whether a step with its weights is scaled. */
+void phimix_choose_units(phimix_ode *ode);
 
 /* Takes a stored Jacobian into those units, if it is. */
 phimix_status phimix_scale_jacobian(phimix_ode *ode);

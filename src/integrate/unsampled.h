@@ -6,6 +6,9 @@
 
 #include "integrate/state.h"
 
+/* Dense output is less accurate than a step's end, so only this many tolerances undo a step. */
+static const double phimix_output_slack = 10;
+
 /* After the last stage, for a step with f known at its end. */
 phimix_status phimix_check_last_stretch(phimix_ode *ode, double *error);
 

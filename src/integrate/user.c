@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/error.h"
+#include "integrate/nonnegative.h"
 
 const char phimix_rhs_name[] = "the right-hand side",
            phimix_product_name[] = "the Jacobian product";
@@ -68,12 +69,29 @@ bool phimix_is_recoverable(const phimix_ode *ode, phimix_status status)
            status != PHIMIX_ERROR_MEMORY;
 }
 
+phimix_status phimix_call_progress(phimix_ode *ode)
+{
+    const phimix_settings *const settings = phimix_solver_settings(ode->solver);
+    if (!settings->progress)
+        return PHIMIX_OK;
+    phimix_float_mode_restore(ode->caller);
+    const int code = settings->progress(0, settings->progress_context);
+    ode->caller = phimix_float_mode_enter();
+    ode->failure = (phimix_user_failure){0};
+    return code == 0 ? PHIMIX_OK
+                     : phimix_group_defer(ode->group,
+                                          PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK,
+                                                      "the progress callback returned %d", code));
+}
+
 phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double *rhs)
 {
     ode->rhs_calls++;
-    return PHIMIX_CALL_USER(
+    PHIMIX_TRY(PHIMIX_CALL_USER(
         ode, phimix_rhs_name, t,
         ode->rhs ? ode->rhs(t, u, rhs, ode->context)
                  : ode->rhs_z(t, (const phimix_complex *)u, (phimix_complex *)rhs, ode->context),
-        ode->n, rhs);
+        ode->n, rhs));
+    phimix_hold_rates(ode, rhs);
+    return PHIMIX_OK;
 }

@@ -24,6 +24,9 @@ phimix_status phimix_report_failure(const phimix_ode *ode);
 /* Whether a shorter step, or a perturbation in another direction, may avoid this failure. */
 bool phimix_is_recoverable(const phimix_ode *ode, phimix_status status);
 
+/* For a step that no engine serves, so that the solver's progress routine can still stop it. */
+phimix_status phimix_call_progress(phimix_ode *ode);
+
 phimix_status phimix_call_rhs(phimix_ode *ode, double t, const double *u, double *rhs);
 
 #endif

@@ -18,6 +18,11 @@ enum {
 /* A random vector has far more than this share in a null vector, or in one that is negative. */
 static const double trial_reduction = 1e-9;
 
+/* Of that vector in a solve, in units of the diagonal. Rounding can make a singular matrix
+ * converge.
+ */
+static const double largest_gain = 1e8;
+
 /* Iterations go on to make up for a spread of the diagonal up to this. */
 static const double widest_spread = 1e12;
 
@@ -151,7 +156,10 @@ static phimix_status examine(phimix_mass *mass, double *x)
         const int count =
             iterate(mass, width, trial_reduction, MOST_TRIAL_ITERATIONS, x, x + m->n * width);
         const double further = phimix_log(full_reduction(mass)) / phimix_log(trial_reduction);
-        mass->iterations = count > 0 ? (int)(further * count) : 0;
+        for (int64_t k = 0; k < m->n * width; k++)
+            x[k] /= sqrt(mass->inverse_diagonal[k / width]);
+        const double gain = phimix_group_max(m->group, phimix_largest(m->n * width, x));
+        mass->iterations = count > 0 && gain <= largest_gain ? (int)(further * count) : 0;
     }
     if (mass->iterations > 0)
         return PHIMIX_OK;
@@ -204,8 +212,10 @@ phimix_status phimix_make_mass(const phimix_operator *m, phimix_group *group, in
         status = phimix_copy_operator(m, &mass->m);
     if (status == PHIMIX_OK)
         status = examine(mass, work);
-    if (status != PHIMIX_OK)
+    if (status != PHIMIX_OK) {
         phimix_release_mass(mass);
+        *mass = (phimix_mass){0};
+    }
     free(work);
     phimix_float_mode_restore(caller);
     return status;

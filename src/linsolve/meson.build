@@ -1,10 +1,15 @@
 core_sources += files(
   'band.c',
   'dominance.c',
+  'full_lu.c',
+  'gcr.c',
+  'incomplete.c',
   'linsolve.c',
   'mass.c',
   'pencil.c',
   'reduced.c',
   'refine.c',
+  'rows.c',
   'sparse.c',
+  'static_lu.c',
 )

@@ -37,6 +37,19 @@ void phimix_release_analysis(phimix_analysis *analysis)
     *analysis = (phimix_analysis){0};
 }
 
+phimix_status phimix_sparse_order(int n, int *start, int *link, int *order)
+{
+    klu_common common = options();
+    common.btf = false;
+    klu_symbolic *symbolic = klu_analyze(n, start, link, &common);
+    if (!symbolic)
+        return PHIMIX_ERROR_MEMORY;
+    for (int k = 0; k < n; k++)
+        order[k] = symbolic->Q[k];
+    klu_free_symbolic(&symbolic, &common);
+    return PHIMIX_OK;
+}
+
 static bool has_positive_pivots(const klu_symbolic *symbolic, const klu_numeric *numeric)
 {
     for (int k = 0; k < symbolic->n; k++)
@@ -103,6 +116,12 @@ phimix_status phimix_sparse_analyse(const phimix_pencil *pencil, phimix_analysis
 void phimix_release_analysis(phimix_analysis *analysis)
 {
     (void)analysis;
+}
+
+phimix_status phimix_sparse_order(int n, int *start, int *link, int *order)
+{
+    (void)n, (void)start, (void)link, (void)order;
+    return PHIMIX_OK;
 }
 
 phimix_status phimix_sparse_factor(const phimix_analysis *analysis, const phimix_pencil *pencil,

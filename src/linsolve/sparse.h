@@ -16,6 +16,9 @@ typedef struct {
 phimix_status phimix_sparse_analyse(const phimix_pencil *pencil, phimix_analysis *analysis);
 void phimix_release_analysis(phimix_analysis *analysis);
 
+/* An order of a graph's nodes that keeps the fill low. Without KLU, `order` is left as it is. */
+phimix_status phimix_sparse_order(int n, int *start, int *link, int *order);
+
 /* Of the pencil's shifted values. */
 phimix_status phimix_sparse_factor(const phimix_analysis *analysis, const phimix_pencil *pencil,
                                    int width, bool pivoting, phimix_factors *factors);

@@ -34,9 +34,9 @@ static const double brief_run = 3e6, trial_share = 0.04;
 
 /* That forecast can be ten times too high, and the rational engine's is not. So Krylov first gets
  * this share of the rational engine's cost, unless it loses by `clear_lead` and the other is quick;
- * and twice the cost of an analysis, before one is made. */
+ * and five times the cost of an analysis, before one is made. */
 static const double rational_trial_share = 0.2, clear_lead = 30, quick_run = 1e9,
-                    analysis_share = 0.5;
+                    analysis_share = 0.2;
 
 /* Of the factors, unasked. */
 static const double most_factor_bytes = 4e9;
@@ -90,7 +90,7 @@ static const phimix_engine_table *rational_method(const phimix_problem *problem,
 /* Forming a callback's matrix is left to the dense engine, unless each entry counts. */
 static bool may_be_rational(const phimix_problem *problem, const phimix_engine_table *method)
 {
-    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || problem->keeps_entries ||
+    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || problem->never_factorises ||
         problem->settings->basis_size)
         return false;
     const phimix_operator *const a = problem->linsolve->system.a;
@@ -370,7 +370,7 @@ const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
 const char *phimix_missing_for_stiffness(const phimix_problem *problem)
 {
     const double very_stiff = 1e8;
-    return problem->settings->engine == PHIMIX_ENGINE_AUTO && !problem->keeps_entries &&
+    return problem->settings->engine == PHIMIX_ENGINE_AUTO && !problem->never_factorises &&
                    phimix_stiffness(problem) > very_stiff
                ? phimix_linsolve_objection(problem->linsolve,
                                            is_entrywise(problem) ? 2 : problem->system.team.width)

@@ -48,6 +48,7 @@ static void describe(const phimix_request *r, const phimix_operator *a,
         .most_vectors = most ? most : PHIMIX_USUAL_BASIS,
         .entries = r->entries,
         .keeps_entries = r->keeps_entries,
+        .never_factorises = r->keeps_entries && !r->may_factorise,
         .local = r->local,
         .sources_as_given =
             r->a->mass.m && settings->norm == PHIMIX_NORM_ENTRYWISE && order_of(r) > 0,

@@ -26,6 +26,16 @@ void phimix_solver_count_product(phimix_solver *solver)
     solver->total.products[0]++;
 }
 
+double phimix_solver_krylov_cycles(const phimix_solver *solver)
+{
+    return solver->total.krylov_cycles;
+}
+
+void phimix_solver_note_engine(phimix_solver *solver, phimix_engine engine)
+{
+    solver->latest.engine = engine;
+}
+
 double phimix_digest_settings(const phimix_settings *s)
 {
     return PHIMIX_DIGEST(0, s->tolerance.rtol, s->tolerance.atol, s->engine, s->precision,

@@ -9,6 +9,12 @@ const phimix_settings *phimix_solver_settings(const phimix_solver *solver);
 /* Counts a product in double that was made outside a call. */
 void phimix_solver_count_product(phimix_solver *solver);
 
+/* Its total, as phimix_counts has it. */
+double phimix_solver_krylov_cycles(const phimix_solver *solver);
+
+/* Records the engine of a result that was found outside a call. */
+void phimix_solver_note_engine(phimix_solver *solver, phimix_engine engine);
+
 /* Of the settings that must be the same on all processes. */
 double phimix_digest_settings(const phimix_settings *settings);
 

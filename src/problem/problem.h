@@ -30,6 +30,7 @@ typedef struct {
     const phimix_settings *settings;
     int most_vectors;      /* of a basis */
     const double *entries; /* the whole of A by columns, if the caller has it so; else NULL */
+    bool never_factorises; /* unless the rational engine is named */
     bool keeps_entries;    /* the caller would hold them for long */
     bool local;            /* the error is an integrator's, which leaves growth out of account */
 

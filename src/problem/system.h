@@ -34,6 +34,7 @@ typedef struct {
     int64_t products[3]; /* in double, in single, and below */
     int64_t substeps, rejected_substeps;
     int64_t checks, squarings; /* small exponentials for error estimates, and all squarings */
+    double krylov_cycles;      /* of Arnoldi iterations and their error checks, by the cost model */
     phimix_solve_counts linear;
 } phimix_counts;
 

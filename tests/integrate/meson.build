@@ -1,16 +1,21 @@
 # These programs use the public interface alone.
-harness_sources += files('references.c', 'run.c', 'toys.c')
+harness_sources += files('cells.c', 'references.c', 'run.c', 'toys.c')
 
 foreach name : [
   'arguments',
+  'constraints',
   'failures',
   'jacobians',
   'jumps',
+  'linear_part',
+  'linear_solves',
   'orders',
   'reformulation',
   'roots',
+  'rosenbrock',
   'scales',
   'stepping',
+  'stiff_set',
   'tolerances',
   'traps',
 ]

@@ -198,5 +198,16 @@ void check_same_end(ode_run *one, ode_run *other)
 
 bool is_adaptive(phimix_method method)
 {
-    return method == PHIMIX_METHOD_DEFAULT || (method >= FIRST_ADAPTIVE && method <= LAST_ADAPTIVE);
+    return method == PHIMIX_METHOD_DEFAULT || method == PHIMIX_METHOD_ROSENBROCK ||
+           (method >= FIRST_ADAPTIVE && method <= LAST_ADAPTIVE);
+}
+
+double parabolic_error(const ode_run *run)
+{
+    double error = 0.0;
+    for (int i = 0; i < run->n; i++) {
+        const double x = (i + 1) / 51.0;
+        error = larger(error, fabs(run->u[i] - x * (1.0 - x) * exp(run->t)));
+    }
+    return error;
 }

@@ -91,6 +91,9 @@ int64_t run_count(const ode_run *run, phimix_counter counter);
 /* Asserts that both reach t_end in as many steps and agree to the bit, and closes them. */
 void check_same_end(ode_run *one, ode_run *other);
 
+/* The largest, against the closed form. */
+double parabolic_error(const ode_run *run);
+
 bool is_adaptive(phimix_method method);
 
 #endif

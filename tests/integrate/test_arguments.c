@@ -133,7 +133,7 @@ static void bad_options(phimix_ode *ode)
     ASSERT_NOT_FINITE(phimix_ode_set_fixed_step(ode, INFINITY), "inf");
     ASSERT_NOT_FINITE(phimix_ode_set_stop_time(ode, NAN), "nan");
     ASSERT_REFUSED(phimix_ode_set_step_limit(ode, -6), "-6");
-    ASSERT_REFUSED(phimix_ode_set_method(ode, (phimix_method)11), "11");
+    ASSERT_REFUSED(phimix_ode_set_method(ode, (phimix_method)99), "99");
     ASSERT_REFUSED(phimix_ode_set_method(ode, (phimix_method)-1), "-1");
     ASSERT_REFUSED(phimix_ode_set_schedule(ode, 0, 0, 0, PHIMIX_PRECISION_HALF), "call is 0");
     ASSERT_REFUSED(phimix_ode_set_schedule(ode, 5, 0, 0, PHIMIX_PRECISION_HALF), "call is 5");
@@ -194,11 +194,11 @@ static void running_needs_a_start(void)
 
 static void method_without_an_estimate_asks_for_a_fixed_step(void)
 {
-    for (phimix_method method = PHIMIX_METHOD_DEFAULT; method <= PHIMIX_METHOD_ETDRK4; method++) {
-        if (method != PHIMIX_METHOD_DEFAULT && is_adaptive(method))
+    for (phimix_method method = PHIMIX_METHOD_ERE; method <= PHIMIX_METHOD_ETDRK4; method++) {
+        if (is_adaptive(method))
             continue;
         ode_run *run =
-            run_open("chain", method == PHIMIX_METHOD_DEFAULT ? LINEAR_PART : PRODUCT, method);
+            run_open("chain", method == PHIMIX_METHOD_ETD1 ? LINEAR_PART : PRODUCT, method);
         ASSERT_REFUSED(run_advance(run, 1.0), "fixed");
         ASSERT_OK(phimix_ode_set_fixed_step(run->ode, 0.5));
         run_to(run, 1.0);

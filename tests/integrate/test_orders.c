@@ -24,16 +24,6 @@ static const expected_errors table[] = {
     {PHIMIX_METHOD_EPIRK4S3A, CSR_VALUES, {2.177e-8, 1.255e-9}, {1.004e-7, 6.293e-9}},
     {PHIMIX_METHOD_PEXPRB54S4, CSR_VALUES, {4.111e-10, 1.359e-11}, {1.543e-9, 5.139e-11}}};
 
-static double parabolic_error(const ode_run *run)
-{
-    double error = 0.0;
-    for (int i = 0; i < run->n; i++) {
-        const double x = (i + 1) / 51.0;
-        error = larger(error, fabs(run->u[i] - x * (1.0 - x) * exp(run->t)));
-    }
-    return error;
-}
-
 static double van_der_pol_error(const ode_run *run)
 {
     return larger(fabs(run->u[0] - 0.32331666704616), fabs(run->u[1] + 1.83297456798583));

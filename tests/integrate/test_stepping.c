@@ -60,7 +60,7 @@ static void output_at_the_start_takes_no_step(void)
 
 static void earlier_output_within_the_step_takes_no_step(void)
 {
-    ode_run *run = run_usual("oscillator");
+    ode_run *run = run_open("oscillator", CSR_VALUES, PHIMIX_METHOD_PEXPRB54S4);
     ASSERT_OK(phimix_ode_set_first_step(run->ode, 5.0));
     for (int t = 4; t >= 1; t--) {
         run_to(run, t);
@@ -153,7 +153,7 @@ static void first_and_largest_step_hold_both_ways(void)
 
 static void largest_step_caps_the_first(void)
 {
-    ode_run *run = run_usual("oscillator");
+    ode_run *run = run_open("oscillator", CSR_VALUES, PHIMIX_METHOD_PEXPRB54S4);
     ASSERT_OK(phimix_ode_set_first_step(run->ode, 3.0));
     ASSERT_OK(phimix_ode_set_largest_step(run->ode, 0.5));
     ASSERT_OK(run_step(run, 9.0));
@@ -276,7 +276,7 @@ static void settings_can_change_between_calls(void)
 static void counters_agree_with_the_routines(void)
 {
     for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++) {
-        ode_run *run = run_open("adr21", way, PHIMIX_METHOD_DEFAULT);
+        ode_run *run = run_open("adr21", way, PHIMIX_METHOD_PEXPRB54S4);
         ASSERT_OK(phimix_ode_set_first_step(run->ode, 0.3));
         run_to(run, run->t_end);
         const int64_t steps = run_count(run, PHIMIX_COUNT_STEPS);

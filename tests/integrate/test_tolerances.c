@@ -177,7 +177,7 @@ static void a_decaying_component_keeps_its_relative_accuracy(void)
 
 static void a_step_may_end_on_a_zero(void)
 {
-    ode_run *run = run_usual("oscillator");
+    ode_run *run = run_open("oscillator", CSR_VALUES, PHIMIX_METHOD_PEXPRB54S4);
     run_tolerance(run, 1e-6, 1e-300);
     ASSERT_OK(phimix_ode_set_first_step(run->ode, 0.1));
     ASSERT_OK(phimix_ode_set_stop_time(run->ode, 40.0 * atan(1.0)));

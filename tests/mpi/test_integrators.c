@@ -67,6 +67,94 @@ static void every_adaptive_method_works_reformulated(void)
     on_world_with_gap(check_methods);
 }
 
+static void check_rosenbrock(const layout *l)
+{
+    for (jacobian_way way = F_ALONE; way <= CSR_VALUES; way++) {
+        split_ode *const s = ode_open(l, way == PRODUCT ? "robertson" : "adr21", way, 1e-6);
+        ASSERT_OK(phimix_ode_set_method(s->ode, PHIMIX_METHOD_ROSENBROCK));
+        ASSERT_AT_MOST(ode_finish(s), 1e-4);
+        ode_close(s);
+    }
+}
+
+static void the_rosenbrock_method_iterates_across_ranks(void)
+{
+    on_world_with_gap(check_rosenbrock);
+}
+
+/* M u' = -M (k u^2), for a k of each row, has u = 1 / (1 + k t). */
+enum {
+    RING = 30
+};
+
+static double rate_of(int64_t row)
+{
+    return pow(10, (double)(row % 5));
+}
+
+static int recombine(double t, const double *u, double *f, void *context)
+{
+    (void)t;
+    const split_matrix *const m = context;
+    double *const all = all_rows(&m->p, 1, u);
+    for (int64_t i = 0; i < RING; i++)
+        all[i] *= -rate_of(i) * all[i];
+    matrix_times(m, 1, all, f);
+    free(all);
+    return 0;
+}
+
+static int divide_by_diagonal(double t, const double *u, double gamma, int fresh, const double *b,
+                              double *x, void *context)
+{
+    (void)t, (void)fresh;
+    const part *const p = &((const split_matrix *)context)->p;
+    for (int64_t i = 0; i < p->rows; i++)
+        x[i] = b[i] / (4 + 8 * gamma * rate_of(p->first + i) * u[i]);
+    return 0;
+}
+
+static void run_with_mass(split_matrix *m, phimix_method method, phimix_precondition_fn solve)
+{
+    phimix_operator *const mass = operator_of(m, CSR);
+    phimix_ode *ode = NULL;
+    double u[RING];
+    int flag[RING];
+    for (int i = 0; i < RING; i++)
+        u[i] = flag[i] = 1;
+    ASSERT_OK(phimix_mpi_ode_create(m->p.l->comm, m->p.rows, recombine, m, &ode));
+    ASSERT_OK(phimix_ode_set_mass(ode, mass));
+    ASSERT_OK(phimix_ode_set_method(ode, method));
+    ASSERT_OK(phimix_ode_set_preconditioner(ode, solve));
+    ASSERT_OK(phimix_ode_set_nonnegative(ode, flag));
+    ASSERT_OK(phimix_ode_set_tolerance(ode, 1e-4, 1e-9));
+    ASSERT_OK(phimix_ode_start(ode, 0, u));
+    ASSERT_OK(phimix_ode_advance(ode, 0.01, u, NULL));
+    for (int64_t i = 0; i < m->p.rows; i++)
+        ASSERT_AT_MOST(fabs(u[i] * (1 + 0.01 * rate_of(m->p.first + i)) - 1), 2e-3);
+    phimix_ode_destroy(ode);
+    phimix_operator_destroy(mass);
+}
+
+static void check_mass(const layout *l)
+{
+    csr_builder builder = {.n = RING};
+    for (int64_t i = 0; i < RING; i++)
+        for (int step = -1; step <= 1; step++)
+            csr_add(&builder, i, (i + RING + step) % RING, step ? 1 : 4);
+    csr_matrix whole = csr_build(&builder);
+    split_matrix m = matrix_split(l, &whole);
+    run_with_mass(&m, PHIMIX_METHOD_DEFAULT, NULL);
+    run_with_mass(&m, PHIMIX_METHOD_ROSENBROCK, divide_by_diagonal);
+    matrix_close(&m);
+    csr_free(&whole);
+}
+
+static void a_mass_matrix_a_preconditioner_and_signs_can_be_split(void)
+{
+    on_world_with_gap(check_mass);
+}
+
 /* u' = i (k + |u|^2) u, for a k of each row, keeps |u|. The linear part may take i k u. */
 typedef struct {
     part p;
@@ -278,5 +366,7 @@ static void the_memory_of_a_rank_does_not_grow_with_the_others(void)
 
 TESTS(TEST(every_kind_of_jacobian_meets_its_tolerance), TEST(small_stiff_systems_can_be_split),
       TEST(linear_parts_and_time_dependence_work), TEST(every_adaptive_method_works_reformulated),
+      TEST(the_rosenbrock_method_iterates_across_ranks),
+      TEST(a_mass_matrix_a_preconditioner_and_signs_can_be_split),
       TEST(complex_states_have_roots_and_dense_output), TEST(one_rank_can_ask_for_a_shorter_step),
       TEST(one_rank_can_refuse_a_nudge), TEST(the_memory_of_a_rank_does_not_grow_with_the_others))

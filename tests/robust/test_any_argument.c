@@ -255,6 +255,9 @@ static void integrator_options(void)
                                       OPTIONAL(tiny_jacobian)));
     SPOIL(phimix_ode_set_jacobian_product(NEEDED(ode), NULL));
     SPOIL(phimix_ode_set_linear_part(NEEDED(ode), NEEDED(a)));
+    SPOIL(phimix_ode_set_mass(NEEDED(ode), NULL));
+    SPOIL(phimix_ode_set_preconditioner(NEEDED(ode), NULL));
+    SPOIL(phimix_ode_set_nonnegative(NEEDED(ode), OPTIONAL(((const int[N]){INT_MIN}))));
     SPOIL(phimix_ode_set_autonomous(NEEDED(ode), FLAG(0)));
     SPOIL(phimix_ode_set_time_derivative(NEEDED(ode), NULL));
     SPOIL(phimix_ode_set_roots(NEEDED(ode), CHOICE(1), NEEDED(tiny_never_zero),

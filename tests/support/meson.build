@@ -20,6 +20,8 @@ support_dep = declare_dependency(
     'odes_pde.c',
     'problems.c',
     'random.c',
+    'stiff_problems.c',
+    'stiff_set.c',
     'triangulation.c',
     objects: references.extract_all_objects(recursive: false),
     include_directories: test_include,

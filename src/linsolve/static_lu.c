@@ -1,0 +1,220 @@
+#include "linsolve/static_lu.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "linsolve/sparse.h"
+
+void phimix_static_lu_release(phimix_static_lu *lu)
+{
+    phimix_buffer_release(&lu->analysis);
+    phimix_buffer_release(&lu->factors);
+}
+
+static phimix_status no_room(const phimix_static_lu *lu, const char *what)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the %s of a Jacobian with n = %d", what,
+                       (int)lu->n);
+}
+
+static int64_t lay_out_analysis(phimix_static_lu *lu, int64_t terms)
+{
+    phimix_arena arena = phimix_arena_in(&lu->analysis);
+    int64_t **const starts[] = {&lu->link_start, &lu->l_start, &lu->u_start};
+    int32_t **const indices[] = {&lu->order, &lu->place, &lu->parent, &lu->seen};
+    for (int i = 0; i < 3; i++)
+        *starts[i] = phimix_arena_take(&arena, (int64_t)lu->n + 2, sizeof(int64_t));
+    for (int i = 0; i < 4; i++)
+        *indices[i] = phimix_arena_take(&arena, (int64_t)lu->n + 1, sizeof(int32_t));
+    lu->work = phimix_arena_take(&arena, lu->n, sizeof *lu->work);
+    lu->link = phimix_arena_take(&arena, terms, 2 * sizeof *lu->link);
+    return arena.used;
+}
+
+static inline void count_link(void *context, int32_t row, int32_t column, double value)
+{
+    (void)value;
+    const phimix_static_lu *const lu = context;
+    lu->link_start[row + 2] += row != column;
+    lu->link_start[column + 2] += row != column;
+}
+
+static inline void place_link(void *context, int32_t row, int32_t column, double value)
+{
+    (void)value;
+    const phimix_static_lu *const lu = context;
+    if (row == column)
+        return;
+    lu->link[lu->link_start[row + 1]++] = column;
+    lu->link[lu->link_start[column + 1]++] = row;
+}
+
+static void drop_repeated_links(const phimix_static_lu *lu)
+{
+    memset(lu->seen, -1, (size_t)lu->n * sizeof *lu->seen);
+    int64_t from = 0, to = 0;
+    for (int32_t i = 0; i < lu->n; i++) {
+        for (; from < lu->link_start[i + 1]; from++)
+            if (lu->seen[lu->link[from]] != i) {
+                lu->seen[lu->link[from]] = i;
+                lu->link[to++] = lu->link[from];
+            }
+        lu->link_start[i + 1] = to;
+    }
+}
+
+/* Links go both ways. */
+static void find_graph(phimix_static_lu *lu, phimix_shifted_rows w)
+{
+    memset(lu->link_start, 0, ((size_t)lu->n + 2) * sizeof *lu->link_start);
+    phimix_visit_terms(w, count_link, lu);
+    for (int32_t i = 0; i < lu->n; i++)
+        lu->link_start[i + 2] += lu->link_start[i + 1];
+    phimix_visit_terms(w, place_link, lu);
+    drop_repeated_links(lu);
+}
+
+/* Row k of L has the nodes on the paths from its links up the elimination tree. This counts them
+ * in U's rows, or once those have room, enters them there. Returns how many there are. */
+static int32_t trace_row(const phimix_static_lu *lu, int32_t k, bool counting)
+{
+    int32_t count = 0;
+    lu->seen[k] = k;
+    for (int64_t e = lu->link_start[lu->order[k]]; e < lu->link_start[lu->order[k] + 1]; e++)
+        for (int32_t j = lu->place[lu->link[e]]; j < k && lu->seen[j] != k; j = lu->parent[j]) {
+            lu->parent[j] = lu->parent[j] < 0 ? k : lu->parent[j];
+            lu->seen[j] = k;
+            count++;
+            if (counting)
+                lu->u_start[j + 2]++;
+            else
+                lu->u_column[lu->u_start[j + 1]++] = k;
+        }
+    return count;
+}
+
+static void count_factors(phimix_static_lu *lu, double most_entries)
+{
+    memset(lu->u_start, 0, ((size_t)lu->n + 2) * sizeof *lu->u_start);
+    lu->l_start[0] = lu->l_start[1] = 0;
+    lu->entries = lu->flops = INFINITY;
+    for (int32_t k = 0; k < lu->n; k++) {
+        lu->parent[k] = -1;
+        lu->l_start[k + 2] = lu->l_start[k + 1] + trace_row(lu, k, true);
+        if ((double)lu->l_start[k + 2] > most_entries)
+            return;
+    }
+    lu->entries = (double)lu->l_start[lu->n + 1];
+    lu->flops = 0;
+    for (int32_t k = 0; k < lu->n; k++) {
+        lu->flops += 2 * (double)lu->u_start[k + 2] * (double)lu->u_start[k + 2];
+        lu->u_start[k + 2] += lu->u_start[k + 1];
+    }
+}
+
+phimix_status phimix_static_lu_analyse(phimix_static_lu *lu, phimix_shifted_rows w, bool reorder,
+                                       double most_entries)
+{
+    phimix_buffer_release(&lu->factors);
+    lu->n = w.a->n;
+    if (!phimix_buffer_reserve(&lu->analysis, lay_out_analysis(lu, phimix_terms_of(w)), 1))
+        return no_room(lu, "analysis");
+    lay_out_analysis(lu, phimix_terms_of(w));
+    find_graph(lu, w);
+    for (int32_t i = 0; i < lu->n; i++) {
+        lu->order[i] = i;
+        lu->seen[i + 1] = (int32_t)lu->link_start[i + 1];
+    }
+    lu->seen[0] = 0;
+    if (reorder && lu->link_start[lu->n] < INT32_MAX &&
+        phimix_sparse_order(lu->n, lu->seen, lu->link, lu->order) != PHIMIX_OK)
+        return no_room(lu, "analysis");
+    for (int32_t k = 0; k < lu->n; k++)
+        lu->place[lu->order[k]] = k;
+    count_factors(lu, most_entries);
+    return PHIMIX_OK;
+}
+
+static int64_t lay_out_factors(phimix_static_lu *lu)
+{
+    phimix_arena arena = phimix_arena_in(&lu->factors);
+    lu->l_column = phimix_arena_take(&arena, (int64_t)lu->entries, sizeof *lu->l_column);
+    lu->u_column = phimix_arena_take(&arena, (int64_t)lu->entries, sizeof *lu->u_column);
+    lu->l = phimix_arena_take(&arena, (int64_t)lu->entries, sizeof *lu->l);
+    lu->u = phimix_arena_take(&arena, (int64_t)lu->entries, sizeof *lu->u);
+    lu->inverse = phimix_arena_take(&arena, lu->n, sizeof *lu->inverse);
+    return arena.used;
+}
+
+static phimix_status find_pattern(phimix_static_lu *lu)
+{
+    if (!phimix_buffer_reserve(&lu->factors, lay_out_factors(lu), 1))
+        return no_room(lu, "factors");
+    lay_out_factors(lu);
+    for (int32_t k = 0; k < lu->n; k++)
+        trace_row(lu, k, false);
+    for (int32_t k = 0; k < lu->n; k++)
+        for (int64_t e = lu->u_start[k]; e < lu->u_start[k + 1]; e++)
+            lu->l_column[lu->l_start[lu->u_column[e] + 1]++] = k;
+    return PHIMIX_OK;
+}
+
+static inline void scatter(void *context, int32_t row, int32_t column, double value)
+{
+    (void)row;
+    const phimix_static_lu *const lu = context;
+    lu->work[lu->place[column]] += value;
+}
+
+/* Moves a row from the work vector, which is left as zeros. */
+static inline void gather(double *restrict x, double factor, int64_t from, int64_t to,
+                          const int32_t *column, double *restrict value)
+{
+    for (int64_t e = from; e < to; e++) {
+        value[e] = factor * x[column[e]];
+        x[column[e]] = 0;
+    }
+}
+
+phimix_status phimix_static_lu_factor(phimix_static_lu *lu, phimix_shifted_rows w)
+{
+    if (!lu->factors.data)
+        PHIMIX_TRY(find_pattern(lu));
+    double *const x = memset(lu->work, 0, (size_t)lu->n * sizeof *x);
+    const int32_t *const column = lu->u_column;
+    const double *const u = lu->u;
+    for (int32_t k = 0; k < lu->n; k++) {
+        phimix_visit_row(w, lu->order[k], scatter, lu);
+        for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++) {
+            const int32_t j = lu->l_column[e];
+            const double factor = x[j];
+            for (int64_t at = lu->u_start[j]; factor != 0 && at < lu->u_start[j + 1]; at++)
+                x[column[at]] -= factor * u[at];
+        }
+        const double inverse = lu->inverse[k] = 1 / x[k];
+        if (!isfinite(inverse) || inverse == 0)
+            return PHIMIX_ERROR_NONFINITE;
+        x[k] = 0;
+        gather(x, inverse, lu->l_start[k], lu->l_start[k + 1], lu->l_column, lu->l);
+        gather(x, inverse, lu->u_start[k], lu->u_start[k + 1], lu->u_column, lu->u);
+    }
+    return PHIMIX_OK;
+}
+
+/* The newest entry of y comes last in each sum, so that rows overlap in the pipeline. */
+void phimix_static_lu_solve(const phimix_static_lu *lu, double *restrict x)
+{
+    double *restrict const y = lu->work;
+    for (int32_t k = 0; k < lu->n; k++) {
+        double sum = x[lu->order[k]] * lu->inverse[k];
+        for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++)
+            sum -= lu->l[e] * y[lu->l_column[e]];
+        y[k] = sum;
+    }
+    for (int32_t k = lu->n - 1; k >= 0; k--) {
+        double sum = y[k];
+        for (int64_t e = lu->u_start[k + 1] - 1; e >= lu->u_start[k]; e--)
+            sum -= lu->u[e] * y[lu->u_column[e]];
+        x[lu->order[k]] = y[k] = sum;
+    }
+}
