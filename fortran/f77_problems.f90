@@ -2,6 +2,7 @@
 module phimix_f77_problems
    use, intrinsic :: iso_c_binding
    use phimix_constants, only: phimix_error_memory
+   use phimix_jacobian_bands, only: jacobian_band
    use phimix_outcomes, only: decimal, outcome
    use phimix_raw_ode
    implicit none
@@ -35,9 +36,8 @@ module phimix_f77_problems
       real(c_double), pointer, contiguous :: y(:) => null(), rpar(:) => null()
       integer, pointer, contiguous :: ipar(:) => null()
       integer :: neq = 0
-      logical, private :: stored = .false., banded = .false., supplied = .false.
-      integer, private :: lower = 0, upper = 0 ! the half-bandwidths; neq - 1 if it is full
-      real(c_double), allocatable, private :: pd(:, :)
+      logical, private :: stored = .false., supplied = .false.
+      type(jacobian_band), private :: pd
    end type problem
 
 contains
@@ -54,16 +54,14 @@ contains
          trim(decimal(int(mf, c_int64_t)))//', need 10 to 15 or 20 to 25, of either sign')
       user%supplied = miter == 1 .or. miter == 4
       user%stored = miter /= 0 .and. miter /= 3
-      user%banded = miter >= 4
-      user%lower = user%neq - 1
-      user%upper = user%neq - 1
-      if (.not. user%banded) return
+      user%pd = jacobian_band(user%neq, user%neq - 1, user%neq - 1, miter >= 4)
+      if (.not. user%pd%banded) return
       do i = 1, 2
          if (band(i) < 0 .or. band(i) >= user%neq) call ending%refuse(names(i)//' is '// &
             trim(decimal(int(band(i), c_int64_t)))//', need 0 to NEQ - 1')
       end do
-      user%lower = band(1)
-      user%upper = band(2)
+      user%pd%lower = band(1)
+      user%pd%upper = band(2)
    end subroutine read_method
 
    subroutine create_integrator(user, ode, ending)
@@ -80,43 +78,21 @@ contains
       type(c_ptr), value :: ode
       type(outcome), intent(inout) :: ending
       integer(c_int64_t), allocatable, target :: starts(:), columns(:)
-      integer(c_int64_t) :: n, k
       type(c_funptr) :: fill
-      integer :: i, j, stat
-      n = user%neq
-      allocate (starts(n + 1), columns(n*min(n, 1_c_int64_t + user%lower + user%upper)), stat=stat)
+      integer :: stat
+      call user%pd%find_pattern(starts, columns, stat)
       ! A band has DVODE's leading dimension, which a JAC may have written into its declarations.
-      if (stat == 0 .and. user%supplied) allocate (user%pd(merge(1_c_int64_t + user%lower + &
-         user%lower + user%upper, n, user%banded), n), stat=stat)
+      if (stat == 0 .and. user%supplied) allocate (user%pd%matrix(merge(1_c_int64_t + &
+         user%pd%lower + user%pd%lower + user%pd%upper, int(user%neq, c_int64_t), user%pd%banded), &
+         user%neq), stat=stat)
       if (stat /= 0) then
          call ending%fail(phimix_error_memory, 'no room for the Jacobian that MF asks for')
          return
       end if
-      k = 1
-      do i = 1, user%neq
-         starts(i) = k
-         do j = first_column(user, i), last_column(user, i)
-            columns(k) = j
-            k = k + 1
-         end do
-      end do
-      starts(n + 1) = k
       fill = c_null_funptr
       if (user%supplied) fill = c_funloc(jacobian_from_c)
       call ending%take(c_ode_set_jacobian_csr(ode, c_loc(starts), c_loc(columns), 1_c_int, fill))
    end subroutine declare_pattern
-
-   pure integer function first_column(user, row)
-      type(problem), intent(in) :: user
-      integer, intent(in) :: row
-      first_column = max(1, row - user%lower)
-   end function first_column
-
-   pure integer function last_column(user, row)
-      type(problem), intent(in) :: user
-      integer, intent(in) :: row
-      last_column = row + min(user%neq - row, user%upper)
-   end function last_column
 
    integer(c_int) function rhs_from_c(t, u, f, context) result(status) bind(c, name='')
       real(c_double), value :: t
@@ -136,22 +112,16 @@ contains
       type(c_ptr), value :: f, context
       real(c_double), intent(out) :: value(*)
       type(problem), pointer :: user
-      integer(c_int64_t) :: k
-      integer :: i, j
       associate (unused => f)
       end associate
       call c_f_pointer(context, user)
       user%y(:) = u(:user%neq)
-      user%pd(:, :) = 0
-      call user%jac(user%neq, t, user%y, merge(user%lower, 0, user%banded), &
-         merge(user%upper, 0, user%banded), user%pd, size(user%pd, 1), user%rpar, user%ipar)
-      k = 0
-      do i = 1, user%neq
-         do j = first_column(user, i), last_column(user, i)
-            k = k + 1
-            value(k) = user%pd(merge(i - j + user%upper + 1, i, user%banded), j)
-         end do
-      end do
+      associate (pd => user%pd)
+         pd%matrix(:, :) = 0
+         call user%jac(user%neq, t, user%y, merge(pd%lower, 0, pd%banded), &
+            merge(pd%upper, 0, pd%banded), pd%matrix, size(pd%matrix, 1), user%rpar, user%ipar)
+         call pd%gather(value)
+      end associate
       status = 0
    end function jacobian_from_c
 end module phimix_f77_problems

@@ -3,6 +3,7 @@ module phimix_ode_cores
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow, view, widen
    use phimix_communicators, only: phimix_communicator
+   use phimix_ode_matrices
    use phimix_ode_routines
    use phimix_ode_states
    use phimix_operator_cores, only: expect_length, expect_type, hold_operator, operator_handle, &
@@ -21,14 +22,17 @@ module phimix_ode_cores
       integer(c_int64_t) :: token = 0
    contains
       generic :: set_jacobian_csr => set_jacobian_csr_32, set_jacobian_csr_64
-      generic :: set_jacobian_differences => set_coloured_32, set_coloured_64, set_directional
+      generic :: set_jacobian_differences => set_coloured_32, set_coloured_64, set_directional, &
+         set_coloured_band
+      procedure :: set_jacobian_dense, set_jacobian_banded, set_mass, set_preconditioner
+      procedure :: set_nonnegative
       procedure :: set_jacobian_product, set_time_derivative, set_linear_part, set_autonomous
       procedure :: set_roots, set_method, set_reformulation, set_tolerance, set_fixed_step
       procedure :: set_first_step, set_largest_step, set_stop_time, set_step_limit, set_schedule
       procedure :: set_gamma, roots_found, last_step, next_step, solver, destroy
       procedure :: count => total
       procedure, private :: set_jacobian_csr_32, set_jacobian_csr_64
-      procedure, private :: set_coloured_32, set_coloured_64, set_directional
+      procedure, private :: set_coloured_32, set_coloured_64, set_coloured_band, set_directional
    end type ode_core
 
 contains
@@ -113,6 +117,37 @@ contains
       call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
    end subroutine set_coloured_64
 
+   subroutine set_jacobian_dense(self, jacobian, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      procedure(phimix_jacobian_matrix_routine), optional :: jacobian
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_band(state_of(self), filled=.true., jacobian=jacobian, ending=ending)
+      call ending%report('phimix_ode%set_jacobian_dense', stat, errmsg)
+   end subroutine set_jacobian_dense
+
+   subroutine set_jacobian_banded(self, lower, upper, jacobian, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      integer, intent(in) :: lower, upper
+      procedure(phimix_jacobian_matrix_routine), optional :: jacobian
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_band(state_of(self), lower, upper, .true., jacobian, ending)
+      call ending%report('phimix_ode%set_jacobian_banded', stat, errmsg)
+   end subroutine set_jacobian_banded
+
+   subroutine set_coloured_band(self, lower, upper, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      integer, intent(in) :: lower, upper
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_band(state_of(self), lower, upper, .false., ending=ending)
+      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
+   end subroutine set_coloured_band
+
    subroutine set_directional(self, stat, errmsg)
       class(ode_core), intent(inout) :: self
       integer, intent(out), optional :: stat
@@ -181,6 +216,39 @@ contains
       end if
       call ending%report('phimix_ode%set_linear_part', stat, errmsg)
    end subroutine set_linear_part
+
+   subroutine set_mass(self, mass, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      type(phimix_operator), intent(in), optional :: mass
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_mass(state_of(self), mass, ending)
+      call ending%report('phimix_ode%set_mass', stat, errmsg)
+   end subroutine set_mass
+
+   ! The integrator points to `preconditioner`, which must be a target that outlives it. With neither
+   ! that nor a routine, it is removed.
+   subroutine set_preconditioner(self, precondition, preconditioner, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      procedure(phimix_precondition_routine), optional :: precondition
+      class(phimix_preconditioner), intent(inout), target, optional :: preconditioner
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call keep_preconditioner(state_of(self), precondition, preconditioner, ending)
+      call ending%report('phimix_ode%set_preconditioner', stat, errmsg)
+   end subroutine set_preconditioner
+
+   subroutine set_nonnegative(self, flag, stat, errmsg)
+      class(ode_core), intent(inout) :: self
+      logical, intent(in) :: flag(..)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_signs(state_of(self), flag, ending)
+      call ending%report('phimix_ode%set_nonnegative', stat, errmsg)
+   end subroutine set_nonnegative
 
    subroutine set_autonomous(self, autonomous, stat, errmsg)
       class(ode_core), intent(inout) :: self

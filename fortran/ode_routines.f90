@@ -3,13 +3,15 @@ module phimix_ode_routines
    use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_int, c_ptr
    use phimix_arguments, only: narrow
    use phimix_communicators, only: call_combine, phimix_combine_routine
+   use phimix_jacobian_bands, only: jacobian_band
    implicit none
    private
    public :: phimix_ode_system, phimix_rhs_routine, phimix_jacobian_routine
    public :: phimix_jacobian_product_routine, phimix_time_derivative_routine, phimix_root_routine
    public :: user_problem, rhs_from_c, jacobian_from_c, product_from_c, derivative_from_c
    public :: roots_from_c, phimix_ode_system_z, phimix_rhs_routine_z, rhs_from_c_z
-   public :: combine_for_problem
+   public :: combine_for_problem, phimix_jacobian_matrix_routine, matrix_from_c
+   public :: phimix_preconditioner, phimix_precondition_routine, precondition_from_c
 
    ! The bindings that are used only on request. They see a complex state as pairs of reals.
    type, abstract :: any_system
@@ -30,7 +32,39 @@ module phimix_ode_routines
       procedure(system_rhs_z), deferred :: rhs
    end type phimix_ode_system_z
 
+   ! Extend this with the factors, or whatever else a preconditioner needs.
+   type, abstract :: phimix_preconditioner
+   contains
+      procedure(preconditioner_solve), deferred :: solve
+   end type phimix_preconditioner
+
    abstract interface
+      ! x is near inverse(M - gamma J(t, u)) b. `fresh` says that gamma or J has changed.
+      subroutine preconditioner_solve(self, t, u, gamma, fresh, b, x, stat)
+         import
+         class(phimix_preconditioner), intent(inout) :: self
+         real(c_double), intent(in) :: t, u(:), gamma, b(:)
+         logical, intent(in) :: fresh
+         real(c_double), intent(out) :: x(:)
+         integer, intent(out) :: stat
+      end subroutine preconditioner_solve
+
+      subroutine phimix_precondition_routine(n, t, u, gamma, fresh, b, x)
+         import
+         integer, intent(in) :: n
+         real(c_double), intent(in) :: t, u(n), gamma, b(n)
+         logical, intent(in) :: fresh
+         real(c_double), intent(out) :: x(n)
+      end subroutine phimix_precondition_routine
+
+      ! The matrix holds zeros on entry.
+      subroutine phimix_jacobian_matrix_routine(n, t, u, f, rows, matrix)
+         import
+         integer, intent(in) :: n, rows
+         real(c_double), intent(in) :: t, u(n), f(n)
+         real(c_double), intent(inout) :: matrix(rows, n)
+      end subroutine phimix_jacobian_matrix_routine
+
       subroutine system_rhs(self, t, u, f, stat)
          import
          class(phimix_ode_system), intent(inout) :: self
@@ -105,6 +139,10 @@ module phimix_ode_routines
       procedure(phimix_jacobian_product_routine), pointer, nopass :: product => null()
       procedure(phimix_time_derivative_routine), pointer, nopass :: derivative => null()
       procedure(phimix_root_routine), pointer, nopass :: roots => null()
+      procedure(phimix_jacobian_matrix_routine), pointer, nopass :: jacobian_matrix => null()
+      procedure(phimix_precondition_routine), pointer, nopass :: precondition => null()
+      class(phimix_preconditioner), pointer :: preconditioner => null()
+      type(jacobian_band) :: band
       procedure(phimix_combine_routine), pointer, nopass :: combine => null()
       character(16) :: missing = '' ! a binding that was called but not overridden
    end type user_problem
@@ -219,6 +257,49 @@ contains
       end if
       status = answer(user, 'jacobian', stat)
    end function jacobian_from_c
+
+   integer(c_int) function matrix_from_c(t, u, f, value, context) result(status) bind(c, name='')
+      real(c_double), value :: t
+      real(c_double), intent(in) :: u(*), f(*)
+      real(c_double), intent(out) :: value(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      real(c_double), pointer :: columns(:)
+      integer :: stat
+      call c_f_pointer(context, user)
+      stat = 0
+      user%band%matrix(:, :) = 0
+      if (associated(user%jacobian_matrix)) then
+         call user%jacobian_matrix(user%n, t, u(:user%n), f(:user%n), size(user%band%matrix, 1), &
+            user%band%matrix)
+      else
+         columns(1:size(user%band%matrix)) => user%band%matrix
+         call user%system%jacobian(t, u(:user%n), f(:user%n), columns, stat)
+      end if
+      call user%band%gather(value)
+      status = answer(user, 'jacobian', stat)
+   end function matrix_from_c
+
+   integer(c_int) function precondition_from_c(t, u, gamma, fresh, b, x, context) result(status) &
+      bind(c, name='')
+      real(c_double), value :: t, gamma
+      integer(c_int), value :: fresh
+      real(c_double), intent(in) :: u(*), b(*)
+      real(c_double), intent(out) :: x(*)
+      type(c_ptr), value :: context
+      type(user_problem), pointer :: user
+      integer :: stat
+      logical :: is_fresh
+      call c_f_pointer(context, user)
+      stat = 0
+      is_fresh = fresh /= 0
+      if (associated(user%precondition)) then
+         call user%precondition(user%n, t, u(:user%n), gamma, is_fresh, b(:user%n), x(:user%n))
+      else
+         call user%preconditioner%solve(t, u(:user%n), gamma, is_fresh, b(:user%n), x(:user%n), stat)
+      end if
+      status = narrow(stat)
+   end function precondition_from_c
 
    integer(c_int) function product_from_c(t, u, f, v, jv, context) result(status) bind(c, name='')
       real(c_double), value :: t

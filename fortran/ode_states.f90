@@ -16,6 +16,7 @@ module phimix_ode_states
    private
    public :: ode_state, find_state, create, release, ready, withdraws, expect_routine, start, run
    public :: put_choice, put_number, put_gamma, keep_tolerance, keep_pattern, keep_roots, get_roots
+   public :: has_room
 
    type :: ode_state
       type(c_ptr) :: handle = c_null_ptr

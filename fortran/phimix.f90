@@ -6,7 +6,8 @@ module phimix
    use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_ode_routines, only: phimix_jacobian_product_routine, phimix_jacobian_routine, &
       phimix_ode_system, phimix_ode_system_z, phimix_rhs_routine, phimix_rhs_routine_z, &
-      phimix_root_routine, phimix_time_derivative_routine
+      phimix_root_routine, phimix_time_derivative_routine, phimix_jacobian_matrix_routine, &
+      phimix_precondition_routine, phimix_preconditioner
    use phimix_odes, only: phimix_ode
    use phimix_operators, only: phimix_operator
    use phimix_products, only: phimix_apply_routine, phimix_apply_single_routine, &

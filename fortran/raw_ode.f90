@@ -40,6 +40,24 @@ module phimix_raw_ode
          type(c_ptr), value :: ode, l
       end function c_ode_set_linear_part
 
+      integer(c_int) function c_ode_set_mass(ode, mass) bind(c, name='phimix_ode_set_mass')
+         import
+         type(c_ptr), value :: ode, mass
+      end function c_ode_set_mass
+
+      integer(c_int) function c_ode_set_preconditioner(ode, precondition) &
+         bind(c, name='phimix_ode_set_preconditioner')
+         import
+         type(c_ptr), value :: ode
+         type(c_funptr), value :: precondition
+      end function c_ode_set_preconditioner
+
+      integer(c_int) function c_ode_set_nonnegative(ode, flag) &
+         bind(c, name='phimix_ode_set_nonnegative')
+         import
+         type(c_ptr), value :: ode, flag
+      end function c_ode_set_nonnegative
+
       integer(c_int) function c_ode_set_autonomous(ode, autonomous) &
          bind(c, name='phimix_ode_set_autonomous')
          import

@@ -6,7 +6,7 @@ fixed_form_args = traps + fc.get_supported_arguments('-Wno-unused-dummy-argument
 fortran_threads = fc.get_id() == 'gcc' and not get_option('openmp').disabled() ? ['-fopenmp'] : []
 
 fortran_tests = {'operators': [], 'matrix_free': [], 'functions': [], 'solvers': []}
-fortran_tests += {'ode_problems': [], 'ode_options': []}
+fortran_tests += {'ode_problems': [], 'ode_options': [], 'ode_matrices': [], 'saved_arrays': []}
 fortran_tests += {'complex': [], 'complex_ode': [], 'handles': [], 'stiff': []}
 # The address sanitizer brings its own malloc.
 if get_option('b_sanitize') == 'none' and cc.has_function('__libc_malloc')
