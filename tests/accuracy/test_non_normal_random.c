@@ -132,7 +132,8 @@ static void success_is_within_twice_the_tolerance(void)
  * growth that reaches past the pole of a shift. */
 static void known_hard_seeds(void)
 {
-    const uint64_t seeds[] = {203017, 204167, 213852, 200105, 200975, 201795, 201848, 205157};
+    const uint64_t seeds[] = {203017, 204167, 213852, 200105, 200975, 201795,
+                              201848, 205157, 201022, 205274, 208967};
     tally total[WAYS] = {0};
     for (int i = 0; i < LENGTH(seeds); i++)
         solve_seed(seeds[i], total);
