@@ -6,7 +6,6 @@
 
 #include "benchmark/clock.h"
 #include "benchmark/machine.h"
-#include "reference.h"
 #include "support/allocate.h"
 
 enum {
@@ -21,8 +20,7 @@ static const double timing_noise = 1.05;
 
 typedef struct {
     const ode_settings *settings;
-    ode_problem *problem;
-    const double *reference;
+    ode_case *problem;
     double *u;
 } course;
 
@@ -37,16 +35,16 @@ const curve_point *curve_fastest(const curve *c, double error)
 
 static void time_point(const course *on, const entrant *who, curve_point *point)
 {
-    const ode_request request = {point->tolerance, 1e-3 * point->tolerance, on->settings->stop_time,
-                                 who->method};
+    const ode_request request = {point->tolerance, case_atol(on->problem, point->tolerance),
+                                 on->settings->stop_time, who->method};
     const double start = clock_seconds();
     for (int i = 0; i < RUNS_IN_A_TURN && clock_seconds() - start < turn_seconds; i++) {
         ode_work work = {0};
-        for (int64_t k = 0; k < on->problem->n; k++)
+        for (int64_t k = 0; k < on->problem->base.n; k++)
             on->u[k] = NAN; /* so that no one inherits a result */
         machine_release_memory();
         const bool solved = who->integrator->run(on->problem, request, on->u, &work);
-        const double error = solved ? max_norm_error(on->problem->n, on->u, on->reference) : NAN;
+        const double error = solved ? case_error(on->problem, point->tolerance, on->u) : NAN;
         if (isnan(error)) {
             point->error = NAN;
             return;
@@ -90,24 +88,23 @@ static void first_round(const course *on, curve *curves)
     const bool ladder = s->tolerance == 0.0;
     for (int rung = 0; rung < (ladder ? RUNGS : 1); rung++)
         for (int e = 0; e < s->entrant_count; e++) {
-            const int64_t largest_n = s->entrants[e].integrator->largest_n;
-            if ((largest_n && on->problem->n > largest_n) || !goes_on(s, &curves[e]))
+            const integrator *const who = s->entrants[e].integrator;
+            if ((who->suits && !who->suits(on->problem)) || !goes_on(s, &curves[e]))
                 continue;
             curve_point *point = &curves[e].points[curves[e].count++];
             *point =
                 (curve_point){.tolerance = ladder ? pow(10.0, -2.0 - 0.5 * rung) : s->tolerance,
                               .work.seconds = INFINITY};
             time_point(on, &s->entrants[e], point);
-            if (ladder && on->problem->n >= MANY_UNKNOWNS)
+            if (ladder && on->problem->base.n >= MANY_UNKNOWNS)
                 fprintf(stderr, "%s at %.1e: error %.1e in %.2f s\n", s->entrants[e].name,
                         point->tolerance, point->error, point->work.seconds);
         }
 }
 
-void curves_measure(const ode_settings *settings, ode_problem *problem, const double *reference,
-                    curve *curves)
+void curves_measure(const ode_settings *settings, ode_case *problem, curve *curves)
 {
-    const course on = {settings, problem, reference, allocate_zeroed(problem->n, sizeof(double))};
+    const course on = {settings, problem, allocate_zeroed(problem->base.n, sizeof(double))};
     for (int e = 0; e < settings->entrant_count; e++)
         curves[e].count = 0;
     first_round(&on, curves);

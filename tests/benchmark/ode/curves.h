@@ -16,12 +16,11 @@ typedef struct {
 
 typedef struct {
     curve_point points[RUNGS];
-    int count; /* zero if the problem is too large for the entrant */
+    int count; /* zero if the problem does not suit the entrant */
 } curve;
 
 /* Fills one curve for each entrant. */
-void curves_measure(const ode_settings *settings, ode_problem *problem, const double *reference,
-                    curve *curves);
+void curves_measure(const ode_settings *settings, ode_case *problem, curve *curves);
 
 /* The fastest point whose error is at most `error`, or NULL. */
 const curve_point *curve_fastest(const curve *c, double error);

@@ -3,7 +3,7 @@
 #define PHIMIX_BENCHMARK_ODE_INTEGRATOR_H
 
 #include "benchmark/contender.h"
-#include "support/odes.h"
+#include "problems.h"
 
 typedef struct {
     double rtol, atol;
@@ -20,13 +20,18 @@ typedef struct {
 typedef struct {
     const char *name;
     bool peer;
-    int64_t largest_n; /* zero if there is no limit */
+    bool (*suits)(const ode_case *problem); /* NULL if all do */
     /* The library's version, or NULL if it is missing. */
     const char *(*version)(void);
-    bool (*run)(ode_problem *problem, ode_request request, double *u, ode_work *work);
+    bool (*run)(ode_case *problem, ode_request request, double *u, ode_work *work);
 } integrator;
 
+static inline bool has_product(const ode_case *problem)
+{
+    return problem->base.jacobian_product;
+}
+
 extern const integrator integrator_csr, integrator_pattern, integrator_product, integrator_f;
-extern const integrator integrator_cvode, integrator_cvode_dense, integrator_rkc;
+extern const integrator integrator_cvode, integrator_cvode_best, integrator_rkc;
 
 #endif

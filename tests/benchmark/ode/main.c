@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "reference.h"
-#include "support/allocate.h"
 #include "tables.h"
 
 enum {
@@ -22,24 +21,23 @@ static bool finished(const ode_settings *s, const curve *c)
     return true;
 }
 
-static bool race(const ode_settings *s, const char *name)
+static bool race(const ode_settings *s, const char *name, ode_means *means)
 {
-    ode_problem problem;
-    if (!ode_problem_make(name, &problem)) {
+    ode_case problem;
+    if (!ode_case_make(name, &problem)) {
         fprintf(stderr, "%s: no such problem\n", name);
         return false;
     }
-    double *reference = allocate_zeroed(problem.n, sizeof *reference);
-    bool passed = reference_find(s->cache_folder, name, &problem, reference);
+    bool passed = case_find_reference(s->cache_folder, name, &problem);
     if (passed) {
         curve curves[MOST_ENTRANTS];
-        curves_measure(s, &problem, reference, curves);
-        tables_print(s, name, curves);
+        curves_measure(s, &problem, curves);
+        tables_print(s, name, curves, means);
         for (int e = 0; e < s->entrant_count; e++)
-            passed &= s->entrants[e].integrator->peer || finished(s, &curves[e]);
+            passed &=
+                s->entrants[e].integrator->peer || !curves[e].count || finished(s, &curves[e]);
     }
-    free(reference);
-    ode_problem_free(&problem);
+    ode_case_free(&problem);
     return passed;
 }
 
@@ -53,7 +51,9 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     tables_begin(&settings);
     bool passed = true;
+    ode_means means = {0};
     for (char **name = settings.problems; *name; name++)
-        passed &= race(&settings, *name);
+        passed &= race(&settings, *name, &means);
+    tables_end(&settings, &means);
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

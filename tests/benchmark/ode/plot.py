@@ -13,7 +13,7 @@ def read_curves(table: str) -> dict[str, Curves]:
     problems: dict[str, Curves] = {}
     with open(table, newline="") as file:
         for row in csv.DictReader(file):
-            if not math.isnan(float(row["error"])):
+            if float(row["error"]) < 1:
                 curve = problems.setdefault(row["problem"], {}).setdefault(row["contender"], [])
                 curve.append((float(row["error"]), float(row["ms"]) / 1000))
     return problems
@@ -23,19 +23,21 @@ def main(table: str, picture: str) -> None:
     problems = read_curves(table)
     names = list(dict.fromkeys(name for curves in problems.values() for name in curves))
     plt.rcParams["svg.fonttype"] = "none"
-    figure = plt.figure(figsize=(2 + 3.5 * len(problems), 3.6), layout="constrained")
+    columns = min(len(problems), 3)
+    rows = math.ceil(len(problems) / columns)
+    figure = plt.figure(figsize=(2 + 3.3 * columns, 0.8 + 2.8 * rows), layout="constrained")
     lines = {}
     for place, (problem, curves) in enumerate(problems.items(), 1):
-        panel = figure.add_subplot(1, len(problems), place)
+        panel = figure.add_subplot(rows, columns, place)
         for name, points in curves.items():
             style = "o-" if name.startswith("phimix") else "s--"
             lines[name], = panel.loglog(*zip(*points), style, color=f"C{names.index(name)}", ms=3)
-        panel.set(title=problem, xlabel="relative error, max norm", ylabel="seconds, one thread")
-        panel.yaxis.set(major_locator=ticker.LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}",
+        panel.set(title=problem, xlabel="error", ylabel="seconds, one thread")
+        panel.yaxis.set(major_locator=ticker.LogLocator(subs=(1, 3)), major_formatter="{x:g}",
                         minor_formatter=ticker.NullFormatter())
         panel.invert_xaxis()
         panel.grid(alpha=0.3)
-    figure.axes[-1].legend(lines.values(), lines.keys(), loc="upper left", bbox_to_anchor=(1, 1))
+    figure.axes[columns - 1].legend(lines.values(), lines.keys(), loc="upper left", bbox_to_anchor=(1, 1))
     figure.savefig(picture)
 
 

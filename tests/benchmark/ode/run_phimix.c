@@ -32,19 +32,32 @@ static void count_work(const phimix_ode *ode, ode_work *work)
         work->products[c] = phimix_ode_count(ode, PHIMIX_COUNT_PRODUCTS_DOUBLE + c);
 }
 
-static bool run(jacobian_source given, ode_problem *p, ode_request request, double *u,
+static bool integrate(phimix_ode *ode, ode_case *p, bool stop_time, double *u)
+{
+    const double *from = p->base.u0;
+    double t = 0;
+    while (t < p->base.t_end) {
+        const double stop = case_next_stop(p, t);
+        if (phimix_ode_start(ode, t, from) || (stop_time && phimix_ode_set_stop_time(ode, stop)) ||
+            phimix_ode_advance(ode, stop, u, &t))
+            return false;
+        from = u;
+    }
+    return true;
+}
+
+static bool run(jacobian_source given, ode_case *problem, ode_request request, double *u,
                 ode_work *work)
 {
+    const ode_problem *const p = &problem->base;
     phimix_ode *ode = NULL;
     const double start = clock_seconds();
-    const bool solved = !phimix_ode_create(p->n, p->rhs, p, &ode) &&
+    const bool solved = !phimix_ode_create(p->n, p->rhs, problem, &ode) &&
                         !give_jacobian(ode, p, given) &&
                         !phimix_ode_set_autonomous(ode, p->autonomous) &&
                         !phimix_ode_set_method(ode, (phimix_method)request.method) &&
                         !phimix_ode_set_tolerance(ode, request.rtol, request.atol) &&
-                        !phimix_ode_start(ode, 0.0, p->u0) &&
-                        !(request.stop_time && phimix_ode_set_stop_time(ode, p->t_end)) &&
-                        !phimix_ode_advance(ode, p->t_end, u, NULL);
+                        integrate(ode, problem, request.stop_time, u);
     work->seconds = clock_seconds() - start;
     if (solved)
         count_work(ode, work);
@@ -54,14 +67,14 @@ static bool run(jacobian_source given, ode_problem *p, ode_request request, doub
     return solved;
 }
 
-#define INTEGRATOR(id, given)                                                            \
-    static bool run_##id(ode_problem *p, ode_request request, double *u, ode_work *work) \
-    {                                                                                    \
-        return run(given, p, request, u, work);                                          \
-    }                                                                                    \
-    const integrator integrator_##id = {"phimix-" #id, false, 0, phimix_version, run_##id}
+#define INTEGRATOR(id, given, suits)                                                  \
+    static bool run_##id(ode_case *p, ode_request request, double *u, ode_work *work) \
+    {                                                                                 \
+        return run(given, p, request, u, work);                                       \
+    }                                                                                 \
+    const integrator integrator_##id = {"phimix-" #id, false, suits, phimix_version, run_##id}
 
-INTEGRATOR(csr, GIVEN_VALUES);
-INTEGRATOR(pattern, GIVEN_PATTERN);
-INTEGRATOR(product, GIVEN_PRODUCT);
-INTEGRATOR(f, GIVEN_NOTHING);
+INTEGRATOR(csr, GIVEN_VALUES, NULL);
+INTEGRATOR(pattern, GIVEN_PATTERN, NULL);
+INTEGRATOR(product, GIVEN_PRODUCT, has_product);
+INTEGRATOR(f, GIVEN_NOTHING, NULL);

@@ -8,9 +8,13 @@
 #include <nvector/nvector_serial.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunmatrix/sunmatrix_dense.h>
+
+#if HAVE_SUNDIALS_KLU
+#include <sunlinsol/sunlinsol_klu.h>
+#endif
 
 #include "benchmark/clock.h"
 #include "reference.h"
@@ -18,18 +22,22 @@
 
 enum {
     GMRES_VECTORS = 20,
-    MOST_STEPS = 10000000,
+    PRECONDITIONED_VECTORS = 10,
+    MOST_STEPS = 50000, /* at a loose tolerance, CVODE can diverge in ever shorter steps */
     FEW_UNKNOWNS = 200
 };
 
 typedef struct {
     ode_problem *problem;
-    double *values; /* room for the Jacobian */
+    const stiff_definition *stiff; /* or NULL */
+    double *values;                /* room for the Jacobian */
     int64_t jacobians;
     SUNContext context;
     N_Vector u;
     SUNMatrix matrix;
     SUNLinearSolver linear_solver;
+    double **block; /* by columns: the factors of I - gamma J within each cell */
+    sunindextype *pivot;
     double start;
 } attempt;
 
@@ -47,18 +55,68 @@ static int product(N_Vector v, N_Vector jv, double t, N_Vector u, N_Vector f, vo
     return p->jacobian_product(t, NV_DATA_S(u), NV_DATA_S(f), NV_DATA_S(v), NV_DATA_S(jv), p);
 }
 
-static int dense_jacobian(double t, N_Vector u, N_Vector f, SUNMatrix j, void *data,
-                          N_Vector spare1, N_Vector spare2, N_Vector spare3)
+static int find_values(attempt *a, double t, N_Vector u)
 {
-    (void)spare1, (void)spare2, (void)spare3;
-    attempt *a = data;
-    ode_problem *p = a->problem;
     a->jacobians++;
-    const int status = p->jacobian(t, NV_DATA_S(u), NV_DATA_S(f), a->values, p);
-    for (int64_t i = 0; i < p->n; i++)
-        for (int64_t k = p->pattern.row_start[i]; k < p->pattern.row_start[i + 1]; k++)
-            SM_ELEMENT_D(j, i, p->pattern.column[k]) = a->values[k];
+    return a->problem->jacobian(t, NV_DATA_S(u), NULL, a->values, a->problem);
+}
+
+static int fill_matrix(double t, N_Vector u, N_Vector f, SUNMatrix j, void *data, N_Vector spare1,
+                       N_Vector spare2, N_Vector spare3)
+{
+    (void)f, (void)spare1, (void)spare2, (void)spare3;
+    attempt *a = data;
+    const csr_matrix *const pattern = &a->problem->pattern;
+    const SUNMatrix_ID form = SUNMatGetID(j);
+    const int status = find_values(a, t, u);
+    for (int64_t i = 0; i < pattern->n; i++)
+        for (int64_t k = pattern->row_start[i]; k < pattern->row_start[i + 1]; k++)
+            if (form == SUNMATRIX_DENSE) {
+                SM_ELEMENT_D(j, i, pattern->column[k]) = a->values[k];
+            } else if (form == SUNMATRIX_BAND) {
+                SM_ELEMENT_B(j, i, pattern->column[k]) = a->values[k];
+            } else {
+                SM_DATA_S(j)[k] = a->values[k];
+                SM_INDEXVALS_S(j)[k] = (sunindextype)pattern->column[k];
+            }
+    for (int64_t i = 0; form == SUNMATRIX_SPARSE && i <= pattern->n; i++)
+        SM_INDEXPTRS_S(j)[i] = (sunindextype)pattern->row_start[i];
     return status;
+}
+
+static int factor_cells(double t, N_Vector u, N_Vector f, int may_reuse, int *renewed, double gamma,
+                        void *data)
+{
+    (void)f;
+    attempt *a = data;
+    const csr_matrix *const pattern = &a->problem->pattern;
+    const int width = a->stiff->width;
+    *renewed = !may_reuse;
+    int status = may_reuse ? 0 : find_values(a, t, u);
+    memset(a->block[0], 0, (size_t)pattern->n * width * sizeof(double));
+    for (int first = 0; first < pattern->n && !status; first += width) {
+        for (int i = 0; i < width; i++) {
+            a->block[first + i][i] = 1;
+            for (int64_t k = pattern->row_start[first + i]; k < pattern->row_start[first + i + 1];
+                 k++)
+                if (pattern->column[k] >= first && pattern->column[k] < first + width)
+                    a->block[pattern->column[k]][i] -= gamma * a->values[k];
+        }
+        status = SUNDlsMat_denseGETRF(a->block + first, width, width, a->pivot + first) != 0;
+    }
+    return status;
+}
+
+static int solve_cells(double t, N_Vector u, N_Vector f, N_Vector b, N_Vector x, double gamma,
+                       double delta, int side, void *data)
+{
+    (void)t, (void)u, (void)f, (void)gamma, (void)delta, (void)side;
+    const attempt *a = data;
+    N_VScale(1, b, x);
+    for (int64_t first = 0; first < a->problem->n; first += a->stiff->width)
+        SUNDlsMat_denseGETRS(a->block + first, a->stiff->width, a->pivot + first,
+                             NV_DATA_S(x) + first);
+    return 0;
 }
 
 static int dominant_eigenvalue(double t, N_Vector u, N_Vector f, double *real, double *imaginary,
@@ -73,15 +131,19 @@ static int dominant_eigenvalue(double t, N_Vector u, N_Vector f, double *real, d
 }
 
 /* Starts the clock once what belongs to the process, or to this wrapper, is ready. */
-static bool begin(attempt *a, ode_problem *p, double *u)
+static bool begin(attempt *a, ode_case *problem, double *u)
 {
+    ode_problem *const p = &problem->base;
     const int64_t entries = p->pattern.row_start[p->n];
-    *a = (attempt){.problem = p, .values = allocate_zeroed(entries, sizeof(double))};
+    *a = (attempt){.problem = p,
+                   .stiff = problem->stiff.is,
+                   .values = allocate_zeroed(entries, sizeof(double))};
     memcpy(a->values, p->pattern.value, (size_t)entries * sizeof(double));
     if (SUNContext_Create(SUN_COMM_NULL, &a->context))
         return false;
     /* A build with profiling would otherwise read the clock around every vector operation. */
     SUNContext_SetProfiler(a->context, NULL);
+    SUNContext_ClearErrHandlers(a->context);
 
     a->start = clock_seconds();
     memcpy(u, p->u0, (size_t)p->n * sizeof *u);
@@ -95,6 +157,9 @@ static void end(attempt *a)
     SUNMatDestroy(a->matrix);
     N_VDestroy(a->u);
     SUNContext_Free(&a->context);
+    if (a->block)
+        SUNDlsMat_destroyMat(a->block);
+    free(a->pivot);
     free(a->values);
 }
 
@@ -105,13 +170,38 @@ static bool attach_gmres(void *cvode, attempt *a)
            !CVodeSetJacTimes(cvode, NULL, product);
 }
 
-static bool attach_dense(void *cvode, attempt *a)
+static bool attach_by_cells(void *cvode, attempt *a)
+{
+    a->block = SUNDlsMat_newDenseMat(a->stiff->width, a->stiff->n);
+    a->pivot = allocate_zeroed(a->stiff->n, sizeof *a->pivot);
+    a->linear_solver = SUNLinSol_SPGMR(a->u, SUN_PREC_LEFT, PRECONDITIONED_VECTORS, a->context);
+    return a->block && !CVodeSetLinearSolver(cvode, a->linear_solver, NULL) &&
+           !CVodeSetPreconditioner(cvode, factor_cells, solve_cells);
+}
+
+static bool attach_best(void *cvode, attempt *a)
 {
     const sunindextype n = (sunindextype)a->problem->n;
-    a->matrix = SUNDenseMatrix(n, n, a->context);
-    a->linear_solver = a->matrix ? SUNLinSol_Dense(a->u, a->matrix, a->context) : NULL;
+    switch (a->stiff ? a->stiff->solver : SOLVE_DENSE) {
+    case SOLVE_BY_CELLS:
+        return attach_by_cells(cvode, a);
+    case SOLVE_BAND:
+        a->matrix = SUNBandMatrix(n, a->stiff->width, a->stiff->width, a->context);
+        a->linear_solver = a->matrix ? SUNLinSol_Band(a->u, a->matrix, a->context) : NULL;
+        break;
+#if HAVE_SUNDIALS_KLU
+    case SOLVE_SPARSE:
+        a->matrix = SUNSparseMatrix(n, n, (sunindextype)a->problem->pattern.row_start[n], CSR_MAT,
+                                    a->context);
+        a->linear_solver = a->matrix ? SUNLinSol_KLU(a->u, a->matrix, a->context) : NULL;
+        break;
+#endif
+    default:
+        a->matrix = SUNDenseMatrix(n, n, a->context);
+        a->linear_solver = a->matrix ? SUNLinSol_Dense(a->u, a->matrix, a->context) : NULL;
+    }
     return !CVodeSetLinearSolver(cvode, a->linear_solver, a->matrix) &&
-           !CVodeSetJacFn(cvode, dense_jacobian);
+           !CVodeSetJacFn(cvode, fill_matrix);
 }
 
 static long count(int (*getter)(void *, long *), void *memory)
@@ -121,48 +211,58 @@ static long count(int (*getter)(void *, long *), void *memory)
     return value;
 }
 
-static bool run_cvode(bool (*attach)(void *, attempt *), ode_problem *p, ode_request request,
+static bool integrate(void *cvode, attempt *a, ode_case *p, bool stop_time, ode_work *work)
+{
+    double t = 0;
+    while (t < p->base.t_end) {
+        const double stop = case_next_stop(p, t);
+        if (CVodeReInit(cvode, t, a->u) || (stop_time && CVodeSetStopTime(cvode, stop)) ||
+            CVode(cvode, stop, a->u, &t, CV_NORMAL) < 0)
+            return false;
+        work->steps += count(CVodeGetNumSteps, cvode);
+        work->rejected +=
+            count(CVodeGetNumErrTestFails, cvode) + count(CVodeGetNumStepSolveFails, cvode);
+        work->rhs_calls += count(CVodeGetNumRhsEvals, cvode);
+        work->products[0] += count(CVodeGetNumJtimesEvals, cvode);
+    }
+    return true;
+}
+
+static bool run_cvode(bool (*attach)(void *, attempt *), ode_case *p, ode_request request,
                       double *u, ode_work *work)
 {
     attempt a;
-    double reached;
     void *cvode = begin(&a, p, u) ? CVodeCreate(CV_BDF, a.context) : NULL;
     const bool solved = cvode && !CVodeInit(cvode, rhs, 0.0, a.u) && !CVodeSetUserData(cvode, &a) &&
                         !CVodeSStolerances(cvode, request.rtol, request.atol) &&
-                        !CVodeSetMaxNumSteps(cvode, MOST_STEPS) && attach(cvode, &a) &&
-                        !(request.stop_time && CVodeSetStopTime(cvode, p->t_end)) &&
-                        CVode(cvode, p->t_end, a.u, &reached, CV_NORMAL) >= 0;
-    const double seconds = clock_seconds() - a.start;
-    if (solved)
-        *work = (ode_work){.seconds = seconds,
-                           .steps = count(CVodeGetNumSteps, cvode),
-                           .rejected = count(CVodeGetNumErrTestFails, cvode) +
-                                       count(CVodeGetNumStepSolveFails, cvode),
-                           .rhs_calls = count(CVodeGetNumRhsEvals, cvode),
-                           .jacobians = a.jacobians,
-                           .products = {count(CVodeGetNumJtimesEvals, cvode)}};
+                        !CVodeSetMaxNumSteps(cvode, MOST_STEPS) &&
+                        !CVodeSetMaxHnilWarns(cvode, -1) && attach(cvode, &a) &&
+                        integrate(cvode, &a, p, request.stop_time, work);
+    work->seconds = clock_seconds() - a.start;
+    work->jacobians = a.jacobians;
     CVodeFree(&cvode);
     end(&a);
     return solved;
 }
 
-static bool run_gmres(ode_problem *p, ode_request request, double *u, ode_work *work)
+static bool run_gmres(ode_case *p, ode_request request, double *u, ode_work *work)
 {
     return run_cvode(attach_gmres, p, request, u, work);
 }
 
-static bool run_dense(ode_problem *p, ode_request request, double *u, ode_work *work)
+static bool run_best(ode_case *p, ode_request request, double *u, ode_work *work)
 {
-    return run_cvode(attach_dense, p, request, u, work);
+    return run_cvode(attach_best, p, request, u, work);
 }
 
 /* Where the bound is cheap it is renewed at every step, since a stale one costs rejections. */
-static bool run_rkc(ode_problem *p, ode_request request, double *u, ode_work *work)
+static bool run_rkc(ode_case *problem, ode_request request, double *u, ode_work *work)
 {
+    const ode_problem *const p = &problem->base;
     attempt a;
     double reached;
     long rhs_calls = 0;
-    void *rkc = begin(&a, p, u) ? LSRKStepCreateSTS(rhs, 0.0, a.u, a.context) : NULL;
+    void *rkc = begin(&a, problem, u) ? LSRKStepCreateSTS(rhs, 0.0, a.u, a.context) : NULL;
     const bool solved = rkc && !LSRKStepSetSTSMethod(rkc, ARKODE_LSRK_RKC_2) &&
                         !ARKodeSetUserData(rkc, &a) &&
                         !LSRKStepSetDomEigFn(rkc, dominant_eigenvalue) &&
@@ -185,14 +285,19 @@ static bool run_rkc(ode_problem *p, ode_request request, double *u, ode_work *wo
     return solved;
 }
 
+static bool has_best_solver(const ode_case *p)
+{
+    return p->stiff.is || p->base.n <= FEW_UNKNOWNS;
+}
+
 static const char *version(void)
 {
     return SUNDIALS_VERSION;
 }
 
-const integrator integrator_cvode = {"cvode-gmres", true, 0, version, run_gmres};
-const integrator integrator_cvode_dense = {"cvode-dense", true, FEW_UNKNOWNS, version, run_dense};
-const integrator integrator_rkc = {"rkc", true, 0, version, run_rkc};
+const integrator integrator_cvode = {"cvode-gmres", true, has_product, version, run_gmres};
+const integrator integrator_cvode_best = {"cvode-best", true, has_best_solver, version, run_best};
+const integrator integrator_rkc = {"rkc", true, has_product, version, run_rkc};
 
 #else
 
@@ -203,8 +308,8 @@ static const char *missing(void)
     return NULL;
 }
 
-const integrator integrator_cvode = {"cvode-gmres", true, 0, missing, NULL};
-const integrator integrator_cvode_dense = {"cvode-dense", true, 0, missing, NULL};
-const integrator integrator_rkc = {"rkc", true, 0, missing, NULL};
+const integrator integrator_cvode = {"cvode-gmres", true, NULL, missing, NULL};
+const integrator integrator_cvode_best = {"cvode-best", true, NULL, missing, NULL};
+const integrator integrator_rkc = {"rkc", true, NULL, missing, NULL};
 
 #endif

@@ -9,13 +9,18 @@
 static const char usage[] =
     "usage: ode-race [option]... problem...\n"
     "Times integrators against their relative max-norm error at the final time, with rtol going\n"
-    "down by half-decades and atol = rtol / 1000. Set OPENBLAS_NUM_THREADS=1.\n"
+    "down by half-decades and atol = rtol / 1000. The stiff set has the atol and the mixed error "
+    "of\n"
+    "its sources. Set OPENBLAS_NUM_THREADS=1.\n"
     "\n"
     "problems: adrN brusselator2dN robertson brusselator parabolic vanderpol prothero\n"
+    "stiff set: hires pollu vdpol rober e5 orego medakzo plate bruss diurnal diurnal5\n"
+    "           smog reactor graded\n"
     "\n"
     "  --only A,B,...    of phimix-csr, phimix-pattern, phimix-product, phimix-f, cvode-gmres,\n"
-    "                    cvode-dense (small problems), rkc; or phimix, cvode for all such\n"
-    "  --method A,B,...  of default, exprb32, exprb43, epirk4s3a, pexprb54s4\n"
+    "                    cvode-best (with the linear solver that suits a small problem, or one\n"
+    "                    of the stiff set), rkc; or phimix, cvode for all such\n"
+    "  --method A,B,...  of default, exprb32, exprb43, epirk4s3a, pexprb54s4, rosenbrock\n"
     "  --error E,F,...   the errors at which times are compared (1e-5,1e-7)\n"
     "  --short           end each ladder just past those errors, and repeat only deciding runs\n"
     "  --tolerance T     run at this rtol alone\n"
@@ -25,17 +30,15 @@ static const char usage[] =
     "  --csv             print the curves as comma-separated values, and the rest on stderr\n";
 
 static const integrator *const integrators[] = {
-    &integrator_csr,   &integrator_pattern,     &integrator_product, &integrator_f,
-    &integrator_cvode, &integrator_cvode_dense, &integrator_rkc};
+    &integrator_csr,   &integrator_pattern,    &integrator_product, &integrator_f,
+    &integrator_cvode, &integrator_cvode_best, &integrator_rkc};
 
 static const struct {
     const char *name;
     phimix_method method;
-} methods[] = {{"default", PHIMIX_METHOD_DEFAULT},
-               {"exprb32", PHIMIX_METHOD_EXPRB32},
-               {"exprb43", PHIMIX_METHOD_EXPRB43},
-               {"epirk4s3a", PHIMIX_METHOD_EPIRK4S3A},
-               {"pexprb54s4", PHIMIX_METHOD_PEXPRB54S4}};
+} methods[] = {{"default", PHIMIX_METHOD_DEFAULT},       {"exprb32", PHIMIX_METHOD_EXPRB32},
+               {"exprb43", PHIMIX_METHOD_EXPRB43},       {"epirk4s3a", PHIMIX_METHOD_EPIRK4S3A},
+               {"pexprb54s4", PHIMIX_METHOD_PEXPRB54S4}, {"rosenbrock", PHIMIX_METHOD_ROSENBROCK}};
 
 /* Sets of the above, with a bit for each. */
 typedef struct {

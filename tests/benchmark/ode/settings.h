@@ -5,7 +5,7 @@
 #include "integrator.h"
 
 enum {
-    MOST_ENTRANTS = 24, /* four ways to the Jacobian with five methods, and the peers */
+    MOST_ENTRANTS = 27, /* four ways to the Jacobian with six methods, and the peers */
     MOST_ERRORS = 8
 };
 

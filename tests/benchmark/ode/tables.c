@@ -92,9 +92,41 @@ static void print_standings(const ode_settings *s, const char *problem, const cu
             print_standing(out, s, curves, e, error);
 }
 
-void tables_print(const ode_settings *settings, const char *problem, const curve *curves)
+static void add_to_means(const ode_settings *s, const curve *curves, int at, ode_means *means)
+{
+    double peer = INFINITY;
+    for (int e = 0; e < s->entrant_count; e++) {
+        const curve_point *const p = curve_fastest(&curves[e], s->errors[at]);
+        if (p && s->entrants[e].integrator->peer)
+            peer = fmin(peer, p->work.seconds);
+    }
+    for (int e = 0; e < s->entrant_count && isfinite(peer); e++) {
+        const curve_point *const p = curve_fastest(&curves[e], s->errors[at]);
+        if (p && !s->entrants[e].integrator->peer) {
+            means->log_sum[e][at] += log(p->work.seconds / peer);
+            means->count[e][at]++;
+        }
+    }
+}
+
+void tables_print(const ode_settings *settings, const char *problem, const curve *curves,
+                  ode_means *means)
 {
     print_curves(settings, problem, curves);
-    for (int e = 0; e < settings->error_count && settings->tolerance == 0.0; e++)
+    for (int e = 0; e < settings->error_count && settings->tolerance == 0.0; e++) {
         print_standings(settings, problem, curves, settings->errors[e]);
+        add_to_means(settings, curves, e, means);
+    }
+}
+
+void tables_end(const ode_settings *s, const ode_means *means)
+{
+    for (int e = 0; e < s->entrant_count; e++)
+        for (int at = 0; at < s->error_count; at++)
+            if (means->count[e][at] > 1)
+                fprintf(
+                    s->csv ? stderr : stdout,
+                    "%s at %.0e: %.2f times the fastest peer's time, in the geometric mean of %d\n",
+                    s->entrants[e].name, s->errors[at],
+                    exp(means->log_sum[e][at] / means->count[e][at]), means->count[e][at]);
 }
