@@ -18,6 +18,10 @@ static const double pauses[RUNS] = {0.625, 0.375, 0.8125};
 /* Two runs cannot be asked to agree to more than this share of the generous level of rounding. */
 static const double share_of_rounding = 1.0 / 16;
 
+/* Amplified rounding errors line up with one mode, so that even three runs agree to the tolerance
+ * by chance about once in ten. They seldom do to this share of it. */
+static const double beyond_chance = 1.0 / 16;
+
 typedef struct {
     phimix_call *call;
     phimix_time_span *span;
@@ -79,6 +83,14 @@ static phimix_status repeat_in_double(recheck *q, double strictness)
     return PHIMIX_OK;
 }
 
+/* Whether the runs of one engine leave no doubt. Where its estimate of rounding swamps the
+ * tolerance, it truncates at that level too, and in the same way each time. */
+static bool is_conclusive(const recheck *q)
+{
+    return q->settled && !q->verdict->swamped &&
+           q->comparison.excess <= fmax(q->margin, beyond_chance);
+}
+
 static phimix_status repeat_by(recheck *q, const phimix_engine_table *engine, phimix_status before)
 {
     PHIMIX_TRY(phimix_use_engine(q->call->space, &q->call->problem, engine));
@@ -120,7 +132,7 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
     /* Such a result may be right, but an engine's runs would share their errors. */
     if (status == PHIMIX_OK && phimix_is_met(&first->verdict) && !first->lost_in_norm)
         status = repeat_in_double(&q, strictness);
-    if (!q.settled && (status == PHIMIX_OK || status == PHIMIX_ERROR_OVERFLOW)) {
+    if (!is_conclusive(&q) && (status == PHIMIX_OK || status == PHIMIX_ERROR_OVERFLOW)) {
         const phimix_engine_table *const last = phimix_last_resort(span, call->space->engine, RUNS);
         status = last ? repeat_by(&q, last, status) : status;
     }
