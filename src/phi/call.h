@@ -13,11 +13,11 @@ typedef struct {
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
     phimix_observer observer;
-    bool unbalanced;   /* the units of A's unknowns seem bad, and have been left so */
-    double error_rate; /* in the present span, as growth.h finds it; NaN if that is not known */
-    double estimate;   /* the largest so far */
-    bool exceeds;      /* an estimate so far is above the tolerance */
-    int ortho_length;  /* in the latest step */
+    bool unbalanced;            /* the units of A's unknowns seem bad, and have been left so */
+    phimix_error_growth growth; /* in the present span, as growth.h finds it */
+    double estimate;            /* the largest so far */
+    bool exceeds;               /* an estimate so far is above the tolerance */
+    int ortho_length;           /* in the latest step */
 } phimix_call;
 
 static inline bool phimix_has_result(phimix_status status)

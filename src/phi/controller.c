@@ -35,7 +35,7 @@ static phimix_call_kind kind_of(const phimix_call *call, const phimix_time_span 
 static phimix_status run_to_tolerance(phimix_call *call, phimix_time_span *span,
                                       phimix_run_result *result, double *strictness)
 {
-    call->error_rate = phimix_recall_error_rate(call);
+    call->growth = phimix_recall_growth(call);
     phimix_warm_start next = {.kind = kind_of(call, span), .strictness = 1};
     const phimix_warm_start *const known = phimix_find_warm_start(call->warm_starts, &next.kind);
     next.strictness = known ? known->strictness : 1;
@@ -48,7 +48,7 @@ static phimix_status run_to_tolerance(phimix_call *call, phimix_time_span *span,
         *strictness = options.strictness;
         PHIMIX_TRY(phimix_run_span(call, span, &options, result));
         if (result->wants_rate) {
-            PHIMIX_TRY(phimix_find_error_rate(call, span));
+            PHIMIX_TRY(phimix_find_growth(call, span));
             PHIMIX_TRY(phimix_run_span(call, span, &options, result));
         }
         met = phimix_is_met(&result->verdict);
@@ -70,7 +70,7 @@ phimix_status phimix_control(phimix_call *call, const phimix_engine_table *engin
 {
     PHIMIX_TRY(phimix_use_engine(call->space, &call->problem, engine));
     engine->open(call->space->self, span);
-    call->error_rate = NAN;
+    call->growth = PHIMIX_UNKNOWN_GROWTH;
     phimix_run_result result = {0};
     double strictness = 1;
     phimix_status status =

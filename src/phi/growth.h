@@ -1,17 +1,20 @@
 /* The rate at which errors really grow or decay. The solution does not show that if it holds only a
  * faint share of the fastest modes, and Gershgorin's bound can be far too high. A random vector
- * holds a fair share of every mode, so its final rate tells. */
+ * holds a fair share of every mode, so its final rate tells, and its norm on the way shows what
+ * errors can gain for a while. */
 #ifndef PHIMIX_PHI_GROWTH_H
 #define PHIMIX_PHI_GROWTH_H
 
 #include "phi/call.h"
 
-/* What the solver has kept of that rate, in the span's time. Minus infinity if the solution's own
- * serves, and NaN if nothing is known. The workspace's engine has opened the span. */
-double phimix_recall_error_rate(const phimix_call *call);
+#define PHIMIX_UNKNOWN_GROWTH ((phimix_error_growth){NAN, 1})
 
-/* Sets the call's rate by following a random vector, if nothing else tells it. This overwrites the
- * state. */
-phimix_status phimix_find_error_rate(phimix_call *call, phimix_time_span *span);
+/* What the solver has kept, in the span's time. The rate is minus infinity if the solution's own
+ * serves. The workspace's engine has opened the span. */
+phimix_error_growth phimix_recall_growth(const phimix_call *call);
+
+/* Sets the call's growth by following a random vector, if nothing else tells it. This overwrites
+ * the state. */
+phimix_status phimix_find_growth(phimix_call *call, phimix_time_span *span);
 
 #endif

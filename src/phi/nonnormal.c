@@ -5,8 +5,9 @@
 /* The estimates are pessimistic enough to cover a smaller one. */
 static const double notable_gain = 10;
 
-void phimix_start_signs(phimix_signs *signs)
+void phimix_start_signs(phimix_signs *signs, double random_gain)
 {
+    signs->random_gain = random_gain;
     phimix_start_history(&signs->history);
     signs->plateau = signs->hump = 0;
     signs->several_steps = false;
@@ -69,8 +70,10 @@ phimix_amplified phimix_find_amplified(const phimix_output_error *output, const 
                                        const phimix_global_error *global,
                                        const phimix_step_errors *step)
 {
-    const phimix_amplified regrown =
-        amplified_by(output->errors, phimix_hidden_gains(signs), output->allowed);
+    /* A random vector is near the worst case, so its gain is not to be squared. */
+    phimix_gains gains = phimix_hidden_gains(signs);
+    gains.mendable = fmax(gains.mendable, sqrt(signs->random_gain));
+    const phimix_amplified regrown = amplified_by(output->errors, gains, output->allowed);
     if (global->entries == 0)
         return regrown;
     if (has_vanished(output, global))

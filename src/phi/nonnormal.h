@@ -20,11 +20,12 @@ static inline phimix_amplified phimix_graver(phimix_amplified a, phimix_amplifie
 typedef struct {
     phimix_history history;
     double plateau, hump; /* the largest hump of a step that is a plateau, and that is not */
+    double random_gain;   /* the hidden gain of a random vector, if one was followed; else 1 */
     bool several_steps;
 } phimix_signs;
 
 /* At time 0. */
-void phimix_start_signs(phimix_signs *signs);
+void phimix_start_signs(phimix_signs *signs, double random_gain);
 
 /* Adds the step that follows those of the global error, and changes the norm by the factor
  * `factor`. */

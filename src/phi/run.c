@@ -35,7 +35,7 @@ typedef struct {
 
 static phimix_goal goal_of(const phimix_call *call, const phimix_run_options *options)
 {
-    phimix_goal goal = phimix_rates_of(&call->problem, call->error_rate);
+    phimix_goal goal = phimix_rates_of(&call->problem, call->growth.rate);
     goal.bounded = call->problem.schedule.bounded;
     goal.only_double = options->only_double;
     goal.overkill = options->overkill;
@@ -261,6 +261,7 @@ static phimix_status run_to_end(run *r)
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     judge(r, &r->step, &head, &r->signs);
     if (r->options->random_start) {
+        r->result->hidden_gain = phimix_hidden_gains(&r->signs).mendable;
         r->result->final_rate = r->step.estimate.rate;
         r->result->mean_rate =
             (r->error.log_norm + phimix_log(phimix_start_substep(r->span))) / r->span->now;
@@ -286,7 +287,7 @@ phimix_status phimix_run_span(phimix_call *call, phimix_time_span *span,
     phimix_start_global_error(&r.error, &r.goal,
                               system->p == 0 &&
                                   phimix_operator_symmetry(system->a) == PHIMIX_SYMMETRY_SYMMETRIC);
-    phimix_start_signs(&r.signs);
+    phimix_start_signs(&r.signs, call->growth.gain);
     *result = (phimix_run_result){.watched = needs_watching(&call->problem, r.engine),
                                   .first_step.length = 1};
     const phimix_status status = run_to_end(&r);

@@ -27,6 +27,7 @@ typedef struct {
                           norm */
     bool wants_rate;   /* it has stopped for that, so nothing else here holds */
     double final_rate, mean_rate; /* of the solution's growth */
+    double hidden_gain;           /* by the signs; this and the rates are set for a random start */
     phimix_plan first_step;
 } phimix_run_result;
 

@@ -25,11 +25,17 @@ typedef struct {
     double strictness; /* of the working tolerance, so as to need no rerun */
 } phimix_warm_start;
 
-/* How fast errors grow under a stored matrix. */
+/* What a random vector has shown of how errors grow. */
 typedef struct {
-    uint64_t stamp;        /* of its values; 0 if nothing is known */
-    double time, phase[2]; /* for which it was found */
-    double rate;           /* in units of that time */
+    double rate; /* NaN if that is not known */
+    double gain; /* on top of that rate, under a matrix that is far from normal; else 1 */
+} phimix_error_growth;
+
+/* The same, as it is kept for a stored matrix. */
+typedef struct {
+    uint64_t stamp;             /* of its values; 0 if nothing is known */
+    double time, phase[2];      /* for which it was found */
+    phimix_error_growth errors; /* in units of that time */
 } phimix_known_growth;
 
 /* The latest comes first. */
