@@ -59,13 +59,14 @@ bool phimix_can_keep_squares(const phimix_ode *ode)
  * mode keeps its digits through any number of squarings. Three blocks of vectors come first. */
 static double *matrix(const phimix_ode *ode, int index)
 {
-    return (double *)ode->squares.data + (3 * COLUMNS + index * ode->n) * ode->n;
+    return (double *)ode->squares.data + ((int64_t)3 * COLUMNS + index * ode->n) * ode->n;
 }
 
 static phimix_status square(phimix_ode *ode, int levels)
 {
     const int64_t n = ode->n, entries = n * n, room = phimix_round_up(levels + 3, 16);
-    if (!phimix_buffer_reserve(&ode->squares, (3 * COLUMNS + room * n) * n, sizeof(double)))
+    if (!phimix_buffer_reserve(&ode->squares, ((int64_t)3 * COLUMNS + room * n) * n,
+                               sizeof(double)))
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the exponential of J, n = %" PRId64,
                            n);
     double *const b = matrix(ode, 0), *const f = matrix(ode, 1), *const sum = matrix(ode, 2);

@@ -184,12 +184,12 @@ struct phimix_ode {
     phimix_roots roots;
     phimix_float_mode caller;
 
-    bool started;
     int direction;                   /* 0 until the first step */
     phimix_point base, end;          /* of the step */
-    bool has_rhs;                    /* at its end */
     double reported_time, *reported; /* where the latest call returned */
     phimix_event event;
+    bool started;
+    bool has_rhs; /* at the end of the step */
     phimix_ode_step_data step;
     phimix_user_failure failure;
     phimix_stage_solves solves;

@@ -118,7 +118,7 @@ static void join(phimix_gcr *gcr, int count, double *c, double *x)
 {
     const int first = gcr->kept;
     double length = phimix_norm(count, c);
-    if (!(length > 0))
+    if (count < 1 || !(length > 0))
         return;
     for (int j = 0; j < count; j++)
         c[j] /= length;

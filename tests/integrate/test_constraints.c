@@ -54,9 +54,10 @@ static void a_complex_state_takes_a_complex_mass(void)
         phimix_operator *mass = NULL, *l = NULL;
         phimix_ode *ode = NULL;
         phimix_complex u = 1;
+        double rate = way == 2 ? 1 : 3;
         ASSERT_OK(phimix_operator_from_dense_z(1, &(phimix_complex){1 + 2 * I}, 1, &mass));
         ASSERT_OK(phimix_operator_from_dense(1, &(double){2}, 1, &l));
-        ASSERT_FATAL(phimix_ode_create_z(1, spin, &(double){way == 2 ? 1 : 3}, &ode) == PHIMIX_OK);
+        ASSERT_FATAL(phimix_ode_create_z(1, spin, &rate, &ode) == PHIMIX_OK);
         ASSERT_OK(phimix_ode_set_mass(ode, mass));
         ASSERT_OK(way == 2 ? phimix_ode_set_linear_part(ode, l)
                            : phimix_ode_set_method(ode, way ? PHIMIX_METHOD_ROSENBROCK

@@ -16,12 +16,13 @@ static void integrate(stiff_problem *p, phimix_method method, bool with_values, 
         ASSERT_OK(phimix_ode_set_jacobian_csr(ode, p->pattern.row_start, p->pattern.column, 0,
                                               stiff_jacobian));
     stiff_start(p, u);
-    for (double t = 0, stop; t < p->is->t_end;
-         t = stop) { // NOLINT(clang-analyzer-security.FloatLoopCounter)
-        stop = stiff_next_stop(p, t);
+    double t = 0;
+    while (t < p->is->t_end) {
+        const double stop = stiff_next_stop(p, t);
         ASSERT_OK(phimix_ode_start(ode, t, u));
         ASSERT_OK(phimix_ode_set_stop_time(ode, stop));
         ASSERT_OK(phimix_ode_advance(ode, stop, u, NULL));
+        t = stop;
     }
     phimix_ode_destroy(ode);
 }

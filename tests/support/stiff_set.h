@@ -35,11 +35,11 @@ typedef struct {
     double t_end;
     double atol_share, atol; /* the sources' absolute tolerance is atol_share rtol + atol */
     stiff_solver solver;
-    int width;                /* of half the band, or of a cell */
-    bool driven;              /* f depends on t, other than by a jump */
-    double jump;              /* the time at which to restart, or 0 */
-    const stiff_value *known; /* at t_end */
+    int width;   /* of half the band, or of a cell */
+    bool driven; /* f depends on t, other than by a jump */
     int known_count;
+    const stiff_value *known; /* at t_end */
+    double jump;              /* the time at which to restart, or 0 */
 } stiff_definition;
 
 /* The context of the two routines below. */
