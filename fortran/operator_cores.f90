@@ -424,7 +424,7 @@ contains
       class(operator_core), intent(in) :: a
       type(operator_state), pointer :: state
       type(c_ptr) :: address
-      state_of = operator_state()
+      state_of = operator_state(solves=user_solves())
       address = c_handle_find(a%token)
       if (.not. c_associated(address)) return
       call c_f_pointer(address, state)
