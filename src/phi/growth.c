@@ -35,11 +35,10 @@ static phimix_error_growth known_growth(const phimix_call *call)
     const bool alike = known->stamp == stamp_of(system) && known->phase[0] == system->phase[0] &&
                        known->phase[1] == system->phase[1];
     const double ratio = alike ? system->t / known->time : 0;
-    const double rate = phimix_group_max(
-        system->team.group, ratio > 0 && ratio <= reach ? ratio * known->errors.rate : INFINITY);
-    return rate < INFINITY ? (phimix_error_growth){rate, phimix_group_max(system->team.group,
-                                                                          known->errors.gain)}
-                           : PHIMIX_UNKNOWN_GROWTH;
+    const bool serves = ratio > 0 && ratio <= reach && !isnan(known->errors.rate);
+    double most[] = {serves ? ratio * known->errors.rate : INFINITY, known->errors.gain};
+    phimix_group_combine(system->team.group, most, 0, 2);
+    return most[0] < INFINITY ? (phimix_error_growth){most[0], most[1]} : PHIMIX_UNKNOWN_GROWTH;
 }
 
 /* A decay matters only over several steps. Ranks must agree on it, so they wait until it shows. */
