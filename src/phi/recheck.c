@@ -18,8 +18,8 @@ static const double pauses[RUNS] = {0.625, 0.375, 0.8125};
 /* Two runs cannot be asked to agree to more than this share of the generous level of rounding. */
 static const double share_of_rounding = 1.0 / 16;
 
-/* Amplified rounding errors line up with one mode, so that even three runs agree to the tolerance
- * by chance about once in ten. They seldom do to this share of it. */
+/* Amplified rounding errors line up with one mode, so that even three runs can agree to the
+ * tolerance by chance. That is far less likely for this share of it. */
 static const double beyond_chance = 1.0 / 16;
 
 typedef struct {
