@@ -15,7 +15,7 @@ core_arguments = exact_arithmetic + cc.get_supported_arguments('-fopenmp-simd', 
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []
-foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'problem', 'arnoldi', 'engine', 'phi', 'integrate', 'io']
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'problem', 'arnoldi', 'engine', 'phi', 'tasks', 'integrate', 'io']
   subdir(layer)
 endforeach
 

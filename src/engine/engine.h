@@ -49,28 +49,29 @@ typedef struct {
     bool rate_is_known;         /* no mode is notably faster than both that and the solution */
     bool must_show_rate;        /* that is because the solution is taken to hold the fastest mode */
     bool seeks_growth;          /* the step is to say whether it `may_hide_growth` */
-    bool bounded;               /* noise counts against the tolerance */
+    bool controls_rounding;     /* noise counts against the tolerance */
 
     /* For reruns. */
     bool only_double;
-    double overkill; /* how many times further than usual truncation must go below rounding */
-    int variant;     /* runs that are to check each other have different ones, from 0 to 2 */
+    double
+        truncation_safety; /* how many times further than usual truncation must go below rounding */
+    int variant;           /* runs that are to check each other have different ones, from 0 to 2 */
 } phimix_goal;
 
 typedef struct {
     double truncation; /* 0 if it is lost in the rounding of double, which then includes it */
-    double noise;      /* from formats below double */
-    double rounding;   /* from double itself */
+    double low_precision_error; /* from formats below double */
+    double rounding;            /* from double itself */
 } phimix_errors;
 
 static inline double phimix_total_error(phimix_errors errors)
 {
-    return errors.truncation + errors.noise + errors.rounding;
+    return errors.truncation + errors.low_precision_error + errors.rounding;
 }
 
 static inline phimix_errors phimix_errors_times(phimix_errors errors, double factor)
 {
-    return (phimix_errors){errors.truncation * factor, errors.noise * factor,
+    return (phimix_errors){errors.truncation * factor, errors.low_precision_error * factor,
                            errors.rounding * factor};
 }
 
@@ -116,7 +117,7 @@ typedef struct {
     int fewest_sources; /* missing ones are given to it as zeros */
 
     /* Why it cannot serve the problem under its settings, or NULL. */
-    const char *(*objection)(const phimix_problem *problem);
+    const char *(*why_unsupported)(const phimix_problem *problem);
     phimix_cost (*cost)(const phimix_problem *problem, phimix_outline outline);
 
     /* Its workspace holds its own state too, to which the result points. Long vectors come from
@@ -139,7 +140,7 @@ typedef struct {
 } phimix_engine_table;
 
 /* For an engine that serves every problem. */
-static inline const char *phimix_no_objection(const phimix_problem *problem)
+static inline const char *phimix_supports_all(const phimix_problem *problem)
 {
     (void)problem;
     return NULL;

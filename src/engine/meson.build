@@ -1,6 +1,6 @@
 core_sources += files(
   'budget.c',
-  'chebyshev/attempt.c',
+  'chebyshev/series.c',
   'chebyshev/chebyshev.c',
   'chebyshev/coefficients.c',
   'chebyshev/forecast.c',

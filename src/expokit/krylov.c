@@ -143,7 +143,7 @@ static phimix_status solve(call *c, phimix_float_mode *caller)
     phimix_statistics statistics = {.states = c->structure == MARKOV ? c->n : 0};
     const phimix_request request = {
         .a = &a,
-        .unit = 1,
+        .time_unit = 1,
         .times = 1,
         .t = &c->t,
         .p = c->p,

@@ -138,7 +138,7 @@ static phimix_status linearise(phimix_ode *ode, bool *done)
  */
 static double error_of_fall(const phimix_ode *ode)
 {
-    if (!(fabs(ode->step.h) * ode->stiffness > 1))
+    if (!(fabs(ode->step.h) * ode->jacobian_norm > 1))
         return 0;
     const double rtol = working_rtol(ode), *const u = ode->end.u, *const atol = ode->options.atol;
     double sum = 0;
@@ -369,7 +369,7 @@ phimix_status phimix_take_ode_step(phimix_ode *ode, double output)
     if (!step->may_switch || !ode->switching.begun)
         step->scheme = phimix_chosen_scheme(ode);
     step->adaptive = ode->options.fixed_step == 0;
-    ode->jacobian.rough &= step->adaptive;
+    ode->jacobian.inexact &= step->adaptive;
     swap_points(ode);
     const phimix_status status = step_from_base(ode, output);
     if (status != PHIMIX_OK) {

@@ -110,7 +110,7 @@ phimix_status phimix_discover_pattern(phimix_ode *ode)
 {
     const phimix_jacobian *const j = &ode->jacobian;
     const double n = (double)ode->n;
-    const bool wanted = j->discovered ? j->rough : !j->rows.memory && !j->product;
+    const bool wanted = j->discovered ? j->inexact : !j->rows.memory && !j->product;
     if (!wanted || !ode->step.may_switch || ode->group || ode->options.precondition ||
         ode->n < FEWEST_UNKNOWNS || ode->n >= INT32_MAX ||
         ode->cycles < 2 * ode->searched_at + patience * n * phimix_stage_cost(n))

@@ -87,8 +87,9 @@ static bool holds(int n, const double *coefficient, const double *f)
 static phimix_status find_laws(phimix_ode *ode)
 {
     const int n = (int)ode->n;
-    double *const law = phimix_buffer_reserve(&ode->laws.coefficients, ode->n * n, sizeof *law);
-    ode->laws.count = 0;
+    double *const law =
+        phimix_buffer_reserve(&ode->linear_invariants.coefficients, ode->n * n, sizeof *law);
+    ode->linear_invariants.count = 0;
     if (!law)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the invariants of n = %d", n);
     PHIMIX_TRY(phimix_form_jacobian(ode));
@@ -104,8 +105,8 @@ static phimix_status find_laws(phimix_ode *ode)
             row[i].bulk[k] = fabs(j[k * n + i]);
         }
     }
-    ode->laws.count = eliminate(n, row);
-    for (int i = 0; i < ode->laws.count; i++)
+    ode->linear_invariants.count = eliminate(n, row);
+    for (int i = 0; i < ode->linear_invariants.count; i++)
         for (int k = 0; k < n; k++)
             law[i * n + k] = round(DENOMINATOR * row[i].coefficient[k]);
     return PHIMIX_OK;
@@ -143,10 +144,10 @@ static void correct(const phimix_ode *ode, correction *law, int count, double *z
 phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
 {
     const phimix_ode_step_data *const step = &ode->step;
-    phimix_laws *const laws = &ode->laws;
+    phimix_linear_invariants *const laws = &ode->linear_invariants;
     if (ode->group || ode->n > MOST_UNKNOWNS || phimix_has_mass(ode) || ode->jacobian.linear_part ||
         !(step->has_dense || ode->jacobian.rows.memory) ||
-        !(clipped || fabs(step->h) * ode->stiffness > notable_norm))
+        !(clipped || fabs(step->h) * ode->jacobian_norm > notable_norm))
         return PHIMIX_OK;
     if ((laws->uses & (laws->uses - 1)) == 0 || laws->uses % SEARCH_INTERVAL == 0)
         PHIMIX_TRY(find_laws(ode));

@@ -49,7 +49,7 @@ phimix_status phimix_make_jacobian(const phimix_ode *ode, const int64_t *row_sta
 
 static bool multiplies_by_values(const phimix_ode *ode)
 {
-    return ode->jacobian.rows.memory && !ode->jacobian.rough;
+    return ode->jacobian.rows.memory && !ode->jacobian.inexact;
 }
 
 double phimix_jacobian_product_cost(const phimix_ode *ode)
@@ -188,7 +188,7 @@ phimix_status phimix_form_jacobian(phimix_ode *ode)
     phimix_group_combine(ode->group, j, (int)(n * n), 0);
     ode->step.has_dense = true;
     ode->step.squared_length = 0;
-    ode->stiffness = phimix_largest(n * n, j);
+    ode->jacobian_norm = phimix_largest(n * n, j);
     ode->dense_norm = phimix_dense_norm(n, j);
     return PHIMIX_OK;
 }
@@ -245,8 +245,8 @@ phimix_status phimix_update_jacobian(phimix_ode *ode)
         for (int64_t e = rows->start[i]; phimix_is_held(ode, i) && e < rows->start[i + 1]; e++)
             rows->value[e] = 0;
     /* After an exponential step, the engine has told the size. */
-    if (ode->stiffness == 0 || ode->step.scheme->implicit)
-        ode->stiffness =
+    if (ode->jacobian_norm == 0 || ode->step.scheme->implicit)
+        ode->jacobian_norm =
             phimix_group_max(ode->group, phimix_rows_norm(rows)) * phimix_inverse_mass_size(ode);
     return ode->group ? phimix_load_jacobian(ode) : PHIMIX_OK;
 }

@@ -13,7 +13,7 @@ phimix_status phimix_update_time_derivative(phimix_ode *ode);
 /* Whether products with J are the user's routine's. */
 static inline bool phimix_multiplies_by_user(const phimix_ode *ode)
 {
-    return ode->jacobian.product && !ode->jacobian.rough;
+    return ode->jacobian.product && !ode->jacobian.inexact;
 }
 
 /* Of phimix_jacobian_times, in cycles. */

@@ -124,7 +124,7 @@ static phimix_status exponential(phimix_ode *ode, const double *from, double *to
     if (ode->step.adaptive)
         settings.tolerance = ode->linear.tolerance;
     const phimix_request request = {.a = &a,
-                                    .unit = 1,
+                                    .time_unit = 1,
                                     .times = 1,
                                     .t = (const double[]){creal(sum->factor), cimag(sum->factor)},
                                     .b = &from,

@@ -130,7 +130,7 @@ void phimix_ode_destroy(phimix_ode *ode)
     phimix_solver_destroy(ode->solver);
     phimix_release_ode_mass(&ode->mass);
     phimix_release_stage_solves(&ode->solves);
-    phimix_buffer_release(&ode->laws.coefficients);
+    phimix_buffer_release(&ode->linear_invariants.coefficients);
     phimix_buffer_release(&ode->squares);
     phimix_buffer_release(&ode->dense);
     phimix_group_release(ode->group);

@@ -73,7 +73,7 @@ static phimix_status serve_densely(phimix_ode *ode, phimix_request request)
 /* Of a Krylov engine, with all that goes with it. */
 static double product_cost(const phimix_ode *ode)
 {
-    const phimix_operator *const stored = ode->jacobian.rough ? NULL : ode->jacobian.stored;
+    const phimix_operator *const stored = ode->jacobian.inexact ? NULL : ode->jacobian.stored;
     const double product =
         stored ? stored->matrix->product_cost : phimix_jacobian_product_cost(ode) / 2;
     const double rows = phimix_busiest_rows(ode);
@@ -86,7 +86,7 @@ static double product_cost(const phimix_ode *ode)
 
 double phimix_exponential_step_cost(const phimix_ode *ode)
 {
-    const double n = phimix_busiest_rows(ode), norm = fabs(ode->step.h) * ode->stiffness;
+    const double n = phimix_busiest_rows(ode), norm = fabs(ode->step.h) * ode->jacobian_norm;
     const double by_krylov = step_share * phimix_krylov_vectors(norm) * product_cost(ode) +
                              PHIMIX_MOST_CALLS * phimix_engine_call_cost(n);
     if (ode->size > LARGEST_DENSE)
@@ -120,7 +120,7 @@ static phimix_status serve_iteratively(phimix_ode *ode, phimix_request request,
         phimix_from_units(ode, phimix_phi_result(ode, i), phimix_phi_result(ode, i));
     if (ode->step.complete) /* outputs must not change the steps */
         return status;
-    ode->stiffness = report.matrix_size / fabs(ode->step.h);
+    ode->jacobian_norm = report.matrix_size / fabs(ode->step.h);
     ode->cycles += phimix_solver_iteration_cycles(ode->solver) - before +
                    phimix_engine_call_cost(phimix_busiest_rows(ode));
     return status;
@@ -136,7 +136,7 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
         b[k] = call->v[k - 1];
     phimix_settings settings = settings_for_dense(call->settings);
     phimix_request request = {.a = phimix_jacobian_operator(ode),
-                              .unit = ode->step.h,
+                              .time_unit = ode->step.h,
                               .times = call->times,
                               .t = call->c,
                               .p = PHIMIX_HIGHEST_PHI,
@@ -163,7 +163,8 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
         return serve_iteratively(ode, request, call->settings);
     }
 
-    const phimix_engine engine = phimix_engine_for(&request, ode->stiffness * fabs(ode->step.h));
+    const phimix_engine engine =
+        phimix_engine_for(&request, ode->jacobian_norm * fabs(ode->step.h));
     if (engine == PHIMIX_ENGINE_DENSE) {
         settings.engine = engine;
         return serve_densely(ode, request);

@@ -47,7 +47,7 @@ static double terms_of_row(const phimix_ode *ode, int64_t i)
 {
     const phimix_rows *const rows = &ode->jacobian.rows;
     if (!rows->memory)
-        return ode->stiffness * fabs(ode->base.u[i]);
+        return ode->jacobian_norm * fabs(ode->base.u[i]);
     double sum = 0;
     for (int64_t e = rows->start[i]; e < rows->start[i + 1]; e++)
         sum += fabs(rows->value[e] * ode->base.u[rows->column[e] >= 0 ? rows->column[e] : i]);
@@ -79,7 +79,7 @@ static phimix_status measure(phimix_ode *ode, double *rate)
     for (int64_t i = 0; i < ode->n; i++)
         v[i] = phimix_noise((int)((first + i) & INT32_MAX)) * ode->base.u[i];
     *rate = 0;
-    ode->jacobian.rough = false;
+    ode->jacobian.inexact = false;
     PHIMIX_TRY(phimix_jacobian_times(ode, v, jv));
     PHIMIX_TRY(find_discrepancy(ode, perturbations[0], v, jv, e));
     if (!drop_noise(ode, jv, e))
@@ -115,13 +115,13 @@ phimix_status phimix_watch_jacobian(phimix_ode *ode)
         return PHIMIX_OK;
     /* A fixed step has no measure of what matters, and the user has not vouched for this pattern.
      */
-    j->rough = true;
+    j->inexact = true;
     if (!ode->step.adaptive)
         return PHIMIX_OK;
     if (j->discovered || step == 1 || step == 4 || step % CHECK_INTERVAL == 0)
         PHIMIX_TRY(check(ode));
-    j->rough = fabs(ode->step.h) * j->error_rate > harmless * ode->options.rtol;
-    if (j->rough)
+    j->inexact = fabs(ode->step.h) * j->error_rate > harmless * ode->options.rtol;
+    if (j->inexact)
         phimix_scale_differences(ode);
     return PHIMIX_OK;
 }

@@ -50,7 +50,7 @@ void phimix_release_stage_solves(phimix_stage_solves *s)
 static bool has_rows(const phimix_ode *ode)
 {
     return ode->jacobian.rows.memory &&
-           !(ode->jacobian.rough && ode->n <= ALWAYS_FULL && !ode->group);
+           !(ode->jacobian.inexact && ode->n <= ALWAYS_FULL && !ode->group);
 }
 
 static phimix_shifted_rows shifted_rows(const phimix_ode *ode)
@@ -335,7 +335,7 @@ phimix_status phimix_prepare_stages(phimix_ode *ode, double gamma)
     s->gamma = gamma;
     s->fresh = true;
     s->kind = direct ? complete_factors(ode) : preconditioner(ode);
-    s->iterates = !direct || (ode->jacobian.rough && has_rows(ode));
+    s->iterates = !direct || (ode->jacobian.inexact && has_rows(ode));
     if (s->iterates) {
         s->gcr = (phimix_gcr){ode->n, ode->group, apply_preconditioned, ode, s->gcr.block, 0, 0, 0};
         PHIMIX_TRY(phimix_gcr_reserve(&s->gcr));

@@ -28,9 +28,9 @@ void phimix_ode_resume(phimix_ode *ode)
     if (!ode->started)
         return;
     phimix_ode_go_back(ode);
-    ode->searched_at = ode->stiffness = ode->cycles = ode->solves.iterated_gamma =
+    ode->searched_at = ode->jacobian_norm = ode->cycles = ode->solves.iterated_gamma =
         ode->jacobian.error_rate = 0;
-    ode->jacobian.central = ode->jacobian.rough = ode->switching.begun = false;
+    ode->jacobian.central = ode->jacobian.inexact = ode->switching.begun = false;
     ode->steps_at_start = ode->steps;
-    ode->laws.uses = 0;
+    ode->linear_invariants.uses = 0;
 }

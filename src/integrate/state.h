@@ -60,7 +60,7 @@ typedef struct {
 
     /* Since the latest start; see roughness.h. */
     bool central; /* coloured differences have to be */
-    bool rough;
+    bool inexact;
     double error_rate;
 } phimix_jacobian;
 
@@ -132,7 +132,7 @@ typedef struct {
     int count;
     int64_t uses; /* since the latest start */
     phimix_buffer coefficients;
-} phimix_laws;
+} phimix_linear_invariants;
 
 typedef struct {
     double t, *u;
@@ -210,7 +210,7 @@ struct phimix_ode {
     phimix_user_failure failure;
     phimix_stage_solves solves;
     phimix_switching switching;
-    phimix_laws laws;
+    phimix_linear_invariants linear_invariants;
 
     /* On several processes, a product inside the engine makes no reduction of its own. Its failures
      * then stay local until the engine's, unless f has refused a perturbation before. */
@@ -235,7 +235,7 @@ struct phimix_ode {
     phimix_buffer dense; /* the whole of J by columns and a vector, while the dense engine serves */
     double dense_norm;
     phimix_buffer squares; /* of its exponential */
-    double stiffness;      /* the size of J, as last seen */
+    double jacobian_norm;  /* the size of J, as last seen */
     void *memory;
 
     int64_t steps, rejected_steps, rhs_calls, jacobians, factorisations, linear_solves;

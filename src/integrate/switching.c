@@ -16,7 +16,8 @@ static const double promise = 1.25, hopeful_wait = 1, exploring_wait = 40;
 /* One step is a noisy measure, so a trial must win by this factor. */
 static const double margin = 1.15;
 
-/* A step is given up at so many times what the other method would take, or its own latest step. */
+/* Abort when the work exceeds this multiple of the other method's forecast, or of its own latest
+ * step. */
 static const double over_rival = 4, over_own = 10, over_incumbent = 2;
 
 /* An error far below the tolerance says only so much about the length that is possible. */

@@ -96,7 +96,7 @@ static phimix_band band_of(phimix_linsolve *ls)
     return ls->band;
 }
 
-const char *phimix_linsolve_objection(phimix_linsolve *ls, int width)
+const char *phimix_linsolve_why_unsupported(phimix_linsolve *ls, int width)
 {
     const phimix_operator *const a = ls->system.a;
     if (phimix_solves_by_user(a, width))

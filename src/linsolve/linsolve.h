@@ -69,7 +69,7 @@ void phimix_linsolve_release(phimix_linsolve *ls);
 bool phimix_solves_by_user(const phimix_operator *a, int width);
 
 /* Why there can be no such solve, or NULL. */
-const char *phimix_linsolve_objection(phimix_linsolve *ls, int width);
+const char *phimix_linsolve_why_unsupported(phimix_linsolve *ls, int width);
 
 /* In cycles, and for one set of factors in bytes. */
 typedef struct {

@@ -133,7 +133,7 @@ static void randomise(const phimix_mass *mass, double *x)
 static phimix_status check_by_factors(const phimix_mass *mass, phimix_linsolve *ls, double *x)
 {
     const int width = mass->m->matrix->width;
-    if (phimix_linsolve_objection(ls, width))
+    if (phimix_linsolve_why_unsupported(ls, width))
         return PHIMIX_OK;
     PHIMIX_TRY(phimix_linsolve_prepare(ls, width));
     phimix_status status = phimix_factorise(ls, 0, 0, width, true);

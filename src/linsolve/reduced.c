@@ -98,7 +98,7 @@ static phimix_status prepare_solves(phimix_reduced *r, double *cost)
         system.without_shift = true;
         ls = &r->own;
         phimix_linsolve_attach(ls, system);
-        if (phimix_linsolve_objection(ls, r->width))
+        if (phimix_linsolve_why_unsupported(ls, r->width))
             return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                                "a mass matrix that is not positive definite and well conditioned "
                                "needs a shifted solve%s",

@@ -32,9 +32,10 @@ bool phimix_seems_unbalanced(const phimix_operator *a, double t)
 {
     const phimix_matrix *const m = a->matrix;
     return m && t != 0 &&
-           m->unit > notable_entry * phimix_larger(phimix_largest_on_diagonal(m->bounds) +
-                                                       phimix_largest_on_diagonal(m->bounds + 1),
-                                                   least_entry(m, t)) &&
+           m->single_scale >
+               notable_entry * phimix_larger(phimix_largest_on_diagonal(m->bounds) +
+                                                 phimix_largest_on_diagonal(m->bounds + 1),
+                                             least_entry(m, t)) &&
            phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_GENERAL;
 }
 

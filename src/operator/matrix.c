@@ -291,9 +291,9 @@ static void clear_values(phimix_matrix *m)
 void phimix_matrix_finish_values(phimix_matrix *m, double largest)
 {
     static atomic_uint_fast64_t stamps;
-    m->unit = largest > 0 ? phimix_power_below(fmax(largest, 0x1p-1000)) : 1;
-    phimix_convert(phimix_best_isa(), m->stored * m->width, 1 / m->unit, PHIMIX_DOUBLE, m->value,
-                   PHIMIX_SINGLE, m->single);
+    m->single_scale = largest > 0 ? phimix_power_below(fmax(largest, 0x1p-1000)) : 1;
+    phimix_convert(phimix_best_isa(), m->stored * m->width, 1 / m->single_scale, PHIMIX_DOUBLE,
+                   m->value, PHIMIX_SINGLE, m->single);
     m->stamp = ++stamps;
 }
 
@@ -368,7 +368,7 @@ phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format form
         .row = matrix->pattern.row,
         .width = matrix->width,
         .value = single ? (const void *)matrix->single : (const void *)matrix->value,
-        .scale = single ? matrix->unit : 1,
+        .scale = single ? matrix->single_scale : 1,
         .reach = matrix->pattern.reach,
         .lag = matrix->pattern.lag,
         .band = matrix->pattern.band,

@@ -24,9 +24,9 @@ typedef struct {
     /* The entries outside runs, then each distinct run. */
     double *value;
     float *single;
-    int64_t stored; /* values in use: whole slices */
-    double scale;   /* of `value`: 1, unless the entries are near the ends of double's range */
-    double unit;    /* a power of two near the largest of `value`; `single` is in this unit */
+    int64_t stored;      /* values in use: whole slices */
+    double scale;        /* of `value`: 1, unless the entries are near the ends of double's range */
+    double single_scale; /* of `single`: a power of two near the largest of `value` */
     phimix_bounds bounds[2];      /* of the real part, and of the imaginary part */
     phimix_sample_of_rows sample; /* the most of any process */
     uint64_t stamp;               /* differs for every set of values in the process */

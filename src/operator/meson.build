@@ -6,7 +6,6 @@ core_sources += files(
   'copy.c',
   'entries.c',
   'halo.c',
-  'interleaved.c',
   'matrix.c',
   'narrow.c',
   'operator.c',
@@ -17,6 +16,4 @@ core_sources += files(
   'similar.c',
   'sum.c',
   'sum_layout.c',
-  'tangent.c',
-  'transpose.c',
 )

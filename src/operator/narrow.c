@@ -54,7 +54,7 @@ phimix_sliced phimix_narrow(const phimix_matrix *matrix, phimix_format format, v
     phimix_sliced copy = phimix_matrix_view(matrix, PHIMIX_DOUBLE);
     copy.value = value;
     copy.correction = correction;
-    copy.scale = matrix->unit / phimix_format_target(format);
+    copy.scale = matrix->single_scale / phimix_format_target(format);
     phimix_convert(phimix_best_isa(), matrix->stored * matrix->width, 1 / copy.scale, PHIMIX_DOUBLE,
                    matrix->value, format, value);
     for (int64_t s = 0; s < pattern->slices; s++)

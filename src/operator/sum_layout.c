@@ -160,7 +160,7 @@ static void list_parts(phimix_operator_sum *sum, int k, const phimix_operator *t
                                                        .bounds = m->bounds[i],
                                                        .sample = m->sample,
                                                        .scale = m->scale,
-                                                       .largest = 2 * m->unit};
+                                                       .largest = 2 * m->single_scale};
 }
 
 static phimix_status allocate(int terms, const phimix_operator *const *term, int width,

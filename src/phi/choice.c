@@ -57,8 +57,8 @@ static const phimix_engine_table *const rivals[PHIMIX_RIVALS] = {
 
 static phimix_outline outline_of(const phimix_time_span *span)
 {
-    return (phimix_outline){phimix_stiffness(span->problem), span->end - span->first, 0,
-                            span->t * span->problem->unit};
+    return (phimix_outline){phimix_norm_of_ta(span->problem), span->end - span->first, 0,
+                            span->t * span->problem->time_unit};
 }
 
 static double products_left(const phimix_problem *problem)
@@ -72,7 +72,7 @@ static bool may_be_dense(const phimix_problem *problem)
     return problem->settings->engine == PHIMIX_ENGINE_AUTO &&
            phimix_whole_size(a) <=
                (a->group || problem->keeps_entries ? LARGEST_KEPT_DENSE : LARGEST_DENSE) &&
-           !dense->objection(problem);
+           !dense->why_unsupported(problem);
 }
 
 static bool works_by_products(const phimix_engine_table *engine)
@@ -97,7 +97,8 @@ static const phimix_engine_table *rational_method(const phimix_problem *problem,
     const phimix_operator *const a = problem->linsolve->system.a;
     const bool unbalanced = a->mass.m && problem->reduced_size > 0 &&
                             phimix_seems_unbalanced(a, outline.size / phimix_known_size(a, 1));
-    return is_entrywise(problem) || (unbalanced && !pade->objection(problem)) ? pade : shift_invert;
+    return is_entrywise(problem) || (unbalanced && !pade->why_unsupported(problem)) ? pade
+                                                                                    : shift_invert;
 }
 
 /* Forming a callback's matrix is left to the dense engine, unless each entry counts. */
@@ -109,7 +110,7 @@ static bool may_be_rational(const phimix_problem *problem, const phimix_engine_t
     const phimix_operator *const a = problem->linsolve->system.a;
     return (a->matrix || is_entrywise(problem) ||
             phimix_solves_by_user(a, solve_width(problem, method))) &&
-           !method->objection(problem);
+           !method->why_unsupported(problem);
 }
 
 static double least_rational_cost(const phimix_problem *problem)
@@ -222,7 +223,7 @@ const phimix_engine_table *phimix_choose_engine(const phimix_problem *problem,
         (!is_entrywise(problem) && prefers_dense(problem, outline)))
         return dense;
     const phimix_engine_table *const method = rational_method(problem, outline);
-    if (settings->engine == PHIMIX_ENGINE_RATIONAL && !method->objection(problem))
+    if (settings->engine == PHIMIX_ENGINE_RATIONAL && !method->why_unsupported(problem))
         analyse_within(problem, method, INFINITY);
     if (settings->engine == PHIMIX_ENGINE_RATIONAL || prefers_rational(problem, method, outline))
         return method;
@@ -255,11 +256,12 @@ bool phimix_wants_single(const phimix_problem *problem, const phimix_engine_tabl
 
 phimix_status phimix_check_engine(const phimix_problem *problem, const phimix_engine_table *engine)
 {
-    const char *const objection = problem->sources_as_given && engine != pade
-                                      ? "with a mass matrix and sources, the entrywise norm needs "
-                                        "the rational engine and complex solves"
-                                      : engine->objection(problem);
-    return objection ? PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s", objection) : PHIMIX_OK;
+    const char *const why_unsupported =
+        problem->sources_as_given && engine != pade
+            ? "with a mass matrix and sources, the entrywise norm needs "
+              "the rational engine and complex solves"
+            : engine->why_unsupported(problem);
+    return why_unsupported ? PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s", why_unsupported) : PHIMIX_OK;
 }
 
 const phimix_engine_table *phimix_other_engine(const phimix_problem *problem,
@@ -281,7 +283,7 @@ const phimix_engine_table *phimix_leanest_engine(void)
 bool phimix_wants_balance(const phimix_problem *problem, const phimix_engine_table *engine)
 {
     return (works_by_products(engine) || engine->name == PHIMIX_ENGINE_RATIONAL) &&
-           problem->schedule.bounded;
+           problem->schedule.controls_rounding;
 }
 
 double phimix_spent(const phimix_turn *turn)
@@ -411,7 +413,7 @@ const phimix_engine_table *phimix_rescuing_engine(const phimix_time_span *span,
                                                   const phimix_record *record, double allowance)
 {
     const phimix_problem *const problem = span->problem;
-    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || !problem->schedule.bounded ||
+    if (problem->settings->engine != PHIMIX_ENGINE_AUTO || !problem->schedule.controls_rounding ||
         problem->settings->controller == PHIMIX_CONTROLLER_KIOPS)
         return NULL;
     const phimix_engine_table *const method = rational_method(problem, outline_of(span));
@@ -432,9 +434,9 @@ const char *phimix_missing_for_stiffness(const phimix_problem *problem)
 {
     const double very_stiff = 1e8;
     return problem->settings->engine == PHIMIX_ENGINE_AUTO && !problem->never_factorises &&
-                   phimix_stiffness(problem) > very_stiff
-               ? phimix_linsolve_objection(problem->linsolve,
-                                           is_entrywise(problem) ? 2 : problem->system.team.width)
+                   phimix_norm_of_ta(problem) > very_stiff
+               ? phimix_linsolve_why_unsupported(
+                     problem->linsolve, is_entrywise(problem) ? 2 : problem->system.team.width)
                : NULL;
 }
 
@@ -451,7 +453,7 @@ const phimix_engine_table *phimix_last_resort(const phimix_time_span *span,
         (double)problem->work.products * phimix_iteration_cost(&problem->system, 1);
     const double allowance = rescue_allowance(spent);
     const bool by_taylor = total.products <= products_left(problem) && total.cycles <= allowance;
-    if (engine == shift_invert ? pade->objection(problem) != NULL
+    if (engine == shift_invert ? pade->why_unsupported(problem) != NULL
                                : by_taylor || !may_be_rational(problem, pade))
         return by_taylor ? &phimix_taylor_engine : NULL;
     analyse_within(problem, pade, allowance / 4);

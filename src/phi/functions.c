@@ -61,7 +61,7 @@ static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64
     const double *columns[PHIMIX_MOST_SOURCES + 1];
     columns[0] = b;
     phimix_request request = {.a = a,
-                              .unit = 1,
+                              .time_unit = 1,
                               .times = times,
                               .t = t,
                               .p = p,

@@ -10,7 +10,7 @@ void phimix_start_global_error(phimix_global_error *global, const phimix_goal *g
 {
     global->proven_rate = goal->proven_rate;
     global->safe_rate = goal->safe_rate;
-    global->bounded = goal->bounded;
+    global->controls_rounding = goal->controls_rounding;
     global->symmetric = symmetric;
     global->lasting = global->time = global->log_norm = 0;
     global->entries = 0;
@@ -27,7 +27,7 @@ static double lasting_rate(const phimix_global_error *global, const phimix_step_
     return global->symmetric || step->steady ? step->rate : fmin(global->lasting, step->rate);
 }
 
-/* Dates the errors of every other entry back to the one before. The first ones, whose growth
+/* The table is full: merge adjacent steps, keeping the earlier time. The first ones, whose growth
  * is the least certain, stay apart. */
 static void merge_pairs(phimix_global_error *global)
 {
@@ -35,7 +35,7 @@ static void merge_pairs(phimix_global_error *global)
     for (int i = global->entries; i < PHIMIX_KEPT_STEPS; i += 2) {
         phimix_kept_step merged = global->entry[i];
         merged.errors.truncation += global->entry[i + 1].errors.truncation;
-        merged.errors.noise += global->entry[i + 1].errors.noise;
+        merged.errors.low_precision_error += global->entry[i + 1].errors.low_precision_error;
         merged.errors.rounding += global->entry[i + 1].errors.rounding;
         global->entry[global->entries++] = merged;
     }
@@ -51,7 +51,7 @@ void phimix_global_error_add(phimix_global_error *global, const phimix_step_erro
     global->log_norm += phimix_log(factor);
     const phimix_errors errors = step->errors;
     global->entry[global->entries++] = (phimix_kept_step){
-        {errors.truncation / factor, errors.noise / factor, errors.rounding / factor},
+        {errors.truncation / factor, errors.low_precision_error / factor, errors.rounding / factor},
         global->time,
         global->log_norm,
         step->length,
@@ -81,7 +81,8 @@ phimix_errors phimix_global_error_at_rate(const phimix_global_error *global,
         const double seen = growth_since(global, entry, step, seen_rate, entry->seen_carry);
         const double safe = growth_since(global, entry, step, safe_rate, entry->safe_carry);
         total.truncation += grown(entry->errors.truncation, safe);
-        total.noise += grown(entry->errors.noise, global->bounded ? safe : seen);
+        total.low_precision_error +=
+            grown(entry->errors.low_precision_error, global->controls_rounding ? safe : seen);
         total.rounding += grown(entry->errors.rounding, seen);
     }
     return total;
@@ -95,17 +96,18 @@ phimix_errors phimix_global_error_after(const phimix_global_error *global,
                                        fmax(lasting_rate(global, step), fmin(step->rate, 0)));
 }
 
-void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bool bounded,
-                  double matrix_size, int64_t modes)
+void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output,
+                  bool controls_rounding, double matrix_size, int64_t modes)
 {
     const phimix_errors errors = output->errors;
     const double total = phimix_total_error(errors);
-    const double mendable = errors.truncation + (bounded ? errors.noise : 0);
+    const double reducible_error =
+        errors.truncation + (controls_rounding ? errors.low_precision_error : 0);
     verdict->estimate = fmax(verdict->estimate, grown(total, 1 / output->size));
     verdict->excess =
-        fmax(verdict->excess, grown(mendable, 1 / fmax(output->allowed, errors.rounding)));
+        fmax(verdict->excess, grown(reducible_error, 1 / fmax(output->allowed, errors.rounding)));
     verdict->exceeds |= !(total <= output->allowed);
-    if (!bounded || !(errors.rounding > output->allowed))
+    if (!controls_rounding || !(errors.rounding > output->allowed))
         return;
     verdict->at_rounding_level = true;
     /* The estimate puts all rounding in the worst mode. That gets at least its share. */
@@ -113,7 +115,7 @@ void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bo
         fmin(amplified_rounding * phimix_rounding_level(matrix_size), PHIMIX_WORST_ROUNDING);
     if (sure_share * errors.rounding / sqrt((double)modes) > output->allowed &&
         errors.rounding > ordinary * output->size)
-        verdict->swamped = true;
+        verdict->rounding_dominates = true;
 }
 
 void phimix_judge_distance(phimix_verdict *verdict, double excess, double distance,
@@ -123,6 +125,7 @@ void phimix_judge_distance(phimix_verdict *verdict, double excess, double distan
     if (excess <= 1)
         return;
     verdict->exceeds = verdict->at_rounding_level = true;
-    verdict->swamped |= distance > fmin(amplified_rounding * phimix_rounding_level(matrix_size),
-                                        PHIMIX_WORST_ROUNDING);
+    verdict->rounding_dominates |=
+        distance >
+        fmin(amplified_rounding * phimix_rounding_level(matrix_size), PHIMIX_WORST_ROUNDING);
 }

@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     double proven_rate, safe_rate; /* these and the next are as in the goal */
-    bool bounded;
+    bool controls_rounding;
     bool symmetric; /* so that a rise in the solution's growth rate is never a passing one */
     double lasting; /* the latest growth rate known not to be a passing one */
 
@@ -52,11 +52,11 @@ typedef struct {
 } phimix_output_error;
 
 typedef struct {
-    double estimate;        /* of the relative error */
-    double excess;          /* what a rerun can mend, over what is allowed */
-    bool exceeds;           /* all errors together are above the tolerance */
-    bool at_rounding_level; /* the rounding of double exceeds the tolerance */
-    bool swamped;           /* by far, and because the problem amplifies it */
+    double estimate;         /* of the relative error */
+    double excess;           /* what a rerun can mend, over what is allowed */
+    bool exceeds;            /* all errors together are above the tolerance */
+    bool at_rounding_level;  /* the rounding of double exceeds the tolerance */
+    bool rounding_dominates; /* by far, and because the problem amplifies it */
 } phimix_verdict;
 
 static inline bool phimix_is_met(const phimix_verdict *verdict)
@@ -65,8 +65,8 @@ static inline bool phimix_is_met(const phimix_verdict *verdict)
 }
 
 /* Adds an output to the verdict on the call. An estimate of rounding spreads over `modes`. */
-void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output, bool bounded,
-                  double matrix_size, int64_t modes);
+void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output,
+                  bool controls_rounding, double matrix_size, int64_t modes);
 
 /* The same, from an engine that has compared two results. */
 void phimix_judge_distance(phimix_verdict *verdict, double excess, double distance,

@@ -49,8 +49,9 @@ phimix_error_growth phimix_recall_growth(const phimix_call *call)
     const bool matters =
         phimix_rates_of(problem, NAN).hidden_rate > PHIMIX_NOTABLE_RATE ||
         (!system->team.group && phimix_krylov_vectors(system->size) > problem->most_vectors);
-    return matters && problem->schedule.bounded && !problem->local ? known_growth(call)
-                                                                   : PHIMIX_UNKNOWN_GROWTH;
+    return matters && problem->schedule.controls_rounding && !problem->local
+               ? known_growth(call)
+               : PHIMIX_UNKNOWN_GROWTH;
 }
 
 /* Only growth is of use where the modes are not orthogonal. And there the norm may rise and fall,

@@ -33,7 +33,7 @@ static attempt run_engine(phimix_call *call, phimix_time_span *span,
 {
     phimix_work *const work = &call->problem.work;
     const bool yields = engine->errors == PHIMIX_ERRORS_ESTIMATED && allowance == INFINITY &&
-                        call->problem.schedule.bounded;
+                        call->problem.schedule.controls_rounding;
     attempt a = {.turn = {engine, span, work->products},
                  .record = yields ? record : NULL,
                  .allowance = allowance};
@@ -55,7 +55,7 @@ static attempt run_engine(phimix_call *call, phimix_time_span *span,
 
 static bool has_missed(const phimix_verdict *verdict)
 {
-    return !phimix_is_met(verdict) || verdict->swamped;
+    return !phimix_is_met(verdict) || verdict->rounding_dominates;
 }
 
 /* A Krylov basis mixes large and small entries, so its level of rounding is not the last word. */

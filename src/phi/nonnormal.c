@@ -40,9 +40,9 @@ static phimix_amplified amplified_by(phimix_errors errors, phimix_gains gains, d
     /* The solution is not the worst case, so errors are granted the square of its gain. */
     if (gains.rounding > 1 && errors.rounding > allowed / gains.rounding / gains.rounding)
         return PHIMIX_AMPLIFIED_ROUNDING;
-    if (gains.mendable > 1 &&
-        errors.truncation + errors.noise > allowed / gains.mendable / gains.mendable)
-        return PHIMIX_AMPLIFIED_MENDABLE;
+    if (gains.reducible_error > 1 && errors.truncation + errors.low_precision_error >
+                                         allowed / gains.reducible_error / gains.reducible_error)
+        return PHIMIX_AMPLIFIED_REDUCIBLE;
     return PHIMIX_AMPLIFIED_NONE;
 }
 
@@ -52,9 +52,9 @@ static phimix_amplified amplified_by_late_mode(const phimix_output_error *output
 {
     const double limit =
         PHIMIX_PROMISED * fmax(output->allowed, phimix_total_error(output->errors));
-    return late.rounding > limit                  ? PHIMIX_AMPLIFIED_ROUNDING
-           : late.truncation + late.noise > limit ? PHIMIX_AMPLIFIED_MENDABLE
-                                                  : PHIMIX_AMPLIFIED_NONE;
+    return late.rounding > limit                                ? PHIMIX_AMPLIFIED_ROUNDING
+           : late.truncation + late.low_precision_error > limit ? PHIMIX_AMPLIFIED_REDUCIBLE
+                                                                : PHIMIX_AMPLIFIED_NONE;
 }
 
 /* What is left of a solution that has fallen below the rounding of its start is right only if all
@@ -72,7 +72,7 @@ phimix_amplified phimix_find_amplified(const phimix_output_error *output, const 
 {
     /* A random vector is near the worst case, so its gain is not to be squared. */
     phimix_gains gains = phimix_hidden_gains(signs);
-    gains.mendable = fmax(gains.mendable, sqrt(signs->random_gain));
+    gains.reducible_error = fmax(gains.reducible_error, sqrt(signs->random_gain));
     const phimix_amplified regrown = amplified_by(output->errors, gains, output->allowed);
     if (global->entries == 0)
         return regrown;

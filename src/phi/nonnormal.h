@@ -13,7 +13,7 @@
 /* Which errors may have been amplified past the tolerance. */
 typedef enum {
     PHIMIX_AMPLIFIED_NONE,
-    PHIMIX_AMPLIFIED_MENDABLE,
+    PHIMIX_AMPLIFIED_REDUCIBLE,
     PHIMIX_AMPLIFIED_ROUNDING
 } phimix_amplified;
 
@@ -38,7 +38,7 @@ void phimix_signs_add_step(phimix_signs *signs, const phimix_global_error *globa
                            const phimix_step_errors *step, double factor);
 
 typedef struct {
-    double mendable, rounding;
+    double reducible_error, rounding;
 } phimix_gains;
 
 /* What errors may have gained on the solution beyond the estimates, or 1 if that is little. */

@@ -35,18 +35,18 @@ typedef struct {
 bool phimix_needs_recheck(const phimix_call *call, const phimix_run_result *first,
                           phimix_status status)
 {
-    if (!call->problem.schedule.bounded)
+    if (!call->problem.schedule.controls_rounding)
         return false;
     if (status == PHIMIX_OK && first->lost_in_norm)
         return true;
     if (!first->watched)
-        return status == PHIMIX_OK && first->verdict.swamped && !call->problem.local &&
+        return status == PHIMIX_OK && first->verdict.rounding_dominates && !call->problem.local &&
                call->space->engine->errors == PHIMIX_ERRORS_ESTIMATED;
     const bool amplified = first->amplified != PHIMIX_AMPLIFIED_NONE;
     if (status == PHIMIX_ERROR_OVERFLOW)
         return amplified || first->overflow_may_be_error;
     return status == PHIMIX_OK &&
-           (amplified || first->verdict.swamped || !phimix_is_met(&first->verdict));
+           (amplified || first->verdict.rounding_dominates || !phimix_is_met(&first->verdict));
 }
 
 /* Runs again, and compares. A run that failed has left nothing to compare with. `again` tells
@@ -77,7 +77,7 @@ static phimix_status repeat_in_double(recheck *q, double strictness)
         options.pause = pauses[options.variant];
         options.strictness =
             fmax(tightening * fmin(options.strictness, q->verdict->excess), PHIMIX_STRICTEST);
-        options.overkill = deepening * (1 + options.overkill);
+        options.truncation_safety = deepening * (1 + options.truncation_safety);
         PHIMIX_TRY(run_and_compare(q, options, PHIMIX_OK, &again));
     }
     return PHIMIX_OK;
@@ -87,7 +87,7 @@ static phimix_status repeat_in_double(recheck *q, double strictness)
  * tolerance, it truncates at that level too, and in the same way each time. */
 static bool is_conclusive(const recheck *q)
 {
-    return q->settled && !q->verdict->swamped &&
+    return q->settled && !q->verdict->rounding_dominates &&
            q->comparison.excess <= fmax(q->margin, beyond_chance);
 }
 
@@ -119,7 +119,7 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
     const phimix_tolerance user = problem->settings->tolerance;
     const double level = fmin(phimix_rounding_level(problem->system.size), PHIMIX_WORST_ROUNDING);
     const bool by_rounding =
-        first->amplified == PHIMIX_AMPLIFIED_ROUNDING || first->verdict.swamped;
+        first->amplified == PHIMIX_AMPLIFIED_ROUNDING || first->verdict.rounding_dominates;
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     recheck q = {.call = call,
                  .span = span,
@@ -138,7 +138,7 @@ phimix_status phimix_recheck(phimix_call *call, phimix_time_span *span,
     }
     if (q.measured) {
         verdict->estimate = q.comparison.distance + 2 * phimix_format_roundoff(PHIMIX_DOUBLE);
-        verdict->swamped = q.comparison.excess > 1 && q.comparison.distance > level;
+        verdict->rounding_dominates = q.comparison.excess > 1 && q.comparison.distance > level;
         verdict->at_rounding_level = q.comparison.excess > 1;
         /* The comparison's rtol may be above the user's, so only atol can excuse a larger estimate.
          */

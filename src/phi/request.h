@@ -19,10 +19,11 @@ typedef struct {
     void *context;
 } phimix_observer;
 
-/* w(:, i) = sum over k of t[i]^k phi_k(t[i] unit A) b[k], for arguments whose shapes are sound. */
+/* w(:, i) = sum over k of t[i]^k phi_k(t[i] time_unit A) b[k], for arguments whose shapes are
+ * sound. */
 typedef struct {
     const phimix_operator *a;
-    double unit;
+    double time_unit;
     int64_t times;
     const double *t;
     int p;
@@ -56,7 +57,7 @@ typedef struct {
     phimix_engine engine; /* that finished the result; automatic if there is none */
     double estimate;      /* of the relative error; NaN if there is no result */
     bool met_tolerance;   /* by that estimate, which has had a verdict */
-    double matrix_size;   /* of unit A: a bound if it is stored, else the most that was seen */
+    double matrix_size;   /* of time_unit A: a bound if it is stored, else the most that was seen */
     phimix_counts counts; /* the solver's totals after the call */
     int capacity, ortho_length, parts; /* with which the latest run ended */
 } phimix_report;

@@ -36,9 +36,9 @@ typedef struct {
 static phimix_goal goal_of(const phimix_call *call, const phimix_run_options *options)
 {
     phimix_goal goal = phimix_rates_of(&call->problem, call->growth.rate);
-    goal.bounded = call->problem.schedule.bounded;
+    goal.controls_rounding = call->problem.schedule.controls_rounding;
     goal.only_double = options->only_double;
-    goal.overkill = options->overkill;
+    goal.truncation_safety = options->truncation_safety;
     goal.variant = options->variant;
     return goal;
 }
@@ -87,7 +87,7 @@ static double size_for_tolerance(const run *r, const phimix_scaled *head)
 
 static bool is_estimated(const run *r)
 {
-    return r->goal.bounded && !r->call->problem.local &&
+    return r->goal.controls_rounding && !r->call->problem.local &&
            r->engine->errors == PHIMIX_ERRORS_ESTIMATED;
 }
 
@@ -124,7 +124,7 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
         return;
     if (r->engine->errors == PHIMIX_ERRORS_COMPARED) {
         phimix_judge_distance(&result->verdict, r->step.excess, r->step.distance,
-                              phimix_stiffness(problem));
+                              phimix_norm_of_ta(problem));
         return;
     }
     const phimix_tolerance tolerance = relative_tolerance(r);
@@ -132,17 +132,17 @@ static void judge(const run *r, const phimix_step *step, const phimix_scaled *he
     phimix_output_error output = {phimix_global_error_after(&r->error, &step->estimate), size,
                                   tolerance.rtol * size + tolerance.atol};
     double gain = problem->system.unit ? gain_by_units : 1;
-    if (result->watched && r->goal.bounded)
+    if (result->watched && r->goal.controls_rounding)
         result->amplified = phimix_graver(
             result->amplified, phimix_find_amplified(&output, signs, &r->error, &step->estimate));
     else if (result->watched) /* runs in a fixed low format cannot confirm each other */
-        gain = phimix_hidden_gains(signs).mendable;
+        gain = phimix_hidden_gains(signs).reducible_error;
     output.errors.truncation *= gain;
-    output.errors.noise *= gain;
+    output.errors.low_precision_error *= gain;
     result->lost_in_norm |= may_miss_mode(r, step, &output) || is_skewed(r, step, &output);
     result->verdict.exceeds |= result->lost_in_norm;
     const bool measured = r->engine->errors == PHIMIX_ERRORS_MEASURED;
-    phimix_judge(&result->verdict, &output, r->goal.bounded, problem->system.size,
+    phimix_judge(&result->verdict, &output, r->goal.controls_rounding, problem->system.size,
                  measured ? 1 : phimix_whole_size(problem->system.a));
 }
 
@@ -178,7 +178,7 @@ static void observe(const run *r, double error)
 
 static bool may_stop(const run *r)
 {
-    return r->options->may_stop && r->goal.bounded && !r->goal.rate_is_known &&
+    return r->options->may_stop && r->goal.controls_rounding && !r->goal.rate_is_known &&
            !r->call->problem.local;
 }
 
@@ -260,7 +260,7 @@ static phimix_status run_to_end(run *r)
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     judge(r, &r->step, &head, &r->signs);
     if (r->options->random_start) {
-        r->result->hidden_gain = phimix_hidden_gains(&r->signs).mendable;
+        r->result->hidden_gain = phimix_hidden_gains(&r->signs).reducible_error;
         r->result->final_rate = r->step.estimate.rate;
         r->result->mean_rate =
             (r->error.log_norm + phimix_log(phimix_start_substep(r->span))) / r->span->now;

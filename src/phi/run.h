@@ -13,7 +13,7 @@ typedef struct {
     bool may_stop;                        /* to ask for the rate at which errors grow */
     const phimix_tolerance *random_start; /* if not NULL, it follows a random vector to this */
     bool only_double;                     /* this and the next two are as in the goal */
-    double overkill;
+    double truncation_safety;
     int variant;
     phimix_comparison *comparison; /* with the run before, if this one is to check that */
 } phimix_run_options;

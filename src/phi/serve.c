@@ -55,7 +55,7 @@ static void describe(const phimix_request *r, const phimix_operator *a,
         .system =
             phimix_system_for(a, phimix_width_of(r), order_of(r), settings->threads, switches->isa),
         .schedule = phimix_schedule_for(settings, a, switches->isa, switches->always_mixed),
-        .unit = r->unit,
+        .time_unit = r->time_unit,
         .b0 = r->b[0],
         .results = {.w = r->w, .stride = r->ldw * phimix_width_of(r), .receiver = r->receiver}};
     problem->system.checks_single =
@@ -124,10 +124,10 @@ static phimix_outline outline_of(const phimix_request *r, double size, phimix_sy
         r->times > 0 ? output_of(r, r->times - 1) : phimix_output_at(0, 0, 0);
     const double t = latest_time(r);
     memcpy(system->phase, last.phase, sizeof system->phase);
-    return (phimix_outline){.size = system->a->matrix ? phimix_known_size(system->a, t * r->unit)
-                                                      : t * size,
-                            .outputs = r->times,
-                            .t = copysign(t, last.t) * r->unit};
+    return (phimix_outline){
+        .size = system->a->matrix ? phimix_known_size(system->a, t * r->time_unit) : t * size,
+        .outputs = r->times,
+        .t = copysign(t, last.t) * r->time_unit};
 }
 
 static int sources_for(const phimix_engine_table *engine, int p)
@@ -144,7 +144,7 @@ static phimix_status balance(phimix_call *call, const phimix_request *r)
 {
     phimix_balanced *const balanced = &call->space->balanced;
     phimix_system *const system = &call->problem.system;
-    PHIMIX_TRY(phimix_balance(balanced, r->a, latest_time(r) * r->unit));
+    PHIMIX_TRY(phimix_balance(balanced, r->a, latest_time(r) * r->time_unit));
     call->unbalanced = false;
     if (balanced->helps) {
         system->a = &balanced->similar.a;
@@ -167,7 +167,7 @@ static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_
     PHIMIX_TRY(phimix_check_engine(problem, call->engine));
     problem->schedule.has_single = phimix_wants_single(problem, call->engine);
     system->p = sources_for(call->engine, system->p);
-    call->unbalanced = phimix_seems_unbalanced(system->a, latest_time(r) * r->unit);
+    call->unbalanced = phimix_seems_unbalanced(system->a, latest_time(r) * r->time_unit);
 
     /* Before the vectors are read, so that an absurd n fails cleanly. */
     const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
@@ -319,15 +319,16 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
     const phimix_problem *const problem = &call->problem;
     const phimix_system *const system = &problem->system;
     const bool done = phimix_has_result(status);
-    return (phimix_report){
-        .engine = done ? call->used : PHIMIX_ENGINE_AUTO,
-        .estimate = done ? call->estimate : NAN,
-        .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
-        .matrix_size = system->t != 0 ? system->size / fabs(system->t) * fabs(problem->unit) : 0,
-        .counts = *system->counts,
-        .capacity = call->space->capacity,
-        .ortho_length = call->ortho_length,
-        .parts = system->team.parts};
+    return (phimix_report){.engine = done ? call->used : PHIMIX_ENGINE_AUTO,
+                           .estimate = done ? call->estimate : NAN,
+                           .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
+                           .matrix_size = system->t != 0 ? system->size / fabs(system->t) *
+                                                               fabs(problem->time_unit)
+                                                         : 0,
+                           .counts = *system->counts,
+                           .capacity = call->space->capacity,
+                           .ortho_length = call->ortho_length,
+                           .parts = system->team.parts};
 }
 
 /* The engines take a renumbered matrix for one whose own numbers are the user's, so only the
@@ -418,5 +419,5 @@ phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size)
     problem.linsolve = &(phimix_linsolve){.system.a = r->a};
     const phimix_engine_table *const engine =
         phimix_choose_engine(&problem, outline_of(r, matrix_size, &problem.system));
-    return !engine->objection(&problem) ? engine->name : PHIMIX_ENGINE_AUTO;
+    return !engine->why_unsupported(&problem) ? engine->name : PHIMIX_ENGINE_AUTO;
 }

@@ -201,15 +201,15 @@ void phimix_drop_factors(phimix_workspace *space)
     space->reduced = NULL;
 }
 
-void phimix_drop_composite_room(phimix_workspace *space)
+void phimix_drop_task_room(phimix_workspace *space)
 {
-    phimix_buffer_release(&space->composite);
-    phimix_buffer_release(&space->interleaved.block);
+    phimix_buffer_release(&space->task_vectors);
+    phimix_buffer_release(&space->task_matrix);
 }
 
 void phimix_release_workspace(phimix_workspace *space)
 {
-    phimix_drop_composite_room(space);
+    phimix_drop_task_room(space);
     phimix_drop_factors(space);
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);

@@ -6,7 +6,6 @@
 #include "engine/engine.h"
 #include "linsolve/reduced.h"
 #include "operator/balance.h"
-#include "operator/interleaved.h"
 
 /* What to make room for. */
 typedef struct {
@@ -30,9 +29,8 @@ typedef struct {
     phimix_linsolve linsolve;
     phimix_reduced *reduced; /* NULL until a mass matrix is met */
 
-    /* For the calls of composite.h. */
-    phimix_buffer composite;
-    phimix_interleaved interleaved;
+    /* For the calls that are made of several requests. */
+    phimix_buffer task_vectors, task_matrix;
 
     /* Within a call. */
     struct {
@@ -66,7 +64,7 @@ bool phimix_is_short_of_memory(const phimix_workspace *space, const phimix_probl
 void phimix_trim_workspace(phimix_workspace *space);
 
 void phimix_drop_factors(phimix_workspace *space);
-void phimix_drop_composite_room(phimix_workspace *space);
+void phimix_drop_task_room(phimix_workspace *space);
 void phimix_release_workspace(phimix_workspace *space);
 
 #endif

@@ -47,7 +47,7 @@ typedef struct {
 
     phimix_system system;
     phimix_schedule schedule;
-    double unit; /* of time, for A alone */
+    double time_unit; /* for A alone */
     const double *b0;
     double b0_largest;
     phimix_output *outputs;
@@ -58,7 +58,7 @@ typedef struct {
 } phimix_problem;
 
 /* The size of tA in the present span, as far as it is known or guessed. */
-static inline double phimix_stiffness(const phimix_problem *problem)
+static inline double phimix_norm_of_ta(const phimix_problem *problem)
 {
     return fmax(problem->system.size, fabs(problem->system.t) * problem->reduced_size);
 }

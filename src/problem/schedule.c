@@ -32,7 +32,7 @@ static phimix_schedule automatic_levels(phimix_isa isa)
                                          all_in(PHIMIX_SINGLE, PHIMIX_SINGLE),
                                          all_in(PHIMIX_SINGLE, PHIMIX_HALF)},
                              .from = {0, PHIMIX_NEVER, PHIMIX_NEVER},
-                             .bounded = true};
+                             .controls_rounding = true};
 }
 
 phimix_schedule phimix_schedule_for(const phimix_settings *settings, const phimix_operator *a,
@@ -54,7 +54,7 @@ phimix_schedule phimix_schedule_for(const phimix_settings *settings, const phimi
     return (phimix_schedule){
         .levels = 1,
         .formats = {settings->simulated ? product_in(settings, format) : all_in(format, format)},
-        .bounded = format == PHIMIX_DOUBLE};
+        .controls_rounding = format == PHIMIX_DOUBLE};
 }
 
 int phimix_level_of(const phimix_schedule *schedule, int vector)

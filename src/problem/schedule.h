@@ -17,14 +17,14 @@ typedef struct {
     int levels;
     phimix_formats formats[PHIMIX_LEVELS];
     int from[PHIMIX_LEVELS]; /* the first basis vector at each level */
-    bool bounded;            /* the tolerance covers rounding errors too */
+    bool controls_rounding;  /* the tolerance covers rounding errors too */
     bool has_single; /* the engine goes by a rule of its own, for which there is to be room */
 } phimix_schedule;
 
 /* Its switches are for the automatic choice to set. */
 static inline bool phimix_is_automatic(const phimix_schedule *schedule)
 {
-    return schedule->bounded && schedule->levels > 1;
+    return schedule->controls_rounding && schedule->levels > 1;
 }
 
 /* Whether any product is computed in single. */

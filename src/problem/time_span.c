@@ -50,7 +50,7 @@ void phimix_set_horizon(phimix_time_span *span, double horizon)
 {
     phimix_system *const system = &span->problem->system;
     span->horizon = horizon;
-    system->t = span->t / horizon * span->problem->unit;
+    system->t = span->t / horizon * span->problem->time_unit;
     system->size = phimix_known_size(system->a, system->t);
     phimix_wide theta = {0};
     for (int s = 0; s < system->p; s++)

@@ -9,6 +9,7 @@
 #include "support/oracle.h"
 #include "support/random.h"
 #include "support/test.h"
+#include "tasks/interleaved.h"
 
 enum {
     COLUMNS = 35,
@@ -183,7 +184,8 @@ static void complex_columns_share_a_complex_or_a_real_matrix(void)
         for (int64_t j = 0; j < COLUMNS; j++)
             ASSERT_AT_MOST(relative_error(2 * n, (double *)(w + j * n), (double *)(exact + j * n)),
                            rtol);
-        CU_ASSERT(solver->space.interleaved.width == 2);
+        const phimix_interleaved *const bundled = solver->space.task_matrix.data;
+        CU_ASSERT(bundled && bundled->width == 2);
         phimix_solver_destroy(solver);
         if (way > 1)
             phimix_operator_destroy(a[way % 2]);

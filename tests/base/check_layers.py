@@ -10,7 +10,7 @@ import re
 import sys
 from pathlib import PurePosixPath, Path
 
-CORE = "base kernels dense operator linsolve problem arnoldi engine phi integrate".split()
+CORE = "base kernels dense operator linsolve problem arnoldi engine phi tasks integrate".split()
 MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
 MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
@@ -51,7 +51,7 @@ def forbidden(path, header):
     if engine_of(header) not in (None, engine_of(path)):
         if path != CHOOSER or unit_of(header).split("/")[2] != engine_of(header):
             return f"{path} includes {header}, which is an engine's own"
-    if target == "phi" != folder and header not in OPEN_TO_ALL:
+    if target == "phi" and folder not in ("phi", "tasks") and header not in OPEN_TO_ALL:
         return f"{path} includes {header}, which is a solver's inside"
     return None
 

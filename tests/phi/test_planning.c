@@ -9,39 +9,44 @@ static phimix_step_errors step_of(double length, double factor, double noise)
                                 .rate = log(factor) / length,
                                 .seen_carry = factor,
                                 .safe_carry = fmax(factor, 1),
-                                .errors.noise = noise};
+                                .errors.low_precision_error = noise};
 }
 
 static void a_norm_that_rises_and_falls_does_not_compound_errors(void)
 {
-    phimix_global_error global = {.proven_rate = INFINITY, .bounded = true};
+    phimix_global_error global = {.proven_rate = INFINITY, .controls_rounding = true};
     for (int i = 0; i < 200; i++) {
         const double factor = i % 2 ? 0.1 : 10;
         const phimix_step_errors step = step_of(0.004, factor, i ? 0 : 1e-8);
         phimix_global_error_add(&global, &step, factor);
     }
     const phimix_step_errors last = step_of(0.2, 1, 0);
-    ASSERT_AT_MOST(fabs(phimix_global_error_after(&global, &last).noise - 1e-8), 1e-15);
+    ASSERT_AT_MOST(fabs(phimix_global_error_after(&global, &last).low_precision_error - 1e-8),
+                   1e-15);
 }
 
 static void a_mode_that_emerges_has_fed_on_earlier_errors(void)
 {
-    phimix_global_error global = {.proven_rate = INFINITY, .bounded = true, .symmetric = true};
+    phimix_global_error global = {
+        .proven_rate = INFINITY, .controls_rounding = true, .symmetric = true};
     const phimix_step_errors quiet = step_of(0.5, 1, 1e-8), growing = step_of(0.5, 100, 0);
     phimix_global_error_add(&global, &quiet, 1);
-    ASSERT_AT_MOST(fabs(phimix_global_error_after(&global, &growing).noise - 1e-4), 1e-12);
+    ASSERT_AT_MOST(fabs(phimix_global_error_after(&global, &growing).low_precision_error - 1e-4),
+                   1e-12);
 }
 
 static void errors_decay_only_as_far_as_is_proven(void)
 {
     for (int proven = 0; proven < 2; proven++) {
         const double rate = proven ? 2 * log(1e-3) : 0;
-        phimix_global_error global = {.proven_rate = rate, .safe_rate = rate, .bounded = true};
+        phimix_global_error global = {
+            .proven_rate = rate, .safe_rate = rate, .controls_rounding = true};
         const phimix_step_errors first = step_of(0.5, 1e-3, 1e-8), second = step_of(0.5, 1e-3, 0);
         phimix_global_error_add(&global, &first, 1e-3);
         const double expected = proven ? 1e-8 : 1e-5;
-        ASSERT_AT_MOST(fabs(phimix_global_error_after(&global, &second).noise / expected - 1),
-                       1e-9);
+        ASSERT_AT_MOST(
+            fabs(phimix_global_error_after(&global, &second).low_precision_error / expected - 1),
+            1e-9);
     }
 }
 

@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "engine/budget.h"
-#include "engine/chebyshev/attempt.h"
 #include "engine/chebyshev/forecast.h"
 #include "engine/chebyshev/interval.h"
 #include "engine/chebyshev/lanczos.h"
+#include "engine/chebyshev/series.h"
 
 typedef struct {
     phimix_time_span *span;
@@ -18,11 +18,11 @@ typedef struct {
     phimix_target target[PHIMIX_MOST_PARTIAL_SUMS];
     double *envelope;
     phimix_goal goal;
-    phimix_attempt attempt;
+    phimix_summation series;
     double norm[2]; /* at the ends of the latest step or part */
 } chebyshev;
 
-static const char *objection(const phimix_problem *problem)
+static const char *why_unsupported(const phimix_problem *problem)
 {
     const phimix_settings *const s = problem->settings;
     if (s->controller == PHIMIX_CONTROLLER_KIOPS)
@@ -37,7 +37,7 @@ static const char *objection(const phimix_problem *problem)
 
 bool phimix_chebyshev_leads(const phimix_problem *problem, phimix_outline outline)
 {
-    return !objection(problem) && phimix_is_likely_to_lead(problem, outline);
+    return !why_unsupported(problem) && phimix_is_likely_to_lead(problem, outline);
 }
 
 bool phimix_chebyshev_has_failed(const phimix_problem *problem, phimix_outline outline)
@@ -98,7 +98,7 @@ static phimix_status hand_over(const chebyshev *self, bool is_lasting)
         problem->spectrum->calls_to_skip = CALLS_AFTER_HANDING_OVER;
         problem->spectrum->unsuited_size = problem->system.size;
         problem->spectrum->unsuited_rtol =
-            self->attempt.outcome == PHIMIX_GREW ? INFINITY : problem->settings->tolerance.rtol;
+            self->series.outcome == PHIMIX_GREW ? INFINITY : problem->settings->tolerance.rtol;
     }
     return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "another engine is cheaper");
 }
@@ -193,13 +193,13 @@ static void report(chebyshev *self, const phimix_target *target, phimix_step *st
     const phimix_problem *const problem = self->span->problem;
     const phimix_goal *const goal = &self->goal;
     const double scale = target->expansion.table.scale, size = scale * target->expansion.norm;
-    const double rate = phimix_final_rate(&self->attempt, target->time, size);
+    const double rate = phimix_final_rate(&self->series, target->time, size);
     const double after = target == self->target ? goal->left - target->time + goal->beyond : 0;
     const double own_rate = goal->must_show_rate ? rate : fmin(goal->safe_rate, 0);
     const double carry = fmax(size, phimix_exp(own_rate * target->time));
     phimix_errors errors = phimix_errors_times(
         target->errors, scale * (after > 0 ? phimix_unseen_gain(goal, target->time) : 1));
-    const double later_rate = phimix_rate_to_come(&self->attempt, target, size);
+    const double later_rate = phimix_rate_to_come(&self->series, target, size);
     errors.rounding *= phimix_exp(fmin(fmax(own_rate - later_rate, 0) * after, WIDEST_EXPONENT));
 
     self->norm[0] = 1;
@@ -222,7 +222,7 @@ static void report(chebyshev *self, const phimix_target *target, phimix_step *st
 /* Changes what the next attempt will do. False if the one just made is to stand. */
 static bool mend(chebyshev *self, bool *may_narrow)
 {
-    const phimix_outcome outcome = self->attempt.outcome;
+    const phimix_summation_outcome outcome = self->series.outcome;
     const double length = self->target->time;
     if (outcome == PHIMIX_TOO_NOISY)
         *may_narrow = false;
@@ -239,7 +239,7 @@ static bool mend(chebyshev *self, bool *may_narrow)
 /* Shorter steps are worth trying against a growth that was foreseen, or after some have passed. */
 static bool is_better_left_to_krylov(const chebyshev *self)
 {
-    const phimix_outcome outcome = self->attempt.outcome;
+    const phimix_summation_outcome outcome = self->series.outcome;
     if (outcome != PHIMIX_GREW)
         return outcome != PHIMIX_PASSED && outcome != PHIMIX_TOO_NOISY;
     const bool is_unforeseen = self->span->steps == 0 && self->ceiling == 1;
@@ -261,16 +261,16 @@ static phimix_status attempt_until_passed(chebyshev *self)
             phimix_likely_rounding(&self->terms.segment, length) >
                 phimix_step_share(length, goal->tolerance.rtol + goal->tolerance.atol))
             return hand_over(self, false);
-        self->attempt = (phimix_attempt){.terms = &self->terms,
-                                         .goal = goal,
-                                         .targets = set_targets(self, length),
-                                         .target = self->target,
-                                         .envelope = self->envelope,
-                                         .may_narrow = may_narrow,
-                                         .may_be_trivial = may_yield && self->span->steps == 0};
-        PHIMIX_TRY(phimix_attempt_step(&self->attempt));
+        self->series = (phimix_summation){.terms = &self->terms,
+                                          .goal = goal,
+                                          .targets = set_targets(self, length),
+                                          .target = self->target,
+                                          .envelope = self->envelope,
+                                          .may_narrow = may_narrow,
+                                          .may_be_trivial = may_yield && self->span->steps == 0};
+        PHIMIX_TRY(phimix_sum_series(&self->series));
         if (may_yield && is_better_left_to_krylov(self))
-            return hand_over(self, self->attempt.outcome != PHIMIX_TRIVIAL);
+            return hand_over(self, self->series.outcome != PHIMIX_TRIVIAL);
         if (!mend(self, &may_narrow)) {
             self->ceiling = fmin(CEILING_RISE * self->ceiling, 1);
             if (attempts == 0 && phimix_amplification(self->target) < AMPLIFICATION_TO_LENGTHEN)
@@ -302,7 +302,7 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
 static phimix_status interpolate(void *self, double time, phimix_step *part)
 {
     chebyshev *const engine = self;
-    int i = engine->attempt.targets - 1;
+    int i = engine->series.targets - 1;
     while (i > 0 && engine->target[i].time != time)
         i--;
     *part = (phimix_step){0};
@@ -312,7 +312,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_chebyshev_engine = {.name = PHIMIX_ENGINE_CHEBYSHEV,
                                                      .errors = PHIMIX_ERRORS_ESTIMATED,
-                                                     .objection = objection,
+                                                     .why_unsupported = why_unsupported,
                                                      .cost = phimix_chebyshev_cost,
                                                      .capacities = capacities,
                                                      .lay_out = lay_out,

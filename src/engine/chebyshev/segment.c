@@ -89,7 +89,7 @@ phimix_segment phimix_segment_for(const phimix_system *system, double t,
     double radius = fmax((end - box.left) / 2, least);
     const double along = creal(heading) < least_damping ? (box.left + end) / 2 : end - radius;
     const phimix_matrix *const matrix = system->a->matrix;
-    const double weight = matrix ? fabs(2 * t * matrix->scale * matrix->unit / radius) : 0;
+    const double weight = matrix ? fabs(2 * t * matrix->scale * matrix->single_scale / radius) : 0;
     if (weight > 0x1p-100 && weight < 0x1p100)
         radius *= weight / with_exact_bits(weight);
 

@@ -23,7 +23,7 @@ typedef struct {
     bool lost;                        /* the step was cut short, and yet had no digits */
 } dense;
 
-static const char *objection(const phimix_problem *problem)
+static const char *why_unsupported(const phimix_problem *problem)
 {
     const phimix_settings *const s = problem->settings;
     if (s->controller == PHIMIX_CONTROLLER_KIOPS)
@@ -175,7 +175,7 @@ static phimix_status interpolate(void *context, double time, phimix_step *part)
 
 const phimix_engine_table phimix_dense_engine = {.name = PHIMIX_ENGINE_DENSE,
                                                  .errors = PHIMIX_ERRORS_MEASURED,
-                                                 .objection = objection,
+                                                 .why_unsupported = why_unsupported,
                                                  .cost = cost,
                                                  .capacities = capacities,
                                                  .lay_out = lay_out,

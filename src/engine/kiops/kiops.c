@@ -237,7 +237,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 const phimix_engine_table phimix_kiops_engine = {.name = PHIMIX_ENGINE_KRYLOV,
                                                  .errors = PHIMIX_ERRORS_UNCHECKED,
                                                  .fewest_sources = 1,
-                                                 .objection = phimix_no_objection,
+                                                 .why_unsupported = phimix_supports_all,
                                                  .capacities = capacities,
                                                  .lay_out = lay_out,
                                                  .open = open_span,

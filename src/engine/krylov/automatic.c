@@ -46,17 +46,17 @@ bool phimix_guess_has_settled(double size_before, double length_before, double s
            phimix_log(2);
 }
 
-/* The weights fall like a Gaussian tail of width sqrt(stiffness), and faster the further out. */
-double phimix_noise_to_come(double stiffness, int vectors)
+/* The weights fall like a Gaussian tail of width sqrt(step_norm), and faster the further out. */
+double phimix_noise_to_come(double step_norm, int vectors)
 {
-    return phimix_pow(1 + stiffness / (vectors + sqrt(stiffness)), 1.5);
+    return phimix_pow(1 + step_norm / (vectors + sqrt(step_norm)), 1.5);
 }
 
 void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure,
-                           double stiffness, double budget)
+                           double step_norm, double budget)
 {
     const int next = exposure->vectors;
-    const double to_come = phimix_noise_to_come(stiffness, next);
+    const double to_come = phimix_noise_to_come(step_norm, next);
     for (int level = 1; level < schedule->levels; level++) {
         const double noise = phimix_noise_of(exposure, next - 1, schedule->formats[level]);
         if (next < schedule->from[level] && to_come * noise <= forecast_share * budget)

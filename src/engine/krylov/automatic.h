@@ -33,13 +33,13 @@ void phimix_open_schedule(phimix_schedule *schedule, double tolerance, double si
 /* Whether two successive guesses at a step's result agree well enough to budget by. */
 bool phimix_guess_has_settled(double size_before, double length_before, double size, double length);
 
-/* How many times the noise of one iteration all later ones will add together. `stiffness` is the
+/* How many times the noise of one iteration all later ones will add together. `step_norm` is the
  * step's length times the last subdiagonal entry of H. */
-double phimix_noise_to_come(double stiffness, int vectors);
+double phimix_noise_to_come(double step_norm, int vectors);
 
 /* From the next vector on, takes every level whose noise to come fits the budget. */
 void phimix_lower_schedule(phimix_schedule *schedule, const phimix_exposure *exposure,
-                           double stiffness, double budget);
+                           double step_norm, double budget);
 
 /* Cancels the switches that the first `vectors` vectors have not reached. */
 void phimix_postpone_schedule(phimix_schedule *schedule, int vectors);

@@ -190,18 +190,19 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
 
     for (int j = 0; j < k->size; j++)
         safe[j] *= hump;
-    find_exposure(k, goal->bounded ? safe : seen,
-                  goal->bounded ? hump * step->safe_carry : step->seen_carry, by_product,
+    find_exposure(k, goal->controls_rounding ? safe : seen,
+                  goal->controls_rounding ? hump * step->safe_carry : step->seen_carry, by_product,
                   by_storage);
-    errors->noise = total_noise(k, &e, work);
+    errors->low_precision_error = total_noise(k, &e, work);
 
     /* Rounding that an ill-conditioned basis has amplified is no excuse for truncation. */
     const double ordinary = phimix_ordinary_rounding(k, step->length, e.size);
-    e.shortfall = below_rounding * (1 + goal->overkill) *
+    e.shortfall = below_rounding * (1 + goal->truncation_safety) *
                   phimix_larger(seen_truncation / fmin(seen_rounding, ordinary),
                                 errors->truncation / fmin(safe_rounding, ordinary));
     if (k->exhausted && k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
-        errors->noise += goal->bounded ? errors->truncation : seen_truncation;
+        errors->low_precision_error +=
+            goal->controls_rounding ? errors->truncation : seen_truncation;
         errors->truncation = 0;
     } else if (k->exhausted || e.shortfall <= 1) {
         errors->rounding += seen_truncation;

@@ -39,7 +39,7 @@ static void confirm_breakdown(phimix_stepper *s)
     phimix_arnoldi *const k = &s->basis;
     const phimix_goal *const goal = &s->goal;
     const double time = goal->left + goal->beyond, remainder = phimix_subdiagonal(k, k->size - 1);
-    if (!goal->bounded || !phimix_may_grow(goal, time))
+    if (!goal->controls_rounding || !phimix_may_grow(goal, time))
         return;
     if (k->column[k->size - 1].formats.vector != PHIMIX_DOUBLE) {
         s->schedule.levels = 1;
@@ -101,8 +101,8 @@ static bool converged(phimix_stepper *s, int panels)
 
 static bool is_noisy(const phimix_stepper *s, double share)
 {
-    return s->goal.bounded && s->estimate.step.errors.noise != 0 &&
-           !(s->estimate.step.errors.noise <= share * budget(s));
+    return s->goal.controls_rounding && s->estimate.step.errors.low_precision_error != 0 &&
+           !(s->estimate.step.errors.low_precision_error <= share * budget(s));
 }
 
 /* The most panels that pass, by bisection, or 0. Leaves their estimate. */
@@ -183,7 +183,7 @@ static void aim_further(phimix_stepper *s)
  * residual decays. */
 static bool goes_past_estimate(phimix_stepper *s)
 {
-    if (s->goal.overkill == 0 || s->surpassed)
+    if (s->goal.truncation_safety == 0 || s->surpassed)
         return false;
     s->surpassed = true;
     s->due = s->basis.size + VECTORS_PAST_ESTIMATE * (1 + s->goal.variant);

@@ -78,9 +78,9 @@ typedef struct {
     double of_start; /* or to its start, if that is larger */
 } distance;
 
-static const char *objection(const phimix_problem *problem)
+static const char *why_unsupported(const phimix_problem *problem)
 {
-    return phimix_rational_objection(problem, 2);
+    return phimix_rational_why_unsupported(problem, 2);
 }
 
 static int factors_of(const phimix_problem *problem)
@@ -356,7 +356,7 @@ static double rounding_level(const stepper *s)
     const phimix_problem *const problem = s->span->problem;
     const bool refined = s->refining && !phimix_solves_by_user(problem->linsolve->system.a, 2);
     const double level =
-        phimix_rounding_level(refined ? 0 : phimix_stiffness(problem) * s->fine.time);
+        phimix_rounding_level(refined ? 0 : phimix_norm_of_ta(problem) * s->fine.time);
     return phimix_larger(usual_rounding, phimix_smaller(level, PHIMIX_WORST_ROUNDING));
 }
 
@@ -437,7 +437,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_pade_engine = {.name = PHIMIX_ENGINE_RATIONAL,
                                                 .errors = PHIMIX_ERRORS_COMPARED,
-                                                .objection = objection,
+                                                .why_unsupported = why_unsupported,
                                                 .cost = cost,
                                                 .capacities = capacities,
                                                 .factor_bytes = factor_bytes,

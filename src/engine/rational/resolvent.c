@@ -9,7 +9,7 @@ enum {
     CHECKED_SOLVES = 2
 };
 
-const char *phimix_rational_objection(const phimix_problem *problem, int width)
+const char *phimix_rational_why_unsupported(const phimix_problem *problem, int width)
 {
     const phimix_settings *const s = problem->settings;
     if (s->controller == PHIMIX_CONTROLLER_KIOPS)
@@ -19,7 +19,7 @@ const char *phimix_rational_objection(const phimix_problem *problem, int width)
                "schedule";
     if (s->ortho_length)
         return "the rational engine orthogonalises fully, so it takes no orthogonalisation length";
-    return phimix_linsolve_objection(problem->linsolve, width);
+    return phimix_linsolve_why_unsupported(problem->linsolve, width);
 }
 
 double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_cost cost, int width)
@@ -48,7 +48,7 @@ phimix_refinement phimix_start_refinement(const phimix_problem *problem, int wid
 {
     const phimix_operator *const a = problem->linsolve->system.a;
     const double roundoff = phimix_format_roundoff(PHIMIX_DOUBLE);
-    const double bound = roundoff * (1 + g * phimix_stiffness(problem));
+    const double bound = roundoff * (1 + g * phimix_norm_of_ta(problem));
     if (phimix_solves_by_user(a, width))
         return (phimix_refinement){.error = roundoff};
     if (bound <= accuracy && a->matrix && !a->mass.m)

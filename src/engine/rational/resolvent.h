@@ -21,7 +21,7 @@ typedef struct {
 } phimix_resolvent;
 
 /* What keeps either method from a problem, if its solves have this width; or NULL. */
-const char *phimix_rational_objection(const phimix_problem *problem, int width);
+const char *phimix_rational_why_unsupported(const phimix_problem *problem, int width);
 
 /* In cycles: a solve with all that goes with it. */
 double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_cost cost, int width);

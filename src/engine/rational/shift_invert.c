@@ -48,9 +48,9 @@ typedef struct {
     double hump;         /* of the latest step */
 } stepper;
 
-static const char *objection(const phimix_problem *problem)
+static const char *why_unsupported(const phimix_problem *problem)
 {
-    return phimix_rational_objection(problem, problem->system.team.width);
+    return phimix_rational_why_unsupported(problem, problem->system.team.width);
 }
 
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
@@ -107,7 +107,7 @@ static void open_span(void *self, phimix_time_span *span)
 
 static double variation(const stepper *s)
 {
-    return variations[s->step.goal.overkill > 0 ? 1 + s->step.goal.variant : 0];
+    return variations[s->step.goal.truncation_safety > 0 ? 1 + s->step.goal.variant : 0];
 }
 
 /* Keeps the factors if they suit a step of this length. New ones are for a power of two in the
@@ -178,7 +178,7 @@ static phimix_status grow_basis(stepper *s, double length, phimix_rational_estim
     s->refinement = phimix_start_refinement(problem, width, b->projected.g,
                                             phimix_larger(accuracy, PHIMIX_STEP_ROUNDING));
     PHIMIX_TRY(phimix_start_basis(b));
-    int extra = s->step.goal.overkill > 0 ? FIRST_CHECK * (1 + s->step.goal.variant) : 0;
+    int extra = s->step.goal.truncation_safety > 0 ? FIRST_CHECK * (1 + s->step.goal.variant) : 0;
     for (int due = problem->system.p + FIRST_CHECK;;) {
         while (b->projected.size < due && b->projected.size < b->capacity && !b->exhausted)
             PHIMIX_TRY(phimix_extend_basis(b));
@@ -300,7 +300,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_shift_invert_engine = {.name = PHIMIX_ENGINE_RATIONAL,
                                                         .errors = PHIMIX_ERRORS_ESTIMATED,
-                                                        .objection = objection,
+                                                        .why_unsupported = why_unsupported,
                                                         .cost = cost,
                                                         .capacities = capacities,
                                                         .factor_bytes = factor_bytes,

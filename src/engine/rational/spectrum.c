@@ -120,7 +120,7 @@ static phimix_status bound_with_mass(phimix_problem *problem, const phimix_matri
     s->real = definite && system->phase[1] == 0 &&
               (pencil ? pencil->hermitian
                       : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC);
-    double size = power_margin * phimix_stiffness(problem);
+    double size = power_margin * phimix_norm_of_ta(problem);
     if (!s->real || size == 0)
         PHIMIX_TRY(find_size(problem, &size));
     s->frequency = s->real ? 0 : size;

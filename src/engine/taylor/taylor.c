@@ -133,7 +133,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_taylor_engine = {.name = PHIMIX_ENGINE_KRYLOV,
                                                   .errors = PHIMIX_ERRORS_UNCHECKED,
-                                                  .objection = phimix_no_objection,
+                                                  .why_unsupported = phimix_supports_all,
                                                   .cost = cost,
                                                   .capacities = capacities,
                                                   .lay_out = lay_out,

@@ -13,8 +13,8 @@
  * Noise adds up in full, since A's values are rounded alike in every term. The terms change to
  * single as soon as the noise of all later ones fits NOISE_SHARE of the tolerance. An integrator's
  * call takes the sum of the remaining |c[k]| for its truncation, which is lower but is no bound. */
-#ifndef PHIMIX_ENGINE_CHEBYSHEV_ATTEMPT_H
-#define PHIMIX_ENGINE_CHEBYSHEV_ATTEMPT_H
+#ifndef PHIMIX_ENGINE_CHEBYSHEV_SERIES_H
+#define PHIMIX_ENGINE_CHEBYSHEV_SERIES_H
 
 #include "engine/chebyshev/terms.h"
 #include "engine/engine.h"
@@ -36,7 +36,7 @@ typedef enum {
     PHIMIX_AT_FLOOR,  /* it does so anyway; likewise */
     PHIMIX_TOO_NOISY, /* single began too early */
     PHIMIX_TRIVIAL    /* the state is nearly an eigenvector */
-} phimix_outcome;
+} phimix_summation_outcome;
 
 typedef struct {
     phimix_terms_of_series *terms;
@@ -47,11 +47,11 @@ typedef struct {
     bool may_narrow;
     bool may_be_trivial;
 
-    phimix_outcome outcome;
+    phimix_summation_outcome outcome;
     double start_rate; /* of the solution's growth; -infinity if unknown */
-} phimix_attempt;
+} phimix_summation;
 
-phimix_status phimix_attempt_step(phimix_attempt *attempt);
+phimix_status phimix_sum_series(phimix_summation *series);
 
 /* The mean norm of a target's terms, by their coefficients. */
 static inline double phimix_amplification(const phimix_target *target)
@@ -60,9 +60,10 @@ static inline double phimix_amplification(const phimix_target *target)
 }
 
 /* A guess at the solution's growth rate at a target, where its norm is `size` times the state's. */
-double phimix_final_rate(const phimix_attempt *attempt, double time, double size);
+double phimix_final_rate(const phimix_summation *series, double time, double size);
 
 /* That rate, as far as it tells how the target's errors will compare with later solutions. */
-double phimix_rate_to_come(const phimix_attempt *attempt, const phimix_target *target, double size);
+double phimix_rate_to_come(const phimix_summation *series, const phimix_target *target,
+                           double size);
 
 #endif

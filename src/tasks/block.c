@@ -12,8 +12,9 @@
 #include "base/cost.h"
 #include "base/error.h"
 #include "phi/call.h"
-#include "phi/composite.h"
 #include "phi/mpi_agree.h"
+#include "tasks/composite.h"
+#include "tasks/interleaved.h"
 
 enum {
     FEWEST_ROWS = 512, /* below which the dense engine would be a rival for a bundle */
@@ -73,7 +74,7 @@ static phimix_request request_for(const progress *p, int columns, const double *
     p->call->done = (double)p->finished / (double)p->b->columns;
     p->call->share = columns / (double)p->b->columns;
     return (phimix_request){.a = p->b->a,
-                            .unit = 1,
+                            .time_unit = 1,
                             .times = 1,
                             .t = p->b->t,
                             .b = v,
@@ -251,15 +252,16 @@ static phimix_status solve_bundle(progress *p, bundle *u)
     const int64_t held = bytes + phimix_interleaved_bytes(m, p->b->width);
     const int64_t limit = p->call->settings.memory_limit;
     double *const x =
-        limit == 0 || held < limit ? phimix_buffer_reserve(&space->composite, bytes, 1) : NULL;
-    phimix_status status =
-        x ? phimix_interleave(&space->interleaved, m, p->b->width) : PHIMIX_ERROR_MEMORY;
-    if (status == PHIMIX_OK) {
-        pass_on_spectrum(&p->call->solver->warm_starts.spectrum, m, &space->interleaved.matrix);
+        limit == 0 || held < limit ? phimix_buffer_reserve(&space->task_vectors, bytes, 1) : NULL;
+    const phimix_interleaved *const interleaved =
+        x ? phimix_interleave(&space->task_matrix, m, p->b->width) : NULL;
+    phimix_status status = PHIMIX_ERROR_MEMORY;
+    if (interleaved) {
+        pass_on_spectrum(&p->call->solver->warm_starts.spectrum, m, &interleaved->matrix);
         pack(p->b, u, x);
         const double *const v = x;
         phimix_request request = request_for(p, u->count, &v, x);
-        request.a = &space->interleaved.a;
+        request.a = &interleaved->a;
         request.keeps_entries = true; /* which rules out factors */
         request.most_vectors =
             (int)fmin(fmax(basis_bytes / (double)bytes, FEWEST_BASIS_VECTORS), PHIMIX_USUAL_BASIS);
@@ -270,7 +272,7 @@ static phimix_status solve_bundle(progress *p, bundle *u)
         return PHIMIX_OK;
     }
     p->failed_products = p->products;
-    phimix_drop_composite_room(space);
+    phimix_drop_task_room(space);
     return status == PHIMIX_ERROR_CALLBACK ? status : PHIMIX_OK;
 }
 

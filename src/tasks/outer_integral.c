@@ -1,11 +1,11 @@
-#include "phi/outer_integral.h"
+#include "tasks/outer_integral.h"
 
 #include <float.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "phi/call.h"
-#include "phi/quadrature.h"
+#include "tasks/quadrature.h"
 
 enum {
     MOST_ROUNDS = 16,
@@ -80,7 +80,7 @@ static double most_nodes_at_once(const integration *w)
 /* The kernel reads up to a slice to either side of a vector. */
 static phimix_status reserve(integration *w)
 {
-    phimix_buffer *const room = &w->call->solver->space.composite;
+    phimix_buffer *const room = &w->call->solver->space.task_vectors;
     const int64_t n = w->job->a->n;
     w->batch = (int64_t)fmax(fmin(most_nodes_at_once(w) / w->rule.nodes, (double)w->panels), 1);
     w->bytes = lay_out(w, phimix_arena_at(NULL));
@@ -104,7 +104,7 @@ static phimix_status follow(integration *w, const phimix_operator *a, const doub
                             accuracy *found)
 {
     const phimix_request request = {.a = a,
-                                    .unit = 1,
+                                    .time_unit = 1,
                                     .times = times,
                                     .t = t,
                                     .b = &start,

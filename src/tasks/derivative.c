@@ -8,11 +8,11 @@
 #include "base/check.h"
 #include "base/digest.h"
 #include "base/error.h"
-#include "operator/tangent.h"
 #include "phi/call.h"
-#include "phi/composite.h"
 #include "phi/mpi_agree.h"
 #include "phi/solver.h"
+#include "tasks/composite.h"
+#include "tasks/tangent.h"
 
 enum {
     MOST_RUNS = 5,
@@ -57,7 +57,7 @@ static phimix_status run(phimix_composite *call, const derivative *d, phimix_tan
     phimix_start_pair(system, d->v);
     const double *const start = system->pair;
     const phimix_request request = {.a = system->both,
-                                    .unit = 1,
+                                    .time_unit = 1,
                                     .times = 1,
                                     .t = &d->t,
                                     .b = &start,

@@ -1,4 +1,4 @@
-#include "operator/transpose.h"
+#include "tasks/transpose.h"
 
 #include <float.h>
 

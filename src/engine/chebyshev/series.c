@@ -1,4 +1,4 @@
-#include "engine/chebyshev/attempt.h"
+#include "engine/chebyshev/series.h"
 
 #include "base/error.h"
 #include "engine/budget.h"
@@ -20,7 +20,7 @@ static const double usable_share = 0.98;
 static const double negligible_share = 1e-3;
 
 typedef struct {
-    phimix_attempt *attempt;
+    phimix_summation *series;
     phimix_terms_of_series *terms;
     int count;          /* of the terms that there are coefficients for */
     double double_gain; /* the rounding of a term, in unit roundoffs of the one before */
@@ -32,40 +32,40 @@ typedef struct {
 
 /* The norm of a normal problem is log-convex. One that starts rough falls steeply and then levels.
  */
-double phimix_final_rate(const phimix_attempt *attempt, double time, double size)
+double phimix_final_rate(const phimix_summation *series, double time, double size)
 {
     if (!(size > 0) || time == 0)
         return 0;
     const double mean = phimix_log(size) / time;
-    return fmin(fmax(2 * mean - attempt->start_rate, mean), fmax(mean, 0));
+    return fmin(fmax(2 * mean - series->start_rate, mean), fmax(mean, 0));
 }
 
-static bool is_cut_short(const phimix_attempt *attempt)
+static bool is_cut_short(const phimix_summation *series)
 {
-    return attempt->targets == PHIMIX_MOST_PARTIAL_SUMS;
+    return series->targets == PHIMIX_MOST_PARTIAL_SUMS;
 }
 
 /* No later step inherits the error of an output within this one.
  * And a step that its outputs cut short may end in the steep first fall of a rough vector, which
  * does not last. */
-double phimix_rate_to_come(const phimix_attempt *attempt, const phimix_target *target, double size)
+double phimix_rate_to_come(const phimix_summation *series, const phimix_target *target, double size)
 {
-    const phimix_goal *const goal = attempt->goal;
-    const double rate = phimix_final_rate(attempt, target->time, size);
+    const phimix_goal *const goal = series->goal;
+    const double rate = phimix_final_rate(series, target->time, size);
     const bool is_passing =
-        is_cut_short(attempt) && -rate * (goal->left + goal->beyond) > STEEPEST_LASTING_DECAY;
-    return target != attempt->target || is_passing ? fmax(rate, fmin(goal->safe_rate, 0)) : rate;
+        is_cut_short(series) && -rate * (goal->left + goal->beyond) > STEEPEST_LASTING_DECAY;
+    return target != series->target || is_passing ? fmax(rate, fmin(goal->safe_rate, 0)) : rate;
 }
 
 /* For all errors of a target whose norm is `size`, both in its table's scale. */
 static double allowance(const progress *p, const phimix_target *target, double size)
 {
-    const phimix_attempt *const attempt = p->attempt;
+    const phimix_summation *const series = p->series;
     const double scale = target->expansion.table.scale;
-    const phimix_step_errors step = {attempt->target->time,
-                                     .rate = phimix_rate_to_come(attempt, target, scale * size)};
-    return usable_share * 2 * phimix_budget(attempt->goal, &step, scale * size) / scale /
-           phimix_unseen_gain(attempt->goal, step.length);
+    const phimix_step_errors step = {series->target->time,
+                                     .rate = phimix_rate_to_come(series, target, scale * size)};
+    return usable_share * 2 * phimix_budget(series->goal, &step, scale * size) / scale /
+           phimix_unseen_gain(series->goal, step.length);
 }
 
 /* The weights are for errors that grow as the segment does. Where the solution grows faster, the
@@ -79,7 +79,7 @@ static double gain_by_growth(const phimix_target *target)
  * integrator; the bound is about the root of the radius higher. */
 static double sum_of_rest(const progress *p, const phimix_coefficients *table, int k)
 {
-    const double *const envelope = p->attempt->envelope;
+    const double *const envelope = p->series->envelope;
     const double rest = table->weight[k + 1] - table->weight[k + 2];
     const double growth = p->growth * envelope[k] / envelope[k - 1];
     const double gain = (growth - 1) * table->weight[k + 1] / rest;
@@ -145,7 +145,7 @@ static void account(const progress *p, phimix_target *target, int first)
         target->rounding_squares += rounding * rounding;
         target->magnitude += table->modulus[k] * p->terms->norm[k];
         if (p->terms->vector->format != PHIMIX_DOUBLE)
-            target->errors.noise += noise_of(p, target, k);
+            target->errors.low_precision_error += noise_of(p, target, k);
     }
     /* Under growth, the coefficients of a phi function come from sums that cancel. */
     const double cancellation =
@@ -157,14 +157,15 @@ static void account(const progress *p, phimix_target *target, int first)
 
 static double rounding_floor(const progress *p, const phimix_target *target)
 {
-    return target->errors.rounding / below_rounding / (1 + p->attempt->goal->overkill);
+    return target->errors.rounding / below_rounding / (1 + p->series->goal->truncation_safety);
 }
 
 /* What noise and rounding leave of the allowance, if the target's norm is `size`. */
 static double allowed_truncation(const progress *p, const phimix_target *target, double size)
 {
     const double all = allowance(p, target, size) / gain_by_growth(target);
-    const double others = fmin(target->errors.noise + target->errors.rounding, NOISE_SHARE * all);
+    const double others =
+        fmin(target->errors.low_precision_error + target->errors.rounding, NOISE_SHARE * all);
     return fmax(all - others, rounding_floor(p, target));
 }
 
@@ -184,7 +185,7 @@ static bool has_converged(const progress *p, phimix_target *target)
 static double size_of_slow_modes(const progress *p, const phimix_target *target, double rest)
 {
     const phimix_segment *const segment = &p->terms->segment;
-    const double rate = p->attempt->start_rate * target->time,
+    const double rate = p->series->start_rate * target->time,
                  z = creal(segment->argument) * target->time;
     if (!(isfinite(rate) && -rate > fmax(ROUGH_DECAY, ROUGH_SHARE * z)))
         return 0;
@@ -200,7 +201,7 @@ static double least_size(const progress *p, const phimix_target *target)
     const phimix_coefficients *const table = &target->expansion.table;
     const int k = p->terms->last;
     const double *const norm = p->terms->norm;
-    const double by_rate = phimix_exp(p->attempt->start_rate * target->time) / table->scale;
+    const double by_rate = phimix_exp(p->series->start_rate * target->time) / table->scale;
     if (k == 0 || k >= table->count)
         return fmax(by_rate, target->expansion.norm);
     const double rest = table->weight[k + 1] - table->weight[k + 2];
@@ -211,7 +212,7 @@ static double least_size(const progress *p, const phimix_target *target)
 /* The most that the heads can be, if the spectrum lies on the segment and A is normal. */
 static void fill_envelope(const progress *p)
 {
-    double *const envelope = p->attempt->envelope, slope = 0;
+    double *const envelope = p->series->envelope, slope = 0;
     envelope[0] = p->terms->norm[0];
     for (int k = 1; k < p->count; k++) {
         slope += p->terms->forcing[k - 1];
@@ -223,8 +224,8 @@ static void measure_growth(progress *p, int first)
 {
     double level = 0;
     for (int k = first; k <= p->terms->last; k++)
-        if (p->attempt->envelope[k] > 0)
-            level = phimix_larger(level, p->terms->norm[k] / p->attempt->envelope[k]);
+        if (p->series->envelope[k] > 0)
+            level = phimix_larger(level, p->terms->norm[k] / p->series->envelope[k]);
     for (int k = first; k <= p->terms->last; k++)
         p->peak = phimix_larger(p->peak, p->terms->norm[k]);
     const double factor = level > p->level && p->level > 0
@@ -238,10 +239,10 @@ static void measure_growth(progress *p, int first)
 /* Forecasts the norms of the terms to come, and returns the last that a target will need. */
 static int forecast_end(const progress *p)
 {
-    const phimix_attempt *const attempt = p->attempt;
+    const phimix_summation *const series = p->series;
     int end = p->terms->last;
     double level = p->level;
-    for (const phimix_target *t = attempt->target; t < attempt->target + attempt->targets; t++) {
+    for (const phimix_target *t = series->target; t < series->target + series->targets; t++) {
         if (t->is_done)
             continue;
         const double size = p->terms->last ? t->expansion.norm : least_size(p, t);
@@ -250,7 +251,7 @@ static int forecast_end(const progress *p)
                (end == p->terms->last || truncation_at(p, t, end) > allowed)) {
             end++;
             level = phimix_smaller(level * p->growth, 1 / phimix_format_roundoff(PHIMIX_DOUBLE));
-            p->terms->norm[end] = phimix_larger(level * attempt->envelope[end], p->peak);
+            p->terms->norm[end] = phimix_larger(level * series->envelope[end], p->peak);
         }
     }
     return end;
@@ -259,9 +260,9 @@ static int forecast_end(const progress *p)
 /* The first term from which all up to `end` can be in single, by the forecast. */
 static int first_in_single(const progress *p, int end)
 {
-    const phimix_attempt *const attempt = p->attempt;
+    const phimix_summation *const series = p->series;
     int first = p->terms->last ? p->terms->last + 1 : 0;
-    for (const phimix_target *t = attempt->target; t < attempt->target + attempt->targets; t++) {
+    for (const phimix_target *t = series->target; t < series->target + series->targets; t++) {
         if (t->is_done)
             continue;
         double left = NOISE_SHARE * allowance(p, t, least_size(p, t)) / gain_by_growth(t);
@@ -277,18 +278,18 @@ static int first_in_single(const progress *p, int end)
  * first product has shown its rate. */
 static phimix_status open_terms(progress *p)
 {
-    phimix_attempt *const attempt = p->attempt;
+    phimix_summation *const series = p->series;
     phimix_first_look look;
     p->terms->last = 0;
-    attempt->start_rate = p->terms->problem->system.p ? -INFINITY : creal(p->terms->segment.end);
-    for (bool narrow = attempt->may_narrow, again = true; again;) {
+    series->start_rate = p->terms->problem->system.p ? -INFINITY : creal(p->terms->segment.end);
+    for (bool narrow = series->may_narrow, again = true; again;) {
         narrow = narrow && first_in_single(p, forecast_end(p)) == 0;
         PHIMIX_TRY(phimix_start_terms(p->terms, narrow ? PHIMIX_SINGLE : PHIMIX_DOUBLE, &look));
-        attempt->start_rate = look.rate;
-        if (look.is_eigenvector && attempt->may_be_trivial)
-            attempt->outcome = PHIMIX_TRIVIAL;
+        series->start_rate = look.rate;
+        if (look.is_eigenvector && series->may_be_trivial)
+            series->outcome = PHIMIX_TRIVIAL;
         again =
-            narrow && attempt->outcome == PHIMIX_PASSED && first_in_single(p, forecast_end(p)) > 0;
+            narrow && series->outcome == PHIMIX_PASSED && first_in_single(p, forecast_end(p)) > 0;
     }
     return PHIMIX_OK;
 }
@@ -298,7 +299,7 @@ static int plan_batch(const progress *p)
 {
     const int last = p->terms->last;
     int end = forecast_end(p);
-    if (p->attempt->may_narrow && p->terms->vector->format == PHIMIX_DOUBLE) {
+    if (p->series->may_narrow && p->terms->vector->format == PHIMIX_DOUBLE) {
         const int first = first_in_single(p, end);
         const bool pays = end + 1 - first >= TERMS_TO_REPAY_CHANGE;
         if (pays && last > 0 && first == last + 1)
@@ -315,18 +316,18 @@ static int plan_batch(const progress *p)
 /* Adds a batch of terms to the targets that need it. Tells whether any still needs more. */
 static phimix_status advance(progress *p, bool *needs_more)
 {
-    phimix_attempt *const attempt = p->attempt;
+    phimix_summation *const series = p->series;
     phimix_expansion *open[PHIMIX_MOST_PARTIAL_SUMS];
-    int series = 0;
-    for (phimix_target *t = attempt->target; t < attempt->target + attempt->targets; t++)
+    int sums = 0;
+    for (phimix_target *t = series->target; t < series->target + series->targets; t++)
         if (!t->is_done)
-            open[series++] = &t->expansion;
+            open[sums++] = &t->expansion;
     const int before = p->terms->last;
-    PHIMIX_TRY(phimix_add_terms(p->terms, plan_batch(p), series, open));
+    PHIMIX_TRY(phimix_add_terms(p->terms, plan_batch(p), sums, open));
     measure_growth(p, before + 1);
 
     *needs_more = false;
-    for (phimix_target *t = attempt->target; t < attempt->target + attempt->targets; t++) {
+    for (phimix_target *t = series->target; t < series->target + series->targets; t++) {
         if (t->is_done)
             continue;
         account(p, t, before ? before + 1 : 0);
@@ -334,36 +335,38 @@ static phimix_status advance(progress *p, bool *needs_more)
         *needs_more |= !t->is_done;
         if (!(phimix_amplification(t) <= MOST_AMPLIFICATION) ||
             (!t->is_done && p->terms->last >= t->expansion.table.count - 1))
-            attempt->outcome = PHIMIX_GREW;
+            series->outcome = PHIMIX_GREW;
     }
     return PHIMIX_OK;
 }
 
 /* Completes the errors of a target that has converged. */
-static phimix_outcome conclude(const progress *p, phimix_target *target)
+static phimix_summation_outcome conclude(const progress *p, phimix_target *target)
 {
     const double size = target->expansion.norm, allowed = allowance(p, target, size);
     phimix_errors *const errors = &target->errors;
     if (errors->truncation <= rounding_floor(p, target))
-        *errors = (phimix_errors){0, errors->noise, errors->rounding + errors->truncation};
+        *errors =
+            (phimix_errors){0, errors->low_precision_error, errors->rounding + errors->truncation};
     *errors = phimix_errors_times(*errors, gain_by_growth(target));
-    if (errors->noise > 0 && errors->noise + errors->truncation > PHIMIX_STEP_SLACK * allowed)
+    if (errors->low_precision_error > 0 &&
+        errors->low_precision_error + errors->truncation > PHIMIX_STEP_SLACK * allowed)
         return PHIMIX_TOO_NOISY;
     /* Outputs that crowd together make a few short steps, whose own shares say little. */
-    const double credit = fmax(1 / (MOST_PLANNED_STEPS * p->attempt->target->time), 1);
-    if (errors->rounding <= (is_cut_short(p->attempt) ? credit : 1) * allowed / 2)
+    const double credit = fmax(1 / (MOST_PLANNED_STEPS * p->series->target->time), 1);
+    if (errors->rounding <= (is_cut_short(p->series) ? credit : 1) * allowed / 2)
         return PHIMIX_PASSED;
-    return target == p->attempt->target && phimix_amplification(target) > MOST_CANCELLATION * size
+    return target == p->series->target && phimix_amplification(target) > MOST_CANCELLATION * size
                ? PHIMIX_CANCELLED
                : PHIMIX_AT_FLOOR;
 }
 
-static progress prepare(phimix_attempt *attempt)
+static progress prepare(phimix_summation *series)
 {
-    phimix_terms_of_series *const terms = attempt->terms;
+    phimix_terms_of_series *const terms = series->terms;
     const phimix_system *const system = &terms->problem->system;
-    const double safe_rate = phimix_safest_rate(attempt->goal, creal(terms->segment.end));
-    for (phimix_target *t = attempt->target; t < attempt->target + attempt->targets; t++) {
+    const double safe_rate = phimix_safest_rate(series->goal, creal(terms->segment.end));
+    for (phimix_target *t = series->target; t < series->target + series->targets; t++) {
         *t = (phimix_target){.time = t->time, .expansion = t->expansion};
         t->expansion.norm = 0;
         t->expansion.is_empty = true;
@@ -371,9 +374,9 @@ static progress prepare(phimix_attempt *attempt)
                         safe_rate);
     }
     const double gain = fmax(system->size / terms->segment.radius, 1);
-    const progress p = {.attempt = attempt,
+    const progress p = {.series = series,
                         .terms = terms,
-                        .count = attempt->target->expansion.table.count,
+                        .count = series->target->expansion.table.count,
                         .double_gain = gain,
                         .single_gain = gain * phimix_row_gain(system),
                         .level = 1,
@@ -385,20 +388,20 @@ static progress prepare(phimix_attempt *attempt)
     return p;
 }
 
-phimix_status phimix_attempt_step(phimix_attempt *attempt)
+phimix_status phimix_sum_series(phimix_summation *series)
 {
-    progress p = prepare(attempt);
-    attempt->outcome = PHIMIX_PASSED;
-    attempt->terms->are_kept = attempt->targets >= SUMS_TO_KEEP_TERMS;
+    progress p = prepare(series);
+    series->outcome = PHIMIX_PASSED;
+    series->terms->are_kept = series->targets >= SUMS_TO_KEEP_TERMS;
     PHIMIX_TRY(open_terms(&p));
-    for (bool needs_more = true; needs_more && attempt->outcome == PHIMIX_PASSED;)
+    for (bool needs_more = true; needs_more && series->outcome == PHIMIX_PASSED;)
         PHIMIX_TRY(advance(&p, &needs_more));
-    if (attempt->outcome != PHIMIX_PASSED)
+    if (series->outcome != PHIMIX_PASSED)
         return PHIMIX_OK;
-    for (int i = attempt->targets - 1; i >= 0; i--) {
-        const phimix_outcome outcome = conclude(&p, attempt->target + i);
-        if (outcome != PHIMIX_PASSED && attempt->outcome != PHIMIX_TOO_NOISY)
-            attempt->outcome = outcome;
+    for (int i = series->targets - 1; i >= 0; i--) {
+        const phimix_summation_outcome outcome = conclude(&p, series->target + i);
+        if (outcome != PHIMIX_PASSED && series->outcome != PHIMIX_TOO_NOISY)
+            series->outcome = outcome;
     }
     return PHIMIX_OK;
 }

@@ -1,8 +1,8 @@
 /* Gauss rules on [0, 1] for integrands such as exp(-a s - b (1 - s)), which may have a layer at
  * either end. The panels lie along u = log((s + d) / (1 - s + d)), where d is the layers' width, so
  * their nodes grow only as the logarithm of the stiffness. */
-#ifndef PHIMIX_PHI_QUADRATURE_H
-#define PHIMIX_PHI_QUADRATURE_H
+#ifndef PHIMIX_TASKS_QUADRATURE_H
+#define PHIMIX_TASKS_QUADRATURE_H
 
 #include "kernels/kernels.h"
 

@@ -1,4 +1,4 @@
-#include "phi/quadrature.h"
+#include "tasks/quadrature.h"
 
 #include <math.h>
 

@@ -4,10 +4,10 @@
 
 #include "base/check.h"
 #include "base/error.h"
-#include "operator/tangent.h"
 #include "phi/call.h"
 #include "phi/mpi_agree.h"
-#include "phi/outer_integral.h"
+#include "tasks/outer_integral.h"
+#include "tasks/tangent.h"
 
 typedef struct {
     const phimix_operator *a;
@@ -53,7 +53,7 @@ static vector load(const phimix_matrix *m, const double *from, double *room)
 static phimix_status find_last_y(phimix_composite *call, phimix_outer_integral *job, double atol)
 {
     const phimix_request request = {.a = job->transpose->a ? job->transpose->a : job->a,
-                                    .unit = 1,
+                                    .time_unit = 1,
                                     .times = 1,
                                     .t = &job->t,
                                     .b = &job->c,

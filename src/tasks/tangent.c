@@ -1,4 +1,4 @@
-#include "operator/tangent.h"
+#include "tasks/tangent.h"
 
 #include "base/check.h"
 #include "base/error.h"

@@ -1,4 +1,4 @@
-#include "phi/composite.h"
+#include "tasks/composite.h"
 
 #include "base/error.h"
 #include "phi/call.h"
@@ -24,7 +24,7 @@ phimix_status phimix_run_composite(phimix_solver *solver, phimix_composite_fn *b
     report->estimate = done ? call.estimate : NAN;
     report->met_tolerance = status == PHIMIX_OK && call.met_tolerance;
     if (!solver || !call.settings.learning || call.settings.memory_limit > 0)
-        phimix_drop_composite_room(&call.solver->space);
+        phimix_drop_task_room(&call.solver->space);
     if (!call.settings.learning)
         phimix_solver_reset(call.solver);
     if (!solver)

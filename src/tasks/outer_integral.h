@@ -4,11 +4,11 @@
  * The error is that of the engines times the size of the integrand, plus the last Legendre
  * coefficients of each panel. Those count less where A's drift proves that no lasting mode
  * oscillates. */
-#ifndef PHIMIX_PHI_OUTER_INTEGRAL_H
-#define PHIMIX_PHI_OUTER_INTEGRAL_H
+#ifndef PHIMIX_TASKS_OUTER_INTEGRAL_H
+#define PHIMIX_TASKS_OUTER_INTEGRAL_H
 
-#include "operator/transpose.h"
-#include "phi/composite.h"
+#include "tasks/composite.h"
+#include "tasks/transpose.h"
 
 typedef struct {
     const phimix_operator *a; /* in its own numbering, as are the vectors */

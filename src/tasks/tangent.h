@@ -1,7 +1,7 @@
 /* The matrix [A sE; 0 A] on pairs (x, y) of real vectors, where s is a power of two. It is stored
  * if both A and E are. The two entries of a row lie side by side, which keeps A's diagonals. */
-#ifndef PHIMIX_OPERATOR_TANGENT_H
-#define PHIMIX_OPERATOR_TANGENT_H
+#ifndef PHIMIX_TASKS_TANGENT_H
+#define PHIMIX_TASKS_TANGENT_H
 
 #include "base/wide.h"
 #include "operator/copy.h"

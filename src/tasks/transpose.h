@@ -1,6 +1,6 @@
 /* The transpose of a real stored matrix on one process, and how far it lies from the matrix. */
-#ifndef PHIMIX_OPERATOR_TRANSPOSE_H
-#define PHIMIX_OPERATOR_TRANSPOSE_H
+#ifndef PHIMIX_TASKS_TRANSPOSE_H
+#define PHIMIX_TASKS_TRANSPOSE_H
 
 #include "operator/operator.h"
 

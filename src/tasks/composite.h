@@ -1,6 +1,6 @@
 /* What the calls share that are made of several requests: blocks, derivatives and gradients. */
-#ifndef PHIMIX_PHI_COMPOSITE_H
-#define PHIMIX_PHI_COMPOSITE_H
+#ifndef PHIMIX_TASKS_COMPOSITE_H
+#define PHIMIX_TASKS_COMPOSITE_H
 
 #include "phi/solver_state.h"
 

@@ -1,9 +1,8 @@
-#include "operator/interleaved.h"
+#include "tasks/interleaved.h"
 
 #include <string.h>
 
 #include "base/cost.h"
-#include "base/error.h"
 #include "operator/entries.h"
 
 typedef struct {
@@ -48,6 +47,7 @@ static filling lay_out(phimix_matrix *m, const phimix_matrix *original, int widt
 int64_t phimix_interleaved_bytes(const phimix_matrix *m, int width)
 {
     phimix_arena arena = phimix_arena_at(NULL);
+    phimix_arena_take(&arena, 1, sizeof(phimix_interleaved));
     lay_out(&(phimix_matrix){0}, m, width, &arena);
     return arena.used;
 }
@@ -86,16 +86,17 @@ static void cut_slices(const filling *f, int64_t rows)
            (size_t)(f->m->stored - at) * f->m->width * sizeof(double));
 }
 
-phimix_status phimix_interleave(phimix_interleaved *self, const phimix_matrix *m, int width)
+const phimix_interleaved *phimix_interleave(phimix_buffer *block, const phimix_matrix *m, int width)
 {
-    if (self->block.data && self->stamp == m->stamp && self->width == width)
-        return PHIMIX_OK;
-    phimix_buffer_reserve(&self->block, phimix_interleaved_bytes(m, width), 1);
-    phimix_arena arena = phimix_arena_in(&self->block);
-    filling f = lay_out(&self->matrix, m, width, &arena);
-    if (!f.length || !f.next)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to copy %" PRId64 " entries",
-                           m->pattern.entries);
+    phimix_interleaved *self = block->data;
+    if (self && self->stamp == m->stamp && self->width == width)
+        return self;
+    phimix_buffer_reserve(block, phimix_interleaved_bytes(m, width), 1);
+    phimix_arena arena = phimix_arena_in(block);
+    self = phimix_arena_take(&arena, 1, sizeof *self);
+    filling f = self ? lay_out(&self->matrix, m, width, &arena) : (filling){0};
+    if (!self || !f.length || !f.next)
+        return NULL;
     phimix_matrix own = *m;
     own.order = NULL;
     memset(f.length, 0, (size_t)(m->pattern.n + PHIMIX_SLICE) * sizeof *f.length);
@@ -103,9 +104,9 @@ phimix_status phimix_interleave(phimix_interleaved *self, const phimix_matrix *m
     cut_slices(&f, m->pattern.n);
     phimix_visit_entries(&own, place_entry, &f);
     phimix_find_reach(&self->matrix.pattern);
-    phimix_matrix_finish_values(&self->matrix, m->unit);
+    phimix_matrix_finish_values(&self->matrix, m->single_scale);
     self->a = (phimix_operator){.n = self->matrix.pattern.n, .matrix = &self->matrix};
     self->stamp = m->stamp;
     self->width = width;
-    return PHIMIX_OK;
+    return self;
 }
