@@ -21,6 +21,7 @@ def main(database: Path, folder: Path) -> None:
         seen.append(way)
         target = folder / source.relative_to(source.anchor) / str(len(seen))
         target.mkdir(parents=True)
+        entry["command"] = entry["command"].replace("-mstringop-strategy=libcall", "")  # GCC's own
         (target / "compile_commands.json").write_text(json.dumps([entry]))
 
 

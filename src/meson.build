@@ -12,6 +12,9 @@ exact_arithmetic = cc.get_supported_arguments('-fno-fast-math')
 
 # Contraction would make the controller's decisions depend on the CPU that a rank was built for.
 core_arguments = exact_arithmetic + cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-ffp-contract=off')
+
+# GCC would clear and copy structs by string instructions, whose start-up is a tenth of a small call.
+core_arguments += cc.get_supported_arguments('-mstringop-strategy=libcall')
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []

@@ -87,31 +87,3 @@ phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y, double 
     k->stale = true;
     return head;
 }
-
-/* sum += factor a b, for a scalar `a` of this width and a complex b. */
-static void add_product(double *sum, double factor, const double *a, int width, const double *b)
-{
-    const double re = factor * a[0], im = width == 2 ? factor * a[1] : 0;
-    sum[0] += re * b[0] - im * b[1];
-    sum[1] += re * b[1] + im * b[0];
-}
-
-/* Each vector's share of the mode follows from those before it by the Arnoldi relation. */
-void phimix_arnoldi_response(const phimix_arnoldi *k, const double *y, double rate, double *factor)
-{
-    const int64_t width = k->system->team.width;
-    const double value[2] = {rate * k->system->phase[0], -rate * k->system->phase[1]};
-    double *const share = k->work;
-    share[0] = 1;
-    share[1] = factor[0] = factor[1] = 0;
-    for (int64_t j = 0; j < k->size; j++) {
-        add_product(factor, 1, y + j * width, (int)width, share + 2 * j);
-        const double *const h = phimix_hessenberg_column(k, (int)j);
-        const double inverse = 1 / phimix_subdiagonal(k, (int)j);
-        double *const next = share + 2 * (j + 1);
-        next[0] = next[1] = 0;
-        add_product(next, inverse, value, 2, share + 2 * j);
-        for (int64_t i = k->column[j].first; i <= j; i++)
-            add_product(next, -inverse, h + i * width, (int)width, share + 2 * i);
-    }
-}

@@ -86,10 +86,6 @@ phimix_status phimix_arnoldi_extend(phimix_arnoldi *k, const phimix_schedule *sc
 phimix_status phimix_arnoldi_iterate(phimix_arnoldi *k, int j, const phimix_formats *formats);
 phimix_status phimix_arnoldi_iterate_z(phimix_arnoldi *k, int j, const phimix_formats *formats);
 
-/* The factor by which V y holds more than the state of a mode of M whose eigenvalue, times the
- * phase, is `rate`. It is a polynomial in that. `factor` gets its real and imaginary part. */
-void phimix_arnoldi_response(const phimix_arnoldi *k, const double *y, double rate, double *factor);
-
 /* The head of V y, less any last terms that add up to `negligible`. It is left where the latest
  * product was, until the basis next grows. */
 phimix_scaled phimix_arnoldi_combine(phimix_arnoldi *k, const double *y, double negligible);

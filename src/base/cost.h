@@ -51,6 +51,12 @@ static inline double phimix_recurrence_cost(double product, double rows, int wid
            overhead;
 }
 
+/* A step of Lanczos moves more data than a term, and has no wavefront. */
+static inline double phimix_terms_in_sample(int steps)
+{
+    return 1.4 * steps;
+}
+
 /* What each further sum adds to that. */
 static inline double phimix_partial_sum_cost(double rows, int width)
 {

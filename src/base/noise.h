@@ -13,4 +13,11 @@ static inline double phimix_noise(int i)
     return (double)(int64_t)(x >> 11) * 0x1p-52 - 1;
 }
 
+/* One for each pair of indices, in either order. */
+static inline double phimix_pair_noise(int64_t i, int64_t j)
+{
+    const uint64_t sum = (uint64_t)(i + j), product = (uint64_t)i * (uint64_t)j;
+    return phimix_noise((int)((sum * 0x9e3779b1U + product) & INT32_MAX));
+}
+
 #endif

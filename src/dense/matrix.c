@@ -118,24 +118,29 @@ void DENSE(multiply_add)(phimix_multiplier by, int64_t n, const scalar *a, const
     product(by, n, n, n, 1.0, a, b, true, c);
 }
 
-/* Four rows at a time, whose sums stay in registers. */
+static inline void multiply_rows(int rows, int64_t n, const scalar *a, const scalar *x,
+                                 scalar *restrict y)
+{
+    scalar sum[8] = {0};
+    for (int64_t j = 0; j < n; j++)
+        for (int k = 0; k < rows; k++)
+            sum[k] += times(a[k + j * n], x[j]);
+    for (int k = 0; k < rows; k++)
+        y[k] = sum[k];
+}
+
+/* Several rows at a time, whose sums stay in registers. */
 void DENSE(times_vector)(int64_t n, const scalar *a, const scalar *x, scalar *restrict y)
 {
     int64_t i = 0;
-    for (; i + 4 <= n; i += 4) {
-        scalar sum[4] = {0};
-        for (int64_t j = 0; j < n; j++)
-            for (int k = 0; k < 4; k++)
-                sum[k] += times(a[i + k + j * n], x[j]);
-        for (int k = 0; k < 4; k++)
-            y[i + k] = sum[k];
-    }
-    for (; i < n; i++) {
-        scalar sum = 0.0;
-        for (int64_t j = 0; j < n; j++)
-            sum += times(a[i + j * n], x[j]);
-        y[i] = sum;
-    }
+    for (; sizeof(scalar) == sizeof(double) && i + 8 <= n; i += 8)
+        multiply_rows(8, n, a + i, x, y + i);
+    for (; i + 4 <= n; i += 4)
+        multiply_rows(4, n, a + i, x, y + i);
+    for (; i + 2 <= n; i += 2)
+        multiply_rows(2, n, a + i, x, y + i);
+    if (i < n)
+        multiply_rows(1, n, a + i, x, y + i);
 }
 
 /* The substitutions halve the triangle, which turns nearly all their work into products. BLAS's

@@ -38,9 +38,3 @@ double phimix_safest_rate(const phimix_goal *goal, double own)
     return goal->rate_is_known ? fmin(goal->safe_rate, goal->hidden_rate)
                                : phimix_fastest_rate(goal, own);
 }
-
-double phimix_unseen_gain(const phimix_goal *goal, double length)
-{
-    const double rate = goal->rate_is_known ? 0 : fmin(goal->hidden_rate, PHIMIX_NOTABLE_RATE);
-    return rate > 0 ? phimix_exp(rate * (fmax(goal->left - length, 0) + goal->beyond)) : 1;
-}

@@ -8,15 +8,13 @@
  * its length and rate are read. */
 double phimix_budget(const phimix_goal *goal, const phimix_step_errors *step, double size);
 
-/* The fastest growth that the bounds allow and that can matter beside the solution's `own` rate: a
- * faster one would lift the rounding of double above the tolerance, unless it keeps to a few
- * unknowns, and then the diagonal shows it. */
+/* For a run whose growth is not bounded, as in a fixed low format: the fastest that the entries
+ * allow and that can matter beside the solution's `own` rate. A faster one would lift the rounding
+ * of double above the tolerance, unless it keeps to a few unknowns, and then the diagonal shows it.
+ */
 double phimix_fastest_rate(const phimix_goal *goal, double own);
 
 /* That, unless the rate is known. */
 double phimix_safest_rate(const phimix_goal *goal, double own);
-
-/* What errors may gain after a step of this length, by growth that is too slow to be looked for. */
-double phimix_unseen_gain(const phimix_goal *goal, double length);
 
 #endif

@@ -9,17 +9,21 @@
 #include "engine/tolerance.h"
 #include "problem/time_span.h"
 
+/* How a run may end, beside with a status of the user's. None of these leaves src/phi. */
+#define PHIMIX_RUN_TOO_DEAR ((phimix_status)13)     /* another engine would be cheaper */
+#define PHIMIX_RUN_UNSUITED ((phimix_status)14)     /* to the problem, and the goal has a rival */
+#define PHIMIX_RUN_WANTS_GROWTH ((phimix_status)15) /* to be known better, as the goal may ask */
+
 /* What a call would cost. */
 typedef struct {
     double products; /* as the work limit counts them */
-    double cycles;
+    double cycles;   /* infinite if the engine is not to be chosen */
 } phimix_cost;
 
-/* What that depends on, beside the problem. */
+/* What that depends on, beside the problem and its survey. */
 typedef struct {
-    double size; /* of tA, or 0 if it is not known yet */
+    double size; /* of tA, as far as it is known or guessed */
     int64_t outputs;
-    int variant;
     double t; /* with its sign, and without its phase */
 } phimix_outline;
 
@@ -48,7 +52,8 @@ typedef struct {
     double safe_rate;           /* errors are taken to grow at least so fast; may be negative */
     bool rate_is_known;         /* no mode is notably faster than both that and the solution */
     bool must_show_rate;        /* that is because the solution is taken to hold the fastest mode */
-    bool seeks_growth;          /* the step is to say whether it `may_hide_growth` */
+    bool may_ask_growth;        /* a random vector could tell it better */
+    bool has_rival;             /* another engine can take over */
     bool controls_rounding;     /* noise counts against the tolerance */
 
     /* For reruns. */
@@ -84,6 +89,7 @@ typedef struct {
     double rate;                   /* of the solution's growth at the end */
     bool steady;                   /* that rate is positive and has lasted */
     double hump;                   /* a factor that errors gain, and the solution does not show */
+    bool rounding_lasts;           /* `rate` is a guess, so earlier roundings keep the safe one */
     bool plateau;                  /* that gain has levelled off, and lasts */
 
     /* The solution's norm at the start and at `samples` more times, until the next call. */
@@ -94,10 +100,9 @@ typedef struct {
 
 typedef struct {
     phimix_step_errors estimate;
-    phimix_scaled head;   /* absolute; where the latest product was, or the state's own */
-    int products;         /* that a step like it takes */
-    int breakdown;        /* the dimension of an invariant subspace that it met, or 0 */
-    bool may_hide_growth; /* of its errors in later steps, beyond that of the solution */
+    phimix_scaled head; /* absolute; where the latest product was, or the state's own */
+    int products;       /* that a step like it takes */
+    int breakdown;      /* the dimension of an invariant subspace that it met, or 0 */
     phimix_plan plan;
 
     /* From an engine that compares: over the tolerance, and relative to the head. */

@@ -4,8 +4,6 @@ core_sources += files(
   'chebyshev/chebyshev.c',
   'chebyshev/coefficients.c',
   'chebyshev/forecast.c',
-  'chebyshev/interval.c',
-  'chebyshev/lanczos.c',
   'chebyshev/segment.c',
   'chebyshev/terms.c',
   'dense/augmented.c',

@@ -33,6 +33,25 @@
  * must agree to this share of the tolerance. */
 #define PHIMIX_WIDE_MARGIN (1.0 / 256)
 
+/* No engine is tried for the sake of a relative error below this: all are at their rounding level.
+ */
+#define PHIMIX_NEGLIGIBLE_ERROR 1e-10
+
+/* Rounding excuses no error that is above both that and ten times what is allowed. */
+static inline bool phimix_is_far_off(double error, double allowed, double size)
+{
+    return !(error <= 10 * allowed || error <= PHIMIX_NEGLIGIBLE_ERROR * size);
+}
+
+/* The logarithm of the accuracy that a tolerance asks for, within what double can give. An absolute
+ * one alone tells nothing before the vectors are read, and gives that of the default. */
+static inline double phimix_wanted_decay(double rtol)
+{
+    const double usual = phimix_default_settings().tolerance.rtol;
+    return -phimix_log(fmin(fmax(rtol > 0 ? rtol : usual, phimix_format_roundoff(PHIMIX_DOUBLE)),
+                            PHIMIX_COARSEST));
+}
+
 /* The tolerance under which the promise is an error within `bound`. */
 static inline phimix_tolerance phimix_tolerance_to_keep(phimix_tolerance bound)
 {

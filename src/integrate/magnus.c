@@ -133,7 +133,8 @@ static phimix_status exponential(phimix_ode *ode, const double *from, double *to
                                     .complex_vectors = ode->width == 2,
                                     .complex_times = ode->width == 2,
                                     .settings = &settings,
-                                    .local = ode->step.adaptive};
+                                    .local = ode->step.adaptive,
+                                    .is_stage = true};
     ode->failure = (phimix_user_failure){0};
     phimix_float_mode_restore(ode->caller);
     const phimix_status status = phimix_serve(ode->solver, &request, NULL);

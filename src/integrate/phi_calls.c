@@ -147,6 +147,8 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
                               .settings = &settings,
                               .local = call->local,
                               .keeps_entries = true,
+                              .bars_rational = true,
+                              .is_stage = true,
                               .later_p = PHIMIX_HIGHEST_PHI,
                               .later_times = PHIMIX_MOST_NODES + 1};
     if (ode->step.scaled && request.a == ode->jacobian.stored)
@@ -159,23 +161,18 @@ phimix_status phimix_call_phi(phimix_ode *ode, const phimix_phi_call *call)
         with_mass.mass =
             ode->width == 2 && !request.complex_vectors ? ode->mass.of_parts : ode->mass.given;
         request.a = &with_mass;
-        request.may_factorise = !ode->step.may_switch;
+        request.bars_rational = ode->step.may_switch;
         return serve_iteratively(ode, request, call->settings);
     }
 
-    const phimix_engine engine =
-        phimix_engine_for(&request, ode->jacobian_norm * fabs(ode->step.h));
-    if (engine == PHIMIX_ENGINE_DENSE) {
-        settings.engine = engine;
+    if (phimix_starts_dense(&request, ode->jacobian_norm * fabs(ode->step.h))) {
+        settings.engine = PHIMIX_ENGINE_DENSE;
         return serve_densely(ode, request);
     }
     /* Where the default would need factors, its Rosenbrock method makes more of them. */
-    settings = call->settings;
-    request.may_factorise = !ode->step.may_switch && ode->size > LARGEST_DENSE;
-    if (settings.engine == PHIMIX_ENGINE_AUTO && !request.may_factorise &&
-        engine != PHIMIX_ENGINE_CHEBYSHEV) /* which must stay free to hand over */
-        settings.engine = engine;
-    return serve_iteratively(ode, request, settings);
+    request.bars_dense = true;
+    request.bars_rational = ode->step.may_switch || ode->size <= LARGEST_DENSE;
+    return serve_iteratively(ode, request, call->settings);
 }
 
 phimix_settings phimix_settings_of_call(const phimix_ode *ode, int index)

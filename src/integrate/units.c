@@ -32,8 +32,10 @@ phimix_status phimix_scale_jacobian(phimix_ode *ode)
     if (!ode->step.scaled)
         return PHIMIX_OK;
     PHIMIX_TRY(phimix_similar_reserve(&j->scaled, j->stored));
-    for (int64_t i = 0; i < ode->n; i++)
+    for (int64_t i = 0; i < ode->n; i++) {
         j->scaled.unit[i] = 1 / ode->unit_factor[i];
+        j->scaled.left[i] = ode->unit_factor[i];
+    }
     phimix_similar_form(&j->scaled, j->stored);
     return PHIMIX_OK;
 }

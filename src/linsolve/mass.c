@@ -26,6 +26,9 @@ static const double largest_gain = 1e8;
 /* Iterations go on to make up for a spread of the diagonal up to this. */
 static const double widest_spread = 1e12;
 
+/* Entries within this factor of 1 can divide those of any stored matrix. */
+static const double widest_diagonal = 0x1p120;
+
 /* A matrix whose solves are off by more than this is singular, for all that double can tell. */
 static const double singular_error = 1e-3;
 
@@ -91,11 +94,13 @@ phimix_status phimix_iterate_on_mass(const phimix_mass *mass, int width, double 
 
 typedef struct {
     double scale, *diagonal, *filled;
+    bool has_others;
 } diagonal_search;
 
 static inline void note_entry(void *context, int64_t row, int64_t column, const double *value)
 {
-    const diagonal_search *const s = context;
+    diagonal_search *const s = context;
+    s->has_others |= row != column;
     s->filled[row] = 1;
     s->diagonal[row] += row == column ? s->scale * *value : 0;
 }
@@ -104,7 +109,8 @@ static phimix_status find_diagonal(phimix_mass *mass, double *filled)
 {
     const phimix_operator *const m = mass->m;
     double *const d = mass->inverse_diagonal, smallest = INFINITY;
-    phimix_visit_entries(m->matrix, note_entry, &(diagonal_search){m->matrix->scale, d, filled});
+    diagonal_search search = {m->matrix->scale, d, filled, m->matrix->width == 2};
+    phimix_visit_entries(m->matrix, note_entry, &search);
     const double largest = phimix_group_max(m->group, phimix_largest(m->n, d));
     phimix_status status = PHIMIX_OK;
     for (int64_t i = m->n - 1; i >= 0; i--) {
@@ -114,8 +120,10 @@ static phimix_status find_diagonal(phimix_mass *mass, double *filled)
                                  " (counting from 1) is zero",
                                  phimix_first_row(m->group) + i + 1);
         smallest = phimix_smaller(smallest, d[i]);
+        search.has_others |= !(fabs(d[i]) < widest_diagonal && fabs(d[i]) > 1 / widest_diagonal);
         d[i] = 1 / d[i];
     }
+    mass->is_diagonal = phimix_group_max(m->group, search.has_others) == 0;
     smallest = -phimix_group_max(m->group, -smallest);
     mass->spread = smallest > 0 ? largest / smallest : INFINITY;
     return phimix_group_agree(m->group, status);

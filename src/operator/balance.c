@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "base/error.h"
 #include "base/small.h"
 #include "base/wide.h"
 #include "operator/entries.h"
@@ -12,8 +11,8 @@ enum {
     BITS_OF_LIKE_TIMES = 2
 };
 
-/* Of an entry over the diagonal, and of the norm before balancing over that after it. */
-static const double notable_entry = 8, notable_gain = 4;
+/* Of an entry over the diagonal. */
+static const double notable_entry = 8;
 
 /* The sweeps end when none changes a unit by more than this factor. */
 static const double settled_change = 1.05;
@@ -21,11 +20,10 @@ static const double settled_change = 1.05;
 /* Units keep within this factor of 1, so that vectors can be divided by their ratios. */
 static const double widest_unit = 0x1p250;
 
-/* In the matrix's scale: entries below this do nothing within the time. */
-static double least_entry(const phimix_matrix *m, double t)
+double phimix_least_entry(double t)
 {
     const int exponent = phimix_widen(t, 0).exponent;
-    return phimix_shifted(1, -(exponent & -BITS_OF_LIKE_TIMES)) / m->scale;
+    return phimix_shifted(1, -(exponent & -BITS_OF_LIKE_TIMES));
 }
 
 bool phimix_seems_unbalanced(const phimix_operator *a, double t)
@@ -35,7 +33,8 @@ bool phimix_seems_unbalanced(const phimix_operator *a, double t)
            m->single_scale >
                notable_entry * phimix_larger(phimix_largest_on_diagonal(m->bounds) +
                                                  phimix_largest_on_diagonal(m->bounds + 1),
-                                             least_entry(m, t)) &&
+                                             phimix_least_entry(t) / m->scale) &&
+           !m->bounds->is_skew_off_diagonal &&
            phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_GENERAL;
 }
 
@@ -76,44 +75,14 @@ static double sweep(const phimix_matrix *m, double least, double *unit, sums s)
     return phimix_group_max(phimix_matrix_group(m), largest);
 }
 
-/* To the nearest powers of two, of which the largest is 1. Returns their root mean square. */
-static double round_units(const phimix_operator *a, double *unit)
+bool phimix_balance(const phimix_matrix *m, double t, phimix_similar *similar)
 {
-    const double largest = phimix_group_max(a->group, phimix_largest(a->n, unit));
-    double squares = 0;
-    for (int64_t i = 0; i < a->n; i++) {
-        unit[i] = phimix_power_below(sqrt(2.0) * unit[i] / largest);
-        squares += unit[i] * unit[i];
-    }
-    return sqrt(phimix_group_sum(a->group, squares) / (double)phimix_whole_size(a));
-}
-
-phimix_status phimix_balance(phimix_balanced *balanced, const phimix_operator *a, double t)
-{
-    const phimix_matrix *const m = a->matrix;
-    phimix_similar *const similar = &balanced->similar;
-    const double least = least_entry(m, t);
-    const bool is_kept =
-        similar->block.data && balanced->stamp == m->stamp && balanced->least_entry == least;
-    if (phimix_group_max(a->group, !is_kept) == 0)
-        return PHIMIX_OK;
-    balanced->stamp = 0;
-    PHIMIX_TRY(phimix_similar_reserve(similar, a));
-
-    const sums s = {m->width, similar->unit, similar->spare, similar->matrix.column_sums};
-    for (int64_t i = 0; i < a->n; i++)
+    const sums s = {m->width, similar->unit, similar->left, similar->matrix.column_sums};
+    const double least = phimix_least_entry(t) / m->scale;
+    for (int64_t i = 0; i < m->pattern.n; i++)
         similar->unit[i] = 1;
     int sweeps = 1;
     while (sweep(m, least, similar->unit, s) > settled_change && sweeps < MOST_SWEEPS)
         sweeps++;
-    balanced->helps = sweeps > 1;
-    if (balanced->helps) {
-        balanced->typical_unit = round_units(a, similar->unit);
-        phimix_similar_form(similar, a);
-        balanced->helps =
-            notable_gain * phimix_matrix_size(&similar->matrix) <= phimix_matrix_size(m);
-    }
-    balanced->stamp = m->stamp;
-    balanced->least_entry = least;
-    return PHIMIX_OK;
+    return sweeps > 1;
 }

@@ -122,6 +122,21 @@ static slice_rows scan_rows(const phimix_pattern *pattern, const double *value, 
     return rows;
 }
 
+static bool has_negative_coupling(const phimix_pattern *pattern, const double *value, int64_t s)
+{
+    const phimix_slice *const slice = pattern->slice + s;
+    bool found = false;
+    for (const phimix_run *run = pattern->run + slice->runs; run < pattern->run + slice[1].runs;
+         run++) {
+        const int length = run->offset == 0 ? 0 : run->is_uniform ? 1 : PHIMIX_SLICE;
+        for (int i = 0; i < length; i++)
+            found |= value[(int64_t)run->at * PHIMIX_SLICE + i] < 0;
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+        found |= (value[e] < 0) & (pattern->column[e] != s * PHIMIX_SLICE + pattern->row[e]);
+    return found;
+}
+
 /* Of Gershgorin's discs: the largest sum of magnitudes, and how far they reach to either side. */
 typedef struct {
     double sum, forward, backward;
@@ -143,12 +158,13 @@ enum {
     DISC_SETS
 };
 
-static void combine_processes(phimix_group *group, probe *p, extremes *discs)
+static void combine_processes(phimix_group *group, probe *p, extremes *discs, bool *has_negative)
 {
-    double values[2 + 3 * DISC_SETS] = {p->difference, p->sum};
-    memcpy(values + 2, discs, DISC_SETS * sizeof *discs);
-    phimix_group_combine(group, values, 2, 3 * DISC_SETS);
-    memcpy(discs, values + 2, DISC_SETS * sizeof *discs);
+    double values[3 + 3 * DISC_SETS] = {p->difference, p->sum, *has_negative};
+    memcpy(values + 3, discs, DISC_SETS * sizeof *discs);
+    phimix_group_combine(group, values, 3, 3 * DISC_SETS);
+    *has_negative = values[2] > 0;
+    memcpy(discs, values + 3, DISC_SETS * sizeof *discs);
     p->difference = values[0];
     p->sum = values[1];
 }
@@ -166,7 +182,9 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
         phimix_halo_add_to_owners(halo, pattern->n, column_sum);
 
     extremes discs[DISC_SETS] = {[BY_BOTH] = {0, -INFINITY, -INFINITY}};
+    bool has_negative = false;
     for (int64_t s = 0; s < pattern->slices; s++) {
+        has_negative = has_negative || has_negative_coupling(pattern, value, s);
         const slice_rows rows = scan_rows(pattern, value, s);
         const int64_t first = s * PHIMIX_SLICE;
         for (int64_t i = 0; i < PHIMIX_SLICE && first + i < pattern->n; i++) {
@@ -177,7 +195,7 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
         }
     }
     if (halo)
-        combine_processes(halo->group, &p, discs);
+        combine_processes(halo->group, &p, discs, &has_negative);
 
     const extremes by_rows = discs[BY_ROWS], by_columns = discs[BY_COLUMNS],
                    by_both = discs[BY_BOTH];
@@ -193,7 +211,37 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
                            fmin(by_rows.forward, by_columns.forward),
                            symmetry,
                            -discs[CENTRES].backward,
-                           discs[CENTRES].forward};
+                           discs[CENTRES].forward,
+                           !has_negative,
+                           false};
+}
+
+static void add_coupling(const probe *p, phimix_pair_sum *pairs, int64_t row, int64_t column,
+                         double value)
+{
+    if (value != 0 && row != column)
+        phimix_add_to_pair_sum(pairs, global_column(p, row), global_column(p, column), value);
+}
+
+bool phimix_is_skew_off_diagonal(const phimix_pattern *pattern, const phimix_halo *halo,
+                                 const double *value)
+{
+    const probe p = {.halo = halo, .n = pattern->n, .first_row = halo ? halo->group->first_row : 0};
+    phimix_pair_sum pairs = {0};
+    for (int64_t s = 0; s < pattern->slices; s++) {
+        const phimix_slice *const slice = pattern->slice + s;
+        const int64_t first = s * PHIMIX_SLICE;
+        for (const phimix_run *run = pattern->run + slice->runs; run < pattern->run + slice[1].runs;
+             run++)
+            for (int i = 0; i < PHIMIX_SLICE; i++)
+                add_coupling(&p, &pairs, first + i, first + i + run->offset,
+                             value[(int64_t)run->at * PHIMIX_SLICE + i]);
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            add_coupling(&p, &pairs, first + pattern->row[e], pattern->column[e], value[e]);
+    }
+    double sums[] = {pairs.sum, pairs.magnitude};
+    phimix_group_combine(halo ? halo->group : NULL, sums, 2, 0);
+    return phimix_cancels((phimix_pair_sum){sums[0], sums[1]});
 }
 
 /* Growth rates of a sum add up. That of c X comes from the real matrix X's own bounds for the real

@@ -2,8 +2,10 @@
 #ifndef PHIMIX_OPERATOR_BOUNDS_H
 #define PHIMIX_OPERATOR_BOUNDS_H
 
+#include <float.h>
 #include <math.h>
 
+#include "base/noise.h"
 #include "operator/halo.h"
 #include "phimix/operator.h"
 
@@ -17,6 +19,8 @@ typedef struct {
     double lowest_by_sums, highest_by_sums;
     phimix_symmetry symmetry; /* found by a probe, so it may guide the work but proves nothing */
     double lowest_diagonal, highest_diagonal; /* with 0 between them */
+    bool is_metzler;                          /* no entry off the diagonal is negative */
+    bool is_skew_off_diagonal; /* as for damped waves, so that the diagonal is the symmetric part */
 } phimix_bounds;
 
 static inline double phimix_largest_on_diagonal(const phimix_bounds *b)
@@ -36,6 +40,22 @@ typedef struct {
 phimix_growth_rates phimix_growth_rates_of(const phimix_bounds *parts, double re, double im);
 phimix_symmetry phimix_symmetry_of(const phimix_bounds *parts);
 
+/* A sum of entries with random weights, which cancels only if they have a symmetry. */
+typedef struct {
+    double sum, magnitude;
+} phimix_pair_sum;
+
+static inline void phimix_add_to_pair_sum(phimix_pair_sum *s, int64_t i, int64_t j, double entry)
+{
+    s->sum += entry * phimix_pair_noise(i, j);
+    s->magnitude += fabs(entry);
+}
+
+static inline bool phimix_cancels(phimix_pair_sum s)
+{
+    return fabs(s.sum) <= 16 * DBL_EPSILON * s.magnitude;
+}
+
 /* In doubles: a padded vector with its ghosts. */
 static inline int64_t phimix_bounds_scratch(const phimix_pattern *pattern)
 {
@@ -45,5 +65,9 @@ static inline int64_t phimix_bounds_scratch(const phimix_pattern *pattern)
 /* Collective if there is a halo. */
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
                                  const double *value, double *scratch);
+
+/* Likewise. By a probe. */
+bool phimix_is_skew_off_diagonal(const phimix_pattern *pattern, const phimix_halo *halo,
+                                 const double *value);
 
 #endif

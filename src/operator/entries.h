@@ -37,7 +37,4 @@ phimix_visit_entries(const phimix_matrix *m, phimix_entry_fn *visit, void *conte
     }
 }
 
-/* Whether it is real, and has no negative entry off its diagonal. Collective. */
-bool phimix_is_metzler(const phimix_matrix *m);
-
 #endif

@@ -238,18 +238,18 @@ static void fill_slice(phimix_matrix *m, int64_t s, const double *value)
 }
 
 /* Returns where the next goes. The zeros that fill gaps may lie outside the matrix. */
-static double *put_similar(double *to, const phimix_matrix *m, const double *value,
-                           const double *unit, int64_t row, int64_t column)
+static double *put_scaled(double *to, const phimix_matrix *m, const double *value,
+                          const double *const factor[2], int64_t row, int64_t column)
 {
     for (int part = 0; part < m->width; part++)
-        *to++ = value[part] != 0 ? value[part] * (unit[phimix_users_index(m->order, column)] /
-                                                  unit[phimix_users_index(m->order, row)])
+        *to++ = value[part] != 0 ? value[part] * (factor[0][phimix_users_index(m->order, row)] *
+                                                  factor[1][phimix_users_index(m->order, column)])
                                  : 0;
     return to;
 }
 
-static void fill_similar_slice(phimix_matrix *m, int64_t s, const phimix_matrix *from,
-                               const double *unit)
+static void fill_scaled_slice(phimix_matrix *m, int64_t s, const phimix_matrix *from,
+                              const double *const factor[2])
 {
     const phimix_pattern *const pattern = &from->pattern;
     const phimix_slice *const slice = pattern->slice + s;
@@ -258,12 +258,12 @@ static void fill_similar_slice(phimix_matrix *m, int64_t s, const phimix_matrix 
     for (int64_t r = slice->runs; r < slice[1].runs; r++) {
         const phimix_run run = m->pattern.run[r] = pattern->run[r];
         for (int64_t i = 0; i < PHIMIX_SLICE; i++)
-            to = put_similar(to, m, from->value + ((int64_t)run.at * PHIMIX_SLICE + i) * m->width,
-                             unit, first + i, first + i + run.offset);
+            to = put_scaled(to, m, from->value + ((int64_t)run.at * PHIMIX_SLICE + i) * m->width,
+                            factor, first + i, first + i + run.offset);
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
-        to = put_similar(to, m, from->value + e * m->width, unit, first + pattern->row[e],
-                         pattern->column[e]);
+        to = put_scaled(to, m, from->value + e * m->width, factor, first + pattern->row[e],
+                        pattern->column[e]);
     store_slice(m, s);
 }
 
@@ -297,17 +297,36 @@ void phimix_matrix_finish_values(phimix_matrix *m, double largest)
     m->stamp = ++stamps;
 }
 
+/* Gershgorin's discs go by magnitudes, so they take a skew part for growth. */
+static void look_for_damped_waves(phimix_matrix *m)
+{
+    phimix_bounds *const b = m->bounds;
+    b->is_skew_off_diagonal = phimix_is_skew_off_diagonal(&m->pattern, m->halo, m->value);
+    if (b->is_skew_off_diagonal) {
+        b->lowest = fmax(b->lowest, b->lowest_diagonal);
+        b->highest = fmin(b->highest, b->highest_diagonal);
+    }
+}
+
 static void complete_values(phimix_matrix *m)
 {
     find_bounds(m);
-    const int64_t reals = m->stored * m->width;
+    const bool is_general = phimix_symmetry_of(m->bounds) == PHIMIX_SYMMETRY_GENERAL;
     const phimix_sliced view = phimix_matrix_view(m, PHIMIX_DOUBLE);
-    const phimix_sample_of_rows sample = phimix_sample_rows(
-        &view, m->pattern.n, phimix_symmetry_of(m->bounds) == PHIMIX_SYMMETRY_GENERAL);
+    const phimix_sample_of_rows s = phimix_sample_rows(&view, m->pattern.n, is_general);
     /* Repeated entries are summed now. */
-    double most[] = {phimix_largest(reals, m->value), sample.row_sum, sample.drift};
+    double most[] = {phimix_largest(m->stored * m->width, m->value),
+                     s.row_sum,
+                     s.drift,
+                     s.most_drift,
+                     s.has_lone_entry,
+                     s.has_skew_pair,
+                     s.has_other_pair};
     phimix_group_combine(phimix_matrix_group(m), most, 0, sizeof most / sizeof *most);
-    m->sample = (phimix_sample_of_rows){most[1], most[2]};
+    m->sample =
+        (phimix_sample_of_rows){most[1], most[2], most[3], most[4] > 0, most[5] > 0, most[6] > 0};
+    if (m->width == 1 && m->sample.has_skew_pair && !m->sample.has_other_pair)
+        look_for_damped_waves(m);
     phimix_matrix_finish_values(m, most[0]);
 }
 
@@ -335,12 +354,12 @@ void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *origin
     copy->seen = phimix_arena_take(arena, (int64_t)1 << copy->seen_bits, sizeof *copy->seen);
 }
 
-void phimix_matrix_set_similar(phimix_matrix *copy, const phimix_matrix *original,
-                               const double *unit)
+void phimix_matrix_set_scaled(phimix_matrix *copy, const phimix_matrix *original,
+                              const double *left, const double *right)
 {
     clear_values(copy);
     for (int64_t s = 0; s < copy->pattern.slices; s++)
-        fill_similar_slice(copy, s, original, unit);
+        fill_scaled_slice(copy, s, original, (const double *const[]){left, right});
     complete_values(copy);
 }
 

@@ -69,9 +69,10 @@ static inline phimix_group *phimix_matrix_group(const phimix_matrix *matrix)
 void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *original,
                                 phimix_arena *arena);
 
-/* Gives such a copy the values D^-1 A D. `unit` is D, for the rows and the ghosts. */
-void phimix_matrix_set_similar(phimix_matrix *copy, const phimix_matrix *original,
-                               const double *unit);
+/* Gives such a copy the values of `original` times a factor for each row, and one for each column,
+ * ghosts included. */
+void phimix_matrix_set_scaled(phimix_matrix *copy, const phimix_matrix *original,
+                              const double *left, const double *right);
 
 /* For values that were written in place, with their bounds: adds their unit, their copy in single
  * and their stamp. None is above `largest`. */
@@ -82,6 +83,11 @@ phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format form
 
 /* y = A x for vectors without padding, whose width is at least the matrix's. */
 void phimix_matrix_apply(const phimix_matrix *matrix, int width, const double *x, double *y);
+
+static inline bool phimix_is_metzler(const phimix_matrix *matrix)
+{
+    return matrix->width == 1 && matrix->bounds->is_metzler;
+}
 
 /* A bound on the 2-norm of |A|, in units of the matrix's scale. */
 static inline double phimix_matrix_size(const phimix_matrix *matrix)

@@ -1,5 +1,7 @@
 #include "operator/sample.h"
 
+#include <float.h>
+
 #include "base/complex_number.h"
 #include "base/noise.h"
 
@@ -39,27 +41,40 @@ static void find_entry(void *context, int64_t column, double complex value)
         s->value += value;
 }
 
+double complex phimix_look_up(const phimix_sliced *a, int64_t row, int64_t column)
+{
+    search s = {.column = column};
+    visit_row(a, row, find_entry, &s);
+    return s.value;
+}
+
 typedef struct {
     const phimix_sliced *a;
     int64_t n, row;
-    int pairs_left;
-    double compared; /* the part of the row sum whose transposed entries were looked up */
-    phimix_sample_of_rows sums;
+    int pairs_left, entries;
+    double sum, compared; /* the part of the row sum whose transposed entries were looked up */
+    double drift;
+    bool has_diagonal;
+    phimix_sample_of_rows *sample;
 } row_scan;
 
 static void add_entry(void *context, int64_t column, double complex value)
 {
     row_scan *const scan = context;
     const double size = phimix_modulus(value);
-    scan->sums.row_sum += size;
+    scan->sum += size;
+    scan->entries += size > 0;
+    scan->has_diagonal |= size > 0 && column == scan->row;
     if (size == 0 || column >= scan->n || scan->pairs_left == 0)
         return;
     scan->pairs_left--;
-    search transposed = {.column = scan->row};
-    visit_row(scan->a, column, find_entry, &transposed);
-    const double gap = phimix_modulus(value - conj(transposed.value));
-    scan->sums.drift += gap * (gap / (size + phimix_modulus(transposed.value))) / 4;
+    const double complex mirror = conj(phimix_look_up(scan->a, column, scan->row));
+    const double gap = phimix_modulus(value - mirror);
+    scan->drift += gap * (gap / (size + phimix_modulus(mirror))) / 4;
     scan->compared += size;
+    const bool is_skew = phimix_modulus(value + mirror) <= 4 * DBL_EPSILON * size;
+    scan->sample->has_skew_pair |= is_skew && column != scan->row;
+    scan->sample->has_other_pair |= !is_skew && column != scan->row;
 }
 
 static void insert_in_order(double *sorted, int count, double x)
@@ -69,21 +84,26 @@ static void insert_in_order(double *sorted, int count, double x)
     sorted[count] = x;
 }
 
-phimix_sample_of_rows phimix_sample_rows(const phimix_sliced *a, int64_t n, bool with_drift)
+phimix_sample_of_rows phimix_sample_rows(const phimix_sliced *a, int64_t n, bool with_pairs)
 {
     const int rows =
         n / ROWS_FOR_EACH_SAMPLED < MOST_ROWS ? (int)(n / ROWS_FOR_EACH_SAMPLED) : MOST_ROWS;
     double row_sum[MOST_ROWS] = {0}, drift[MOST_ROWS] = {0};
+    phimix_sample_of_rows sample = {0};
     for (int i = 0; i < rows; i++) {
         const double place = (i + (phimix_noise(i) + 1) / 2) / rows;
-        row_scan scan = {a, n,     (int64_t)(place * (double)(n - 1)), with_drift ? MOST_PAIRS : 0,
-                         0, {0, 0}};
+        row_scan scan = {.a = a,
+                         .n = n,
+                         .row = (int64_t)(place * (double)(n - 1)),
+                         .pairs_left = with_pairs ? MOST_PAIRS : 0,
+                         .sample = &sample};
         visit_row(a, scan.row, add_entry, &scan);
-        insert_in_order(row_sum, i, scan.sums.row_sum);
-        insert_in_order(drift, i,
-                        scan.compared > 0 ? scan.sums.drift * (scan.sums.row_sum / scan.compared)
-                                          : 0);
+        insert_in_order(row_sum, i, scan.sum);
+        insert_in_order(drift, i, scan.compared > 0 ? scan.drift * (scan.sum / scan.compared) : 0);
+        sample.most_drift = drift[i];
+        sample.has_lone_entry |= scan.entries == 1 && !scan.has_diagonal;
     }
-    const int quartile = rows * 3 / 4;
-    return (phimix_sample_of_rows){row_sum[quartile], drift[quartile]};
+    sample.row_sum = row_sum[rows * 3 / 4];
+    sample.drift = drift[rows * 3 / 4];
+    return sample;
 }

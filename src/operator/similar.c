@@ -7,7 +7,7 @@ static int64_t lay_out(phimix_similar *similar, const phimix_operator *original)
     phimix_arena arena = phimix_arena_in(&similar->block);
     phimix_matrix_lay_out_copy(&similar->matrix, original->matrix, &arena);
     similar->unit = phimix_arena_take(&arena, original->matrix->pattern.columns, sizeof(double));
-    similar->spare = phimix_arena_take(&arena, original->n, sizeof(double));
+    similar->left = phimix_arena_take(&arena, original->n, sizeof(double));
     similar->a = *original;
     similar->a.matrix = &similar->matrix;
     return arena.used;
@@ -41,5 +41,5 @@ void phimix_exchange_units(const phimix_matrix *matrix, double *unit)
 void phimix_similar_form(phimix_similar *similar, const phimix_operator *original)
 {
     phimix_exchange_units(original->matrix, similar->unit);
-    phimix_matrix_set_similar(&similar->matrix, original->matrix, similar->unit);
+    phimix_matrix_set_scaled(&similar->matrix, original->matrix, similar->left, similar->unit);
 }

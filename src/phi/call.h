@@ -2,22 +2,28 @@
 #ifndef PHIMIX_PHI_CALL_H
 #define PHIMIX_PHI_CALL_H
 
+#include "phi/forecast.h"
 #include "phi/request.h"
 #include "phi/warm_start.h"
 #include "phi/workspace.h"
 
 typedef struct {
     phimix_problem problem;
-    const phimix_engine_table *engine; /* that finished the latest span, and starts the next */
-    phimix_engine used; /* that formed the latest result, which may be in a recheck */
+    phimix_question question;
+    const phimix_second_order *second_order; /* NULL unless the operator is such a system */
+    const double
+        *folded_mass; /* the inverse of a diagonal one that is part of the operator, or NULL */
+    bool has_positive_mass;
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
+    phimix_kept_survey *kept; /* NULL until it is known to be this operator's */
     phimix_observer observer;
-    bool unbalanced;            /* the units of A's unknowns seem bad, and have been left so */
-    phimix_error_growth growth; /* in the present span, as growth.h finds it */
-    double estimate;            /* the largest so far */
-    bool exceeds;               /* an estimate so far is above the tolerance */
-    int ortho_length;           /* in the latest step */
+
+    /* Of the results so far. */
+    const phimix_engine_table *used; /* that formed the latest, which may be in a check */
+    double estimate;                 /* the largest */
+    bool exceeds;                    /* an estimate is above the tolerance */
+    int ortho_length;                /* in the latest step */
 } phimix_call;
 
 static inline bool phimix_has_result(phimix_status status)

@@ -30,7 +30,7 @@ static void compare(phimix_comparison *comparison, const phimix_sketch *before,
                     const phimix_sketch *now, phimix_wide size)
 {
     /* Nothing can be asked of what underflows. */
-    const phimix_wide atol = phimix_widen(fmax(comparison->atol, DBL_MIN), 0);
+    const phimix_wide atol = phimix_widen(fmax(comparison->user.atol, DBL_MIN), 0);
     const phimix_wide unit = phimix_wide_larger(size, atol);
     double difference[PHIMIX_SKETCH_SUMS];
     for (int i = 0; i < PHIMIX_SKETCH_SUMS; i++)
@@ -39,10 +39,12 @@ static void compare(phimix_comparison *comparison, const phimix_sketch *before,
     const double norm = phimix_norm(PHIMIX_SKETCH_SUMS, difference);
     /* Terms that cancel to rounding level often give exactly 0 twice. */
     const double distance =
-        isnan(norm) || (size.fraction == 0 && comparison->atol == 0) ? INFINITY : norm;
+        isnan(norm) || (size.fraction == 0 && comparison->user.atol == 0) ? INFINITY : norm;
     const double share = phimix_wide_ratio(size, unit);
     const double allowed = comparison->rtol * share + phimix_wide_ratio(atol, unit);
     comparison->excess = fmax(comparison->excess, distance / allowed);
+    comparison->is_far_off |= phimix_is_far_off(
+        distance, comparison->user.rtol * share + phimix_wide_ratio(atol, unit), share);
     comparison->distance = fmax(comparison->distance, distance > 0 ? distance / share : 0);
 }
 
@@ -51,14 +53,12 @@ static void compare_with_kept(phimix_comparison *comparison, const phimix_time_s
 {
     const int64_t outputs = span->end - span->first,
                   place = (span->output - span->first) * PHIMIX_KEPT_SKETCHES;
-    if (place % outputs >= PHIMIX_KEPT_SKETCHES)
+    if (place % outputs >= PHIMIX_KEPT_SKETCHES || span->output < span->undelivered)
         return;
     phimix_sketch *const kept = comparison->kept + place / outputs;
     const phimix_sketch now = phimix_sketch_of(&span->problem->system, head);
-    if (comparison->has_kept)
+    if (!isinf(comparison->excess))
         compare(comparison, kept, &now, phimix_scaled_norm(head));
-    else
-        comparison->distance = comparison->excess = INFINITY;
     *kept = now;
 }
 
@@ -86,6 +86,4 @@ void phimix_compare_state(phimix_comparison *comparison, const phimix_system *sy
 {
     const phimix_sketch now = phimix_sketch_of(system, state);
     compare(comparison, &comparison->state, &now, phimix_scaled_norm(state));
-    comparison->state = now;
-    comparison->has_kept = true;
 }

@@ -5,11 +5,11 @@
 #ifndef PHIMIX_PHI_COMPARISON_H
 #define PHIMIX_PHI_COMPARISON_H
 
+#include "engine/tolerance.h"
 #include "problem/time_span.h"
 
 enum {
-    PHIMIX_SKETCH_SUMS = 31 /* a prime, so that no usual grid shares it */
-        ,
+    PHIMIX_SKETCH_SUMS = 31, /* a prime, so that no usual grid shares it */
     PHIMIX_KEPT_SKETCHES = 32
 };
 
@@ -19,25 +19,26 @@ typedef struct {
 } phimix_sketch;
 
 typedef struct {
-    double rtol, atol;
+    phimix_tolerance user;
+    double rtol;         /* the user's, or what rounding allows */
     phimix_sketch state; /* at the end of the run before */
     double distance;     /* the largest so far, relative to the result */
     double excess;       /* the same, over the tolerance */
+    bool is_far_off;     /* by the user's */
 
     /* Results that went to a receiver are gone, so of those a sample is compared, evenly spread.
-     * The first run leaves none. */
+     */
     phimix_sketch kept[PHIMIX_KEPT_SKETCHES];
-    bool has_kept;
 } phimix_comparison;
 
 phimix_sketch phimix_sketch_of(const phimix_system *system, const phimix_scaled *x);
 
 /* Before `head` replaces the span's next output from the run before. That is not read if the excess
- * is infinite already. */
+ * is infinite already, so a first run leaves its sample with that. */
 void phimix_compare_output(phimix_comparison *comparison, const phimix_time_span *span,
                            const phimix_scaled *head);
 
-/* At the end of a run. It also keeps the state for the next. */
+/* At the end of a run. */
 void phimix_compare_state(phimix_comparison *comparison, const phimix_system *system,
                           const phimix_scaled *state);
 

@@ -1,6 +1,6 @@
 #include "phi/entrywise.h"
 
-#include "operator/entries.h"
+#include "base/complex_number.h"
 
 phimix_wide phimix_smallest_entry(const phimix_system *system, const phimix_scaled *x)
 {
@@ -21,10 +21,10 @@ static bool has_negative(int64_t count, int width, const double *x)
 
 bool phimix_stays_nonnegative(const phimix_request *r)
 {
-    if (!r->a->matrix || r->a->mass.m)
+    if (!r->a->matrix || r->a->mass.m || !phimix_is_metzler(r->a->matrix))
         return false;
     bool negative = has_negative(r->times, 1 + r->complex_times, r->t);
     for (int k = 0; k <= r->p; k++)
         negative |= has_negative(r->a->n, phimix_width_of(r), r->b[k]);
-    return phimix_group_max(r->a->group, negative) == 0 && phimix_is_metzler(r->a->matrix);
+    return phimix_group_max(r->a->group, negative) == 0;
 }

@@ -1,4 +1,4 @@
-/* What the entrywise norm needs beside an engine. All of it is collective. */
+/* What is known of single entries, beside what an engine tells. All of it is collective. */
 #ifndef PHIMIX_PHI_ENTRYWISE_H
 #define PHIMIX_PHI_ENTRYWISE_H
 

@@ -73,7 +73,8 @@ static double growth_since(const phimix_global_error *global, const phimix_kept_
 phimix_errors phimix_global_error_at_rate(const phimix_global_error *global,
                                           const phimix_step_errors *step, double rate)
 {
-    const double seen_rate = fmin(rate, global->proven_rate);
+    const double least_rate = step->rounding_lasts ? fmin(global->safe_rate, 0) : -INFINITY;
+    const double seen_rate = fmax(fmin(rate, global->proven_rate), least_rate);
     const double safe_rate = fmax(seen_rate, global->safe_rate);
     phimix_errors total = step->errors;
     for (const phimix_kept_step *entry = global->entry; entry < global->entry + global->entries;
@@ -107,6 +108,8 @@ void phimix_judge(phimix_verdict *verdict, const phimix_output_error *output,
     verdict->excess =
         fmax(verdict->excess, grown(reducible_error, 1 / fmax(output->allowed, errors.rounding)));
     verdict->exceeds |= !(total <= output->allowed);
+    verdict->is_far_off |=
+        controls_rounding && phimix_is_far_off(total, output->allowed, output->size);
     if (!controls_rounding || !(errors.rounding > output->allowed))
         return;
     verdict->at_rounding_level = true;
@@ -125,6 +128,7 @@ void phimix_judge_distance(phimix_verdict *verdict, double excess, double distan
     if (excess <= 1)
         return;
     verdict->exceeds = verdict->at_rounding_level = true;
+    verdict->is_far_off |= phimix_is_far_off(distance, distance / excess, 1);
     verdict->rounding_dominates |=
         distance >
         fmin(amplified_rounding * phimix_rounding_level(matrix_size), PHIMIX_WORST_ROUNDING);

@@ -57,11 +57,27 @@ typedef struct {
     bool exceeds;            /* all errors together are above the tolerance */
     bool at_rounding_level;  /* the rounding of double exceeds the tolerance */
     bool rounding_dominates; /* by far, and because the problem amplifies it */
+    bool is_far_off;         /* see phimix_is_far_off */
+    bool wants_rescue;       /* another engine may do notably better */
 } phimix_verdict;
 
 static inline bool phimix_is_met(const phimix_verdict *verdict)
 {
     return verdict->excess <= PHIMIX_ACCEPTED;
+}
+
+static inline bool phimix_has_missed(const phimix_verdict *verdict)
+{
+    return !phimix_is_met(verdict) || verdict->rounding_dominates;
+}
+
+/* One engine's level of rounding is not the last word. */
+static inline void phimix_ask_for_rescue(phimix_verdict *verdict, phimix_norm_kind norm)
+{
+    verdict->wants_rescue =
+        phimix_has_missed(verdict) || verdict->is_far_off ||
+        (verdict->exceeds && norm == PHIMIX_NORM_ENTRYWISE) ||
+        (verdict->at_rounding_level && verdict->estimate > PHIMIX_NEGLIGIBLE_ERROR);
 }
 
 /* Adds an output to the verdict on the call. An estimate of rounding spreads over `modes`. */

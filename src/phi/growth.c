@@ -2,90 +2,146 @@
 
 #include "base/cost.h"
 #include "base/error.h"
-#include "phi/rates.h"
-#include "phi/run.h"
-
-/* The random vector's tolerance, over the share that it holds of one mode. */
-static const double resolution = 0.02;
+#include "engine/tolerance.h"
+#include "problem/lanczos.h"
 
 /* A rate is good for times up to this multiple of that for which it was found. */
 static const double reach = 2;
 
-/* A gain of e to this power sends a run to the level of rounding, and still cannot overflow. */
-static const double highest_rate = 100;
+/* Entries of at least this share of the largest give a mode as much weight as random ones. */
+static const double even_share = 0.1;
 
-/* Errors grow as the solution does. */
-static const phimix_error_growth own_growth = {-INFINITY, 1};
-
-/* A callback may change between calls. */
-static uint64_t stamp_of(const phimix_system *system)
+/* Zeroes the entries of x at which the state and the sources are 0, unless `kept` is not. Tells
+ * whether there are any. */
+static bool mask(const phimix_problem *problem, const double *kept, double *x)
 {
-    return system->a->matrix ? system->a->matrix->stamp : 0;
-}
-
-static phimix_error_growth known_growth(const phimix_call *call)
-{
-    const phimix_problem *const problem = &call->problem;
     const phimix_system *const system = &problem->system;
-    if (!stamp_of(system))
-        return PHIMIX_UNKNOWN_GROWTH;
-    if (phimix_holds_fastest_mode(problem))
-        return own_growth;
-    const phimix_known_growth *const known = &call->warm_starts->growth;
-    const bool alike = known->stamp == stamp_of(system) && known->phase[0] == system->phase[0] &&
-                       known->phase[1] == system->phase[1];
-    const double ratio = alike ? system->t / known->time : 0;
-    const bool serves = ratio > 0 && ratio <= reach && !isnan(known->errors.rate);
-    double most[] = {serves ? ratio * known->errors.rate : INFINITY, known->errors.gain};
-    phimix_group_combine(system->team.group, most, 0, 2);
-    return most[0] < INFINITY ? (phimix_error_growth){most[0], most[1]} : PHIMIX_UNKNOWN_GROWTH;
+    const int width = system->team.width;
+    bool masks = false;
+    for (int64_t i = 0; i < system->a->n; i++) {
+        bool is_reached = phimix_entry(kept, width, i) != 0 ||
+                          phimix_entry(problem->state.head.data, width, i) != 0;
+        for (const phimix_source *s = system->source; s < system->source + system->p; s++)
+            is_reached |= s->b.norm > 0 && phimix_entry(s->b.data, width, i) != 0;
+        if (!is_reached)
+            phimix_set_entry(x, width, i, 0);
+        masks |= !is_reached;
+    }
+    return phimix_group_max(system->team.group, masks) > 0;
 }
 
-/* A decay matters only over several steps. Ranks must agree on it, so they wait until it shows. */
-phimix_error_growth phimix_recall_growth(const phimix_call *call)
+/* Whether A takes the state to one that is 0 wherever the state is. */
+static phimix_status is_closed(phimix_problem *problem, bool *closed)
 {
-    const phimix_problem *const problem = &call->problem;
     const phimix_system *const system = &problem->system;
-    const bool matters =
-        phimix_rates_of(problem, NAN).hidden_rate > PHIMIX_NOTABLE_RATE ||
-        (!system->team.group && phimix_krylov_vectors(system->size) > problem->most_vectors);
-    return matters && problem->schedule.controls_rounding && !problem->local
-               ? known_growth(call)
-               : PHIMIX_UNKNOWN_GROWTH;
-}
-
-/* Only growth is of use where the modes are not orthogonal. And there the norm may rise and fall,
- * so a final rate counts only as far as the whole growth bears it out. */
-static phimix_status follow_random_vector(phimix_call *call, const phimix_time_span *span)
-{
-    phimix_problem *const problem = &call->problem;
-    const double share = 1 / sqrt((double)phimix_whole_size(problem->system.a));
-    const phimix_tolerance tolerance = {resolution * share,
-                                        phimix_has_orthogonal_modes(problem) ? 0 : resolution};
-    phimix_time_span whole = phimix_time_span_for(problem, span->end - 1, 1, 0);
-    call->space->engine->open(call->space->self, &whole);
-    call->growth = own_growth;
-    phimix_run_result result;
-    const phimix_status status = phimix_run_span(
-        call, &whole, &(phimix_run_options){.strictness = 1, .random_start = &tolerance}, &result);
-    call->growth.rate =
-        status == PHIMIX_OK
-            ? fmin(result.final_rate, result.mean_rate - phimix_log(resolution * share))
-            : highest_rate;
-    call->growth.gain = status == PHIMIX_OK ? result.hidden_gain : 1;
-    return status == PHIMIX_ERROR_OVERFLOW ? PHIMIX_OK : status;
-}
-
-phimix_status phimix_find_growth(phimix_call *call, phimix_time_span *span)
-{
-    const phimix_system *const system = &call->problem.system;
-    call->growth = known_growth(call);
-    if (!isnan(call->growth.rate))
-        return PHIMIX_OK;
-    PHIMIX_TRY(follow_random_vector(call, span));
-    call->space->engine->open(call->space->self, span);
-    if (call->problem.settings->learning)
-        call->warm_starts->growth = (phimix_known_growth){
-            stamp_of(system), system->t, {system->phase[0], system->phase[1]}, call->growth};
+    const phimix_vector room = {system->operand, PHIMIX_DOUBLE};
+    phimix_lanczos product;
+    phimix_start_lanczos(&product, problem, &problem->state.head,
+                         (const phimix_vector[]){room, room});
+    PHIMIX_TRY(phimix_extend_lanczos(&product, 1));
+    bool leaks = false;
+    for (int64_t i = 0; i < system->a->n * system->team.width; i++)
+        leaks |= problem->state.head.data[i] == 0 && ((const double *)product.image.z.data)[i] != 0;
+    *closed = phimix_group_max(system->team.group, leaks) == 0;
     return PHIMIX_OK;
+}
+
+phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confined)
+{
+    phimix_problem *const problem = span->problem;
+    const phimix_system *const system = &problem->system;
+    phimix_scaled *const head = &problem->state.head;
+    const int64_t reals = system->team.rows * system->team.width;
+    double *const noise = system->z[PHIMIX_DOUBLE];
+    *is_confined = problem->survey.growth != PHIMIX_GROWTH_UNBOUNDED;
+    if (*is_confined)
+        memcpy(system->operand, head->data, (size_t)reals * sizeof *noise);
+    phimix_restart_span(span);
+    phimix_resize_tail(span, (phimix_wide){0});
+    head->scale = phimix_widen(1, 0);
+    if (*is_confined) {
+        phimix_fill_with_noise(&system->team, system->a->n, noise);
+        *is_confined = mask(problem, system->operand, noise);
+    }
+    if (*is_confined) {
+        memcpy(head->data, noise, (size_t)reals * sizeof *noise);
+        head->norm = phimix_group_norm(system->team.group, reals, noise);
+        PHIMIX_TRY(is_closed(problem, is_confined));
+    }
+    if (!*is_confined)
+        head->norm = phimix_fill_with_noise(&system->team, system->a->n, head->data);
+    return PHIMIX_OK;
+}
+
+/* By Perron and Frobenius, the fastest mode of a Metzler matrix has entries of one sign. So a
+ * vector that is evenly positive, as for a graph's communicability, cannot be short of it. */
+static bool holds_fastest_mode(const phimix_problem *problem)
+{
+    const phimix_system *const system = &problem->system;
+    if (!system->a->matrix || !problem->survey.has_orthogonal_modes ||
+        !phimix_is_metzler(system->a->matrix) || system->team.width > 1 || system->p > 0 ||
+        system->unit || system->t < 0)
+        return false;
+    bool even = problem->b0_largest > 0;
+    for (int64_t i = 0; even && i < system->a->n; i++)
+        even = problem->b0[i] >= even_share * problem->b0_largest;
+    return phimix_group_max(system->team.group, !even) == 0;
+}
+
+/* Where the modes are not orthogonal, a decay is of use only to a run that has asked for it. */
+phimix_tolerance phimix_tolerance_to_follow(const phimix_problem *problem)
+{
+    const phimix_survey *const s = &problem->survey;
+    const bool growth_alone = !s->has_orthogonal_modes && s->growth == PHIMIX_GROWTH_UNBOUNDED;
+    return (phimix_tolerance){PHIMIX_UNLUCKY_SHARE * phimix_mean_share(problem),
+                              growth_alone ? PHIMIX_UNLUCKY_SHARE : 0};
+}
+
+/* The whole growth, were it that of one mode, bounds the rate. The final rate tells more if that
+ * mode has come to lead; but a norm may rise and fall, so it counts only as far as the whole bears
+ * it out. */
+void phimix_survey_growth(phimix_problem *problem, phimix_kept_growth *kept,
+                          phimix_followed followed)
+{
+    phimix_survey *const s = &problem->survey;
+    const phimix_system *const system = &problem->system;
+    const double whole = followed.mean_rate - phimix_log(phimix_mean_share(problem));
+    const double rate = fmax(fmin(followed.final_rate, whole - phimix_log(PHIMIX_UNLUCKY_SHARE)),
+                             whole - PHIMIX_NOTABLE_RATE);
+    s->growth = followed.is_resolved ? PHIMIX_GROWTH_SHARP : PHIMIX_GROWTH_BOUNDED;
+    s->followed_rate = rate;
+    s->random_gain = followed.gain;
+    s->rounding_rate =
+        fmin(s->hidden_rate, s->has_orthogonal_modes || followed.final_rate > PHIMIX_NOTABLE_RATE
+                                 ? fmax(rate, followed.mean_rate)
+                                 : followed.mean_rate);
+    if (!followed.is_resolved)
+        s->hidden_rate = fmin(s->hidden_rate, fmax(rate, 0));
+    if (!kept || followed.is_confined)
+        return;
+    kept->t = system->t;
+    memcpy(kept->phase, system->phase, sizeof system->phase);
+    kept->rates = followed;
+}
+
+void phimix_recall_growth(phimix_problem *problem, const phimix_kept_growth *kept)
+{
+    phimix_survey *const s = &problem->survey;
+    const phimix_system *const system = &problem->system;
+    const double ratio = kept->t != 0 ? system->t / kept->t : 0;
+    /* A decay matters only over several steps. */
+    const bool matters = s->hidden_rate > PHIMIX_NOTABLE_RATE ||
+                         phimix_krylov_vectors(s->size) > problem->most_vectors;
+    if (matters && holds_fastest_mode(problem)) {
+        s->growth = PHIMIX_GROWTH_SHARP;
+        s->followed_rate = s->rounding_rate = -INFINITY;
+    } else if (ratio > 0 && ratio <= reach && kept->phase[0] == system->phase[0] &&
+               kept->phase[1] == system->phase[1] &&
+               (ratio == 1 || ratio >= 1 / reach || s->has_orthogonal_modes)) {
+        phimix_followed rates = kept->rates;
+        rates.mean_rate =
+            fmax(rates.mean_rate * ratio, rates.mean_rate + (ratio - 1) * rates.final_rate);
+        rates.final_rate *= ratio;
+        phimix_survey_growth(problem, NULL, rates);
+    }
 }

@@ -1,26 +1,48 @@
-/* The rate at which errors really grow or decay. The solution does not show that if it holds only a
- * faint share of the fastest modes, and Gershgorin's bound can be far too high. A random vector
- * holds a fair share of every mode, so its final rate tells, and its norm on the way shows what
- * errors can gain for a while.
+/* The growth of errors, as a random vector shows it. The solution does not, if it holds only a
+ * faint share of the fastest modes, and a bound can be far too high.
  *
- * Errors are carried at a safe rate, which is 0 or a decay that Gershgorin's bounds prove, until a
- * step shows that this matters: H fails to follow the fastest mode that the bounds allow, or the
- * solution decays far faster. The run then stops, and starts again with the random vector's rate.
- * For a stored matrix the solver keeps that rate until the values change. It proves a decay only
- * where the modes are orthogonal. */
+ * The vector is followed before a run whose growth has no bound; and after one whose solution has
+ * fallen so far behind its bound that rounding might outgrow it. Exact zeros stay exact, so the
+ * second time it is confined to the unknowns that the solution has reached, if A keeps it there. */
 #ifndef PHIMIX_PHI_GROWTH_H
 #define PHIMIX_PHI_GROWTH_H
 
-#include "phi/call.h"
+#include "problem/time_span.h"
 
-#define PHIMIX_UNKNOWN_GROWTH ((phimix_error_growth){NAN, 1})
+/* The share of one mode in a random vector: on average, and the part of that which it seldom lacks.
+ */
+static inline double phimix_mean_share(const phimix_problem *problem)
+{
+    return 1 / sqrt((double)phimix_whole_size(problem->system.a));
+}
 
-/* What the solver has kept, in the span's time. The rate is minus infinity if the solution's own
- * serves. The workspace's engine has opened the span. */
-phimix_error_growth phimix_recall_growth(const phimix_call *call);
+#define PHIMIX_UNLUCKY_SHARE 0.02
 
-/* Sets the call's growth by following a random vector, if nothing else tells it. This overwrites
- * the state. */
-phimix_status phimix_find_growth(phimix_call *call, phimix_time_span *span);
+/* What the norm of a random vector has done, in the span's time. */
+typedef struct {
+    double mean_rate, final_rate;
+    double gain;      /* for a while, under a matrix that is far from normal; else 1 */
+    bool is_resolved; /* it has stayed above its absolute tolerance */
+    bool is_confined; /* so it holds for this solution alone */
+} phimix_followed;
+
+/* Empty if t is 0. */
+typedef struct {
+    double t, phase[2];
+    phimix_followed rates;
+} phimix_kept_growth;
+
+/* Goes to time 0, with a fixed random state that is the same however its rows are split, and
+ * without the sources. Collective. */
+phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confined);
+
+phimix_tolerance phimix_tolerance_to_follow(const phimix_problem *problem);
+
+/* Adds what it has shown to the survey. `kept` is NULL, or this operator's. */
+void phimix_survey_growth(phimix_problem *problem, phimix_kept_growth *kept,
+                          phimix_followed followed);
+
+/* The same from an earlier call, if that serves; or from the signs of A and v. Collective. */
+void phimix_recall_growth(phimix_problem *problem, const phimix_kept_growth *kept);
 
 #endif

@@ -71,7 +71,7 @@ phimix_status phimix_agree_on_call(phimix_call *call, const phimix_request *r, p
     double values[COUNT + 1] = {0};
     put_with_negative(values + REQUEST, digest_request(&call->problem, r));
     put_with_negative(values + WARM_STARTS, phimix_digest_warm_starts(call->warm_starts));
-    put_with_negative(values + ENGINE, call->engine->name);
+    put_with_negative(values + ENGINE, terms->engine);
     values[CAPACITY] = -terms->capacity;
     values[LEVELS] = -terms->levels;
     values[PARTS] = -terms->parts;
@@ -83,7 +83,7 @@ phimix_status phimix_agree_on_call(phimix_call *call, const phimix_request *r, p
             PHIMIX_ERROR_ARGUMENT,
             "the ranks differ in their times, p, or the options of their solvers or operators");
     if (!is_common(values + WARM_STARTS))
-        call->warm_starts->count = 0;
+        call->warm_starts->count = call->warm_starts->unsuited_calls = 0;
     terms->same_engine = is_common(values + ENGINE);
     terms->capacity = (int)-values[CAPACITY];
     terms->levels = (int)-values[LEVELS];

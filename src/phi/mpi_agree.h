@@ -8,6 +8,7 @@
 typedef struct {
     double largest[PHIMIX_MOST_SOURCES + 1]; /* entry of each vector; the largest counts */
     int capacity, levels, parts;             /* the smallest counts */
+    phimix_algorithm engine;                 /* that the workspace is laid out for */
     bool same_engine;                        /* a result: all have found room for the same */
 } phimix_terms;
 

@@ -35,26 +35,25 @@ phimix_gains phimix_hidden_gains(const phimix_signs *signs)
     return (phimix_gains){signs->several_steps && gain <= signs->plateau ? 1 : gain, gain};
 }
 
-static phimix_amplified amplified_by(phimix_errors errors, phimix_gains gains, double allowed)
+static phimix_doubt amplified_by(phimix_errors errors, phimix_gains gains, double allowed)
 {
     /* The solution is not the worst case, so errors are granted the square of its gain. */
     if (gains.rounding > 1 && errors.rounding > allowed / gains.rounding / gains.rounding)
-        return PHIMIX_AMPLIFIED_ROUNDING;
+        return PHIMIX_DOUBT_ROUNDING;
     if (gains.reducible_error > 1 && errors.truncation + errors.low_precision_error >
                                          allowed / gains.reducible_error / gains.reducible_error)
-        return PHIMIX_AMPLIFIED_REDUCIBLE;
-    return PHIMIX_AMPLIFIED_NONE;
+        return PHIMIX_DOUBT_REDUCIBLE;
+    return PHIMIX_DOUBT_NONE;
 }
 
 /* The global error takes a late rise of the growth rate for a passing one, unless it has lasted. */
-static phimix_amplified amplified_by_late_mode(const phimix_output_error *output,
-                                               phimix_errors late)
+static phimix_doubt amplified_by_late_mode(const phimix_output_error *output, phimix_errors late)
 {
     const double limit =
         PHIMIX_PROMISED * fmax(output->allowed, phimix_total_error(output->errors));
-    return late.rounding > limit                                ? PHIMIX_AMPLIFIED_ROUNDING
-           : late.truncation + late.low_precision_error > limit ? PHIMIX_AMPLIFIED_REDUCIBLE
-                                                                : PHIMIX_AMPLIFIED_NONE;
+    return late.rounding > limit                                ? PHIMIX_DOUBT_ROUNDING
+           : late.truncation + late.low_precision_error > limit ? PHIMIX_DOUBT_REDUCIBLE
+                                                                : PHIMIX_DOUBT_NONE;
 }
 
 /* What is left of a solution that has fallen below the rounding of its start is right only if all
@@ -66,19 +65,20 @@ static bool has_vanished(const phimix_output_error *output, const phimix_global_
                phimix_log(phimix_format_roundoff(PHIMIX_DOUBLE));
 }
 
-phimix_amplified phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
-                                       const phimix_global_error *global,
-                                       const phimix_step_errors *step)
+phimix_doubt phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
+                                   const phimix_global_error *global,
+                                   const phimix_step_errors *step)
 {
     /* A random vector is near the worst case, so its gain is not to be squared. */
     phimix_gains gains = phimix_hidden_gains(signs);
     gains.reducible_error = fmax(gains.reducible_error, sqrt(signs->random_gain));
-    const phimix_amplified regrown = amplified_by(output->errors, gains, output->allowed);
+    const phimix_doubt regrown = amplified_by(output->errors, gains, output->allowed);
     if (global->entries == 0)
         return regrown;
     if (has_vanished(output, global))
-        return PHIMIX_AMPLIFIED_ROUNDING;
+        return PHIMIX_DOUBT_ROUNDING;
     const double rate = phimix_history_late_rate(&signs->history);
-    return phimix_graver(
-        regrown, amplified_by_late_mode(output, phimix_global_error_at_rate(global, step, rate)));
+    const phimix_doubt late =
+        amplified_by_late_mode(output, phimix_global_error_at_rate(global, step, rate));
+    return late > regrown ? late : regrown;
 }

@@ -7,20 +7,8 @@
 #ifndef PHIMIX_PHI_NONNORMAL_H
 #define PHIMIX_PHI_NONNORMAL_H
 
-#include "phi/global_error.h"
+#include "phi/attempt.h"
 #include "phi/norm_history.h"
-
-/* Which errors may have been amplified past the tolerance. */
-typedef enum {
-    PHIMIX_AMPLIFIED_NONE,
-    PHIMIX_AMPLIFIED_REDUCIBLE,
-    PHIMIX_AMPLIFIED_ROUNDING
-} phimix_amplified;
-
-static inline phimix_amplified phimix_graver(phimix_amplified a, phimix_amplified b)
-{
-    return a > b ? a : b;
-}
 
 typedef struct {
     phimix_history history;
@@ -45,8 +33,8 @@ typedef struct {
 phimix_gains phimix_hidden_gains(const phimix_signs *signs);
 
 /* `signs` and `output` are for the end of `step`, which follows those of the global error. */
-phimix_amplified phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
-                                       const phimix_global_error *global,
-                                       const phimix_step_errors *step);
+phimix_doubt phimix_find_amplified(const phimix_output_error *output, const phimix_signs *signs,
+                                   const phimix_global_error *global,
+                                   const phimix_step_errors *step);
 
 #endif

@@ -40,8 +40,9 @@ typedef struct {
     bool local;            /* the error is an integrator's, which leaves growth out of account */
     const double *entries; /* the whole of A by columns, which spares the dense engine forming it */
     bool keeps_entries;    /* if the dense engine is chosen, the caller will hold them for long */
-    bool may_factorise;    /* the rational engine may be chosen all the same */
-    int most_vectors;      /* of a basis; unlike the user's setting, this selects no engine */
+    bool bars_dense, bars_rational; /* from the automatic choice */
+    bool is_stage;                  /* of an integrator, which judges the result itself */
+    int most_vectors;         /* of a basis; unlike the user's setting, this selects no engine */
     int later_p, later_times; /* to reserve for at once, since fresh pages are dear */
     phimix_buffer loan;       /* the caller's memory, which takes what long vectors fit */
     phimix_observer observer;

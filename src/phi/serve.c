@@ -3,11 +3,13 @@
 #include <string.h>
 
 #include "base/check.h"
+#include "base/digest.h"
 #include "base/error.h"
-#include "phi/choice.h"
+#include "operator/balance.h"
 #include "phi/entrywise.h"
-#include "phi/hand_over.h"
 #include "phi/mpi_agree.h"
+#include "phi/solve_span.h"
+#include "phi/solver.h"
 #include "phi/solver_state.h"
 #include "problem/units.h"
 
@@ -47,8 +49,7 @@ static void describe(const phimix_request *r, const phimix_operator *a,
         .settings = settings,
         .most_vectors = most ? most : PHIMIX_USUAL_BASIS,
         .entries = r->entries,
-        .keeps_entries = r->keeps_entries,
-        .never_factorises = r->keeps_entries && !r->may_factorise,
+        .is_stage = r->is_stage,
         .local = r->local,
         .sources_as_given =
             r->a->mass.m && settings->norm == PHIMIX_NORM_ENTRYWISE && order_of(r) > 0,
@@ -67,7 +68,7 @@ static void attach_solves(phimix_call *call, const phimix_operator *a)
 {
     phimix_system *const system = &call->problem.system;
     phimix_linsolve *const ls = call->problem.linsolve = &call->space->linsolve;
-    const int64_t memory = system->unit ? ls->system.memory : call->problem.settings->memory_limit;
+    const int64_t memory = call->problem.settings->memory_limit;
     phimix_linsolve_attach(ls, (phimix_linear_system){.a = a,
                                                       .unit = system->unit,
                                                       .order = system->order,
@@ -116,70 +117,78 @@ static double latest_time(const phimix_request *r)
     return latest;
 }
 
-/* The costs depend on the direction of time, for which the last output stands. `size` is that of A
- * where it is not stored. */
-static phimix_outline outline_of(const phimix_request *r, double size, phimix_system *system)
-{
-    const phimix_output last =
-        r->times > 0 ? output_of(r, r->times - 1) : phimix_output_at(0, 0, 0);
-    const double t = latest_time(r);
-    memcpy(system->phase, last.phase, sizeof system->phase);
-    return (phimix_outline){
-        .size = system->a->matrix ? phimix_known_size(system->a, t * r->time_unit) : t * size,
-        .outputs = r->times,
-        .t = copysign(t, last.t) * r->time_unit};
-}
-
 static int sources_for(const phimix_engine_table *engine, int p)
 {
     return p > engine->fewest_sources ? p : engine->fewest_sources;
 }
 
-static bool needs_balance(const phimix_call *call)
+static phimix_question question_of(const phimix_request *r)
 {
-    return call->unbalanced && phimix_wants_balance(&call->problem, call->engine);
+    const unsigned rational = 1U << PHIMIX_BY_SHIFT_INVERT | 1U << PHIMIX_BY_PADE;
+    return (phimix_question){.barred = (r->bars_dense ? 1U << PHIMIX_BY_DENSE : 0) |
+                                       (r->bars_rational ? rational : 0),
+                             .keeps_entries = r->keeps_entries};
 }
 
-static phimix_status balance(phimix_call *call, const phimix_request *r)
+/* The first attempt as the entries alone would have it, for which the workspace is laid out. The
+ * last output stands for the direction of time. `size` is that of A where it is not stored. */
+static phimix_status foresee(phimix_call *call, const phimix_request *r, double size,
+                             phimix_algorithm *first)
 {
-    phimix_balanced *const balanced = &call->space->balanced;
-    phimix_system *const system = &call->problem.system;
-    PHIMIX_TRY(phimix_balance(balanced, r->a, latest_time(r) * r->time_unit));
-    call->unbalanced = false;
-    if (balanced->helps) {
-        system->a = &balanced->similar.a;
-        system->unit = balanced->similar.unit;
-        system->typical_unit = balanced->typical_unit;
-        balanced->similar.a.solves = r->a->solves;
-        attach_solves(call, system->a);
-    }
-    return PHIMIX_OK;
+    phimix_problem *const problem = &call->problem;
+    *first = PHIMIX_BY_DENSE;
+    if (phimix_is_dense_unseen(problem, &call->question))
+        return PHIMIX_OK;
+    const phimix_output last =
+        r->times > 0 ? output_of(r, r->times - 1) : phimix_output_at(0, 0, 0);
+    const double t = copysign(latest_time(r), last.t) * r->time_unit;
+    memcpy(problem->system.phase, last.phase, sizeof last.phase);
+    phimix_survey_entries(problem, call->second_order, t, latest_time(r) * size);
+    call->question.outline =
+        (phimix_outline){fmax(problem->survey.size, problem->survey.depth), r->times, t};
+    const phimix_forecast forecast = phimix_make_forecast(problem, &call->question);
+    phimix_attempts none;
+    phimix_attempt attempt;
+    phimix_clear_attempts(&none);
+    phimix_next_attempt(&forecast, &none, &attempt);
+    *first = attempt.algorithm;
+    problem->schedule.has_single =
+        problem->system.a->matrix && problem->settings->precision == PHIMIX_PRECISION_AUTO &&
+        (*first == PHIMIX_BY_CHEBYSHEV ||
+         (forecast.cycles[PHIMIX_BY_CHEBYSHEV] < INFINITY && forecast.needs_growth));
+    return phimix_check_first(problem, &forecast);
 }
 
-/* All that may fail on one process alone. */
-static phimix_status prepare(phimix_call *call, const phimix_request *r, phimix_terms *terms)
+/* All that may fail on one process alone. Without room for the first engine, the leanest stands in
+ * until the attempts find one that fits. */
+static phimix_status open_call(phimix_call *call, const phimix_request *r, phimix_terms *terms)
 {
     phimix_problem *const problem = &call->problem;
     phimix_system *const system = &problem->system;
+    phimix_algorithm first = PHIMIX_BY_NONE;
     PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
-    problem->spectrum = problem->settings->learning ? &call->warm_starts->spectrum : NULL;
-    call->engine = phimix_choose_engine(problem, outline_of(r, problem->reduced_size, system));
-    PHIMIX_TRY(phimix_check_engine(problem, call->engine));
-    problem->schedule.has_single = phimix_wants_single(problem, call->engine);
-    system->p = sources_for(call->engine, system->p);
-    call->unbalanced = phimix_seems_unbalanced(system->a, latest_time(r) * r->time_unit);
+    PHIMIX_TRY(foresee(call, r, problem->reduced_size, &first));
+    call->used = phimix_engine_by(first);
+    system->p = sources_for(call->used, system->p);
 
     /* Before the vectors are read, so that an absurd n fails cleanly. */
     const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
                                   .times = r->times > r->later_times ? r->times : r->later_times,
                                   .loan = r->loan,
-                                  .balanced = needs_balance(call)};
-    const phimix_status status = phimix_open_workspace(call->space, problem, call->engine, extent);
-    if (status != PHIMIX_OK) {
-        call->engine = phimix_other_engine(problem, call->engine);
-        PHIMIX_TRY(call->engine ? phimix_open_workspace(call->space, problem, call->engine, extent)
-                                : status);
+                                  .prepared = call->space->prepared.similar.block.bytes};
+    phimix_status status = phimix_open_workspace(call->space, problem, call->used, extent);
+    if (status != PHIMIX_OK && problem->settings->engine == PHIMIX_ENGINE_AUTO &&
+        first != PHIMIX_BY_KIOPS) {
+        phimix_message cause;
+        phimix_save_error(&cause);
+        first = PHIMIX_BY_TAYLOR;
+        if (phimix_open_workspace(call->space, problem, phimix_engine_by(first), extent) !=
+            PHIMIX_OK)
+            return PHIMIX_FAIL(status, "%s", cause.text);
+        status = PHIMIX_OK;
     }
+    PHIMIX_TRY(status);
+    terms->engine = first;
     terms->capacity = call->space->capacity;
     terms->levels = problem->schedule.levels;
     terms->parts = system->team.parts;
@@ -205,7 +214,7 @@ static phimix_status load_vectors(phimix_call *call, const phimix_request *r, co
     int p = system->p;
     while (p > 0 && largest[p] == 0)
         p--;
-    system->p = sources_for(call->engine, p);
+    system->p = sources_for(call->used, p);
     call->problem.b0_largest = largest[0];
     for (int k = 1; k <= p; k++) {
         phimix_scaled *const source = &system->source[k - 1].b;
@@ -213,6 +222,8 @@ static phimix_status load_vectors(phimix_call *call, const phimix_request *r, co
             phimix_load(system, r->b[k], largest[k], source);
         if (largest[k] > 0 && r->a->mass.m && !call->problem.sources_as_given)
             PHIMIX_TRY(divide_by_mass(call, source));
+        if (largest[k] > 0 && call->folded_mass)
+            phimix_weigh(system, call->folded_mass, source);
     }
     return PHIMIX_OK;
 }
@@ -260,7 +271,7 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
 
 static bool has_met_tolerance(const phimix_call *call)
 {
-    return !call->exceeds && call->engine->errors != PHIMIX_ERRORS_UNCHECKED;
+    return !call->exceeds && call->problem.settings->controller != PHIMIX_CONTROLLER_KIOPS;
 }
 
 static phimix_status check_strictly(const phimix_call *call)
@@ -274,7 +285,7 @@ static phimix_status check_strictly(const phimix_call *call)
                            "the entrywise tolerance was not reached: the estimated relative error "
                            "is up to %.2g, with rtol = %g and atol = %g%s",
                            call->estimate, user.rtol, user.atol,
-                           call->used == PHIMIX_ENGINE_RATIONAL
+                           call->used->name == PHIMIX_ENGINE_RATIONAL
                                ? ""
                                : "; only the rational engine resolves small entries");
     if (!call->exceeds)
@@ -292,21 +303,17 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
 {
     phimix_problem *const problem = &call->problem;
     phimix_terms terms;
-    PHIMIX_TRY(phimix_agree_on_call(call, r, prepare(call, r, &terms), &terms));
-    if (terms.same_engine) {
+    PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, &terms), &terms));
+    if (terms.same_engine)
         phimix_limit_capacity(call->space, problem, terms.capacity);
-    } else { /* a process has had no room for the chosen one, so all lay out anew */
-        call->engine = phimix_leanest_engine();
+    else /* a process has had no room for the chosen one, so all lay out anew */
         call->space->engine = NULL;
-    }
     problem->system.team.fewest_parts = terms.parts;
     problem->schedule.levels = terms.levels;
-    if (needs_balance(call))
-        PHIMIX_TRY(balance(call, r));
     PHIMIX_TRY(load_vectors(call, r, terms.largest));
     problem->results.nonnegative =
-        problem->settings->norm == PHIMIX_NORM_ENTRYWISE && phimix_stays_nonnegative(r);
-    call->used = call->engine->name;
+        (phimix_bounds_growth(problem) || problem->settings->norm == PHIMIX_NORM_ENTRYWISE) &&
+        phimix_stays_nonnegative(r) && (!call->folded_mass || call->has_positive_mass);
     const phimix_status status = run_spans(call, r);
     if (phimix_has_result(status) && phimix_receives(&r->receiver)) /* which may have stopped */
         PHIMIX_TRY(phimix_group_agree(r->a->group, PHIMIX_OK));
@@ -319,7 +326,7 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
     const phimix_problem *const problem = &call->problem;
     const phimix_system *const system = &problem->system;
     const bool done = phimix_has_result(status);
-    return (phimix_report){.engine = done ? call->used : PHIMIX_ENGINE_AUTO,
+    return (phimix_report){.engine = done ? call->used->name : PHIMIX_ENGINE_AUTO,
                            .estimate = done ? call->estimate : NAN,
                            .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
                            .matrix_size = system->t != 0 ? system->size / fabs(system->t) *
@@ -332,44 +339,110 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
 }
 
 /* The engines take a renumbered matrix for one whose own numbers are the user's, so only the
- * vectors on their way in and out are permuted. With a mass matrix they see products in the user's
- * order. */
-static const int32_t *adopt_numbering(phimix_workspace *space, phimix_request *r)
+ * vectors on their way in and out are permuted. */
+static const phimix_operator *in_own_numbering(phimix_workspace *space, const phimix_operator *a)
 {
-    const phimix_matrix *const matrix = r->a->matrix;
-    if (!matrix || !matrix->order || r->a->mass.m)
-        return NULL;
-    space->renumbered.matrix = *matrix;
+    if (!a->matrix || !a->matrix->order)
+        return a;
+    space->renumbered.matrix = *a->matrix;
     space->renumbered.matrix.order = NULL;
-    space->renumbered.a = *r->a;
+    space->renumbered.a = *a;
     space->renumbered.a.matrix = &space->renumbered.matrix;
-    r->a = &space->renumbered.a;
-    return matrix->order;
+    return &space->renumbered.a;
+}
+
+/* The dense engine needs no preparation, and the paper's methods run on the matrix as it is given.
+ */
+static bool wants_preparation(const phimix_request *r, const phimix_settings *settings, double t)
+{
+    return settings->engine != PHIMIX_ENGINE_DENSE && phimix_is_adaptive(settings) && isfinite(t) &&
+           !(settings->engine == PHIMIX_ENGINE_AUTO &&
+             phimix_is_tiny(r->a, order_of(r), settings) && !settings->basis_size &&
+             !settings->ortho_length) &&
+           phimix_may_prepare(r->a, t, !r->is_stage);
+}
+
+/* Folding a mass matrix in rounds A, which a very stiff problem cannot bear. */
+static phimix_status prepare(phimix_workspace *space, const phimix_request *r,
+                             const phimix_settings *settings, double t,
+                             const phimix_prepared **prepared)
+{
+    const phimix_operator *const a = r->a;
+    const int64_t bytes = phimix_similar_bytes(a), limit = settings->memory_limit;
+    PHIMIX_TRY(phimix_agree_on_arguments(a->group,
+                                         limit == 0 || bytes <= limit
+                                             ? PHIMIX_OK
+                                             : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
+                                                           "the memory limit is %" PRId64
+                                                           " bytes, need at least %" PRId64,
+                                                           limit, bytes),
+                                         PHIMIX_DIGEST(phimix_digest_settings(settings), t)));
+    phimix_prepared *const p = &space->prepared;
+    PHIMIX_TRY(phimix_prepare(p, in_own_numbering(space, a), a->matrix->order, t, !r->is_stage));
+    const double rounding = p->helps && a->mass.m ? 4 * phimix_format_roundoff(PHIMIX_DOUBLE) *
+                                                        phimix_known_size(&p->similar.a, t)
+                                                  : 0;
+    *prepared = p->helps && rounding <= fmax(settings->tolerance.rtol, PHIMIX_NEGLIGIBLE_ERROR / 16)
+                    ? p
+                    : NULL;
+    return PHIMIX_OK;
+}
+
+/* Replaces the request's operator by its cheapest form, and describes the problem on that. With a
+ * mass matrix that is left, the engines see products in the user's order. */
+static phimix_status set_up(phimix_call *call, phimix_request *r, phimix_solver *solver,
+                            phimix_float_mode caller)
+{
+    const phimix_settings *const settings = r->settings ? r->settings : &solver->settings;
+    const phimix_operator *const given = r->a;
+    phimix_system *const system = &call->problem.system;
+    const phimix_prepared *prepared = NULL;
+    const double t = latest_time(r) * r->time_unit;
+    const bool prepares = wants_preparation(r, settings, t);
+    const phimix_status status =
+        prepares ? prepare(call->space, r, settings, t, &prepared) : PHIMIX_OK;
+    if (!prepared && settings->memory_limit > 0)
+        phimix_buffer_release(&call->space->prepared.similar.block);
+    r->a = prepared        ? &prepared->similar.a
+           : given->mass.m ? given
+                           : in_own_numbering(call->space, given);
+    describe(r, r->a, settings, &solver->switches, &call->problem);
+    system->caller = caller;
+    system->order = given->matrix && !r->a->mass.m ? given->matrix->order : NULL;
+    system->counts = &solver->total;
+    phimix_team_start(&system->team, caller);
+    call->question = question_of(r);
+    if (prepared && prepared->has_units) {
+        system->unit = prepared->similar.unit;
+        system->typical_unit = prepared->typical_unit;
+    }
+    if (prepared && prepared->second_order.is_found) {
+        call->second_order = &prepared->second_order;
+        system->typical_unit = prepared->second_order.least_unit;
+    }
+    call->folded_mass = prepared ? given->mass.inverse_diagonal : NULL;
+    call->has_positive_mass = isfinite(given->mass.spread);
+    if (!prepares && phimix_seems_unbalanced(r->a, t) && !r->a->mass.m &&
+        phimix_is_adaptive(settings))
+        call->question.barred |= 1U << PHIMIX_BY_KRYLOV | 1U << PHIMIX_BY_SHIFT_INVERT;
+    if (!settings->learning && !r->settings)
+        phimix_drop_factors(call->space);
+    attach_solves(call, r->a);
+    return status == PHIMIX_OK && r->a->mass.m ? reduce_by_mass(call, r, &solver->switches)
+                                               : status;
 }
 
 static phimix_status serve(phimix_solver *solver, const phimix_request *given,
                            phimix_report *report)
 {
     phimix_request request = *given;
-    const int32_t *const order = adopt_numbering(&solver->space, &request);
     const phimix_request *const r = &request;
     phimix_message earlier;
     phimix_save_error(&earlier);
-    const phimix_float_mode caller = phimix_float_mode_enter();
     phimix_call call = {.space = &solver->space,
                         .warm_starts = &solver->warm_starts,
                         .observer = r->observer.see ? r->observer : solver->switches.observer};
-    describe(r, r->a, r->settings ? r->settings : &solver->settings, &solver->switches,
-             &call.problem);
-    call.problem.system.caller = caller;
-    call.problem.system.order = order;
-    call.problem.system.counts = &solver->total;
-    phimix_team_start(&call.problem.system.team, caller);
-
-    if (!call.problem.settings->learning && !r->settings)
-        phimix_drop_factors(call.space);
-    attach_solves(&call, r->a);
-    phimix_status status = r->a->mass.m ? reduce_by_mass(&call, r, &solver->switches) : PHIMIX_OK;
+    phimix_status status = set_up(&call, &request, solver, phimix_float_mode_enter());
     if (status == PHIMIX_OK)
         status = compute(&call, r);
     if (r->a->mass.m && call.space->reduced)
@@ -410,14 +483,13 @@ phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phi
     return a ? phimix_agree_on_failure(a->group, status) : status;
 }
 
-phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size)
+bool phimix_starts_dense(const phimix_request *r, double matrix_size)
 {
-    if (r->settings->engine == PHIMIX_ENGINE_RATIONAL)
-        return PHIMIX_ENGINE_RATIONAL;
-    phimix_problem problem;
-    describe(r, r->a, r->settings, &(phimix_test_switches){0}, &problem);
-    problem.linsolve = &(phimix_linsolve){.system.a = r->a};
-    const phimix_engine_table *const engine =
-        phimix_choose_engine(&problem, outline_of(r, matrix_size, &problem.system));
-    return !engine->why_unsupported(&problem) ? engine->name : PHIMIX_ENGINE_AUTO;
+    if (r->settings->engine != PHIMIX_ENGINE_AUTO && r->settings->engine != PHIMIX_ENGINE_DENSE)
+        return false;
+    phimix_call call = {.question = question_of(r)};
+    describe(r, r->a, r->settings, &(phimix_test_switches){0}, &call.problem);
+    call.problem.linsolve = &(phimix_linsolve){.system.a = r->a};
+    phimix_algorithm first = PHIMIX_BY_NONE;
+    return foresee(&call, r, matrix_size, &first) == PHIMIX_OK && first == PHIMIX_BY_DENSE;
 }

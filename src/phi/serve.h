@@ -11,8 +11,8 @@ phimix_status phimix_serve(phimix_solver *solver, const phimix_request *r, phimi
 /* For a call whose arguments have failed their checks on this process. Tells the others. */
 phimix_status phimix_refuse(phimix_solver *solver, const phimix_operator *a, phimix_status status);
 
-/* The engine that a request would start with, if a matrix-free unit A has this size. The request
- * must have its own settings. */
-phimix_engine phimix_engine_for(const phimix_request *r, double matrix_size);
+/* Whether a request would start with the dense engine, if a matrix-free time_unit A has this size.
+ * The request must have its own settings, and bar the rational engine. */
+bool phimix_starts_dense(const phimix_request *r, double matrix_size);
 
 #endif

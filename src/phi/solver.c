@@ -207,9 +207,8 @@ phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning)
 phimix_status phimix_solver_reset(phimix_solver *solver)
 {
     PHIMIX_REQUIRE(solver);
-    solver->warm_starts.count = 0;
-    solver->warm_starts.growth = (phimix_known_growth){0};
-    solver->warm_starts.spectrum = (phimix_known_spectrum){0};
+    solver->warm_starts.count = solver->warm_starts.unsuited_calls = 0;
+    solver->warm_starts.survey = (phimix_kept_survey){0};
     phimix_drop_factors(&solver->space);
     return PHIMIX_OK;
 }

@@ -22,6 +22,24 @@ static bool alike(const phimix_call_kind *a, const phimix_call_kind *b)
            within(like_tolerance, a->tolerance, b->tolerance);
 }
 
+bool phimix_recall_unsuited(phimix_warm_starts *starts, const phimix_call_kind *kind)
+{
+    const phimix_call_kind *const known = &starts->unsuited;
+    const bool holds = starts->unsuited_calls > 0 && known->n == kind->n &&
+                       known->stored == kind->stored &&
+                       like_tolerance * fabs(kind->span) >= fabs(known->span) &&
+                       kind->tolerance <= like_tolerance * known->tolerance;
+    starts->unsuited_calls -= holds;
+    return holds;
+}
+
+void phimix_keep_unsuited(phimix_warm_starts *starts, const phimix_call_kind *kind)
+{
+    const int calls_to_wait = 16; /* so that failed tries take a small share of a long loop */
+    starts->unsuited_calls = calls_to_wait;
+    starts->unsuited = *kind;
+}
+
 const phimix_warm_start *phimix_find_warm_start(const phimix_warm_starts *starts,
                                                 const phimix_call_kind *kind)
 {
@@ -42,7 +60,10 @@ void phimix_keep_warm_start(phimix_warm_starts *starts, const phimix_warm_start 
 
 double phimix_digest_warm_starts(const phimix_warm_starts *starts)
 {
-    double digest = 0;
+    double digest = starts->unsuited_calls
+                        ? PHIMIX_DIGEST(0, starts->unsuited_calls, (double)starts->unsuited.n,
+                                        starts->unsuited.span, starts->unsuited.tolerance)
+                        : 0;
     for (const phimix_warm_start *s = starts->start; s < starts->start + starts->count; s++) {
         const phimix_call_kind *const kind = &s->kind;
         const phimix_plan *const plan = &s->first_step;

@@ -4,6 +4,7 @@
 #define PHIMIX_PHI_WARM_START_H
 
 #include "engine/engine.h"
+#include "phi/survey.h"
 
 enum {
     PHIMIX_WARM_STARTS = 8 /* an integrator makes several kinds of call in each step */
@@ -25,26 +26,21 @@ typedef struct {
     double strictness; /* of the working tolerance, so as to need no rerun */
 } phimix_warm_start;
 
-/* What a random vector has shown of how errors grow. */
-typedef struct {
-    double rate; /* NaN if that is not known */
-    double gain; /* on top of that rate, under a matrix that is far from normal; else 1 */
-} phimix_error_growth;
-
-/* The same, as it is kept for a stored matrix. */
-typedef struct {
-    uint64_t stamp;             /* of its values; 0 if nothing is known */
-    double time, phase[2];      /* for which it was found */
-    phimix_error_growth errors; /* in units of that time */
-} phimix_known_growth;
-
 /* The latest comes first. */
 typedef struct {
-    phimix_known_growth growth;
-    phimix_known_spectrum spectrum;
+    phimix_kept_survey survey;
+
+    /* For so many more calls of this kind, or of a harder one, Chebyshev is not to be tried. */
+    int unsuited_calls;
+    phimix_call_kind unsuited;
+
     int count;
     phimix_warm_start start[PHIMIX_WARM_STARTS];
 } phimix_warm_starts;
+
+/* Whether Chebyshev has lately proved unsuited to a like call. Asking counts as one more. */
+bool phimix_recall_unsuited(phimix_warm_starts *starts, const phimix_call_kind *kind);
+void phimix_keep_unsuited(phimix_warm_starts *starts, const phimix_call_kind *kind);
 
 /* NULL if there is none for this kind of call. */
 const phimix_warm_start *phimix_find_warm_start(const phimix_warm_starts *starts,

@@ -122,7 +122,6 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     const phimix_format format = problem->schedule.formats[problem->schedule.levels - 1].values;
     const int64_t narrow =
         a->matrix && format > PHIMIX_SINGLE ? phimix_narrow_bytes(a->matrix, format) : 0;
-    const int64_t balanced = extent.balanced ? phimix_similar_bytes(a) : 0;
     space->engine = engine;
     space->sources = extent.sources;
     problem->most_times = extent.times;
@@ -136,11 +135,10 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     const int64_t bytes = lay_out_problem(space, problem, extent);
     const phimix_operator *const given = space->linsolve.system.a;
     space->other_bytes =
-        narrow + balanced + bytes +
+        narrow + extent.prepared + bytes +
         (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
     if (problem->settings->memory_limit > 0) {
         release_if_above(&space->narrow_block, narrow);
-        release_if_above(&space->balanced.similar.block, balanced);
         release_if_above(&space->problem_block, bytes);
         phimix_capacities c = capacities_of(space, problem);
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
@@ -214,5 +212,5 @@ void phimix_release_workspace(phimix_workspace *space)
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);
     phimix_buffer_release(&space->narrow_block);
-    phimix_buffer_release(&space->balanced.similar.block);
+    phimix_buffer_release(&space->prepared.similar.block);
 }

@@ -5,14 +5,14 @@
 
 #include "engine/engine.h"
 #include "linsolve/reduced.h"
-#include "operator/balance.h"
+#include "operator/prepare.h"
 
 /* What to make room for. */
 typedef struct {
     int sources;
     int64_t times;
     phimix_buffer loan; /* the caller's memory, if any */
-    bool balanced;      /* a copy of the matrix, which is reserved later */
+    int64_t prepared;   /* the bytes of the copy of the matrix that is in use */
 } phimix_extent;
 
 /* Start from all zeros. */
@@ -25,7 +25,7 @@ typedef struct {
     uint64_t narrow_stamp;
     phimix_format narrow_format;
 
-    phimix_balanced balanced;
+    phimix_prepared prepared;
     phimix_linsolve linsolve;
     phimix_reduced *reduced; /* NULL until a mass matrix is met */
 

@@ -1,4 +1,5 @@
 core_sources += files(
+  'lanczos.c',
   'outputs.c',
   'problem.c',
   'results.c',

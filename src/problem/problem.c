@@ -60,8 +60,8 @@ phimix_status phimix_report_progress(phimix_problem *problem)
     const phimix_settings *const settings = problem->settings;
     const phimix_work *const work = &problem->work;
     phimix_system *const system = &problem->system;
-    if (work->should_stop && work->should_stop(work->context))
-        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "another engine is cheaper");
+    if (work->watch)
+        PHIMIX_TRY(work->watch(work->context));
     if (!settings->progress)
         return PHIMIX_OK;
     phimix_float_mode_restore(system->caller);

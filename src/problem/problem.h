@@ -2,10 +2,10 @@
 #ifndef PHIMIX_PROBLEM_PROBLEM_H
 #define PHIMIX_PROBLEM_PROBLEM_H
 
-#include "problem/known_spectrum.h"
 #include "problem/results.h"
 #include "problem/schedule.h"
 #include "problem/settings.h"
+#include "problem/survey.h"
 
 /* The solution at the start of a step. An engine works on (head_scale head.data, tail), which is
  * the state divided by its norm. */
@@ -21,24 +21,18 @@ typedef struct {
     int64_t products; /* that count against the limit */
     double done;      /* the fraction of the call */
 
-    /* Asked whenever progress is reported, unless NULL. True ends the run as the work limit would.
-     */
-    bool (*should_stop)(void *context);
+    /* Asked whenever progress is reported, unless NULL. Anything but PHIMIX_OK ends the run. */
+    phimix_status (*watch)(void *context);
     void *context;
-
-    /* An engine that finds itself unsuited may end its run likewise, and then says so. */
-    bool may_yield, has_yielded;
 } phimix_work;
 
 typedef struct {
     const phimix_settings *settings;
-    int most_vectors;                /* of a basis */
-    int64_t most_times;              /* that there is room for */
-    phimix_known_spectrum *spectrum; /* the solver's; NULL if that is not to learn */
+    int most_vectors;      /* of a basis */
+    int64_t most_times;    /* that there is room for */
     const double *entries; /* the whole of A by columns, if the caller has it so; else NULL */
-    bool never_factorises; /* unless the rational engine is named */
-    bool keeps_entries;    /* the caller would hold them for long */
     bool local;            /* the error is an integrator's, which leaves growth out of account */
+    bool is_stage;         /* of an integrator, whose products and tolerances are its own affair */
 
     /* With a mass matrix, the system has inverse(M) A and inverse(M) b, and the solves have A. */
     phimix_linsolve *linsolve;
@@ -53,6 +47,7 @@ typedef struct {
     phimix_output *outputs;
     phimix_results results;
 
+    phimix_survey survey;
     phimix_state state;
     phimix_work work;
 } phimix_problem;
@@ -61,6 +56,18 @@ typedef struct {
 static inline double phimix_norm_of_ta(const phimix_problem *problem)
 {
     return fmax(problem->system.size, fabs(problem->system.t) * problem->reduced_size);
+}
+
+/* Whether a survey is to bound the growth of errors. A fixed low format has no claim to that. */
+static inline bool phimix_bounds_growth(const phimix_problem *problem)
+{
+    return phimix_is_adaptive(problem->settings) && !problem->is_stage;
+}
+
+/* Whether the products are a callback's, whose accuracy nothing else has looked into. */
+static inline bool phimix_is_users_routine(const phimix_problem *problem)
+{
+    return !problem->system.a->matrix && problem->system.a->product_cost == 0 && !problem->is_stage;
 }
 
 /* Whether automatic precision may use single, also where a schedule would not pay. */
@@ -80,7 +87,7 @@ void phimix_replace_head(phimix_problem *problem, phimix_scaled head);
 /* Takes a head that is relative to the state's norm into the system's units. */
 phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head);
 
-/* Tells the user how far the call is. Fails if the user cancels, or `should_stop` says so. */
+/* Tells the user how far the call is. Fails if the user cancels, or the watch says so. */
 phimix_status phimix_report_progress(phimix_problem *problem);
 
 /* Counts products against the work limit before they are made, and reports progress now and then.

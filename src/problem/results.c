@@ -1,7 +1,7 @@
 #include "problem/results.h"
 
-#include "base/complex_number.h"
 #include "base/error.h"
+#include "base/small.h"
 
 phimix_status phimix_deliver(phimix_results *results, phimix_system *system,
                              const phimix_output *output)
@@ -9,8 +9,11 @@ phimix_status phimix_deliver(phimix_results *results, phimix_system *system,
     const phimix_receiver *const to = &results->receiver;
     double *const w = phimix_place_of(results, output);
     const int width = system->team.width;
-    for (int64_t i = 0; results->nonnegative && i < system->a->n; i++)
-        phimix_set_entry(w, width, i, phimix_larger(w[i * width], 0));
+    const int64_t reals = results->nonnegative ? system->a->n * width : 0;
+    for (int64_t i = 0; i < reals; i++)
+        w[i] = phimix_larger(w[i], 0);
+    for (int64_t i = 1; width == 2 && i < reals; i += 2)
+        w[i] = 0;
     if (!phimix_receives(to) || results->stopped)
         return PHIMIX_OK;
     phimix_float_mode_restore(system->caller);

@@ -35,6 +35,13 @@ typedef struct {
     bool learning, strict;
 } phimix_settings;
 
+/* Whether a tighter tolerance lowers all errors, as it does not in a fixed low format. */
+static inline bool phimix_is_adaptive(const phimix_settings *settings)
+{
+    return settings->precision <= PHIMIX_PRECISION_DOUBLE && !settings->scheduled &&
+           settings->controller == PHIMIX_CONTROLLER_DEFAULT;
+}
+
 static inline phimix_settings phimix_default_settings(void)
 {
     return (phimix_settings){.tolerance.rtol = 1e-8,

@@ -40,6 +40,7 @@ phimix_time_span phimix_time_span_for(phimix_problem *problem, const phimix_outp
     problem->system.phase[1] = output->phase[1];
     return (phimix_time_span){.problem = problem,
                               .first = output,
+                              .undelivered = output,
                               .end = output + outputs,
                               .t = output[outputs - 1].t,
                               .done_before = problem->work.done,
@@ -51,7 +52,8 @@ void phimix_set_horizon(phimix_time_span *span, double horizon)
     phimix_system *const system = &span->problem->system;
     span->horizon = horizon;
     system->t = span->t / horizon * span->problem->time_unit;
-    system->size = phimix_known_size(system->a, system->t);
+    system->size = system->a->matrix ? phimix_known_size(system->a, system->t)
+                                     : span->problem->survey.size / horizon;
     phimix_wide theta = {0};
     for (int s = 0; s < system->p; s++)
         theta = phimix_wide_larger(
@@ -71,20 +73,11 @@ void phimix_restart_span(phimix_time_span *span)
     span->needed = 0;
 }
 
-void phimix_randomise_state(phimix_time_span *span)
-{
-    const phimix_system *const system = &span->problem->system;
-    phimix_scaled *const head = &span->problem->state.head;
-    phimix_resize_tail(span, (phimix_wide){0});
-    head->scale = phimix_widen(1, 0);
-    head->norm = phimix_fill_with_noise(&system->team, system->a->n, head->data);
-}
-
-void phimix_change_rounding(phimix_time_span *span)
+void phimix_change_rounding(phimix_time_span *span, int variant)
 {
     phimix_problem *const problem = span->problem;
     const phimix_scaled *const old = &problem->state.head;
-    const double factor[2] = {1 + phimix_noise((int)(problem->work.products % INT32_MAX)) / 4, 0};
+    const double factor[2] = {1 + phimix_noise(variant) / 4, 0};
     phimix_scaled head = {problem->system.z[PHIMIX_DOUBLE],
                           phimix_wide_times(old->scale, 1 / *factor), 0};
     head.norm = phimix_combine(&problem->system.team, 1, factor,
@@ -113,12 +106,15 @@ double phimix_start_substep(phimix_time_span *span)
     const phimix_system *const system = &span->problem->system;
     phimix_state *const state = &span->problem->state;
     const int reals = system->p * system->team.width;
-    write_tail(system, span->now, state->tail);
     const phimix_wide head = phimix_scaled_norm(&state->head), before = state->norm;
-    const phimix_wide tail = phimix_wide_times(span->theta, phimix_norm(reals, state->tail));
-    const phimix_wide larger = phimix_wide_larger(head, tail);
-    state->norm = phimix_wide_times(
-        larger, phimix_hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
+    state->norm = head;
+    if (system->p > 0) {
+        write_tail(system, span->now, state->tail);
+        const phimix_wide tail = phimix_wide_times(span->theta, phimix_norm(reals, state->tail));
+        const phimix_wide larger = phimix_wide_larger(head, tail);
+        state->norm = phimix_wide_times(
+            larger, phimix_hypot(phimix_wide_ratio(head, larger), phimix_wide_ratio(tail, larger)));
+    }
 
     state->head_scale =
         state->head.norm > 0 ? phimix_wide_ratio(state->head.scale, state->norm) : 0;
@@ -162,14 +158,19 @@ static phimix_status overflow(const phimix_output *output)
                        output->t * output->phase[0], output->t * output->phase[1]);
 }
 
-phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *head)
+phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *head,
+                                  bool has_passed)
 {
     phimix_system *const system = &span->problem->system;
     phimix_results *const results = &span->problem->results;
     if (!phimix_fits(&system->team, system->a->n, head))
         return overflow(span->output);
-    phimix_unload(system, head, phimix_place_of(results, span->output));
-    return phimix_deliver(results, system, span->output++);
+    const phimix_output *const output = span->output++;
+    if (phimix_receives(&results->receiver) && !(has_passed && output == span->undelivered))
+        return PHIMIX_OK;
+    span->undelivered = span->output;
+    phimix_unload(system, head, phimix_place_of(results, output));
+    return phimix_deliver(results, system, output);
 }
 
 bool phimix_span_is_done(const phimix_time_span *span)
@@ -193,11 +194,20 @@ phimix_status phimix_end_substep(phimix_time_span *span, double length, int prod
         return overflow(span->end - 1);
     const double needed = span->needed =
         products ? products * (span->horizon - span->now) / length : 0;
-    if (++span->steps >= STEPS_TO_FORECAST && needed > HOPELESS * (double)limit &&
-        problem->work.products >= limit / WORK_TO_FORECAST && !phimix_span_is_done(span))
+    const bool has_settled =
+        ++span->steps >= STEPS_TO_FORECAST && problem->work.products >= limit / WORK_TO_FORECAST;
+    return (has_settled || problem->survey.is_undamped) && !phimix_span_is_done(span)
+               ? phimix_check_hope(problem, needed)
+               : PHIMIX_OK;
+}
+
+phimix_status phimix_check_hope(const phimix_problem *problem, double products)
+{
+    const int64_t limit = problem->settings->work_limit;
+    if (products > HOPELESS * (double)limit)
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "about %.1e products are needed, far beyond the work limit of %" PRId64,
-                           needed, limit);
+                           products, limit);
     return PHIMIX_OK;
 }
 
@@ -207,7 +217,7 @@ phimix_status phimix_finish_span(phimix_time_span *span)
     PHIMIX_TRY(phimix_group_agree(problem->system.team.group, PHIMIX_OK));
     while (span->output < span->end) {
         const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
-        PHIMIX_TRY(phimix_write_output(span, &head));
+        PHIMIX_TRY(phimix_write_output(span, &head, true));
     }
     problem->work.done = phimix_smaller(span->done_before + span->share, 1);
     return PHIMIX_OK;

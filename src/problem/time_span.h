@@ -8,6 +8,7 @@
 typedef struct {
     phimix_problem *problem;
     const phimix_output *first, *output, *end; /* `output` is the next to be written */
+    const phimix_output *undelivered;          /* the first that a receiver has not had */
     double t;                                  /* of the last output */
     double now, horizon;                       /* the span's own time runs from 0 to the horizon */
     int64_t steps;
@@ -29,13 +30,9 @@ void phimix_resize_tail(phimix_time_span *span, phimix_wide theta);
 /* Goes to time 0. */
 void phimix_restart_span(phimix_time_span *span);
 
-/* Replaces the state by a fixed random vector, the same however its rows are split, and drops the
- * sources. */
-void phimix_randomise_state(phimix_time_span *span);
-
-/* Makes the next run round differently: moves a factor other than a power of two between the
- * scales and the numbers that they scale. */
-void phimix_change_rounding(phimix_time_span *span);
+/* Makes each variant of a run round differently: moves a factor other than a power of two between
+ * the scales and the numbers that they scale. */
+void phimix_change_rounding(phimix_time_span *span, int variant);
 
 /* Brings the state's tail and norm up to date. Returns the factor by which the norm has changed. */
 double phimix_start_substep(phimix_time_span *span);
@@ -52,12 +49,17 @@ bool phimix_is_interior(const phimix_time_span *span, const phimix_output *outpu
 /* The time until the next output if it does; else a negative number. */
 double phimix_next_interior(const phimix_time_span *span, double until);
 
-/* The head is in the user's units. */
-phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *head);
+/* The head is in the user's units. A receiver gets each output once and in turn, when it
+ * `has_passed`. */
+phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *head,
+                                  bool has_passed);
 
 /* Moves on by a step that took `products`. Fails if the state is beyond saving, or the work left
  * far beyond the limit. */
 phimix_status phimix_end_substep(phimix_time_span *span, double length, int products);
+
+/* Fails if so many products are far beyond the work limit. */
+phimix_status phimix_check_hope(const phimix_problem *problem, double products);
 
 /* Whether the state is at the horizon, or has vanished for good. */
 bool phimix_span_is_done(const phimix_time_span *span);

@@ -30,6 +30,14 @@ void phimix_load(const phimix_system *system, const double *from, double largest
     normalise(system, x);
 }
 
+void phimix_weigh(const phimix_system *system, const double *factor, phimix_scaled *x)
+{
+    const int width = system->team.width;
+    for (int64_t i = 0; i < system->a->n * width; i++)
+        x->data[i] *= factor[phimix_users_index(system->order, i >> (width - 1))];
+    normalise(system, x);
+}
+
 phimix_scaled phimix_in_users_units(const phimix_system *system, const phimix_scaled *x)
 {
     const int width = system->team.width;

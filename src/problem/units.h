@@ -8,6 +8,9 @@
 /* As phimix_import, and into the system's units and numbering. */
 void phimix_load(const phimix_system *system, const double *from, double largest, phimix_scaled *x);
 
+/* Multiplies each entry of a loaded vector by a factor, which is in the user's numbering. */
+void phimix_weigh(const phimix_system *system, const double *factor, phimix_scaled *x);
+
 /* x itself, or a copy in the system's operand, which lasts until the next product. */
 phimix_scaled phimix_in_users_units(const phimix_system *system, const phimix_scaled *x);
 

@@ -11,6 +11,7 @@
 #include "base/check.h"
 #include "base/cost.h"
 #include "base/error.h"
+#include "operator/balance.h"
 #include "phi/call.h"
 #include "phi/mpi_agree.h"
 #include "tasks/composite.h"
@@ -90,7 +91,7 @@ static bool may_bundle(const block *b, const phimix_settings *settings)
     const phimix_matrix *const m = b->a->matrix;
     if (!m || b->a->group || b->a->mass.m || b->a->n < FEWEST_ROWS ||
         b->a->n > PHIMIX_LARGEST_ORDER / PHIMIX_INTERLEAVED_REALS ||
-        !phimix_can_tighten(settings) || settings->norm != PHIMIX_NORM_TWO ||
+        !phimix_is_adaptive(settings) || settings->norm != PHIMIX_NORM_TWO ||
         phimix_seems_unbalanced(b->a, phimix_magnitude(b->t, b->width, 0)))
         return false;
     const double im = b->width == 2 ? b->t[1] : 0;
@@ -234,13 +235,13 @@ static phimix_settings settings_for(const progress *p, const bundle *u)
 }
 
 /* The two matrices have the same eigenvalues. */
-static void pass_on_spectrum(phimix_known_spectrum *known, const phimix_matrix *from,
-                             const phimix_matrix *to)
+static void pass_on_survey(phimix_kept_survey *kept, const phimix_matrix *from,
+                           const phimix_matrix *to)
 {
-    if (known->stamp != from->stamp)
+    if (kept->stamp != from->stamp)
         return;
-    known->stamp = to->stamp;
-    known->n = to->pattern.n;
+    kept->stamp = to->stamp;
+    kept->n = to->pattern.n;
 }
 
 /* Only a cancellation is passed on. After any other failure, the columns can still go alone. */
@@ -257,12 +258,12 @@ static phimix_status solve_bundle(progress *p, bundle *u)
         x ? phimix_interleave(&space->task_matrix, m, p->b->width) : NULL;
     phimix_status status = PHIMIX_ERROR_MEMORY;
     if (interleaved) {
-        pass_on_spectrum(&p->call->solver->warm_starts.spectrum, m, &interleaved->matrix);
+        pass_on_survey(&p->call->solver->warm_starts.survey, m, &interleaved->matrix);
         pack(p->b, u, x);
         const double *const v = x;
         phimix_request request = request_for(p, u->count, &v, x);
         request.a = &interleaved->a;
-        request.keeps_entries = true; /* which rules out factors */
+        request.bars_dense = request.bars_rational = true;
         request.most_vectors =
             (int)fmin(fmax(basis_bytes / (double)bytes, FEWEST_BASIS_VECTORS), PHIMIX_USUAL_BASIS);
         status = phimix_serve_part(p->call, request, settings_for(p, u), held);

@@ -69,12 +69,6 @@ phimix_settings phimix_inner_settings(const phimix_composite *call, phimix_toler
     return settings;
 }
 
-bool phimix_can_tighten(const phimix_settings *settings)
-{
-    return settings->precision <= PHIMIX_PRECISION_DOUBLE && !settings->scheduled &&
-           settings->controller == PHIMIX_CONTROLLER_DEFAULT;
-}
-
 phimix_status phimix_judge_result(phimix_composite *call, const char *name, double size,
                                   double error, double matrix_size)
 {
@@ -85,8 +79,9 @@ phimix_status phimix_judge_result(phimix_composite *call, const char *name, doub
     const double level = fmin(phimix_rounding_level(matrix_size), PHIMIX_WORST_ROUNDING);
     call->estimate = phimix_larger(call->estimate, estimate);
     call->met_tolerance &= met;
-    if (met || (!s->strict && (error <= PHIMIX_PROMISED * allowed || estimate <= level ||
-                               !phimix_can_tighten(s))))
+    if (met || (!s->strict && (error <= PHIMIX_PROMISED * allowed ||
+                               (estimate <= level && !phimix_is_far_off(error, allowed, size)) ||
+                               !phimix_is_adaptive(s))))
         return PHIMIX_OK;
     return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
                        "the estimated relative error of %s is %.2g, with rtol = %g and atol = %g%s",

@@ -31,11 +31,9 @@ phimix_status phimix_serve_part(phimix_composite *call, phimix_request request,
 /* The user's, for a request whose result is judged afterwards. */
 phimix_settings phimix_inner_settings(const phimix_composite *call, phimix_tolerance tolerance);
 
-/* Whether a tighter tolerance lowers the estimates, as it does not in a fixed low format. */
-bool phimix_can_tighten(const phimix_settings *settings);
-
 /* Adds the verdict on a result of this size and error, which was found from a problem with this
- * norm of t A. As for any call, an error at the level of rounding is no failure. */
+ * norm of t A. As for any call, an error at the level of rounding is no failure unless it is far
+ * off. */
 phimix_status phimix_judge_result(phimix_composite *call, const char *name, double size,
                                   double error, double matrix_size);
 

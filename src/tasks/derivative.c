@@ -98,7 +98,7 @@ static phimix_status solve(phimix_composite *call, const derivative *d, phimix_t
         size = phimix_shifted(found.x, unit);
         error = phimix_shifted(found.error, unit);
         if (found.error <= user.rtol * found.x + phimix_shifted(user.atol, -unit) ||
-            runs == MOST_RUNS || !phimix_can_tighten(&call->settings)) {
+            runs == MOST_RUNS || !phimix_is_adaptive(&call->settings)) {
             error = found.x > 0 ? error : 0; /* E has never met the solution */
             break;
         }

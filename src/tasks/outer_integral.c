@@ -297,7 +297,7 @@ static phimix_status integrate(integration *w)
         if (job->error <= allowed || round == MOST_ROUNDS)
             return PHIMIX_OK;
         const bool tightens =
-            w->noise > allowed / 2 && !w->at_floor && phimix_can_tighten(&w->call->settings);
+            w->noise > allowed / 2 && !w->at_floor && phimix_is_adaptive(&w->call->settings);
         const int64_t before = w->panels;
         PHIMIX_TRY(cut_panels(w, allowed / 2 / (double)before, 0));
         if (tightens && w->least_share > 0)

@@ -12,6 +12,7 @@ foreach name : [
   'formats',
   'hard_problems',
   'hidden_errors',
+  'hidden_growth',
   'large',
   'met_tolerance',
   'needless_work',
@@ -25,6 +26,7 @@ foreach name : [
   'rational_properties',
   'references',
   'references_data',
+  'right_or_refused',
 ]
   unit_tests += {name: files('test_' + name + '.c')}
 endforeach

@@ -127,6 +127,7 @@ static void many_outputs_share_their_products(void)
     };
     phi_case c = case_of_transport(n, 1, 100.0);
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_DOUBLE);
+    ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_KRYLOV));
     ASSERT_OK(trial_run(&run));
     const int64_t for_one = trial_count(&run, PHIMIX_COUNT_PRODUCTS);
     double t[TIMES], *w = vector_filled(n * TIMES, UNWRITTEN);

@@ -80,6 +80,8 @@ static void a_callback_gets_a_narrow_basis_and_its_single_routine(void)
     for (int single = 0; single < 2; single++) {
         trial run = trial_of(&c, MATRIX_FREE, 1e-4, PHIMIX_PRECISION_AUTO);
         ASSERT_OK(phimix_operator_set_single_callback(run.a, single ? counted_single : NULL));
+        ASSERT_OK(phimix_solver_set_engine(run.solver,
+                                           single ? PHIMIX_ENGINE_AUTO : PHIMIX_ENGINE_KRYLOV));
         ASSERT_AT_MOST(trial_solve(&run), 1e-4);
         ASSERT_AT_MOST(0.5, share_below_double(run.solver));
         if (single)

@@ -33,13 +33,12 @@ static int store_z(int64_t index, const phimix_complex *w, void *context)
     return store(index, (const double *)w, context);
 }
 
-/* Some are rerun or rechecked, so that an index comes again. */
-static void the_latest_results_of_random_problems_meet_their_tolerance(void)
+/* Some are rerun or checked. */
+static void each_result_of_a_random_problem_comes_once_and_meets_its_tolerance(void)
 {
     const uint64_t first = seed_setting("PHIMIX_SEED", 1),
                    count = seed_setting("PHIMIX_PROBLEMS", 120);
     tally total[WAYS] = {0};
-    int repeats = 0;
     for (uint64_t seed = first; seed < first + count; seed++) {
         drawn_problem problem = draw_problem(recipe_of_seed(seed), seed);
         phi_case *const c = &problem.c;
@@ -50,12 +49,11 @@ static void the_latest_results_of_random_problems_meet_their_tolerance(void)
             phimix_phiv_observe(run.solver, run.a, c->times, c->t, c->p, c->b, r.n, store, &r);
         tally_add(total, run.solver, status, trial_error(&run) / problem.rtol,
                   problem.amplification, seed, c->name);
-        repeats += r.calls > c->times;
+        CU_ASSERT_EQUAL(r.calls, c->times);
         trial_free(&run);
         case_free(c);
     }
     tally_check(total);
-    CU_ASSERT(count < 100 || repeats > 0);
 }
 
 /* A pulse leaves the domain, and what stays is far below the errors that it has left behind. */
@@ -79,7 +77,7 @@ static void results_far_from_normal_are_rechecked_without_being_stored(void)
             exact[i] = exp(i * log(t[k]) - t[k] - lgamma(i + 1));
         ASSERT_AT_MOST(relative_error(ROWS, r.w + k * ROWS, exact), 2e-6);
     }
-    CU_ASSERT(r.calls > (int64_t)2 * TIMES);
+    CU_ASSERT_EQUAL(r.calls, TIMES);
     free(r.w);
     phimix_solver_destroy(solver);
     phimix_operator_destroy(a);
@@ -181,7 +179,7 @@ static void times_come_in_order_until_the_observer_stops_them(void)
     csr_free(&decay);
 }
 
-TESTS(TEST(the_latest_results_of_random_problems_meet_their_tolerance),
+TESTS(TEST(each_result_of_a_random_problem_comes_once_and_meets_its_tolerance),
       TEST(results_far_from_normal_are_rechecked_without_being_stored),
       TEST(a_thousand_times_take_no_more_vectors_than_a_hundred),
       TEST(crowded_early_times_stay_with_the_chebyshev_engine),

@@ -58,7 +58,6 @@ static void null_solver_is_refused(void)
     phimix_solver_destroy(NULL);
 }
 
-/* A callback goes to Krylov also where no basis size selects that. */
 static void defaults_are_as_documented(void)
 {
     phi_case c = case_of_transport(3000, 1, 300.0);
@@ -72,9 +71,13 @@ static void defaults_are_as_documented(void)
         ASSERT_OK(phimix_solver_set_memory_limit(restored.solver, value));
         ASSERT_OK(phimix_solver_set_work_limit(restored.solver, value));
     }
+    ASSERT_OK(phimix_solver_set_engine(restored.solver, PHIMIX_ENGINE_KRYLOV));
     ASSERT_OK(trial_run(&restored));
     CU_ASSERT(vectors_equal(c.a.n, stated.w, restored.w));
 
+    ASSERT_OK(phimix_solver_set_basis_size(stated.solver, 0));
+    ASSERT_OK(phimix_solver_reset(stated.solver));
+    ASSERT_OK(trial_run(&stated));
     const trial without_solver = {&c, stated.a, NULL, restored.w};
     vector_scale(c.a.n, without_solver.w, 0.0);
     ASSERT_OK(trial_run(&without_solver));

@@ -49,9 +49,10 @@ void tally_add(tally *total, const phimix_solver *solver, phimix_status status, 
     total->products += products;
     total->shares_below_double += narrow ? (double)narrow / (double)products : 0;
     const bool excused = status == PHIMIX_ERROR_TOLERANCE && amplification > well_conditioned;
-    const bool admitted =
-        !phimix_solver_met_tolerance(solver) &&
-        ratio * solver->settings.tolerance.rtol <= phimix_solver_error_estimate(solver);
+    const double rtol = solver->settings.tolerance.rtol;
+    const bool admitted = !phimix_solver_met_tolerance(solver) &&
+                          ratio * rtol <= phimix_solver_error_estimate(solver) &&
+                          ratio * rtol <= 2 * fmax(10 * rtol, 1e-10);
     long *const count = status != PHIMIX_OK ? (excused ? &total->excused : &total->refused)
                         : ratio <= 2        ? &total->solved
                         : admitted          ? &total->excused

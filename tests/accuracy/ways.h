@@ -34,7 +34,8 @@ typedef struct {
 } tally;
 
 /* Adds the solver's latest call, whose error was `ratio` times the tolerance. PHIMIX_OK must be
- * within twice that, or else admit to a rounding level that covers its error. Only a problem that
+ * within twice that, or else admit to a rounding level that covers its error and is
+ * within 10 times the tolerance or 1e-10. Only a problem that
  * amplifies rounding may be refused, and only as a miss. */
 void tally_add(tally *total, const phimix_solver *solver, phimix_status status, double ratio,
                double amplification, uint64_t seed, const char *what);

@@ -14,7 +14,7 @@ CORE = "base kernels dense operator linsolve problem arnoldi engine phi tasks in
 MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
 MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
-CHOOSER = "phi/choice.c"
+CHOOSER = "phi/forecast.c"
 OPEN_TO_ALL = {"phi/request.h", "phi/serve.h", "phi/solver.h"}
 
 INCLUDE = re.compile(r'^ *# *include *["<]([^">]+)[">]', re.M)

@@ -98,7 +98,7 @@ static void print_cell(void *const *library, int libraries, column c)
         }
     printf(" %9.2f", best[0]);
     if (libraries == 2)
-        printf(" %9.2f %5.1fx", best[1], best[1] / best[0]);
+        printf(" %9.2f %5.2fx", best[1], best[1] / best[0]);
 }
 
 int main(int argc, char **argv)

@@ -52,9 +52,12 @@ static void diffusion_takes_the_root_of_its_norm_in_products(void)
         phi_case c = heat(2003, 40, t);
         for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
             trial run = named(&c, kind, 1e-8);
-            ASSERT_AT_MOST(products_by(&run, PHIMIX_ENGINE_CHEBYSHEV, 1e-8),
-                           30 + 2 * sqrt(t * log(1e14)));
-            CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_SUBSTEPS), 1);
+            const double most = 30 + 2 * sqrt(t * log(1e14));
+            if (kind == MATRIX_FREE) /* whose first call also follows a random vector */
+                ASSERT_AT_MOST(products_by(&run, PHIMIX_ENGINE_CHEBYSHEV, 1e-8), 2 * most);
+            const int64_t steps = trial_count(&run, PHIMIX_COUNT_SUBSTEPS);
+            ASSERT_AT_MOST(products_by(&run, PHIMIX_ENGINE_CHEBYSHEV, 1e-8), most);
+            CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_SUBSTEPS), steps + 1);
             trial_free(&run);
         }
         case_free(&c);
@@ -206,8 +209,8 @@ static phi_case diffusion_with_a_cycle(void)
     csr_builder a = {.n = 3000};
     for (int64_t i = 0; i < a.n; i++) {
         csr_add(&a, i, i, -2);
-        csr_add(&a, i, i < 40 ? (i + 1) % 40 : i - 1, 1);
-        csr_add(&a, i, i < 40 ? (i + 1) % 40 : (i + 1) % a.n, 1);
+        csr_add(&a, i, i < 12 ? (i + 1) % 12 : i - 1, 1);
+        csr_add(&a, i, i < 12 ? (i + 1) % 12 : (i + 1) % a.n, 1);
     }
     phi_case c = case_of("cycle", csr_build(&a), 0, 100);
     vector_randomise(c.a.n, c.b, 2);

@@ -18,10 +18,10 @@ static void small_problems_are_dense_and_large_ones_are_not(void)
         for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
             trial run = trial_of(&c, kind, 1e-8, PHIMIX_PRECISION_AUTO);
             CU_ASSERT_EQUAL(phimix_solver_engine_used(run.solver), PHIMIX_ENGINE_AUTO);
-            const phimix_engine large =
-                kind == STORED ? PHIMIX_ENGINE_CHEBYSHEV : PHIMIX_ENGINE_KRYLOV;
-            CU_ASSERT_EQUAL(engine_for(&run), n == 8 ? PHIMIX_ENGINE_DENSE : large);
-            CU_ASSERT(n > 8 || trial_count(&run, PHIMIX_COUNT_PRODUCTS_DOUBLE) == n);
+            CU_ASSERT_EQUAL(engine_for(&run),
+                            n == 8 ? PHIMIX_ENGINE_DENSE : PHIMIX_ENGINE_CHEBYSHEV);
+            CU_ASSERT(n > 8 ||
+                      trial_count(&run, PHIMIX_COUNT_PRODUCTS_DOUBLE) == n + (kind != STORED));
             ASSERT_REFUSED(phimix_expv(run.solver, run.a, 1, NULL, run.w), "v is NULL");
             CU_ASSERT_EQUAL(phimix_solver_engine_used(run.solver), PHIMIX_ENGINE_AUTO);
             trial_free(&run);

@@ -29,7 +29,7 @@ static void any_number_of_times_share_the_products(void)
     for (int i = 0; i < TIMES; i++)
         ASSERT_AT_MOST(hypot(w[i][0] - 1 - 2 * sin(speed * t[i]), w[i][1] - 2 * cos(speed * t[i])),
                        1e-12);
-    CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_PRODUCTS), 2);
+    CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_PRODUCTS), 2 + 1); /* columns, and a check */
     trial_free(&run);
     case_free(&c);
 }
@@ -95,7 +95,11 @@ static void the_estimate_shows_what_stiffness_has_cost(void)
         phi_case c = case_of("leak", matrix_from_rows(2, rows), 0, 1);
         c.exact[0] = c.exact[1] = exp(-0.5);
         trial run = dense_trial(&c, STORED, 1e-13);
-        const double error = trial_solve(&run) - 1 / fast; /* which the closed form leaves out */
+        const phimix_status status = trial_run(&run);
+        const double error = trial_error(&run) - 1 / fast; /* which the closed form leaves out */
+        CU_ASSERT_EQUAL(status, phimix_solver_error_estimate(run.solver) > 1e-10
+                                    ? PHIMIX_ERROR_TOLERANCE
+                                    : PHIMIX_OK);
         ASSERT_AT_MOST(error, 10 * phimix_solver_error_estimate(run.solver));
         ASSERT_AT_MOST(phimix_solver_error_estimate(run.solver), 1e-14 * fast);
         trial_free(&run);

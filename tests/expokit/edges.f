@@ -148,8 +148,8 @@ C     Idle unknowns follow, too many for one dense step.
       T = 100
       CALL GIVES(T, DCMPLX([(COS(K*T), SIN(K*T), K = 1, 20),
      &   (0D0, K = 41, N)]))
-      CALL EXPECT(IWSP(4) .GT. 1000, 'over 1000 steps')
-      CALL EXPECT(IWSP(2) .GE. IWSP(4), 'an exponential for each')
+      CALL EXPECT(IWSP(1) .GT. 2000, 'a product for each radian')
+      CALL EXPECT(IWSP(4) .GE. 1, 'a step')
       CALL EXPECT(IWSP(6) .EQ. 0 .AND. IWSP(7) .EQ. M, 'no breakdown')
       CALL ATMOST(DBLE(WSP(1))*IWSP(4), T, 'the shortest step')
       CALL ATMOST(T, DBLE(WSP(2))*IWSP(4), 'the longest step')

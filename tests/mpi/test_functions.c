@@ -86,9 +86,8 @@ static void check_no_room_for_dense(const layout *l)
     phimix_solver *const solver = solver_at(1e-8);
     for (int limited = 0; limited < 2; limited++) {
         ASSERT_OK(phimix_solver_set_memory_limit(solver, limited && l->rank == 0 ? 400000 : 0));
-        ASSERT_AT_MOST(answer(&m, solver, a, (question){1, 1, 1, {300}, 0}), 1e-8);
-        CU_ASSERT_EQUAL(phimix_solver_engine_used(solver),
-                        limited ? PHIMIX_ENGINE_KRYLOV : PHIMIX_ENGINE_DENSE);
+        ASSERT_AT_MOST(answer(&m, solver, a, (question){1, 1, 1, {3e4}, 0}), 1e-8);
+        CU_ASSERT_EQUAL(phimix_solver_engine_used(solver) == PHIMIX_ENGINE_DENSE, !limited);
     }
     phimix_solver_destroy(solver);
     phimix_operator_destroy(a);
@@ -386,7 +385,7 @@ static void check_bad_units(const layout *l)
     phimix_operator *const a = operator_of(&m, CSR);
     phimix_solver *const solver = solver_at(1e-8);
     ASSERT_AT_MOST(answer(&m, solver, a, (question){1, 1, 2, {1, 3}, 0}), 1e-8);
-    CU_ASSERT(solver->space.balanced.helps);
+    CU_ASSERT(solver->space.prepared.helps);
     check_solvers_alike(l, solver);
     phimix_solver_destroy(solver);
     phimix_operator_destroy(a);

@@ -119,8 +119,10 @@ static void check_reductions(const layout *l)
         const int p = run & 4 ? 3 : 0;
         watch(l);
         ASSERT_AT_MOST(answer(&m, solver, a, (question){1, p, 1, {30}, 0}), 1e-8);
-        /* A call opens and closes with one reduction, and needs the norm of each vector. */
-        const int64_t more = seen.reductions - reductions_due(solver) - 2 - (p + 1);
+        /* A call opens and closes with one reduction, and needs the norm of each vector. Its
+         * survey agrees on what is kept, and for a callback needs two norms of two reductions. */
+        const int64_t more =
+            seen.reductions - reductions_due(solver) - 2 - (p + 1) - (run & 1 ? 5 : 1);
         CU_ASSERT(more >= 0 && more <= count(solver, PHIMIX_COUNT_REJECTED_SUBSTEPS));
         CU_ASSERT(solver->total.checks < count(solver, PHIMIX_COUNT_PRODUCTS) / 2);
         CU_ASSERT_EQUAL(seen.other_collectives, 0);
@@ -227,7 +229,8 @@ static void check_terms(const layout *l)
         watch(l);
         ASSERT_OK(phimix_expv(solver, a, 300, w, w));
         const int64_t products = count(solver, PHIMIX_COUNT_PRODUCTS);
-        CU_ASSERT(products > 200 && seen.reductions < (f == CSR ? 20 : 40));
+        CU_ASSERT(products > 200 &&
+                  seen.reductions < 20 + (f == CSR ? 0 : 2 * PHIMIX_LANCZOS_STEPS));
         for (int level = 0; f == CSR && level < 2; level++)
             CU_ASSERT(seen.sends_of_size[8 >> level] > 50 &&
                       seen.sends_of_size[8 >> level] ==

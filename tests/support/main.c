@@ -61,7 +61,12 @@ int main(int argc, char **argv)
 {
     if (CU_initialize_registry() != CUE_SUCCESS)
         return EXIT_FAILURE;
-    register_tests(CU_add_suite(argc > 0 ? argv[0] : "test", NULL, NULL));
+    CU_pSuite suite = CU_add_suite(argc > 0 ? argv[0] : "test", NULL, NULL);
+    register_tests(suite);
+    /* An argument picks the tests whose names contain it. */
+    CU_set_fail_on_inactive(CU_FALSE);
+    for (CU_pTest test = suite->pTest; test && argc > 1; test = test->pNext)
+        CU_set_test_active(test, strstr(test->pName, argv[1]) != NULL);
     CU_basic_set_mode(CU_BRM_VERBOSE);
     /* The run's own status says nothing about failed assertions. */
     const int failed = CU_basic_run_tests() != CUE_SUCCESS || CU_get_number_of_failures() > 0;

@@ -5,6 +5,7 @@ support_libm = cc.find_library('m', required: false)
 references = static_library(
   'phimix-test-references',
   'oracle.c',
+  'positive_series.c',
   'squaring.c',
   c_args: get_option('b_sanitize') == 'none' ? [] : '-fno-sanitize=all',
   include_directories: test_include,

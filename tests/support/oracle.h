@@ -15,6 +15,10 @@ void oracle_phiv(const csr_matrix *a, double t, int p, const double *b, double *
  * exp(X) - I in long double. The norm of t A is at least 1, and w is not v. */
 void oracle_by_squaring(const csr_matrix *a, double t, const double *v, double *w);
 
+/* w = exp(t A) v for t, v and the entries off the diagonal at least 0: by the series of A shifted
+ * to be nonnegative. Nothing cancels, so each entry is right, however small. */
+void oracle_by_positive_series(const csr_matrix *a, double t, const double *v, double *w);
+
 /* |w - exact|_2 / |exact|_2 at any scale: 0 if the two are equal, infinity if only
  * `exact` is zero, and NaN if either is not finite. */
 double relative_error(int64_t n, const double *w, const double *exact);

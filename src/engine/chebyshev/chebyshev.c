@@ -3,16 +3,16 @@
 #include "base/error.h"
 #include "engine/budget.h"
 #include "engine/chebyshev/forecast.h"
-#include "engine/chebyshev/interval.h"
-#include "engine/chebyshev/lanczos.h"
 #include "engine/chebyshev/series.h"
+#include "problem/lanczos.h"
 
 typedef struct {
     phimix_time_span *span;
     phimix_terms_of_series terms;
-    phimix_interval interval;
-    bool has_interval;
     double longest, ceiling; /* the step that is worth trying, and how far that may lengthen */
+
+    int halvings;    /* of that, in this run */
+    bool is_planned; /* by the forecast, which no step is to exceed */
 
     int capacity; /* for targets */
     phimix_target target[PHIMIX_MOST_PARTIAL_SUMS];
@@ -35,22 +35,6 @@ static const char *why_unsupported(const phimix_problem *problem)
     return problem->system.p > MOST_SOURCES ? "the Chebyshev engine takes a p of at most 32" : NULL;
 }
 
-bool phimix_chebyshev_leads(const phimix_problem *problem, phimix_outline outline)
-{
-    return !why_unsupported(problem) && phimix_is_likely_to_lead(problem, outline);
-}
-
-bool phimix_chebyshev_has_failed(const phimix_problem *problem, phimix_outline outline)
-{
-    phimix_known_spectrum *const known = problem->spectrum;
-    if (!known || known->calls_to_skip == 0 || known->n != phimix_whole_size(problem->system.a) ||
-        2 * outline.size < known->unsuited_size ||
-        problem->settings->tolerance.rtol > 2 * known->unsuited_rtol)
-        return false;
-    known->calls_to_skip--;
-    return true;
-}
-
 /* One sum for each output of a step. */
 static phimix_capacities capacities(const phimix_problem *problem)
 {
@@ -62,12 +46,11 @@ static phimix_capacities capacities(const phimix_problem *problem)
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
                      phimix_buffer *loan)
 {
-    (void)loan;
     const phimix_team *const team = &problem->system.team;
     chebyshev counted, *const taken = phimix_arena_take(arena, 1, sizeof *taken);
     chebyshev *const self = taken ? taken : &counted;
     self->capacity = capacity;
-    phimix_lay_out_terms(&self->terms, problem, capacity, arena);
+    phimix_lay_out_terms(&self->terms, problem, capacity, arena, loan);
     self->envelope = phimix_arena_take(arena, MOST_TERMS, sizeof(double));
     for (int i = 0; i < capacity; i++) {
         phimix_expansion *const expansion = &self->target[i].expansion;
@@ -86,66 +69,50 @@ static void open_span(void *self, phimix_time_span *span)
 {
     chebyshev *const engine = self;
     engine->span = span;
-    engine->has_interval = false;
     phimix_set_horizon(span, 1);
 }
 
-static phimix_status hand_over(const chebyshev *self, bool is_lasting)
+/* A vector in a small invariant subspace costs Krylov next to nothing. */
+static phimix_status look_for_invariance(const chebyshev *self, double terms)
 {
     phimix_problem *const problem = self->span->problem;
-    problem->work.has_yielded = true;
-    if (is_lasting && problem->spectrum) {
-        problem->spectrum->calls_to_skip = CALLS_AFTER_HANDING_OVER;
-        problem->spectrum->unsuited_size = problem->system.size;
-        problem->spectrum->unsuited_rtol =
-            self->series.outcome == PHIMIX_GREW ? INFINITY : problem->settings->tolerance.rtol;
-    }
-    return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "another engine is cheaper");
-}
-
-static phimix_status hand_over_if_invariant(const chebyshev *self)
-{
-    phimix_problem *const problem = self->span->problem;
-    const phimix_cost cost = phimix_chebyshev_cost(
-        problem,
-        (phimix_outline){.size = problem->system.size, .outputs = 1, .t = problem->system.t});
-    const int steps = (int)fmin(cost.products / TERMS_FOR_EACH_PROBE, MOST_PROBES);
-    if (!problem->work.may_yield || problem->system.p > 0 || steps < 2)
+    const int steps = (int)fmin(terms / TERMS_FOR_EACH_PROBE, MOST_PROBES);
+    if (!self->goal.has_rival || problem->system.p > 0 || steps < 2 ||
+        problem->state.head.norm == 0)
         return PHIMIX_OK;
     phimix_vector room[2];
-    phimix_lanczos found;
+    phimix_lanczos lanczos;
     phimix_vectors_in_room(&self->terms, PHIMIX_DOUBLE, room);
-    PHIMIX_TRY(phimix_run_lanczos(problem, &problem->state.head, steps, room, &found));
-    return found.is_invariant ? hand_over(self, false) : PHIMIX_OK;
+    phimix_start_lanczos(&lanczos, problem, &problem->state.head, room);
+    PHIMIX_TRY(phimix_extend_lanczos(&lanczos, steps));
+    return lanczos.is_invariant ? PHIMIX_RUN_UNSUITED : PHIMIX_OK;
 }
 
 static phimix_status start_run(chebyshev *self)
 {
-    const phimix_system *const system = &self->span->problem->system;
+    const phimix_problem *const problem = self->span->problem;
+    const phimix_system *const system = &problem->system;
     if (!isfinite(system->size) || !isfinite(system->t))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "t A is beyond the range of double, with t = %g", system->t);
-    if (!self->has_interval) {
-        PHIMIX_TRY(hand_over_if_invariant(self));
-        PHIMIX_TRY(phimix_find_interval(&self->terms, phimix_wanted_decay(self->goal.tolerance),
-                                        &self->interval));
-    }
-    self->has_interval = true;
-    const phimix_matrix *const matrix = system->a->matrix;
-    const double amplification =
-        matrix ? phimix_likely_amplification(matrix, system->t, &self->interval.enclosure) : 0;
-    self->longest =
-        amplification > PLANNED_AMPLIFICATION ? PLANNED_AMPLIFICATION / amplification : 1;
+    const phimix_series_plan plan = phimix_plan_series(
+        problem, (phimix_outline){.size = system->size, .outputs = 1, .t = system->t});
+    self->longest = plan.longest;
+    self->halvings = 0;
     self->ceiling = self->longest < 1 ? fmin(BEYOND_PLAN * self->longest, 1 / LENGTHENING) : 1;
-    return PHIMIX_OK;
+    if (!phimix_is_damped(&plan.segment)) /* whose longer steps take more terms */
+        self->ceiling = self->longest;
+    self->is_planned = self->longest < 1 && !phimix_is_damped(&plan.segment);
+    PHIMIX_TRY(look_for_invariance(self, plan.terms));
+    return problem->survey.is_undamped ? phimix_check_hope(problem, plan.terms) : PHIMIX_OK;
 }
 
-static void place_segment(chebyshev *self)
+static void place_segment(chebyshev *self, double length)
 {
-    const phimix_system *const system = &self->span->problem->system;
-    const phimix_goal *const goal = &self->goal;
-    const double rate = goal->rate_is_known && isfinite(goal->safe_rate) ? goal->safe_rate : 0;
-    self->terms.segment = phimix_segment_for(system, system->t, &self->interval.enclosure, rate);
+    const phimix_problem *const problem = self->span->problem;
+    self->terms.segment =
+        phimix_segment_for(&problem->system, problem->system.t, &problem->survey.region,
+                           phimix_likely_rate(&problem->survey), length);
 }
 
 /* What is left is cut into equal steps. */
@@ -194,13 +161,8 @@ static void report(chebyshev *self, const phimix_target *target, phimix_step *st
     const phimix_goal *const goal = &self->goal;
     const double scale = target->expansion.table.scale, size = scale * target->expansion.norm;
     const double rate = phimix_final_rate(&self->series, target->time, size);
-    const double after = target == self->target ? goal->left - target->time + goal->beyond : 0;
     const double own_rate = goal->must_show_rate ? rate : fmin(goal->safe_rate, 0);
     const double carry = fmax(size, phimix_exp(own_rate * target->time));
-    phimix_errors errors = phimix_errors_times(
-        target->errors, scale * (after > 0 ? phimix_unseen_gain(goal, target->time) : 1));
-    const double later_rate = phimix_rate_to_come(&self->series, target, size);
-    errors.rounding *= phimix_exp(fmin(fmax(own_rate - later_rate, 0) * after, WIDEST_EXPONENT));
 
     self->norm[0] = 1;
     self->norm[1] = size;
@@ -209,75 +171,99 @@ static void report(chebyshev *self, const phimix_target *target, phimix_step *st
                                                  target->expansion.norm});
     step->estimate =
         (phimix_step_errors){.length = target->time,
-                             .errors = errors,
+                             .errors = phimix_errors_times(target->errors, scale),
                              .seen_carry = carry,
                              .safe_carry = fmax(carry, phimix_exp(goal->safe_rate * target->time)),
                              .rate = rate,
                              .hump = 1,
+                             .rounding_lasts = !goal->must_show_rate,
                              .norm = self->norm,
                              .samples = 1,
                              .spacing = target->time};
 }
 
-/* Changes what the next attempt will do. False if the one just made is to stand. */
-static bool mend(chebyshev *self, bool *may_narrow)
+/* The terms have grown, so the spectrum reaches beyond the region. A sampled one may be short, and
+ * a drift may be faster than in the rows that were looked at. False if there is nothing to try. */
+static bool enlarge_region(const chebyshev *self)
 {
-    const phimix_summation_outcome outcome = self->series.outcome;
-    const double length = self->target->time;
-    if (outcome == PHIMIX_TOO_NOISY)
-        *may_narrow = false;
-    else if (outcome == PHIMIX_GREW && self->interval.may_be_short)
-        phimix_widen_interval(self->span->problem, &self->interval);
-    else if (outcome == PHIMIX_GREW ||
-             (outcome == PHIMIX_CANCELLED && length * self->terms.segment.radius > 1))
-        self->longest = self->ceiling = length / 2;
-    else
-        return false;
-    return true;
+    phimix_survey *const survey = &self->span->problem->survey;
+    const phimix_segment *const segment = &self->terms.segment;
+    phimix_region *const region = &survey->region;
+    const bool lengthens = survey->source == PHIMIX_REGION_SAMPLED;
+    const bool fattens = cimag(segment->argument) == 0 && segment->flatness > 0 &&
+                         !survey->has_orthogonal_modes &&
+                         region->drift * self->target->time > PLANNED_AMPLIFICATION / FATTENING;
+    double *const ends[] = {region->is_imaginary ? &region->box.bottom : &region->box.left,
+                            region->is_imaginary ? &region->box.top : &region->box.right};
+    const double more = lengthens ? WIDENING * (*ends[1] - *ends[0]) : 0;
+    *ends[0] -= more;
+    *ends[1] += more;
+    region->drift *= fattens ? FATTENING : 1;
+    survey->source = lengthens || fattens ? PHIMIX_REGION_ENLARGED : survey->source;
+    return lengthens || fattens;
 }
 
 /* Shorter steps are worth trying against a growth that was foreseen, or after some have passed. */
-static bool is_better_left_to_krylov(const chebyshev *self)
+static bool is_unsuited(const chebyshev *self)
 {
-    const phimix_summation_outcome outcome = self->series.outcome;
-    if (outcome != PHIMIX_GREW)
-        return outcome != PHIMIX_PASSED && outcome != PHIMIX_TOO_NOISY;
-    const bool is_unforeseen = self->span->steps == 0 && self->ceiling == 1;
-    return !self->interval.may_be_short &&
-           (is_unforeseen || self->target->time * MOST_PLANNED_STEPS < 1);
+    if (self->series.outcome == PHIMIX_GREW)
+        return (self->span->steps == 0 && self->ceiling == 1) ||
+               self->halvings >= HALVINGS_TO_GIVE_WAY;
+    return phimix_is_damped(&self->terms.segment) || self->series.outcome != PHIMIX_AT_FLOOR;
 }
 
-static phimix_status attempt_until_passed(chebyshev *self)
+/* For a sum that has not passed: changes what the next will do, or tells that it `stands`. */
+static phimix_status mend(chebyshev *self, bool *may_narrow, bool *stands)
+{
+    const phimix_summation_outcome outcome = self->series.outcome;
+    const double length = self->target->time;
+    if (outcome == PHIMIX_TRIVIAL)
+        return PHIMIX_RUN_UNSUITED;
+    *may_narrow &= outcome != PHIMIX_TOO_NOISY;
+    const bool is_mended =
+        outcome == PHIMIX_TOO_NOISY || (outcome == PHIMIX_GREW && enlarge_region(self));
+    const bool gives_way = !is_mended && self->goal.has_rival && is_unsuited(self);
+    *stands = !is_mended && !gives_way && outcome != PHIMIX_GREW &&
+              !(outcome == PHIMIX_CANCELLED && length * self->terms.segment.radius > 1);
+    self->span->problem->system.counts->rejected_substeps += !*stands;
+    if (!is_mended && !*stands) {
+        self->longest = self->ceiling = length / 2;
+        self->halvings++;
+    }
+    return gives_way ? PHIMIX_RUN_UNSUITED : PHIMIX_OK;
+}
+
+static phimix_status sum_until_passed(chebyshev *self)
 {
     phimix_problem *const problem = self->span->problem;
     const phimix_goal *const goal = &self->goal;
-    const bool may_yield = problem->work.may_yield;
+    const bool is_on_trial = goal->has_rival && self->span->steps == 0;
     bool may_narrow = phimix_may_narrow(problem) && problem->system.a->matrix &&
                       !goal->only_double && problem->system.p <= MOST_SOURCES_IN_SINGLE;
-    for (int attempts = 0; attempts < MOST_HALVINGS; attempts++) {
-        place_segment(self);
+    for (int tries = 0; tries < MOST_HALVINGS; tries++) {
+        place_segment(self, fmin(self->longest, goal->left));
         const double length = next_length(self);
-        if (may_yield && self->span->steps == 0 &&
+        if (is_on_trial && phimix_is_damped(&self->terms.segment) &&
             phimix_likely_rounding(&self->terms.segment, length) >
                 phimix_step_share(length, goal->tolerance.rtol + goal->tolerance.atol))
-            return hand_over(self, false);
+            return PHIMIX_RUN_UNSUITED;
         self->series = (phimix_summation){.terms = &self->terms,
                                           .goal = goal,
                                           .targets = set_targets(self, length),
                                           .target = self->target,
                                           .envelope = self->envelope,
                                           .may_narrow = may_narrow,
-                                          .may_be_trivial = may_yield && self->span->steps == 0};
+                                          .may_be_trivial = is_on_trial};
         PHIMIX_TRY(phimix_sum_series(&self->series));
-        if (may_yield && is_better_left_to_krylov(self))
-            return hand_over(self, self->series.outcome != PHIMIX_TRIVIAL);
-        if (!mend(self, &may_narrow)) {
-            self->ceiling = fmin(CEILING_RISE * self->ceiling, 1);
-            if (attempts == 0 && phimix_amplification(self->target) < AMPLIFICATION_TO_LENGTHEN)
-                self->longest = fmin(LENGTHENING * self->longest, self->ceiling);
-            return PHIMIX_OK;
-        }
-        problem->system.counts->rejected_substeps++;
+        bool stands = self->series.outcome == PHIMIX_PASSED;
+        if (!stands)
+            PHIMIX_TRY(mend(self, &may_narrow, &stands));
+        if (!stands)
+            continue;
+        self->ceiling = fmin(self->is_planned ? self->ceiling : CEILING_RISE * self->ceiling, 1);
+        if (tries == 0 && phimix_amplification(self->target) < AMPLIFICATION_TO_LENGTHEN)
+            self->longest = fmin(LENGTHENING * self->longest, self->ceiling);
+        return PHIMIX_OK;
     }
     return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
                        "the Chebyshev terms grow without bound, however short the step");
@@ -291,11 +277,9 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     if (plan)
         PHIMIX_TRY(start_run(engine));
     phimix_choose_first_term(&engine->terms, engine->span->now == 0);
-    PHIMIX_TRY(attempt_until_passed(engine));
+    PHIMIX_TRY(sum_until_passed(engine));
     *step = (phimix_step){.products = engine->terms.last, .plan.length = 1};
     report(engine, engine->target, step);
-    /* One step allows for the fastest mode that can matter. Several must know its rate. */
-    step->may_hide_growth = goal->seeks_growth && step->estimate.length < goal->left + goal->beyond;
     return PHIMIX_OK;
 }
 

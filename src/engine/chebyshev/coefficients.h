@@ -15,16 +15,23 @@ typedef struct {
     double complex *c;
     double *modulus;
     double *weight, *safe_weight; /* for the segment's own rate, and for a safe one */
+    double flatness;              /* of the segment */
     double total;                 /* of the moduli */
 
     /* Where the c[k] oscillate, the weights of roundings cancel down to these. */
     double ceiling, safe_ceiling;
 } phimix_coefficients;
 
+/* The sum of the moduli after term k. */
+static inline double phimix_moduli_after(const phimix_coefficients *table, int k)
+{
+    return table->weight[k + 1] - table->flatness * table->weight[k + 2];
+}
+
 void phimix_lay_out_coefficients(phimix_coefficients *table, phimix_arena *arena);
 
-/* Roughly the terms after which they have fallen by e^decay, for this argument times the time. */
-double phimix_terms_for(double complex argument, double decay);
+/* Roughly the terms after which they have fallen by e^decay, for this time. */
+double phimix_terms_for(const phimix_segment *segment, double time, double decay);
 
 /* The time must be so short that this is at most MOST_TERMS. */
 double phimix_tabulated_terms(const phimix_segment *segment, double time, int sources);

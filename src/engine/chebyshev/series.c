@@ -27,6 +27,7 @@ typedef struct {
     double single_gain;
     double level, highest_level; /* of the latest terms over their envelope, and of any */
     double growth;               /* of that, from one term to the next */
+    int unhurried;               /* the term up to which no batch needs a plan */
     double peak; /* the largest norm so far, to which those of a smooth vector keep returning */
 } progress;
 
@@ -46,14 +47,12 @@ static bool is_cut_short(const phimix_summation *series)
 }
 
 /* No later step inherits the error of an output within this one.
- * And a step that its outputs cut short may end in the steep first fall of a rough vector, which
- * does not last. */
+ * And a step may end in the steep first fall of a rough vector, which does not last. */
 double phimix_rate_to_come(const phimix_summation *series, const phimix_target *target, double size)
 {
     const phimix_goal *const goal = series->goal;
     const double rate = phimix_final_rate(series, target->time, size);
-    const bool is_passing =
-        is_cut_short(series) && -rate * (goal->left + goal->beyond) > STEEPEST_LASTING_DECAY;
+    const bool is_passing = -rate * (goal->left + goal->beyond) > STEEPEST_LASTING_DECAY;
     return target != series->target || is_passing ? fmax(rate, fmin(goal->safe_rate, 0)) : rate;
 }
 
@@ -64,8 +63,7 @@ static double allowance(const progress *p, const phimix_target *target, double s
     const double scale = target->expansion.table.scale;
     const phimix_step_errors step = {series->target->time,
                                      .rate = phimix_rate_to_come(series, target, scale * size)};
-    return usable_share * 2 * phimix_budget(series->goal, &step, scale * size) / scale /
-           phimix_unseen_gain(series->goal, step.length);
+    return usable_share * 2 * phimix_budget(series->goal, &step, scale * size) / scale;
 }
 
 /* The weights are for errors that grow as the segment does. Where the solution grows faster, the
@@ -80,7 +78,7 @@ static double gain_by_growth(const phimix_target *target)
 static double sum_of_rest(const progress *p, const phimix_coefficients *table, int k)
 {
     const double *const envelope = p->series->envelope;
-    const double rest = table->weight[k + 1] - table->weight[k + 2];
+    const double rest = phimix_moduli_after(table, k);
     const double growth = p->growth * envelope[k] / envelope[k - 1];
     const double gain = (growth - 1) * table->weight[k + 1] / rest;
     return gain < 1 ? rest * phimix_larger(p->terms->norm[k], p->peak) / (1 - gain) : INFINITY;
@@ -187,7 +185,7 @@ static double size_of_slow_modes(const progress *p, const phimix_target *target,
     const phimix_segment *const segment = &p->terms->segment;
     const double rate = p->series->start_rate * target->time,
                  z = creal(segment->argument) * target->time;
-    if (!(isfinite(rate) && -rate > fmax(ROUGH_DECAY, ROUGH_SHARE * z)))
+    if (!(isfinite(rate) && segment->flatness == 1 && -rate > fmax(ROUGH_DECAY, ROUGH_SHARE * z)))
         return 0;
     const double width = fmin(p->terms->last / sqrt(z), 1);
     return target->expansion.norm / (target->expansion.table.total - rest) * width * sqrt(width) /
@@ -204,7 +202,7 @@ static double least_size(const progress *p, const phimix_target *target)
     const double by_rate = phimix_exp(p->series->start_rate * target->time) / table->scale;
     if (k == 0 || k >= table->count)
         return fmax(by_rate, target->expansion.norm);
-    const double rest = table->weight[k + 1] - table->weight[k + 2];
+    const double rest = phimix_moduli_after(table, k);
     const double by_sum = target->expansion.norm - 2 * rest * fmax(norm[k], norm[k - 1]);
     return fmax(fmax(by_rate, by_sum), rest > by_sum ? size_of_slow_modes(p, target, rest) : 0);
 }
@@ -215,7 +213,7 @@ static void fill_envelope(const progress *p)
     double *const envelope = p->series->envelope, slope = 0;
     envelope[0] = p->terms->norm[0];
     for (int k = 1; k < p->count; k++) {
-        slope += p->terms->forcing[k - 1];
+        slope = p->terms->segment.flatness * slope + p->terms->forcing[k - 1];
         envelope[k] = envelope[k - 1] + slope;
     }
 }
@@ -295,9 +293,14 @@ static phimix_status open_terms(progress *p)
 }
 
 /* How many terms to form before the next look. Changes to single if that is due. */
-static int plan_batch(const progress *p)
+static int plan_batch(progress *p)
 {
     const int last = p->terms->last;
+    const int most = p->terms->are_kept ? KEPT_TERMS
+                     : last             ? PHIMIX_MOST_TERMS_AT_ONCE
+                                        : TERMS_TO_FIRST_LOOK;
+    if (last + most <= p->unhurried)
+        return most;
     int end = forecast_end(p);
     if (p->series->may_narrow && p->terms->vector->format == PHIMIX_DOUBLE) {
         const int first = first_in_single(p, end);
@@ -307,10 +310,23 @@ static int plan_batch(const progress *p)
         else if (pays)
             end = first > last + 1 ? first - 1 : last + 1;
     }
-    const int most = p->terms->are_kept ? KEPT_TERMS
-                     : last             ? PHIMIX_MOST_TERMS_AT_ONCE
-                                        : TERMS_TO_FIRST_LOOK;
+    /* Only for diffusion does the sum so far tell ever more of the result. */
+    if (p->terms->segment.flatness < 1 || !phimix_is_damped(&p->terms->segment))
+        p->unhurried = (last + end) / 2;
     return end - last < most ? end - last : most;
+}
+
+/* On an ellipse the weights lie far ahead, and would be slow to show it. A wave's displacement may
+ * grow as the number of terms. */
+static bool has_grown(const progress *p, const phimix_target *target)
+{
+    const phimix_coefficients *const table = &target->expansion.table;
+    const int k = p->terms->last;
+    const double ahead = table->flatness < 1 && k < table->count
+                             ? phimix_moduli_after(table, k) * p->level / table->total
+                             : 0;
+    const bool may_rise = p->terms->problem->survey.transient_gain > 0;
+    return !(phimix_amplification(target) + ahead <= MOST_AMPLIFICATION + (may_rise ? 2 * k : 0));
 }
 
 /* Adds a batch of terms to the targets that need it. Tells whether any still needs more. */
@@ -333,8 +349,7 @@ static phimix_status advance(progress *p, bool *needs_more)
         account(p, t, before ? before + 1 : 0);
         t->is_done = has_converged(p, t);
         *needs_more |= !t->is_done;
-        if (!(phimix_amplification(t) <= MOST_AMPLIFICATION) ||
-            (!t->is_done && p->terms->last >= t->expansion.table.count - 1))
+        if (has_grown(p, t) || (!t->is_done && p->terms->last >= t->expansion.table.count - 1))
             series->outcome = PHIMIX_GREW;
     }
     return PHIMIX_OK;

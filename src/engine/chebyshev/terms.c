@@ -23,13 +23,13 @@ typedef struct {
 } batch;
 
 void phimix_lay_out_terms(phimix_terms_of_series *terms, phimix_problem *problem, int sums,
-                          phimix_arena *arena)
+                          phimix_arena *arena, phimix_buffer *loan)
 {
     const phimix_team *const team = &problem->system.team;
     terms->problem = problem;
     for (int i = 0; i < 2; i++)
-        terms->room[i] =
-            phimix_arena_take(arena, phimix_vector_extent(team) * team->width, sizeof(double));
+        terms->room[i] = phimix_borrow_or_take(
+            loan, arena, phimix_vector_extent(team) * team->width, sizeof(double));
     for (int i = 0; sums >= SUMS_TO_KEEP_TERMS && i < KEPT_TERMS + 2; i++)
         terms->ring[i] =
             phimix_arena_take(arena, phimix_vector_extent(team) * team->width, sizeof(double));
@@ -55,7 +55,7 @@ void phimix_vectors_in_room(const phimix_terms_of_series *terms, phimix_format f
 
 static double sign_of(const phimix_segment *segment)
 {
-    return cimag(segment->direction) == 0 ? -1 : 1;
+    return cimag(segment->direction) == 0 ? -segment->flatness : segment->flatness;
 }
 
 void phimix_choose_first_term(phimix_terms_of_series *terms, bool is_at_start)

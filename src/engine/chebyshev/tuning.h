@@ -1,5 +1,5 @@
-/* The tuning constants of the Chebyshev engine. They change its speed alone: whatever they are, a
- * step passes the same test of its errors. */
+/* The tuning constants of the Chebyshev engine. Whatever they are, a step passes the same
+ * test of its estimated errors. */
 #ifndef PHIMIX_ENGINE_CHEBYSHEV_TUNING_H
 #define PHIMIX_ENGINE_CHEBYSHEV_TUNING_H
 
@@ -68,31 +68,34 @@
  */
 #define MOST_CANCELLATION 256.0
 
+/* Steps that outputs cut short get at least one over this of the tolerance, for their rounding. */
+#define MOST_PLANNED_STEPS 16
+
 /* A rate that would take the solution down by e to over this power is likely to pass. */
 #define STEEPEST_LASTING_DECAY 14.0
 
 /* Halvings of one step, after which the products cannot be those of a linear operator. */
 #define MOST_HALVINGS 64
 
-/* ---- The interval ------------------------------------------------------- */
+/* ---- The region --------------------------------------------------------- */
 
-/* The steps of Lanczos that sharpen it. They leave its ends within this share of its length. */
-#define LANCZOS_STEPS 16
-#define LANCZOS_MARGIN 0.025
-
-/* If the terms grow, a sharpened interval first gets this share more at either end. */
+/* If the terms grow, a sampled region gets this share more at either end, and a drift this factor.
+ */
 #define WIDENING 0.125
+#define FATTENING 2.5
 
-/* A callback may change unseen, so its interval serves so many spans. Outside an integrator, each
- * checks it by so many steps. */
-#define USES_OF_CALLBACK_INTERVAL 16
-#define STEPS_TO_CHECK_CALLBACK 2
+/* On the fastest drift in a sample of the rows. */
+#define DRIFT_MARGIN 1.15
 
-/* The share of the terms that sharpening tends to save. Gershgorin's discs are nearly exact for a
- * stencil, and twice too wide for irregular rows; waves take terms in proportion to the width. */
-#define SAVING_ON_STENCIL 0.02
-#define SAVING_ON_IRREGULAR_ROWS 0.22
-#define SAVING_ON_WAVES 0.3
+/* A step is planned to amplify its terms by at most e to this power. */
+#define PLANNED_AMPLIFICATION 4.0
+
+/* Waves that decay by less than e to this power in a step are taken for undamped. Otherwise their
+ * ellipse reaches into growth by this multiple of the damping, or by e to the last power in a step.
+ */
+#define LEAST_DAMPING_OF_WAVES 0.01
+#define EXCESS_OVER_DAMPING 4.0
+#define PLANNED_CANCELLATION 3.0
 
 /* The end where the solution grows is trusted only if this share of the interval lies beyond the
  * growth that is known. Otherwise it is taken for the slack of a bound. */
@@ -100,17 +103,8 @@
 
 /* ---- The automatic choice ----------------------------------------------- */
 
-/* Below this, a Krylov basis soon fills the whole space. */
-#define FEWEST_ROWS 256
-
-/* A step is planned to amplify its terms by at most e to this power. */
-#define PLANNED_AMPLIFICATION 4.0
-
-/* Beyond this many steps, Krylov gains more from a solution that settles. */
-#define MOST_PLANNED_STEPS 16
-
-/* Krylov adapts to the vector, and takes about this share of the products for the same spectrum. */
-#define KRYLOV_SHARE 0.8
+/* Steps that have had to be halved more often than this are too short to compete. */
+#define HALVINGS_TO_GIVE_WAY 3
 
 /* A vector whose product is this near to a multiple of itself costs Krylov next to nothing. */
 #define NEARLY_EIGENVECTOR 1e-3
@@ -119,8 +113,5 @@
  * step for so many terms, up to the second number. */
 #define TERMS_FOR_EACH_PROBE 80
 #define MOST_PROBES 8
-
-/* Once the engine has handed a problem over, so many like calls do not try it. */
-#define CALLS_AFTER_HANDING_OVER 16
 
 #endif

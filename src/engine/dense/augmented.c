@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/noise.h"
 #include "base/small.h"
 #include "dense/action.h"
 
@@ -71,6 +72,36 @@ static phimix_status multiply_identity(const phimix_augmented *system, int width
     return status;
 }
 
+/* Unit vectors do not show how a callback rounds its sums. A random one does. */
+static phimix_status check_product(const phimix_augmented *system, int width)
+{
+    phimix_system *const whole = &system->problem->system;
+    const int64_t n = system->n, first = phimix_first_row(whole->a->group),
+                  reals = whole->a->n * width;
+    double *const x = whole->operand, *restrict const gap = whole->z[PHIMIX_DOUBLE];
+    for (int64_t i = 0; i < whole->a->n; i++)
+        put(x, width, i, (number){phimix_noise((int)(first + i)), 0}, (number){1, 0});
+    whole->counts->products[0]++;
+    phimix_float_mode_restore(whole->caller);
+    const phimix_status status = phimix_operator_call(whole->a, PHIMIX_DOUBLE, width, x, gap, NULL);
+    whole->caller = phimix_float_mode_enter();
+    PHIMIX_TRY(phimix_group_agree(whole->a->group, status));
+    double largest[2] = {0};
+    for (int64_t k = 0; k < reals; k++)
+        largest[0] = phimix_larger(largest[0], fabs(gap[k]));
+    for (int64_t j = 0; j < n; j++) {
+        const double entry = phimix_noise((int)j), *const column =
+                                                       system->formed + (j * n + first) * width;
+        for (int64_t k = 0; k < reals; k++)
+            gap[k] -= entry * column[k];
+    }
+    for (int64_t k = 0; k < reals; k++)
+        largest[1] = phimix_larger(largest[1], fabs(gap[k]));
+    phimix_group_combine(whole->a->group, largest, 0, 2);
+    system->problem->survey.product_error = phimix_product_error(largest[1], largest[0]);
+    return PHIMIX_OK;
+}
+
 static phimix_status form_matrix(phimix_augmented *system)
 {
     const phimix_operator *const a = system->problem->system.a;
@@ -91,7 +122,7 @@ static phimix_status form_matrix(phimix_augmented *system)
                (size_t)a->n * sizeof *system->unit);
         phimix_group_combine(a->group, system->unit, system->n, 0);
     }
-    return PHIMIX_OK;
+    return phimix_is_users_routine(system->problem) ? check_product(system, width) : PHIMIX_OK;
 }
 
 /* to = c times this process's rows, and then the others'. */
@@ -108,6 +139,18 @@ static void gather(const phimix_augmented *system, number c, const phimix_scaled
     phimix_group_combine(whole->a->group, to, system->n * width, 0);
 }
 
+/* These rows of column j, of the matrix and of twice its Hermitian part. */
+static inline void add_to_discs(const phimix_augmented *system, int width, int64_t j, int64_t from,
+                                int64_t to, double *column, double *hermitian)
+{
+    for (int64_t i = from; i < to; i++) {
+        const number z = get(system->m, width, i + j * system->order),
+                     y = get(system->m, width, j + i * system->order);
+        *column += width == 1 ? fabs(z.re) : size_of(z);
+        *hermitian += width == 1 ? fabs(z.re + y.re) : size_of((number){z.re + y.re, z.im - y.im});
+    }
+}
+
 /* Gershgorin's discs of phase tA, by columns and of its Hermitian part. */
 static inline void find_bounds(phimix_augmented *system, int width)
 {
@@ -116,18 +159,14 @@ static inline void find_bounds(phimix_augmented *system, int width)
     system->rate_one = system->rate_two = -INFINITY;
     for (int64_t j = 0; j < system->n; j++) {
         double column = 0, hermitian = 0;
-        for (int64_t i = 0; i < system->n; i++) {
-            const number z = get(system->m, width, i + j * order),
-                         y = get(system->m, width, j + i * order);
-            column += i == j ? 0 : size_of(z);
-            hermitian += i == j ? 0 : size_of((number){z.re + y.re, z.im - y.im}) / 2;
-        }
+        add_to_discs(system, width, j, 0, j, &column, &hermitian);
+        add_to_discs(system, width, j, j + 1, system->n, &column, &hermitian);
         const number centre = get(system->m, width, j + j * order);
         system->norm = isnan(column + size_of(centre))
                            ? INFINITY
                            : phimix_larger(system->norm, column + size_of(centre));
         system->rate_one = phimix_larger(system->rate_one, centre.re + column);
-        system->rate_two = phimix_larger(system->rate_two, centre.re + hermitian);
+        system->rate_two = phimix_larger(system->rate_two, centre.re + hermitian / 2);
     }
 }
 

@@ -2,8 +2,6 @@
 
 #include "base/cost.h"
 #include "base/error.h"
-#include "base/repeatable.h"
-#include "engine/budget.h"
 #include "engine/krylov/interpolation.h"
 #include "engine/krylov/tuning.h"
 
@@ -22,22 +20,41 @@ static phimix_capacities capacities(const phimix_problem *problem)
                                phimix_fewest_vectors(problem)};
 }
 
+/* A step over the share x^2 of the span takes c + diffusion x + frequency x^2 vectors. */
+static double steps_needed(double basis, double c, double diffusion, double frequency)
+{
+    const double room = phimix_larger(basis - c, 1);
+    const double root =
+        (diffusion + sqrt(diffusion * diffusion + 4 * frequency * room)) / (2 * room);
+    return phimix_larger(root * root, 1);
+}
+
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
     const phimix_system *const system = &problem->system;
+    const phimix_survey *const survey = &problem->survey;
     const double space = (double)phimix_whole_size(system->a) + system->p;
     const bool whole = space <= problem->most_vectors;
-    const double vectors =
-        phimix_smaller(phimix_krylov_vectors(outline.size) + system->p, whole ? space : INFINITY);
-    const double basis = phimix_smaller(vectors, problem->most_vectors);
-    /* On stiff problems a step goes as the square of its basis. */
-    const double steps = (vectors / basis) * (vectors / basis);
-    const double length = whole ? basis / 2 : USUAL_ORTHO;
+    const double least = phimix_krylov_vectors(0) + system->p;
+    const double diffusion =
+        SHARE_OF_CHEBYSHEV *
+        sqrt(survey->depth * phimix_wanted_decay(problem->settings->tolerance.rtol));
+    const double basis = phimix_smaller(least + diffusion + survey->frequency,
+                                        whole ? space : problem->most_vectors);
+    const double steps = whole ? 1 : steps_needed(basis, least, diffusion, survey->frequency);
+    const double length = whole                          ? basis / 2
+                          : survey->has_orthogonal_modes ? TWO_TERMS
+                                                         : USUAL_ORTHO;
     const double check =
         phimix_krylov_check_cost(basis * system->team.width, length, outline.size / steps);
     const double iteration = phimix_iteration_cost(system, length) + phimix_projection_cost(length);
-    const double checks = steps * phimix_krylov_checks(basis) + (double)(outline.outputs - 1);
-    return (phimix_cost){steps * basis, steps * basis * iteration + checks * check};
+    /* An output takes two thirds of its step's vectors, on average, and a check of its own. */
+    const double output =
+        check + basis * 2 / 3 *
+                    phimix_partial_sum_cost(phimix_busiest_padded_rows(system), system->team.width);
+    return (phimix_cost){steps * basis,
+                         steps * (basis * iteration + phimix_krylov_checks(basis) * check) +
+                             (double)(outline.outputs - 1) * output};
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
@@ -76,29 +93,6 @@ static void start_run(phimix_stepper *s, const phimix_goal *goal, const phimix_p
         s->basis.length = plan->ortho_length;
 }
 
-/* A step that has passed because some modes are faint may have got those quite wrong. If it follows
- * the fastest that can matter, then any which grow to matter come to show in H. */
-static bool follows_fastest_mode(const phimix_stepper *s)
-{
-    const phimix_step_errors *const step = &s->estimate.step;
-    const double rate = phimix_fastest_rate(&s->goal, step->rate);
-    double factor[2];
-    phimix_arnoldi_response(&s->basis, phimix_trajectory_at(&s->path, step->samples), rate, factor);
-    const double exact = phimix_exp(rate * step->length);
-    const double share = s->basis.system->a->matrix ? SHARE_OF_FOLLOWED_MODE : SHARE_FOR_A_CALLBACK;
-    return phimix_hypot(factor[0] - exact, factor[1]) <= (1 - share) * exact;
-}
-
-/* The estimate of the last step allows for all that such a mode can gain in it. */
-static bool may_hide_growth(phimix_stepper *s)
-{
-    const phimix_step_errors *const step = &s->estimate.step;
-    if (step->length < s->goal.left + s->goal.beyond && !follows_fastest_mode(s))
-        return true;
-    return phimix_log(phimix_probe_growth(&s->path, &s->basis, 1)) >
-           fmax(step->rate, 0) + PHIMIX_NOTABLE_RATE;
-}
-
 static phimix_status take_step(void *self, const phimix_goal *goal, const phimix_plan *plan,
                                phimix_step *step)
 {
@@ -116,8 +110,6 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
                       .products = k->size,
                       .breakdown = k->exhausted ? k->size : 0,
                       .plan = s->plan};
-    const bool only_step = plan && step->estimate.length >= goal->left;
-    step->may_hide_growth = goal->seeks_growth && !only_step && may_hide_growth(s);
     phimix_start_interpolation(&((krylov *)self)->interpolation);
     step->plan.ortho_length = k->length;
     return PHIMIX_OK;

@@ -70,20 +70,6 @@ static double *start_probe(const phimix_trajectory *path, int order)
     return z;
 }
 
-double phimix_probe_growth(phimix_trajectory *path, const phimix_arnoldi *k, double time)
-{
-    double norm = 0;
-    k->system->counts->checks++;
-    if (phimix_group_leads(k->system->team.group)) {
-        phimix_propagator step;
-        phimix_propagator_start(&step, k, time, 1, path->work);
-        phimix_propagate(&step, start_probe(path, step.order), phimix_spare_row(path, 1), NULL);
-        norm = phimix_norm(step.order, phimix_spare_row(path, 1));
-    }
-    phimix_group_share(k->system->team.group, &norm, 1);
-    return isnan(norm) ? INFINITY : norm;
-}
-
 static void trace_probe(phimix_trajectory *path, phimix_propagator *step, int order)
 {
     double *const z[2] = {start_probe(path, order), phimix_spare_row(path, 1)};

@@ -46,7 +46,4 @@ void phimix_trajectory_lay_out(phimix_trajectory *path, int capacity, bool share
  * The kernels and BLAS round differently on each CPU, so one process traces for all. */
 void phimix_trace(phimix_trajectory *path, const phimix_arnoldi *k, double span, bool probe);
 
-/* The norm of a random unit vector under exp(time H). The trajectory stays as it is. */
-double phimix_probe_growth(phimix_trajectory *path, const phimix_arnoldi *k, double time);
-
 #endif

@@ -1,5 +1,5 @@
-/* The tuning constants of the Krylov engine's steps, checks and orthogonalisation. They change its
- * speed alone: whatever they are, a step passes the same test of its errors. */
+/* The tuning constants of the Krylov engine's steps, checks and orthogonalisation. Whatever they
+ * are, a step passes the same test of its estimated errors. */
 #ifndef PHIMIX_ENGINE_KRYLOV_TUNING_H
 #define PHIMIX_ENGINE_KRYLOV_TUNING_H
 
@@ -13,6 +13,9 @@
 
 /* The first products of a callback, on smooth vectors, say little about its norm. */
 #define PRODUCTS_TO_SIZE_A_CALLBACK 6
+
+/* A basis adapts to the vector, and takes about this share of the Chebyshev terms for diffusion. */
+#define SHARE_OF_CHEBYSHEV 0.8
 
 /* ---- The length of a step ----------------------------------------------- */
 
@@ -72,11 +75,6 @@
 
 /* Where the error falls fast enough to mislead, so many vectors change it by orders. */
 #define VECTORS_PAST_ESTIMATE 3
-
-/* A step follows a mode if it keeps this share of it. A callback has no bounds, so it is tried with
- * the fastest mode that can matter at all, of which the long steps of diffusion keep little. */
-#define SHARE_OF_FOLLOWED_MODE 0.5
-#define SHARE_FOR_A_CALLBACK 0.02
 
 /* So many outputs within this factor of the first one's time share a trace. Each takes the estimate
  * of the panel that it lies in, if the norm changes by less than the last factor in that. */

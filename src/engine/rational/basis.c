@@ -107,8 +107,10 @@ phimix_status phimix_start_basis(phimix_rational_basis *b)
         PHIMIX_TRY(weigh_tail(b, head / tail));
     b->start = phimix_hypot(head, b->tail_weight * tail);
     scale_head(&system->team, state->head_scale / b->start, state->head.data, b->vector[0].data);
+    /* Sources that the head has outgrown by far would only underflow. */
+    const double weight = tail < least_tail_weight * head ? 0 : b->tail_weight / b->start;
     for (int k = 0; k < system->p; k++)
-        b->tail[k] = phimix_entry(state->tail, system->team.width, k) * (b->tail_weight / b->start);
+        b->tail[k] = phimix_entry(state->tail, system->team.width, k) * weight;
     b->projected.size = 0;
     b->exhausted = false;
     return PHIMIX_OK;

@@ -45,7 +45,7 @@ typedef struct {
     phimix_refinement refinement;
     phimix_time_span *span;
     double aim, longest; /* for the next step, and of those so far */
-    double hump;         /* of the latest step */
+    double hump, rate;   /* of the latest step */
 } stepper;
 
 static const char *why_unsupported(const phimix_problem *problem)
@@ -134,7 +134,7 @@ static phimix_status start_run(stepper *s)
     phimix_problem *const problem = s->span->problem;
     const double first_time = phimix_time_until(s->span, s->span->first);
     s->step.basis.resolvent.refinement = &s->refinement;
-    s->step.basis.projected.g = s->longest = 0;
+    s->step.basis.projected.g = s->longest = s->rate = 0;
     s->aim = INFINITY;
     PHIMIX_TRY(phimix_linsolve_prepare(problem->linsolve, problem->system.team.width));
     const phimix_spectrum_query query = {
@@ -210,9 +210,9 @@ static double longest_step(stepper *s)
     double length = phimix_larger(noticing, stage_ratio * s->longest) * variation(s);
     if (output >= 0)
         length = phimix_smaller(length, stage_ratio * (span->now + output));
-    return s->step.goal.safe_rate > 0
-               ? phimix_smaller(length, followed_rate / s->step.goal.safe_rate)
-               : length;
+    const double rate = phimix_larger(s->step.goal.safe_rate,
+                                      s->step.basis.resolvent.problem->system.p ? 0 : s->rate);
+    return rate > 0 ? phimix_smaller(length, followed_rate / rate) : length;
 }
 
 static phimix_status find_step(stepper *s, phimix_rational_estimate *e)
@@ -263,14 +263,13 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     *step = (phimix_step){.head = problem->state.head, .plan.length = 1};
     /* If the modes are orthogonal, one step that covers the span allows for their growth by itself.
      */
+    const phimix_spectrum *const spectrum = &s->step.spectrum;
+    const double rate = spectrum->real ? spectrum->rate : spectrum->passing_rate;
     const bool seeks_growth =
-        goal->seeks_growth &&
-        (s->step.spectrum.real ? s->step.spectrum.rate : s->step.spectrum.passing_rate) >
-            PHIMIX_NOTABLE_RATE;
-    step->may_hide_growth =
-        seeks_growth && (!s->step.spectrum.real || longest_step(s) < goal->left + goal->beyond);
-    if (step->may_hide_growth)
-        return PHIMIX_OK;
+        goal->may_ask_growth && !goal->rate_is_known && rate > PHIMIX_NOTABLE_RATE;
+    problem->survey.rounding_rate = fmin(problem->survey.rounding_rate, rate);
+    if (seeks_growth && (!spectrum->real || longest_step(s) < goal->left + goal->beyond))
+        return PHIMIX_RUN_WANTS_GROWTH;
     const int64_t products = problem->work.products;
     phimix_rational_estimate e;
     PHIMIX_TRY(find_step(s, &e));
@@ -283,9 +282,10 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
         lengthens || e.step.rate > 2 * PHIMIX_WIDEST_DECAY
             ? 0
             : (int)phimix_smaller((double)(problem->work.products - products), INT32_MAX);
-    step->may_hide_growth = seeks_growth && e.step.length < goal->left + goal->beyond;
     s->longest = phimix_larger(s->longest, e.step.length);
-    return PHIMIX_OK;
+    s->rate = e.step.rate;
+    return seeks_growth && e.step.length < goal->left + goal->beyond ? PHIMIX_RUN_WANTS_GROWTH
+                                                                     : PHIMIX_OK;
 }
 
 static phimix_status interpolate(void *self, double time, phimix_step *part)

@@ -188,5 +188,11 @@ double phimix_likely_frequency(const phimix_problem *problem, double size)
     const phimix_operator *const a = original_of(problem);
     const bool real = a->matrix && problem->system.phase[1] == 0 &&
                       phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC;
+    /* Under a drift, a mode that decays by e^x turns by twice the root of x times the drift. */
+    const double lasting_decay = 20;
+    const phimix_region *const region = &problem->survey.region;
+    if (!real && problem->system.a->matrix && problem->system.team.width == 1 &&
+        !region->is_imaginary && region->drift > 0)
+        return fmin(size, 2 * sqrt(lasting_decay * region->drift) + region->drift);
     return real ? 0 : size;
 }

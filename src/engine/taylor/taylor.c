@@ -30,10 +30,13 @@ static double step_length(double size, int variant)
     return ldexp(floor(ldexp(length.fraction, LENGTH_BITS)), length.exponent - LENGTH_BITS);
 }
 
+/* Of all variants, since they check each other. */
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
-    const double steps = 1 / step_length(outline.size, outline.variant) + (double)outline.outputs;
-    const double products = steps * degree_for(&problem->system, outline.variant);
+    double products = 0;
+    for (int variant = 0; variant < (int)(sizeof step_norms / sizeof *step_norms); variant++)
+        products += (1 / step_length(outline.size, variant) + (double)outline.outputs) *
+                    degree_for(&problem->system, variant);
     return (phimix_cost){products, products * phimix_iteration_cost(&problem->system, 1)};
 }
 
@@ -55,9 +58,9 @@ static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
     return self;
 }
 
-/* It keeps the horizon, and with that the size of tA that an earlier run has found. */
 static void open_span(void *self, phimix_time_span *span)
 {
+    phimix_set_horizon(span, 1);
     ((taylor *)self)->span = span;
 }
 

@@ -1,7 +1,6 @@
-/* Solves a time span. Where the choice is automatic, the span goes to another engine if the first
- * proves dearer than forecast, or cannot meet the tolerance. */
-#ifndef PHIMIX_PHI_HAND_OVER_H
-#define PHIMIX_PHI_HAND_OVER_H
+/* Solves a time span: surveys it, forecasts each engine's cost, and loops over attempts. */
+#ifndef PHIMIX_PHI_SOLVE_SPAN_H
+#define PHIMIX_PHI_SOLVE_SPAN_H
 
 #include "phi/call.h"
 

@@ -1,0 +1,150 @@
+#include "phi/solve_span.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "phi/perform.h"
+
+/* A matrix is analysed only when the rational engine is about to run. */
+static bool choose(phimix_job *job, phimix_attempt *next)
+{
+    const bool goes_on = phimix_next_attempt(&job->forecast, &job->history, next);
+    if (!goes_on || !job->forecast.is_tentative || !phimix_engine_by(next->algorithm)->factor_bytes)
+        return goes_on;
+    phimix_update_forecast(job, job->call->question.worth, true);
+    return phimix_next_attempt(&job->forecast, &job->history, next);
+}
+
+/* The entries alone may settle that the dense engine runs, or that nothing more is worth knowing.
+ */
+static phimix_status survey(phimix_job *job, phimix_kept_survey *kept)
+{
+    phimix_call *const call = job->call;
+    phimix_problem *const problem = &call->problem;
+    const phimix_system *const system = &problem->system;
+    const phimix_survey *const s = &problem->survey;
+    phimix_survey_entries(problem, call->second_order, job->span->t * problem->time_unit,
+                          fabs(job->span->t) * problem->reduced_size);
+    phimix_set_horizon(job->span, 1);
+    call->question.outline =
+        (phimix_outline){.outputs = job->span->end - job->span->first, .t = system->t};
+    if (call->warm_starts->unsuited_calls > 0) {
+        const phimix_call_kind kind = phimix_kind_of(call, job->span);
+        call->question.barred |= (unsigned)phimix_recall_unsuited(call->warm_starts, &kind)
+                                 << PHIMIX_BY_CHEBYSHEV;
+    }
+    phimix_update_forecast(job, 0, false);
+    if (job->forecast.first == PHIMIX_BY_DENSE)
+        return PHIMIX_OK;
+    phimix_attempt first;
+    choose(job, &first);
+    const bool uses_region = first.algorithm == PHIMIX_BY_CHEBYSHEV;
+    const bool is_settled = first.algorithm == PHIMIX_BY_DENSE || !phimix_bounds_growth(problem) ||
+                            (system->team.group && s->growth != PHIMIX_GROWTH_UNBOUNDED);
+    if ((is_settled && !uses_region) || !isfinite(s->size) || !isnormal(system->t))
+        return PHIMIX_OK;
+    const double terms =
+        first.algorithm > PHIMIX_BY_CHEBYSHEV ? 0
+        : uses_region && s->slack > 0
+            ? phimix_engine_by(first.algorithm)->cost(problem, call->question.outline).products
+            : 1;
+    const phimix_survey before = *s;
+    PHIMIX_TRY(phimix_survey_sample(problem, kept, terms, uses_region));
+    call->kept = kept;
+    if (s->source != before.source || s->growth != before.growth)
+        phimix_update_forecast(job, 0, false);
+    return PHIMIX_OK;
+}
+
+/* Chebyshev's failures are remembered, unless they were seen at once. */
+static void learn(const phimix_job *job, const phimix_record *record, int64_t rejected)
+{
+    const phimix_call *const call = job->call;
+    const phimix_problem *const problem = &call->problem;
+    if (call->kept && problem->survey.source == PHIMIX_REGION_ENLARGED) {
+        call->kept->enlarged.t = problem->system.t;
+        call->kept->enlarged.region = problem->survey.region;
+    }
+    if (record->status == PHIMIX_RUN_UNSUITED && rejected > 0 && problem->settings->learning) {
+        const phimix_call_kind kind = phimix_kind_of(call, job->span);
+        phimix_keep_unsuited(call->warm_starts, &kind);
+    }
+}
+
+static phimix_status explain_work_limit(const phimix_call *call)
+{
+    const phimix_problem *const problem = &call->problem;
+    if (phimix_is_short_of_memory(call->space, problem))
+        return PHIMIX_FAIL(
+            PHIMIX_ERROR_WORK_LIMIT,
+            "there is memory for only %d basis vectors, with which the work limit of %" PRId64
+            " products is too low",
+            call->space->capacity, problem->settings->work_limit);
+    const char *const missing = phimix_missing_for_stiffness(problem, &call->question);
+    phimix_message cause;
+    phimix_save_error(&cause);
+    return missing ? PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "%s; %s", cause.text, missing)
+                   : PHIMIX_ERROR_WORK_LIMIT;
+}
+
+static phimix_status conclude(const phimix_job *job, const phimix_record *last)
+{
+    phimix_call *const call = job->call;
+    const phimix_problem *const problem = &call->problem;
+    const phimix_verdict *const verdict = &last->verdict;
+    const phimix_tolerance user = problem->settings->tolerance;
+    if (last->status == PHIMIX_RUN_TOO_DEAR || last->status == PHIMIX_RUN_UNSUITED)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
+                           "no engine can finish within the work limit of %" PRId64 " products",
+                           problem->settings->work_limit);
+    PHIMIX_TRY(last->status == PHIMIX_ERROR_WORK_LIMIT ? explain_work_limit(call) : last->status);
+    const phimix_wide size = phimix_scaled_norm(&problem->state.head);
+    const double allowed =
+        user.rtol +
+        (size.fraction != 0 ? phimix_wide_ratio(phimix_widen(user.atol, 0), size) : INFINITY);
+    const double estimate = verdict->estimate + job->inexactness;
+    const bool is_inexact =
+        phimix_is_far_off(job->inexactness, allowed, 1) && problem->schedule.controls_rounding;
+    const bool has_missed =
+        phimix_has_missed(verdict) || (verdict->is_far_off && !problem->is_stage) || is_inexact;
+    PHIMIX_TRY(phimix_finish_span(job->span));
+    call->used = call->space->engine;
+    call->estimate = phimix_larger(estimate, call->estimate);
+    call->exceeds |= verdict->exceeds || has_missed || job->inexactness > allowed;
+    if (!has_missed || problem->settings->norm == PHIMIX_NORM_ENTRYWISE)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(
+        PHIMIX_ERROR_TOLERANCE, "the estimated relative error is %.2g, with rtol = %g: %s",
+        estimate, user.rtol,
+        is_inexact               ? "the operator's callback is not accurate to double"
+        : phimix_is_met(verdict) ? "the problem amplifies the rounding errors of double"
+                                 : "errors grow faster than the result");
+}
+
+phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
+{
+    const phimix_counts *const counts = call->problem.system.counts;
+    phimix_job job; /* whose comparison is large, and is set when it is needed */
+    job.call = call;
+    job.span = span;
+    phimix_clear_attempts(&job.history);
+    job.opened = PHIMIX_BY_NONE;
+    job.inexactness = 0;
+    phimix_kept_survey unkept, *kept = &call->warm_starts->survey;
+    if (!call->problem.settings->learning)
+        kept = memset(&unkept, 0, sizeof unkept);
+    call->kept = NULL;
+    PHIMIX_TRY(survey(&job, kept));
+    for (phimix_attempt attempt; choose(&job, &attempt);) {
+        const int64_t rejected = counts->rejected_substeps;
+        const phimix_record record = phimix_perform(&job, attempt);
+        phimix_add_record(&job.history, &record);
+        learn(&job, &record, counts->rejected_substeps - rejected);
+        if (record.outcome != PHIMIX_DONE && record.outcome != PHIMIX_FAILED)
+            phimix_update_forecast(&job, INFINITY, false);
+        else if (attempt.purpose == PHIMIX_TO_FOLLOW)
+            phimix_update_forecast(&job, call->question.worth, false);
+    }
+    call->kept = NULL;
+    return conclude(&job, job.history.of + job.history.latest);
+}
