@@ -57,7 +57,13 @@ static inline double phimix_terms_in_sample(int steps)
     return 1.4 * steps;
 }
 
-/* What each further sum adds to that. */
+/* The pages of one more vector. */
+static inline double phimix_first_touch_cost(double rows, int width)
+{
+    return 0.5 * rows * width;
+}
+
+/* What each further sum adds to a term. */
 static inline double phimix_partial_sum_cost(double rows, int width)
 {
     return 0.1 * rows * width + 100;

@@ -318,13 +318,11 @@ static void complete_values(phimix_matrix *m)
     double most[] = {phimix_largest(m->stored * m->width, m->value),
                      s.row_sum,
                      s.drift,
-                     s.most_drift,
                      s.has_lone_entry,
                      s.has_skew_pair,
                      s.has_other_pair};
     phimix_group_combine(phimix_matrix_group(m), most, 0, sizeof most / sizeof *most);
-    m->sample =
-        (phimix_sample_of_rows){most[1], most[2], most[3], most[4] > 0, most[5] > 0, most[6] > 0};
+    m->sample = (phimix_sample_of_rows){most[1], most[2], most[3] > 0, most[4] > 0, most[5] > 0};
     if (m->width == 1 && m->sample.has_skew_pair && !m->sample.has_other_pair)
         look_for_damped_waves(m);
     phimix_matrix_finish_values(m, most[0]);

@@ -70,7 +70,8 @@ static void add_entry(void *context, int64_t column, double complex value)
     scan->pairs_left--;
     const double complex mirror = conj(phimix_look_up(scan->a, column, scan->row));
     const double gap = phimix_modulus(value - mirror);
-    scan->drift += gap * (gap / (size + phimix_modulus(mirror))) / 4;
+    /* A jump that goes one way only stands for a like pair, which this row has no entry for. */
+    scan->drift += gap * (gap / (size + phimix_modulus(mirror))) / (mirror == 0 ? 2 : 4);
     scan->compared += size;
     const bool is_skew = phimix_modulus(value + mirror) <= 4 * DBL_EPSILON * size;
     scan->sample->has_skew_pair |= is_skew && column != scan->row;
@@ -100,7 +101,6 @@ phimix_sample_of_rows phimix_sample_rows(const phimix_sliced *a, int64_t n, bool
         visit_row(a, scan.row, add_entry, &scan);
         insert_in_order(row_sum, i, scan.sum);
         insert_in_order(drift, i, scan.compared > 0 ? scan.drift * (scan.sum / scan.compared) : 0);
-        sample.most_drift = drift[i];
         sample.has_lone_entry |= scan.entries == 1 && !scan.has_diagonal;
     }
     sample.row_sum = row_sum[rows * 3 / 4];

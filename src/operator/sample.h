@@ -14,7 +14,7 @@ typedef struct {
     /* The sum of |a_ij - conj(a_ji)|^2 / 4(|a_ij| + |a_ji|) along a row. For advection at the speed
      * c with the diffusivity k, that is c^2 / 4k: the rate at which the solution falls behind what
      * its eigenvalues would give. */
-    double drift, most_drift;
+    double drift;
 
     bool has_lone_entry;                /* a row has just one, off the diagonal */
     bool has_skew_pair, has_other_pair; /* off the diagonal: a_ij = -a_ji, and not */

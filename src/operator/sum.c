@@ -144,7 +144,6 @@ static void combine_stored(const phimix_operator_sum *sum)
             (p->bounds.symmetry == PHIMIX_SYMMETRY_SKEW ? p->bounds.size / 2 : p->sample.drift);
         largest += modulus * phimix_smaller(p->largest, p->bounds.size);
     }
-    m->sample.most_drift = m->sample.drift;
     phimix_matrix_finish_values(m, largest);
 }
 

@@ -49,15 +49,16 @@ static double tolerable_slack(const phimix_problem *problem)
                 PHIMIX_NOTABLE_RATE);
 }
 
-/* An integrator's local error leaves growth out of account. */
-static void bound_growth(phimix_problem *problem, double rate)
+/* The bound is good enough if it is near to what v, with its share of the modes, is likely to
+ * gain. An integrator's local error leaves growth out of account. */
+static void bound_growth(phimix_problem *problem, double rate, double likely_gain)
 {
     phimix_survey *const s = &problem->survey;
     s->hidden_rate = fmin(s->hidden_rate, problem->local ? fmin(rate, 0) : rate);
     s->rounding_rate = fmin(s->rounding_rate, s->hidden_rate);
     if (s->growth == PHIMIX_GROWTH_UNBOUNDED && !problem->local && isfinite(s->hidden_rate) &&
         (s->hidden_rate <= PHIMIX_NOTABLE_RATE ||
-         s->hidden_rate - fmax(s->seen_rate, 0) <= tolerable_slack(problem)))
+         s->hidden_rate - fmax(likely_gain, 0) <= tolerable_slack(problem)))
         s->growth = PHIMIX_GROWTH_BOUNDED;
 }
 
@@ -101,7 +102,7 @@ static phimix_region region_by_discs(const phimix_matrix *m, double t)
                             -phimix_growth_rates_of(parts, 0, factor).likely,
                             phimix_growth_rates_of(parts, 0, -factor).likely};
     const double drift = phimix_symmetry_of(parts) == PHIMIX_SYMMETRY_GENERAL
-                             ? m->sample.most_drift + (parts[1].highest - parts[1].lowest) / 4
+                             ? m->sample.drift + (parts[1].highest - parts[1].lowest) / 4
                              : 0;
     const bool is_imaginary = clear_aspect * (box.right - box.left) < box.top - box.bottom;
     return (phimix_region){box, is_imaginary, is_imaginary ? 0 : fabs(factor) * drift};
@@ -116,7 +117,7 @@ static phimix_region survey_second_order(phimix_problem *problem, const phimix_s
         (phimix_box){found->lowest, found->highest, -found->frequency, found->frequency}, t);
     if (found->is_symmetric && problem->system.phase[1] == 0) {
         problem->survey.transient_gain = 1 + found->displacement_unit * box.top;
-        bound_growth(problem, rate_in(box, problem->system.phase) + fabs(t) * found->buckling);
+        bound_growth(problem, rate_in(box, problem->system.phase) + fabs(t) * found->buckling, 0);
     }
     const bool is_imaginary = box.right - box.left < 2 * box.top;
     return (phimix_region){box, is_imaginary, is_imaginary ? 0 : box.top};
@@ -137,7 +138,7 @@ void phimix_survey_entries(phimix_problem *problem, const phimix_second_order *s
                          .random_gain = 1};
     if (!m) {
         if (problem->local)
-            bound_growth(problem, INFINITY);
+            bound_growth(problem, INFINITY, 0);
         return;
     }
     const phimix_symmetry symmetry = phimix_symmetry_of(m->bounds);
@@ -147,7 +148,7 @@ void phimix_survey_entries(phimix_problem *problem, const phimix_second_order *s
     s->is_undamped = s->has_orthogonal_modes && phase[symmetry == PHIMIX_SYMMETRY_SKEW] == 0;
     s->proven_rate = rates.proven;
     s->diagonal_rate = rates.diagonal;
-    bound_growth(problem, fmin(rates.proven, rates.likely));
+    bound_growth(problem, fmin(rates.proven, rates.likely), 0);
     set_region(problem,
                second_order ? survey_second_order(problem, second_order, t) : region_by_discs(m, t),
                PHIMIX_REGION_BY_ENTRIES, t);
@@ -237,7 +238,8 @@ static void add_sample(phimix_problem *problem, phimix_ritz ritz)
         s->is_undamped = ritz.is_flat && problem->system.phase[box.top > box.bottom] == 0;
     }
     s->seen_rate = s->has_orthogonal_modes ? rate_in(box, problem->system.phase) : -INFINITY;
-    bound_growth(problem, sampled_rate(problem, &ritz));
+    bound_growth(problem, sampled_rate(problem, &ritz),
+                 rate_in(box, problem->system.phase) + phimix_log(phimix_mean_share(problem)));
     set_region(problem, sampled_region(problem, &ritz), PHIMIX_REGION_SAMPLED, problem->system.t);
 }
 

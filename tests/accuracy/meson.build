@@ -22,6 +22,7 @@ foreach name : [
   'paper_options',
   'paper_tables',
   'paper_tables_data',
+  'preparation',
   'properties',
   'rational_properties',
   'references',

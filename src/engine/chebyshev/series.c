@@ -280,7 +280,9 @@ static phimix_status open_terms(progress *p)
     phimix_first_look look;
     p->terms->last = 0;
     series->start_rate = p->terms->problem->system.p ? -INFINITY : creal(p->terms->segment.end);
-    for (bool narrow = series->may_narrow, again = true; again;) {
+    /* A step on a wide ellipse may leave its result far below the scale of its terms. */
+    const bool fits_single = fabs(p->terms->first_scale) * underflow_in_single < 1;
+    for (bool narrow = series->may_narrow && fits_single, again = true; again;) {
         narrow = narrow && first_in_single(p, forecast_end(p)) == 0;
         PHIMIX_TRY(phimix_start_terms(p->terms, narrow ? PHIMIX_SINGLE : PHIMIX_DOUBLE, &look));
         series->start_rate = look.rate;

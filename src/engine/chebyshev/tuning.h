@@ -84,7 +84,7 @@
 #define WIDENING 0.125
 #define FATTENING 2.5
 
-/* On the fastest drift in a sample of the rows. */
+/* On the drift of a typical row. */
 #define DRIFT_MARGIN 1.15
 
 /* A step is planned to amplify its terms by at most e to this power. */

@@ -54,7 +54,9 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
                     phimix_partial_sum_cost(phimix_busiest_padded_rows(system), system->team.width);
     return (phimix_cost){steps * basis,
                          steps * (basis * iteration + phimix_krylov_checks(basis) * check) +
-                             (double)(outline.outputs - 1) * output};
+                             (double)(outline.outputs - 1) * output +
+                             basis * phimix_first_touch_cost(phimix_busiest_padded_rows(system),
+                                                             system->team.width)};
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
