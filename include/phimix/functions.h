@@ -40,9 +40,8 @@ PHIMIX_API phimix_status phimix_expv_block_z(phimix_solver *solver, const phimix
                                              phimix_complex *w, int64_t ldw);
 
 /* phimix_phiv, but each result is handed to `observe` and not stored. `index` counts the times from
- * 0. They come in order of distance from 0 along each direction. An index comes again if the span
- * must be rerun, and its latest value holds. w has this rank's rows, and lasts until the return.
- * Nonzero stops. */
+ * 0. They come in order of distance from 0 along each direction. Each comes once, when it
+ * has passed its check. w has this rank's rows, and lasts until the return. Nonzero stops. */
 typedef int (*phimix_observer_fn)(int64_t index, const double *w, void *context);
 typedef int (*phimix_observer_z_fn)(int64_t index, const phimix_complex *w, void *context);
 PHIMIX_API phimix_status phimix_phiv_observe(phimix_solver *solver, const phimix_operator *a,

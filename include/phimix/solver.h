@@ -35,7 +35,7 @@ typedef enum {
 /* What chooses the basis size and the substeps. */
 typedef enum {
     PHIMIX_CONTROLLER_DEFAULT = 0,
-    PHIMIX_CONTROLLER_KIOPS = 1 /* as published by Gaudreault, Rainwater and Tokman */
+    PHIMIX_CONTROLLER_KIOPS = 1 /* after Gaudreault, Rainwater and Tokman */
 } phimix_controller;
 
 /* `fraction` is the part of the time span that is done, from 0 to 1; it starts
@@ -45,10 +45,8 @@ typedef int (*phimix_progress_fn)(double fraction, void *context);
 PHIMIX_API phimix_status phimix_solver_create(phimix_solver **solver);
 
 /* Aims at |w - exact|_2 <= rtol |exact|_2 + atol for every output. Default 1e-8, 0.
- * A tolerance below what double arithmetic allows for this problem is no
- * failure: reaching rounding level is PHIMIX_OK, and shows in the estimate.
- * Only where the problem amplifies rounding far beyond that level, and beyond the
- * tolerance, is the result marked with PHIMIX_ERROR_TOLERANCE. */
+ * A result whose estimated error is above both 10 times that and 1e-10 |exact|_2 is
+ * stored, with PHIMIX_ERROR_TOLERANCE. */
 PHIMIX_API phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol,
                                                      double atol);
 
@@ -113,9 +111,9 @@ PHIMIX_API phimix_status phimix_solver_set_progress(phimix_solver *solver,
  * count. A build without OpenMP accepts any count, and runs on one thread. */
 PHIMIX_API phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads);
 
-/* Nonzero, the default, lets a call start from the basis size, substep length and
- * formats that suited earlier ones like it. With zero, every call runs as on a new
- * solver, bit for bit. */
+/* Nonzero, the default, lets a call use what earlier ones found of the operator, and
+ * the basis size, substep length and formats that suited them. With zero, every call
+ * runs as on a new solver, bit for bit. */
 PHIMIX_API phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning);
 
 /* Forgets what earlier calls taught it; the next call runs as on a new solver
@@ -127,12 +125,11 @@ PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);
 PHIMIX_API double phimix_solver_error_estimate(const phimix_solver *solver);
 
 /* 1 if the latest call gave PHIMIX_OK with an estimate, rounding included, within the
- * tolerance. 0 otherwise, as at a rounding level above it, in any format; and always
- * under the KIOPS controller. */
+ * tolerance. 0 otherwise, in any format; and always under the KIOPS controller. */
 PHIMIX_API int phimix_solver_met_tolerance(const phimix_solver *solver);
 
 /* The engine that finished the latest result; AUTO if there is none. The KIOPS
- * controller and the Taylor rechecks count as Krylov. */
+ * controller and the Taylor checks count as Krylov. */
 PHIMIX_API phimix_engine phimix_solver_engine_used(const phimix_solver *solver);
 
 PHIMIX_API int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter);

@@ -40,17 +40,6 @@ double phimix_next_strictness(const phimix_record *r)
     return fmin(fmax(r->attempt.strictness, PHIMIX_STRICTEST) * margin / r->verdict.excess, 1);
 }
 
-void phimix_clear_attempts(phimix_attempts *history)
-{
-    for (phimix_algorithm a = 0; a < PHIMIX_BY_NONE; a++) {
-        history->of[a].outcome = PHIMIX_UNTRIED;
-        history->of[a].cycles = 0;
-        history->has_given_way[a] = false;
-    }
-    history->latest = PHIMIX_BY_KRYLOV;
-    history->attempts = 0;
-}
-
 void phimix_add_record(phimix_attempts *history, const phimix_record *record)
 {
     history->latest = record->attempt.turn;

@@ -80,6 +80,7 @@ typedef struct {
     bool withholds;      /* outputs from a receiver */
 } phimix_record;
 
+/* Start from all zeros. */
 typedef struct {
     phimix_record of[PHIMIX_BY_NONE]; /* the latest attempt of each turn */
     bool has_given_way[PHIMIX_BY_NONE];
@@ -87,7 +88,6 @@ typedef struct {
     int attempts;
 } phimix_attempts;
 
-void phimix_clear_attempts(phimix_attempts *history);
 void phimix_add_record(phimix_attempts *history, const phimix_record *record);
 
 /* False if there is no more to do. The latest turn then has the outcome. */

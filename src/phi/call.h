@@ -11,8 +11,7 @@ typedef struct {
     phimix_problem problem;
     phimix_question question;
     const phimix_second_order *second_order; /* NULL unless the operator is such a system */
-    const double
-        *folded_mass; /* the inverse of a diagonal one that is part of the operator, or NULL */
+    const double *folded_mass;               /* the inverse of one that is part of the operator */
     bool has_positive_mass;
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;

@@ -40,7 +40,7 @@ static bool is_entrywise(const phimix_problem *problem)
     return problem->settings->norm == PHIMIX_NORM_ENTRYWISE;
 }
 
-static int solve_width(const phimix_problem *problem, phimix_algorithm method)
+int phimix_solve_width(const phimix_problem *problem, phimix_algorithm method)
 {
     return method == PHIMIX_BY_PADE ? 2 : problem->system.team.width;
 }
@@ -73,7 +73,7 @@ static bool may_run(const phimix_problem *problem, const phimix_question *q,
             : engine->factor_bytes &&
                   (problem->settings->basis_size ||
                    !(a->matrix || is_entrywise(problem) ||
-                     phimix_solves_by_user(a, solve_width(problem, algorithm))));
+                     phimix_solves_by_user(a, phimix_solve_width(problem, algorithm))));
     return !(q->barred >> algorithm & 1) && !is_unfit && !engine->why_unsupported(problem);
 }
 
@@ -107,7 +107,7 @@ static double rational_cycles(const phimix_problem *problem, const phimix_questi
         return least;
     const double cycles = cycles_of(problem, q->outline, method, f->cycles_left);
     const phimix_solve_cost cost =
-        phimix_linsolve_cost(problem->linsolve, solve_width(problem, method));
+        phimix_linsolve_cost(problem->linsolve, phimix_solve_width(problem, method));
     if (q->is_analysed || cost.analysis == 0 || !problem->linsolve->system.a->matrix)
         return cycles;
     f->is_tentative = true;
@@ -176,11 +176,6 @@ phimix_forecast phimix_make_forecast(const phimix_problem *problem, const phimix
     return f;
 }
 
-void phimix_analyse_for(const phimix_problem *problem, phimix_algorithm method)
-{
-    phimix_linsolve_prepare(problem->linsolve, solve_width(problem, method));
-}
-
 phimix_status phimix_check_first(const phimix_problem *problem, const phimix_forecast *f)
 {
     const char *const why =
@@ -200,6 +195,7 @@ const char *phimix_missing_for_stiffness(const phimix_problem *problem, const ph
     const phimix_algorithm method = rational_method(problem, q->outline);
     return problem->settings->engine == PHIMIX_ENGINE_AUTO && !(q->barred >> method & 1) &&
                    phimix_norm_of_ta(problem) > very_stiff
-               ? phimix_linsolve_why_unsupported(problem->linsolve, solve_width(problem, method))
+               ? phimix_linsolve_why_unsupported(problem->linsolve,
+                                                 phimix_solve_width(problem, method))
                : NULL;
 }

@@ -38,8 +38,8 @@ bool phimix_is_dense_unseen(const phimix_problem *problem, const phimix_question
 phimix_forecast phimix_make_forecast(const phimix_problem *problem,
                                      const phimix_question *question);
 
-/* Makes a tentative forecast firm. A failure shows again if that engine runs. Collective. */
-void phimix_analyse_for(const phimix_problem *problem, phimix_algorithm method);
+/* The reals in each entry of a rational method's factors. */
+int phimix_solve_width(const phimix_problem *problem, phimix_algorithm method);
 
 /* Fails if the engine that must go first cannot serve. */
 phimix_status phimix_check_first(const phimix_problem *problem, const phimix_forecast *forecast);

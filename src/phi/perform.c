@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "base/error.h"
+#include "phi/look.h"
 #include "phi/run.h"
 #include "problem/units.h"
 
@@ -11,45 +12,6 @@ static const double pace_margin = 1.5;
 
 /* Two runs cannot be asked to agree to more than this share of the generous level of rounding. */
 static const double share_of_rounding = 1.0 / 16;
-
-/* A gain of e to this power sends a run to the level of rounding, and still cannot overflow. */
-static const double highest_rate = 100;
-
-phimix_call_kind phimix_kind_of(const phimix_call *call, const phimix_time_span *span)
-{
-    const phimix_problem *const problem = &call->problem;
-    const phimix_system *const system = &problem->system;
-    const phimix_tolerance user = problem->settings->tolerance;
-    const phimix_wide data = phimix_wide_larger(phimix_widen(problem->b0_largest, 0), span->theta);
-    const double atol = user.atol > 0 ? phimix_wide_ratio(phimix_widen(user.atol, 0), data) : 0;
-    return (phimix_call_kind){.n = phimix_whole_size(system->a),
-                              .p = system->p,
-                              .capacity = call->space->capacity,
-                              .width = system->team.width,
-                              .phase = {system->phase[0], system->phase[1]},
-                              .stored = system->a->matrix != NULL,
-                              .span =
-                                  system->a->matrix ? copysign(system->size, system->t) : system->t,
-                              .tolerance = user.rtol + atol};
-}
-
-void phimix_update_forecast(phimix_job *job, double worth, bool analyses)
-{
-    phimix_problem *const problem = &job->call->problem;
-    phimix_question *const q = &job->call->question;
-    phimix_survey *const survey = &problem->survey;
-    if (analyses)
-        phimix_analyse_for(problem, job->forecast.rational);
-    if (analyses && job->history.attempts == 0 && job->opened == PHIMIX_BY_NONE)
-        job->call->space->engine = NULL; /* so that its basis leaves room for the factors */
-    q->is_analysed |= analyses;
-    q->worth = worth;
-    survey->size = fmax(survey->size, problem->system.size);
-    if (survey->source == PHIMIX_NO_REGION)
-        survey->depth = fmax(survey->depth, survey->size);
-    q->outline.size = fmax(phimix_norm_of_ta(problem), survey->depth);
-    job->forecast = phimix_make_forecast(problem, q);
-}
 
 /* A run in hand. Costs are in cycles. */
 typedef struct {
@@ -101,10 +63,8 @@ static phimix_status watch(void *context)
     const double spent = spent_on(r);
     r->rest = rest_of(r, spent);
     for (int look = 0; phimix_is_too_dear(r->attempt->budget, spent, r->rest); look++) {
-        if (look > 0 && !job->forecast.is_tentative)
-            return PHIMIX_RUN_TOO_DEAR;
         const bool is_rational = r->attempt->budget == job->forecast.cycles[job->forecast.rational];
-        if (look > 0 && !is_rational)
+        if (look > 0 && !(is_rational && job->forecast.is_tentative))
             return PHIMIX_RUN_TOO_DEAR;
         phimix_update_forecast(job, fmin(r->rest, DBL_MAX), look > 0);
         r->attempt->budget = phimix_budget_for(&job->forecast, &job->history, r->attempt->turn);
@@ -206,21 +166,6 @@ static phimix_status solve(phimix_job *job, phimix_record *record)
     return PHIMIX_OK;
 }
 
-static phimix_status follow(phimix_job *job, phimix_time_span *whole, const phimix_attempt *attempt)
-{
-    phimix_call *const call = job->call;
-    phimix_run_result result;
-    const phimix_status status = phimix_run_span(call, whole, attempt, NULL, &result);
-    if (status == PHIMIX_ERROR_OVERFLOW)
-        result.followed = (phimix_followed){-phimix_log(DBL_TRUE_MIN), highest_rate, 1, true,
-                                            result.followed.is_confined};
-    else
-        PHIMIX_TRY(status);
-    call->problem.survey.has_asked = call->problem.survey.growth != PHIMIX_GROWTH_UNBOUNDED;
-    phimix_survey_growth(&call->problem, call->kept ? &call->kept->growth : NULL, result.followed);
-    return PHIMIX_OK;
-}
-
 static phimix_outcome outcome_of(const phimix_record *record, const phimix_problem *problem)
 {
     const phimix_status status = record->status;
@@ -261,7 +206,8 @@ phimix_record phimix_perform(phimix_job *job, phimix_attempt attempt)
         problem->work.watch =
             attempt.budget < INFINITY && engine->errors != PHIMIX_ERRORS_MEASURED ? watch : NULL;
         problem->work.context = &r;
-        record.status = follows ? follow(job, span, &record.attempt) : solve(job, &record);
+        record.status =
+            follows ? phimix_follow_growth(call, span, &record.attempt) : solve(job, &record);
         problem->work.watch = NULL;
         problem->work.context = NULL;
     } else {

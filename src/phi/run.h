@@ -1,17 +1,8 @@
-/* One run of an engine from time 0 through a span's outputs, with the verdict on its errors. */
+/* One run of an engine from time 0 through a span's outputs. */
 #ifndef PHIMIX_PHI_RUN_H
 #define PHIMIX_PHI_RUN_H
 
-#include "phi/call.h"
-#include "phi/comparison.h"
-
-typedef struct {
-    phimix_verdict verdict;
-    phimix_doubt doubt;
-    double inexactness;       /* the relative error that a callback's own may have caused */
-    phimix_followed followed; /* if that was the purpose */
-    phimix_plan first_step;
-} phimix_run_result;
+#include "phi/judge.h"
 
 /* The engine is the workspace's, and has opened the span. Outputs at the last time are not written,
  * but left in the state. The others go through `comparison` if they are checked, or withheld from a

@@ -3,69 +3,15 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "phi/look.h"
 #include "phi/perform.h"
-
-/* A matrix is analysed only when the rational engine is about to run. */
-static bool choose(phimix_job *job, phimix_attempt *next)
-{
-    const bool goes_on = phimix_next_attempt(&job->forecast, &job->history, next);
-    if (!goes_on || !job->forecast.is_tentative || !phimix_engine_by(next->algorithm)->factor_bytes)
-        return goes_on;
-    phimix_update_forecast(job, job->call->question.worth, true);
-    return phimix_next_attempt(&job->forecast, &job->history, next);
-}
-
-/* The entries alone may settle that the dense engine runs, or that nothing more is worth knowing.
- */
-static phimix_status survey(phimix_job *job, phimix_kept_survey *kept)
-{
-    phimix_call *const call = job->call;
-    phimix_problem *const problem = &call->problem;
-    const phimix_system *const system = &problem->system;
-    const phimix_survey *const s = &problem->survey;
-    phimix_survey_entries(problem, call->second_order, job->span->t * problem->time_unit,
-                          fabs(job->span->t) * problem->reduced_size);
-    phimix_set_horizon(job->span, 1);
-    call->question.outline =
-        (phimix_outline){.outputs = job->span->end - job->span->first, .t = system->t};
-    if (call->warm_starts->unsuited_calls > 0) {
-        const phimix_call_kind kind = phimix_kind_of(call, job->span);
-        call->question.barred |= (unsigned)phimix_recall_unsuited(call->warm_starts, &kind)
-                                 << PHIMIX_BY_CHEBYSHEV;
-    }
-    phimix_update_forecast(job, 0, false);
-    if (job->forecast.first == PHIMIX_BY_DENSE)
-        return PHIMIX_OK;
-    phimix_attempt first;
-    choose(job, &first);
-    const bool uses_region = first.algorithm == PHIMIX_BY_CHEBYSHEV;
-    const bool is_settled = first.algorithm == PHIMIX_BY_DENSE || !phimix_bounds_growth(problem) ||
-                            (system->team.group && s->growth != PHIMIX_GROWTH_UNBOUNDED);
-    if ((is_settled && !uses_region) || !isfinite(s->size) || !isnormal(system->t))
-        return PHIMIX_OK;
-    const double terms =
-        first.algorithm > PHIMIX_BY_CHEBYSHEV ? 0
-        : uses_region && s->slack > 0
-            ? phimix_engine_by(first.algorithm)->cost(problem, call->question.outline).products
-            : 1;
-    const phimix_survey before = *s;
-    PHIMIX_TRY(phimix_survey_sample(problem, kept, terms, uses_region));
-    call->kept = kept;
-    if (s->source != before.source || s->growth != before.growth)
-        phimix_update_forecast(job, 0, false);
-    return PHIMIX_OK;
-}
 
 /* Chebyshev's failures are remembered, unless they were seen at once. */
 static void learn(const phimix_job *job, const phimix_record *record, int64_t rejected)
 {
     const phimix_call *const call = job->call;
-    const phimix_problem *const problem = &call->problem;
-    if (call->kept && problem->survey.source == PHIMIX_REGION_ENLARGED) {
-        call->kept->enlarged.t = problem->system.t;
-        call->kept->enlarged.region = problem->survey.region;
-    }
-    if (record->status == PHIMIX_RUN_UNSUITED && rejected > 0 && problem->settings->learning) {
+    phimix_keep_region(call);
+    if (record->status == PHIMIX_RUN_UNSUITED && rejected > 0 && call->problem.settings->learning) {
         const phimix_call_kind kind = phimix_kind_of(call, job->span);
         phimix_keep_unsuited(call->warm_starts, &kind);
     }
@@ -127,15 +73,15 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
     phimix_job job; /* whose comparison is large, and is set when it is needed */
     job.call = call;
     job.span = span;
-    phimix_clear_attempts(&job.history);
+    job.history = (phimix_attempts){0};
     job.opened = PHIMIX_BY_NONE;
     job.inexactness = 0;
     phimix_kept_survey unkept, *kept = &call->warm_starts->survey;
     if (!call->problem.settings->learning)
         kept = memset(&unkept, 0, sizeof unkept);
     call->kept = NULL;
-    PHIMIX_TRY(survey(&job, kept));
-    for (phimix_attempt attempt; choose(&job, &attempt);) {
+    PHIMIX_TRY(phimix_look(&job, kept));
+    for (phimix_attempt attempt; phimix_choose(&job, &attempt);) {
         const int64_t rejected = counts->rejected_substeps;
         const phimix_record record = phimix_perform(&job, attempt);
         phimix_add_record(&job.history, &record);

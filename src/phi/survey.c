@@ -1,46 +1,36 @@
 #include "phi/survey.h"
 
-#include "base/cost.h"
-#include "base/digest.h"
-#include "base/error.h"
 #include "engine/tolerance.h"
 
 /* Of tA, until a callback's products show it. */
 static const double assumed_size = 10;
 
 /* The discs of a real matrix that is not symmetric say nothing of its imaginary parts. So they show
- * an imaginary axis only if it is this many times as long as the real one. A sample of transport
- * is round, and shows one from the second ratio. */
-static const double clear_aspect = 4, sampled_aspect = 1.5;
+ * an imaginary axis only if it is this many times as long as the real one. */
+static const double clear_aspect = 4;
 
 /* The share of the terms that a sample tends to save. Gershgorin's discs are nearly exact for a
  * stencil, and twice too wide for irregular rows; waves take terms in proportion to the width. */
 static const double slack_of_stencil = 0.02, slack_of_irregular_rows = 0.22, slack_of_waves = 0.3;
 
-/* A whole sample leaves the ends of the region within this share of its length. */
-static const double sample_margin = 0.025;
-
 /* A bound on growth is good enough if rounding, grown at that rate, stays e to this power below the
  * tolerance. */
 static const double rounding_reserve = 6;
 
-/* The largest real part of the phase times a point of the box. */
-static double rate_in(phimix_box box, const double *phase)
+double phimix_rate_in(phimix_box box, const double *phase)
 {
     return fmax(phase[0] * box.left, phase[0] * box.right) -
            fmin(phase[1] * box.bottom, phase[1] * box.top);
 }
 
-/* Half of its extent in the direction of growth, and across that. */
-static void find_extents(phimix_box box, const double *phase, double *along, double *across)
+void phimix_find_extents(phimix_box box, const double *phase, double *along, double *across)
 {
     const double x = (box.right - box.left) / 2, y = (box.top - box.bottom) / 2;
     *along = fabs(phase[0]) * x + fabs(phase[1]) * y;
     *across = fabs(phase[1]) * x + fabs(phase[0]) * y;
 }
 
-/* By how much a bound may exceed the growth that is known, without a closer look. */
-static double tolerable_slack(const phimix_problem *problem)
+double phimix_tolerable_slack(const phimix_problem *problem)
 {
     const phimix_tolerance user = problem->settings->tolerance;
     const double norm = problem->b0_largest * sqrt((double)phimix_whole_size(problem->system.a));
@@ -49,23 +39,21 @@ static double tolerable_slack(const phimix_problem *problem)
                 PHIMIX_NOTABLE_RATE);
 }
 
-/* The bound is good enough if it is near to what v, with its share of the modes, is likely to
- * gain. An integrator's local error leaves growth out of account. */
-static void bound_growth(phimix_problem *problem, double rate, double likely_gain)
+void phimix_bound_growth(phimix_problem *problem, double rate, double likely_gain)
 {
     phimix_survey *const s = &problem->survey;
     s->hidden_rate = fmin(s->hidden_rate, problem->local ? fmin(rate, 0) : rate);
     s->rounding_rate = fmin(s->rounding_rate, s->hidden_rate);
     if (s->growth == PHIMIX_GROWTH_UNBOUNDED && !problem->local && isfinite(s->hidden_rate) &&
         (s->hidden_rate <= PHIMIX_NOTABLE_RATE ||
-         s->hidden_rate - fmax(likely_gain, 0) <= tolerable_slack(problem)))
+         s->hidden_rate - fmax(likely_gain, 0) <= phimix_tolerable_slack(problem)))
         s->growth = PHIMIX_GROWTH_BOUNDED;
 }
 
 /* Krylov gets rid of the eigenvalues of a few large rows for a product each, so what counts for it
  * is a typical row. Waves lose no part of the spectrum, which reaches about half way to the
  * largest. */
-static void set_region(phimix_problem *problem, phimix_region region, phimix_region_source source,
+void phimix_set_region(phimix_problem *problem, phimix_region region, phimix_region_source source,
                        double t)
 {
     phimix_survey *const s = &problem->survey;
@@ -78,7 +66,7 @@ static void set_region(phimix_problem *problem, phimix_region region, phimix_reg
     else
         line.bottom = line.top = 0;
     double along = 0, across = 0;
-    find_extents(line, phase, &along, &across);
+    phimix_find_extents(line, phase, &along, &across);
     const double typical = row > 0 && s->transient_gain == 0 ? row : INFINITY;
     const double drift =
         fmin(region.drift, row > 0 ? fabs(t) * m->scale * m->sample.drift : INFINITY);
@@ -117,7 +105,8 @@ static phimix_region survey_second_order(phimix_problem *problem, const phimix_s
         (phimix_box){found->lowest, found->highest, -found->frequency, found->frequency}, t);
     if (found->is_symmetric && problem->system.phase[1] == 0) {
         problem->survey.transient_gain = 1 + found->displacement_unit * box.top;
-        bound_growth(problem, rate_in(box, problem->system.phase) + fabs(t) * found->buckling, 0);
+        phimix_bound_growth(
+            problem, phimix_rate_in(box, problem->system.phase) + fabs(t) * found->buckling, 0);
     }
     const bool is_imaginary = box.right - box.left < 2 * box.top;
     return (phimix_region){box, is_imaginary, is_imaginary ? 0 : box.top};
@@ -138,7 +127,7 @@ void phimix_survey_entries(phimix_problem *problem, const phimix_second_order *s
                          .random_gain = 1};
     if (!m) {
         if (problem->local)
-            bound_growth(problem, INFINITY, 0);
+            phimix_bound_growth(problem, INFINITY, 0);
         return;
     }
     const phimix_symmetry symmetry = phimix_symmetry_of(m->bounds);
@@ -148,225 +137,9 @@ void phimix_survey_entries(phimix_problem *problem, const phimix_second_order *s
     s->is_undamped = s->has_orthogonal_modes && phase[symmetry == PHIMIX_SYMMETRY_SKEW] == 0;
     s->proven_rate = rates.proven;
     s->diagonal_rate = rates.diagonal;
-    bound_growth(problem, fmin(rates.proven, rates.likely), 0);
-    set_region(problem,
-               second_order ? survey_second_order(problem, second_order, t) : region_by_discs(m, t),
-               PHIMIX_REGION_BY_ENTRIES, t);
-}
-
-/* The recurrence has multiplied a mode beyond the box by a polynomial that grows as Faber's. So the
- * mode would have shown, unless it is so near. A Hermitian or skew matrix has none off its axis. */
-static double sampled_rate(const phimix_problem *problem, const phimix_ritz *ritz)
-{
-    const double *const phase = problem->system.phase;
-    const phimix_box box = ritz->box;
-    const bool is_upright = box.top - box.bottom > box.right - box.left;
-    double along = 0, across = 0;
-    find_extents(box, ritz->is_flat ? (const double[]){!is_upright, is_upright} : phase, &along,
-                 &across);
-    const double own = (along + across) / 2;
-    const double far =
-        fmax(own, ritz->capacity) *
-        phimix_pow(PHIMIX_UNLUCKY_SHARE * phimix_mean_share(problem), -1.0 / ritz->steps);
-    const double beyond = far > 0 ? far - along + own / far * (along - across) / 2 : 0;
-    return rate_in(box, phase) + beyond * (ritz->is_flat ? fabs(phase[is_upright]) : 1);
-}
-
-static phimix_box within(phimix_box box, phimix_box limit)
-{
-    return (phimix_box){fmin(fmax(box.left, limit.left), limit.right),
-                        fmax(fmin(box.right, limit.right), limit.left),
-                        fmin(fmax(box.bottom, limit.bottom), limit.top),
-                        fmax(fmin(box.top, limit.top), limit.bottom)};
-}
-
-static phimix_region sampled_region(const phimix_problem *problem, const phimix_ritz *ritz)
-{
-    const phimix_survey *const s = &problem->survey;
-    const phimix_matrix *const m = problem->system.a->matrix;
-    phimix_box box = ritz->box;
-    const double width = box.right - box.left, height = box.top - box.bottom;
-    const bool is_imaginary = height > (s->region.is_imaginary ? 1 : sampled_aspect) * width;
-    const double shortness = (double)PHIMIX_LANCZOS_STEPS / ritz->steps;
-    const double more = fmin(sample_margin * shortness * shortness, 0.5) *
-                        fmax(fmax(width, height), 4 * ritz->capacity);
-    *(is_imaginary ? &box.bottom : &box.left) -= more;
-    *(is_imaginary ? &box.top : &box.right) += more;
-    if (!m)
-        return (phimix_region){box, is_imaginary,
-                               is_imaginary || width == 0 ? 0 : height * height / (4 * width)};
-    if (is_imaginary &&
-        problem->system.team.width == 1) { /* a sample is slow to find a local damping */
-        const double t = problem->system.t * m->scale;
-        box.left =
-            fmin(box.left, t * (t > 0 ? m->bounds->lowest_diagonal : m->bounds->highest_diagonal));
-        box.right = fmax(box.right, 0);
-    }
-    return (phimix_region){within(box, s->region.box), is_imaginary,
-                           is_imaginary             ? 0
-                           : s->region.is_imaginary ? height / 2
-                                                    : s->region.drift};
-}
-
-static phimix_ritz scaled_ritz(phimix_ritz ritz, double factor)
-{
-    ritz.box = phimix_scaled_box(ritz.box, factor);
-    ritz.capacity *= fabs(factor);
-    return ritz;
-}
-
-/* Tells whether it says enough: the growth is bounded with half of the slack that is tolerable. */
-static bool is_enough(const phimix_problem *problem, const phimix_ritz *ritz)
-{
-    const double slack =
-        sampled_rate(problem, ritz) - fmax(rate_in(ritz->box, problem->system.phase), 0);
-    const double size =
-        fmax(ritz->capacity,
-             fmax(ritz->box.right - ritz->box.left, ritz->box.top - ritz->box.bottom) / 4);
-    return ritz->steps == PHIMIX_LANCZOS_STEPS ||
-           (slack <= tolerable_slack(problem) / 2 && size <= ritz->steps * ritz->steps);
-}
-
-static void add_sample(phimix_problem *problem, phimix_ritz ritz)
-{
-    phimix_survey *const s = &problem->survey;
-    const phimix_box box = ritz.box;
-    if (!problem->system.a->matrix) {
-        s->size =
-            fmax(s->size, phimix_hypot(fmax(-box.left, box.right), fmax(-box.bottom, box.top)));
-        s->has_orthogonal_modes = ritz.is_flat;
-        s->is_undamped = ritz.is_flat && problem->system.phase[box.top > box.bottom] == 0;
-    }
-    s->seen_rate = s->has_orthogonal_modes ? rate_in(box, problem->system.phase) : -INFINITY;
-    bound_growth(problem, sampled_rate(problem, &ritz),
-                 rate_in(box, problem->system.phase) + phimix_log(phimix_mean_share(problem)));
-    set_region(problem, sampled_region(problem, &ritz), PHIMIX_REGION_SAMPLED, problem->system.t);
-}
-
-/* The state and the operand are free. Both vectors in single fit the first. */
-static void start_sample(phimix_problem *problem, phimix_lanczos *lanczos)
-{
-    phimix_system *const system = &problem->system;
-    const phimix_team *const team = &system->team;
-    const phimix_format format =
-        system->a->matrix && phimix_may_narrow(problem) ? PHIMIX_SINGLE : PHIMIX_DOUBLE;
-    const phimix_vector state = {problem->state.head.data, format};
-    const phimix_vector room[2] = {
-        {phimix_vector_at(team, state, PHIMIX_SLICE), format},
-        {format == PHIMIX_DOUBLE
-             ? system->operand
-             : phimix_vector_at(team, state, phimix_vector_extent(team) + PHIMIX_SLICE),
-         format}};
-    phimix_scaled noise = {.data = system->z[PHIMIX_DOUBLE]};
-    noise.norm = phimix_fill_with_noise(team, system->a->n, noise.data);
-    phimix_start_lanczos(lanczos, problem, &noise, room);
-}
-
-/* After the first step. A callback rounds a multiple of its vector in another way. */
-static phimix_status find_product_error(phimix_problem *problem, const phimix_lanczos *lanczos,
-                                        double *error)
-{
-    phimix_system *const system = &problem->system;
-    const int64_t reals = system->a->n * system->team.width;
-    const double factor = 0.7, *const z = lanczos->image.z.data,
-                 to_z = system->t / lanczos->image.scale / factor;
-    double *restrict const x = lanczos->room[0].data, *restrict const y = system->operand;
-    for (int64_t i = 0; i < reals; i++)
-        x[i] *= factor;
-    PHIMIX_TRY(phimix_call_operator(system, x, y));
-    for (int64_t i = 0; i < reals; i++) {
-        x[i] *= 1 / factor;
-        y[i] = to_z * y[i] - z[i];
-    }
-    const double size =
-        phimix_hypot(phimix_modulus(lanczos->on[0]), lanczos->below[0]) / lanczos->image.scale;
-    *error = phimix_product_error(phimix_group_norm(system->team.group, reals, y), size);
-    return PHIMIX_OK;
-}
-
-static double digest_of(const phimix_kept_survey *kept)
-{
-    return PHIMIX_DIGEST(0, kept->sample.t, kept->sample.ritz.steps, kept->sample.ritz.capacity,
-                         kept->enlarged.t, kept->growth.t, kept->growth.rates.mean_rate,
-                         kept->terms);
-}
-
-/* Empties `kept` unless it is this operator's, and the same on all processes. */
-static phimix_status claim(phimix_problem *problem, phimix_kept_survey *kept,
-                           phimix_lanczos *lanczos)
-{
-    const phimix_system *const system = &problem->system;
-    const phimix_operator *const a = system->a;
-    phimix_kept_survey own = {.stamp = a->matrix ? a->matrix->stamp : 0,
-                              .n = phimix_whole_size(a),
-                              .width = a->matrix ? 0 : system->team.width};
-    if (!a->matrix) {
-        start_sample(problem, lanczos);
-        PHIMIX_TRY(phimix_extend_lanczos(lanczos, 1));
-        own.on = lanczos->on[0] / system->t;
-        own.below = lanczos->below[0] / fabs(system->t);
-    }
-    const bool is_own = own.stamp == kept->stamp && own.n == kept->n && own.width == kept->width &&
-                        phimix_modulus(own.on - kept->on) + fabs(own.below - kept->below) <=
-                            phimix_rounding_level(0) / 64 * (phimix_modulus(own.on) + own.below);
-    const double digest = a->group ? digest_of(kept) : 0;
-    double most[] = {!is_own, digest, -digest};
-    phimix_group_combine(a->group, most, 0, 3);
-    if (most[0] == 0 && most[1] == -most[2])
-        return PHIMIX_OK;
-    if (phimix_is_users_routine(problem))
-        PHIMIX_TRY(find_product_error(problem, lanczos, &own.product_error));
-    *kept = own;
-    return PHIMIX_OK;
-}
-
-static bool wants_sample(const phimix_problem *problem, phimix_kept_survey *kept, double terms,
-                         bool uses_region)
-{
-    const phimix_survey *const s = &problem->survey;
-    const double price = phimix_terms_in_sample(PHIMIX_LANCZOS_STEPS);
-    if (uses_region &&
-        (s->source == PHIMIX_NO_REGION || s->slack * (kept->terms += terms) > price ||
-         rate_in(s->region.box, problem->system.phase) > PHIMIX_NOTABLE_RATE))
-        return true;
-    return !problem->is_stage &&
-           (s->growth == PHIMIX_GROWTH_UNBOUNDED || s->source == PHIMIX_NO_REGION);
-}
-
-phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *kept, double terms,
-                                   bool uses_region)
-{
-    const double t = problem->system.t;
-    phimix_lanczos lanczos;
-    lanczos.steps = 0;
-    PHIMIX_TRY(claim(problem, kept, &lanczos));
-    problem->survey.product_error = kept->product_error;
-    if (!problem->is_stage)
-        phimix_recall_growth(problem, &kept->growth);
-
-    bool has_sample = kept->sample.t != 0 && isnormal(t / kept->sample.t);
-    phimix_ritz ritz =
-        has_sample ? scaled_ritz(kept->sample.ritz, t / kept->sample.t) : (phimix_ritz){0};
-    has_sample = has_sample && is_enough(problem, &ritz);
-    if (!has_sample && terms > 0 && wants_sample(problem, kept, terms, uses_region)) {
-        if (lanczos.steps == 0)
-            start_sample(problem, &lanczos);
-        for (int steps = 1; !has_sample; steps *= 2) {
-            PHIMIX_TRY(phimix_extend_lanczos(&lanczos, steps));
-            ritz = phimix_ritz_of(&lanczos);
-            ritz.is_flat |= problem->survey.has_orthogonal_modes && ritz.steps > 1;
-            has_sample = lanczos.is_invariant || is_enough(problem, &ritz);
-        }
-        kept->sample.t = t;
-        kept->sample.ritz = ritz;
-    }
-    if (has_sample)
-        add_sample(problem, ritz);
-    if (kept->enlarged.t != 0 && isnormal(t / kept->enlarged.t)) {
-        phimix_region region = kept->enlarged.region;
-        region.box = phimix_scaled_box(region.box, t / kept->enlarged.t);
-        region.drift *= fabs(t / kept->enlarged.t);
-        set_region(problem, region, PHIMIX_REGION_ENLARGED, t);
-    }
-    return PHIMIX_OK;
+    phimix_bound_growth(problem, fmin(rates.proven, rates.likely), 0);
+    phimix_set_region(problem,
+                      second_order ? survey_second_order(problem, second_order, t)
+                                   : region_by_discs(m, t),
+                      PHIMIX_REGION_BY_ENTRIES, t);
 }

@@ -4,7 +4,7 @@
 #define PHIMIX_PHI_WARM_START_H
 
 #include "engine/engine.h"
-#include "phi/survey.h"
+#include "phi/sample.h"
 
 enum {
     PHIMIX_WARM_STARTS = 8 /* an integrator makes several kinds of call in each step */

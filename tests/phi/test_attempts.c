@@ -151,8 +151,7 @@ static phimix_record record_of(phimix_attempt attempt, event e)
 static int play(const row *r, phimix_attempt *made)
 {
     const phimix_forecast f = forecast_of(r);
-    phimix_attempts history;
-    phimix_clear_attempts(&history);
+    phimix_attempts history = {0};
     int count = 0;
     while (count < LONGEST && phimix_next_attempt(&f, &history, made + count)) {
         const phimix_record record = record_of(made[count], r->events[count]);
