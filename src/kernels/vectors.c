@@ -78,7 +78,8 @@ double phimix_fill_with_noise(const phimix_team *team, int64_t n, double *x)
     const int64_t first = phimix_first_row(team->group) * team->width;
     double square = 0;
     for (int64_t i = 0; i < team->rows * team->width; i++) {
-        x[i] = i < n * team->width ? phimix_noise((int)((first + i) % INT32_MAX)) : 0;
+        const double noise = phimix_noise((int)((first + i) % INT32_MAX));
+        x[i] = i < n * team->width ? noise + copysign(0.5, noise) : 0;
         square += x[i] * x[i];
     }
     return sqrt(phimix_group_sum(team->group, square));

@@ -28,7 +28,7 @@ bool phimix_fits(const phimix_team *team, int64_t n, const phimix_scaled *x);
 void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to);
 
 /* Fills n entries and their padding with fixed random numbers, the same however the rows are split.
- * Returns their norm. */
+ * None is small, so that no unknown is left out. Returns their norm. */
 double phimix_fill_with_noise(const phimix_team *team, int64_t n, double *x);
 
 /* out = sum of c[i] v[i]. Returns its norm. */

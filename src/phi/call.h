@@ -15,7 +15,6 @@ typedef struct {
     bool has_positive_mass;
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
-    phimix_kept_survey *kept; /* NULL until it is known to be this operator's */
     phimix_observer observer;
 
     /* Of the results so far. */

@@ -9,6 +9,7 @@
 typedef struct {
     phimix_call *call;
     phimix_time_span *span;
+    phimix_kept_survey *kept; /* NULL until it is known to be this operator's */
     phimix_forecast forecast;
     phimix_attempts history;
     phimix_algorithm opened; /* on the span */

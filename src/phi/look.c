@@ -44,15 +44,16 @@ phimix_status phimix_look(phimix_job *job, phimix_kept_survey *kept)
             : 1;
     const phimix_survey before = *s;
     PHIMIX_TRY(phimix_survey_sample(problem, kept, terms, uses_region));
-    call->kept = kept;
+    job->kept = kept;
     if (s->source != before.source || s->growth != before.growth)
         phimix_update_forecast(job, 0, false);
     return PHIMIX_OK;
 }
 
-phimix_status phimix_follow_growth(phimix_call *call, phimix_time_span *whole,
+phimix_status phimix_follow_growth(phimix_job *job, phimix_time_span *whole,
                                    const phimix_attempt *attempt)
 {
+    phimix_call *const call = job->call;
     phimix_run_result result;
     const phimix_status status = phimix_run_span(call, whole, attempt, NULL, &result);
     if (status == PHIMIX_ERROR_OVERFLOW)
@@ -61,15 +62,27 @@ phimix_status phimix_follow_growth(phimix_call *call, phimix_time_span *whole,
     else
         PHIMIX_TRY(status);
     call->problem.survey.has_asked = call->problem.survey.growth != PHIMIX_GROWTH_UNBOUNDED;
-    phimix_survey_growth(&call->problem, call->kept ? &call->kept->growth : NULL, result.followed);
+    phimix_survey_growth(&call->problem, job->kept ? &job->kept->growth : NULL, result.followed);
     return PHIMIX_OK;
 }
 
-void phimix_keep_region(const phimix_call *call)
+phimix_status phimix_look_again(phimix_job *job, const phimix_record *record)
 {
-    const phimix_problem *const problem = &call->problem;
-    if (call->kept && problem->survey.source == PHIMIX_REGION_ENLARGED) {
-        call->kept->enlarged.t = problem->system.t;
-        call->kept->enlarged.region = problem->survey.region;
+    phimix_call *const call = job->call;
+    phimix_problem *const problem = &call->problem;
+    if (job->kept && problem->survey.source == PHIMIX_REGION_ENLARGED) {
+        job->kept->enlarged.t = problem->system.t;
+        job->kept->enlarged.region = problem->survey.region;
     }
+    if (record->outcome != PHIMIX_DONE && record->outcome != PHIMIX_FAILED)
+        phimix_update_forecast(job, INFINITY, false);
+    else if (record->attempt.purpose == PHIMIX_TO_FOLLOW)
+        phimix_update_forecast(job, call->question.worth, false);
+    if (record->outcome == PHIMIX_SUSPECT && !problem->system.a->matrix &&
+        problem->survey.radius == INFINITY &&
+        job->forecast.cycles[PHIMIX_BY_TAYLOR] > phimix_allowance_after(record->cycles)) {
+        PHIMIX_TRY(phimix_survey_powers(problem));
+        phimix_update_forecast(job, INFINITY, false);
+    }
+    return PHIMIX_OK;
 }

@@ -8,10 +8,11 @@
 phimix_status phimix_look(phimix_job *job, phimix_kept_survey *kept);
 
 /* Follows a random vector through `whole`, which the engine has opened, to bound the growth. */
-phimix_status phimix_follow_growth(phimix_call *call, phimix_time_span *whole,
+phimix_status phimix_follow_growth(phimix_job *job, phimix_time_span *whole,
                                    const phimix_attempt *attempt);
 
-/* After an attempt, which may have enlarged the region. */
-void phimix_keep_region(const phimix_call *call);
+/* After an attempt, which may have enlarged the region or left a doubt. Updates the forecast.
+ * Collective. */
+phimix_status phimix_look_again(phimix_job *job, const phimix_record *record);
 
 #endif

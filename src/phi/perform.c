@@ -84,10 +84,10 @@ static void start_comparison(phimix_job *job, bool compares)
     if (!compares)
         return;
     const phimix_scaled head = phimix_in_users_units(system, &problem->state.head);
+    const double size = fmin(system->size, problem->survey.radius);
     c->user = problem->settings->tolerance;
-    c->rtol =
-        fmax(phimix_working_tolerance(c->user, 1).rtol,
-             share_of_rounding * fmin(phimix_rounding_level(system->size), PHIMIX_WORST_ROUNDING));
+    c->rtol = fmax(phimix_working_tolerance(c->user, 1).rtol,
+                   share_of_rounding * fmin(phimix_rounding_level(size), PHIMIX_WORST_ROUNDING));
     c->state = phimix_sketch_of(system, &head);
 }
 
@@ -207,7 +207,7 @@ phimix_record phimix_perform(phimix_job *job, phimix_attempt attempt)
             attempt.budget < INFINITY && engine->errors != PHIMIX_ERRORS_MEASURED ? watch : NULL;
         problem->work.context = &r;
         record.status =
-            follows ? phimix_follow_growth(call, span, &record.attempt) : solve(job, &record);
+            follows ? phimix_follow_growth(job, span, &record.attempt) : solve(job, &record);
         problem->work.watch = NULL;
         problem->work.context = NULL;
     } else {

@@ -6,6 +6,11 @@
 #include "engine/tolerance.h"
 #include "phi/survey.h"
 
+/* The chance that a mode stays hidden falls as its distance from the rest to this power. */
+enum {
+    FEWEST_STEPS = 4
+};
+
 /* A whole sample leaves the ends of the region within this share of its length. */
 static const double sample_margin = 0.025;
 
@@ -82,7 +87,8 @@ static bool is_enough(const phimix_problem *problem, const phimix_ritz *ritz)
         fmax(ritz->capacity,
              fmax(ritz->box.right - ritz->box.left, ritz->box.top - ritz->box.bottom) / 4);
     return ritz->steps == PHIMIX_LANCZOS_STEPS ||
-           (slack <= phimix_tolerable_slack(problem) / 2 && size <= ritz->steps * ritz->steps);
+           (ritz->steps >= FEWEST_STEPS && slack <= phimix_tolerable_slack(problem) / 2 &&
+            size <= ritz->steps * ritz->steps);
 }
 
 static void add_sample(phimix_problem *problem, phimix_ritz ritz)
@@ -211,7 +217,7 @@ phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *
     if (!has_sample && terms > 0 && wants_sample(problem, kept, terms, uses_region)) {
         if (lanczos.steps == 0)
             start_sample(problem, &lanczos);
-        for (int steps = 1; !has_sample; steps *= 2) {
+        for (int steps = FEWEST_STEPS; !has_sample; steps *= 2) {
             PHIMIX_TRY(phimix_extend_lanczos(&lanczos, steps));
             ritz = phimix_ritz_of(&lanczos);
             ritz.is_flat |= problem->survey.has_orthogonal_modes && ritz.steps > 1;
@@ -228,5 +234,25 @@ phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *
         region.drift *= fabs(t / kept->enlarged.t);
         phimix_set_region(problem, region, PHIMIX_REGION_ENLARGED, t);
     }
+    return PHIMIX_OK;
+}
+
+/* The first half of the powers takes the vector into the unknowns' own units. The rest approach the
+ * radius from below, so their mean is doubled. */
+phimix_status phimix_survey_powers(phimix_problem *problem)
+{
+    phimix_system *const system = &problem->system;
+    const int64_t reals = system->a->n * system->team.width;
+    const int half = PHIMIX_LANCZOS_STEPS / 2;
+    double *const x = system->operand, *const y = system->z[PHIMIX_DOUBLE];
+    double norm = phimix_fill_with_noise(&system->team, system->a->n, y), mean = 0;
+    for (int k = 0; k < 2 * half && isnormal(norm); k++) {
+        for (int64_t i = 0; i < reals; i++)
+            x[i] = y[i] / norm;
+        PHIMIX_TRY(phimix_group_agree(system->team.group, phimix_call_operator(system, x, y)));
+        norm = phimix_group_norm(system->team.group, reals, y);
+        mean += k < half ? 0 : phimix_log(norm) / half;
+    }
+    problem->survey.radius = isnormal(norm) ? 2 * fabs(system->t) * phimix_exp(mean) : system->size;
     return PHIMIX_OK;
 }

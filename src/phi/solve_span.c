@@ -10,7 +10,6 @@
 static void learn(const phimix_job *job, const phimix_record *record, int64_t rejected)
 {
     const phimix_call *const call = job->call;
-    phimix_keep_region(call);
     if (record->status == PHIMIX_RUN_UNSUITED && rejected > 0 && call->problem.settings->learning) {
         const phimix_call_kind kind = phimix_kind_of(call, job->span);
         phimix_keep_unsuited(call->warm_starts, &kind);
@@ -79,18 +78,14 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
     phimix_kept_survey unkept, *kept = &call->warm_starts->survey;
     if (!call->problem.settings->learning)
         kept = memset(&unkept, 0, sizeof unkept);
-    call->kept = NULL;
+    job.kept = NULL;
     PHIMIX_TRY(phimix_look(&job, kept));
     for (phimix_attempt attempt; phimix_choose(&job, &attempt);) {
         const int64_t rejected = counts->rejected_substeps;
         const phimix_record record = phimix_perform(&job, attempt);
         phimix_add_record(&job.history, &record);
         learn(&job, &record, counts->rejected_substeps - rejected);
-        if (record.outcome != PHIMIX_DONE && record.outcome != PHIMIX_FAILED)
-            phimix_update_forecast(&job, INFINITY, false);
-        else if (attempt.purpose == PHIMIX_TO_FOLLOW)
-            phimix_update_forecast(&job, call->question.worth, false);
+        PHIMIX_TRY(phimix_look_again(&job, &record));
     }
-    call->kept = NULL;
     return conclude(&job, job.history.of + job.history.latest);
 }

@@ -119,6 +119,7 @@ void phimix_survey_entries(phimix_problem *problem, const phimix_second_order *s
     const double *const phase = problem->system.phase;
     const phimix_matrix *const m = problem->system.a->matrix;
     *s = (phimix_survey){.size = phimix_known_size(problem->system.a, t),
+                         .radius = INFINITY,
                          .depth = size > 0 ? size : assumed_size,
                          .proven_rate = INFINITY,
                          .hidden_rate = INFINITY,

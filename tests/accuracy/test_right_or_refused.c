@@ -2,6 +2,7 @@
 #include <complex.h>
 #include <math.h>
 
+#include "accuracy/generator.h"
 #include "accuracy/harness.h"
 #include "support/allocate.h"
 #include "support/oracle.h"
@@ -46,6 +47,28 @@ static void a_callback_in_single_shows_in_the_estimate(void)
         trial_free(&run);
         case_free(&c);
     }
+}
+
+/* It cannot be balanced. */
+static void a_callback_in_wild_units_is_right(void)
+{
+    const uint64_t first = seed_setting("PHIMIX_SEED", 1),
+                   count = seed_setting("PHIMIX_PROBLEMS", 150);
+    tally total[WAYS] = {0};
+    for (uint64_t seed = first; seed < first + count; seed++) {
+        drawn_problem p =
+            draw_problem((recipe){recipe_of_seed(seed).family, .rescaled = true}, seed);
+        trial run = trial_of(&p.c, MATRIX_FREE, p.rtol, PHIMIX_PRECISION_AUTO);
+        ASSERT_OK(phimix_solver_set_work_limit(run.solver, 1000000));
+        const phimix_status status = trial_run(&run);
+        if (status != PHIMIX_ERROR_WORK_LIMIT && status != PHIMIX_ERROR_OVERFLOW)
+            tally_add(total, run.solver, status, trial_error(&run) / p.rtol, p.amplification, seed,
+                      p.c.name);
+        trial_free(&run);
+        case_free(&p.c);
+    }
+    tally_check(total);
+    CU_ASSERT(10 * total->solved > 9 * (long)count);
 }
 
 typedef struct {
@@ -204,7 +227,8 @@ static void rare_states_of_a_small_queue_are_resolved(void)
 }
 
 TESTS(TEST(a_fast_equilibrium_with_a_slow_leak), TEST(a_callback_in_single_shows_in_the_estimate),
-      TEST(an_observer_gets_each_index_once), TEST(endless_waves_are_refused_at_once),
+      TEST(a_callback_in_wild_units_is_right), TEST(an_observer_gets_each_index_once),
+      TEST(endless_waves_are_refused_at_once),
       TEST(an_overflow_is_refused_after_few_factorisations),
       TEST(the_chebyshev_engine_serves_a_master_equation), TEST(probabilities_stay_nonnegative),
       TEST(rare_states_of_a_small_queue_are_resolved))

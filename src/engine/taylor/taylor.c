@@ -35,7 +35,8 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
     double products = 0;
     for (int variant = 0; variant < (int)(sizeof step_norms / sizeof *step_norms); variant++)
-        products += (1 / step_length(outline.size, variant) + (double)outline.outputs) *
+        products += (1 / step_length(fmin(outline.size, problem->survey.radius), variant) +
+                     (double)outline.outputs) *
                     degree_for(&problem->system, variant);
     return (phimix_cost){products, products * phimix_iteration_cost(&problem->system, 1)};
 }
@@ -119,7 +120,8 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     (void)plan;
     const phimix_time_span *const span = ((taylor *)self)->span;
     const phimix_system *const system = &span->problem->system;
-    const double full = fmin(step_length(system->size, goal->variant), span->horizon - span->now);
+    const double size = fmin(system->size, span->problem->survey.radius);
+    const double full = fmin(step_length(size, goal->variant), span->horizon - span->now);
     const double to_output = phimix_next_interior(span, phimix_substep_end(span, full));
     *step = (phimix_step){.estimate = {.length = to_output >= 0 ? to_output : full,
                                        .errors.rounding = phimix_format_roundoff(PHIMIX_DOUBLE)},
