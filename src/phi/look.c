@@ -78,8 +78,7 @@ phimix_status phimix_look_again(phimix_job *job, const phimix_record *record)
         phimix_update_forecast(job, INFINITY, false);
     else if (record->attempt.purpose == PHIMIX_TO_FOLLOW)
         phimix_update_forecast(job, call->question.worth, false);
-    if (record->outcome == PHIMIX_SUSPECT && !problem->system.a->matrix &&
-        problem->survey.radius == INFINITY &&
+    if (record->outcome == PHIMIX_SUSPECT && problem->survey.radius == INFINITY &&
         job->forecast.cycles[PHIMIX_BY_TAYLOR] > phimix_allowance_after(record->cycles)) {
         PHIMIX_TRY(phimix_survey_powers(problem));
         phimix_update_forecast(job, INFINITY, false);

@@ -242,17 +242,19 @@ phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *
 phimix_status phimix_survey_powers(phimix_problem *problem)
 {
     phimix_system *const system = &problem->system;
-    const int64_t reals = system->a->n * system->team.width;
     const int half = PHIMIX_LANCZOS_STEPS / 2;
-    double *const x = system->operand, *const y = system->z[PHIMIX_DOUBLE];
-    double norm = phimix_fill_with_noise(&system->team, system->a->n, y), mean = 0;
-    for (int k = 0; k < 2 * half && isnormal(norm); k++) {
-        for (int64_t i = 0; i < reals; i++)
-            x[i] = y[i] / norm;
-        PHIMIX_TRY(phimix_group_agree(system->team.group, phimix_call_operator(system, x, y)));
-        norm = phimix_group_norm(system->team.group, reals, y);
-        mean += k < half ? 0 : phimix_log(norm) / half;
+    const phimix_vector room = {system->operand, PHIMIX_DOUBLE};
+    phimix_scaled x = {.data = system->z[PHIMIX_DOUBLE]};
+    x.norm = phimix_fill_with_noise(&system->team, system->a->n, x.data);
+    double gain = 1, mean = 0;
+    for (int k = 0; k < 2 * half && isnormal(gain); k++) {
+        phimix_lanczos product;
+        phimix_start_lanczos(&product, problem, &x, (const phimix_vector[]){room, room});
+        PHIMIX_TRY(phimix_extend_lanczos(&product, 1));
+        x.norm = phimix_group_norm(system->team.group, system->a->n * system->team.width, x.data);
+        gain = product.image.scale * x.norm;
+        mean += k < half ? 0 : phimix_log(gain) / half;
     }
-    problem->survey.radius = isnormal(norm) ? 2 * fabs(system->t) * phimix_exp(mean) : system->size;
+    problem->survey.radius = isnormal(gain) ? 2 * phimix_exp(mean) : system->size;
     return PHIMIX_OK;
 }

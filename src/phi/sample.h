@@ -38,7 +38,7 @@ typedef struct {
 phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *kept, double terms,
                                    bool uses_region);
 
-/* Unlike units make a callback's norm far larger than its spectrum, and its powers show that. Sets
+/* Unlike units may leave a norm far larger than the spectrum, and the powers of A show that. Sets
  * the survey's radius. Collective. */
 phimix_status phimix_survey_powers(phimix_problem *problem);
 

@@ -41,7 +41,7 @@ typedef enum {
 
 typedef struct {
     double size;   /* a bound if A is stored, else the most that products have shown */
-    double radius; /* of the spectrum, if powers of a callback have been taken; else infinite */
+    double radius; /* of the spectrum, if powers of A have been taken; else infinite */
     phimix_region region;
     phimix_region_source source;
     double slack; /* the share of a polynomial's terms that a sample is likely to save */

@@ -215,9 +215,11 @@ static void the_work_limit_and_cancelling_hold_in_short_steps(void)
 
     const int64_t before = trial_count(&run, PHIMIX_COUNT_PRODUCTS);
     ASSERT_OK(phimix_solver_set_progress(run.solver, NULL, NULL));
-    ASSERT_OK(phimix_solver_set_work_limit(run.solver, 1000));
+    ASSERT_OK(phimix_solver_set_work_limit(run.solver, 250));
     ASSERT_FAILS(trial_run(&run), PHIMIX_ERROR_TOLERANCE, "estimated relative error");
-    ASSERT_AT_MOST((double)(trial_count(&run, PHIMIX_COUNT_PRODUCTS) - before), 1000);
+    ASSERT_AT_MOST((double)(trial_count(&run, PHIMIX_COUNT_PRODUCTS) - before), 250);
+    ASSERT_OK(phimix_solver_set_work_limit(run.solver, 1000));
+    ASSERT_AT_MOST(trial_solve(&run), 1e-8);
     trial_free(&run);
     case_free(&c);
 }
