@@ -42,7 +42,7 @@ static int64_t global_column(const probe *p, int64_t column)
     if (column < p->n)
         return p->first_row + column;
     const int64_t ghost = column - phimix_first_ghost(p->n);
-    return ghost >= 0 && ghost < p->halo->ghosts ? p->halo->ghost_column[ghost] : 0;
+    return p->halo && ghost >= 0 && ghost < p->halo->ghosts ? p->halo->ghost_column[ghost] : 0;
 }
 
 /* Columns of a run start as much as a slice before 0. */

@@ -43,9 +43,9 @@ typedef struct {
     phimix_algorithm turn; /* whose chain this is; another engine may check its result */
     int run;               /* among those of this purpose and engine, from 0 */
     double strictness;     /* the working tolerance over the user's */
+    double agreement;      /* for a check: the share of the tolerance that settles it */
+    double budget;         /* in cycles: the cost of the alternative, or infinite */
     bool only_double;
-    double agreement; /* for a check: the share of the tolerance that settles it */
-    double budget;    /* in cycles: the cost of the alternative, or infinite */
     bool is_replay;   /* of the best attempt, for outputs that were overwritten or withheld */
     phimix_plan plan; /* for the first step; a warm start sets it */
 } phimix_attempt;
