@@ -92,7 +92,8 @@ static void start_comparison(phimix_job *job, bool compares)
 }
 
 /* The distance between the two runs replaces the estimate. Where an engine's estimate of rounding
- * swamps the tolerance, it truncates at that level too, and in the same way each time. */
+ * swamps the tolerance, it truncates at that level too, and in the same way each time, so
+ * that estimate stands. */
 static void conclude_comparison(phimix_job *job, phimix_record *record)
 {
     const phimix_problem *const problem = &job->call->problem;
@@ -100,16 +101,18 @@ static void conclude_comparison(phimix_job *job, phimix_record *record)
     phimix_verdict *const verdict = &record->verdict;
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     phimix_compare_state(c, &problem->system, &head);
+    const bool is_swamped = verdict->is_far_off && verdict->rounding_dominates;
     const bool is_settled = phimix_is_met(verdict) && !verdict->rounding_dominates &&
                             c->excess <= record->attempt.agreement;
     record->doubt = is_settled ? PHIMIX_DOUBT_NONE : PHIMIX_DOUBT_ROUNDING;
     record->disagreement = c->excess;
-    verdict->estimate = c->distance + 2 * phimix_format_roundoff(PHIMIX_DOUBLE);
+    verdict->is_far_off = c->is_far_off || isinf(c->excess) || is_swamped;
+    verdict->estimate = fmax(c->distance + 2 * phimix_format_roundoff(PHIMIX_DOUBLE),
+                             is_swamped ? verdict->estimate : 0);
     verdict->at_rounding_level = c->excess > 1;
     verdict->rounding_dominates =
         c->excess > 1 &&
         c->distance > fmin(phimix_rounding_level(problem->system.size), PHIMIX_WORST_ROUNDING);
-    verdict->is_far_off = c->is_far_off || isinf(c->excess);
     /* The comparison's rtol may be above the user's, so only atol can excuse a larger estimate. */
     verdict->exceeds = problem->settings->norm == PHIMIX_NORM_ENTRYWISE ||
                        (!(verdict->estimate <= c->user.rtol) &&

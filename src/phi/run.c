@@ -237,7 +237,8 @@ phimix_status phimix_run_span(phimix_call *call, phimix_time_span *span,
     phimix_start_signs(&r.signs, phimix_follows(&r) ? 1 : survey->random_gain);
     *result = (phimix_run_result){.first_step.length = 1};
     const phimix_status status = run_to_end(&r);
-    if (status == PHIMIX_ERROR_OVERFLOW && r.watched && phimix_hidden_gains(&r.signs).rounding > 1)
+    if (status == PHIMIX_ERROR_OVERFLOW && r.watched &&
+        fmax(phimix_hidden_gains(&r.signs).rounding, survey->random_gain) > 1)
         phimix_raise_doubt(&r, PHIMIX_DOUBT_ENGINE);
     return status;
 }
