@@ -93,7 +93,7 @@ static void start_comparison(phimix_job *job, bool compares)
 
 /* The distance between the two runs replaces the estimate. Where an engine's estimate of rounding
  * swamps the tolerance, it truncates at that level too, and in the same way each time, so
- * that estimate stands. */
+ * that estimate stands, unless the result has underflowed. */
 static void conclude_comparison(phimix_job *job, phimix_record *record)
 {
     const phimix_problem *const problem = &job->call->problem;
@@ -101,7 +101,8 @@ static void conclude_comparison(phimix_job *job, phimix_record *record)
     phimix_verdict *const verdict = &record->verdict;
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     phimix_compare_state(c, &problem->system, &head);
-    const bool is_swamped = verdict->is_far_off && verdict->rounding_dominates;
+    const bool is_swamped = verdict->is_far_off && verdict->rounding_dominates &&
+                            phimix_narrowed(phimix_scaled_norm(&head)) != 0;
     const bool is_settled = phimix_is_met(verdict) && !verdict->rounding_dominates &&
                             c->excess <= record->attempt.agreement;
     record->doubt = is_settled ? PHIMIX_DOUBT_NONE : PHIMIX_DOUBT_ROUNDING;
