@@ -12,6 +12,7 @@ module phimix_constants
    integer, parameter :: phimix_error_work_limit = 6
    integer, parameter :: phimix_error_callback = 7
    integer, parameter :: phimix_error_file = 8
+   integer, parameter :: phimix_error_device = 9
 
    integer, parameter :: phimix_count_products = 0
    integer, parameter :: phimix_count_products_double = 1
@@ -21,6 +22,7 @@ module phimix_constants
    integer, parameter :: phimix_count_rejected_substeps = 5
    integer, parameter :: phimix_count_factorisations = 6
    integer, parameter :: phimix_count_solves = 7
+   integer, parameter :: phimix_count_products_on_device = 8
    integer, parameter :: phimix_count_steps = 100
    integer, parameter :: phimix_count_rejected_steps = 101
    integer, parameter :: phimix_count_rhs_calls = 102

@@ -8,6 +8,7 @@ endif
 
 install_headers('phimix.h')
 install_headers(
+  'phimix/device.h',
   'phimix/distributed.h',
   'phimix/export.h',
   'phimix/functions.h',

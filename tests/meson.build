@@ -35,7 +35,7 @@ can_watch_heap = cc.has_multi_link_arguments(watch_heap)
 unit_tests = {}
 heap_tests = {}
 harness_sources = [] # what several programs share
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust']
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust', 'device']
   subdir(folder)
 endforeach
 
@@ -48,7 +48,23 @@ foreach name, sources : unit_tests + (can_watch_heap ? heap_tests : {})
     dependencies: [main_dep, support_dep, internals_dep, cunit, dependency('threads'), name in heap_tests ? heap_dep : []],
   )
   # Threads that spin would take the cores of the tests beside them.
-  test(name, program, env: test_env + {'OMP_WAIT_POLICY': 'passive'}, suite: 'c', timeout: 600)
+  env = test_env + {'OMP_WAIT_POLICY': 'passive'}
+  if name not in only_on_gpu
+    test(name, program, env: env, suite: 'c', timeout: 600)
+  endif
+  foreach device, tests : {'guarded': guarded_tests, 'gpu': gpu_tests}
+    if name in tests
+      test(
+        name + '_' + device,
+        program,
+        args: tests[name],
+        env: env + {'PHIMIX_TEST_DEVICE': device, 'PHIMIX_PROBLEMS': '100'},
+        suite: device == 'gpu' ? 'gpu' : 'c',
+        is_parallel: device != 'gpu',
+        timeout: 600,
+      )
+    endif
+  endforeach
 endforeach
 
 if openmp_arguments.length() > 0 and cc.has_function('feenableexcept', dependencies: support_libm)

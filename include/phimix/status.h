@@ -13,7 +13,8 @@ typedef enum {
     PHIMIX_ERROR_TOLERANCE = 5, /* the best result is stored, but misses the tolerance */
     PHIMIX_ERROR_WORK_LIMIT = 6,
     PHIMIX_ERROR_CALLBACK = 7, /* a callback asked to stop */
-    PHIMIX_ERROR_FILE = 8
+    PHIMIX_ERROR_FILE = 8,
+    PHIMIX_ERROR_DEVICE = 9 /* there is no such GPU, or it has failed */
 } phimix_status;
 
 /* Cause of the calling thread's latest failure, naming the value at fault. */
@@ -30,6 +31,7 @@ typedef enum {
     PHIMIX_COUNT_REJECTED_SUBSTEPS = 5,
     PHIMIX_COUNT_FACTORISATIONS = 6, /* or calls of your solve that are `fresh` */
     PHIMIX_COUNT_SOLVES = 7,
+    PHIMIX_COUNT_PRODUCTS_ON_DEVICE = 8, /* those of all products that a GPU has made */
     PHIMIX_COUNT_STEPS = 100,
     PHIMIX_COUNT_REJECTED_STEPS = 101,
     PHIMIX_COUNT_RHS_CALLS = 102,

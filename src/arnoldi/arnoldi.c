@@ -12,7 +12,7 @@ static double *take_scalars(const phimix_arnoldi *k, phimix_arena *arena, int64_
 }
 
 void phimix_arnoldi_lay_out(phimix_arnoldi *k, phimix_problem *problem, int capacity,
-                            phimix_arena *arena, phimix_buffer *loan)
+                            phimix_arena *arena, phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     const int64_t m = capacity, p = problem->system.p;
@@ -26,8 +26,8 @@ void phimix_arnoldi_lay_out(phimix_arnoldi *k, phimix_problem *problem, int capa
     k->hessenberg = take_scalars(k, arena, m * (m + 1));
     k->gram = take_scalars(k, arena, m * m);
     k->head_gram = take_scalars(k, arena, m * m);
-    k->pool = phimix_borrow_or_take(loan, arena, phimix_vector_extent(team) * team->width,
-                                    m * phimix_format_size(problem->schedule.formats[0].vector));
+    k->pool = phimix_take_vectors(room, phimix_vector_extent(team) * team->width,
+                                  m * phimix_format_size(problem->schedule.formats[0].vector));
 }
 
 void phimix_arnoldi_rewind(phimix_arnoldi *k, int size)

@@ -70,9 +70,9 @@ static inline int phimix_fewest_vectors(const phimix_problem *problem)
     return problem->system.p + 2;
 }
 
-/* Makes room for `capacity` vectors, which come from the loan if they fit there. */
+/* Makes room for `capacity` vectors. */
 void phimix_arnoldi_lay_out(phimix_arnoldi *k, phimix_problem *problem, int capacity,
-                            phimix_arena *arena, phimix_buffer *loan);
+                            phimix_arena *arena, phimix_vector_room *room);
 
 /* Goes back to `size` vectors. From 0, the first will be the problem's state. */
 void phimix_arnoldi_rewind(phimix_arnoldi *k, int size);

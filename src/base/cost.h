@@ -51,6 +51,25 @@ static inline double phimix_recurrence_cost(double product, double rows, int wid
            overhead;
 }
 
+/* A device is as fast as so many threads. Each kernel that it starts, and each wait for its sums,
+ * takes about the second number. */
+enum {
+    PHIMIX_DEVICE_PARTS = 32,
+    PHIMIX_LAUNCH_COST = 10000
+};
+
+/* A thread there waits for each run and lane of its slice in turn, however few slices there are. */
+static inline double phimix_device_latency(int launches, double depth)
+{
+    return launches * PHIMIX_LAUNCH_COST + 1200 * depth;
+}
+
+/* Moving so many bytes to or from it. */
+static inline double phimix_transfer_cost(double bytes)
+{
+    return 0.3 * bytes + 3 * PHIMIX_LAUNCH_COST;
+}
+
 /* A step of Lanczos moves more data than a term, and has no wavefront. */
 static inline double phimix_terms_in_sample(int steps)
 {

@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "base/anywhere.h"
+
 /* TF32 is a float whose last 13 bits are zero; the 16-bit formats are held as uint16_t. */
 typedef enum {
     PHIMIX_DOUBLE,
@@ -14,7 +16,7 @@ typedef enum {
     PHIMIX_FORMATS
 } phimix_format;
 
-static inline size_t phimix_format_size(phimix_format format)
+PHIMIX_ANYWHERE size_t phimix_format_size(phimix_format format)
 {
     return format == PHIMIX_DOUBLE ? 8 : format >= PHIMIX_HALF ? 2 : 4;
 }

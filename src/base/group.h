@@ -78,7 +78,8 @@ phimix_status phimix_group_check(phimix_group *group, phimix_status status, doub
 /* The check alone. It never gives PHIMIX_OK for a status that is not. */
 static inline phimix_status phimix_group_agree(phimix_group *group, phimix_status status)
 {
-    const phimix_status agreed = phimix_group_check(group, status, (double[1]){0}, 0, 0);
+    double room = 0;
+    const phimix_status agreed = phimix_group_check(group, status, &room, 0, 0);
     return agreed == PHIMIX_OK ? status : agreed;
 }
 

@@ -77,17 +77,22 @@ static inline void *phimix_arena_take(phimix_arena *arena, int64_t count, size_t
 /* The part of a caller's memory that starts at a cache line. */
 phimix_buffer phimix_aligned_part(phimix_buffer loan);
 
-/* From what is left of that loan if it fits there, else from the arena. The items fill whole cache
- * lines. */
-static inline void *phimix_borrow_or_take(phimix_buffer *loan, phimix_arena *arena, int64_t count,
-                                          size_t size)
+/* Where long vectors go: into what is left of such a loan if they fit there, else into an arena.
+ * That may be a device's, so the host must not touch them. */
+typedef struct {
+    phimix_arena *arena;
+    phimix_buffer loan;
+} phimix_vector_room;
+
+/* The items fill whole cache lines. */
+static inline void *phimix_take_vectors(phimix_vector_room *room, int64_t count, size_t size)
 {
     const int64_t bytes = phimix_byte_count(count, size);
-    if (!loan->data || bytes < 0 || bytes > loan->bytes)
-        return phimix_arena_take(arena, count, size);
-    char *const start = loan->data;
-    loan->data = start + bytes;
-    loan->bytes -= bytes;
+    if (!room->loan.data || bytes < 0 || bytes > room->loan.bytes)
+        return phimix_arena_take(room->arena, count, size);
+    char *const start = room->loan.data;
+    room->loan.data = start + bytes;
+    room->loan.bytes -= bytes;
     return start;
 }
 

@@ -4,8 +4,10 @@
 
 #include <stdint.h>
 
+#include "base/anywhere.h"
+
 /* The i-th of a sequence that is uniform on [-1, 1). */
-static inline double phimix_noise(int i)
+PHIMIX_ANYWHERE double phimix_noise(int i)
 {
     uint64_t x = ((uint64_t)i + 1) * 0x9e3779b97f4a7c15U;
     x = (x ^ x >> 31) * 0xd6e8feb86659fd93U;

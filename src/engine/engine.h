@@ -120,17 +120,18 @@ typedef struct {
     phimix_engine name; /* as the user knows it */
     phimix_error_kind errors;
     int fewest_sources; /* missing ones are given to it as zeros */
+    bool suits_device;  /* it leaves all work on long vectors to its team */
 
     /* Why it cannot serve the problem under its settings, or NULL. */
     const char *(*why_unsupported)(const phimix_problem *problem);
     phimix_cost (*cost)(const phimix_problem *problem, phimix_outline outline);
 
     /* Its workspace holds its own state too, to which the result points. Long vectors come from
-     * the loan where they fit. The layout holds only if it fits the arena. */
+     * the room. The layout holds only if it fits both. */
     phimix_capacities (*capacities)(const phimix_problem *problem);
     double (*factor_bytes)(const phimix_problem *problem); /* beside that; may be NULL */
     void *(*lay_out)(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan);
+                     phimix_vector_room *room);
 
     /* Takes on a span, and sets its horizon. Several runs over it may follow. */
     void (*open)(void *self, phimix_time_span *span);

@@ -71,6 +71,24 @@ endif
 
 klu_define = have_klu ? ['-DPHIMIX_HAVE_KLU'] : []
 
+# CUDA's static runtime looks for the driver only when it is first called, so that the library also
+# loads on a machine without one.
+cuda = []
+nvcc = find_program('nvcc', required: get_option('cuda'))
+have_cuda = nvcc.found()
+if have_cuda
+  cuda_report = run_command(nvcc, '--dryrun', '-x', 'cu', '-c', 'none', check: true).stderr()
+  cuda_arguments = []
+  foreach word : cuda_report.split('#$ LIBRARIES=')[1].split('\n')[0].split('"')
+    if word.startswith('-L') and not word.endswith('stubs')
+      cuda_arguments += word
+    endif
+  endforeach
+  cuda_arguments += ['-lcudart_static', '-ldl', '-lrt', '-pthread']
+  cuda = declare_dependency(link_args: cuda_arguments)
+  external_arguments += cuda_arguments
+endif
+
 if libm.found()
   external_arguments += '-lm'
 endif
@@ -81,4 +99,4 @@ if not cc.has_function('iconv_open')
   libiconv = cc.find_library('iconv')
   external_arguments += '-liconv'
 endif
-core_dependencies = [blas, have_klu ? klu : [], openmp, libm, libiconv]
+core_dependencies = [blas, have_klu ? klu : [], openmp, cuda, libm, libiconv]

@@ -13,6 +13,7 @@
 
 enum {
     PHIMIX_FUSED = 4, /* the longest orthogonalisation that one call of a kernel covers */
+    PHIMIX_MOST_SOURCES = 100,
     PHIMIX_MOST_PARTIAL_SUMS = 16,
     PHIMIX_RULES = 3, /* of quadrature, which share their nodes */
     PHIMIX_SERIES_TERMS = 448

@@ -1,4 +1,7 @@
-core_sources += files('dispatch.c', 'sweep.c', 'team.c', 'vectors.c', 'wavefront.c')
+core_sources += files('device.c', 'dispatch.c', 'sweep.c', 'team.c', 'vectors.c', 'wavefront.c')
+if have_cuda
+  subdir('cuda')
+endif
 
 instruction_sets = {'portable': ['-DKERNEL_BYTES=16']}
 if host_machine.cpu_family() == 'x86_64' and get_option('widest_kernels') != 'portable'

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "kernels/device.h"
+
 enum {
     MOST_SUMS = 2 * (PHIMIX_SUM_OTHERS + 2 * PHIMIX_FUSED) /* from one call of a kernel */
 };
@@ -243,6 +245,10 @@ static void finish_part(const phimix_team *team, const void *job, int64_t begin,
 
 void phimix_run_sweep(const phimix_team *team, const phimix_sweep *sweep, double *sums)
 {
+    if (team->device) {
+        team->device->table->sweep(team, sweep, sums);
+        return;
+    }
     const phimix_sweep_halo *const halo = &sweep->product.halo;
     const int count = phimix_sweep_sums(team, sweep);
     for (int i = 0; i < count; i++)

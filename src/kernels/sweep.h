@@ -54,7 +54,7 @@ typedef struct {
     const phimix_vector *other;
 } phimix_sweep_product;
 
-typedef struct {
+typedef struct phimix_sweep {
     phimix_vector x;
     phimix_sweep_update update;
     phimix_sweep_operand operand;

@@ -6,7 +6,10 @@
 #include "base/group.h"
 #include "kernels/kernels.h"
 
+typedef struct phimix_device phimix_device;
+
 typedef struct {
+    phimix_device *device; /* that holds the vectors and does the work; NULL for the CPU */
     phimix_isa isa;
     int64_t rows;   /* padded to whole slices */
     int64_t ghosts; /* that follow the rows of an operand */
@@ -47,7 +50,7 @@ static inline const phimix_kernels *phimix_team_kernels(const phimix_team *team,
 /* The rows of the block that starts at row `first`. */
 static inline int64_t phimix_block_rows(const phimix_team *team, int64_t first)
 {
-    return team->rows - first < PHIMIX_BLOCK ? team->rows - first : PHIMIX_BLOCK;
+    return team->rows - first < PHIMIX_BLOCK ? team->rows - first : (int64_t)PHIMIX_BLOCK;
 }
 
 /* One for each thread, if the vectors are long enough. 0 threads means OpenMP's setting. */

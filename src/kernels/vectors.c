@@ -3,86 +3,147 @@
 #include <float.h>
 #include <string.h>
 
-#include "base/noise.h"
+#include "kernels/device.h"
 
-/* to = factor[0] factor[1] from. Two factors span the range from subnormals to the largest. */
-typedef struct {
-    int64_t n;
-    const double *from;
-    double *to;
-    double factor[2];
-} copy_job;
-
+/* The usual copy, which the threads share. */
 static void copy_part(const phimix_team *team, const void *job, int64_t begin, int64_t end,
                       double *sums)
 {
-    const copy_job copy = *(const copy_job *)job;
+    const phimix_pass copy = *(const phimix_pass *)job;
     const int64_t last = (end * PHIMIX_BLOCK < copy.n ? end * PHIMIX_BLOCK : copy.n) * team->width;
+    const double least = copy.is_nonnegative ? 0 : -INFINITY;
     double squares = 0;
 #pragma omp simd reduction(+ : squares) simdlen(8)
     for (int64_t i = begin * PHIMIX_BLOCK * team->width; i < last; i++) {
         const double x = copy.from[i] * copy.factor[0] * copy.factor[1];
-        copy.to[i] = x;
+        copy.to[i] = least > x ? least : x;
         squares += x * x;
     }
     sums[0] = squares;
 }
 
-/* Returns the sum of the squares of the copy. */
-static double copy_scaled(const phimix_team *team, int64_t n, const double *from, phimix_wide scale,
-                          double *to)
+static bool is_usual_copy(const phimix_pass *p)
 {
-    const int half = scale.exponent / 2;
-    const copy_job job = {
-        n,
-        from,
-        to,
-        {phimix_shifted(scale.fraction, half), phimix_shifted(1, scale.exponent - half)}};
-    double squares = 0;
-    if (n <= PHIMIX_BLOCK)
-        copy_part(team, &job, 0, 1, &squares);
-    else
-        phimix_team_run(team, copy_part, &job, false, 1, &squares);
-    return squares;
+    return p->kind == PHIMIX_PASS_COPY && !p->from_order && !p->to_order && !p->times && !p->over &&
+           !(p->is_nonnegative && p->width == 2);
 }
 
-void phimix_import(const phimix_team *team, int64_t n, const double *from, double largest,
-                   phimix_scaled *x)
+static inline __attribute__((always_inline)) void pass_with(phimix_pass p, phimix_pass_kind kind,
+                                                            int width, double *results)
+{
+    const bool is_maximum = phimix_gives_maximum(kind);
+    const int count = phimix_results_of(kind);
+    for (int k = 0; k < count; k++)
+        results[k] = phimix_empty_result(is_maximum);
+    double result = *results;
+    for (int64_t i = 0; i < p.n; i++) {
+        double *const sum = count > 1 ? results + (p.first + i) % count : &result;
+        *sum = phimix_merge(is_maximum, *sum, phimix_pass_entry(&p, kind, width, i));
+    }
+    *results = count > 1 ? *results : result;
+}
+
+/* The kinds that every call may meet get loops of their own. */
+static void pass_on_host(const phimix_pass *p, double *results)
+{
+    if (p->width == 1 && p->kind == PHIMIX_PASS_COPY)
+        pass_with(*p, PHIMIX_PASS_COPY, 1, results);
+    else if (p->width == 1 && p->kind == PHIMIX_PASS_NOISE)
+        pass_with(*p, PHIMIX_PASS_NOISE, 1, results);
+    else if (p->width == 1 && p->kind == PHIMIX_PASS_MINUS_LEAST)
+        pass_with(*p, PHIMIX_PASS_MINUS_LEAST, 1, results);
+    else
+        pass_with(*p, p->kind, p->width == 1 ? 1 : 2, results);
+}
+
+void phimix_run_pass(const phimix_team *team, phimix_pass pass, double *results)
+{
+    pass.width = team->width;
+    pass.first = phimix_first_row(team->group);
+    *results = 0;
+    if (team->device)
+        team->device->table->pass(team->device, &pass, results);
+    else if (!is_usual_copy(&pass))
+        pass_on_host(&pass, results);
+    else if (pass.n <= PHIMIX_BLOCK)
+        copy_part(team, &pass, 0, 1, results);
+    else
+        phimix_team_run(team, copy_part, &pass, false, 1, results);
+}
+
+double phimix_measure(const phimix_team *team, phimix_pass_kind kind, int64_t n, const double *x)
+{
+    if (kind == PHIMIX_PASS_LARGEST && !team->device)
+        return phimix_largest(n * team->width, x);
+    double result[PHIMIX_SKETCH_SUMS];
+    phimix_run_pass(team, (phimix_pass){kind, n, .from = x}, result);
+    return *result;
+}
+
+double phimix_copy_scaled(const phimix_team *team, phimix_pass copy, phimix_wide factor)
+{
+    const int half = factor.exponent / 2;
+    double squares[PHIMIX_SKETCH_SUMS];
+    copy.kind = PHIMIX_PASS_COPY;
+    copy.factor[0] = phimix_shifted(factor.fraction, half);
+    copy.factor[1] = phimix_shifted(1, factor.exponent - half);
+    phimix_run_pass(team, copy, squares);
+    return *squares;
+}
+
+void phimix_copy(const phimix_team *team, int64_t n, const double *from, double *to)
+{
+    phimix_copy_scaled(team, (phimix_pass){.n = n, .from = from, .to = to}, (phimix_wide){1, 0});
+}
+
+void phimix_clear_rows(const phimix_team *team, phimix_vector v, int64_t first, int64_t rows)
+{
+    const int64_t bytes = rows * team->width * (int64_t)phimix_format_size(v.format);
+    if (team->device)
+        team->device->table->clear(team->device, phimix_vector_at(team, v, first), bytes);
+    else
+        memset(phimix_vector_at(team, v, first), 0, (size_t)bytes);
+}
+
+void phimix_import(const phimix_team *team, int64_t n, const double *from, const int32_t *order,
+                   double largest, phimix_scaled *x)
 {
     const int exponent = phimix_widen(largest, 0).exponent;
+    const int64_t filled = largest > 0 ? n : 0;
+    const phimix_pass copy = {.n = n, .from = from, .to = x->data, .from_order = order};
     x->scale = phimix_widen(1, exponent);
-    x->norm =
-        largest > 0
-            ? sqrt(phimix_group_sum(
-                  team->group, copy_scaled(team, n, from, phimix_widen(1, -exponent), x->data)))
-            : 0;
-    for (int64_t i = largest > 0 ? n * team->width : 0; i < team->rows * team->width; i++)
-        x->data[i] = 0;
+    x->norm = largest > 0
+                  ? sqrt(phimix_group_sum(
+                        team->group, phimix_copy_scaled(team, copy, phimix_widen(1, -exponent))))
+                  : 0;
+    phimix_clear_rows(team, (phimix_vector){x->data, PHIMIX_DOUBLE}, filled, team->rows - filled);
+}
+
+static double largest_in(const phimix_team *team, int64_t n, const phimix_scaled *x)
+{
+    return phimix_group_max(team->group, phimix_measure(team, PHIMIX_PASS_LARGEST, n, x->data));
+}
+
+void phimix_rescale(const phimix_team *team, int64_t n, phimix_scaled *x)
+{
+    const phimix_wide before = x->scale;
+    phimix_import(team, n, x->data, NULL, largest_in(team, n, x), x);
+    x->scale =
+        phimix_widen(x->scale.fraction * before.fraction, x->scale.exponent + before.exponent);
 }
 
 bool phimix_fits(const phimix_team *team, int64_t n, const phimix_scaled *x)
 {
     return phimix_scaled_norm(x).exponent < DBL_MAX_EXP ||
-           phimix_wide_times(
-               x->scale, phimix_group_max(team->group, phimix_largest(n * team->width, x->data)))
-                   .exponent <= DBL_MAX_EXP;
+           phimix_wide_times(x->scale, largest_in(team, n, x)).exponent <= DBL_MAX_EXP;
 }
 
-void phimix_export(const phimix_team *team, int64_t n, const phimix_scaled *x, double *to)
+double phimix_fill_with_noise(const phimix_team *team, int64_t n, const double *where, double *x)
 {
-    copy_scaled(team, n, x->data, x->norm > 0 ? x->scale : phimix_widen(0, 0), to);
-}
-
-double phimix_fill_with_noise(const phimix_team *team, int64_t n, double *x)
-{
-    const int64_t first = phimix_first_row(team->group) * team->width;
-    double square = 0;
-    for (int64_t i = 0; i < team->rows * team->width; i++) {
-        const double noise = phimix_noise((int)((first + i) % INT32_MAX));
-        x[i] = i < n * team->width ? noise + copysign(0.5, noise) : 0;
-        square += x[i] * x[i];
-    }
-    return sqrt(phimix_group_sum(team->group, square));
+    double square[PHIMIX_SKETCH_SUMS];
+    phimix_run_pass(team, (phimix_pass){PHIMIX_PASS_NOISE, n, .from = where, .to = x}, square);
+    phimix_clear_rows(team, (phimix_vector){x, PHIMIX_DOUBLE}, n, team->rows - n);
+    return sqrt(phimix_group_sum(team->group, *square));
 }
 
 typedef struct {
@@ -125,7 +186,12 @@ double phimix_combine(const phimix_team *team, int terms, const double *c, const
 {
     const combine_job job = {terms, c, v, out};
     double squares = 0;
-    phimix_team_run(team, combine_part, &job, true, 1, &squares);
+    if (team->device)
+        team->device->table->combine(
+            team, &(phimix_combinations){.terms = terms, .count = 1, .c = {c}, .out = {out}}, v,
+            &squares);
+    else
+        phimix_team_run(team, combine_part, &job, true, 1, &squares);
     return sqrt(phimix_group_sum(team->group, squares));
 }
 
@@ -168,6 +234,9 @@ void phimix_combine_together(const phimix_team *team, const phimix_combinations 
                              const phimix_vector *v, double *square)
 {
     memset(square, 0, (size_t)sums->count * sizeof *square);
-    phimix_team_run(team, combine_part_together, &(together_job){sums, v}, true, sums->count,
-                    square);
+    if (team->device)
+        team->device->table->combine(team, sums, v, square);
+    else
+        phimix_team_run(team, combine_part_together, &(together_job){sums, v}, true, sums->count,
+                        square);
 }

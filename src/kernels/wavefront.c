@@ -1,5 +1,7 @@
 #include "kernels/wavefront.h"
 
+#include "kernels/device.h"
+
 enum {
     SLICES_IN_BLOCK = PHIMIX_BLOCK / PHIMIX_SLICE,
 
@@ -162,6 +164,10 @@ static void run_pass(const phimix_team *team, pass p, int count, double *squares
 void phimix_run_recurrence(const phimix_team *team, const phimix_recurrence *recurrence,
                            double *squares)
 {
+    if (team->device) {
+        team->device->table->recur(team, recurrence, squares);
+        return;
+    }
     const phimix_term *const last = recurrence->term + recurrence->terms - 1;
     const int count = recurrence->terms + last->sums;
     for (int i = 0; i < count; i++)

@@ -15,7 +15,7 @@ enum {
 };
 
 /* The terms take turns on two vectors. Only the first may be without a matrix. */
-typedef struct {
+typedef struct phimix_recurrence {
     phimix_format format; /* double or single */
     int terms;
     const phimix_term *term;

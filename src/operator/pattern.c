@@ -195,6 +195,9 @@ void phimix_find_reach(phimix_pattern *pattern)
         pattern->reach[block] = (phimix_reach){block, block};
     for (int64_t s = 0; s < pattern->slices; s++) {
         const phimix_slice *const slice = pattern->slice + s;
+        const int64_t depth =
+            slice[1].runs - slice->runs + (slice->chunks - slice->lanes) / PHIMIX_SLICE;
+        pattern->depth = depth > pattern->depth ? depth : pattern->depth;
         for (int64_t r = slice->runs; r < slice[1].runs; r++)
             extend_reach(pattern, s, s * PHIMIX_SLICE + pattern->run[r].offset, PHIMIX_SLICE);
         for (int64_t e = slice->lanes; e < slice[1].lanes; e++)

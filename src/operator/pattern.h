@@ -44,6 +44,7 @@ typedef struct {
 
     phimix_reach *reach;
     int32_t lag, band;
+    int64_t depth; /* the most runs and lanes of a slice */
 } phimix_pattern;
 
 /* Lays out valid compressed rows. On failure the pattern must still be released. */
@@ -51,7 +52,7 @@ phimix_status phimix_pattern_build(phimix_pattern *pattern, int64_t n, int64_t c
                                    phimix_indices row_start, phimix_indices column);
 void phimix_pattern_release(phimix_pattern *pattern);
 
-/* Sets the reach, the lag and the band from the entries. */
+/* Sets the reach, the lag, the band and the depth from the entries. */
 void phimix_find_reach(phimix_pattern *pattern);
 
 #endif

@@ -13,6 +13,7 @@ typedef struct {
     const phimix_second_order *second_order; /* NULL unless the operator is such a system */
     const double *folded_mass;               /* the inverse of one that is part of the operator */
     bool has_positive_mass;
+    bool insists_on_device; /* also where it does not pay */
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
     phimix_observer observer;

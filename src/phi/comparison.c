@@ -2,21 +2,18 @@
 
 #include <float.h>
 
-#include "base/noise.h"
 #include "base/small.h"
+#include "problem/units.h"
 
 /* Its sums are those of 2^shift data, which are read in this order. */
 static phimix_sketch sketch_of(const phimix_system *system, const double *data,
                                const int32_t *order, phimix_wide scale, int shift)
 {
     const phimix_team *const team = &system->team;
-    const int64_t first = phimix_first_row(team->group) * team->width;
-    const double weight = ldexp(1, shift);
     phimix_sketch sketch = {.scale = {scale.fraction, scale.exponent - shift}};
-    for (int64_t i = 0; i < system->a->n * team->width; i++)
-        sketch.sum[(first + i) % PHIMIX_SKETCH_SUMS] +=
-            copysign(weight, phimix_noise((int)((first + i) % INT32_MAX))) *
-            data[phimix_users_index(order, i / team->width) * team->width + i % team->width];
+    const phimix_pass pass = {PHIMIX_PASS_SKETCH, system->a->n, .from = data,
+                              .factor = {ldexp(1, shift)}, .from_order = order};
+    phimix_run_pass(team, pass, sketch.sum);
     phimix_group_combine(team->group, sketch.sum, PHIMIX_SKETCH_SUMS, 0);
     return sketch;
 }
@@ -73,9 +70,10 @@ void phimix_compare_output(phimix_comparison *comparison, const phimix_time_span
     }
     if (isinf(comparison->excess))
         return;
-    const double *const w = phimix_place_of(results, span->output);
+    const double *const w =
+        phimix_fetch(system, phimix_place_of(results, span->output), system->staging);
     const phimix_wide size = phimix_scaled_norm(head);
-    const phimix_sketch before = sketch_of(system, w, system->order, phimix_widen(1, 0),
+    const phimix_sketch before = sketch_of(system, w, system->unknowns.order, phimix_widen(1, 0),
                                            size.exponent > DBL_MAX_EXP / 2 ? -64 : 0);
     const phimix_sketch now = phimix_sketch_of(system, head);
     compare(comparison, &before, &now, size);

@@ -9,7 +9,6 @@
 #include "problem/time_span.h"
 
 enum {
-    PHIMIX_SKETCH_SUMS = 31, /* a prime, so that no usual grid shares it */
     PHIMIX_KEPT_SKETCHES = 32
 };
 

@@ -8,7 +8,8 @@
  */
 phimix_wide phimix_smallest_entry(const phimix_system *system, const phimix_scaled *x);
 
-/* Whether the exact results can have no negative entry. */
-bool phimix_stays_nonnegative(const phimix_request *r);
+/* Whether the exact results can have no negative entry. `b` has the request's vectors, fetched. */
+bool phimix_stays_nonnegative(const phimix_request *r, const phimix_system *system,
+                              const double *const *b);
 
 #endif

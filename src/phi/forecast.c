@@ -176,6 +176,33 @@ phimix_forecast phimix_make_forecast(const phimix_problem *problem, const phimix
     return f;
 }
 
+/* Chebyshev's, if it may run and can; else Krylov's. */
+static double polynomial_cycles(const phimix_problem *problem, const phimix_question *q)
+{
+    const double cycles = may_run(problem, q, PHIMIX_BY_CHEBYSHEV)
+                              ? phimix_chebyshev_engine.cost(problem, q->outline).cycles
+                              : INFINITY;
+    return cycles < INFINITY ? cycles : phimix_krylov_engine.cost(problem, q->outline).cycles;
+}
+
+/* The matrix counts only for an integrator, whose next step has another. */
+void phimix_weigh_device(phimix_problem *problem, const phimix_question *q)
+{
+    phimix_system *const system = &problem->system;
+    const phimix_matrix *const m = system->a->matrix;
+    const double bytes = (double)(system->team.rows * system->team.width) * sizeof(double);
+    const double vectors =
+        (double)(1 + system->p + q->outline.outputs) * phimix_transfer_cost(bytes);
+    const double matrix =
+        problem->is_stage ? phimix_transfer_cost((double)(m->stored * m->width) * sizeof(double))
+                          : 0;
+    system->device_pays = false;
+    const double here = polynomial_cycles(problem, q) + (system->home ? vectors : 0);
+    system->device_pays = true;
+    const double there = polynomial_cycles(problem, q) + matrix + (system->home ? 0 : vectors);
+    system->device_pays = there < here;
+}
+
 phimix_status phimix_check_first(const phimix_problem *problem, const phimix_forecast *f)
 {
     const char *const why =

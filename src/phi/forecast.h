@@ -38,6 +38,10 @@ bool phimix_is_dense_unseen(const phimix_problem *problem, const phimix_question
 phimix_forecast phimix_make_forecast(const phimix_problem *problem,
                                      const phimix_question *question);
 
+/* Sets whether the system's device pays: for the engines that suit it, with the way there and back.
+ */
+void phimix_weigh_device(phimix_problem *problem, const phimix_question *question);
+
 /* The reals in each entry of a rational method's factors. */
 int phimix_solve_width(const phimix_problem *problem, phimix_algorithm method);
 

@@ -4,6 +4,8 @@
 #include "base/check.h"
 #include "base/error.h"
 #include "phi/serve.h"
+#include "phi/solver.h"
+#include "phimix/device.h"
 
 /* Whether a column of w shares memory with one of b. The arrays may interleave. */
 static bool overlaps(const phimix_request *r)
@@ -52,11 +54,31 @@ static phimix_status check(phimix_request *r, bool observed, const double **b)
     return PHIMIX_OK;
 }
 
-/* `b_name` is what messages call b. The times are complex if the vectors are. The results go to the
- * receiver if there is one, and else to w. */
+/* A callback could not know where its vectors lie. */
+static phimix_status check_locations(const phimix_solver *solver, const phimix_request *r)
+{
+    if (r->stream && (!r->a->matrix || r->a->group))
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "a is %s, but arrays on a device need a stored matrix on one process",
+                           r->a->matrix ? "split across processes" : "matrix-free");
+    PHIMIX_TRY(phimix_check_location(solver, r->b_name, r->b[0], r->stream));
+    PHIMIX_TRY(phimix_check_location(solver, "w", r->times > 0 ? r->w : NULL, r->stream));
+    return phimix_check_location(solver, "t", r->t, false);
+}
+
+/* What sets the calls apart. */
+typedef struct {
+    bool is_complex;                 /* the vectors, and so the times */
+    const phimix_receiver *receiver; /* in place of w */
+    void *const *stream;             /* for arrays on the device */
+} variant;
+
+static const variant real_call = {.is_complex = false}, complex_call = {.is_complex = true};
+
+/* `b_name` is what messages call b. */
 static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
                           const double *t, int p, const double *b, const char *b_name, int64_t ldb,
-                          double *w, int64_t ldw, const phimix_receiver *receiver, bool is_complex)
+                          double *w, int64_t ldw, variant how)
 {
     const double *columns[PHIMIX_MOST_SOURCES + 1];
     columns[0] = b;
@@ -70,39 +92,42 @@ static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64
                               .ldb = ldb,
                               .w = w,
                               .ldw = ldw,
-                              .complex_vectors = is_complex,
-                              .complex_times = is_complex};
-    if (receiver)
-        request.receiver = *receiver;
-    const phimix_status status = check(&request, receiver != NULL, columns);
+                              .complex_vectors = how.is_complex,
+                              .complex_times = how.is_complex,
+                              .stream = how.stream};
+    if (how.receiver)
+        request.receiver = *how.receiver;
+    phimix_status status = check(&request, how.receiver != NULL, columns);
+    if (status == PHIMIX_OK)
+        status = check_locations(solver, &request);
     return status == PHIMIX_OK ? phimix_serve(solver, &request, NULL)
                                : phimix_refuse(solver, a, status);
 }
 
 static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
-                          const double *v, double *w, bool is_complex)
+                          const double *v, double *w, variant how)
 {
     const int64_t n = phimix_operator_size(a);
-    return phiv(solver, a, 1, t, 0, v, "v", n, w, n, NULL, is_complex);
+    return phiv(solver, a, 1, t, 0, v, "v", n, w, n, how);
 }
 
 phimix_status phimix_expv(phimix_solver *solver, const phimix_operator *a, double t,
                           const double *v, double *w)
 {
-    return expv(solver, a, &t, v, w, false);
+    return expv(solver, a, &t, v, w, real_call);
 }
 
 phimix_status phimix_expv_z(phimix_solver *solver, const phimix_operator *a,
                             const phimix_complex *t, const phimix_complex *v, phimix_complex *w)
 {
-    return expv(solver, a, (const double *)t, (const double *)v, (double *)w, true);
+    return expv(solver, a, (const double *)t, (const double *)v, (double *)w, complex_call);
 }
 
 phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,
                           const double *t, int p, const double *b, int64_t ldb, double *w,
                           int64_t ldw)
 {
-    return phiv(solver, a, times, t, p, b, "b", ldb, w, ldw, NULL, false);
+    return phiv(solver, a, times, t, p, b, "b", ldb, w, ldw, real_call);
 }
 
 phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_operator *a, int64_t times,
@@ -110,7 +135,7 @@ phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_operator *a, int
                             phimix_complex *w, int64_t ldw)
 {
     return phiv(solver, a, times, (const double *)t, p, (const double *)b, "b", ldb, (double *)w,
-                ldw, NULL, true);
+                ldw, complex_call);
 }
 
 phimix_status phimix_phiv_observe(phimix_solver *solver, const phimix_operator *a, int64_t times,
@@ -118,7 +143,7 @@ phimix_status phimix_phiv_observe(phimix_solver *solver, const phimix_operator *
                                   phimix_observer_fn observe, void *context)
 {
     const phimix_receiver receiver = {.real = observe, .context = context};
-    return phiv(solver, a, times, t, p, b, "b", ldb, NULL, 0, &receiver, false);
+    return phiv(solver, a, times, t, p, b, "b", ldb, NULL, 0, (variant){.receiver = &receiver});
 }
 
 phimix_status phimix_phiv_observe_z(phimix_solver *solver, const phimix_operator *a, int64_t times,
@@ -127,5 +152,34 @@ phimix_status phimix_phiv_observe_z(phimix_solver *solver, const phimix_operator
 {
     const phimix_receiver receiver = {.z = observe, .context = context};
     return phiv(solver, a, times, (const double *)t, p, (const double *)b, "b", ldb, NULL, 0,
-                &receiver, true);
+                (variant){true, .receiver = &receiver});
+}
+
+phimix_status phimix_expv_device(phimix_solver *solver, const phimix_operator *a, double t,
+                                 const double *v, double *w, void *stream)
+{
+    return expv(solver, a, &t, v, w, (variant){.stream = &stream});
+}
+
+phimix_status phimix_expv_device_z(phimix_solver *solver, const phimix_operator *a,
+                                   const phimix_complex *t, const phimix_complex *v,
+                                   phimix_complex *w, void *stream)
+{
+    return expv(solver, a, (const double *)t, (const double *)v, (double *)w,
+                (variant){true, .stream = &stream});
+}
+
+phimix_status phimix_phiv_device(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                                 const double *t, int p, const double *b, int64_t ldb, double *w,
+                                 int64_t ldw, void *stream)
+{
+    return phiv(solver, a, times, t, p, b, "b", ldb, w, ldw, (variant){.stream = &stream});
+}
+
+phimix_status phimix_phiv_device_z(phimix_solver *solver, const phimix_operator *a, int64_t times,
+                                   const phimix_complex *t, int p, const phimix_complex *b,
+                                   int64_t ldb, phimix_complex *w, int64_t ldw, void *stream)
+{
+    return phiv(solver, a, times, (const double *)t, p, (const double *)b, "b", ldb, (double *)w,
+                ldw, (variant){true, .stream = &stream});
 }

@@ -11,38 +11,24 @@ static const double reach = 2;
 /* Entries of at least this share of the largest give a mode as much weight as random ones. */
 static const double even_share = 0.1;
 
-/* Zeroes the entries of x at which the state and the sources are 0, unless `kept` is not. Tells
- * whether there are any. */
-static bool mask(const phimix_problem *problem, const double *kept, double *x)
+/* Makes the state random where it, the sources or `kept` are not 0, and tells whether A keeps it
+ * within those entries, which are not all. Each entry adds to a norm, so norms count them. */
+static phimix_status confine(phimix_problem *problem, const double *kept, bool *is_confined)
 {
     const phimix_system *const system = &problem->system;
-    const int width = system->team.width;
-    bool masks = false;
-    for (int64_t i = 0; i < system->a->n; i++) {
-        bool is_reached = phimix_entry(kept, width, i) != 0 ||
-                          phimix_entry(problem->state.head.data, width, i) != 0;
-        for (const phimix_source *s = system->source; s < system->source + system->p; s++)
-            is_reached |= s->b.norm > 0 && phimix_entry(s->b.data, width, i) != 0;
-        if (!is_reached)
-            phimix_set_entry(x, width, i, 0);
-        masks |= !is_reached;
-    }
-    return phimix_group_max(system->team.group, masks) > 0;
-}
-
-/* Whether A takes the state to one that is 0 wherever the state is. */
-static phimix_status is_closed(phimix_problem *problem, bool *closed)
-{
-    const phimix_system *const system = &problem->system;
-    const phimix_vector room = {system->operand, PHIMIX_DOUBLE};
-    phimix_lanczos product;
-    phimix_start_lanczos(&product, problem, &problem->state.head,
-                         (const phimix_vector[]){room, room});
-    PHIMIX_TRY(phimix_extend_lanczos(&product, 1));
-    bool leaks = false;
-    for (int64_t i = 0; i < system->a->n * system->team.width; i++)
-        leaks |= problem->state.head.data[i] == 0 && ((const double *)product.image.z.data)[i] != 0;
-    *closed = phimix_group_max(system->team.group, leaks) == 0;
+    const phimix_team *const team = &system->team;
+    const int64_t n = system->a->n;
+    phimix_scaled *const head = &problem->state.head;
+    head->norm = phimix_fill_with_noise(team, n, kept, head->data);
+    for (const phimix_source *s = system->source; s < system->source + system->p; s++)
+        if (s->b.norm > 0)
+            head->norm = phimix_fill_with_noise(team, n, s->b.data, head->data);
+    *is_confined = head->norm < phimix_fill_with_noise(team, n, NULL, system->z[PHIMIX_DOUBLE]);
+    if (!*is_confined)
+        return PHIMIX_OK;
+    phimix_scaled product;
+    PHIMIX_TRY(phimix_multiply_alone(problem, head, &product));
+    *is_confined = phimix_fill_with_noise(team, n, head->data, product.data) == head->norm;
     return PHIMIX_OK;
 }
 
@@ -51,25 +37,16 @@ phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confin
     phimix_problem *const problem = span->problem;
     const phimix_system *const system = &problem->system;
     phimix_scaled *const head = &problem->state.head;
-    const int64_t reals = system->team.rows * system->team.width;
-    double *const noise = system->z[PHIMIX_DOUBLE];
     *is_confined = problem->survey.growth != PHIMIX_GROWTH_UNBOUNDED;
     if (*is_confined)
-        memcpy(system->operand, head->data, (size_t)reals * sizeof *noise);
+        phimix_copy(&system->team, system->a->n, head->data, system->operand);
     phimix_restart_span(span);
     phimix_resize_tail(span, (phimix_wide){0});
     head->scale = phimix_widen(1, 0);
-    if (*is_confined) {
-        phimix_fill_with_noise(&system->team, system->a->n, noise);
-        *is_confined = mask(problem, system->operand, noise);
-    }
-    if (*is_confined) {
-        memcpy(head->data, noise, (size_t)reals * sizeof *noise);
-        head->norm = phimix_group_norm(system->team.group, reals, noise);
-        PHIMIX_TRY(is_closed(problem, is_confined));
-    }
+    if (*is_confined)
+        PHIMIX_TRY(confine(problem, system->operand, is_confined));
     if (!*is_confined)
-        head->norm = phimix_fill_with_noise(&system->team, system->a->n, head->data);
+        head->norm = phimix_fill_with_noise(&system->team, system->a->n, NULL, head->data);
     return PHIMIX_OK;
 }
 
@@ -82,9 +59,9 @@ static bool holds_fastest_mode(const phimix_problem *problem)
         !phimix_is_metzler(system->a->matrix) || system->team.width > 1 || system->p > 0 ||
         system->unit || system->t < 0)
         return false;
-    bool even = problem->b0_largest > 0;
-    for (int64_t i = 0; even && i < system->a->n; i++)
-        even = problem->b0[i] >= even_share * problem->b0_largest;
+    const bool even = problem->b0_largest > 0 &&
+                      -phimix_measure(&system->team, PHIMIX_PASS_MINUS_LEAST, system->a->n,
+                                      problem->b0) >= even_share * problem->b0_largest;
     return phimix_group_max(system->team.group, !even) == 0;
 }
 

@@ -13,6 +13,7 @@ core_sources += files(
   'nonnormal.c',
   'norm_history.c',
   'perform.c',
+  'placement.c',
   'run.c',
   'sample.c',
   'serve.c',

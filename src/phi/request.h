@@ -36,6 +36,7 @@ typedef struct {
 
     /* The rest may be left at zero. */
     phimix_receiver receiver;        /* in place of w */
+    void *const *stream;             /* of b and w, which then lie on the solver's device */
     const phimix_settings *settings; /* in place of the solver's */
     bool local;            /* the error is an integrator's, which leaves growth out of account */
     const double *entries; /* the whole of A by columns, which spares the dense engine forming it */

@@ -11,7 +11,7 @@ enum {
     FEWEST_STEPS = 4
 };
 
-/* A whole sample leaves the ends of the region within this share of its length. */
+/* A whole sample leaves the ends of the bulk of a spectrum within this share of its length. */
 static const double sample_margin = 0.025;
 
 /* A sample of transport is round, so it shows an imaginary axis only from this ratio. */
@@ -124,7 +124,7 @@ static void start_sample(phimix_problem *problem, phimix_lanczos *lanczos)
              : phimix_vector_at(team, state, phimix_vector_extent(team) + PHIMIX_SLICE),
          format}};
     phimix_scaled noise = {.data = system->z[PHIMIX_DOUBLE]};
-    noise.norm = phimix_fill_with_noise(team, system->a->n, noise.data);
+    noise.norm = phimix_fill_with_noise(team, system->a->n, NULL, noise.data);
     phimix_start_lanczos(lanczos, problem, &noise, room);
 }
 
@@ -243,16 +243,13 @@ phimix_status phimix_survey_powers(phimix_problem *problem)
 {
     phimix_system *const system = &problem->system;
     const int half = PHIMIX_LANCZOS_STEPS / 2;
-    const phimix_vector room = {system->operand, PHIMIX_DOUBLE};
     phimix_scaled x = {.data = system->z[PHIMIX_DOUBLE]};
-    x.norm = phimix_fill_with_noise(&system->team, system->a->n, x.data);
+    x.norm = phimix_fill_with_noise(&system->team, system->a->n, NULL, x.data);
     double gain = 1, mean = 0;
     for (int k = 0; k < 2 * half && isnormal(gain); k++) {
-        phimix_lanczos product;
-        phimix_start_lanczos(&product, problem, &x, (const phimix_vector[]){room, room});
-        PHIMIX_TRY(phimix_extend_lanczos(&product, 1));
-        x.norm = phimix_group_norm(system->team.group, system->a->n * system->team.width, x.data);
-        gain = product.image.scale * x.norm;
+        PHIMIX_TRY(phimix_multiply_alone(problem, &x, &x));
+        phimix_rescale(&system->team, system->a->n, &x);
+        gain = phimix_narrowed(phimix_scaled_norm(&x));
         mean += k < half ? 0 : phimix_log(gain) / half;
     }
     problem->survey.radius = isnormal(gain) ? 2 * phimix_exp(mean) : system->size;

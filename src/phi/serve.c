@@ -16,16 +16,31 @@ enum {
     STACK_BLOCK = 6144 /* bytes: the vectors of one slice of rows */
 };
 
-/* Finds the largest entry of each vector. */
-static phimix_status scan_vectors(const phimix_request *r, int p, double *largest)
+/* Only the host can name the entry. */
+static phimix_status refuse_vector(const phimix_request *r, int k)
 {
     const int width = phimix_width_of(r);
-    for (int k = 0; k <= p; k++) {
-        largest[k] = k <= r->p && r->b[k] ? phimix_largest(r->a->n * width, r->b[k]) : 0;
+    if (r->stream)
+        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
+                           "column %d of %s has an entry that is not finite", k, r->b_name);
+    return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
+                                r->a->n);
+}
+
+/* Brings each vector to the team, as b[k], and finds its largest entry. */
+static phimix_status fetch_vectors(phimix_problem *problem, const phimix_request *r,
+                                   const double **b, double *largest)
+{
+    const phimix_system *const system = &problem->system;
+    for (int k = 0; k <= system->p; k++) {
+        b[k] = phimix_fetch(system, k <= r->p ? r->b[k] : NULL,
+                            k ? system->source[k - 1].b.data : problem->room_for_b0);
+        largest[k] = b[k] ? phimix_measure(&system->team, PHIMIX_PASS_LARGEST, r->a->n, b[k]) : 0;
+        PHIMIX_TRY(phimix_device_status(system->device ? system->device : system->home));
         if (!isfinite(largest[k]))
-            return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
-                                        r->a->n);
+            return refuse_vector(r, k);
     }
+    problem->b0 = b[0];
     return PHIMIX_OK;
 }
 
@@ -36,7 +51,8 @@ static int sources_for(const phimix_engine_table *engine, int p)
 
 /* All that may fail on one process alone. Without room for the first engine, the leanest stands in
  * until the attempts find one that fits. */
-static phimix_status open_call(phimix_call *call, const phimix_request *r, phimix_terms *terms)
+static phimix_status open_call(phimix_call *call, const phimix_request *r, const double **b,
+                               phimix_terms *terms)
 {
     phimix_problem *const problem = &call->problem;
     phimix_system *const system = &problem->system;
@@ -67,23 +83,22 @@ static phimix_status open_call(phimix_call *call, const phimix_request *r, phimi
     terms->capacity = call->space->capacity;
     terms->levels = problem->schedule.levels;
     terms->parts = system->team.parts;
-    return scan_vectors(r, system->p, terms->largest);
+    return fetch_vectors(problem, r, b, terms->largest);
 }
 
 static phimix_status divide_by_mass(phimix_call *call, phimix_scaled *source)
 {
     const phimix_system *const system = &call->problem.system;
     phimix_reduced *const reduced = call->space->reduced;
-    const phimix_wide scale = source->scale;
     PHIMIX_TRY(phimix_divide_by_mass(reduced, source->data));
-    const double largest = phimix_largest(system->a->n * system->team.width, reduced->vector);
-    phimix_load(system, reduced->vector, phimix_group_max(system->team.group, largest), source);
-    source->scale = phimix_widen(source->scale.fraction * scale.fraction,
-                                 source->scale.exponent + scale.exponent);
+    memcpy(source->data, reduced->vector,
+           (size_t)(system->a->n * system->team.width) * sizeof *source->data);
+    phimix_rescale(&system->team, system->a->n, source);
     return PHIMIX_OK;
 }
 
-static phimix_status load_vectors(phimix_call *call, const phimix_request *r, const double *largest)
+static phimix_status load_vectors(phimix_call *call, const phimix_request *r,
+                                  const double *const *b, const double *largest)
 {
     phimix_system *const system = &call->problem.system;
     int p = system->p;
@@ -94,22 +109,13 @@ static phimix_status load_vectors(phimix_call *call, const phimix_request *r, co
     for (int k = 1; k <= p; k++) {
         phimix_scaled *const source = &system->source[k - 1].b;
         if (largest[k] > 0)
-            phimix_load(system, r->b[k], largest[k], source);
+            phimix_load(system, b[k], largest[k], source);
         if (largest[k] > 0 && r->a->mass.m && !call->problem.sources_as_given)
             PHIMIX_TRY(divide_by_mass(call, source));
         if (largest[k] > 0 && call->folded_mass)
             phimix_weigh(system, call->folded_mass, source);
     }
     return PHIMIX_OK;
-}
-
-static void copy_start(const phimix_request *r, double *w)
-{
-    const size_t bytes = (size_t)r->a->n * phimix_width_of(r) * sizeof *w;
-    if (r->b[0])
-        memmove(w, r->b[0], bytes);
-    else
-        memset(w, 0, bytes);
 }
 
 static phimix_status run_spans(phimix_call *call, const phimix_request *r)
@@ -126,7 +132,7 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
         length = phimix_span_length(output + i, r->times - i, system->p);
         const double share = (double)length / (double)r->times;
         if (output[i].t == 0) {
-            copy_start(r, phimix_place_of(&problem->results, output + i));
+            phimix_hand_back(system, problem->b0, phimix_place_of(&problem->results, output + i));
             PHIMIX_TRY(phimix_deliver(&problem->results, &problem->system, output + i));
             problem->work.done += share;
             continue;
@@ -135,7 +141,7 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
         const phimix_status status = phimix_solve_span(call, &span);
         if (status == PHIMIX_ERROR_WORK_LIMIT && r->wants_partial) {
             const phimix_scaled head = phimix_in_users_units(system, &problem->state.head);
-            phimix_unload(system, &head, phimix_place_of(&problem->results, span.end - 1));
+            phimix_unload(system, &head, false, phimix_place_of(&problem->results, span.end - 1));
         }
         if (!phimix_has_result(status))
             return status;
@@ -178,17 +184,19 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
 {
     phimix_problem *const problem = &call->problem;
     phimix_terms terms;
-    PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, &terms), &terms));
+    const double *b[1 + PHIMIX_MOST_SOURCES];
+    PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, b, &terms), &terms));
     if (terms.same_engine)
         phimix_limit_capacity(call->space, problem, terms.capacity);
     else /* a process has had no room for the chosen one, so all lay out anew */
         call->space->engine = NULL;
     problem->system.team.fewest_parts = terms.parts;
     problem->schedule.levels = terms.levels;
-    PHIMIX_TRY(load_vectors(call, r, terms.largest));
     problem->results.nonnegative =
         (phimix_bounds_growth(problem) || problem->settings->norm == PHIMIX_NORM_ENTRYWISE) &&
-        phimix_stays_nonnegative(r) && (!call->folded_mass || call->has_positive_mass);
+        phimix_stays_nonnegative(r, &problem->system, b) &&
+        (!call->folded_mass || call->has_positive_mass);
+    PHIMIX_TRY(load_vectors(call, r, b, terms.largest));
     const phimix_status status = run_spans(call, r);
     if (phimix_has_result(status) && phimix_receives(&r->receiver)) /* which may have stopped */
         PHIMIX_TRY(phimix_group_agree(r->a->group, PHIMIX_OK));
@@ -223,9 +231,17 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *given,
     phimix_call call = {.space = &solver->space,
                         .warm_starts = &solver->warm_starts,
                         .observer = r->observer.see ? r->observer : solver->switches.observer};
-    phimix_status status = phimix_set_up(&call, &request, solver, phimix_float_mode_enter());
+    phimix_device *const device = solver->space.placement.device;
+    const phimix_float_mode caller = phimix_float_mode_enter();
+    if (device)
+        device->table->begin(device, r->stream);
+    phimix_status status = phimix_set_up(&call, &request, solver, caller);
     if (status == PHIMIX_OK)
         status = compute(&call, r);
+    if (device && phimix_is_split(&call.problem.system)) { /* its failure explains any other */
+        device->table->wait(device);
+        status = device->status == PHIMIX_OK ? status : phimix_device_status(device);
+    }
     if (r->a->mass.m && call.space->reduced)
         status = phimix_explain_reduced(call.space->reduced, status);
     status = phimix_group_conclude(r->a->group, status);

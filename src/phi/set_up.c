@@ -37,7 +37,7 @@ static void describe(const phimix_request *r, const phimix_operator *a,
             phimix_system_for(a, phimix_width_of(r), order_of(r), settings->threads, switches->isa),
         .schedule = phimix_schedule_for(settings, a, switches->isa, switches->always_mixed),
         .time_unit = r->time_unit,
-        .b0 = r->b[0],
+        .given_b0 = r->b[0],
         .results = {.w = r->w, .stride = r->ldw * phimix_width_of(r), .receiver = r->receiver}};
     problem->system.checks_single =
         phimix_is_automatic(&problem->schedule) && phimix_has_single_routine(a, phimix_width_of(r));
@@ -77,6 +77,7 @@ static phimix_status reduce_by_mass(phimix_call *call, const phimix_request *r,
     describe(r, &space->reduced->a, problem->settings, switches, problem);
     problem->system.caller = before.caller;
     problem->system.counts = before.counts;
+    problem->system.home = before.home;
     problem->linsolve = &space->linsolve;
     problem->reduced_size = space->reduced->size;
     return PHIMIX_OK;
@@ -110,8 +111,10 @@ phimix_status phimix_foresee(phimix_call *call, const phimix_request *r, double 
 {
     phimix_problem *const problem = &call->problem;
     *first = PHIMIX_BY_DENSE;
-    if (phimix_is_dense_unseen(problem, &call->question))
+    if (phimix_is_dense_unseen(problem, &call->question)) {
+        problem->system.device = NULL;
         return PHIMIX_OK;
+    }
     const phimix_output last =
         r->times > 0 ? phimix_output_of(r, r->times - 1) : phimix_output_at(0, 0, 0);
     const double t = copysign(latest_time(r), last.t) * r->time_unit;
@@ -119,6 +122,10 @@ phimix_status phimix_foresee(phimix_call *call, const phimix_request *r, double 
     phimix_survey_entries(problem, call->second_order, t, latest_time(r) * size);
     call->question.outline =
         (phimix_outline){fmax(problem->survey.size, problem->survey.depth), r->times, t};
+    if (problem->system.device)
+        phimix_weigh_device(problem, &call->question);
+    if (!problem->system.device_pays && !call->insists_on_device)
+        problem->system.device = NULL;
     const phimix_forecast forecast = phimix_make_forecast(problem, &call->question);
     phimix_attempt attempt;
     phimix_next_attempt(&forecast, &(phimix_attempts){0}, &attempt);
@@ -180,6 +187,13 @@ static phimix_status prepare(phimix_workspace *space, const phimix_request *r,
     return PHIMIX_OK;
 }
 
+/* It multiplies by a whole stored matrix, one vector at a time. A simulation saves no time. */
+static bool may_use_device(const phimix_operator *a, const phimix_settings *settings)
+{
+    return a->matrix && !a->matrix->pattern.row_length && !a->group && !a->mass.m &&
+           !settings->simulated;
+}
+
 phimix_status phimix_set_up(phimix_call *call, phimix_request *r, phimix_solver *solver,
                             phimix_float_mode caller)
 {
@@ -210,6 +224,10 @@ phimix_status phimix_set_up(phimix_call *call, phimix_request *r, phimix_solver 
         call->second_order = &prepared->second_order;
         system->typical_unit = prepared->second_order.least_unit;
     }
+    system->unknowns = (phimix_unknowns){system->unit, system->order};
+    system->device = may_use_device(r->a, settings) ? call->space->placement.device : NULL;
+    system->home = r->stream ? call->space->placement.device : NULL;
+    call->insists_on_device = solver->switches.always_on_device;
     call->folded_mass = prepared ? given->mass.inverse_diagonal : NULL;
     call->has_positive_mass = isfinite(given->mass.spread);
     if (!prepares && phimix_seems_unbalanced(r->a, t) && !r->a->mass.m &&

@@ -5,6 +5,7 @@
 #include "base/digest.h"
 #include "base/error.h"
 #include "phi/solver_state.h"
+#include "phimix/device.h"
 
 void phimix_solver_init(phimix_solver *solver)
 {
@@ -19,6 +20,27 @@ void phimix_solver_init(phimix_solver *solver)
 const phimix_settings *phimix_solver_settings(const phimix_solver *solver)
 {
     return &solver->settings;
+}
+
+phimix_status phimix_check_location(const phimix_solver *solver, const char *name,
+                                    const void *array, bool on_device)
+{
+    phimix_device *const device = solver ? solver->space.placement.device : NULL;
+    if (!device && on_device)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s is to be on a device, but the solver has none: call "
+                           "phimix_solver_set_device first",
+                           name);
+    const phimix_location location =
+        device && array ? device->table->locate(device, array) : PHIMIX_ON_BOTH;
+    if (location == PHIMIX_ON_BOTH || location == (on_device ? PHIMIX_ON_DEVICE : PHIMIX_ON_HOST))
+        return PHIMIX_OK;
+    if (!on_device)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is in a device's memory, need the host's",
+                           name);
+    return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is in %s memory, need that of device %d", name,
+                       location == PHIMIX_ON_HOST ? "the host's" : "another device's",
+                       device->number);
 }
 
 void phimix_solver_count_product(phimix_solver *solver)
@@ -197,6 +219,23 @@ phimix_status phimix_solver_set_threads(phimix_solver *solver, int threads)
     return PHIMIX_OK;
 }
 
+phimix_status phimix_solver_set_device(phimix_solver *solver, int device)
+{
+    PHIMIX_REQUIRE(solver);
+    if (device < -1)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "device is %d, need a number from 0, or -1 for none", device);
+    phimix_placement *const placement = &solver->space.placement;
+    if (device == (placement->device ? placement->device->number : -1))
+        return PHIMIX_OK;
+    phimix_device *opened = NULL;
+    if (device >= 0)
+        PHIMIX_TRY(phimix_open_gpu(device, &opened));
+    phimix_release_placement(placement);
+    placement->device = opened;
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning)
 {
     PHIMIX_REQUIRE(solver);
@@ -240,6 +279,8 @@ int64_t phimix_solver_count(const phimix_solver *solver, phimix_counter counter)
     case PHIMIX_COUNT_PRODUCTS_SINGLE:
     case PHIMIX_COUNT_PRODUCTS_BELOW_SINGLE:
         return products[counter - PHIMIX_COUNT_PRODUCTS_DOUBLE];
+    case PHIMIX_COUNT_PRODUCTS_ON_DEVICE:
+        return solver->total.products_on_device;
     case PHIMIX_COUNT_SUBSTEPS:
         return solver->total.substeps;
     case PHIMIX_COUNT_REJECTED_SUBSTEPS:

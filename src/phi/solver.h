@@ -6,6 +6,11 @@
 
 const phimix_settings *phimix_solver_settings(const phimix_solver *solver);
 
+/* PHIMIX_ERROR_ARGUMENT unless the array is on the solver's device, or else on the host. Only a
+ * solver with a device can tell. */
+phimix_status phimix_check_location(const phimix_solver *solver, const char *name,
+                                    const void *array, bool on_device);
+
 /* Counts a product in double that was made outside a call. */
 void phimix_solver_count_product(phimix_solver *solver);
 

@@ -9,7 +9,8 @@
 /* No user can set these. */
 typedef struct {
     phimix_isa isa;
-    bool always_mixed; /* automatic precision leaves double also on small problems */
+    bool always_mixed;     /* automatic precision leaves double also on small problems */
+    bool always_on_device; /* and likewise they go to the device, if there is one */
     phimix_observer observer;
 } phimix_test_switches;
 

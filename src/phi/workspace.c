@@ -7,31 +7,48 @@ enum {
     FEW_VECTORS = 16 /* below which the work rises steeply */
 };
 
-/* Returns the bytes needed. The layout holds if the block has them. It is for the most
+typedef struct {
+    int64_t host, device;
+} byte_counts;
+
+/* Returns the bytes needed. The layout holds if the blocks have them. It is for the most
  * sources that the solver is to meet, so that a later call finds its room. */
-static int64_t lay_out_engine(phimix_workspace *space, phimix_problem *problem, int capacity,
-                              phimix_buffer *loan)
+static byte_counts lay_out_engine(phimix_workspace *space, phimix_problem *problem, int capacity,
+                                  phimix_buffer *loan)
 {
-    phimix_arena arena = phimix_arena_in(&space->engine_block);
+    phimix_arena host = phimix_arena_in(&space->engine_block),
+                 device = phimix_arena_in(&space->placement.engine_vectors);
+    phimix_vector_room room = {phimix_place_for(&problem->system, space->engine) ? &device : &host,
+                               space->loan};
     const int p = problem->system.p;
     problem->system.p = space->sources;
-    *loan = space->loan;
-    space->self = space->engine->lay_out(problem, capacity, &arena, loan);
+    space->self = space->engine->lay_out(problem, capacity, &host, &room);
     space->capacity = capacity;
     problem->system.p = p;
-    return arena.used;
+    *loan = room.loan;
+    return (byte_counts){host.used, device.used};
 }
 
 static int64_t engine_bytes(phimix_workspace *space, phimix_problem *problem, int capacity)
 {
-    return lay_out_engine(space, problem, capacity, &(phimix_buffer){0});
+    const byte_counts bytes = lay_out_engine(space, problem, capacity, &(phimix_buffer){0});
+    return bytes.host + bytes.device;
+}
+
+/* Once it has what it needs. */
+static int64_t held_for_engine(const phimix_workspace *space, byte_counts need)
+{
+    const int64_t host = space->engine_block.bytes, device = space->placement.engine_vectors.bytes;
+    return (host > need.host ? host : need.host) + (device > need.device ? device : need.device);
 }
 
 static int64_t lay_out_problem(phimix_workspace *space, phimix_problem *problem,
                                phimix_extent extent)
 {
     phimix_arena arena = phimix_arena_in(&space->problem_block);
-    phimix_lay_out_problem(problem, extent.sources, extent.times, &arena, &extent.loan);
+    phimix_lay_out_problem(problem, extent.sources, extent.times, &arena);
+    if (!phimix_is_split(&problem->system))
+        phimix_lay_out_vectors(problem, extent.sources, &(phimix_vector_room){&arena, extent.loan});
     return arena.used;
 }
 
@@ -39,6 +56,12 @@ static phimix_capacities capacities_of(const phimix_workspace *space, const phim
 {
     const phimix_capacities c = space->engine->capacities(problem);
     return (phimix_capacities){c.most > c.fewest ? c.most : c.fewest, c.fewest};
+}
+
+static void release_if_above(phimix_device *device, phimix_buffer *buffer, int64_t bytes)
+{
+    if (buffer->bytes > bytes)
+        phimix_release_on(device, buffer);
 }
 
 /* Lowers the capacity to what the memory limit leaves room for. */
@@ -58,13 +81,14 @@ static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *prob
                            space->other_bytes + factors + least);
     while (engine_bytes(space, problem, capacities->most) > room)
         capacities->most--;
-    if (space->engine_block.bytes > room)
-        phimix_buffer_release(&space->engine_block);
+    const byte_counts need = lay_out_engine(space, problem, capacities->most, &(phimix_buffer){0});
+    if (held_for_engine(space, need) > room) {
+        release_if_above(NULL, &space->engine_block, need.host);
+        release_if_above(space->placement.device, &space->placement.engine_vectors, need.device);
+    }
     if (factors == 0 && !space->linsolve.system.a->mass.m)
         phimix_linsolve_release(&space->linsolve);
-    const int64_t used = engine_bytes(space, problem, capacities->most);
-    space->linsolve.system.memory =
-        1 + room + factors - (used > space->engine_block.bytes ? used : space->engine_block.bytes);
+    space->linsolve.system.memory = 1 + room + factors - held_for_engine(space, need);
     return PHIMIX_OK;
 }
 
@@ -74,6 +98,17 @@ static phimix_status no_room(const phimix_problem *problem)
                        problem->system.a->n);
 }
 
+/* A device's pages cost even if they stay unused, so an engine that could do with less leaves half
+ * of them to the user's program. */
+static bool reserve_on_device(phimix_placement *placement, int64_t bytes, bool could_shrink)
+{
+    phimix_device *const device = placement->device;
+    phimix_buffer *const block = &placement->engine_vectors;
+    return bytes <= block->bytes ||
+           (!(could_shrink && bytes > (block->bytes + device->table->free_bytes(device)) / 2) &&
+            phimix_reserve_on(device, block, bytes));
+}
+
 /* `rest` is what the engine leaves of the loan. */
 static phimix_status reserve_engine(phimix_workspace *space, phimix_problem *problem,
                                     phimix_buffer *rest)
@@ -81,15 +116,19 @@ static phimix_status reserve_engine(phimix_workspace *space, phimix_problem *pro
     phimix_capacities c = capacities_of(space, problem);
     if (problem->settings->memory_limit > 0)
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
-    for (int64_t bytes;
-         (bytes = lay_out_engine(space, problem, c.most, rest)) > space->engine_block.bytes;) {
-        if (phimix_buffer_reserve(&space->engine_block, bytes, 1))
+    for (;;) {
+        const byte_counts need = lay_out_engine(space, problem, c.most, rest);
+        if (need.host <= space->engine_block.bytes &&
+            need.device <= space->placement.engine_vectors.bytes)
+            return PHIMIX_OK;
+        const bool fits_host = phimix_buffer_reserve(&space->engine_block, need.host, 1);
+        if (fits_host && reserve_on_device(&space->placement, need.device, c.most > c.fewest))
             continue;
         if (c.most == c.fewest)
-            return no_room(problem);
+            return fits_host ? phimix_no_room_on(space->placement.device, need.device)
+                             : no_room(problem);
         c.most = c.most / 2 > c.fewest ? c.most / 2 : c.fewest;
     }
-    return PHIMIX_OK;
 }
 
 static phimix_status reserve_narrow(phimix_workspace *space, const phimix_matrix *matrix,
@@ -105,12 +144,6 @@ static phimix_status reserve_narrow(phimix_workspace *space, const phimix_matrix
     space->narrow_stamp = matrix->stamp;
     space->narrow_format = format;
     return PHIMIX_OK;
-}
-
-static void release_if_above(phimix_buffer *buffer, int64_t bytes)
-{
-    if (buffer->bytes > bytes)
-        phimix_buffer_release(buffer);
 }
 
 phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *problem,
@@ -134,12 +167,15 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     }
     const int64_t bytes = lay_out_problem(space, problem, extent);
     const phimix_operator *const given = space->linsolve.system.a;
+    const bool is_split = phimix_is_split(&problem->system);
+    phimix_device *const place = phimix_place_for(&problem->system, engine);
     space->other_bytes =
         narrow + extent.prepared + bytes +
+        (is_split ? phimix_vector_bytes(problem, extent.sources, place) : 0) +
         (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
     if (problem->settings->memory_limit > 0) {
-        release_if_above(&space->narrow_block, narrow);
-        release_if_above(&space->problem_block, bytes);
+        release_if_above(NULL, &space->narrow_block, narrow);
+        release_if_above(NULL, &space->problem_block, bytes);
         phimix_capacities c = capacities_of(space, problem);
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
     }
@@ -148,12 +184,12 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
             return no_room(problem);
         lay_out_problem(space, problem, extent);
     }
-    if (!space->loan.data)
-        PHIMIX_TRY(reserve_engine(space, problem, &extent.loan));
     if (narrow > 0)
         PHIMIX_TRY(reserve_narrow(space, a->matrix, format, narrow));
     problem->system.narrow = space->narrow;
-    return PHIMIX_OK;
+    if (is_split)
+        PHIMIX_TRY(phimix_place_vectors(&space->placement, problem, extent.sources, place, false));
+    return space->loan.data ? PHIMIX_OK : reserve_engine(space, problem, &extent.loan);
 }
 
 void phimix_limit_capacity(phimix_workspace *space, phimix_problem *problem, int capacity)
@@ -168,7 +204,13 @@ phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem
     if (space->engine == engine)
         return PHIMIX_OK;
     space->engine = engine;
-    phimix_status status = reserve_engine(space, problem, &(phimix_buffer){0});
+    phimix_device *const place = phimix_place_for(&problem->system, engine);
+    phimix_status status =
+        place == problem->system.team.device
+            ? PHIMIX_OK
+            : phimix_place_vectors(&space->placement, problem, space->sources, place, true);
+    if (status == PHIMIX_OK)
+        status = reserve_engine(space, problem, &(phimix_buffer){0});
     double least[2] = {-space->capacity};
     status = phimix_group_check(problem->system.team.group, status, least, 0, 1);
     if (status == PHIMIX_OK)
@@ -209,6 +251,7 @@ void phimix_release_workspace(phimix_workspace *space)
 {
     phimix_drop_task_room(space);
     phimix_drop_factors(space);
+    phimix_release_placement(&space->placement);
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);
     phimix_buffer_release(&space->narrow_block);

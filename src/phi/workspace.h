@@ -3,9 +3,9 @@
 #ifndef PHIMIX_PHI_WORKSPACE_H
 #define PHIMIX_PHI_WORKSPACE_H
 
-#include "engine/engine.h"
 #include "linsolve/reduced.h"
 #include "operator/prepare.h"
+#include "phi/placement.h"
 
 /* What to make room for. */
 typedef struct {
@@ -18,6 +18,7 @@ typedef struct {
 /* Start from all zeros. */
 typedef struct {
     phimix_buffer problem_block, engine_block;
+    phimix_placement placement;
 
     /* A's values in a format below single. */
     phimix_buffer narrow_block;
@@ -53,7 +54,8 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
 /* Lays the engine out again, if its capacity is more than this. */
 void phimix_limit_capacity(phimix_workspace *space, phimix_problem *problem, int capacity);
 
-/* Gives the engines' block to this one, unless it has it. Collective. */
+/* Gives the engines' block to this one, unless it has it, and brings the problem's vectors to where
+ * it runs. Collective. */
 phimix_status phimix_use_engine(phimix_workspace *space, phimix_problem *problem,
                                 const phimix_engine_table *engine);
 

@@ -70,6 +70,17 @@ phimix_status phimix_extend_lanczos(phimix_lanczos *l, int steps)
     return PHIMIX_OK;
 }
 
+phimix_status phimix_multiply_alone(phimix_problem *problem, const phimix_scaled *x,
+                                    phimix_scaled *product)
+{
+    const phimix_vector room = {problem->system.operand, PHIMIX_DOUBLE};
+    phimix_lanczos l;
+    phimix_start_lanczos(&l, problem, x, (const phimix_vector[]){room, room});
+    PHIMIX_TRY(take_step(&l));
+    *product = (phimix_scaled){l.image.z.data, phimix_widen(l.image.scale, 0), 0};
+    return PHIMIX_OK;
+}
+
 /* A Hermitian tridiagonal matrix. Entry j of `beside` couples rows j - 1 and j. */
 typedef struct {
     double diagonal[PHIMIX_LANCZOS_STEPS], beside[PHIMIX_LANCZOS_STEPS];

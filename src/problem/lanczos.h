@@ -43,4 +43,9 @@ typedef struct {
 
 phimix_ritz phimix_ritz_of(const phimix_lanczos *l);
 
+/* tA times x over its norm, by way of the operand. It is where the latest product is, and its norm
+ * is not set. */
+phimix_status phimix_multiply_alone(phimix_problem *problem, const phimix_scaled *x,
+                                    phimix_scaled *product);
+
 #endif

@@ -41,8 +41,9 @@ typedef struct {
 
     phimix_system system;
     phimix_schedule schedule;
-    double time_unit; /* for A alone */
-    const double *b0;
+    double time_unit;            /* for A alone */
+    const double *given_b0, *b0; /* the user's, and the same after it has been fetched */
+    double *room_for_b0;
     double b0_largest;
     phimix_output *outputs;
     phimix_results results;
@@ -76,10 +77,11 @@ static inline bool phimix_may_narrow(const phimix_problem *problem)
     return problem->settings->precision == PHIMIX_PRECISION_AUTO && problem->schedule.has_single;
 }
 
-/* Gives the problem its vectors, with room for `sources` and `times`. Long ones come from the loan
- * where they fit. The layout holds only if it fits the arena. */
+/* Gives the problem its short arrays, with room for `sources` and `times`; and then its long
+ * vectors, for the team that it has. A layout holds only if it fits. */
 void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,
-                            phimix_arena *arena, phimix_buffer *loan);
+                            phimix_arena *arena);
+void phimix_lay_out_vectors(phimix_problem *problem, int sources, phimix_vector_room *room);
 
 /* Makes a head that lies where the latest product was the state. */
 void phimix_replace_head(phimix_problem *problem, phimix_scaled head);

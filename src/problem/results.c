@@ -1,19 +1,14 @@
 #include "problem/results.h"
 
 #include "base/error.h"
-#include "base/small.h"
+#include "kernels/device.h"
 
 phimix_status phimix_deliver(phimix_results *results, phimix_system *system,
                              const phimix_output *output)
 {
     const phimix_receiver *const to = &results->receiver;
     double *const w = phimix_place_of(results, output);
-    const int width = system->team.width;
-    const int64_t reals = results->nonnegative ? system->a->n * width : 0;
-    for (int64_t i = 0; i < reals; i++)
-        w[i] = phimix_larger(w[i], 0);
-    for (int64_t i = 1; width == 2 && i < reals; i += 2)
-        w[i] = 0;
+    PHIMIX_TRY(phimix_device_status(system->device));
     if (!phimix_receives(to) || results->stopped)
         return PHIMIX_OK;
     phimix_float_mode_restore(system->caller);

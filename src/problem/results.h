@@ -22,7 +22,7 @@ typedef struct {
     double *w;      /* for a receiver, one vector of the workspace */
     int64_t stride; /* in reals */
     phimix_receiver receiver;
-    bool nonnegative; /* the exact results are, so clearing negative entries only lowers errors */
+    bool nonnegative; /* the exact results are */
     bool stopped;     /* by the receiver, which other processes do not know yet */
 } phimix_results;
 

@@ -7,6 +7,10 @@
 #include "base/small.h"
 #include "problem/simulation.h"
 
+enum {
+    LAUNCHES_IN_SWEEP = 6 /* two margins, the update, the product, its sums and the wait */
+};
+
 /* Beside terms of size 1, a term of this size is far below the rounding of any format. */
 static const double negligible_share = 0x1p-70;
 
@@ -43,16 +47,36 @@ double phimix_product_cost(const phimix_system *system)
                                   phimix_callback_cost(phimix_busiest_padded_rows(system)));
 }
 
+static int parts_of(const phimix_system *system)
+{
+    return system->device_pays ? PHIMIX_DEVICE_PARTS : system->team.fewest_parts;
+}
+
+static double latency(const phimix_system *system, int launches)
+{
+    return system->device_pays
+               ? phimix_device_latency(launches, (double)system->a->matrix->pattern.depth)
+               : 0;
+}
+
 double phimix_iteration_cost(const phimix_system *system, double length)
 {
     return phimix_sweep_cost(phimix_product_cost(system), phimix_busiest_padded_rows(system),
-                             system->team.width, length, system->team.fewest_parts);
+                             system->team.width, length, parts_of(system)) +
+           latency(system, LAUNCHES_IN_SWEEP);
 }
 
 double phimix_term_cost(const phimix_system *system)
 {
     return phimix_recurrence_cost(phimix_product_cost(system), phimix_busiest_padded_rows(system),
-                                  system->team.width, system->p > 0, system->team.fewest_parts);
+                                  system->team.width, system->p > 0, parts_of(system)) +
+           latency(system, 1);
+}
+
+double phimix_sum_cost(const phimix_system *system)
+{
+    return phimix_partial_sum_cost(phimix_busiest_padded_rows(system), system->team.width) /
+           (system->device_pays ? PHIMIX_DEVICE_PARTS : 1);
 }
 
 double phimix_row_gain(const phimix_system *system)
@@ -67,18 +91,22 @@ double phimix_row_gain(const phimix_system *system)
 
 void phimix_clear_margins(const phimix_team *team, phimix_vector v)
 {
-    const size_t bytes = phimix_format_size(v.format) * PHIMIX_SLICE * team->width;
-    memset(phimix_vector_at(team, v, -PHIMIX_SLICE), 0, bytes);
-    memset(phimix_vector_at(team, v, team->rows), 0, bytes);
+    phimix_clear_rows(team, v, -PHIMIX_SLICE, PHIMIX_SLICE);
+    phimix_clear_rows(team, v, team->rows, PHIMIX_SLICE);
     if (team->ghosts > 0)
-        memset(phimix_vector_at(team, v, phimix_first_ghost(team->rows) + team->ghosts), 0, bytes);
+        phimix_clear_rows(team, v, phimix_first_ghost(team->rows) + team->ghosts, PHIMIX_SLICE);
+}
+
+void phimix_count_products(const phimix_system *system, phimix_format format, int products)
+{
+    system->counts->products[format > PHIMIX_SINGLE ? 2 : format] += products;
+    system->counts->products_on_device += system->team.device ? products : 0;
 }
 
 static void count_product(phimix_system *system, phimix_format values, phimix_formats formats)
 {
     const phimix_format other = formats.result > formats.operand ? formats.result : formats.operand;
-    const phimix_format narrower = values > other ? values : other;
-    system->counts->products[narrower > PHIMIX_SINGLE ? 2 : narrower]++;
+    phimix_count_products(system, values > other ? values : other, 1);
 }
 
 /* How the product's y relates to tA times the head: that is `factor` y, of norm at most `bound`. */
@@ -210,9 +238,10 @@ const void *phimix_source_data(const phimix_system *system, phimix_source *sourc
 {
     if (format == PHIMIX_DOUBLE)
         return source->b.data;
+    const phimix_sweep narrowing = {.x = {source->single, PHIMIX_SINGLE},
+                                    .update = {{source->b.data, PHIMIX_DOUBLE}, .weight = 1}};
     if (!source->has_single)
-        phimix_convert(system->team.isa, system->team.rows * system->team.width, 1, PHIMIX_DOUBLE,
-                       source->b.data, PHIMIX_SINGLE, source->single);
+        phimix_run_sweep(&system->team, &narrowing, NULL);
     source->has_single = true;
     return source->single;
 }

@@ -10,10 +10,6 @@
 #include "kernels/vectors.h"
 #include "linsolve/linsolve.h"
 
-enum {
-    PHIMIX_MOST_SOURCES = 100
-};
-
 /* The formats of one iteration: of A's values, of the vector as the product reads it, and of the
  * vector as the basis keeps it. For a matrix-free operator, values below double mean its
  * single-precision routine. */
@@ -32,11 +28,18 @@ typedef struct {
 /* A solver's totals. They are kept up to date, since a callback may ask for them. */
 typedef struct {
     int64_t products[3]; /* in double, in single, and below */
+    int64_t products_on_device;
     int64_t substeps, rejected_substeps;
     int64_t checks, squarings; /* small exponentials for error estimates, and all squarings */
     double iteration_cycles; /* of products with their vector work and checks, by the cost model */
     phimix_solve_counts linear;
 } phimix_counts;
+
+/* The system's units and order, where its team can read them. */
+typedef struct {
+    const double *unit;
+    const int32_t *order;
+} phimix_unknowns;
 
 typedef struct {
     const phimix_operator *a;
@@ -57,6 +60,14 @@ typedef struct {
     void *operand; /* a padded vector with room for doubles */
     double *spare; /* another, for a real callback on complex vectors, or to check one in single */
 
+    /* Each is NULL for the host. The vectors are with the team, wherever the engine in hand runs.
+     */
+    phimix_device *device; /* of the engines that suit one */
+    phimix_device *home;   /* of the user's arrays */
+    double *staging;       /* a vector on its way from there or back, if the team is elsewhere */
+    phimix_unknowns unknowns;
+    bool device_pays; /* so that costs are its own; only a test uses one that does not */
+
     phimix_counts *counts;
 } phimix_system;
 
@@ -68,10 +79,14 @@ phimix_system phimix_system_for(const phimix_operator *a, int width, int p, int 
 double phimix_busiest_padded_rows(const phimix_system *system);
 
 /* In cycles: a product with A; one with M that is made orthogonal to `length` vectors; and one in a
- * three-term recurrence. */
+ * three-term recurrence. Then, adding a vector to one more sum. */
 double phimix_product_cost(const phimix_system *system);
 double phimix_iteration_cost(const phimix_system *system, double length);
 double phimix_term_cost(const phimix_system *system);
+double phimix_sum_cost(const phimix_system *system);
+
+/* `format` is the narrowest that they involve. */
+void phimix_count_products(const phimix_system *system, phimix_format format, int products);
 
 /* The error of a row's sum in single, in unit roundoffs; at least 1. */
 double phimix_row_gain(const phimix_system *system);

@@ -169,7 +169,7 @@ phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *h
     if (phimix_receives(&results->receiver) && !(has_passed && output == span->undelivered))
         return PHIMIX_OK;
     span->undelivered = span->output;
-    phimix_unload(system, head, phimix_place_of(results, output));
+    phimix_unload(system, head, results->nonnegative, phimix_place_of(results, output));
     return phimix_deliver(results, system, output);
 }
 

@@ -1,61 +1,101 @@
 #include "problem/units.h"
 
-#include "base/small.h"
+#include "kernels/device.h"
 
-/* Brings the data back to a norm of about 1. */
-static void normalise(const phimix_system *system, phimix_scaled *x)
+static const phimix_wide one = {1, 0};
+
+static bool is_away(const phimix_system *system)
 {
-    const int64_t reals = system->a->n * system->team.width;
-    const double own = phimix_norm(reals, x->data);
-    const double largest = phimix_group_max(system->team.group, own);
-    const double factor = largest > 0 ? phimix_power_below(phimix_larger(largest, 0x1p-1000)) : 1;
-    for (int64_t i = 0; i < reals; i++)
-        x->data[i] *= 1 / factor;
-    x->scale = phimix_wide_times(x->scale, factor);
-    x->norm = sqrt(phimix_group_sum(system->team.group, (own / factor) * (own / factor)));
+    return system->team.device != system->home;
+}
+
+static void transfer(const phimix_system *system, double *to, const double *from, int width)
+{
+    phimix_device *const device = system->home ? system->home : system->team.device;
+    device->table->transfer(device, to, from, system->a->n * width * (int64_t)sizeof *to);
+}
+
+const double *phimix_fetch(const phimix_system *system, const double *from, double *room)
+{
+    if (!from || !is_away(system))
+        return from;
+    transfer(system, room, from, system->team.width);
+    return room;
+}
+
+/* x = from times / over, for each entry. */
+static void change_units(const phimix_system *system, const double *from, const double *times,
+                         const double *over, phimix_scaled *x)
+{
+    const int64_t n = system->a->n;
+    phimix_copy_scaled(
+        &system->team,
+        (phimix_pass){.n = n, .from = from, .to = x->data, .times = times, .over = over}, one);
+    phimix_rescale(&system->team, n, x);
 }
 
 void phimix_load(const phimix_system *system, const double *from, double largest, phimix_scaled *x)
 {
-    const int width = system->team.width;
-    const bool renumbers = system->order && largest > 0;
-    for (int64_t i = 0; renumbers && i < system->a->n; i++)
-        for (int part = 0; part < width; part++)
-            x->data[i * width + part] = from[(int64_t)system->order[i] * width + part];
-    phimix_import(&system->team, system->a->n, renumbers ? x->data : from, largest, x);
-    if (!system->unit)
-        return;
-    for (int64_t i = 0; i < system->a->n * width; i++)
-        x->data[i] /= system->unit[i >> (width - 1)];
-    normalise(system, x);
+    const phimix_unknowns *const unknowns = &system->unknowns;
+    const int64_t n = system->a->n;
+    if (unknowns->order && from == x->data) {
+        phimix_copy(&system->team, n, from, system->operand);
+        from = system->operand;
+    }
+    phimix_import(&system->team, n, from, unknowns->order, largest, x);
+    if (unknowns->unit)
+        change_units(system, x->data, NULL, unknowns->unit, x);
 }
 
 void phimix_weigh(const phimix_system *system, const double *factor, phimix_scaled *x)
 {
-    const int width = system->team.width;
-    for (int64_t i = 0; i < system->a->n * width; i++)
-        x->data[i] *= factor[phimix_users_index(system->order, i >> (width - 1))];
-    normalise(system, x);
+    phimix_team real = system->team;
+    real.width = 1;
+    if (real.device) {
+        transfer(system, system->z[PHIMIX_DOUBLE], factor, 1);
+        factor = system->z[PHIMIX_DOUBLE];
+    }
+    const phimix_pass renumbering = {.n = system->a->n,
+                                     .from = factor,
+                                     .to = system->operand,
+                                     .from_order = system->unknowns.order};
+    phimix_copy_scaled(&real, renumbering, one);
+    change_units(system, x->data, system->operand, NULL, x);
 }
 
 phimix_scaled phimix_in_users_units(const phimix_system *system, const phimix_scaled *x)
 {
-    const int width = system->team.width;
     if (!system->unit || x->norm == 0)
         return *x;
     phimix_scaled copy = {system->operand, x->scale, 0};
-    for (int64_t i = 0; i < system->a->n * width; i++)
-        copy.data[i] = x->data[i] * system->unit[i >> (width - 1)];
-    normalise(system, &copy);
+    change_units(system, x->data, system->unknowns.unit, NULL, &copy);
     return copy;
 }
 
-void phimix_unload(const phimix_system *system, const phimix_scaled *x, double *to)
+void phimix_unload(const phimix_system *system, const phimix_scaled *x, bool is_nonnegative,
+                   double *to)
 {
-    const int width = system->team.width;
-    double *const own = system->operand;
-    phimix_export(&system->team, system->a->n, x, system->order ? own : to);
-    for (int64_t i = 0; system->order && i < system->a->n; i++)
-        for (int part = 0; part < width; part++)
-            to[(int64_t)system->order[i] * width + part] = own[i * width + part];
+    const phimix_pass copy = {.n = system->a->n,
+                              .from = x->data,
+                              .to = is_away(system) ? system->staging : to,
+                              .to_order = system->unknowns.order,
+                              .is_nonnegative = is_nonnegative};
+    phimix_copy_scaled(&system->team, copy, x->norm > 0 ? x->scale : phimix_widen(0, 0));
+    if (is_away(system))
+        transfer(system, to, system->staging, system->team.width);
+}
+
+void phimix_hand_back(const phimix_system *system, const double *from, double *to)
+{
+    const phimix_team *const team = &system->team;
+    const phimix_vector own = {system->operand, PHIMIX_DOUBLE};
+    const int64_t n = system->a->n;
+    if (from)
+        phimix_copy(team, n, from, own.data);
+    else
+        phimix_clear_rows(team, own, 0, n);
+    if (is_away(system))
+        transfer(system, to, own.data, team->width);
+    else
+        phimix_copy(team, n, own.data, to);
 }

@@ -14,6 +14,7 @@
 #include "operator/balance.h"
 #include "phi/call.h"
 #include "phi/mpi_agree.h"
+#include "phi/solver.h"
 #include "tasks/composite.h"
 #include "tasks/interleaved.h"
 
@@ -137,10 +138,12 @@ static phimix_status solve_as_sample(progress *p, int64_t column)
 {
     const phimix_composite *const call = p->call;
     const int64_t before = phimix_solver_count(call->solver, PHIMIX_COUNT_PRODUCTS);
+    const int64_t on_device = call->solver->total.products_on_device;
     PHIMIX_TRY(solve_alone(p, column));
     const int64_t products = phimix_solver_count(call->solver, PHIMIX_COUNT_PRODUCTS) - before;
     const phimix_engine engine = call->latest.engine;
     const bool suits = may_bundle(p->b, &call->settings) &&
+                       call->solver->total.products_on_device == on_device &&
                        (engine == PHIMIX_ENGINE_KRYLOV || engine == PHIMIX_ENGINE_CHEBYSHEV);
     p->products = suits ? most_products * (double)products + spare_products : 0;
     return PHIMIX_OK;
@@ -314,7 +317,7 @@ static bool overlaps(const block *b)
     return false;
 }
 
-static phimix_status check(block *b)
+static phimix_status check(const phimix_solver *solver, block *b)
 {
     const int64_t n = b->a->n;
     const double *const t = b->t, *const v = b->v = phimix_array_or_empty(n * !!b->columns, b->v);
@@ -322,6 +325,8 @@ static phimix_status check(block *b)
     PHIMIX_REQUIRE(t);
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(w);
+    PHIMIX_TRY(phimix_check_location(solver, "v", v, false));
+    PHIMIX_TRY(phimix_check_location(solver, "w", w, false));
     PHIMIX_TRY(phimix_check_width(b->a, b->width));
     PHIMIX_TRY(phimix_check_count("columns", b->columns));
     PHIMIX_TRY(phimix_check_leading_dimension("ldv", b->ldv, n, b->columns));
@@ -343,7 +348,7 @@ static phimix_status solve_block(phimix_composite *call, const void *arguments)
     block b = *(const block *)arguments;
     const phimix_operator *const a = b.a;
     PHIMIX_REQUIRE(a);
-    PHIMIX_TRY(phimix_agree_on_arguments(a->group, check(&b), (double)b.columns));
+    PHIMIX_TRY(phimix_agree_on_arguments(a->group, check(call->solver, &b), (double)b.columns));
     progress p = {.call = call, .b = &b, .spread = first_spread};
     for (int64_t next = 0; next < b.columns;)
         PHIMIX_TRY(solve_some(&p, &next));

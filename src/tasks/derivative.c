@@ -35,7 +35,7 @@ typedef struct {
     double x, whole, error;
 } norms;
 
-static phimix_status check(derivative *d)
+static phimix_status check(const phimix_solver *solver, derivative *d)
 {
     const phimix_operator *const e = d->e;
     const double *const v = d->v = phimix_array_or_empty(d->a->n, d->v);
@@ -43,6 +43,8 @@ static phimix_status check(derivative *d)
     PHIMIX_REQUIRE(e);
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(dw);
+    PHIMIX_TRY(phimix_check_location(solver, "v", v, false));
+    PHIMIX_TRY(phimix_check_location(solver, "dw", dw, false));
     PHIMIX_TRY(phimix_check_differentiable(d->a));
     PHIMIX_TRY(phimix_check_differentiable(e));
     PHIMIX_TRY(phimix_check_same_rows("e", e, "a", d->a));
@@ -124,7 +126,7 @@ static phimix_status differentiate(phimix_composite *call, const void *arguments
     derivative d = *(const derivative *)arguments;
     const phimix_operator *const a = d.a;
     PHIMIX_REQUIRE(a);
-    PHIMIX_TRY(phimix_agree_on_arguments(a->group, check(&d),
+    PHIMIX_TRY(phimix_agree_on_arguments(a->group, check(call->solver, &d),
                                          PHIMIX_DIGEST(phimix_digest_settings(&call->settings), d.t,
                                                        !a->matrix, d.e && d.e->matrix)));
     phimix_tangent system;

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "phi/call.h"
 #include "phi/mpi_agree.h"
+#include "phi/solver.h"
 #include "tasks/outer_integral.h"
 #include "tasks/tangent.h"
 
@@ -23,7 +24,7 @@ typedef struct {
     bool is_zero;
 } vector;
 
-static phimix_status check(const gradient *g)
+static phimix_status check(const phimix_solver *solver, const gradient *g)
 {
     const double *const v = g->v, *const c = g->c;
     if (g->a->group)
@@ -35,6 +36,10 @@ static phimix_status check(const gradient *g)
     PHIMIX_TRY(phimix_check_differentiable(g->a));
     PHIMIX_REQUIRE(v);
     PHIMIX_REQUIRE(c);
+    PHIMIX_TRY(phimix_check_location(solver, "v", v, false));
+    PHIMIX_TRY(phimix_check_location(solver, "c", c, false));
+    PHIMIX_TRY(phimix_check_location(solver, "by_v", g->by_v, false));
+    PHIMIX_TRY(phimix_check_location(solver, "by_values", g->by_values, false));
     PHIMIX_TRY(phimix_check_finite("t", &g->t, 0, 1));
     PHIMIX_TRY(phimix_check_finite("v", v, 0, g->a->n));
     return phimix_check_finite("c", c, 0, g->a->n);
@@ -119,7 +124,7 @@ static phimix_status differentiate(phimix_composite *call, const void *arguments
     const gradient *const g = arguments;
     const phimix_operator *const a = g->a;
     PHIMIX_REQUIRE(a);
-    const phimix_status checked = check(g);
+    const phimix_status checked = check(call->solver, g);
     if (checked != PHIMIX_OK)
         return phimix_agree_on_failure(a->group, checked);
     phimix_matrix own = *a->matrix;

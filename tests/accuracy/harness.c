@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "device/devices.h"
 #include "support/oracle.h"
 #include "support/test.h"
 
@@ -28,6 +29,7 @@ phimix_solver *solver_with(double rtol, phimix_precision precision)
 {
     phimix_solver *solver = NULL;
     ASSERT_FATAL(phimix_solver_create(&solver) == PHIMIX_OK);
+    give_device(solver, open_test_device());
     ASSERT_OK(phimix_solver_set_tolerance(solver, rtol, 0.0));
     ASSERT_OK(phimix_solver_set_precision(solver, precision));
     return solver;

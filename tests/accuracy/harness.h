@@ -25,6 +25,8 @@ const char *kind_name(operator_kind kind);
 
 /* A matrix-free operator keeps a pointer to `a`. */
 phimix_operator *operator_of(csr_matrix *a, operator_kind kind);
+
+/* With the device that PHIMIX_TEST_DEVICE names, if any. */
 phimix_solver *solver_with(double rtol, phimix_precision precision);
 
 /* A case, with all that a call needs. */

@@ -104,6 +104,7 @@ static void success_is_within_twice_the_tolerance(void)
         solve_in_every_way(recipe_of_seed(first + i), first + i, old_solver, total);
     phimix_solver_destroy(old_solver);
     tally_check(total);
+    CU_ASSERT(count < 20 || (total[KRYLOV_MIXED].on_device > 0) == !!getenv("PHIMIX_TEST_DEVICE"));
     CU_ASSERT(count < 100 || 5 * total[KRYLOV_MIXED].shares_below_double > (double)count);
 }
 

@@ -47,6 +47,7 @@ void tally_add(tally *total, const phimix_solver *solver, phimix_status status, 
     total->solves += phimix_solver_count(solver, PHIMIX_COUNT_SOLVES);
     const int64_t narrow = products - phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_DOUBLE);
     total->products += products;
+    total->on_device += phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_ON_DEVICE);
     total->shares_below_double += narrow ? (double)narrow / (double)products : 0;
     const bool excused = status == PHIMIX_ERROR_TOLERANCE && amplification > well_conditioned;
     const double rtol = solver->settings.tolerance.rtol;
@@ -75,9 +76,11 @@ void tally_check(const tally *total)
         if (t->products + t->solves > 0)
             printf("\n%s: %ld solved, %ld excused, %ld wrong, %ld refused; worst error/tolerance "
                    "%.3g, "
-                   "at seed %llu; %lld products, %lld solves; mean share below double %.2f",
+                   "at seed %llu; %lld products (%lld on a device), %lld solves; mean share below "
+                   "double %.2f",
                    way_name(way), t->solved, t->excused, t->wrong, t->refused, t->worst,
-                   (unsigned long long)t->worst_seed, (long long)t->products, (long long)t->solves,
+                   (unsigned long long)t->worst_seed, (long long)t->products,
+                   (long long)t->on_device, (long long)t->solves,
                    t->shares_below_double /
                        (double)(t->solved + t->excused + t->wrong + t->refused));
         CU_ASSERT(t->wrong == 0 && t->refused == 0);

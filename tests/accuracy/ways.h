@@ -27,7 +27,7 @@ bool take_way(phimix_solver *solver, solver_way way, int64_t n, uint64_t seed);
 /* What one way has made of many random problems. */
 typedef struct {
     long solved, excused, wrong, refused;
-    int64_t products, solves;
+    int64_t products, on_device, solves;
     double shares_below_double; /* the sum over the problems */
     double worst;
     uint64_t worst_seed;

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "device/devices.h"
+#include "device/guarded.h"
 #include "robust/tiny.h"
 #include "support/heap.h"
 #include "support/modes.h"
@@ -230,6 +232,8 @@ static void solvers(void)
     SPOIL(phimix_solver_set_work_limit(NEEDED(solver), LIMIT(0)));
     SPOIL(phimix_solver_set_progress(NEEDED(solver), NULL, NULL));
     SPOIL(phimix_solver_set_threads(NEEDED(solver), COUNT(1)));
+    SPOIL(phimix_solver_set_device(NEEDED(solver),
+                                   spoils(2, 2) ? (int[]){-2, INT_MIN}[plan.way] : -1));
     SPOIL(phimix_solver_set_norm(NEEDED(solver), CHOICE(0)));
     SPOIL(phimix_solver_set_strict(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_set_learning(NEEDED(solver), FLAG(0)));
@@ -247,6 +251,29 @@ static void matrix_functions(void)
                         spoil_numbers(t.ones_z, 2 * N + 1, 3), SIZE(N), NEEDED(w_z), LIMIT(N)));
     SPOIL(phimix_expm(SIZE(N), FINITE(1), NUMBERS(t.dense), SIZE(N), NEEDED(w), SIZE(N)));
     SPOIL(phimix_expm_z(SIZE(N), TIME_Z, NUMBERS(t.dense_z), SIZE(N), NEEDED(w_z), SIZE(N)));
+}
+
+/* Gives the solver a device for which all memory is managed. */
+static phimix_solver *with_device(void)
+{
+    phimix_device *const device = guarded_open();
+    guarded_state_of(device)->is_all_managed = true;
+    give_device(solver, device);
+    return solver;
+}
+
+static void matrix_functions_on_a_device(void)
+{
+    SPOIL(phimix_expv_device(NEEDED(with_device()), NEEDED(a), FINITE(1), NUMBERS(t.ones),
+                             NEEDED(w), NULL));
+    SPOIL(phimix_expv_device_z(NEEDED(with_device()), NEEDED(a_z), TIME_Z, NUMBERS(t.ones_z),
+                               NEEDED(w_z), NULL));
+    SPOIL(phimix_phiv_device(NEEDED(with_device()), NEEDED(a), SIZE(2), NUMBERS(((double[]){1, 2})),
+                             CHOICE(1), spoil_numbers(t.ones, N, 3), SIZE(N), NEEDED(w), SIZE(N),
+                             NULL));
+    SPOIL(phimix_phiv_device_z(NEEDED(with_device()), NEEDED(a), SIZE(1), TIME_Z, CHOICE(1),
+                               spoil_numbers(t.ones_z, 2 * N + 1, 3), SIZE(N), NEEDED(w_z),
+                               LIMIT(N), NULL));
 }
 
 static void blocks_observers_and_derivatives(void)
@@ -332,5 +359,6 @@ static void functions_without_a_status(void)
 }
 
 TESTS(TEST(stored_operators), TEST(other_operators_and_files), TEST(solvers),
-      TEST(matrix_functions), TEST(blocks_observers_and_derivatives), TEST(integrator_options),
-      TEST(integrations), TEST(functions_without_a_status))
+      TEST(matrix_functions), TEST(matrix_functions_on_a_device),
+      TEST(blocks_observers_and_derivatives), TEST(integrator_options), TEST(integrations),
+      TEST(functions_without_a_status))

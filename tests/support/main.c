@@ -6,10 +6,6 @@
 
 #include "support/test.h"
 
-enum {
-    EXIT_SKIPPED = 77
-};
-
 static int skipped;
 static char noted_error[1024];
 

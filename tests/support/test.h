@@ -6,6 +6,10 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+enum {
+    EXIT_SKIPPED = 77
+};
+
 #define TEST(function) ((CU_TestInfo){#function, function})
 #define TESTS(...)                                                  \
     void register_tests(CU_pSuite suite)                            \

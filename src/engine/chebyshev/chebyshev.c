@@ -44,22 +44,22 @@ static phimix_capacities capacities(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     chebyshev counted, *const taken = phimix_arena_take(arena, 1, sizeof *taken);
     chebyshev *const self = taken ? taken : &counted;
     self->capacity = capacity;
-    phimix_lay_out_terms(&self->terms, problem, capacity, arena, loan);
+    phimix_lay_out_terms(&self->terms, problem, capacity, arena, room);
     self->envelope = phimix_arena_take(arena, MOST_TERMS, sizeof(double));
     for (int i = 0; i < capacity; i++) {
         phimix_expansion *const expansion = &self->target[i].expansion;
         phimix_lay_out_coefficients(&expansion->table, arena);
         /* The first goes where the next head belongs. */
         const int64_t reals = team->rows * team->width;
-        expansion->data = i ? phimix_arena_take(arena, reals, sizeof(double)) : NULL;
+        expansion->data = i ? phimix_take_vectors(room, reals, sizeof(double)) : NULL;
         expansion->gathered = i && i < SUMS_TO_KEEP_TERMS && phimix_may_narrow(problem)
-                                  ? phimix_arena_take(arena, reals, sizeof(float))
+                                  ? phimix_take_vectors(room, reals, sizeof(float))
                                   : NULL;
     }
     return taken;
@@ -296,6 +296,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_chebyshev_engine = {.name = PHIMIX_ENGINE_CHEBYSHEV,
                                                      .errors = PHIMIX_ERRORS_ESTIMATED,
+                                                     .suits_device = true,
                                                      .why_unsupported = why_unsupported,
                                                      .cost = phimix_chebyshev_cost,
                                                      .capacities = capacities,

@@ -92,9 +92,7 @@ phimix_cost phimix_chebyshev_cost(const phimix_problem *problem, phimix_outline 
         fmin(p.terms, p.terms * (1 - survey->slack) + phimix_terms_in_sample(PHIMIX_LANCZOS_STEPS));
     /* An output is done after two thirds of its step's terms, on average. */
     const double sums = ((double)outline.outputs / p.steps - 1) * 2 / 3;
-    const double each = phimix_term_cost(system) +
-                        fmax(sums, 0) * phimix_partial_sum_cost(phimix_busiest_padded_rows(system),
-                                                                system->team.width);
+    const double each = phimix_term_cost(system) + fmax(sums, 0) * phimix_sum_cost(system);
     /* Only Krylov makes use of a callback in single. */
     const bool is_fit = !system->checks_single && can_bound_errors(problem, &p);
     return (phimix_cost){terms, is_fit ? terms * each : INFINITY};

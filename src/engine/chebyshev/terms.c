@@ -23,16 +23,16 @@ typedef struct {
 } batch;
 
 void phimix_lay_out_terms(phimix_terms_of_series *terms, phimix_problem *problem, int sums,
-                          phimix_arena *arena, phimix_buffer *loan)
+                          phimix_arena *arena, phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     terms->problem = problem;
     for (int i = 0; i < 2; i++)
-        terms->room[i] = phimix_borrow_or_take(
-            loan, arena, phimix_vector_extent(team) * team->width, sizeof(double));
+        terms->room[i] =
+            phimix_take_vectors(room, phimix_vector_extent(team) * team->width, sizeof(double));
     for (int i = 0; sums >= SUMS_TO_KEEP_TERMS && i < KEPT_TERMS + 2; i++)
         terms->ring[i] =
-            phimix_arena_take(arena, phimix_vector_extent(team) * team->width, sizeof(double));
+            phimix_take_vectors(room, phimix_vector_extent(team) * team->width, sizeof(double));
     terms->norm = phimix_arena_take(arena, MOST_TERMS + 2, sizeof(double));
     terms->forcing = phimix_arena_take(arena, MOST_TERMS + 2, sizeof(double));
 }
@@ -292,7 +292,7 @@ phimix_status phimix_add_terms(phimix_terms_of_series *terms, int count, int ser
     PHIMIX_TRY(phimix_spend_products(terms->problem, products));
     PHIMIX_TRY(phimix_report_progress(terms->problem));
     if (system->a->matrix)
-        system->counts->products[format] += products;
+        phimix_count_products(system, format, products);
     system->counts->iteration_cycles +=
         count * phimix_term_cost(system) * phimix_format_cost(format);
 

@@ -54,7 +54,7 @@ typedef struct {
 
 /* For at most so many sums. */
 void phimix_lay_out_terms(phimix_terms_of_series *terms, phimix_problem *problem, int sums,
-                          phimix_arena *arena, phimix_buffer *loan);
+                          phimix_arena *arena, phimix_vector_room *room);
 
 /* The room as two vectors in this format. */
 void phimix_vectors_in_room(const phimix_terms_of_series *terms, phimix_format format,

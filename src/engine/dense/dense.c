@@ -58,9 +58,9 @@ static phimix_capacities capacities(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
-    (void)loan;
+    (void)room;
     dense counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
     phimix_batch_lay_out(&(self ? self : &counted)->batch, problem, capacity, arena);
     return self;

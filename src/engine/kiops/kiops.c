@@ -69,10 +69,10 @@ static phimix_wide published_tail(const phimix_time_span *span)
     const phimix_system *const system = &span->problem->system;
     double largest = 0;
     for (const phimix_source *s = system->source; s < system->source + system->p; s++) {
-        double sum = 0;
-        for (int64_t i = 0; s->b.norm > 0 && i < system->a->n; i++)
-            sum += fabs(s->weight) *
-                   phimix_magnitude(s->b.data + i * system->team.width, system->team.width, 0);
+        const double sum =
+            s->b.norm > 0 ? fabs(s->weight) * phimix_measure(&system->team, PHIMIX_PASS_ONE_NORM,
+                                                             system->a->n, s->b.data)
+                          : 0;
         largest = fmax(largest, phimix_group_sum(system->team.group, sum));
     }
     const phimix_wide size = phimix_wide_times(span->theta, largest);
@@ -166,12 +166,12 @@ static phimix_capacities capacities(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
     const int order = capacity * problem->system.team.width;
     kiops counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
     kiops *const c = self ? self : &counted;
-    phimix_arnoldi_lay_out(&c->basis, problem, capacity, arena, loan);
+    phimix_arnoldi_lay_out(&c->basis, problem, capacity, arena, room);
     c->y = phimix_arena_take(arena, order, sizeof(double[3]));
     c->work = phimix_arena_take(arena, phimix_propagator_workspace(order), sizeof(double));
     return self;
@@ -237,6 +237,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 const phimix_engine_table phimix_kiops_engine = {.name = PHIMIX_ENGINE_KRYLOV,
                                                  .errors = PHIMIX_ERRORS_UNCHECKED,
                                                  .fewest_sources = 1,
+                                                 .suits_device = true,
                                                  .why_unsupported = phimix_supports_all,
                                                  .capacities = capacities,
                                                  .lay_out = lay_out,

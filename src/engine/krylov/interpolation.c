@@ -4,7 +4,7 @@
 
 /* Under a tight memory limit, the basis comes first. */
 void phimix_lay_out_interpolation(phimix_interpolation *self, const phimix_problem *problem,
-                                  int vectors, phimix_arena *arena)
+                                  int vectors, phimix_arena *arena, phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     const double limit = (double)problem->settings->memory_limit,
@@ -17,7 +17,7 @@ void phimix_lay_out_interpolation(phimix_interpolation *self, const phimix_probl
                                            team->width * sizeof(double));
     for (int i = 1; i < self->capacity; i++)
         self->room[i] =
-            phimix_arena_take(arena, phimix_vector_extent(team), team->width * sizeof(double));
+            phimix_take_vectors(room, phimix_vector_extent(team), team->width * sizeof(double));
 }
 
 static bool trace(phimix_stepper *s, double time)

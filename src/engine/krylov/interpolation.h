@@ -30,7 +30,7 @@ typedef struct {
 
 /* For a basis of so many vectors. */
 void phimix_lay_out_interpolation(phimix_interpolation *self, const phimix_problem *problem,
-                                  int vectors, phimix_arena *arena);
+                                  int vectors, phimix_arena *arena, phimix_vector_room *room);
 
 /* After each step. */
 static inline void phimix_start_interpolation(phimix_interpolation *self)

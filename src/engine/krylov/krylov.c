@@ -49,27 +49,27 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
         phimix_krylov_check_cost(basis * system->team.width, length, outline.size / steps);
     const double iteration = phimix_iteration_cost(system, length) + phimix_projection_cost(length);
     /* An output takes two thirds of its step's vectors, on average, and a check of its own. */
-    const double output =
-        check + basis * 2 / 3 *
-                    phimix_partial_sum_cost(phimix_busiest_padded_rows(system), system->team.width);
+    const double output = check + basis * 2 / 3 * phimix_sum_cost(system);
+    const double pages =
+        system->device_pays
+            ? 0
+            : phimix_first_touch_cost(phimix_busiest_padded_rows(system), system->team.width);
     return (phimix_cost){steps * basis,
                          steps * (basis * iteration + phimix_krylov_checks(basis) * check) +
-                             (double)(outline.outputs - 1) * output +
-                             basis * phimix_first_touch_cost(phimix_busiest_padded_rows(system),
-                                                             system->team.width)};
+                             (double)(outline.outputs - 1) * output + basis * pages};
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     krylov counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
     phimix_stepper *const s = &(self ? self : &counted)->stepper;
-    phimix_arnoldi_lay_out(&s->basis, problem, capacity, arena, loan);
+    phimix_arnoldi_lay_out(&s->basis, problem, capacity, arena, room);
     phimix_trajectory_lay_out(&s->path, capacity * team->width, team->group != NULL, arena);
     s->weights = phimix_arena_take(arena, (int64_t)PHIMIX_ESTIMATE_ROWS * capacity, sizeof(double));
-    phimix_lay_out_interpolation(&(self ? self : &counted)->interpolation, problem, capacity,
-                                 arena);
+    phimix_lay_out_interpolation(&(self ? self : &counted)->interpolation, problem, capacity, arena,
+                                 room);
     return self;
 }
 
@@ -130,6 +130,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_krylov_engine = {.name = PHIMIX_ENGINE_KRYLOV,
                                                   .errors = PHIMIX_ERRORS_ESTIMATED,
+                                                  .suits_device = true,
                                                   .why_unsupported = phimix_supports_all,
                                                   .cost = cost,
                                                   .capacities = capacities,

@@ -112,9 +112,9 @@ static double factor_bytes(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
-    (void)loan, (void)capacity;
+    (void)room, (void)capacity;
     const phimix_system *const system = &problem->system;
     stepper counted, *const self = phimix_arena_take(arena, 1, sizeof *self),
                             *const s = self ? self : &counted;
@@ -414,7 +414,7 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
 
     const double largest = largest_of(s, s->fine.head);
     phimix_scaled head = {.data = problem->system.z[PHIMIX_DOUBLE]};
-    phimix_import(team, problem->system.a->n, s->fine.head, largest, &head);
+    phimix_import(team, problem->system.a->n, s->fine.head, NULL, largest, &head);
     head.scale = phimix_widen(head.scale.fraction * s->start_norm.fraction,
                               head.scale.exponent + s->start_norm.exponent + s->fine.exponent);
     *step = (phimix_step){

@@ -91,9 +91,9 @@ static double factor_bytes(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
-    (void)loan;
+    (void)room;
     stepper counted, *const self = phimix_arena_take(arena, 1, sizeof *self);
     phimix_rational_basis_lay_out(&(self ? self : &counted)->step.basis, problem, capacity, arena);
     return self;

@@ -48,12 +48,12 @@ static phimix_capacities capacities(const phimix_problem *problem)
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
-                     phimix_buffer *loan)
+                     phimix_vector_room *room)
 {
     const phimix_team *const team = &problem->system.team;
     taylor *const self = phimix_arena_take(arena, 1, sizeof *self);
-    double *const x = phimix_borrow_or_take(loan, arena, phimix_vector_extent(team) * team->width,
-                                            capacity * sizeof *x);
+    double *const x =
+        phimix_take_vectors(room, phimix_vector_extent(team) * team->width, capacity * sizeof *x);
     if (self)
         self->x = x;
     return self;
@@ -138,6 +138,7 @@ static phimix_status interpolate(void *self, double time, phimix_step *part)
 
 const phimix_engine_table phimix_taylor_engine = {.name = PHIMIX_ENGINE_KRYLOV,
                                                   .errors = PHIMIX_ERRORS_UNCHECKED,
+                                                  .suits_device = true,
                                                   .why_unsupported = phimix_supports_all,
                                                   .cost = cost,
                                                   .capacities = capacities,
