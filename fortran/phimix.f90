@@ -4,6 +4,7 @@ module phimix
    use phimix_communicators, only: phimix_comm, phimix_combine_routine, phimix_communicator
    use phimix_constants
    use phimix_derivatives, only: phimix_expv_derivative, phimix_expv_gradient
+   use phimix_devices, only: phimix_expv_device, phimix_phiv_device, phimix_solver_set_device
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_observers, only: phimix_observer, phimix_observer_routine, &

@@ -9,7 +9,7 @@ module phimix_solvers
    implicit none
    private
    public :: phimix_solver, phimix_progress_routine, solver_loan
-   public :: solver_state, borrowed_solver, configure_solver
+   public :: solver_state, borrowed_solver, configure_solver, put_count
 
    abstract interface
       ! cancel is false on entry.

@@ -17,6 +17,8 @@ static void summarise(const cli_options *options, const cli_problem *problem,
             " single, %" PRId64 " lower), ",
             1e3 * run->seconds, engine_names[run->engine], run->products, run->by_format[0],
             run->by_format[1], run->by_format[2]);
+    if (options->device >= 0)
+        fprintf(stderr, "%" PRId64 " on the device, ", run->on_device);
     if (run->solves > 0)
         fprintf(stderr, "%" PRId64 " factorisations, %" PRId64 " solves, ", run->factorisations,
                 run->solves);

@@ -33,6 +33,7 @@ const char usage[] =
     "  --engine E       auto, krylov, dense, rational or chebyshev (auto)\n"
     "  --precision P    auto, double, single, tf32, half or bfloat16 (auto)\n"
     "  --threads N      0 takes OpenMP's setting (1)\n"
+    "  --device [N]     use CUDA's GPU number N (0) where that is faster\n"
     "  --output FILE    replaced only on success; Matrix Market if named .mtx\n"
     "  --quiet          no summary or progress bar on standard error\n"
     "\n"
@@ -179,6 +180,7 @@ typedef enum {
     OPTION_ENGINE,
     OPTION_PRECISION,
     OPTION_THREADS,
+    OPTION_DEVICE,
     OPTION_OUTPUT,
     OPTIONS,
     FIRST_WITH_VALUE = OPTION_TIME
@@ -192,7 +194,8 @@ static const char *const option_names[OPTIONS] = {
     [OPTION_RTOL] = "--rtol",           [OPTION_ATOL] = "--atol",
     [OPTION_PRECISION] = "--precision", [OPTION_THREADS] = "--threads",
     [OPTION_OUTPUT] = "--output",       [OPTION_ENGINE] = "--engine",
-    [OPTION_MASS] = "--mass",           [OPTION_ENTRYWISE] = "--entrywise"};
+    [OPTION_MASS] = "--mass",           [OPTION_ENTRYWISE] = "--entrywise",
+    [OPTION_DEVICE] = "--device"};
 
 static exit_status set_option(option which, const char *value, cli_options *options)
 {
@@ -213,6 +216,8 @@ static exit_status set_option(option which, const char *value, cli_options *opti
         return set_precision(value, options);
     case OPTION_THREADS:
         return set_count(name, value, 1024, &options->threads);
+    case OPTION_DEVICE:
+        return set_count(name, value, 1024, &options->device);
     case OPTION_OUTPUT:
         options->output = strcmp(value, "-") == 0 ? NULL : value;
         return EXIT_DONE;
@@ -232,7 +237,7 @@ static exit_status set_option(option which, const char *value, cli_options *opti
     }
 }
 
-/* Its value follows an equals sign, or is the next word. */
+/* Its value follows an equals sign, or is the next word. That of --device may be left out. */
 static exit_status take_option(char ***words, cli_options *options)
 {
     const char *const word = **words;
@@ -246,6 +251,9 @@ static exit_status take_option(char ***words, cli_options *options)
     if (which < FIRST_WITH_VALUE)
         return word[length] ? MISUSE("%s takes no value", option_names[which])
                             : set_option(which, "", options);
+    const char *const next = (*words)[1];
+    if (which == OPTION_DEVICE && !word[length] && (!next || next[strspn(next, "0123456789")]))
+        return set_option(which, "0", options);
     const char *const value = word[length] ? word + length + 1 : *++*words;
     if (!value || !*value || strncmp(value, "--", 2) == 0)
         return MISUSE("%s needs a value", option_names[which]);
@@ -293,7 +301,7 @@ static exit_status check_whole(const cli_options *options)
 
 exit_status options_parse(int argc, char **argv, cli_options *options)
 {
-    *options = (cli_options){.order = -1, .rtol = 1e-8, .threads = 1};
+    *options = (cli_options){.order = -1, .rtol = 1e-8, .threads = 1, .device = -1};
     bool only_operands = false;
     for (char **word = argv + 1; word < argv + argc && options->command < COMMAND_HELP; word++) {
         if (!only_operands && strcmp(*word, "--") == 0)

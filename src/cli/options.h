@@ -35,6 +35,7 @@ typedef struct {
     phimix_engine engine;
     phimix_precision precision;
     int threads;
+    int device; /* -1 for none */
     bool entrywise, quiet;
 } cli_options;
 

@@ -74,13 +74,17 @@ static phimix_status solve_block(phimix_solver *solver, const cli_problem *probl
 cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_t work_limit,
                   double *w)
 {
+    phimix_solver *solver = NULL;
+    cli_outcome outcome = {.status = phimix_solver_create(&solver)};
+    if (outcome.status == PHIMIX_OK)
+        outcome.status = phimix_solver_set_device(solver, options->device);
+    if (outcome.status != PHIMIX_OK) {
+        phimix_solver_destroy(solver);
+        return outcome;
+    }
     const double start = seconds();
     progress_bar bar = {precision_names[options->precision], start, start + 0.5,
                         .calls = problem->columns > 1 ? problem->times : 1};
-    phimix_solver *solver = NULL;
-    cli_outcome outcome = {.status = phimix_solver_create(&solver)};
-    if (outcome.status != PHIMIX_OK)
-        return outcome;
     /* The options have been checked, so these cannot fail. */
     phimix_solver_set_tolerance(solver, options->rtol, options->atol);
     phimix_solver_set_norm(solver, options->entrywise ? PHIMIX_NORM_ENTRYWISE : PHIMIX_NORM_TWO);
@@ -105,6 +109,7 @@ cli_outcome solve(const cli_options *options, const cli_problem *problem, int64_
         fprintf(stderr, "\r%*s\r", BAR_WIDTH + 26, "");
     outcome.engine = phimix_solver_engine_used(solver);
     outcome.products = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS);
+    outcome.on_device = phimix_solver_count(solver, PHIMIX_COUNT_PRODUCTS_ON_DEVICE);
     outcome.factorisations = phimix_solver_count(solver, PHIMIX_COUNT_FACTORISATIONS);
     outcome.solves = phimix_solver_count(solver, PHIMIX_COUNT_SOLVES);
     for (int i = 0; i < 3; i++)

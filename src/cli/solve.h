@@ -9,7 +9,7 @@ typedef struct {
     phimix_engine engine;
     double seconds, estimate;
     bool met_tolerance;
-    int64_t factorisations, solves;
+    int64_t factorisations, solves, on_device;
     int64_t products, by_format[3]; /* in double, in single, and below */
 } cli_outcome;
 

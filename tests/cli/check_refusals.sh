@@ -16,9 +16,12 @@ ends 2 'takes no value' expv decay.mtx --time 1 --quiet=no
 for time in x nan 1e999 '1,' 1+2 2i+1 1s 0x10; do
     ends 2 '--time is' expv decay.mtx --time "$time"
 done
-for option in --rtol=-1 --rtol=0,1 --atol=inf --threads=-1 --threads=1.5 --precision=quad --order=101; do
+for option in --rtol=-1 --rtol=0,1 --atol=inf --threads=-1 --threads=1.5 --device=-1 --device=gpu --precision=quad --order=101; do
     ends 2 "${option%=*} is" phiv decay.mtx --time 1 "$option"
 done
+ends 1 'device 1000 cannot be used' expv --device 1000 decay.mtx --time 1
+ends 2 'need a matrix' expv --time 1 --device
+ends 2 'need --time' expv --device decay.mtx
 ends 2 'use phiv' expv decay.mtx --time 1 --order 1
 ends 2 'the columns give the order' phiv decay.mtx --time 1 --order 1 --vector pair.mtx
 ends 2 'takes no --precision' compare decay.mtx --time 1 --precision half

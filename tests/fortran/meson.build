@@ -77,6 +77,18 @@ if fc.has_multi_arguments(promotion)
   test('fortran_promoted_reals', program, env: test_env, suite: 'fortran')
 endif
 
+if have_cuda
+  program = executable(
+    'test_gpu',
+    'test_gpu.f90',
+    fortran_args: traps,
+    override_options: unoptimised,
+    link_with: fortran_support[''],
+    dependencies: [phimix_fortran_dep, cuda],
+  )
+  test('fortran_gpu', program, env: test_env, suite: 'gpu', is_parallel: false)
+endif
+
 unguarded = executable('unguarded', 'unguarded.f90', dependencies: phimix_fortran_dep)
 foreach name, args : {
   'no_stat': ['phimix_expv: the operator is not constructed', unguarded],

@@ -34,6 +34,7 @@ program test_solvers
    call precisions()
    call basis_options()
    call threads_and_learning()
+   call without_a_device()
    call published_method()
    call limits()
    call progress()
@@ -175,6 +176,19 @@ contains
       call solver%set_threads(-2, stat, message)
       call check_failed(bad, '-2')
    end subroutine threads_and_learning
+
+   subroutine without_a_device()
+      use, intrinsic :: iso_c_binding, only: c_loc
+      real(dp), target :: on_host(n)
+      call solver%init()
+      call phimix_solver_set_device(solver, 1000, stat, message)
+      call check_failed(phimix_error_device, 'device 1000 cannot be used')
+      call phimix_solver_set_device(solver, -1)
+      call phimix_expv_device(a, 1.0_dp, c_loc(on_host), c_loc(on_host), solver, stat=stat, &
+         errmsg=message)
+      call check_failed(bad, 'the solver has none')
+      call check(work(phimix_count_products_on_device) == 0, 'no products on a device')
+   end subroutine without_a_device
 
    subroutine published_method()
       call solver%init(atol=1e-9_dp, controller=phimix_controller_kiops, simulation=.true.)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._calls import Array, Handle, call, callback, enumerator, function, numbers
+from ._device import DeviceArray
 from ._errors import ArgumentError, Error
 from ._operator import Operator, as_operator
 
@@ -27,12 +28,14 @@ COUNTERS = (
     "rejected_substeps",
     "factorisations",
     "solves",
+    "products_on_device",
 )
 _FLAGS = ("strict", "simulation", "learning")
 _INTEGER_BITS = {
     "basis_size": 32,
     "ortho_length": 32,
     "threads": 32,
+    "device": 32,
     "memory_limit": 64,
     "work_limit": 64,
 }
@@ -50,7 +53,9 @@ def configure(solver: Any, options: dict[str, Any]) -> None:
     """Sets options on a solver of the library, and lets Ctrl-C stop it."""
     call("solver_set_progress", solver, callback("check_signals"), None)
     for keyword, value in options.items():
-        if keyword in CHOICES:
+        if keyword == "device" and (value is None or isinstance(value, bool)):
+            values = [0 if value else -1]
+        elif keyword in CHOICES:
             values = [enumerator(keyword, value, CHOICES[keyword])]
         elif keyword in _FLAGS:
             values = [bool(value)]
@@ -135,6 +140,38 @@ class Solver:
         if times.size:
             self._call(name, a._handle, times.size, times, b.size // n - 1, b, n, w, n)
         return w
+
+    def expv_device(self, A: Any, t: ArrayLike, v: Any, w: Any, stream: int | None = None) -> None:
+        """Stores exp(tA) v in w. Both are on the solver's GPU; see `phiv_device`."""
+        if len(getattr(v, "shape", ())) > 1:
+            raise ArgumentError(f"v has shape {tuple(v.shape)}, need a vector")
+        self._sum_on_device(as_operator(A), t, "v", v, w, stream)
+
+    def phiv_device(self, A: Any, t: ArrayLike, b: Any, w: Any, stream: int | None = None) -> None:
+        """Stores what `phiv` returns in w. It and b have a `__cuda_array_interface__`.
+
+        The call follows the work on the stream with this handle, and returns when w is complete.
+        The default is the stream that b names, or else CUDA's default.
+        """
+        self._sum_on_device(as_operator(A), t, "b", b, w, stream)
+
+    def _sum_on_device(
+        self, a: Operator, t: ArrayLike, name: str, b: Any, w: Any, stream: int | None
+    ) -> None:
+        n, times = a.shape[0], numbers("t", t)
+        given, out = DeviceArray(name, b, n, 0), DeviceArray("w", w, n, -1)
+        dtype = np.result_type(a.dtype, times.dtype, given.dtype)
+        if given.dtype != dtype:
+            raise ArgumentError(f"{name} is real, but A or t is complex")
+        if (out.dtype, out.shape) != (dtype, times.shape + (n,)) or out.is_read_only:
+            raise ArgumentError(f"w must be a writable {dtype} array of shape {times.shape + (n,)}")
+        self._call(
+            "phiv_device_z" if dtype.kind == "c" else "phiv_device",
+            a._handle,
+            *(times.size, np.asarray(times, dtype), given.vectors - 1),
+            *(given.address, given.stride, out.address, out.stride),
+            given.stream if stream is None else operator.index(stream),
+        )
 
     def derivative(self, A: Any, E: Any, t: float, v: ArrayLike) -> Array:
         """The derivative of exp(t (A + s E)) v by s at 0, for a real problem."""
