@@ -43,6 +43,16 @@ static phimix_box within(phimix_box box, phimix_box limit)
                         fmax(fmin(box.top, limit.top), limit.bottom)};
 }
 
+/* The share of its length that the region gets at either end. A random medium has a thin tail of
+ * modes beyond the bulk. One of those shows only if the sample's polynomial makes up for its small
+ * share of the vector, so the larger the problem, the further out it can hide. */
+static double margin_for(const phimix_problem *problem, int steps)
+{
+    const double shortness = (double)PHIMIX_LANCZOS_STEPS / steps;
+    const double gain = phimix_pow(phimix_mean_share(problem), -1.0 / PHIMIX_LANCZOS_STEPS);
+    return fmin(fmax(sample_margin * shortness * shortness, (gain + 1 / gain - 2) / 4), 0.5);
+}
+
 static phimix_region sampled_region(const phimix_problem *problem, const phimix_ritz *ritz)
 {
     const phimix_survey *const s = &problem->survey;
@@ -50,9 +60,8 @@ static phimix_region sampled_region(const phimix_problem *problem, const phimix_
     phimix_box box = ritz->box;
     const double width = box.right - box.left, height = box.top - box.bottom;
     const bool is_imaginary = height > (s->region.is_imaginary ? 1 : sampled_aspect) * width;
-    const double shortness = (double)PHIMIX_LANCZOS_STEPS / ritz->steps;
-    const double more = fmin(sample_margin * shortness * shortness, 0.5) *
-                        fmax(fmax(width, height), 4 * ritz->capacity);
+    const double more =
+        margin_for(problem, ritz->steps) * fmax(fmax(width, height), 4 * ritz->capacity);
     *(is_imaginary ? &box.bottom : &box.left) -= more;
     *(is_imaginary ? &box.top : &box.right) += more;
     if (!m)

@@ -187,7 +187,32 @@ static void a_limited_address_space_is_left_to_the_caller(void)
 #endif
 }
 
+/* A few modes lie 4% beyond all others, as in a random medium. The entries show them, and a sample
+ * of so large a problem cannot. */
+static void a_thin_tail_of_the_spectrum_costs_few_more_terms(void)
+{
+    const int64_t n = 1 << 20;
+    phi_case c = case_of("thin tail", diagonal_matrix(n, 0, -1 / (double)n), 0, 4000);
+    double products[2];
+    c.a.value[n - 1] = -1.04;
+    for (int64_t i = 0; i < n; i++)
+        c.exact[i] = exp(*c.t * c.a.value[i]);
+    for (operator_kind kind = STORED; kind <= MATRIX_FREE; kind++) {
+        trial run = trial_of(&c, kind, 1e-6, PHIMIX_PRECISION_DOUBLE);
+        ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_CHEBYSHEV));
+        ASSERT_AT_MOST(trial_solve(&run), 1e-6);
+        const int64_t first = trial_count(&run, PHIMIX_COUNT_PRODUCTS);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-6);
+        products[kind] = (double)(trial_count(&run, PHIMIX_COUNT_PRODUCTS) - first);
+        CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_REJECTED_SUBSTEPS), 0);
+        trial_free(&run);
+    }
+    ASSERT_AT_MOST(products[MATRIX_FREE], 1.05 * products[STORED]);
+    case_free(&c);
+}
+
 TESTS(TEST(a_limited_address_space_is_left_to_the_caller), TEST(a_wave_at_a_loose_tolerance),
       TEST(diffusion_that_has_long_settled), TEST(proven_decay_is_credited),
       TEST(one_mode_that_outgrows_the_rest), TEST(a_thousand_outputs_can_be_cancelled_midway),
-      TEST(rough_data_is_not_solved_twice), TEST(a_tight_memory_limit_is_met_or_named))
+      TEST(rough_data_is_not_solved_twice), TEST(a_tight_memory_limit_is_met_or_named),
+      TEST(a_thin_tail_of_the_spectrum_costs_few_more_terms))
