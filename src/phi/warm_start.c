@@ -67,10 +67,11 @@ double phimix_digest_warm_starts(const phimix_warm_starts *starts)
     for (const phimix_warm_start *s = starts->start; s < starts->start + starts->count; s++) {
         const phimix_call_kind *const kind = &s->kind;
         const phimix_plan *const plan = &s->first_step;
-        digest = PHIMIX_DIGEST(digest, (double)kind->n, kind->p, kind->capacity, kind->width,
-                               kind->phase[0], kind->phase[1], kind->stored, kind->span,
-                               kind->tolerance, plan->length, plan->vectors, plan->from[1],
-                               plan->from[2], plan->firm, plan->ortho_length, s->strictness);
+        digest =
+            PHIMIX_DIGEST(digest, (double)kind->n, kind->p, kind->capacity, kind->width,
+                          kind->phase[0], kind->phase[1], kind->stored, kind->span, kind->tolerance,
+                          plan->length, plan->vectors, plan->from[1], plan->from[2], plan->firm,
+                          plan->ortho_length, plan->start_rate, plan->size, s->strictness);
     }
     return digest;
 }

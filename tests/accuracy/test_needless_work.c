@@ -211,8 +211,31 @@ static void a_thin_tail_of_the_spectrum_costs_few_more_terms(void)
     case_free(&c);
 }
 
+/* Two random vectors, and then one that starts to decay alike but lacks the slow modes. */
+static void a_rough_vector_teaches_the_next_how_much_is_left(void)
+{
+    const int64_t n = 100000;
+    phi_case c = case_of("rough", diagonal_matrix(n, 0, -1 / (double)n), 0, 1000);
+    trial run = trial_of(&c, STORED, 1e-3, PHIMIX_PRECISION_AUTO);
+    int64_t in_double[3] = {0};
+    ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_CHEBYSHEV));
+    for (int call = 0; call < LENGTH(in_double); call++) {
+        vector_randomise(n, c.b, (uint64_t)call);
+        vector_scale(call == 2 ? n / 150 : 0, c.b, 0);
+        for (int64_t i = 0; i < n; i++)
+            c.exact[i] = exp(*c.t * c.a.value[i]) * c.b[i];
+        const int64_t before = trial_count(&run, PHIMIX_COUNT_PRODUCTS_DOUBLE);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-3);
+        in_double[call] = trial_count(&run, PHIMIX_COUNT_PRODUCTS_DOUBLE) - before;
+    }
+    CU_ASSERT(in_double[1] < in_double[0] && in_double[0] < in_double[2]);
+    trial_free(&run);
+    case_free(&c);
+}
+
 TESTS(TEST(a_limited_address_space_is_left_to_the_caller), TEST(a_wave_at_a_loose_tolerance),
       TEST(diffusion_that_has_long_settled), TEST(proven_decay_is_credited),
       TEST(one_mode_that_outgrows_the_rest), TEST(a_thousand_outputs_can_be_cancelled_midway),
       TEST(rough_data_is_not_solved_twice), TEST(a_tight_memory_limit_is_met_or_named),
+      TEST(a_rough_vector_teaches_the_next_how_much_is_left),
       TEST(a_thin_tail_of_the_spectrum_costs_few_more_terms))

@@ -233,7 +233,7 @@ static phimix_status mend(chebyshev *self, bool *may_narrow, bool *stands)
     return gives_way ? PHIMIX_RUN_UNSUITED : PHIMIX_OK;
 }
 
-static phimix_status sum_until_passed(chebyshev *self)
+static phimix_status sum_until_passed(chebyshev *self, const phimix_plan *plan)
 {
     phimix_problem *const problem = self->span->problem;
     const phimix_goal *const goal = &self->goal;
@@ -252,6 +252,7 @@ static phimix_status sum_until_passed(chebyshev *self)
                                           .targets = set_targets(self, length),
                                           .target = self->target,
                                           .envelope = self->envelope,
+                                          .earlier = plan && length == 1 ? plan : NULL,
                                           .may_narrow = may_narrow,
                                           .may_be_trivial = is_on_trial};
         PHIMIX_TRY(phimix_sum_series(&self->series));
@@ -277,9 +278,11 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     if (plan)
         PHIMIX_TRY(start_run(engine));
     phimix_choose_first_term(&engine->terms, engine->span->now == 0);
-    PHIMIX_TRY(sum_until_passed(engine));
+    PHIMIX_TRY(sum_until_passed(engine, plan));
     *step = (phimix_step){.products = engine->terms.last, .plan.length = 1};
     report(engine, engine->target, step);
+    step->plan.start_rate = engine->series.start_rate;
+    step->plan.size = engine->target->time == 1 ? engine->norm[1] : 0;
     return PHIMIX_OK;
 }
 

@@ -192,6 +192,16 @@ static double size_of_slow_modes(const progress *p, const phimix_target *target,
            MARGIN_FOR_SLOW_MODES;
 }
 
+/* A vector that starts to decay as an earlier one did is likely to end as that did. */
+static double size_by_hindsight(const phimix_summation *series, const phimix_target *target)
+{
+    const phimix_plan *const earlier = series->earlier;
+    if (!earlier ||
+        !(fabs(series->start_rate - earlier->start_rate) <= LIKE_RATE * fabs(earlier->start_rate)))
+        return 0;
+    return fmin(earlier->size, 1) / MARGIN_FOR_HINDSIGHT / target->expansion.table.scale;
+}
+
 /* What the target's norm is all but sure to reach. By Jensen's inequality, a normal problem keeps
  * up its first rate. */
 static double least_size(const progress *p, const phimix_target *target)
@@ -199,7 +209,8 @@ static double least_size(const progress *p, const phimix_target *target)
     const phimix_coefficients *const table = &target->expansion.table;
     const int k = p->terms->last;
     const double *const norm = p->terms->norm;
-    const double by_rate = phimix_exp(p->series->start_rate * target->time) / table->scale;
+    const double by_rate = fmax(phimix_exp(p->series->start_rate * target->time) / table->scale,
+                                size_by_hindsight(p->series, target));
     if (k == 0 || k >= table->count)
         return fmax(by_rate, target->expansion.norm);
     const double rest = phimix_moduli_after(table, k);

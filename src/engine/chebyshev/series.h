@@ -42,8 +42,9 @@ typedef struct {
     phimix_terms_of_series *terms;
     const phimix_goal *goal;
     int targets;
-    phimix_target *target; /* the first ends the step */
-    double *envelope;      /* room for a number for each term */
+    phimix_target *target;      /* the first ends the step */
+    double *envelope;           /* room for a number for each term */
+    const phimix_plan *earlier; /* a step of this length in an earlier call, or NULL */
     bool may_narrow;
     bool may_be_trivial;
 

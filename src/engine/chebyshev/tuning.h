@@ -41,6 +41,11 @@
 #define ROUGH_SHARE (1.0 / 16)
 #define MARGIN_FOR_SLOW_MODES 4.0
 
+/* Two vectors are alike if their first rates differ by this share. What was left of the earlier is
+ * then a guess for the later, less the second factor. Random vectors differ by far less. */
+#define LIKE_RATE 0.02
+#define MARGIN_FOR_HINDSIGHT 1.1
+
 /* With more sources than this, the terms can leave single's range. */
 #define MOST_SOURCES_IN_SINGLE 8
 
