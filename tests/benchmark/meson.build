@@ -120,6 +120,7 @@ endif
 
 subdir('ode')
 subdir('dense')
+subdir('device')
 subdir('tasks')
 
 benchmark(
