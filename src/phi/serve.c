@@ -184,7 +184,7 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
 {
     phimix_problem *const problem = &call->problem;
     phimix_terms terms;
-    const double *b[1 + PHIMIX_MOST_SOURCES];
+    const double *b[1 + PHIMIX_MOST_SOURCES] = {NULL};
     PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, b, &terms), &terms));
     if (terms.same_engine)
         phimix_limit_capacity(call->space, problem, terms.capacity);

@@ -269,7 +269,7 @@ static void integrators_use_their_solvers_device(void)
     matrix_scale(&c.a, 2);
     ASSERT_OK(phimix_ode_create_linear(2, (const phimix_operator *[]){half, half}, changing_weights,
                                        &c, ode + 1));
-    for (int i = 0; i < LENGTH(ode); i++) {
+    for (int i = 0; i < 2; i++) {
         phimix_device *const named = open_test_device();
         give_device(phimix_ode_solver(ode[i]), named ? named : guarded_open());
         ASSERT_OK(phimix_ode_set_tolerance(ode[i], rtol, rtol));

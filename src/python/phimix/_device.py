@@ -25,6 +25,7 @@ class DeviceArray:
         size = self.dtype.itemsize
         strides = described.get("strides") or (self.shape[-1] * size, size)[-len(self.shape) :]
         self.vectors = self.shape[-1 - axis] if len(self.shape) == 2 else 1
-        self.stride, rest = divmod(strides[-1 - axis], size) if self.vectors > 1 else (n, 0)
-        if (n > 1 and strides[axis] != size) or rest or self.stride < n:
+        apart: int = strides[-1 - axis] if self.vectors > 1 else n * size
+        self.stride = apart // size
+        if (n > 1 and strides[axis] != size) or apart % size or self.stride < n:
             raise ArgumentError(f"{name} has strides {strides}, need each vector to be contiguous")
