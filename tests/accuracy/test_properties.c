@@ -66,10 +66,10 @@ static void known_hard_seeds(void)
     tally total[WAYS] = {0};
     for (int i = 0; i < LENGTH(hard); i++)
         solve_in_every_way(hard[i].how, hard[i].seed, old_solver, total);
-    const uint64_t among_all[] = {72,    1648,  2608,    6769,    20249,  22798,  31663,
-                                  37288, 39329, 40978,   51859,   53683,  72973,  73423,
-                                  76528, 47189, 94274,   99976,   159362, 103308, 26503,
-                                  74646, 41458, 1000933, 2007647, 2018269};
+    const uint64_t among_all[] = {72,    1648,  2608,    6769,    20249,   22798,  31663,
+                                  37288, 39329, 40978,   51859,   53683,   72973,  73423,
+                                  76528, 47189, 94274,   99976,   159362,  103308, 26503,
+                                  74646, 41458, 1000933, 2007647, 2018269, 59998};
     for (int i = 0; i < LENGTH(among_all); i++)
         solve_in_every_way(recipe_of_seed(among_all[i]), among_all[i], old_solver, total);
     const uint64_t long_checks[] = {44434, 2024438}; /* which take minutes under a sanitizer */

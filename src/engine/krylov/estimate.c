@@ -97,15 +97,19 @@ static bool is_plateau(const phimix_trajectory *path, int panels, double late)
 
 /* The weight of the last column if its residual holds the fastest mode. For data that holds a fair
  * share of every mode this is hardly above the others, since y_m arises only late in the step. It
- * is far above them where the residual is a faint remainder. */
+ * is far above them where the residual is a faint remainder. A rate that a random vector has shown
+ * may fall short of that mode's by a notable one. */
 static double hidden_weight(const phimix_trajectory *path, const phimix_goal *goal, int last,
                             int panels)
 {
     const double panel = path->span / PHIMIX_PANELS;
-    if (goal->rate_is_known || !phimix_may_grow(goal, 1) || panel == 0)
+    if (goal->must_show_rate || !phimix_may_grow(goal, 1) || panel == 0)
         return 0;
     const double own = phimix_log(path->norm[panels]) / panels / panel;
-    const double factor = phimix_exp(panel * phimix_fastest_rate(goal, own));
+    const double rate = goal->rate_is_known
+                            ? fmin(goal->safe_rate + PHIMIX_NOTABLE_RATE, goal->hidden_rate)
+                            : phimix_fastest_rate(goal, own);
+    const double factor = phimix_exp(panel * rate);
     double weight = 0;
     for (int i = 0; i < panels; i++)
         weight = weight * factor + phimix_trajectory_area(path, i)[last];
