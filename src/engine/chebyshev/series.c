@@ -32,13 +32,15 @@ typedef struct {
 } progress;
 
 /* The norm of a normal problem is log-convex. One that starts rough falls steeply and then levels.
- */
+ * Where the rate is to bound the errors, growth may rise to that at the end of the segment. */
 double phimix_final_rate(const phimix_summation *series, double time, double size)
 {
     if (!(size > 0) || time == 0)
         return 0;
     const double mean = phimix_log(size) / time;
-    return fmin(fmax(2 * mean - series->start_rate, mean), fmax(mean, 0));
+    const double most =
+        series->goal->must_show_rate && mean > 0 ? creal(series->terms->segment.end) : 0;
+    return fmax(fmin(2 * mean - series->start_rate, most), mean);
 }
 
 static bool is_cut_short(const phimix_summation *series)
