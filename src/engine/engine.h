@@ -39,7 +39,8 @@ typedef struct {
     int from[PHIMIX_LEVELS];
     bool firm; /* the next step will be like the one that this was made from */
     int ortho_length;
-    double start_rate, size; /* of the solution's growth, and its norm at the end; 0 if unknown */
+    double start_rate; /* of the solution's growth */
+    double size;       /* its norm at the end, beside that of the terms; 0 if unknown */
 } phimix_plan;
 
 /* What is asked of a step. Rates are of growth in the span's time. */

@@ -2,11 +2,13 @@
 #define _POSIX_C_SOURCE 200809L /* sysconf */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "accuracy/harness.h"
 #include "support/oracle.h"
+#include "support/problems.h"
 #include "support/test.h"
 
 static const double pi = 3.14159265358979323846;
@@ -233,7 +235,25 @@ static void a_rough_vector_teaches_the_next_how_much_is_left(void)
     case_free(&c);
 }
 
-TESTS(TEST(a_limited_address_space_is_left_to_the_caller), TEST(a_wave_at_a_loose_tolerance),
+/* Far from normal, the terms outgrow the result, and the noise of single with them. */
+static void a_markov_chain_teaches_the_next_call_no_false_hope(void)
+{
+    test_problem queues;
+    ASSERT_FATAL(problem_make("queues", &queues));
+    phi_case c = case_of("queues", queues.a, 0, queues.t);
+    memcpy(c.b, queues.v, (size_t)c.a.n * sizeof *c.b);
+    oracle_by_positive_series(&c.a, queues.t, c.b, c.exact);
+    trial run = trial_of(&c, STORED, 1e-4, PHIMIX_PRECISION_AUTO);
+    for (int call = 0; call < 2; call++)
+        ASSERT_AT_MOST(trial_solve(&run), 1e-4);
+    CU_ASSERT_EQUAL(trial_count(&run, PHIMIX_COUNT_REJECTED_SUBSTEPS), 0);
+    trial_free(&run);
+    case_free(&c);
+    free(queues.v);
+}
+
+TESTS(TEST(a_markov_chain_teaches_the_next_call_no_false_hope),
+      TEST(a_limited_address_space_is_left_to_the_caller), TEST(a_wave_at_a_loose_tolerance),
       TEST(diffusion_that_has_long_settled), TEST(proven_decay_is_credited),
       TEST(one_mode_that_outgrows_the_rest), TEST(a_thousand_outputs_can_be_cancelled_midway),
       TEST(rough_data_is_not_solved_twice), TEST(a_tight_memory_limit_is_met_or_named),

@@ -282,7 +282,9 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     *step = (phimix_step){.products = engine->terms.last, .plan.length = 1};
     report(engine, engine->target, step);
     step->plan.start_rate = engine->series.start_rate;
-    step->plan.size = engine->target->time == 1 ? engine->norm[1] : 0;
+    step->plan.size = engine->target->time == 1
+                          ? engine->norm[1] / fmax(phimix_amplification(engine->target), 1)
+                          : 0;
     return PHIMIX_OK;
 }
 
