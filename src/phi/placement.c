@@ -24,6 +24,12 @@ void phimix_release_on(phimix_device *device, phimix_buffer *buffer)
     *buffer = (phimix_buffer){0};
 }
 
+void phimix_release_if_above(phimix_device *device, phimix_buffer *buffer, int64_t bytes)
+{
+    if (buffer->bytes > bytes)
+        phimix_release_on(device, buffer);
+}
+
 int64_t phimix_vector_bytes(const phimix_problem *problem, int sources, phimix_device *place)
 {
     phimix_problem counted = *problem;
@@ -110,8 +116,8 @@ phimix_status phimix_place_vectors(phimix_placement *placement, phimix_problem *
     const int64_t bytes = phimix_vector_bytes(problem, sources, place);
     const bool is_limited = problem->settings->memory_limit > 0;
     phimix_buffer *const block = place ? &placement->device_vectors : &placement->host_vectors;
-    if (is_limited && block->bytes > bytes)
-        phimix_release_on(place, block);
+    if (is_limited)
+        phimix_release_if_above(place, block, bytes);
     if (!phimix_reserve_on(place, block, bytes))
         return phimix_no_room_on(place, bytes);
 

@@ -34,6 +34,7 @@ static inline phimix_device *phimix_place_for(const phimix_system *system,
 /* As phimix_buffer_reserve and phimix_buffer_release, on the device unless that is NULL. */
 void *phimix_reserve_on(phimix_device *device, phimix_buffer *buffer, int64_t bytes);
 void phimix_release_on(phimix_device *device, phimix_buffer *buffer);
+void phimix_release_if_above(phimix_device *device, phimix_buffer *buffer, int64_t bytes);
 
 /* The status and message for such a reservation that has failed. */
 phimix_status phimix_no_room_on(const phimix_device *place, int64_t bytes);

@@ -58,12 +58,6 @@ static phimix_capacities capacities_of(const phimix_workspace *space, const phim
     return (phimix_capacities){c.most > c.fewest ? c.most : c.fewest, c.fewest};
 }
 
-static void release_if_above(phimix_device *device, phimix_buffer *buffer, int64_t bytes)
-{
-    if (buffer->bytes > bytes)
-        phimix_release_on(device, buffer);
-}
-
 /* Lowers the capacity to what the memory limit leaves room for. */
 static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *problem,
                                    phimix_capacities *capacities)
@@ -83,8 +77,9 @@ static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *prob
         capacities->most--;
     const byte_counts need = lay_out_engine(space, problem, capacities->most, &(phimix_buffer){0});
     if (held_for_engine(space, need) > room) {
-        release_if_above(NULL, &space->engine_block, need.host);
-        release_if_above(space->placement.device, &space->placement.engine_vectors, need.device);
+        phimix_release_if_above(NULL, &space->engine_block, need.host);
+        phimix_release_if_above(space->placement.device, &space->placement.engine_vectors,
+                                need.device);
     }
     if (factors == 0 && !space->linsolve.system.a->mass.m)
         phimix_linsolve_release(&space->linsolve);
@@ -174,8 +169,8 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
         (is_split ? phimix_vector_bytes(problem, extent.sources, place) : 0) +
         (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
     if (problem->settings->memory_limit > 0) {
-        release_if_above(NULL, &space->narrow_block, narrow);
-        release_if_above(NULL, &space->problem_block, bytes);
+        phimix_release_if_above(NULL, &space->narrow_block, narrow);
+        phimix_release_if_above(NULL, &space->problem_block, bytes);
         phimix_capacities c = capacities_of(space, problem);
         PHIMIX_TRY(keep_to_limit(space, problem, &c));
     }

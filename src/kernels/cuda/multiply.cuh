@@ -221,7 +221,7 @@ void sum_pieces(gpu &g, const matrix_view &a, const void *x)
 {
     if (a.pieces > 0)
         launch(g, sum_each_piece<VALUES, VECTORS, WIDTH>,
-               (int)((a.pieces * threads_for_piece + threads - 1) / threads), pieces_job{a, x});
+               (int)groups_of(threads, a.pieces * threads_for_piece), pieces_job{a, x});
 }
 
 } // namespace phimix
