@@ -43,5 +43,11 @@ module phimix_backend
          import
          type(c_ptr), value :: ode
       end function c_ode_worst_component
+
+      subroutine c_ode_set_span(ode, span) bind(c, name='phimix_private_0_2_0_ode_set_span')
+         use, intrinsic :: iso_c_binding, only: c_double, c_ptr
+         type(c_ptr), value :: ode
+         real(c_double), value :: span
+      end subroutine c_ode_set_span
    end interface
 end module phimix_backend

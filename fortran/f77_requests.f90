@@ -7,9 +7,11 @@ module phimix_f77_requests
    private :: c_double, c_int64_t, decimal, outcome, expect_real
 
    ! In RWORK. Those up to at_tcur are DVODE's. Three vectors follow the header: the state at TCUR,
-   ! the state where the latest step began, and room for tolerances.
+   ! the state where the latest step began, and room for tolerances. At at_covered is the distance
+   ! since the start, or less: 0 only makes the integrator look closer for pulses.
    integer, parameter :: at_tcrit = 1, at_h0 = 5, at_hmax = 6, at_hu = 11, at_hcur = 12
-   integer, parameter :: at_tcur = 13, at_tprev = 15, at_direction = 16, header = 20
+   integer, parameter :: at_tcur = 13, at_tprev = 15, at_direction = 16, at_covered = 17
+   integer, parameter :: header = 20
 
    ! In IWORK. All but the last three are DVODE's.
    integer, parameter :: at_mxstep = 6, at_nst = 11, at_nfe = 12, at_nje = 13, at_imxer = 16

@@ -3,7 +3,7 @@
 ! release, and may copy, save or drop the work arrays as it would DVODE's.
 module phimix_f77_runs
    use, intrinsic :: iso_c_binding
-   use phimix_backend, only: c_ode_worst_component
+   use phimix_backend, only: c_ode_set_span, c_ode_worst_component
    use phimix_constants
    use phimix_f77_problems, only: create_integrator, problem
    use phimix_f77_requests
@@ -64,6 +64,7 @@ contains
       if (.not. is_behind(rwork(at_tcur), goal, rwork(at_direction))) return
 
       call start(user, rwork(at_tcur), now, h, task%hmax, goal, ode, ending)
+      if (ending%ok()) call c_ode_set_span(ode, span_to(task%tout, rwork))
       steps = 0
       do while (ending%ok() .and. is_behind(rwork(at_tcur), goal, rwork(at_direction)))
          if (steps == task%mxstep) call ending%fail(phimix_error_work_limit, 'took MXSTEP = '// &
@@ -79,6 +80,15 @@ contains
       call finish(ode, iwork)
    end subroutine integrate
 
+   ! From the start to TOUT, or to TCUR if that is further. It sets the shortest pulse that is seen.
+   real(c_double) function span_to(tout, rwork)
+      real(c_double), intent(in) :: tout, rwork(header)
+      span_to = rwork(at_covered)
+      if (is_behind(rwork(at_tcur), tout, rwork(at_direction))) &
+         span_to = span_to + abs(tout - rwork(at_tcur))
+      span_to = max(span_to, tiny(tout))
+   end function span_to
+
    subroutine take_step(ode, goal, rwork, now, before, spare, ending)
       type(c_ptr), value :: ode
       real(c_double), intent(in) :: goal
@@ -92,6 +102,7 @@ contains
       before = now
       now = spare
       rwork(at_tprev) = rwork(at_tcur)
+      rwork(at_covered) = rwork(at_covered) + abs(reached - rwork(at_tcur))
       rwork(at_tcur) = reached
       rwork(at_hu) = c_ode_last_step(ode)
       proposed = min(abs(c_ode_next_step(ode)), huge(goal))
@@ -112,6 +123,7 @@ contains
       type(c_ptr) :: ode
       call start(user, rwork(at_tprev), before, abs(rwork(at_hu)), task%hmax, task%tout, ode, &
          ending)
+      if (ending%ok()) call c_ode_set_span(ode, span_to(task%tout, rwork))
       call put_tolerances(ode, rtol, atol, before, spare, ending)
       if (ending%ok()) call ending%take(c_ode_advance(ode, task%tout, c_loc(spare)))
       if (ending%ok()) user%y(:) = spare

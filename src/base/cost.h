@@ -176,10 +176,10 @@ static inline double phimix_analysis_cost(double rows, double entries)
     return 400 * rows + 100 * entries + 1e4;
 }
 
-/* Real factors with so many entries. */
-static inline double phimix_sparse_solve_cost(double rows, double entries)
+/* Factors with so many entries. */
+static inline double phimix_sparse_solve_cost(double rows, double entries, int width)
 {
-    return 30 * rows + 3 * entries;
+    return (1 + width) * (15 * rows + 1.5 * entries);
 }
 
 static inline double phimix_sparse_factor_cost(double flops, double entries, int width)

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "dense/blas_integer.h"
+#include "dense/lu.h"
 #include "kernels/kernels.h"
 
 /* The last two arguments are the lengths that Fortran passes with its strings. */
@@ -10,12 +11,10 @@ void GEMM(const char *, const char *, const blas_integer *, const blas_integer *
           const blas_integer *, const scalar *, const scalar *, const blas_integer *,
           const scalar *, const blas_integer *, const scalar *, scalar *, const blas_integer *,
           size_t, size_t);
-void GETRF(const blas_integer *, const blas_integer *, scalar *, const blas_integer *, int *,
-           blas_integer *);
 
 enum {
     FEW_MULTIPLICATIONS = 48, /* up to here, plain loops beat any call */
-    SMALL_ORDER = 16 /* and up to here, calls of BLAS and LAPACK cost more than they gain */
+    SMALL_ORDER = 16          /* and up to here, a call of BLAS costs more than it gains */
 };
 
 static double column_sum(int64_t n, const scalar *column)
@@ -145,12 +144,12 @@ void DENSE(times_vector)(int64_t n, const scalar *a, const scalar *x, scalar *re
 
 /* The substitutions halve the triangle, which turns nearly all their work into products. BLAS's
  * own triangular solves start threads at sizes where that costs more than the solve.
- * b (n x width) <- b u^-1, for an upper triangular u. */
+ * b (n x width) <- b u^-1, for an upper triangular u whose diagonal is inverted. */
 static void divide_by_upper(phimix_multiplier by, int64_t n, int64_t width, scalar *b,
                             const scalar *u)
 {
     if (width == 1) {
-        const scalar inverse = 1.0 / *u;
+        const scalar inverse = *u;
         for (int64_t i = 0; i < n; i++)
             b[i] = times(b[i], inverse);
         return;
@@ -182,54 +181,14 @@ static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
     }
 }
 
-/* As LAPACK's, with its pivots counted from 1. */
-static bool factor_small(int64_t n, scalar *q, int *pivots)
-{
-    for (int64_t k = 0; k < n; k++) {
-        scalar *const column = q + k * n;
-        int64_t best = k;
-        for (int64_t i = k + 1; i < n; i++)
-            best = rough_magnitude(column[i]) > rough_magnitude(column[best]) ? i : best;
-        if (column[best] == 0.0)
-            return false;
-        pivots[k] = (int)best + 1;
-        for (int64_t j = 0; best != k && j < n; j++)
-            swap_columns(1, q + k + j * n, q + best + j * n);
-        const scalar inverse = 1.0 / column[k];
-        for (int64_t i = k + 1; i < n; i++)
-            column[i] = times(column[i], inverse);
-        for (int64_t j = k + 1; j < n; j++) {
-            const scalar above = q[k + j * n];
-#pragma omp simd
-            for (int64_t i = k + 1; i < n; i++)
-                q[i + j * n] -= times(column[i], above);
-        }
-    }
-    return true;
-}
-
-static bool factor(int64_t n, scalar *q, int *pivots)
-{
-    if (n <= SMALL_ORDER)
-        return factor_small(n, q, pivots);
-    const blas_integer order = n;
-    blas_integer info = 0;
-    GETRF(&order, &order, q, &order, pivots, &info);
-    return info == 0;
-}
-
 bool DENSE(divide)(phimix_multiplier by, int64_t n, scalar *b, scalar *q, int *pivots)
 {
-    if (!factor(n, q, pivots))
+    if (!DENSE(eliminate)(n, q, pivots))
         return false;
     divide_by_upper(by, n, n, b, q);
     divide_by_lower(by, n, n, b, q);
-    /* No pivot is 0, but the high half of a wide one is. */
-    const int64_t stride = n > 1 && pivots[1] == 0 ? 2 : 1;
-    for (int64_t j = n - 1; j >= 0; j--) {
-        const int64_t other = pivots[j * stride] - 1;
-        if (other != j)
-            swap_columns(n, b + j * n, b + other * n);
-    }
+    for (int64_t j = n - 1; j >= 0; j--)
+        if (pivots[j] != j)
+            swap_columns(n, b + j * n, b + pivots[j] * n);
     return true;
 }

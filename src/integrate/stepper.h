@@ -1,23 +1,125 @@
-/* Runs an exponential method's engine calls for one step, and gives any step's dense output. */
+/* What the driver asks of a method. Each stepper keeps its own state, which only its folder sees.
+ *
+ * A stepper's dense output obeys M u' = f but for a *defect*, which is given in the units of h f.
+ */
 #ifndef PHIMIX_INTEGRATE_STEPPER_H
 #define PHIMIX_INTEGRATE_STEPPER_H
 
-#include "integrate/state.h"
+#include "integrate/model/model.h"
+#include "integrate/tuning.h"
+#include "phi/request.h"
 
-/* Fills the step's increment, given its length and linearisation. `error` is the weighted norm of
- * the estimate, or 0 for a fixed step; above 1 the increment is not finished. */
-phimix_status phimix_run_step(phimix_ode *ode, double *error);
+enum {
+    PHIMIX_SCHEDULED_CALLS = 4
+};
 
-/* The defect of the increment z at node c, where the user's routine gives `rhs`. It may replace z.
- */
-phimix_status phimix_find_defect(phimix_ode *ode, double c, const double *z, const double *rhs,
-                                 double *defect);
+typedef struct {
+    int m_chop1, m_chop2;
+    phimix_precision lowest; /* automatic if the call has no schedule of its own */
+} phimix_call_schedule;
 
-/* Roughly the weighted norm of what a defect adds to u in the time c h. */
-phimix_status phimix_weigh_forcing(phimix_ode *ode, const double *defect, double c, double *norm);
+/* The paper's options, which only the exponential methods heed. */
+typedef struct {
+    phimix_call_schedule schedule[PHIMIX_SCHEDULED_CALLS];
+    phimix_reformulation reformulation;
+    phimix_gamma gamma;
+    double mu;
+} phimix_low_precision;
 
-/* The state at a time within the latest step. Unless that is its end, the step's preview is left
- * holding the increment. */
-phimix_status phimix_dense_output(phimix_ode *ode, double t, double *u);
+typedef struct {
+    const char *name;
+    int embedded_order;   /* 0 without an error estimate */
+    bool any_matrix;      /* keeps its order with any matrix in place of the Jacobian */
+    bool has_polynomial;  /* for dense output, which a stiff step can leave far off. Any other can
+                             be exact over many oscillations */
+    double unsampled_end; /* the share of a step that lies beyond its last stage */
+} phimix_traits;
+
+/* The step in hand, or else the latest. It serves for dense output until the next begins. */
+typedef struct {
+    phimix_model *model;
+    phimix_method method;
+    phimix_low_precision low_precision;
+    bool may_switch;
+    int64_t index; /* since the latest start */
+    phimix_point base, end;
+    double h;
+    double last_time; /* for f at the end: a little early at the stop time, where f may jump */
+    double output;    /* a time within the step at which the state will be wanted, or NaN */
+    double *carry;    /* what rounding has dropped from u */
+
+    /* An attempt fills these, and the state at the end. */
+    double *increment, *estimate;
+    double *stage_u, *stage_f; /* the second keeps f at the last stage */
+    bool has_estimate;         /* perhaps from an earlier attempt */
+    bool iterates;             /* so that a longer step, or a later output, costs more */
+    bool keeps_length;         /* another would cost about a step more */
+} phimix_time_step;
+
+typedef struct {
+    /* Returns its state, or NULL if the arena only measures. */
+    void *(*lay_out)(phimix_time_step *step, phimix_arena *arena);
+    void (*release)(void *self);
+    phimix_traits (*traits)(const phimix_time_step *step);
+
+    /* The cycles that an attempt would take, from the sizes alone. */
+    double (*cost)(void *self, bool *iterates);
+
+    /* `error` is the weighted norm of the estimate, or 0 for a fixed step. Above 1 the step need
+     * not be finished. */
+    phimix_status (*attempt)(void *self, double *error);
+
+    /* The state at a time within the step. */
+    phimix_status (*output)(void *self, double t, double *u);
+
+    /* The rest is NULL for a method that needs no Jacobian. */
+
+    /* At a point of the dense output whose f is known. A smooth f gives a defect whose norm as a
+     * rate is about `expected` at most. */
+    phimix_status (*defect)(void *self, const phimix_point *point, double *defect,
+                            double *expected);
+
+    /* What a defect adds to u over this share of the step, as the step's Jacobian has it. */
+    phimix_status (*respond)(void *self, const double *defect, double share, double *change);
+
+    /* Replaces the defect at the end by what the step's Jacobian may have hidden from its estimate,
+     * if the stepper knows better. May be NULL. */
+    void (*find_hidden)(void *self, double *defect);
+
+    /* Moves the base to where the constraints of a singular M hold, and keeps M u. May be NULL. */
+    phimix_status (*make_consistent)(void *self);
+} phimix_stepper;
+
+extern const phimix_stepper phimix_exponential_stepper, phimix_rosenbrock_stepper,
+    phimix_magnus_stepper;
+
+/* For steppers: f at `stage_u`, at the share c of the step, into `stage_f`. */
+phimix_status phimix_evaluate_stage(phimix_time_step *step, double c);
+
+/* Sets the state at the end from the increment, and raises `error` if u has fallen too far. */
+void phimix_add_increment(phimix_time_step *step, int embedded_order, double *error);
+
+/* The defect that a move was to relieve, if f has answered it far less than the Jacobian said. */
+static inline double phimix_if_vanished(double by_jacobian, double by_f)
+{
+    return VANISHED * fabs(by_f) < fabs(by_jacobian) ? -by_jacobian : 0;
+}
+
+/* The absolute tolerance in the 2-norm for the engines in an adaptive step. */
+double phimix_engine_tolerance(const phimix_model *model);
+
+/* The solver's settings, with the schedule of call `index` of a step, counted from 0. */
+phimix_settings phimix_settings_of_call(const phimix_time_step *step, int index);
+
+/* Has the integrator's solver serve a request, from the library's floating-point mode. */
+phimix_status phimix_serve_stage(phimix_model *model, const phimix_request *request,
+                                 phimix_report *report);
+
+/* Whether the user has asked for no engine, narrow format or controller in particular. */
+static inline bool phimix_leaves_engine_open(const phimix_settings *s)
+{
+    return s->engine == PHIMIX_ENGINE_AUTO && !s->scheduled &&
+           s->precision <= PHIMIX_PRECISION_DOUBLE && s->controller != PHIMIX_CONTROLLER_KIOPS;
+}
 
 #endif

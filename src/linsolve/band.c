@@ -1,10 +1,10 @@
-#include "linsolve/band.h"
-
+/* Band matrices by LAPACK. */
 #include <limits.h>
 #include <string.h>
 
+#include "base/cost.h"
 #include "dense/blas_integer.h"
-#include "operator/entries.h"
+#include "linsolve/solver.h"
 
 typedef const blas_integer *integer;
 
@@ -21,84 +21,93 @@ void dpbtrf_(const char *, integer n, integer below, double *band, integer strid
 void dpbtrs_(const char *, integer n, integer below, integer columns, const double *band,
              integer stride, double *x, integer x_stride, blas_integer *info, size_t);
 
-static void widen(phimix_band *band, int64_t offset, int64_t n)
+/* As they are stored. */
+static int64_t diagonals_of(phimix_band band, bool by_cholesky)
 {
-    const int64_t distance = llabs(offset) < n ? llabs(offset) : n - 1;
-    int64_t *const side = offset < 0 ? &band->below : &band->above;
-    *side = distance > *side ? distance : *side;
+    return by_cholesky ? band.below + 1 : 2 * band.below + band.above + 1;
 }
 
-void phimix_widen_band(phimix_band *band, const phimix_matrix *matrix)
+static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve_plan *plan)
 {
-    const phimix_pattern *const p = &matrix->pattern;
-    for (int64_t r = 0; r < p->slice[p->slices].runs; r++)
-        widen(band, p->run[r].offset, p->n);
-    int64_t lowest = 0, highest = 0;
-    for (int64_t s = 0; s < p->slices; s++) {
-        for (int64_t e = p->slice[s].lanes; e < p->slice[s + 1].lanes; e++) {
-            const int64_t offset = p->column[e] - (s * PHIMIX_SLICE + p->row[e]);
-            if ((offset < lowest || offset > highest) &&
-                phimix_is_entry(matrix, matrix->value + e * matrix->width))
-                *(offset < 0 ? &lowest : &highest) = offset;
-        }
-    }
-    widen(band, lowest, p->n);
-    widen(band, highest, p->n);
+    const phimix_band band = ls->system.band;
+    const bool by_cholesky = need.width == 1 && ls->system.is_hermitian;
+    const double n = (double)ls->system.n, rows = (double)diagonals_of(band, by_cholesky);
+    const double upper = by_cholesky ? (double)band.below / 2 : (double)band.above;
+    plan->factor = phimix_band_factor_cost(n, (double)band.below, upper, rows, need.width);
+    plan->solve = phimix_band_solve_cost(n, by_cholesky ? 2 * rows : rows, need.width);
+    plan->bytes = n * rows * need.width * sizeof(double);
+    return ls->system.a && need.pivots != PHIMIX_PIVOTS_OPTIONAL;
 }
 
-static void *pivots_of(const phimix_factors *factors, int64_t reals)
+/* The pivots follow the values. Factors that are `positive` are Cholesky's. */
+typedef struct {
+    blas_integer n, below, above, stride, diagonal;
+    int width;
+    double *value, *pivots;
+} storage;
+
+static storage storage_of(const phimix_linsolve *ls, const phimix_factors *factors)
 {
-    return (double *)factors->band.data + reals;
+    const phimix_band band = ls->system.band;
+    const int64_t n = ls->system.n, stride = diagonals_of(band, factors->positive);
+    double *const value = factors->block.data;
+    return (storage){n,
+                     band.below,
+                     band.above,
+                     stride,
+                     factors->positive ? 0 : band.below + band.above,
+                     factors->need.width,
+                     value,
+                     value + n * stride * factors->need.width};
 }
 
-static phimix_status factor(phimix_band band, const phimix_pencil *p, int width,
-                            phimix_factors *factors)
+static inline void add_term(void *context, int32_t row, int32_t column, double complex value)
 {
-    const blas_integer n = p->n, below = band.below, above = band.above;
-    const blas_integer stride = (blas_integer)phimix_band_rows(band, factors->by_cholesky);
-    const int64_t reals = (int64_t)n * stride * width,
-                  diagonal = factors->by_cholesky ? 0 : below + above;
-    double *const value =
-        reals < INT_MAX ? phimix_buffer_reserve(&factors->band, reals + n, sizeof *value) : NULL;
-    if (!value)
+    const storage *const s = context;
+    const int64_t at = column * s->stride + s->diagonal + row - column;
+    if (s->diagonal + row >= column)
+        phimix_set_entry(s->value, s->width, at, phimix_entry(s->value, s->width, at) + value);
+}
+
+static phimix_status factor_once(const phimix_linsolve *ls, phimix_factors *factors)
+{
+    const int64_t n = ls->system.n, reals = n * diagonals_of(ls->system.band, factors->positive) *
+                                            factors->need.width;
+    if (reals >= INT_MAX || !phimix_buffer_reserve(&factors->block, reals + n, sizeof(double)))
         return PHIMIX_ERROR_MEMORY;
-    memset(value, 0, (size_t)reals * sizeof *value);
-    for (int64_t j = 0; j < n; j++)
-        for (int at = p->start[j]; at < p->start[j + 1]; at++)
-            if (diagonal + p->row[at] >= j)
-                phimix_set_entry(value, width, j * stride + diagonal + p->row[at] - j,
-                                 phimix_entry(p->shifted, width, at));
+    storage s = storage_of(ls, factors);
+    memset(s.value, 0, (size_t)reals * sizeof *s.value);
+    phimix_visit_terms(phimix_matrix_for(ls, factors->need.gamma), s.width, add_term, &s);
     blas_integer info = 0;
-    if (factors->by_cholesky)
-        dpbtrf_("L", &n, &below, value, &stride, &info, 1);
+    if (factors->positive)
+        dpbtrf_("L", &s.n, &s.below, s.value, &s.stride, &info, 1);
     else
-        (width == 1 ? dgbtrf_ : zgbtrf_)(&n, &n, &below, &above, value, &stride,
-                                         pivots_of(factors, reals), &info);
+        (s.width == 1 ? dgbtrf_ : zgbtrf_)(&s.n, &s.n, &s.below, &s.above, s.value, &s.stride,
+                                           s.pivots, &info);
     return info == 0 ? PHIMIX_OK : PHIMIX_ERROR_NONFINITE;
 }
 
-phimix_status phimix_band_factor(phimix_band band, const phimix_pencil *pencil, int width,
-                                 bool tries_cholesky, phimix_factors *factors)
+static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
 {
-    factors->by_cholesky = tries_cholesky;
-    phimix_status status = factor(band, pencil, width, factors);
-    if (tries_cholesky && status == PHIMIX_ERROR_NONFINITE) {
-        factors->by_cholesky = false;
-        status = factor(band, pencil, width, factors);
-    }
-    factors->positive = factors->by_cholesky;
-    return status;
+    factors->positive = factors->need.width == 1 && ls->system.is_hermitian;
+    const phimix_status status = factor_once(ls, factors);
+    if (!factors->positive || status != PHIMIX_ERROR_NONFINITE)
+        return status;
+    factors->positive = false;
+    return factor_once(ls, factors);
 }
 
-void phimix_band_solve(phimix_band band, int n, const phimix_factors *factors, double *x)
+static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *factors, double *x)
 {
-    const blas_integer order = n, below = band.below, above = band.above, one = 1;
-    const blas_integer stride = (blas_integer)phimix_band_rows(band, factors->by_cholesky);
+    const storage s = storage_of(ls, factors);
+    const blas_integer one = 1;
     blas_integer info = 0;
-    if (factors->by_cholesky)
-        dpbtrs_("L", &order, &below, &one, factors->band.data, &stride, x, &order, &info, 1);
+    if (factors->positive)
+        dpbtrs_("L", &s.n, &s.below, &one, s.value, &s.stride, x, &s.n, &info, 1);
     else
-        (factors->width == 1 ? dgbtrs_ : zgbtrs_)(
-            "N", &order, &below, &above, &one, factors->band.data, &stride,
-            pivots_of(factors, (int64_t)n * stride * factors->width), x, &order, &info, 1);
+        (s.width == 1 ? dgbtrs_ : zgbtrs_)("N", &s.n, &s.below, &s.above, &one, s.value, &s.stride,
+                                           s.pivots, x, &s.n, &info, 1);
+    return PHIMIX_OK;
 }
+
+const phimix_linear_solver phimix_band_solver = {cost, NULL, factor, solve, .exchanges_rows = true};

@@ -8,11 +8,11 @@
 #ifndef PHIMIX_LINSOLVE_DOMINANCE_H
 #define PHIMIX_LINSOLVE_DOMINANCE_H
 
-#include "linsolve/linsolve.h"
+#include "linsolve/pencil.h"
 
 /* The region is where Re z >= rate, and where Re z >= -decay and |Im z| >= frequency. Sets the
  * gain to the largest row sum of that inverse, or to infinity if there is no proof. For a pencil
  * with no mass matrix. */
-phimix_status phimix_exclude_eigenvalues(phimix_linsolve *ls, phimix_exclusion *region);
+phimix_status phimix_exclude_eigenvalues(phimix_pencil *pencil, phimix_exclusion *region);
 
 #endif

@@ -1,111 +1,124 @@
-/* (M - gamma A) x = b, by the user's routine, or else by the cheaper of a band and a sparse
- * factorisation. The analysis and the factors are kept while the values stay the same. */
+/* Solves with M - gamma A, for the rational engine and the Rosenbrock method alike. The caller says
+ * what it has and what it needs, and the cheapest solver that suits both is chosen. */
 #ifndef PHIMIX_LINSOLVE_LINSOLVE_H
 #define PHIMIX_LINSOLVE_LINSOLVE_H
 
-#include "base/float_mode.h"
-#include "linsolve/band.h"
-#include "linsolve/sparse.h"
-#include "operator/operator.h"
+#include "base/group.h"
+#include "linsolve/rows.h"
 
 enum {
-    PHIMIX_SLOTS = 16 /* for factors that are in use at one time */
+    PHIMIX_SLOTS = 16,         /* for factors that are in use at one time */
+    PHIMIX_ALWAYS_FULL = 24,   /* up to this order, neither an analysis nor iteration pays */
+    PHIMIX_LARGEST_FULL = 4096 /* whose entries and factors take half a gigabyte */
 };
+
+typedef enum {
+    PHIMIX_FULL_LU,
+    PHIMIX_BAND_LU,
+    PHIMIX_STATIC_LU,
+    PHIMIX_KLU,
+    PHIMIX_INCOMPLETE_LU,
+    PHIMIX_CALLERS_SOLVE,
+    PHIMIX_NO_FACTORS
+} phimix_factor_kind;
+
+typedef enum {
+    PHIMIX_PIVOTS_OPTIONAL, /* a poor one only has an integrator's step shortened */
+    PHIMIX_PIVOTS_NEEDED,
+    PHIMIX_PIVOTS_HARMFUL /* the diagonal dominates, and an exchange would mix in large entries */
+} phimix_pivots;
+
+typedef struct {
+    double complex gamma;
+    int width; /* of the scalars */
+    phimix_pivots pivots;
+    int solves;     /* with one set of factors */
+    int iterations; /* that each is expected to take; 0 if it must be direct */
+} phimix_solve_need;
+
+/* Start from all zeros. */
+typedef struct {
+    phimix_solve_need need; /* whose width is 0 if the factors are not valid */
+    phimix_factor_kind kind;
+    bool iterates;
+    bool positive; /* the pivots were on the diagonal, and above 0 */
+    double cycles; /* to apply them */
+    phimix_buffer block;
+    void *klu;
+    int klu_width;
+    int64_t klu_bytes;
+} phimix_factors;
 
 typedef struct {
     int64_t factorisations, solves;
 } phimix_solve_counts;
 
-/* What is to be solved with, in one call. */
 typedef struct {
-    const phimix_operator *a; /* with its mass matrix and the user's routines */
-    bool without_shift;       /* the matrix is A alone, whatever gamma */
-    const double *unit;   /* of each unknown if `a` is a balanced copy, for the user's routines */
-    const int32_t *order; /* likewise, the user's number of each, if `a` has its own */
-    phimix_float_mode *caller;
+    int64_t n;
+    phimix_group *group;
+    const phimix_rows *a, *m; /* `a` is NULL if only products are known; a plan reads neither */
+    double entries;           /* of A, on the busiest process */
+    phimix_band band;         /* of both */
+    bool lacks_identity, is_hermitian;
+    bool is_rough;        /* `a` only approximates the A of the products */
+    const double *weight; /* of each unknown, so that its unit does not matter; or NULL */
+
+    /* y = (M - gamma A) x, for real iterations. It may overwrite x. */
+    phimix_status (*multiply)(void *context, double gamma, double *x, double *y);
+    double product_cost;
+
+    /* The caller's own solve, in place; or NULL. */
+    phimix_status (*solve)(void *context, const phimix_factors *factors, double *x);
+    bool solve_is_rough, solve_is_optional;
+    void *context;
+
+    int64_t memory; /* that the factors may take; 0 for the usual limit */
     phimix_solve_counts *counts;
-    int64_t *products;
-    int64_t memory; /* that it may hold; 0 for no limit */
+    double *cycles; /* to which the work is added */
 } phimix_linear_system;
 
-/* Where a comparison matrix has shown that there is no eigenvalue; see dominance.h. */
-typedef struct {
-    double complex t;
-    double decay, frequency, rate;
-    double gain;
-} phimix_exclusion;
-
-/* All that takes memory. */
-typedef struct {
-    phimix_operator *formed; /* from a callback's products */
-    phimix_pencil pencil;
-    bool has_pencil;
-    phimix_analysis analysis;
-    phimix_factors slot[PHIMIX_SLOTS];
-    phimix_buffer spare; /* four complex vectors */
-    phimix_exclusion exclusion;
-} phimix_linear_store;
-
-/* Start from all zeros. */
+/* Start from all zeros. The analyses hold while the patterns stay the same. */
 typedef struct {
     phimix_linear_system system;
-    uint64_t stamp[2]; /* of the values of A and M for which the rest holds */
-    bool has_band;
-    phimix_band band;
-    phimix_linear_store *store;
-
-    bool has_failed, was_singular; /* in this call: the preparation; any factors */
-
-    /* Of the latest solve by the user in this call. */
-    double complex users_gamma;
-    int users_width;
+    struct phimix_kept_solves *kept;
 } phimix_linsolve;
-
-/* Starts a call, and drops what does not hold for its operator. */
-void phimix_linsolve_attach(phimix_linsolve *ls, phimix_linear_system system);
-void phimix_linsolve_release(phimix_linsolve *ls);
-
-/* Whether a solve with scalars of this width is left to the user. */
-bool phimix_solves_by_user(const phimix_operator *a, int width);
-
-/* Why there can be no such solve, or NULL. */
-const char *phimix_linsolve_why_unsupported(phimix_linsolve *ls, int width);
 
 /* In cycles, and for one set of factors in bytes. */
 typedef struct {
-    double preparation; /* still to be paid before any factorisation */
+    phimix_factor_kind kind; /* none if no solver suits; the cycles are then infinite */
+    bool iterates;
     double factor, solve, bytes;
-    double analysis; /* that may find a cheaper way, or 0 */
-} phimix_solve_cost;
+    double analysis; /* that is due, and may find a cheaper way; or 0 */
+} phimix_solve_plan;
 
-/* The least that any matrix of this size can cost, which needs no look at its entries. */
-double phimix_least_solve_cost(const phimix_operator *a);
-phimix_solve_cost phimix_linsolve_cost(phimix_linsolve *ls, int width);
+phimix_solve_plan phimix_plan_solves(const phimix_linsolve *ls, phimix_solve_need need);
 
-/* All that it will hold with so many sets of factors. */
-double phimix_linsolve_bytes(phimix_linsolve *ls, int width, int sets);
+/* Makes room, and any analysis that is due. This and all below are collective. */
+phimix_status phimix_analyse_solves(phimix_linsolve *ls, phimix_solve_need need,
+                                    phimix_solve_plan *plan);
 
-/* Makes room, and sorts and analyses the matrix where that pays. This and all below are
- * collective. */
-phimix_status phimix_linsolve_prepare(phimix_linsolve *ls, int width);
+/* A singular matrix gives PHIMIX_ERROR_NONFINITE, with no message. */
+phimix_status phimix_make_factors(phimix_linsolve *ls, int slot, phimix_solve_need need,
+                                  phimix_solve_plan plan);
 
-/* Whether a slot has factors for these values of A. */
-bool phimix_linsolve_has_factors(const phimix_linsolve *ls);
+/* An iteration stops at an error of this share of the solution, and of this weighted 2-norm. */
+typedef struct {
+    double share, error;
+} phimix_solve_goal;
 
-/* Whether the slot has these factors already. */
-bool phimix_is_factorised(const phimix_linsolve *ls, int slot, double complex gamma, int width);
+/* x <- inverse(M - gamma A) x. PHIMIX_ERROR_TOLERANCE if an iteration stalls. */
+phimix_status phimix_solve(phimix_linsolve *ls, int slot, phimix_solve_goal goal, double *x);
 
-/* Without `pivoting`, a sparse factorisation keeps to the diagonal. A singular matrix gives
- * PHIMIX_ERROR_NONFINITE. */
-phimix_status phimix_factorise(phimix_linsolve *ls, int slot, double complex gamma, int width,
-                               bool pivoting);
+/* NULL before the first analysis. */
+phimix_factors *phimix_factors_in(const phimix_linsolve *ls, int slot);
 
-/* The same for real values that the caller has put in the pencil. They match no gamma. */
-phimix_status phimix_factorise_values(phimix_linsolve *ls, int slot);
-
+double phimix_bytes_of_factors(const phimix_linsolve *ls);
 void phimix_release_factors(phimix_linsolve *ls, int first_slot);
 
-/* x <- inverse(M - gamma A) x, in scalars of the slot's width. */
-phimix_status phimix_solve(phimix_linsolve *ls, int slot, double *x);
+/* Forgets how earlier iterations went. */
+void phimix_forget_iterations(phimix_linsolve *ls);
+
+/* For a new pattern, or for good. */
+void phimix_linsolve_release(phimix_linsolve *ls);
 
 #endif

@@ -105,20 +105,16 @@ static inline void note_entry(void *context, int64_t row, int64_t column, const 
     s->diagonal[row] += row == column ? s->scale * *value : 0;
 }
 
-static phimix_status find_diagonal(phimix_mass *mass, double *filled)
+static void find_diagonal(phimix_mass *mass, double *filled)
 {
     const phimix_operator *const m = mass->m;
     double *const d = mass->inverse_diagonal, smallest = INFINITY;
     diagonal_search search = {m->matrix->scale, d, filled, m->matrix->width == 2};
     phimix_visit_entries(m->matrix, note_entry, &search);
     const double largest = phimix_group_max(m->group, phimix_largest(m->n, d));
-    phimix_status status = PHIMIX_OK;
-    for (int64_t i = m->n - 1; i >= 0; i--) {
-        if (filled[i] == 0)
-            status = PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                                 "the mass matrix is singular: row %" PRId64
-                                 " (counting from 1) is zero",
-                                 phimix_first_row(m->group) + i + 1);
+    bool has_empty_row = false;
+    for (int64_t i = 0; i < m->n; i++) {
+        has_empty_row |= filled[i] == 0;
         smallest = phimix_smaller(smallest, d[i]);
         search.has_others |= !(fabs(d[i]) < widest_diagonal && fabs(d[i]) > 1 / widest_diagonal);
         d[i] = 1 / d[i];
@@ -126,7 +122,7 @@ static phimix_status find_diagonal(phimix_mass *mass, double *filled)
     mass->is_diagonal = phimix_group_max(m->group, search.has_others) == 0;
     smallest = -phimix_group_max(m->group, -smallest);
     mass->spread = smallest > 0 ? largest / smallest : INFINITY;
-    return phimix_group_agree(m->group, status);
+    mass->is_singular = phimix_group_max(m->group, has_empty_row) > 0;
 }
 
 static void randomise(const phimix_mass *mass, double *x)
@@ -138,27 +134,26 @@ static void randomise(const phimix_mass *mass, double *x)
                (isfinite(mass->spread) ? sqrt(mass->inverse_diagonal[k / width]) : 1);
 }
 
-static phimix_status check_by_factors(const phimix_mass *mass, phimix_linsolve *ls, double *x)
+static phimix_status check_by_factors(phimix_mass *mass, phimix_pencil *pencil, double *x)
 {
     const int width = mass->m->matrix->width;
-    if (phimix_linsolve_why_unsupported(ls, width))
+    if (phimix_pencil_why_unsupported(pencil, width))
         return PHIMIX_OK;
-    PHIMIX_TRY(phimix_linsolve_prepare(ls, width));
-    phimix_status status = phimix_factorise(ls, 0, 0, width, true);
+    PHIMIX_TRY(phimix_pencil_prepare(pencil, width));
+    phimix_status status = phimix_factorise(pencil, 0, 0, width, true);
     phimix_solve_errors errors = {0};
     randomise(mass, x);
     if (status == PHIMIX_OK)
-        status = phimix_solve_and_refine(ls, 0, 1, x, &errors);
-    if (status == PHIMIX_ERROR_NONFINITE || !(errors.first <= singular_error))
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the mass matrix is singular");
-    return status;
+        status = phimix_solve_and_refine(pencil, 0, 1, x, &errors);
+    mass->is_singular = status == PHIMIX_ERROR_NONFINITE || !(errors.first <= singular_error);
+    return mass->is_singular ? PHIMIX_OK : status;
 }
 
 static phimix_status examine(phimix_mass *mass, double *x)
 {
     const phimix_operator *const m = mass->m;
     const int width = m->matrix->width;
-    PHIMIX_TRY(find_diagonal(mass, x));
+    find_diagonal(mass, x);
     if (isfinite(mass->spread) && phimix_operator_symmetry(m) == PHIMIX_SYMMETRY_SYMMETRIC) {
         randomise(mass, x);
         const int count =
@@ -169,14 +164,14 @@ static phimix_status examine(phimix_mass *mass, double *x)
         const double gain = phimix_group_max(m->group, phimix_largest(m->n * width, x));
         mass->iterations = count > 0 && gain <= largest_gain ? (int)(further * count) : 0;
     }
-    if (mass->iterations > 0)
+    if (mass->iterations > 0 || mass->is_singular)
         return PHIMIX_OK;
-    phimix_linsolve ls = {0};
-    phimix_linsolve_attach(
-        &ls,
-        (phimix_linear_system){.a = m, .without_shift = true, .counts = &(phimix_solve_counts){0}});
-    const phimix_status status = check_by_factors(mass, &ls, x);
-    phimix_linsolve_release(&ls);
+    phimix_pencil pencil = {0};
+    phimix_pencil_attach(
+        &pencil,
+        (phimix_pencil_call){.a = m, .without_shift = true, .counts = &(phimix_solve_counts){0}});
+    const phimix_status status = check_by_factors(mass, &pencil, x);
+    phimix_pencil_release(&pencil);
     return status;
 }
 

@@ -1,202 +1,434 @@
 #include "linsolve/pencil.h"
 
-#include <float.h>
-#include <limits.h>
 #include <string.h>
 
+#include "base/cost.h"
 #include "base/error.h"
+#include "linsolve/hermitian.h"
+#include "linsolve/klu.h"
 #include "operator/entries.h"
 
-/* Entries that were summed in another order differ by so many roundings of their terms. */
-static const double assembly_error = 16 * DBL_EPSILON;
+enum {
+    LARGEST_FORMED = 2048, /* of a callback, whose matrix takes n products and n^2 numbers */
+    SPARE_VECTORS = 3,
+    BYTES_OF_AN_ENTRY = 48, /* in the rows, and in their transpose */
+    USUAL_ITERATIONS = 60   /* of a solve on a mesh in three dimensions, with its refinement */
+};
 
-typedef struct {
-    int row;
-    bool of_mass;
-    const double *value; /* NULL for a place on the diagonal */
-} item;
+/* Of a band that is not worth having, where KLU is missing. */
+static const double largest_band = 0x1p29;
 
-/* The entries of both matrices, by columns. */
-typedef struct {
-    int *next; /* next[j + 1] is where column j goes on */
-    item *item;
-    bool of_mass;
-} items;
+static const phimix_solve_goal half_the_digits = {1e-7, INFINITY};
 
-static inline void count_entry(void *context, int64_t row, int64_t column, const double *value)
+static void drop_values(phimix_pencil *p)
 {
-    (void)row, (void)value;
-    ((items *)context)->next[column + 2]++;
+    phimix_pencil_store *const store = p->store;
+    p->has_band = false;
+    if (!store)
+        return;
+    for (int i = 0; store->solves.kept && i < PHIMIX_SLOTS; i++)
+        phimix_factors_in(&store->solves, i)->need.width = 0;
+    phimix_forget_iterations(&store->solves);
+    phimix_operator_destroy(store->formed);
+    store->formed = NULL;
+    store->has_rows = store->has_stalled = false;
+    store->exclusion = (phimix_exclusion){0};
 }
 
-static inline void place_entry(void *context, int64_t row, int64_t column, const double *value)
+void phimix_pencil_release(phimix_pencil *p)
 {
-    const items *const all = context;
-    all->item[all->next[column + 1]++] = (item){(int)row, all->of_mass, value};
+    phimix_pencil_store *const store = p->store;
+    drop_values(p);
+    if (!store)
+        return;
+    phimix_linsolve_release(&store->solves);
+    phimix_buffer_release(&store->a.block);
+    phimix_buffer_release(&store->m.block);
+    phimix_buffer_release(&store->spare);
+    free(store);
+    p->store = NULL;
 }
 
-static int by_row(const void *a, const void *b)
+void phimix_pencil_attach(phimix_pencil *p, phimix_pencil_call call)
 {
-    const item *const x = a, *const y = b;
-    return x->row != y->row ? x->row - y->row : x->of_mass - y->of_mass;
+    const phimix_operator *const a = call.a;
+    const uint64_t stamp[2] = {a->matrix ? a->matrix->stamp : 0,
+                               a->mass.m ? a->mass.m->matrix->stamp : 0};
+    if (!a->matrix || stamp[0] != p->stamp[0] || stamp[1] != p->stamp[1] ||
+        phimix_solves_by_user(a, 1) || p->users_width)
+        drop_values(p);
+    memcpy(p->stamp, stamp, sizeof stamp);
+    p->call = call;
+    p->users_width = 0;
+    p->was_singular = false;
 }
 
-/* Each matrix's entries are nearly in order. Returns the number of distinct rows. */
-static int sort_column(item *column, int count, bool with_mass)
+bool phimix_solves_by_user(const phimix_operator *a, int width)
 {
-    const int short_column = 64;
-    if (with_mass && count > short_column)
-        qsort(column, (size_t)count, sizeof *column, by_row);
-    for (int i = 1; i < count; i++) {
-        const item moving = column[i];
-        int k = i;
-        for (; k > 0 && column[k - 1].row > moving.row; k--)
-            column[k] = column[k - 1];
-        column[k] = moving;
+    return a->solves.z || (width == 1 && a->solves.real);
+}
+
+static bool has_rows(const phimix_pencil *p)
+{
+    return p->store && p->store->has_rows;
+}
+
+static inline void widen(void *band, int64_t row, int64_t column, const double *value)
+{
+    (void)value;
+    phimix_widen_band(band, column - row);
+}
+
+static phimix_band band_of(phimix_pencil *p)
+{
+    const phimix_operator *const a = p->call.a;
+    const phimix_operator *const stored = a->matrix ? a : p->store ? p->store->formed : NULL;
+    if (!stored || a->group)
+        return (phimix_band){a->n - 1, a->n - 1};
+    if (!p->has_band) {
+        p->band = (phimix_band){0};
+        phimix_visit_entries(stored->matrix, widen, &p->band);
+        if (a->mass.m)
+            phimix_visit_entries(a->mass.m->matrix, widen, &p->band);
     }
-    int distinct = 1;
-    for (int i = 1; i < count; i++)
-        distinct += column[i].row != column[i - 1].row;
-    return distinct;
+    p->has_band = true;
+    return p->band;
 }
 
-/* Returns the number of places. */
-static int collect(items *all, const phimix_matrix *a, const phimix_matrix *mass)
+static double entries_of(const phimix_operator *a)
 {
-    const int n = (int)a->pattern.n;
-    phimix_visit_entries(a, count_entry, all);
-    if (mass)
-        phimix_visit_entries(mass, count_entry, all);
-    for (int j = 2; j <= n; j++)
-        all->next[j] += all->next[j - 1] + 1;
-    phimix_visit_entries(a, place_entry, all);
-    all->of_mass = true;
-    if (mass)
-        phimix_visit_entries(mass, place_entry, all);
-    int places = 0;
-    for (int j = 0; j < n; j++) {
-        place_entry(all, j, j, NULL);
-        places += sort_column(all->item + all->next[j], all->next[j + 1] - all->next[j], mass);
+    return a->matrix ? a->matrix->most_entries : (double)a->n * (double)a->n;
+}
+
+/* In the user's units and numbering. A real problem can make do with the complex routine. */
+static phimix_status solve_by_user(void *context, const phimix_factors *factors, double *x)
+{
+    phimix_pencil *const p = context;
+    const phimix_pencil_call *const call = &p->call;
+    const phimix_user_solves *const user = &call->a->solves;
+    const phimix_solve_need need = factors->need;
+    const int64_t n = call->a->n;
+    const int width = need.width == 1 && user->real ? 1 : 2;
+    const bool fresh = width != p->users_width || need.gamma != p->users_gamma;
+    p->users_width = width;
+    p->users_gamma = need.gamma;
+    call->counts->factorisations += fresh;
+    double *const b = p->store->spare.data, *const y = b + 2 * n;
+    for (int64_t i = 0; i < n; i++)
+        phimix_set_entry(b, width, phimix_users_index(call->order, i),
+                         phimix_entry(x, need.width, i) * (call->unit ? call->unit[i] : 1));
+    memset(y, 0, (size_t)(n * width) * sizeof *y);
+    phimix_float_mode_restore(*call->caller);
+    const int code = width == 1 ? user->real(creal(need.gamma), fresh, b, y, user->context)
+                                : user->z(&need.gamma, fresh, (phimix_complex *)b,
+                                          (phimix_complex *)y, user->context_z);
+    *call->caller = phimix_float_mode_enter();
+    if (code != 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the shifted solve returned %d", code);
+    for (int64_t i = 0; i < n; i++)
+        phimix_set_entry(x, need.width, i,
+                         phimix_entry(y, width, phimix_users_index(call->order, i)) /
+                             (call->unit ? call->unit[i] : 1));
+    const double largest = phimix_largest(n * width, y);
+    return isfinite(largest)
+               ? PHIMIX_OK
+               : PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the shifted solve gave %g", largest);
+}
+
+static inline void add_product(void *context, int32_t row, int32_t column, double complex value)
+{
+    double *const *const vectors = context;
+    vectors[1][row] += creal(value) * vectors[0][column];
+}
+
+static phimix_status multiply(void *context, double gamma, double *x, double *y)
+{
+    const phimix_linear_system *const system = &((phimix_pencil *)context)->store->solves.system;
+    memset(y, 0, (size_t)system->n * sizeof *y);
+    phimix_visit_terms((phimix_shifted_rows){system->a, system->m, gamma, false}, 1, add_product,
+                       (double *[]){x, y});
+    return PHIMIX_OK;
+}
+
+/* What the entries are, or until they are sorted, what they seem to be. */
+static phimix_linear_system system_of(phimix_pencil *p, int width)
+{
+    static const phimix_rows to_come;
+    const phimix_operator *const a = p->call.a;
+    phimix_pencil_store *const store = p->store;
+    const bool by_user = phimix_solves_by_user(a, width);
+    const double entries = has_rows(p) ? phimix_rows_entries(&store->a) : entries_of(a);
+    return (phimix_linear_system){
+        .n = a->n,
+        .group = a->group,
+        .a = has_rows(p) ? &store->a : &to_come,
+        .m = has_rows(p) && a->mass.m ? &store->m : NULL,
+        .entries = entries,
+        .band = by_user ? (phimix_band){0} : band_of(p),
+        .lacks_identity = p->call.without_shift,
+        .is_hermitian = has_rows(p) ? store->hermitian
+                                    : phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC,
+        .multiply = multiply,
+        .product_cost = phimix_stored_product_cost(0, a->mass.m ? 2 * entries : entries),
+        .solve = by_user ? solve_by_user : NULL,
+        .context = p,
+        .memory = (p->call.memory + 1) / 2,
+        .counts = p->call.counts,
+        .cycles = store ? &store->cycles : NULL};
+}
+
+static phimix_solve_need need_of(const phimix_pencil *p, double complex gamma, int width,
+                                 bool pivoting)
+{
+    const bool may_iterate =
+        pivoting && !p->call.without_shift && !(p->store && p->store->has_stalled);
+    return (phimix_solve_need){p->call.without_shift ? -1 : gamma, width,
+                               pivoting ? PHIMIX_PIVOTS_NEEDED : PHIMIX_PIVOTS_HARMFUL,
+                               PHIMIX_USUAL_SOLVES, may_iterate ? USUAL_ITERATIONS : 0};
+}
+
+phimix_solve_plan phimix_pencil_plan(phimix_pencil *p, int width)
+{
+    const phimix_linsolve ls = {system_of(p, width), has_rows(p) ? p->store->solves.kept : NULL};
+    return phimix_plan_solves(&ls, need_of(p, 0, width, true));
+}
+
+const char *phimix_pencil_why_unsupported(phimix_pencil *p, int width)
+{
+    const phimix_operator *const a = p->call.a;
+    if (phimix_solves_by_user(a, width))
+        return NULL;
+    if (a->solves.real && (a->group || !a->matrix))
+        return "complex problems and the entrywise norm need a complex shifted solve, and the "
+               "operator has only a real one";
+    if (a->group)
+        return "across ranks, the rational engine needs a shifted solve of your own";
+    if (!a->matrix && a->n > LARGEST_FORMED)
+        return "the rational engine needs a stored matrix or a shifted solve, beyond 2048 rows";
+    if (phimix_has_klu)
+        return NULL;
+    const phimix_solve_plan plan = phimix_pencil_plan(p, width);
+    return plan.iterates || plan.bytes <= largest_band
+               ? NULL
+               : "the matrix is neither small nor banded, and phimix was built without KLU: "
+                 "install SuiteSparse and build it again, or give a shifted solve";
+}
+
+double phimix_least_solve_cost(const phimix_operator *a)
+{
+    const double rows = (double)phimix_most_rows(a);
+    return phimix_sparse_solve_cost(rows, a->matrix ? entries_of(a) : rows, 1);
+}
+
+static bool needs_rows(const phimix_pencil *p, int width)
+{
+    return !has_rows(p) && !phimix_solves_by_user(p->call.a, width);
+}
+
+double phimix_preparation_cost(const phimix_pencil *p, int width)
+{
+    const phimix_operator *const a = p->call.a;
+    return needs_rows(p, width) ? phimix_pencil_cost(entries_of(a) * (a->mass.m ? 2 : 1)) : 0;
+}
+
+static double bytes_of_rows(const phimix_pencil *p)
+{
+    return has_rows(p) ? (double)(p->store->a.block.bytes + p->store->m.block.bytes)
+                       : BYTES_OF_AN_ENTRY * entries_of(p->call.a);
+}
+
+static double bytes_of_spare(const phimix_pencil *p)
+{
+    return 2 * SPARE_VECTORS * (double)sizeof(double) * (double)p->call.a->n;
+}
+
+double phimix_pencil_bytes(phimix_pencil *p, int width, int sets)
+{
+    const phimix_solve_plan plan = phimix_pencil_plan(p, width);
+    const double slack = 1.5, columns = plan.kind == PHIMIX_KLU ? BYTES_OF_AN_ENTRY / 2.0 : 0;
+    return plan.kind == PHIMIX_CALLERS_SOLVE
+               ? bytes_of_spare(p)
+               : bytes_of_spare(p) + bytes_of_rows(p) + columns * entries_of(p->call.a) +
+                     (plan.analysis > 0 ? 0 : slack * sets * plan.bytes);
+}
+
+static phimix_status no_room(const phimix_pencil *p, const char *what)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the %s of a matrix with n = %" PRId64,
+                       what, p->call.a->n);
+}
+
+static phimix_status check_limit(const phimix_pencil *p, double more)
+{
+    const double bytes =
+        bytes_of_spare(p) + bytes_of_rows(p) + phimix_bytes_of_factors(&p->store->solves) + more;
+    if (p->call.memory == 0 || bytes <= (double)p->call.memory)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
+                       "the memory limit leaves %" PRId64 " bytes for the factors, need about %.0f",
+                       p->call.memory, bytes);
+}
+
+static phimix_status form_callback(phimix_pencil *p)
+{
+    const phimix_operator *const a = p->call.a;
+    const int width = phimix_operator_width(a);
+    const int64_t reals = a->n * width;
+    double *const value = phimix_allocate_zeroed((a->n + 1) * reals, sizeof *value);
+    if (!value)
+        return no_room(p, "entries");
+    double *const unit = value + a->n * reals;
+    phimix_status status = PHIMIX_OK;
+    phimix_float_mode_restore(*p->call.caller);
+    for (int64_t j = 0; j < a->n && status == PHIMIX_OK; j++) {
+        unit[j * width] = 1;
+        ++*p->call.products;
+        status = phimix_operator_call(a, PHIMIX_DOUBLE, width, unit, value + j * reals, NULL);
+        unit[j * width] = 0;
     }
-    return places;
+    *p->call.caller = phimix_float_mode_enter();
+    const double largest = phimix_largest(a->n * reals, value);
+    if (status == PHIMIX_OK && !isfinite(largest))
+        status = PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "the operator's callback gave %g", largest);
+    if (status == PHIMIX_OK)
+        status = width == 1 ? phimix_operator_from_dense(a->n, value, a->n, &p->store->formed)
+                            : phimix_operator_from_dense_z(a->n, (phimix_complex *)value, a->n,
+                                                           &p->store->formed);
+    free(value);
+    return status;
 }
 
-static int64_t lay_out(phimix_pencil *p, bool with_mass)
+/* The analyses go unless the pattern stays. `matrix` may be NULL. */
+static phimix_status replace_rows(phimix_pencil_store *store, phimix_rows *rows,
+                                  const phimix_matrix *matrix, double *skew)
 {
-    phimix_arena arena = phimix_arena_in(&p->block);
-    const int64_t reals = (int64_t)p->entries * p->width;
-    p->start = phimix_arena_take(&arena, p->n + 1, sizeof *p->start);
-    p->row = phimix_arena_take(&arena, p->entries, sizeof *p->row);
-    p->a = phimix_arena_take(&arena, reals, sizeof *p->a);
-    p->m = with_mass ? phimix_arena_take(&arena, reals, sizeof *p->m) : NULL;
-    p->shifted = phimix_arena_take(&arena, p->entries, 2 * sizeof *p->shifted);
-    return arena.used;
+    phimix_rows made = {0};
+    PHIMIX_TRY(matrix ? phimix_rows_from_matrix(&made, matrix, false) : PHIMIX_OK);
+    const size_t entries = (size_t)phimix_rows_entries(&made);
+    if (made.n != rows->n ||
+        (matrix &&
+         (memcmp(made.start, rows->start, ((size_t)made.n + 1) * sizeof *made.start) != 0 ||
+          memcmp(made.column, rows->column, entries * sizeof *made.column) != 0)))
+        phimix_linsolve_release(&store->solves);
+    phimix_buffer_release(&rows->block);
+    *rows = made;
+    return matrix && store->hermitian
+               ? phimix_compare_with_adjoint(rows, store->spare.data, &store->hermitian, skew)
+               : PHIMIX_OK;
 }
 
-static void fill(phimix_pencil *p, const items *all, const phimix_matrix *mass, bool *same_pattern)
+static phimix_status sort_entries(phimix_pencil *p)
 {
-    const size_t bytes = (size_t)p->entries * p->width * sizeof *p->a;
-    memset(p->a, 0, bytes);
-    if (mass)
-        memset(p->m, 0, bytes);
-    int64_t at = -1;
-    for (int j = 0; j < p->n; j++) {
-        *same_pattern = *same_pattern && p->start[j] == at + 1;
-        p->start[j] = (int)at + 1;
-        for (int k = all->next[j]; k < all->next[j + 1]; k++) {
-            const item *const entry = all->item + k;
-            at += k == all->next[j] || entry->row != entry[-1].row;
-            *same_pattern = *same_pattern && p->row[at] == entry->row;
-            p->row[at] = entry->row;
-            for (int part = 0; entry->value && !entry->of_mass && part < p->width; part++)
-                p->a[at * p->width + part] += entry->value[part];
-            for (int part = 0; entry->value && mass && entry->of_mass && part < mass->width; part++)
-                p->m[at * p->width + part] += mass->scale * entry->value[part];
-        }
+    const phimix_operator *const a = p->call.a;
+    phimix_pencil_store *const store = p->store;
+    PHIMIX_TRY(check_limit(p, 0));
+    if (!a->matrix && !store->formed)
+        PHIMIX_TRY(form_callback(p));
+    store->hermitian = true;
+    PHIMIX_TRY(
+        replace_rows(store, &store->a, (a->matrix ? a : store->formed)->matrix, &store->skew));
+    PHIMIX_TRY(replace_rows(store, &store->m, a->mass.m ? a->mass.m->matrix : NULL, &(double){0}));
+    store->has_rows = true;
+    return PHIMIX_OK;
+}
+
+static phimix_status make_room(phimix_pencil *p, int width)
+{
+    if (!p->store)
+        p->store = phimix_allocate_zeroed(1, sizeof *p->store);
+    if (!p->store || !phimix_buffer_reserve(&p->store->spare, (int64_t)bytes_of_spare(p), 1))
+        return no_room(p, "solves");
+    return needs_rows(p, width) ? sort_entries(p) : PHIMIX_OK;
+}
+
+phimix_status phimix_pencil_prepare(phimix_pencil *p, int width)
+{
+    PHIMIX_TRY(phimix_group_agree(p->call.a->group, make_room(p, width)));
+    p->store->solves.system = system_of(p, width);
+    return phimix_analyse_solves(&p->store->solves, need_of(p, 0, width, true),
+                                 &(phimix_solve_plan){0});
+}
+
+const phimix_factors *phimix_pencil_factors(const phimix_pencil *p, int slot)
+{
+    const phimix_factors *const factors =
+        has_rows(p) ? phimix_factors_in(&p->store->solves, slot) : NULL;
+    return factors && factors->need.width > 0 ? factors : NULL;
+}
+
+bool phimix_is_factorised(const phimix_pencil *p, int slot, double complex gamma, int width)
+{
+    const phimix_solve_need *const kept = &phimix_factors_in(&p->store->solves, slot)->need;
+    return kept->width == width && kept->gamma == need_of(p, gamma, width, true).gamma;
+}
+
+static phimix_status factorise(phimix_pencil *p, int slot, phimix_solve_need need)
+{
+    phimix_linsolve *const ls = &p->store->solves;
+    phimix_solve_plan plan;
+    PHIMIX_TRY(phimix_analyse_solves(ls, need, &plan));
+    const phimix_factors *const old = phimix_factors_in(ls, slot);
+    if (plan.kind != PHIMIX_CALLERS_SOLVE && !(old->kind == plan.kind && plan.iterates))
+        PHIMIX_TRY(check_limit(p, plan.bytes - (double)(old->block.bytes + old->klu_bytes)));
+    const phimix_status status = phimix_make_factors(ls, slot, need, plan);
+    if (plan.iterates && status != PHIMIX_OK && status != PHIMIX_ERROR_MEMORY) {
+        p->store->has_stalled = true;
+        need.iterations = 0;
+        return factorise(p, slot, need);
     }
-    p->start[p->n] = p->entries;
+    p->was_singular |= status == PHIMIX_ERROR_NONFINITE;
+    if (status == PHIMIX_ERROR_NONFINITE)
+        return PHIMIX_FAIL(status, "M - gamma A is singular in double, for gamma = %g%+gi",
+                           creal(need.gamma), cimag(need.gamma));
+    return status == PHIMIX_OK && plan.kind != PHIMIX_CALLERS_SOLVE ? check_limit(p, 0) : status;
 }
 
-static double size_of(double complex z)
+phimix_status phimix_factorise(phimix_pencil *p, int slot, double complex gamma, int width,
+                               bool pivoting)
 {
-    return fabs(creal(z)) + fabs(cimag(z));
+    const phimix_rows *const a = &p->store->a;
+    if (phimix_is_factorised(p, slot, gamma, width))
+        return PHIMIX_OK;
+    if (!phimix_solves_by_user(p->call.a, width) &&
+        !isfinite(phimix_modulus(gamma) *
+                  phimix_largest((int64_t)phimix_rows_entries(a) * a->width, a->value)))
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "t A is beyond the range of double");
+    p->store->solves.system = system_of(p, width);
+    return factorise(p, slot, need_of(p, gamma, width, pivoting));
 }
 
-/* Clears `hermitian` unless the values are, and returns a bound on their skew part. `cursor` has
- * room for n. */
-static double compare_with_adjoint(phimix_pencil *p, const double *value, int *cursor)
+phimix_status phimix_factorise_rows(phimix_pencil *p, int slot, const phimix_rows *a,
+                                    const phimix_rows *m)
 {
-    double *const sum = memset(p->shifted, 0, (size_t)p->n * sizeof *sum), *const diagonal =
-                                                                               sum + p->n;
-    for (int j = 0; j < p->n; j++) {
-        for (cursor[j] = p->start[j]; p->row[cursor[j]] < j;)
-            cursor[j]++;
-        diagonal[j] = size_of(phimix_entry(value, p->width, cursor[j]));
-        cursor[j] = p->start[j];
+    phimix_linear_system *const system = &p->store->solves.system;
+    *system = system_of(p, 1);
+    system->a = a;
+    system->m = m;
+    system->is_hermitian = false;
+    system->solve = NULL;
+    system->band = band_of(p);
+    return factorise(p, slot, need_of(p, 1, 1, false));
+}
+
+/* Where an iteration stalls, complete factors take over. */
+phimix_status phimix_pencil_solve(phimix_pencil *p, int slot, double *x)
+{
+    phimix_linsolve *const ls = &p->store->solves;
+    const phimix_factors *const factors = phimix_factors_in(ls, slot);
+    const int64_t n = p->call.a->n;
+    if (factors->kind == PHIMIX_CALLERS_SOLVE)
+        return phimix_group_agree(p->call.a->group, phimix_solve(ls, slot, half_the_digits, x));
+    double *const b = (double *)p->store->spare.data + 2 * n * (SPARE_VECTORS - 1);
+    if (factors->iterates)
+        memcpy(b, x, (size_t)n * sizeof *x);
+    if (phimix_solve(ls, slot, half_the_digits, x) != PHIMIX_OK) {
+        p->store->has_stalled = true;
+        PHIMIX_TRY(factorise(p, slot, need_of(p, factors->need.gamma, 1, true)));
+        return phimix_pencil_solve(p, slot, memcpy(x, b, (size_t)n * sizeof *x));
     }
-    for (int j = 0; j < p->n; j++)
-        for (int at = p->start[j]; at < p->start[j + 1]; at++) {
-            const int i = p->row[at];
-            while (cursor[i] < p->start[i + 1] - 1 && p->row[cursor[i]] < j)
-                cursor[i]++;
-            const bool paired = p->row[cursor[i]] == j;
-            const double complex entry = phimix_entry(value, p->width, at);
-            const double gap =
-                size_of(entry - (paired ? conj(phimix_entry(value, p->width, cursor[i])) : 0));
-            sum[j] += gap / 2;
-            sum[i] += paired ? 0 : gap / 2;
-            p->hermitian &=
-                gap <= assembly_error * (size_of(entry) + phimix_smaller(diagonal[i], diagonal[j]));
-        }
-    return phimix_largest(p->n, sum);
-}
-
-static bool form(phimix_pencil *p, items *all, const phimix_matrix *a, const phimix_matrix *mass,
-                 bool *same_pattern)
-{
-    const int entries = collect(all, a, mass);
-    *same_pattern = p->block.data && p->n == a->pattern.n && p->entries == entries;
-    *p = (phimix_pencil){.block = p->block,
-                         .n = (int)a->pattern.n,
-                         .width = a->width,
-                         .entries = entries,
-                         .scale = a->scale,
-                         .hermitian = true};
-    const int64_t bytes = lay_out(p, mass);
-    *same_pattern &= bytes <= p->block.bytes;
-    if (!phimix_buffer_reserve(&p->block, bytes, 1))
-        return false;
-    lay_out(p, mass);
-    fill(p, all, mass, same_pattern);
-    p->skew = compare_with_adjoint(p, p->a, all->next);
-    if (mass && p->hermitian)
-        compare_with_adjoint(p, p->m, all->next);
-    return true;
-}
-
-phimix_status phimix_form_pencil(phimix_pencil *pencil, const phimix_matrix *a,
-                                 const phimix_matrix *mass, bool *same_pattern)
-{
-    const int64_t n = a->pattern.n,
-                  most = n + a->pattern.entries + (mass ? mass->pattern.entries : 0);
-    items all = {phimix_allocate_zeroed(n + 2, sizeof *all.next),
-                 most < INT_MAX ? phimix_allocate(most, sizeof *all.item) : NULL, false};
-    *same_pattern = false;
-    const bool formed = all.next && all.item && form(pencil, &all, a, mass, same_pattern);
-    free(all.next);
-    free(all.item);
-    return formed ? PHIMIX_OK
-                  : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
-                                "no room to sort %" PRId64 " entries by columns", most);
-}
-
-void phimix_shift_pencil(const phimix_pencil *p, double weight, double complex gamma, int width)
-{
-    const double complex factor = -gamma * p->scale;
-    for (int j = 0; j < p->n; j++)
-        for (int at = p->start[j]; at < p->start[j + 1]; at++) {
-            const double complex m = p->m ? phimix_entry(p->m, p->width, at) : p->row[at] == j;
-            phimix_set_entry(p->shifted, width, at,
-                             weight * m + phimix_times(factor, phimix_entry(p->a, p->width, at)));
-        }
+    if (isfinite(phimix_largest(n * factors->need.width, x)))
+        return PHIMIX_OK;
+    p->was_singular = true;
+    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
+                       "M - gamma A is so nearly singular that a solve overflows");
 }

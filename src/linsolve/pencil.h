@@ -1,41 +1,101 @@
-/* A and M by columns, on one pattern that has the whole diagonal. */
+/* An operator and its mass matrix, as the rational engine solves with them: by the user's routine,
+ * or else from their entries. The analysis and the factors are kept while the values stay the same.
+ */
 #ifndef PHIMIX_LINSOLVE_PENCIL_H
 #define PHIMIX_LINSOLVE_PENCIL_H
 
-#include "base/complex_number.h"
-#include "operator/matrix.h"
+#include "base/float_mode.h"
+#include "linsolve/linsolve.h"
+#include "operator/operator.h"
+
+/* What is to be solved with, in one call. */
+typedef struct {
+    const phimix_operator *a; /* with its mass matrix and the user's routines */
+    bool without_shift;       /* the matrix is A alone, whatever gamma */
+    const double *unit;   /* of each unknown if `a` is a balanced copy, for the user's routines */
+    const int32_t *order; /* likewise, the user's number of each, if `a` has its own */
+    phimix_float_mode *caller;
+    phimix_solve_counts *counts;
+    int64_t *products;
+    int64_t memory; /* that it may hold; 0 for no limit */
+} phimix_pencil_call;
+
+/* Where a comparison matrix has shown that there is no eigenvalue; see dominance.h. */
+typedef struct {
+    double complex t;
+    double decay, frequency, rate;
+    double gain;
+} phimix_exclusion;
+
+/* All that takes memory. */
+typedef struct {
+    phimix_linsolve solves;
+    phimix_operator *formed; /* from a callback's products */
+    phimix_rows a, m;
+    bool has_rows;
+    bool hermitian;      /* both are, to the rounding of each entry */
+    double skew;         /* a bound on the norm of the skew-Hermitian part of A */
+    bool has_stalled;    /* an iteration on these values */
+    double cycles;       /* of which the engine keeps its own count */
+    phimix_buffer spare; /* three complex vectors */
+    phimix_exclusion exclusion;
+} phimix_pencil_store;
 
 /* Start from all zeros. */
 typedef struct {
-    phimix_buffer block;
-    int n, width, entries;
-    int *start, *row; /* the rows of a column ascend */
-    double *a, *m;    /* `m` is NULL for the identity */
-    double *shifted;  /* room for complex values, to be factorised */
-    double scale;     /* of `a` */
-    double skew;      /* a bound on the norm of the skew-Hermitian part of `a` */
-    bool hermitian;   /* both are, to the rounding of each entry */
+    phimix_pencil_call call;
+    uint64_t stamp[2]; /* of the values of A and M for which the rest holds */
+    bool has_band;
+    phimix_band band;
+    phimix_pencil_store *store;
+    bool was_singular; /* any factors, in this call */
+
+    /* Of the latest solve by the user in this call. */
+    double complex users_gamma;
+    int users_width;
 } phimix_pencil;
 
-/* `mass` may be NULL. `same_pattern` tells whether the pattern is that which the pencil had. */
-phimix_status phimix_form_pencil(phimix_pencil *pencil, const phimix_matrix *a,
-                                 const phimix_matrix *mass, bool *same_pattern);
+/* Starts a call, and drops what does not hold for its operator. */
+void phimix_pencil_attach(phimix_pencil *pencil, phimix_pencil_call call);
+void phimix_pencil_release(phimix_pencil *pencil);
 
-/* Sets `shifted` to weight M - gamma A, in scalars of this width. */
-void phimix_shift_pencil(const phimix_pencil *pencil, double weight, double complex gamma,
-                         int width);
+/* Whether a solve with scalars of this width is left to the user. */
+bool phimix_solves_by_user(const phimix_operator *a, int width);
 
-/* The factors of one matrix. Start from all zeros. */
-typedef struct {
-    double complex gamma;
-    int width;          /* 0 if they are not valid */
-    bool pivoting;      /* was allowed */
-    bool positive;      /* the pivots were on the diagonal, and above 0 */
-    phimix_buffer band; /* LAPACK's, and then its pivots */
-    bool by_cholesky;
-    void *sparse; /* KLU's */
-    int sparse_width;
-    int64_t sparse_bytes;
-} phimix_factors;
+/* Why there can be no such solve, or NULL. */
+const char *phimix_pencil_why_unsupported(phimix_pencil *pencil, int width);
+
+/* In cycles: the least that a solve with any matrix of this size can cost, which needs no look at
+ * its entries; and what is still to be paid before any factorisation. */
+double phimix_least_solve_cost(const phimix_operator *a);
+double phimix_preparation_cost(const phimix_pencil *pencil, int width);
+
+phimix_solve_plan phimix_pencil_plan(phimix_pencil *pencil, int width);
+
+/* All that it will hold with so many sets of factors. */
+double phimix_pencil_bytes(phimix_pencil *pencil, int width, int sets);
+
+/* Makes room, and sorts and analyses the matrix where that pays. This and all below are
+ * collective. */
+phimix_status phimix_pencil_prepare(phimix_pencil *pencil, int width);
+
+/* Those of a slot if they are for these values of A, or else NULL. */
+const phimix_factors *phimix_pencil_factors(const phimix_pencil *pencil, int slot);
+
+/* Whether the slot has these factors already. */
+bool phimix_is_factorised(const phimix_pencil *pencil, int slot, double complex gamma, int width);
+
+/* Without `pivoting`, a sparse factorisation keeps to the diagonal. A singular matrix gives
+ * PHIMIX_ERROR_NONFINITE. */
+phimix_status phimix_factorise(phimix_pencil *pencil, int slot, double complex gamma, int width,
+                               bool pivoting);
+
+/* The same without pivoting, for the real m - a on the pencil's pattern. */
+phimix_status phimix_factorise_rows(phimix_pencil *pencil, int slot, const phimix_rows *a,
+                                    const phimix_rows *m);
+
+/* x <- inverse(M - gamma A) x, in scalars of the slot's width. Factors that iterate give only half
+ * of the digits; see refine.h. */
+phimix_status phimix_pencil_solve(phimix_pencil *pencil, int slot, double *x);
 
 #endif

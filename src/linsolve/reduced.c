@@ -15,7 +15,7 @@ static const double consistent_gain = 4;
 
 static const phimix_operator *original_of(const phimix_reduced *r)
 {
-    return r->shifted->system.a;
+    return r->shifted->call.a;
 }
 
 static phimix_status divide(phimix_reduced *r, double *x)
@@ -24,9 +24,9 @@ static phimix_status divide(phimix_reduced *r, double *x)
     if (a->mass.iterations > 0)
         return phimix_iterate_on_mass(&a->mass, r->width, x, r->work);
     if (!phimix_solves_by_user(a, r->width))
-        return phimix_solve(&r->own, 0, x);
+        return phimix_pencil_solve(&r->own, 0, x);
     PHIMIX_TRY(phimix_factorise(r->shifted, USERS_SLOT, 0, r->width, true));
-    return phimix_solve(r->shifted, USERS_SLOT, x);
+    return phimix_pencil_solve(r->shifted, USERS_SLOT, x);
 }
 
 /* It is called in the user's floating-point mode. */
@@ -34,7 +34,7 @@ static int apply(const double *x, double *y, void *context)
 {
     phimix_reduced *const r = context;
     const phimix_operator *const a = original_of(r);
-    phimix_float_mode *const caller = r->shifted->system.caller;
+    phimix_float_mode *const caller = r->shifted->call.caller;
     phimix_status status =
         a->matrix ? PHIMIX_OK
                   : phimix_group_agree(
@@ -91,22 +91,22 @@ static phimix_status prepare_solves(phimix_reduced *r, double *cost)
             phimix_gradient_step_cost((double)phimix_most_rows(a), mass->m->matrix->most_entries);
     if (mass->iterations > 0)
         return PHIMIX_OK;
-    phimix_linsolve *ls = r->shifted;
+    phimix_pencil *pencil = r->shifted;
     if (!phimix_solves_by_user(a, r->width)) {
-        phimix_linear_system system = ls->system;
+        phimix_pencil_call system = pencil->call;
         system.a = mass->m;
         system.without_shift = true;
-        ls = &r->own;
-        phimix_linsolve_attach(ls, system);
-        if (phimix_linsolve_why_unsupported(ls, r->width))
+        pencil = &r->own;
+        phimix_pencil_attach(pencil, system);
+        if (phimix_pencil_why_unsupported(pencil, r->width))
             return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                                "a mass matrix that is not positive definite and well conditioned "
                                "needs a shifted solve%s",
                                a->group ? " across ranks" : ", or a build with KLU");
     }
-    PHIMIX_TRY(phimix_linsolve_prepare(ls, r->width));
-    *cost = phimix_linsolve_cost(ls, r->width).solve;
-    return ls == r->shifted ? PHIMIX_OK : phimix_factorise(ls, 0, 0, r->width, true);
+    PHIMIX_TRY(phimix_pencil_prepare(pencil, r->width));
+    *cost = phimix_pencil_plan(pencil, r->width).solve;
+    return pencil == r->shifted ? PHIMIX_OK : phimix_factorise(pencil, 0, 0, r->width, true);
 }
 
 int64_t phimix_reduced_bytes(const phimix_operator *original, int width)
@@ -114,9 +114,9 @@ int64_t phimix_reduced_bytes(const phimix_operator *original, int width)
     return original->n * width * (PHIMIX_MASS_VECTORS + 1) * (int64_t)sizeof(double);
 }
 
-phimix_status phimix_reduce(phimix_reduced *r, phimix_linsolve *shifted, int width)
+phimix_status phimix_reduce(phimix_reduced *r, phimix_pencil *shifted, int width)
 {
-    const phimix_operator *const a = shifted->system.a;
+    const phimix_operator *const a = shifted->call.a;
     r->shifted = shifted;
     r->width = width;
     r->failure = PHIMIX_OK;
@@ -155,6 +155,6 @@ phimix_status phimix_explain_reduced(const phimix_reduced *r, phimix_status stat
 
 void phimix_release_reduced(phimix_reduced *r)
 {
-    phimix_linsolve_release(&r->own);
+    phimix_pencil_release(&r->own);
     phimix_buffer_release(&r->block);
 }

@@ -4,14 +4,14 @@
 #define PHIMIX_LINSOLVE_REDUCED_H
 
 #include "base/error.h"
-#include "linsolve/linsolve.h"
+#include "linsolve/pencil.h"
 
 /* Start from all zeros. */
 typedef struct {
     phimix_operator a;
-    double size;              /* roughly its norm; 0 if A is matrix-free */
-    phimix_linsolve *shifted; /* of the original operator */
-    phimix_linsolve own;      /* of a mass matrix that conjugate gradients do not suit */
+    double size;            /* roughly its norm; 0 if A is matrix-free */
+    phimix_pencil *shifted; /* of the original operator */
+    phimix_pencil own;      /* of a mass matrix that conjugate gradients do not suit */
     int width;
     phimix_buffer block;
     double *vector, *work;
@@ -24,7 +24,7 @@ typedef struct {
 int64_t phimix_reduced_bytes(const phimix_operator *original, int width);
 
 /* For a call with vectors of this width. This and the next are collective. */
-phimix_status phimix_reduce(phimix_reduced *reduced, phimix_linsolve *shifted, int width);
+phimix_status phimix_reduce(phimix_reduced *reduced, phimix_pencil *shifted, int width);
 
 /* Sets its vector to inverse(M) b. */
 phimix_status phimix_divide_by_mass(phimix_reduced *reduced, const double *b);

@@ -3,15 +3,15 @@
 #ifndef PHIMIX_LINSOLVE_REFINE_H
 #define PHIMIX_LINSOLVE_REFINE_H
 
-#include "linsolve/linsolve.h"
+#include "linsolve/pencil.h"
 
 typedef struct {
     double first, last; /* relative errors: of the plain solve, and after the corrections */
 } phimix_solve_errors;
 
-/* As phimix_solve, by factors of the library's own, with at least one correction, and then more
- * until the error is within `accuracy` or no longer falls. */
-phimix_status phimix_solve_and_refine(phimix_linsolve *ls, int slot, double accuracy, double *x,
+/* As phimix_pencil_solve, by factors of the library's own, with at least one correction, and then
+ * more until the error is within `accuracy` or no longer falls. */
+phimix_status phimix_solve_and_refine(phimix_pencil *pencil, int slot, double accuracy, double *x,
                                       phimix_solve_errors *errors);
 
 #endif

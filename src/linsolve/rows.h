@@ -1,73 +1,109 @@
-/* Real matrices in plain compressed rows, for factors that are renewed in every step of an
- * integrator. Entries may be in any order, and repeated ones add up. */
+/* Matrices in plain compressed rows, from which every linear solver assembles M - gamma A. Entries
+ * may be in any order, and repeated ones add up. */
 #ifndef PHIMIX_LINSOLVE_ROWS_H
 #define PHIMIX_LINSOLVE_ROWS_H
 
+#include "base/complex_number.h"
 #include "operator/matrix.h"
+
+/* The diagonals on either side of the main one. */
+typedef struct {
+    int64_t below, above;
+} phimix_band;
+
+static inline void phimix_widen_band(phimix_band *band, int64_t offset)
+{
+    int64_t *const side = offset < 0 ? &band->below : &band->above;
+    *side = llabs(offset) > *side ? llabs(offset) : *side;
+}
 
 /* Start from all zeros. */
 typedef struct {
+    phimix_buffer block;
     int32_t n;
-    int64_t *start;
-    int32_t *column; /* -1 for one that another process owns */
+    int width;               /* of a value */
+    int32_t *start, *column; /* the second is -1 for one that another process owns */
     double *value;
-    int64_t reach; /* the greatest distance of an entry from the diagonal */
-    void *memory;
+    phimix_band band;
 } phimix_rows;
 
-/* From a valid pattern whose first row is `first_row` of all, with zeros for its values. */
+/* All zeros, with two more starts than rows, and `reals` numbers for each entry. */
+phimix_status phimix_reserve_rows(phimix_rows *rows, int64_t n, int64_t entries, int reals);
+
+/* From a valid pattern whose first row is `first_row` of all, with real zeros for its values. */
 phimix_status phimix_rows_from_pattern(phimix_rows *rows, int64_t n, int64_t first_row,
                                        phimix_indices row_start, phimix_indices column);
 
-/* For vectors of this width, whose real and imaginary parts count as unknowns of their own. */
-phimix_status phimix_rows_from_matrix(phimix_rows *rows, const phimix_matrix *matrix, int width);
+/* If it `splits`, the real and imaginary parts of a vector count as unknowns of their own. */
+phimix_status phimix_rows_from_matrix(phimix_rows *rows, const phimix_matrix *matrix, bool splits);
 
-static inline int64_t phimix_rows_entries(const phimix_rows *rows)
+/* The reverse, on one process. */
+phimix_status phimix_operator_of_rows(const phimix_rows *rows, phimix_operator **a);
+
+static inline int32_t phimix_rows_entries(const phimix_rows *rows)
 {
-    return rows->memory ? rows->start[rows->n] : 0;
+    return rows->start ? rows->start[rows->n] : 0;
 }
 
-/* y = A x, without the columns of other processes. */
+/* y = A x for a real A, without the columns of other processes. */
 void phimix_rows_times(const phimix_rows *a, const double *x, double *y);
 
-/* The largest sum of the magnitudes in a row. */
+/* The largest sum of the magnitudes in a row of a real A. */
 double phimix_rows_norm(const phimix_rows *a);
 
 /* M - gamma A. */
 typedef struct {
     const phimix_rows *a, *m; /* `m` is NULL for the identity */
-    double gamma;
+    double complex gamma;
+    bool lacks_identity; /* which then only holds its places, with zeros */
 } phimix_shifted_rows;
 
-typedef void phimix_term_fn(void *context, int32_t row, int32_t column, double value);
+typedef void phimix_term_fn(void *context, int32_t row, int32_t column, double complex value);
 
-/* Visits this process's terms of one row. It is inlined together with `visit`. */
+/* Visits this process's terms of one row. They are real if `width` is 1, and 0 if it is 0. It is
+ * inlined together with `visit`. */
 static inline __attribute__((always_inline)) void
-phimix_visit_row(phimix_shifted_rows w, int32_t i, phimix_term_fn *visit, void *context)
+phimix_visit_row(phimix_shifted_rows w, int width, int32_t i, phimix_term_fn *visit, void *context)
 {
-    for (int64_t e = w.a->start[i]; e < w.a->start[i + 1]; e++)
+    for (int32_t e = w.a->start[i]; e < w.a->start[i + 1]; e++)
         if (w.a->column[e] >= 0)
-            visit(context, i, w.a->column[e], -w.gamma * w.a->value[e]);
+            visit(context, i, w.a->column[e],
+                  width == 0   ? 0
+                  : width == 1 ? -creal(w.gamma) * w.a->value[e]
+                               : phimix_times(-w.gamma, phimix_entry(w.a->value, w.a->width, e)));
     if (!w.m) {
-        visit(context, i, i, 1);
+        visit(context, i, i, !w.lacks_identity);
         return;
     }
-    for (int64_t e = w.m->start[i]; e < w.m->start[i + 1]; e++)
+    for (int32_t e = w.m->start[i]; e < w.m->start[i + 1]; e++)
         if (w.m->column[e] >= 0)
-            visit(context, i, w.m->column[e], w.m->value[e]);
+            visit(context, i, w.m->column[e],
+                  phimix_entry(w.m->value, width < 2 ? 1 : w.m->width, e));
 }
 
 static inline __attribute__((always_inline)) void
-phimix_visit_terms(phimix_shifted_rows w, phimix_term_fn *visit, void *context)
+phimix_visit_terms(phimix_shifted_rows w, int width, phimix_term_fn *visit, void *context)
 {
     for (int32_t i = 0; i < w.a->n; i++)
-        phimix_visit_row(w, i, visit, context);
+        phimix_visit_row(w, width, i, visit, context);
 }
 
 /* At most so many are visited. */
 static inline int64_t phimix_terms_of(phimix_shifted_rows w)
 {
-    return phimix_rows_entries(w.a) + (w.m ? phimix_rows_entries(w.m) : w.a->n);
+    return (int64_t)phimix_rows_entries(w.a) + (w.m ? phimix_rows_entries(w.m) : w.a->n);
 }
+
+/* A itself, with its whole diagonal. */
+static inline phimix_shifted_rows phimix_unshifted(const phimix_rows *a)
+{
+    return (phimix_shifted_rows){a, NULL, -1, true};
+}
+
+/* The pattern of the transpose, in order and without repeats, with room for values of `width`. */
+phimix_status phimix_transpose_pattern(phimix_shifted_rows w, int width, phimix_rows *transpose);
+
+/* Its values, for a w with that pattern. */
+void phimix_transpose_values(phimix_shifted_rows w, int width, phimix_rows *transpose);
 
 #endif

@@ -1,20 +1,37 @@
-#include "linsolve/static_lu.h"
-
+/* Sparse LU factors of M - gamma A with the pivots on the diagonal, so that their pattern is found
+ * once for all values. For an integrator that is safe: a pivot can be poor only in a long step,
+ * whose error estimate then has it shortened, until M dominates. */
 #include <string.h>
 
+#include "base/cost.h"
 #include "base/error.h"
-#include "linsolve/sparse.h"
+#include "base/small.h"
+#include "linsolve/klu.h"
 
-void phimix_static_lu_release(phimix_static_lu *lu)
+enum {
+    NARROW_BAND = 8, /* which no ordering improves */
+    BYTES_FOR_A_PAIR = 24
+};
+
+static double reach_of(const phimix_linear_system *system)
 {
-    phimix_buffer_release(&lu->analysis);
-    phimix_buffer_release(&lu->factors);
+    return phimix_larger((double)system->band.below, (double)system->band.above);
 }
 
-static phimix_status no_room(const phimix_static_lu *lu, const char *what)
+/* Before the analysis, the band is taken to fill. */
+static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve_plan *plan)
 {
-    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the %s of a Jacobian with n = %d", what,
-                       (int)lu->n);
+    const phimix_linear_system *const system = &ls->system;
+    const phimix_static_lu *const lu =
+        ls->kept && ls->kept->static_lu.n ? &ls->kept->static_lu : NULL;
+    const double n = (double)system->n, entries = lu ? lu->entries : n * reach_of(system);
+    plan->factor = phimix_static_factor_cost(system->entries + n, entries,
+                                             lu ? lu->flops : 2 * entries * reach_of(system));
+    plan->solve = phimix_static_solve_cost(n, entries);
+    plan->analysis = lu ? 0 : phimix_analysis_cost(n, system->entries);
+    return system->a && !phimix_needs_klu(need) &&
+           (need.pivots == PHIMIX_PIVOTS_HARMFUL ||
+            (n > PHIMIX_ALWAYS_FULL && (system->entries < n * n / 2 || n > PHIMIX_LARGEST_FULL)));
 }
 
 static int64_t lay_out_analysis(phimix_static_lu *lu, int64_t terms)
@@ -31,7 +48,7 @@ static int64_t lay_out_analysis(phimix_static_lu *lu, int64_t terms)
     return arena.used;
 }
 
-static inline void count_link(void *context, int32_t row, int32_t column, double value)
+static inline void count_link(void *context, int32_t row, int32_t column, double complex value)
 {
     (void)value;
     const phimix_static_lu *const lu = context;
@@ -39,7 +56,7 @@ static inline void count_link(void *context, int32_t row, int32_t column, double
     lu->link_start[column + 2] += row != column;
 }
 
-static inline void place_link(void *context, int32_t row, int32_t column, double value)
+static inline void place_link(void *context, int32_t row, int32_t column, double complex value)
 {
     (void)value;
     const phimix_static_lu *const lu = context;
@@ -67,10 +84,10 @@ static void drop_repeated_links(const phimix_static_lu *lu)
 static void find_graph(phimix_static_lu *lu, phimix_shifted_rows w)
 {
     memset(lu->link_start, 0, ((size_t)lu->n + 2) * sizeof *lu->link_start);
-    phimix_visit_terms(w, count_link, lu);
+    phimix_visit_terms(w, 1, count_link, lu);
     for (int32_t i = 0; i < lu->n; i++)
         lu->link_start[i + 2] += lu->link_start[i + 1];
-    phimix_visit_terms(w, place_link, lu);
+    phimix_visit_terms(w, 1, place_link, lu);
     drop_repeated_links(lu);
 }
 
@@ -112,13 +129,11 @@ static void count_factors(phimix_static_lu *lu, double most_entries)
     }
 }
 
-phimix_status phimix_static_lu_analyse(phimix_static_lu *lu, phimix_shifted_rows w, bool reorder,
-                                       double most_entries)
+static phimix_status order_and_count(const phimix_linsolve *ls, phimix_static_lu *lu)
 {
-    phimix_buffer_release(&lu->factors);
-    lu->n = w.a->n;
+    const phimix_shifted_rows w = phimix_matrix_for(ls, 0);
     if (!phimix_buffer_reserve(&lu->analysis, lay_out_analysis(lu, phimix_terms_of(w)), 1))
-        return no_room(lu, "analysis");
+        return PHIMIX_ERROR_MEMORY;
     lay_out_analysis(lu, phimix_terms_of(w));
     find_graph(lu, w);
     for (int32_t i = 0; i < lu->n; i++) {
@@ -126,13 +141,21 @@ phimix_status phimix_static_lu_analyse(phimix_static_lu *lu, phimix_shifted_rows
         lu->seen[i + 1] = (int32_t)lu->link_start[i + 1];
     }
     lu->seen[0] = 0;
-    if (reorder && lu->link_start[lu->n] < INT32_MAX &&
-        phimix_sparse_order(lu->n, lu->seen, lu->link, lu->order) != PHIMIX_OK)
-        return no_room(lu, "analysis");
+    if (reach_of(&ls->system) > NARROW_BAND && lu->link_start[lu->n] < INT32_MAX)
+        PHIMIX_TRY(phimix_sparse_order(lu->n, lu->seen, lu->link, lu->order));
     for (int32_t k = 0; k < lu->n; k++)
         lu->place[lu->order[k]] = k;
-    count_factors(lu, most_entries);
+    count_factors(lu, phimix_most_factor_bytes(&ls->system) / BYTES_FOR_A_PAIR);
     return PHIMIX_OK;
+}
+
+static phimix_status analyse(phimix_linsolve *ls)
+{
+    phimix_static_lu *const lu = &ls->kept->static_lu;
+    lu->n = (int32_t)ls->system.n;
+    const phimix_status status = order_and_count(ls, lu);
+    lu->n = status == PHIMIX_OK ? lu->n : 0;
+    return status;
 }
 
 static int64_t lay_out_factors(phimix_static_lu *lu)
@@ -149,7 +172,7 @@ static int64_t lay_out_factors(phimix_static_lu *lu)
 static phimix_status find_pattern(phimix_static_lu *lu)
 {
     if (!phimix_buffer_reserve(&lu->factors, lay_out_factors(lu), 1))
-        return no_room(lu, "factors");
+        return PHIMIX_ERROR_MEMORY;
     lay_out_factors(lu);
     for (int32_t k = 0; k < lu->n; k++)
         trace_row(lu, k, false);
@@ -159,11 +182,11 @@ static phimix_status find_pattern(phimix_static_lu *lu)
     return PHIMIX_OK;
 }
 
-static inline void scatter(void *context, int32_t row, int32_t column, double value)
+static inline void scatter(void *context, int32_t row, int32_t column, double complex value)
 {
     (void)row;
     const phimix_static_lu *const lu = context;
-    lu->work[lu->place[column]] += value;
+    lu->work[lu->place[column]] += creal(value);
 }
 
 /* Moves a row from the work vector, which is left as zeros. */
@@ -176,15 +199,17 @@ static inline void gather(double *restrict x, double factor, int64_t from, int64
     }
 }
 
-phimix_status phimix_static_lu_factor(phimix_static_lu *lu, phimix_shifted_rows w)
+static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
 {
+    phimix_static_lu *const lu = &ls->kept->static_lu;
+    const phimix_shifted_rows w = phimix_matrix_for(ls, factors->need.gamma);
     if (!lu->factors.data)
         PHIMIX_TRY(find_pattern(lu));
     double *const x = memset(lu->work, 0, (size_t)lu->n * sizeof *x);
     const int32_t *const column = lu->u_column;
     const double *const u = lu->u;
     for (int32_t k = 0; k < lu->n; k++) {
-        phimix_visit_row(w, lu->order[k], scatter, lu);
+        phimix_visit_row(w, 1, lu->order[k], scatter, lu);
         for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++) {
             const int32_t j = lu->l_column[e];
             const double factor = x[j];
@@ -202,8 +227,11 @@ phimix_status phimix_static_lu_factor(phimix_static_lu *lu, phimix_shifted_rows 
 }
 
 /* The newest entry of y comes last in each sum, so that rows overlap in the pipeline. */
-void phimix_static_lu_solve(const phimix_static_lu *lu, double *restrict x)
+static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *factors,
+                           double *restrict x)
 {
+    (void)factors;
+    const phimix_static_lu *const lu = &ls->kept->static_lu;
     double *restrict const y = lu->work;
     for (int32_t k = 0; k < lu->n; k++) {
         double sum = x[lu->order[k]] * lu->inverse[k];
@@ -217,4 +245,7 @@ void phimix_static_lu_solve(const phimix_static_lu *lu, double *restrict x)
             sum -= lu->u[e] * y[lu->u_column[e]];
         x[lu->order[k]] = y[k] = sum;
     }
+    return PHIMIX_OK;
 }
+
+const phimix_linear_solver phimix_static_solver = {cost, analyse, factor, solve, false};

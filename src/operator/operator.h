@@ -31,8 +31,9 @@ typedef struct {
     phimix_operator *m;
     double *inverse_diagonal;
     bool is_diagonal; /* and real, with entries far inside double's range */
-    double spread;    /* the largest diagonal entry over the smallest */
-    int iterations;   /* of a solve by conjugate gradients; 0 if those do not converge quickly */
+    bool is_singular;
+    double spread;  /* the largest diagonal entry over the smallest */
+    int iterations; /* of a solve by conjugate gradients; 0 if those do not converge quickly */
 } phimix_mass;
 
 struct phimix_operator {

@@ -48,7 +48,7 @@ int phimix_solve_width(const phimix_problem *problem, phimix_algorithm method)
 /* Shift-and-invert works in norm, and with a mass matrix there is no balancing. */
 static phimix_algorithm rational_method(const phimix_problem *problem, phimix_outline outline)
 {
-    const phimix_operator *const a = problem->linsolve->system.a;
+    const phimix_operator *const a = problem->pencil->call.a;
     const bool unbalanced = a->mass.m && problem->reduced_size > 0 &&
                             phimix_seems_unbalanced(a, outline.size / phimix_known_size(a, 1));
     return is_entrywise(problem) || (unbalanced && !phimix_pade_engine.why_unsupported(problem))
@@ -60,7 +60,7 @@ static phimix_algorithm rational_method(const phimix_problem *problem, phimix_ou
 static bool may_run(const phimix_problem *problem, const phimix_question *q,
                     phimix_algorithm algorithm)
 {
-    const phimix_operator *const a = problem->linsolve->system.a;
+    const phimix_operator *const a = problem->pencil->call.a;
     const phimix_engine_table *const engine = phimix_engine_by(algorithm);
     const phimix_engine named = problem->settings->engine;
     if (named != PHIMIX_ENGINE_AUTO)
@@ -102,16 +102,17 @@ static double rational_cycles(const phimix_problem *problem, const phimix_questi
                               phimix_algorithm method, double worth, phimix_forecast *f)
 {
     const double least =
-        1.5 * PHIMIX_USUAL_SOLVES * phimix_least_solve_cost(problem->linsolve->system.a);
+        1.5 * PHIMIX_USUAL_SOLVES * phimix_least_solve_cost(problem->pencil->call.a);
     if (least > worth)
         return least;
     const double cycles = cycles_of(problem, q->outline, method, f->cycles_left);
-    const phimix_solve_cost cost =
-        phimix_linsolve_cost(problem->linsolve, phimix_solve_width(problem, method));
-    if (q->is_analysed || cost.analysis == 0 || !problem->linsolve->system.a->matrix)
+    const int width = phimix_solve_width(problem, method);
+    const phimix_solve_plan cost = phimix_pencil_plan(problem->pencil, width);
+    if (q->is_analysed || cost.analysis == 0 || !problem->pencil->call.a->matrix)
         return cycles;
     f->is_tentative = true;
-    return fmin(cycles, least + analysis_multiple * (cost.analysis + cost.preparation));
+    return fmin(cycles, least + analysis_multiple * (cost.analysis + phimix_preparation_cost(
+                                                                         problem->pencil, width)));
 }
 
 static phimix_algorithm named_algorithm(const phimix_problem *problem, phimix_algorithm rational)
@@ -150,7 +151,7 @@ phimix_forecast phimix_make_forecast(const phimix_problem *problem, const phimix
 
     f.cycles_left = (double)(problem->settings->work_limit - problem->work.products) *
                     phimix_iteration_cost(&problem->system, 1);
-    f.has_factors = phimix_linsolve_has_factors(problem->linsolve);
+    f.has_factors = phimix_pencil_factors(problem->pencil, 0);
     double least = INFINITY;
     for (phimix_algorithm a = 0; a <= PHIMIX_BY_TAYLOR; a++) {
         const bool is_rational = a == PHIMIX_BY_SHIFT_INVERT || a == PHIMIX_BY_PADE;
@@ -222,7 +223,6 @@ const char *phimix_missing_for_stiffness(const phimix_problem *problem, const ph
     const phimix_algorithm method = rational_method(problem, q->outline);
     return problem->settings->engine == PHIMIX_ENGINE_AUTO && !(q->barred >> method & 1) &&
                    phimix_norm_of_ta(problem) > very_stiff
-               ? phimix_linsolve_why_unsupported(problem->linsolve,
-                                                 phimix_solve_width(problem, method))
+               ? phimix_pencil_why_unsupported(problem->pencil, phimix_solve_width(problem, method))
                : NULL;
 }

@@ -24,8 +24,7 @@ void phimix_update_forecast(phimix_job *job, double worth, bool analyses)
     phimix_question *const q = &job->call->question;
     phimix_survey *const survey = &problem->survey;
     if (analyses) /* a failure shows again if that engine runs */
-        phimix_linsolve_prepare(problem->linsolve,
-                                phimix_solve_width(problem, job->forecast.rational));
+        phimix_pencil_prepare(problem->pencil, phimix_solve_width(problem, job->forecast.rational));
     if (analyses && job->history.attempts == 0 && job->opened == PHIMIX_BY_NONE)
         job->call->space->engine = NULL; /* so that its basis leaves room for the factors */
     q->is_analysed |= analyses;

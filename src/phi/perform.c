@@ -182,7 +182,7 @@ static phimix_outcome outcome_of(const phimix_record *record, const phimix_probl
         return status == PHIMIX_RUN_TOO_DEAR ? PHIMIX_TOO_DEAR : PHIMIX_WANTS_GROWTH;
     return status == PHIMIX_RUN_UNSUITED || status == PHIMIX_ERROR_WORK_LIMIT ||
                    status == PHIMIX_ERROR_MEMORY ||
-                   (status == PHIMIX_ERROR_NONFINITE && problem->linsolve->was_singular)
+                   (status == PHIMIX_ERROR_NONFINITE && problem->pencil->was_singular)
                ? PHIMIX_UNSUITED
                : PHIMIX_FAILED;
 }

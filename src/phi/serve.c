@@ -286,7 +286,7 @@ bool phimix_starts_dense(const phimix_request *r, double matrix_size)
         return false;
     phimix_call call;
     phimix_describe_call(&call, r);
-    call.problem.linsolve = &(phimix_linsolve){.system.a = r->a};
+    call.problem.pencil = &(phimix_pencil){.call.a = r->a};
     phimix_algorithm first = PHIMIX_BY_NONE;
     return phimix_foresee(&call, r, matrix_size, &first) == PHIMIX_OK && first == PHIMIX_BY_DENSE;
 }

@@ -47,9 +47,9 @@ static void describe(const phimix_request *r, const phimix_operator *a,
 static void attach_solves(phimix_call *call, const phimix_operator *a)
 {
     phimix_system *const system = &call->problem.system;
-    phimix_linsolve *const ls = call->problem.linsolve = &call->space->linsolve;
+    phimix_pencil *const pencil = call->problem.pencil = &call->space->pencil;
     const int64_t memory = call->problem.settings->memory_limit;
-    phimix_linsolve_attach(ls, (phimix_linear_system){.a = a,
+    phimix_pencil_attach(pencil, (phimix_pencil_call){.a = a,
                                                       .unit = system->unit,
                                                       .order = system->order,
                                                       .caller = &system->caller,
@@ -72,13 +72,13 @@ static phimix_status reduce_by_mass(phimix_call *call, const phimix_request *r,
                        : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for solves with a mass matrix"));
     if (status != PHIMIX_OK || !space->reduced)
         return status;
-    PHIMIX_TRY(phimix_reduce(space->reduced, &space->linsolve, phimix_width_of(r)));
+    PHIMIX_TRY(phimix_reduce(space->reduced, &space->pencil, phimix_width_of(r)));
     const phimix_system before = problem->system;
     describe(r, &space->reduced->a, problem->settings, switches, problem);
     problem->system.caller = before.caller;
     problem->system.counts = before.counts;
     problem->system.home = before.home;
-    problem->linsolve = &space->linsolve;
+    problem->pencil = &space->pencil;
     problem->reduced_size = space->reduced->size;
     return PHIMIX_OK;
 }

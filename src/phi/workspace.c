@@ -81,9 +81,9 @@ static phimix_status keep_to_limit(phimix_workspace *space, phimix_problem *prob
         phimix_release_if_above(space->placement.device, &space->placement.engine_vectors,
                                 need.device);
     }
-    if (factors == 0 && !space->linsolve.system.a->mass.m)
-        phimix_linsolve_release(&space->linsolve);
-    space->linsolve.system.memory = 1 + room + factors - held_for_engine(space, need);
+    if (factors == 0 && !space->pencil.call.a->mass.m)
+        phimix_pencil_release(&space->pencil);
+    space->pencil.call.memory = 1 + room + factors - held_for_engine(space, need);
     return PHIMIX_OK;
 }
 
@@ -161,7 +161,7 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
         space->loan.bytes -= extent.loan.bytes;
     }
     const int64_t bytes = lay_out_problem(space, problem, extent);
-    const phimix_operator *const given = space->linsolve.system.a;
+    const phimix_operator *const given = space->pencil.call.a;
     const bool is_split = phimix_is_split(&problem->system);
     phimix_device *const place = phimix_place_for(&problem->system, engine);
     space->other_bytes =
@@ -229,7 +229,7 @@ void phimix_trim_workspace(phimix_workspace *space)
 
 void phimix_drop_factors(phimix_workspace *space)
 {
-    phimix_linsolve_release(&space->linsolve);
+    phimix_pencil_release(&space->pencil);
     if (space->reduced)
         phimix_release_reduced(space->reduced);
     free(space->reduced);

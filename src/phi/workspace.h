@@ -27,7 +27,7 @@ typedef struct {
     phimix_format narrow_format;
 
     phimix_prepared prepared;
-    phimix_linsolve linsolve;
+    phimix_pencil pencil;
     phimix_reduced *reduced; /* NULL until a mass matrix is met */
 
     /* For the calls that are made of several requests. */

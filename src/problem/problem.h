@@ -35,7 +35,7 @@ typedef struct {
     bool is_stage;         /* of an integrator, whose products and tolerances are its own affair */
 
     /* With a mass matrix, the system has inverse(M) A and inverse(M) b, and the solves have A. */
-    phimix_linsolve *linsolve;
+    phimix_pencil *pencil;
     double reduced_size;   /* roughly, of inverse(M) A; else 0 */
     bool sources_as_given; /* since a solve with M would spoil their small entries */
 

@@ -8,7 +8,7 @@
 #include "base/float_mode.h"
 #include "kernels/sweep.h"
 #include "kernels/vectors.h"
-#include "linsolve/linsolve.h"
+#include "linsolve/pencil.h"
 
 /* The formats of one iteration: of A's values, of the vector as the product reads it, and of the
  * vector as the basis keeps it. For a matrix-free operator, values below double mean its

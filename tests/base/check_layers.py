@@ -1,7 +1,8 @@
 """Usage: check_layers.py SRC
 
 Fails if a folder of the library uses one above it, if anything but the file that chooses uses an
-engine's own files, if a solver's inside is used outside its folder, or if files depend on each
+engine's own files, if the inside of a solver, a stepper or the driver is used outside its folder,
+ or if files depend on each
 other in a circle. A file depends on the headers that it includes, and on the files that define the
 functions which it names. It also plants a fault of each kind, which it must find.
 """
@@ -16,6 +17,9 @@ MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
 CHOOSER = "phi/forecast.c"
 OPEN_TO_ALL = {"phi/request.h", "phi/serve.h", "phi/solver.h"}
+PRIVATE = {f"integrate/{name}": "a stepper's" for name in ("exponential", "rosenbrock", "magnus")}
+PRIVATE |= {"integrate/driver": "the driver's"}
+LINEAR_SOLVERS = {"linsolve/solver.h", "linsolve/klu.h"}
 
 INCLUDE = re.compile(r'^ *# *include *["<]([^">]+)[">]', re.M)
 NAME = re.compile(r"\bphimix_\w+|DENSE\(\w+\)")
@@ -53,6 +57,13 @@ def forbidden(path, header):
             return f"{path} includes {header}, which is an engine's own"
     if target == "phi" and folder not in ("phi", "tasks") and header not in OPEN_TO_ALL:
         return f"{path} includes {header}, which is a solver's inside"
+    part = header.rpartition("/")[0]
+    if part in PRIVATE and not path.startswith(part + "/"):
+        return f"{path} includes {header}, which is {PRIVATE[part]} own"
+    if path.startswith("integrate/model/") and part == "integrate":
+        return f"{path} includes {header}, but the model knows no steps"
+    if (header in LINEAR_SOLVERS or part == "linsolve/iterative") and folder != "linsolve":
+        return f"{path} includes {header}, which is a linear solver's own"
     return None
 
 
@@ -78,8 +89,13 @@ PLANTED = [
     ("engine/kiops/kiops.c", '#include "engine/krylov/step.h"', "an engine's own"),
     (CHOOSER, '#include "engine/krylov/step.h"', "an engine's own"),
     ("expokit/krylov.c", '#include "phi/solver_state.h"', "a solver's inside"),
-    ("integrate/state.h", '#include "integrate/stepper.h"', "a circle"),
-    ("integrate/user.c", "void f(void) { phimix_ode_start(0, 0, 0); }", "a circle"),
+    ("base/error.h", '#include "base/check.h"', "a circle"),
+    ("integrate/model/rhs.c", "void f(void) { phimix_ode_start(0, 0, 0); }", "a circle"),
+    ("integrate/driver/control.c", '#include "integrate/rosenbrock/state.h"', "a stepper's own"),
+    ("integrate/magnus/magnus.c", '#include "integrate/exponential/state.h"', "a stepper's own"),
+    ("integrate/rosenbrock/solves.c", '#include "integrate/driver/driver.h"', "the driver's own"),
+    ("integrate/model/rhs.c", '#include "integrate/stepper.h"', "knows no steps"),
+    ("integrate/rosenbrock/solves.c", '#include "linsolve/solver.h"', "a linear solver's own"),
 ]
 
 

@@ -75,15 +75,13 @@ static void a_complex_state_takes_a_complex_mass(void)
 static void a_bad_mass_is_refused_and_null_removes_a_good_one(void)
 {
     ode_run *const run = run_usual("oscillator"), *const larger_run = run_usual("robertson");
-    phimix_operator *const singular = two_by_two(1, 2, 2, 4), *const twice = two_by_two(2, 0, 0, 2);
+    phimix_operator *const twice = two_by_two(2, 0, 0, 2);
     ASSERT_OK(phimix_ode_set_mass(run->ode, twice));
-    ASSERT_REFUSED(phimix_ode_set_mass(run->ode, singular), "singular");
     ASSERT_REFUSED(phimix_ode_set_mass(larger_run->ode, twice), "2 rows, need 3");
     run_to(run, 1);
     ASSERT_OK(phimix_ode_set_mass(run->ode, NULL));
     run_to(run, 2);
     ASSERT_AT_MOST(fabs(run->u[0] - sin(1.5)), 1e-5);
-    phimix_operator_destroy(singular);
     phimix_operator_destroy(twice);
     run_close(run);
     run_close(larger_run);

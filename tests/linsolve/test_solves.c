@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "accuracy/harness.h"
-#include "linsolve/sparse.h"
+#include "linsolve/klu.h"
 #include "support/heap.h"
 #include "support/test.h"
 

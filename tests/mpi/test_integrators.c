@@ -287,7 +287,7 @@ static int flow(double t, const double *u, double *f, void *context)
     return negative;
 }
 
-/* The last entry gets a source, and starts at zero; so a nudge may take it below. */
+/* The last entry gets a source, and starts at zero; so a plain nudge would take it below. */
 static void check_refusals(const layout *l)
 {
     chain c = {part_of(l, 200), 0};
@@ -299,12 +299,12 @@ static void check_refusals(const layout *l)
     ASSERT_OK(phimix_ode_start(ode, 0, u));
     ASSERT_OK(phimix_ode_advance(ode, 2, u, NULL));
     ASSERT_AT_MOST(error_of(&c.p, 1, u, (double[200]){[198] = exp(-2), 2 * exp(-2)}), 1e-7);
-    CU_ASSERT_EQUAL(c.refusals > 0, l->rank == l->ranks - 1);
+    CU_ASSERT_EQUAL(c.refusals, 0);
     phimix_ode_destroy(ode);
     free(u);
 }
 
-static void one_rank_can_refuse_a_nudge(void)
+static void no_nudge_takes_an_entry_below_zero(void)
 {
     on_world(check_refusals);
 }
@@ -369,4 +369,5 @@ TESTS(TEST(every_kind_of_jacobian_meets_its_tolerance), TEST(small_stiff_systems
       TEST(the_rosenbrock_method_iterates_across_ranks),
       TEST(a_mass_matrix_a_preconditioner_and_signs_can_be_split),
       TEST(complex_states_have_roots_and_dense_output), TEST(one_rank_can_ask_for_a_shorter_step),
-      TEST(one_rank_can_refuse_a_nudge), TEST(the_memory_of_a_rank_does_not_grow_with_the_others))
+      TEST(no_nudge_takes_an_entry_below_zero),
+      TEST(the_memory_of_a_rank_does_not_grow_with_the_others))

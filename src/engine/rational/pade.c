@@ -90,12 +90,12 @@ static int factors_of(const phimix_problem *problem)
 
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
-    const phimix_solve_cost solves = phimix_linsolve_cost(problem->linsolve, 2);
+    const phimix_solve_plan solves = phimix_pencil_plan(problem->pencil, 2);
     const double lengths = 3 + phimix_squarings_for((double)outline.outputs - 1);
     const double steps = 7 * FIRST_STEPS + 3 * (double)outline.outputs +
                          (phimix_is_undamped(problem) ? 2 * outline.size : 0);
     return phimix_cost_of_cycles(
-        problem, solves.preparation +
+        problem, phimix_preparation_cost(problem->pencil, 2) +
                      factors_of(problem) * (lengths * solves.factor +
                                             steps * phimix_resolvent_cost(problem, solves, 2)));
 }
@@ -108,7 +108,7 @@ static phimix_capacities capacities(const phimix_problem *problem)
 
 static double factor_bytes(const phimix_problem *problem)
 {
-    return phimix_linsolve_bytes(problem->linsolve, 2, SETS * factors_of(problem));
+    return phimix_pencil_bytes(problem->pencil, 2, SETS * factors_of(problem));
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
@@ -176,7 +176,7 @@ static phimix_status start_run(stepper *s)
     s->stage_floor = faintest_at_stage;
     memset(s->set, 0, sizeof s->set);
 
-    PHIMIX_TRY(phimix_linsolve_prepare(problem->linsolve, 2));
+    PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, 2));
     const double decay = phimix_smaller(
         decay_margin - phimix_log(phimix_smaller(s->goal.tolerance.atol, 1)), PHIMIX_WIDEST_DECAY);
     const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first), decay,
@@ -186,7 +186,7 @@ static phimix_status start_run(stepper *s)
         const phimix_status status = phimix_open_resolvent(
             &(phimix_resolvent){problem, 0, 1, 1 / resolved_frequency, NULL}, true);
         PHIMIX_TRY(status == PHIMIX_ERROR_NONFINITE ? PHIMIX_OK : status);
-        if (status == PHIMIX_OK && problem->linsolve->store->slot[0].positive)
+        if (status == PHIMIX_OK && phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
             s->spectrum.rate = resolved_frequency;
     }
     if (isfinite(s->spectrum.frequency + s->spectrum.rate))
@@ -212,7 +212,7 @@ static factor_set *set_for(stepper *s, double step, double slack, bool at_end)
     }
     for (int i = 0; i < SETS; i++)
         s->set[i].used_last = i == index;
-    if (s->refining && !phimix_solves_by_user(s->span->problem->linsolve->system.a, 2))
+    if (s->refining && !phimix_solves_by_user(s->span->problem->pencil->call.a, 2))
         set->refinement = (phimix_refinement){.refining = true};
     return set;
 }
@@ -354,7 +354,7 @@ static phimix_status go_to(stepper *s, double target, bool coarse_is_ahead, dist
 static double rounding_level(const stepper *s)
 {
     const phimix_problem *const problem = s->span->problem;
-    const bool refined = s->refining && !phimix_solves_by_user(problem->linsolve->system.a, 2);
+    const bool refined = s->refining && !phimix_solves_by_user(problem->pencil->call.a, 2);
     const double level =
         phimix_rounding_level(refined ? 0 : phimix_norm_of_ta(problem) * s->fine.time);
     return phimix_larger(usual_rounding, phimix_smaller(level, PHIMIX_WORST_ROUNDING));

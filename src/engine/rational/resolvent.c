@@ -19,12 +19,12 @@ const char *phimix_rational_why_unsupported(const phimix_problem *problem, int w
                "schedule";
     if (s->ortho_length)
         return "the rational engine orthogonalises fully, so it takes no orthogonalisation length";
-    return phimix_linsolve_why_unsupported(problem->linsolve, width);
+    return phimix_pencil_why_unsupported(problem->pencil, width);
 }
 
-double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_cost cost, int width)
+double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_plan cost, int width)
 {
-    const phimix_operator *const a = problem->linsolve->system.a;
+    const phimix_operator *const a = problem->pencil->call.a;
     const double for_each_row = 4, overhead = 500;
     return cost.solve + overhead + for_each_row * width * (double)phimix_most_rows(a) +
            (a->mass.m ? a->mass.m->matrix->most_entries : 0);
@@ -46,7 +46,7 @@ phimix_status phimix_spend_cycles(phimix_problem *problem, double cycles)
 phimix_refinement phimix_start_refinement(const phimix_problem *problem, int width, double g,
                                           double accuracy)
 {
-    const phimix_operator *const a = problem->linsolve->system.a;
+    const phimix_operator *const a = problem->pencil->call.a;
     const double roundoff = phimix_format_roundoff(PHIMIX_DOUBLE);
     const double bound = roundoff * (1 + g * phimix_norm_of_ta(problem));
     if (phimix_solves_by_user(a, width))
@@ -59,12 +59,12 @@ phimix_refinement phimix_start_refinement(const phimix_problem *problem, int wid
 phimix_status phimix_open_resolvent(const phimix_resolvent *r, bool pivoting)
 {
     const phimix_system *const system = &r->problem->system;
-    phimix_linsolve *const ls = r->problem->linsolve;
+    phimix_pencil *const pencil = r->problem->pencil;
     const double complex gamma = phimix_times(r->g, phimix_entry(system->phase, 2, 0)) * system->t;
-    if (phimix_is_factorised(ls, r->slot, gamma, r->width))
+    if (phimix_is_factorised(pencil, r->slot, gamma, r->width))
         return PHIMIX_OK;
-    PHIMIX_TRY(phimix_spend_cycles(r->problem, phimix_linsolve_cost(ls, r->width).factor));
-    return phimix_factorise(ls, r->slot, gamma, r->width, pivoting);
+    PHIMIX_TRY(phimix_spend_cycles(r->problem, phimix_pencil_plan(pencil, r->width).factor));
+    return phimix_factorise(pencil, r->slot, gamma, r->width, pivoting);
 }
 
 static void add_sources(const phimix_resolvent *r, double complex g, const double complex *tail,
@@ -85,11 +85,12 @@ static void add_sources(const phimix_resolvent *r, double complex g, const doubl
 static phimix_status solve(const phimix_resolvent *r, double *x)
 {
     phimix_refinement *const refinement = r->refinement;
-    if (!refinement->refining && refinement->checks == 0)
-        return phimix_solve(r->problem->linsolve, r->slot, x);
+    if (!refinement->refining && refinement->checks == 0 &&
+        !phimix_factors_in(&r->problem->pencil->store->solves, r->slot)->iterates)
+        return phimix_pencil_solve(r->problem->pencil, r->slot, x);
     phimix_solve_errors errors;
     PHIMIX_TRY(
-        phimix_solve_and_refine(r->problem->linsolve, r->slot, refinement->accuracy, x, &errors));
+        phimix_solve_and_refine(r->problem->pencil, r->slot, refinement->accuracy, x, &errors));
     refinement->checks -= refinement->checks > 0;
     refinement->refining |= !(errors.first <= refinement->accuracy);
     refinement->error =
@@ -102,15 +103,15 @@ phimix_status phimix_apply_resolvent(const phimix_resolvent *r, const double *he
 {
     phimix_problem *const problem = r->problem;
     const phimix_system *const system = &problem->system;
-    const phimix_operator *const mass = problem->linsolve->system.a->mass.m;
+    const phimix_operator *const mass = problem->pencil->call.a->mass.m;
     const double cycles =
-        phimix_resolvent_cost(problem, phimix_linsolve_cost(problem->linsolve, r->width), r->width);
+        phimix_resolvent_cost(problem, phimix_pencil_plan(problem->pencil, r->width), r->width);
     PHIMIX_TRY(phimix_spend_cycles(problem, r->refinement->refining ? 3 * cycles : cycles));
 
     const double complex g = phimix_times(r->g, phimix_entry(system->phase, 2, 0));
     for (int k = 1; k < system->p; k++)
         tail[k] += phimix_times(g, tail[k - 1]);
-    double *const sum = mass ? problem->linsolve->store->spare.data : x;
+    double *const sum = mass ? problem->pencil->store->spare.data : x;
     for (int64_t i = 0; i < system->a->n; i++)
         phimix_set_entry(sum, r->width, i, phimix_entry(head, system->team.width, i));
     if (!problem->sources_as_given)

@@ -24,7 +24,7 @@ typedef struct {
 const char *phimix_rational_why_unsupported(const phimix_problem *problem, int width);
 
 /* In cycles: a solve with all that goes with it. */
-double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_cost cost, int width);
+double phimix_resolvent_cost(const phimix_problem *problem, phimix_solve_plan cost, int width);
 
 /* The same work as products, which the work limit counts. */
 phimix_cost phimix_cost_of_cycles(const phimix_problem *problem, double cycles);

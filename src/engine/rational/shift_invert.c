@@ -56,7 +56,7 @@ static const char *why_unsupported(const phimix_problem *problem)
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
     const int width = problem->system.team.width;
-    const phimix_solve_cost solves = phimix_linsolve_cost(problem->linsolve, width);
+    const phimix_solve_plan solves = phimix_pencil_plan(problem->pencil, width);
     const double frequency = phimix_likely_frequency(problem, outline.size) / noticed_frequency;
     const double stages =
         1 +
@@ -70,8 +70,10 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
     const double iteration = phimix_resolvent_cost(problem, solves, width) +
                              phimix_orthogonalisation_cost(problem, vectors / 2);
     const double factorisations =
-        phimix_is_undamped(problem) ? 1 : stages - phimix_linsolve_has_factors(problem->linsolve);
-    return phimix_cost_of_cycles(problem, solves.preparation + factorisations * solves.factor +
+        phimix_is_undamped(problem) ? 1
+                                    : stages - (phimix_pencil_factors(problem->pencil, 0) != NULL);
+    return phimix_cost_of_cycles(problem, phimix_preparation_cost(problem->pencil, width) +
+                                              factorisations * solves.factor +
                                               steps * (vectors * iteration + 3 * check) +
                                               (double)(outline.outputs - 1) * check);
 }
@@ -87,7 +89,7 @@ static phimix_capacities capacities(const phimix_problem *problem)
 
 static double factor_bytes(const phimix_problem *problem)
 {
-    return phimix_linsolve_bytes(problem->linsolve, problem->system.team.width, 1);
+    return phimix_pencil_bytes(problem->pencil, problem->system.team.width, 1);
 }
 
 static void *lay_out(phimix_problem *problem, int capacity, phimix_arena *arena,
@@ -136,7 +138,7 @@ static phimix_status start_run(stepper *s)
     s->step.basis.resolvent.refinement = &s->refinement;
     s->step.basis.projected.g = s->longest = s->rate = 0;
     s->aim = INFINITY;
-    PHIMIX_TRY(phimix_linsolve_prepare(problem->linsolve, problem->system.team.width));
+    PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, problem->system.team.width));
     const phimix_spectrum_query query = {
         first_time, s->step.goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay, harmless_gain,
         noticed_frequency / 2, PHIMIX_NOTICED_RATE};
@@ -147,7 +149,7 @@ static phimix_status start_run(stepper *s)
     if (!phimix_needs_pivots(problem, &s->step.spectrum, PHIMIX_NOTICED_RATE))
         return PHIMIX_OK;
     PHIMIX_TRY(choose_shift(s, s->step.goal.left));
-    if (problem->linsolve->store->slot[0].positive)
+    if (phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
         s->step.spectrum.rate = 1 / s->step.basis.projected.g;
     return PHIMIX_OK;
 }
@@ -171,7 +173,7 @@ static phimix_status grow_basis(stepper *s, double length, phimix_rational_estim
     phimix_problem *const problem = s->span->problem;
     const int width = problem->system.team.width;
     const double solve =
-        phimix_resolvent_cost(problem, phimix_linsolve_cost(problem->linsolve, width), width);
+        phimix_resolvent_cost(problem, phimix_pencil_plan(problem->pencil, width), width);
     const double accuracy = share_of_solves *
                             (s->step.goal.tolerance.rtol + s->step.goal.tolerance.atol) *
                             phimix_larger(length, share_of_solves) * b->projected.g / length;
@@ -234,7 +236,7 @@ static phimix_status find_step(stepper *s, phimix_rational_estimate *e)
         const phimix_status status = grow_basis(s, length, e);
         /* Far from normal, a solve can overflow where a shorter step's does not. */
         if (status == PHIMIX_ERROR_NONFINITE &&
-            !phimix_solves_by_user(problem->linsolve->system.a, problem->system.team.width))
+            !phimix_solves_by_user(problem->pencil->call.a, problem->system.team.width))
             continue;
         PHIMIX_TRY(status);
         const double spare = (double)s->step.basis.capacity / s->step.basis.projected.size;

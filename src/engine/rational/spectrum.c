@@ -23,7 +23,7 @@ static const double probe_resolution = 1e-13;
 
 static const phimix_operator *original_of(const phimix_problem *problem)
 {
-    return problem->linsolve->system.a;
+    return problem->pencil->call.a;
 }
 
 static double scaled_square(const phimix_system *system, const double *x, double *largest)
@@ -99,8 +99,8 @@ static phimix_status compare(phimix_problem *problem, phimix_spectrum_query quer
          k < COMPARISONS && !s->dominant &&
          (s->frequency > comparison_step * region.frequency || (k == 0 && s->rate > query.rate));
          k++) {
-        PHIMIX_TRY(phimix_spend_cycles(problem, phimix_linsolve_cost(problem->linsolve, 1).factor));
-        PHIMIX_TRY(phimix_exclude_eigenvalues(problem->linsolve, &region));
+        PHIMIX_TRY(phimix_spend_cycles(problem, phimix_pencil_plan(problem->pencil, 1).factor));
+        PHIMIX_TRY(phimix_exclude_eigenvalues(problem->pencil, &region));
         s->dominant = region.gain < query.most_gain;
         if (s->dominant) {
             s->frequency = phimix_smaller(s->frequency, region.frequency);
@@ -112,7 +112,7 @@ static phimix_status compare(phimix_problem *problem, phimix_spectrum_query quer
 }
 
 static phimix_status bound_with_mass(phimix_problem *problem, const phimix_matrix *matrix,
-                                     const phimix_pencil *pencil, phimix_spectrum *s)
+                                     const phimix_pencil_store *pencil, phimix_spectrum *s)
 {
     const phimix_system *const system = &problem->system;
     const phimix_operator *const a = original_of(problem);
@@ -134,8 +134,8 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
 {
     const phimix_system *const system = &problem->system;
     const phimix_operator *const a = original_of(problem);
-    const phimix_linear_store *const store = problem->linsolve->store;
-    const phimix_pencil *const pencil = store->has_pencil ? &store->pencil : NULL;
+    const phimix_pencil_store *const store = problem->pencil->store;
+    const phimix_pencil_store *const pencil = store->has_rows ? store : NULL;
     const phimix_matrix *const matrix = a->matrix       ? a->matrix
                                         : store->formed ? store->formed->matrix
                                                         : NULL;
@@ -151,7 +151,7 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
     const phimix_growth_rates rates = rates_of(system, matrix);
     const bool hermitian = pencil ? pencil->hermitian
                                   : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC;
-    const double skew = pencil      ? t * pencil->skew
+    const double skew = pencil      ? fabs(system->t) * pencil->skew
                         : hermitian ? probe_resolution * sqrt((double)phimix_whole_size(a)) * size
                                     : size;
     problem->system.size = phimix_larger(system->size, size);

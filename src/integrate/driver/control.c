@@ -1,0 +1,328 @@
+#include "integrate/driver/control.h"
+
+#include "base/error.h"
+#include "base/repeatable.h"
+#include "integrate/driver/invariants.h"
+#include "integrate/driver/look_ahead.h"
+#include "integrate/driver/look_along.h"
+#include "integrate/driver/signs.h"
+#include "integrate/driver/switching.h"
+#include "integrate/model/discovery.h"
+#include "integrate/model/jacobian.h"
+#include "integrate/model/mass.h"
+#include "integrate/model/rhs.h"
+#include "integrate/model/roughness.h"
+
+/* The attempts at one step. */
+typedef struct {
+    double output;
+    bool is_open;
+    double seen;       /* the length that has been looked ahead */
+    bool has_jacobian; /* and the time derivative, unless a shorter step needs it again */
+    bool is_fine;      /* that Jacobian */
+    phimix_step_verdict verdict;
+} attempts;
+
+/* A step in which u changes by a hundredth. */
+static double guess_first_step(const phimix_ode *ode, double span)
+{
+    const phimix_model *const model = &ode->model;
+    if (ode->first_step > 0)
+        return ode->first_step;
+    const double size = fmax(phimix_weighted_norm(model, model->at->u), 1);
+    const double guess = 0.01 * size / phimix_rate_norm(model, phimix_f_at(model, model->at));
+    return fmax(fmin(guess, span), fmax(1000 * DBL_EPSILON * fabs(model->at->t), 1e-100 * span));
+}
+
+static bool nearly_equal(double a, double b, double scale)
+{
+    return fabs(a - b) <= 100 * DBL_EPSILON * fmax(fabs(a), fabs(scale));
+}
+
+/* Fixed steps end on a grid, so that rounding does not add up. One that misses the output by
+ * rounding alone ends there. */
+static double next_grid_time(phimix_ode *ode, double output)
+{
+    phimix_control *const c = &ode->control;
+    const double h = ode->direction * ode->fixed_step, now = ode->step.base.t;
+    if (c->grid_step != h) {
+        c->grid_step = h;
+        c->grid_origin = now;
+        c->grid_index = 1;
+    }
+    double t = c->grid_origin + (double)c->grid_index * h;
+    if (fabs(t - now) < 1e-3 * fabs(h) &&
+        (nearly_equal(t, now, c->grid_origin) || (t - now) * h < 0))
+        t = c->grid_origin + (double)++c->grid_index * h;
+    return fabs(t - output) < 1e-3 * fabs(h) && nearly_equal(t, output, c->grid_origin) ? output
+                                                                                        : t;
+}
+
+/* The end of a step of about this length, which may stretch a little to reach the stop time. */
+static double end_of_step(phimix_ode *ode, double length, double output)
+{
+    const double now = ode->step.base.t, to_stop = ode->direction * (ode->stop_time - now);
+    double t = now + ode->direction * length, stretch = 1 + 1e-9;
+    if (ode->model.adaptive) {
+        const double largest = ode->largest_step > 0 ? ode->largest_step : DBL_MAX;
+        t = now + ode->direction * phimix_smaller(length, largest);
+        stretch = to_stop <= largest ? 1.05 : stretch;
+    } else {
+        const double grid = next_grid_time(ode, output);
+        t = length < fabs(grid - now) ? t : grid;
+    }
+    t = to_stop > 0 && to_stop <= stretch * fabs(t - now) ? ode->stop_time : t;
+    return isinf(t) ? output : t == now ? nextafter(now, output) : t;
+}
+
+/* A start can be followed by a change that is far quicker than t resolves. Its steps leave t as it
+ * is, which is as if the start were a few last digits earlier. Later, such steps mean a blow-up. */
+static void place_step(phimix_ode *ode, double length, double output)
+{
+    phimix_time_step *const step = &ode->step;
+    const double now = step->base.t, digit = DBL_EPSILON * fabs(now);
+    const bool unmoved =
+        length < SHORTEST_MOVE * digit && ode->control.unmoved < MOST_UNMOVED * digit;
+    const double t = step->end.t = unmoved ? now : end_of_step(ode, length, output);
+    const double h = ode->model.h = step->h = unmoved ? ode->direction * length : t - now;
+    const double early = DIGITS_BEFORE_STOP * DBL_EPSILON * phimix_larger(fabs(t), fabs(h));
+    step->last_time = t == ode->stop_time ? t - copysign(fmin(early, 1e-3 * fabs(h)), h) : t;
+    step->output =
+        (output - now) * ode->direction > 0 && (t - output) * ode->direction > 0 ? output : NAN;
+}
+
+/* J and df/dt outlast a rejection, unless their differences no longer suit the step. */
+static phimix_status linearise(phimix_ode *ode, attempts *a)
+{
+    phimix_model *const model = &ode->model;
+    const bool is_fine = model->learnt.fine_steps > 0,
+               had_jacobian = a->has_jacobian && a->is_fine == is_fine;
+    if (!ode->stepper->defect || (had_jacobian && model->time_offset <= 0.01 * fabs(model->h)))
+        return PHIMIX_OK;
+    a->has_jacobian = false;
+    if (!had_jacobian) {
+        PHIMIX_TRY(phimix_update_jacobian(model));
+        if (model->adaptive || !ode->traits.any_matrix)
+            PHIMIX_TRY(phimix_watch_jacobian(model, ode->step.index));
+    }
+    PHIMIX_TRY(phimix_update_time_derivative(model));
+    a->has_jacobian = true;
+    a->is_fine = is_fine;
+    return PHIMIX_OK;
+}
+
+static phimix_status run_stepper(phimix_ode *ode, attempts *a)
+{
+    PHIMIX_TRY(linearise(ode, a));
+    a->verdict.error = 0;
+    ode->step.keeps_length = false;
+    return ode->stepper->attempt(ode->self, &a->verdict.error);
+}
+
+/* With f there, so that a state that f refuses is never accepted. */
+static phimix_status finish_end(phimix_ode *ode, bool clipped)
+{
+    phimix_model *const model = &ode->model;
+    phimix_point *const end = &ode->step.end;
+    if (model->adaptive && ode->stepper->defect)
+        PHIMIX_TRY(phimix_keep_invariants(ode, clipped));
+    phimix_clip_negatives(model, end->u);
+    if (!isfinite(phimix_largest_of(model, end->u)))
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", end->t);
+    return phimix_evaluate_point(model, ode->step.last_time, end);
+}
+
+static phimix_status try_step(phimix_ode *ode, attempts *a)
+{
+    phimix_model *const model = &ode->model;
+    phimix_time_step *const step = &ode->step;
+    if (!a->has_jacobian && model->adaptive && phimix_may_factorise(ode))
+        PHIMIX_TRY(phimix_discover_pattern(model));
+    PHIMIX_TRY(linearise(ode, a));
+    phimix_choose_stepper(ode);
+    phimix_status status = run_stepper(ode, a);
+    PHIMIX_TRY(phimix_switch_on_overrun(ode, status) ? run_stepper(ode, a) : status);
+    if (!(a->verdict.error <= 1))
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
+                           a->verdict.error);
+    const double clipped = phimix_clip_flagged(step);
+    if (!model->adaptive)
+        return finish_end(ode, false);
+    if (clipped > 1) {
+        a->verdict.error = clipped;
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "a nonnegative component falls below zero");
+    }
+    bool undone = false;
+    PHIMIX_TRY(ode->stepper->defect ? phimix_undo_crossings(ode, &undone) : PHIMIX_OK);
+    PHIMIX_TRY(finish_end(ode, clipped > 0 || undone));
+    if (undone && phimix_redo_crossings(step))
+        PHIMIX_TRY(finish_end(ode, true));
+    return phimix_look_along_step(ode, a->is_open || !isnan(step->output), &a->verdict);
+}
+
+static double step_factor(const phimix_ode *ode, double error)
+{
+    return 0.9 * phimix_pow(phimix_larger(error, 1e-10), -1.0 / (ode->traits.embedded_order + 1));
+}
+
+/* Gustafsson's prediction: an error that has risen faster than the step explains will rise again.
+ */
+static double predicted_factor(phimix_ode *ode, double error, double factor)
+{
+    const double before = ode->control.last_error;
+    ode->control.last_error =
+        ode->traits.has_polynomial ? phimix_larger(error, LEAST_TELLING_ERROR) : 0;
+    if (before == 0 || error < LEAST_TELLING_ERROR || !ode->traits.has_polynomial)
+        return factor;
+    const double trend = fabs(ode->step.h / ode->last_step) *
+                         phimix_pow(before / error, 1.0 / (ode->traits.embedded_order + 1));
+    return factor * phimix_smaller(phimix_larger(trend, CUT_ON_FAILURE), 1);
+}
+
+/* `planned` is the length that the step would have had without a stop time. */
+static void accept(phimix_ode *ode, double error, double planned)
+{
+    phimix_time_step *const step = &ode->step;
+    phimix_control *const c = &ode->control;
+    const double length = fabs(step->h);
+    for (int64_t i = 0; i < ode->model.n; i++)
+        step->carry[i] = (step->increment[i] + step->carry[i]) - (step->end.u[i] - step->base.u[i]);
+    c->is_complete = true;
+    c->is_resolved |= !ode->model.adaptive;
+    c->unmoved = step->end.t == step->base.t ? c->unmoved + length : NAN;
+    c->next_step = length;
+    ode->steps++;
+    step->index++;
+    ode->model.learnt.fine_steps -= ode->model.learnt.fine_steps > 0;
+    if (ode->model.adaptive) {
+        const double longest =
+            phimix_larger(length * c->growth_limit, step->end.t == ode->stop_time ? planned : 0);
+        const double visible = phimix_keep_look(ode), factor = step_factor(ode, error);
+        c->next_step = phimix_smaller(length * predicted_factor(ode, error, factor),
+                                      phimix_smaller(longest, visible));
+        if (step->keeps_length && c->next_step >= 0.9 * length &&
+            c->next_step < LEAST_CHANGE * length && factor >= 1)
+            c->next_step = length;
+        phimix_review_choice(ode, factor);
+        c->grid_step = 0;
+    }
+    ode->along.has_slope &= ode->model.adaptive;
+    ode->last_step = step->h;
+    c->growth_limit = USUAL_GROWTH;
+}
+
+static double shorter_step(const phimix_ode *ode, phimix_step_verdict verdict, int rejections)
+{
+    const double length = fabs(ode->step.h);
+    if (verdict.length > 0)
+        return phimix_smaller(verdict.length, 0.9 * length);
+    if (!(verdict.error > 1))
+        return CUT_ON_FAILURE * length;
+    const double cut = fmax(step_factor(ode, verdict.error), STRONGEST_CUT);
+    return length * (rejections >= MANY_REJECTIONS && cut == STRONGEST_CUT ? cut * cut : cut);
+}
+
+static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
+{
+    phimix_message reason;
+    phimix_save_error(&reason);
+    return PHIMIX_FAIL(cause, "no step succeeds at t = %.15g, down to a length of %.3g: %.500s%s",
+                       ode->step.base.t, fabs(ode->step.h), reason.text,
+                       cause == PHIMIX_ERROR_TOLERANCE ? "; the solution may blow up" : "");
+}
+
+/* The step is as long as it is planned, or as has been seen. */
+static phimix_status place_and_try(phimix_ode *ode, double length, attempts *a)
+{
+    place_step(ode, length, a->output);
+    a->verdict = (phimix_step_verdict){0};
+    if (ode->model.adaptive && fabs(ode->step.h) > a->seen) {
+        double seen = fabs(ode->step.h);
+        PHIMIX_TRY(phimix_look_ahead(ode, &seen));
+        if (seen < fabs(ode->step.h))
+            place_step(ode, seen, a->output);
+        a->seen = fabs(ode->step.h);
+    }
+    return try_step(ode, a);
+}
+
+static phimix_status step_from_base(phimix_ode *ode, attempts *a)
+{
+    phimix_control *const c = &ode->control;
+    const bool adaptive = ode->model.adaptive;
+    const double now = ode->step.base.t, longest = adaptive ? ode->largest_step : ode->fixed_step;
+    if (longest > 0 && now + ode->direction * longest == now)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the %s step is %g, too short to move t = %.15g",
+                           adaptive ? "largest" : "fixed", longest, now);
+    PHIMIX_TRY(phimix_set_weights(&ode->model, &ode->step.base));
+    c->growth_limit = c->next_step > 0 ? c->growth_limit : FIRST_GROWTH;
+    double length = !adaptive          ? INFINITY
+                    : c->next_step > 0 ? c->next_step
+                                       : guess_first_step(ode, fabs(a->output - now));
+    phimix_find_held(&ode->step);
+    phimix_status status = PHIMIX_OK;
+    for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
+        const double before = ode->step.h;
+        status = place_and_try(ode, length, a);
+        if (status == PHIMIX_OK) {
+            PHIMIX_TRY(adaptive && ode->stepper->defect ? phimix_follow_depths(ode) : PHIMIX_OK);
+            accept(ode, a->verdict.error, length);
+        }
+        if (!phimix_is_recoverable(&ode->model, status))
+            return status;
+        if (rejections > 0 && ode->step.h == before)
+            break;
+        ode->rejected_steps++;
+        c->growth_limit = 1;
+        length = shorter_step(ode, a->verdict, rejections);
+    }
+    return give_up(ode, status);
+}
+
+static void swap_points(phimix_time_step *step)
+{
+    const phimix_point base = step->base;
+    step->base = step->end;
+    step->end = base;
+}
+
+phimix_status phimix_settle(phimix_ode *ode)
+{
+    phimix_model *const model = &ode->model;
+    phimix_time_step *const step = &ode->step;
+    ode->control.is_complete = false;
+    model->adaptive = ode->fixed_step == 0;
+    phimix_open_choice(ode);
+    if (ode->control.has_rhs)
+        return PHIMIX_OK;
+    ode->along.has_slope = false;
+    model->failure = (phimix_user_failure){0};
+    if (model->linear.sum && step->index == 0)
+        PHIMIX_TRY(phimix_measure_callbacks(model->linear.sum, step->stage_f, &model->caller));
+    phimix_status status = phimix_evaluate_point(model, step->end.t, &step->end);
+    if (status == PHIMIX_OK && phimix_has_constraints(model)) {
+        swap_points(step);
+        model->h = 0;
+        model->allowance = INFINITY;
+        status = ode->stepper->make_consistent(ode->self);
+        swap_points(step);
+    }
+    ode->control.has_rhs = status == PHIMIX_OK;
+    return status;
+}
+
+phimix_status phimix_take_ode_step(phimix_ode *ode, double output, bool is_open)
+{
+    phimix_model *const model = &ode->model;
+    if (model->jacobian.linear_part)
+        PHIMIX_TRY(
+            phimix_check_massless(model->jacobian.linear_part, "an integrator's linear part"));
+    PHIMIX_TRY(phimix_settle(ode));
+    swap_points(&ode->step);
+    const phimix_status status = step_from_base(ode, &(attempts){output, is_open, .seen = 0});
+    if (status != PHIMIX_OK) {
+        swap_points(&ode->step);
+        ode->control.next_step = 0;
+    }
+    return status;
+}

@@ -1,0 +1,111 @@
+/* The inside of an integrator. Each part belongs to the file of its name. */
+#ifndef PHIMIX_INTEGRATE_DRIVER_DRIVER_H
+#define PHIMIX_INTEGRATE_DRIVER_DRIVER_H
+
+#include "integrate/stepper.h"
+#include "linsolve/null_vectors.h"
+
+typedef enum {
+    PHIMIX_EXPONENTIAL_STEPS,
+    PHIMIX_ROSENBROCK_STEPS,
+    PHIMIX_MAGNUS_STEPS,
+    PHIMIX_STEPPERS
+} phimix_stepper_kind;
+
+typedef struct {
+    double unmoved; /* the length of the first steps, while all are too short to move t; then NaN */
+    double last_error;              /* 0 unless a Rosenbrock step has left it */
+    double next_step, growth_limit; /* the first is 0 before the first step */
+    double grid_origin, grid_step;  /* of fixed steps */
+    int64_t grid_index;
+    bool has_rhs;     /* at the end of the step */
+    bool is_complete; /* the step, so that it gives dense output */
+    bool is_resolved; /* that output has been checked */
+} phimix_control;
+
+typedef struct {
+    uint64_t structure; /* of the model for which it has begun, plus 1; or 0 */
+    bool implicit, on_trial;
+    double cycles, length;  /* of the incumbent's latest step, and what its error would allow */
+    double lead;            /* of that length over the other method's, at the latest trial */
+    double calibration[2];  /* counted over modelled cycles: exponential, and implicit */
+    double patience, since; /* a factor on the wait for a trial; the cycles when that began */
+    double attempt_start;   /* in cycles */
+    double planned;         /* the incumbent's step, during a trial */
+} phimix_switching;
+
+typedef struct {
+    double t, *g;
+} phimix_root_sample;
+
+typedef struct {
+    int count;
+    phimix_root_fn function;
+    int *direction, *found;
+    bool sampled; /* `left` holds the functions where the search has got to */
+    bool varies_in_time;
+    phimix_root_sample before, left, right, trial; /* before.t is NaN if there is no such sample */
+    double spacing;                                /* 0 before the first step */
+    void *memory;
+} phimix_roots;
+
+typedef struct {
+    double *slope, *end_slope; /* M u' at either end of the step, by its dense output */
+    bool has_slope;
+    double panel; /* a length that resolves the solution; 0 if the whole step does */
+} phimix_look_along;
+
+typedef struct {
+    phimix_null_vectors laws;
+    int64_t uses, searches; /* since the latest start */
+    double searched_at;     /* in cycles */
+} phimix_invariants;
+
+struct phimix_ode {
+    phimix_model model;
+    phimix_time_step step;
+    void *state[PHIMIX_STEPPERS];
+    const phimix_stepper *stepper; /* of the step */
+    void *self;
+    phimix_traits traits;
+
+    double fixed_step, first_step, largest_step;
+    int64_t step_limit;
+    double stop_time; /* infinite if there is none */
+
+    bool started;
+    int direction;                   /* 0 until the first step */
+    double start_time, span;         /* of the latest start; from there to the requested time */
+    double given_span;               /* in its place, or 0 */
+    double reported_time, *reported; /* where the latest call returned */
+    phimix_event event;
+    double last_step;
+    int64_t steps, rejected_steps;
+
+    phimix_control control;
+    phimix_switching switching;
+    phimix_roots roots;
+    phimix_look_along along;
+    phimix_invariants invariants;
+    double *depth; /* of each component below its atol; see signs.h */
+    bool has_depths;
+    void *memory;
+};
+
+static inline const phimix_stepper *phimix_stepper_of(phimix_stepper_kind kind)
+{
+    return kind == PHIMIX_EXPONENTIAL_STEPS  ? &phimix_exponential_stepper
+           : kind == PHIMIX_ROSENBROCK_STEPS ? &phimix_rosenbrock_stepper
+                                             : &phimix_magnus_stepper;
+}
+
+/* The state at a time within the step. It costs the steps nothing once that is complete. */
+phimix_status phimix_state_at(phimix_ode *ode, double t, double *u);
+
+/* Drops all that lies beyond the latest output. */
+void phimix_ode_go_back(phimix_ode *ode);
+
+/* The same, and also forgets what the steps have shown, to start afresh from there. */
+void phimix_ode_resume(phimix_ode *ode);
+
+#endif

@@ -1,0 +1,140 @@
+#include "integrate/driver/invariants.h"
+
+#include "base/error.h"
+#include "integrate/model/jacobian.h"
+#include "integrate/model/mass.h"
+
+enum {
+    SMALL_PART = 32,      /* which is eliminated however little has been spent */
+    SEARCH_INTERVAL = 64, /* in steps, after the doubling intervals that follow a start */
+    DENOMINATOR = 60      /* of the coefficients, where one of them is 1 */
+};
+
+/* An entry that has cancelled to this share of its terms is zero, also if J is from differences. */
+static const double cancelled = 1e-9;
+
+/* Of the tolerance. So a law that only seems to hold can do no harm. */
+static const double largest_correction = 0.1;
+
+/* In cycles for each entry of J, that the steps must have cost between two searches, unless it is
+ * less than the second number in all. */
+static const double wait_for_an_entry = 1500, negligible_wait = 5e7;
+
+/* f at a stage must vanish too: where species are absent, J alone shows false laws. */
+static phimix_status find_laws(phimix_ode *ode, const phimix_rows *j)
+{
+    phimix_invariants *const known = &ode->invariants;
+    const double cycles = ode->model.learnt.cycles,
+                 wait = wait_for_an_entry * phimix_rows_entries(j);
+    if (((known->uses & (known->uses - 1)) != 0 && known->uses % SEARCH_INTERVAL != 0) ||
+        (wait > negligible_wait && cycles - known->searched_at < wait))
+        return PHIMIX_OK;
+    known->searched_at = cycles;
+    const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
+    PHIMIX_TRY(phimix_find_null_vectors(
+        (phimix_null_search){j, ode->step.stage_f, ode->model.weight, cancelled,
+                             (int)fmin(fmax(affordable, SMALL_PART), PHIMIX_LARGEST_PART)},
+        &known->laws));
+    for (const phimix_null_vector *law = known->laws.vector;
+         law < known->laws.vector + known->laws.count; law++)
+        for (int32_t k = 0; k < law->length; k++)
+            law->coefficient[k] = round(DENOMINATOR * law->coefficient[k]);
+    return PHIMIX_OK;
+}
+
+/* The law's sum over x, and the size of its terms. */
+static double sum_over(const phimix_null_vector *law, const double *x, double *bulk)
+{
+    double sum = 0;
+    *bulk = 0;
+    for (int32_t k = 0; k < law->length; k++) {
+        sum += law->coefficient[k] * x[law->row[k]];
+        *bulk += fabs(law->coefficient[k] * x[law->row[k]]);
+    }
+    return sum;
+}
+
+/* Whether f bears a law out: to its last digits, or roughly if a clip would do more harm. */
+static bool holds(const phimix_null_vector *law, const double *f, bool clipped)
+{
+    double bulk = 0;
+    const double sum = sum_over(law, f, &bulk);
+    return fabs(sum) <= (clipped ? cancelled : 2 * DBL_EPSILON) * bulk;
+}
+
+static double dot(int32_t n, const double *x, const double *y)
+{
+    double sum = 0;
+    for (int32_t k = 0; k < n; k++)
+        sum += x[k] * y[k];
+    return sum;
+}
+
+/* The shortest that changes this law by 1 and leaves those before it alone. A component's share
+ * goes by its tolerance, or by itself where that is less, so that none changes its sign. It is all
+ * zeros if there is none. */
+static void find_direction(const phimix_time_step *step, const phimix_null_vector *first,
+                           const phimix_null_vector *law)
+{
+    double *const direction = law->spare;
+    for (int32_t k = 0; k < law->length; k++)
+        direction[k] = law->coefficient[k] == 0
+                           ? 0
+                           : phimix_smaller(fabs(step->end.u[law->row[k]]),
+                                            1 / step->model->weight[law->row[k]]);
+    const double unit = 1 / (phimix_largest(law->length, direction) + DBL_MIN);
+    for (int32_t k = 0; k < law->length; k++)
+        direction[k] = law->coefficient[k] * (direction[k] * unit) * (direction[k] * unit);
+    for (const phimix_null_vector *earlier = first; earlier < law; earlier++) {
+        const double share = dot(law->length, earlier->coefficient, direction);
+        for (int32_t k = 0; k < law->length; k++)
+            direction[k] -= share * earlier->spare[k];
+    }
+    const double effect = dot(law->length, law->coefficient, direction);
+    for (int32_t k = 0; k < law->length; k++)
+        direction[k] = effect > DBL_MIN ? direction[k] / effect : 0;
+}
+
+/* A larger drift is taken out only if clipping or rounding explains it. */
+static void correct(phimix_time_step *step, const phimix_null_vector *law, bool clipped)
+{
+    const phimix_model *const model = step->model;
+    double bulk = 0, squares = 0;
+    const double drift = sum_over(law, step->increment, &bulk);
+    for (int32_t k = 0; k < law->length; k++) {
+        const double move = drift * law->spare[k] * model->weight[law->row[k]];
+        squares += move * move;
+    }
+    const double most = largest_correction + (clipped ? DOUBTFUL_CROSSING : 0);
+    if (squares <= most * most * (double)model->size ||
+        fabs(drift) <= DBL_EPSILON * fabs(step->h) * model->learnt.norm * bulk)
+        for (int32_t k = 0; k < law->length; k++) {
+            step->increment[law->row[k]] -= drift * law->spare[k];
+            step->end.u[law->row[k]] -= drift * law->spare[k];
+        }
+}
+
+phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
+{
+    const phimix_model *const model = &ode->model;
+    const phimix_rows *const j = phimix_entries_of(model);
+    const phimix_null_vectors *const laws = &ode->invariants.laws;
+    if (!j || model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
+        !(clipped || fabs(ode->step.h) * model->learnt.norm > DRIFTING_NORM))
+        return PHIMIX_OK;
+    PHIMIX_TRY(find_laws(ode, j));
+    ode->invariants.uses++;
+    for (const phimix_null_vector *law = laws->vector, *first = law;
+         law < laws->vector + laws->count; law++) {
+        first = first->row == law->row ? first : law;
+        const bool is_kept =
+            holds(law, ode->step.base.rhs, clipped) && holds(law, ode->step.stage_f, clipped);
+        for (int32_t k = 0; !is_kept && k < law->length; k++)
+            law->spare[k] = 0;
+        if (is_kept) {
+            find_direction(&ode->step, first, law);
+            correct(&ode->step, law, clipped);
+        }
+    }
+    return PHIMIX_OK;
+}

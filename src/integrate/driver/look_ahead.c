@@ -1,0 +1,128 @@
+#include "integrate/driver/look_ahead.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/model/mass.h"
+#include "integrate/model/rhs.h"
+
+enum {
+    NODES = 5, /* and then the spare vectors for a look, and for what is not resolved */
+    LOOK = NODES,
+    MISSED
+};
+
+/* No period divides a grid with this offset. */
+static const double golden = 0.6180339887498949;
+
+double phimix_time_resolution(const phimix_ode *ode, double t)
+{
+    const double share = ode->model.linear.sum ? WEIGHT_RESOLUTION : TIME_RESOLUTION;
+    return phimix_larger(share * phimix_larger(ode->span, fabs(t - ode->start_time)),
+                         SHORTEST_EXAMINED * DBL_EPSILON * fabs(t) + DBL_MIN);
+}
+
+static double *signal(const phimix_model *model, int i)
+{
+    return model->linear.sum ? phimix_spare_weights(model, i) : model->spare[i];
+}
+
+/* So far into the step. */
+static phimix_status look(phimix_ode *ode, double x, double *to)
+{
+    const double t = ode->step.base.t + ode->direction * x;
+    return ode->model.linear.sum ? phimix_sample_weights(&ode->model, t, to)
+                                 : phimix_call_rhs(&ode->model, t, ode->step.base.u, to);
+}
+
+static double gap_at(const phimix_ode *ode, double x)
+{
+    return phimix_time_resolution(ode, ode->step.base.t + ode->direction * x);
+}
+
+/* How far f stays the same, to the bit. */
+static phimix_status find_constant(phimix_ode *ode, double length, double *same)
+{
+    const phimix_model *const model = &ode->model;
+    for (double x; (x = *same + gap_at(ode, *same)) < length; *same = x) {
+        PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
+        if (phimix_any(model, memcmp(signal(model, LOOK), ode->step.base.rhs,
+                                     (size_t)model->n * sizeof(double)) != 0))
+            return PHIMIX_OK;
+    }
+    *same = length;
+    return PHIMIX_OK;
+}
+
+/* Adds how far the look at the share x lies from the quartic, where that is more than the quartic
+ * itself leaves in doubt. */
+static void add_missed(const phimix_model *model, int64_t reals, double x, double stretch)
+{
+    const double y = 4 * x - 2, *w[LOOK + 1];
+    double *restrict const missed = signal(model, MISSED);
+    for (int i = 0; i <= LOOK; i++)
+        w[i] = signal(model, i);
+    for (int64_t k = 0; k < reals; k++) {
+        const double second = w[1][k] - 2 * w[2][k] + w[3][k], rise = w[3][k] - w[1][k];
+        const double third = (w[4][k] - w[0][k]) / 2 - rise;
+        const double fourth = w[0][k] - 2 * w[2][k] + w[4][k] - 4 * second;
+        const double gap =
+            fabs(w[LOOK][k] - w[2][k] -
+                 y * (rise / 2 + y * second / 2 + (y * y - 1) * (third / 6 + y * fourth / 24)));
+        const double doubt = RESOLVED_SHARE * (fabs(third) / 2 + fabs(fourth) / 6) +
+                             SHORTEST_EXAMINED * DBL_EPSILON * (fabs(w[LOOK][k]) + fabs(rise));
+        missed[k] += gap > doubt ? gap * stretch : 0;
+    }
+}
+
+/* The ends lie a little within, since a jump there does no harm. */
+static phimix_status check_quartic(phimix_ode *ode, double length, bool *is_resolved)
+{
+    phimix_model *const model = &ode->model;
+    const int64_t reals = model->linear.sum ? model->linear.reals : model->n;
+    const double within =
+        fmin(DIGITS_BEFORE_STOP * DBL_EPSILON * (fabs(ode->step.base.t) + length), length / NODES);
+    const double longest = length / (model->linear.sum ? FEWEST_LOOKS : 1);
+    model->failure = (phimix_user_failure){0};
+    memset(signal(model, MISSED), 0, (size_t)reals * sizeof(double));
+    for (int i = 0; i < NODES; i++)
+        PHIMIX_TRY(look(ode, fmin(fmax(length * i / (NODES - 1), within), length - within),
+                        signal(model, i)));
+    for (double gap = fmin(gap_at(ode, 0), longest), x = golden * gap; x < length; x += gap) {
+        gap = fmin(gap_at(ode, x), longest);
+        PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
+        add_missed(model, reals, x / length, gap);
+    }
+    if (!model->linear.sum) {
+        *is_resolved = phimix_rate_norm(model, signal(model, MISSED)) <= UNRESOLVED_SHARE;
+        return PHIMIX_OK;
+    }
+    PHIMIX_TRY(phimix_agree_on_weights(model, ode->step.base.t, NULL, 0));
+    *is_resolved = phimix_size_of_sum(model, signal(model, MISSED)) *
+                       phimix_weighted_norm(model, ode->step.base.u) <=
+                   UNRESOLVED_SHARE;
+    return PHIMIX_OK;
+}
+
+/* A step within the resolution ends in any pulse that it meets, where its estimate sees that. The
+ * Magnus method's is less sure at a jump, so weights are followed all the way to one. */
+phimix_status phimix_look_ahead(phimix_ode *ode, double *length)
+{
+    const phimix_model *const model = &ode->model;
+    const double shortest = model->linear.sum
+                                ? SHORTEST_EXAMINED * DBL_EPSILON * fabs(ode->step.base.t)
+                                : gap_at(ode, 0);
+    double same = 0;
+    if (model->autonomous || *length <= shortest)
+        return PHIMIX_OK;
+    phimix_status status = model->linear.sum ? PHIMIX_OK : find_constant(ode, *length, &same);
+    bool is_resolved = same > 0;
+    *length = is_resolved ? same : *length;
+    while (!is_resolved && *length > shortest && model->failure.code >= 0) {
+        status = check_quartic(ode, *length, &is_resolved);
+        if (status != PHIMIX_OK && model->linear.sum)
+            return status;
+        *length = is_resolved ? *length : phimix_larger(*length / 2, shortest);
+    }
+    return model->failure.code < 0 ? status : PHIMIX_OK; /* f need not be defined there */
+}

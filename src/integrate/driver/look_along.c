@@ -1,0 +1,306 @@
+#include "integrate/driver/look_along.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/model/jacobian.h"
+#include "integrate/model/mass.h"
+#include "integrate/model/rhs.h"
+
+/* The spare vectors. A panel's ends take two each. */
+enum {
+    DEFECT,
+    STATE,
+    RHS,
+    WHOLE,
+    ENDS
+};
+
+typedef struct {
+    double t;
+    const double *u, *slope;
+} panel_end;
+
+static phimix_status reject(phimix_step_verdict *verdict, double error, double length,
+                            const char *reason)
+{
+    *verdict = (phimix_step_verdict){error, length};
+    return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "%s", reason);
+}
+
+static double slack_of(const phimix_ode *ode)
+{
+    return ode->traits.has_polynomial ? OUTPUT_SLACK : 1;
+}
+
+/* The defect at a point, and unless that is NULL, its slope. */
+static phimix_status find_defect(phimix_ode *ode, const phimix_point *point, double *expected,
+                                 double *restrict slope)
+{
+    const double *const f = phimix_f_at(&ode->model, point), inverse = 1 / ode->step.h;
+    double *const defect = ode->model.spare[DEFECT];
+    PHIMIX_TRY(ode->stepper->defect(ode->self, point, defect, expected));
+    for (int64_t i = 0; slope && i < ode->model.n; i++)
+        slope[i] = f[i] - inverse * defect[i];
+    return PHIMIX_OK;
+}
+
+/* What that defect adds to u over a share of the step, over what it may. A rate bounds it, unless
+ * there are constraints. */
+static phimix_status weigh_defect(phimix_ode *ode, double expected, double share, double *error)
+{
+    const phimix_model *const model = &ode->model;
+    const double size = phimix_rate_norm(model, model->spare[DEFECT]);
+    *error = 0;
+    if (!phimix_has_constraints(model) &&
+        (share * size <= slack_of(ode) || size <= NOTABLE_DEFECT * expected))
+        return PHIMIX_OK;
+    PHIMIX_TRY(ode->stepper->respond(ode->self, model->spare[DEFECT], share, model->spare[RHS]));
+    *error = phimix_weighted_norm(model, model->spare[RHS]) / slack_of(ode);
+    return PHIMIX_OK;
+}
+
+/* Takes f at a time within the step, whose state and slope it gives unless they are NULL. The step
+ * is to end there if f is not as the stages foretell. */
+static phimix_status visit(phimix_ode *ode, double t, double share, double *u, double *slope,
+                           phimix_step_verdict *verdict)
+{
+    phimix_model *const model = &ode->model;
+    phimix_point point = {t, u ? u : model->spare[STATE], model->spare[RHS], model->spare[WHOLE]};
+    double expected = 0, error = 0;
+    PHIMIX_TRY(phimix_state_at(ode, t, point.u));
+    PHIMIX_TRY(phimix_evaluate_point(model, t, &point));
+    PHIMIX_TRY(find_defect(ode, &point, &expected, slope));
+    PHIMIX_TRY(weigh_defect(ode, expected, share, &error));
+    return error <= 1 ? PHIMIX_OK
+                      : reject(verdict, error, fabs(t - ode->step.base.t),
+                               "the solution is not resolved within the step");
+}
+
+/* Moves the end as the defect would, or far enough to show in f, and keeps the defect only in those
+ * rows where f does not answer as the step's Jacobian says. */
+static phimix_status test_stiffness(phimix_ode *ode)
+{
+    phimix_model *const model = &ode->model;
+    const phimix_time_step *const step = &ode->step;
+    double *const defect = model->spare[DEFECT], *const move = model->spare[WHOLE];
+    double *const u = model->spare[STATE], *const f = model->spare[RHS];
+    PHIMIX_TRY(ode->stepper->respond(ode->self, defect, BRIEF_SHARE, move));
+    const double size = phimix_weighted_norm(model, move);
+    const double least = SHORTEST_EXAMINED * DBL_EPSILON / phimix_working_rtol(model);
+    const double gain = size > 0 && size < least ? least / size : 1;
+    for (int64_t i = 0; i < model->n; i++) {
+        u[i] = step->end.u[i] + gain * move[i];
+        u[i] = (u[i] < 0) == (step->end.u[i] < 0) ? u[i] : step->end.u[i];
+        move[i] = u[i] - step->end.u[i];
+    }
+    PHIMIX_TRY(phimix_call_rhs(model, step->last_time, u, f));
+    PHIMIX_TRY(phimix_jacobian_times(model, move, defect));
+    for (int64_t i = 0; i < model->n; i++)
+        defect[i] = step->h / gain * phimix_if_vanished(defect[i], f[i] - step->end.rhs[i]);
+    return PHIMIX_OK;
+}
+
+/* A Jacobian from differences may owe its stiffness to a kink that they have reached across. */
+static phimix_status check_stiffness(phimix_ode *ode, phimix_step_verdict *verdict)
+{
+    phimix_model *const model = &ode->model;
+    const double stiffness = fabs(ode->step.h) * model->learnt.norm;
+    if (model->jacobian.linear_part || phimix_has_constraints(model) ||
+        (stiffness > 0 && stiffness < VANISHED))
+        return PHIMIX_OK;
+    if (ode->stepper->find_hidden)
+        ode->stepper->find_hidden(ode->self, model->spare[DEFECT]);
+    for (int round = 0;; round++) {
+        const double error =
+            BRIEF_SHARE * phimix_rate_norm(model, model->spare[DEFECT]) / OUTPUT_SLACK;
+        if (error <= 1)
+            return PHIMIX_OK;
+        if (round == VANISHING_ROUNDS) {
+            model->learnt.fine_steps = phimix_is_by_differences(model) ? FINE_STEPS : 0;
+            return reject(verdict, error, 0, "f loses its stiffness within the step");
+        }
+        PHIMIX_TRY(test_stiffness(ode));
+    }
+}
+
+/* A component over a panel, in tolerances: its change, and its slopes times the length. */
+typedef struct {
+    double change, first, last;
+} motion;
+
+/* With M times the change in the spare vector for a state. */
+static inline motion motion_of(const phimix_model *model, const panel_end *from,
+                               const panel_end *to, bool has_mass, int64_t i)
+{
+    const double weight =
+        has_mass ? model->weight[i] * model->mass.inverse_lumped[i] : model->weight[i];
+    const double length = (to->t - from->t) * weight;
+    return (motion){weight * (has_mass ? model->spare[STATE][i] : to->u[i] - from->u[i]),
+                    length * from->slope[i], length * to->slope[i]};
+}
+
+static inline bool turns(motion m)
+{
+    return (m.first * m.last < 0) & (fabs(m.first - m.last) > LEAST_MOTION);
+}
+
+/* Growth or decay has its mean slope between those at its ends, however fast it is. */
+static inline double roughness_of(motion m)
+{
+    const bool is_monotone =
+        (m.first * m.last >= 0) & ((m.change - m.first) * (m.change - m.last) <= 0);
+    const double size = fabs(m.change) + (fabs(m.first) + fabs(m.last)) / 2;
+    return is_monotone
+               ? 0
+               : fabs(m.change - (m.first + m.last) / 2) / (size + LEAST_MOTION / TRAPEZOID_SHARE);
+}
+
+typedef struct {
+    double turning, unresolved, squares; /* of their roughness */
+} tally;
+
+static inline __attribute__((always_inline)) tally count(const phimix_model *model,
+                                                         const panel_end *from, const panel_end *to,
+                                                         bool has_mass, bool judges)
+{
+    double turning = 0, unresolved = 0, squares = 0;
+#pragma omp simd reduction(+ : turning, unresolved, squares) simdlen(8)
+    for (int64_t i = 0; i < model->n; i++) {
+        const motion m = motion_of(model, from, to, has_mass, i);
+        const double roughness = judges ? roughness_of(m) : 0;
+        turning += turns(m) ? 1.0 : 0.0;
+        unresolved += roughness > TRAPEZOID_SHARE ? 1.0 : 0.0;
+        squares += roughness * roughness;
+    }
+    double sums[] = {turning, unresolved, squares};
+    phimix_group_combine(model->group, sums, 3, 0);
+    return (tally){sums[0], sums[1], sums[2]};
+}
+
+/* A polynomial that has passed its estimate is resolved. */
+static tally survey(const phimix_ode *ode, const panel_end *from, const panel_end *to)
+{
+    const phimix_model *const model = &ode->model;
+    const bool judges = !ode->traits.has_polynomial;
+    if (!phimix_has_mass(model))
+        return judges ? count(model, from, to, false, true) : count(model, from, to, false, false);
+    for (int64_t i = 0; i < model->n; i++)
+        model->spare[STATE][i] = to->u[i] - from->u[i];
+    phimix_multiply_by_mass(model, model->spare[STATE]);
+    return count(model, from, to, true, judges);
+}
+
+/* The share of the panel at which the cubic with this motion turns. */
+static double turning_point(motion m)
+{
+    const double a = 3 * (m.first + m.last) - 6 * m.change, b = m.last - m.first - a;
+    return 2 * m.first / (copysign(sqrt(phimix_larger(b * b - 4 * a * m.first, 0)), m.first) - b);
+}
+
+/* Of which there are at most ALL_TURNS. */
+static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const panel_end *to,
+                                 phimix_step_verdict *verdict)
+{
+    const phimix_model *const model = &ode->model;
+    double at[ALL_TURNS];
+    int own = 0;
+    for (int64_t i = 0; i < model->n && own < ALL_TURNS; i++) {
+        const motion m = motion_of(model, from, to, phimix_has_mass(model), i);
+        if (turns(m))
+            at[own++] = turning_point(m);
+    }
+    for (double x = 0;;) {
+        double next = 1;
+        for (int k = 0; k < own; k++)
+            next = at[k] > x && at[k] < next ? at[k] : next;
+        x = -phimix_group_max(model->group, -next);
+        const double t = from->t + x * (to->t - from->t);
+        if (x >= 1 || t == to->t)
+            return PHIMIX_OK;
+        PHIMIX_TRY(
+            visit(ode, t, BRIEF_SHARE * (to->t - from->t) / ode->step.h, NULL, NULL, verdict));
+    }
+}
+
+static int most_panels(const phimix_ode *ode)
+{
+    return ode->step.iterates ? MOST_DEAR_PANELS : MOST_PANELS;
+}
+
+/* A panel that is not resolved is halved, and the next after a smooth one is longer. */
+static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
+{
+    const phimix_model *const model = &ode->model;
+    const phimix_time_step *const step = &ode->step;
+    double *const panel = &ode->along.panel, *const *room = model->spare + ENDS;
+    const panel_end end = {step->end.t, step->end.u, ode->along.end_slope};
+    panel_end from = {step->base.t, step->base.u,
+                      ode->along.has_slope ? ode->along.slope : phimix_f_at(model, &step->base)};
+    *panel = ode->traits.has_polynomial || fabs(step->h) <= PANELS_AT_ONCE * *panel ? 0 : *panel;
+    for (int panels = 0; from.t != end.t; panels++) {
+        const double left = fabs(end.t - from.t), parts = *panel > 0 ? ceil(left / *panel) : 1;
+        const double length = left / parts;
+        if (panels >= 2 * most_panels(ode))
+            return reject(verdict, 0, fabs(from.t - step->base.t) + length,
+                          "the solution oscillates too often within the step");
+        const panel_end to =
+            parts > 1 ? (panel_end){from.t + ode->direction * length, room[0], room[1]} : end;
+        if (parts > 1)
+            PHIMIX_TRY(visit(ode, to.t, length / fabs(step->h), room[0], room[1], verdict));
+        const tally found = survey(ode, &from, &to);
+        if (found.unresolved > UNHEEDED_SHARE * (double)model->size &&
+            length > SHORTEST_EXAMINED * DBL_EPSILON * fabs(from.t)) {
+            *panel = length / 2;
+            continue;
+        }
+        if (found.turning > 0 &&
+            found.turning <= (model->size <= ALL_TURNS ? ALL_TURNS : FEW_TURNS))
+            PHIMIX_TRY(visit_turns(ode, &from, &to, verdict));
+        const double rise = sqrt(TRAPEZOID_SHARE / 4 / sqrt(found.squares / (double)model->size));
+        *panel =
+            parts == 1 && from.t == step->base.t && rise > 2
+                ? 0
+                : phimix_larger(*panel,
+                                ode->traits.has_polynomial ? 0 : length * fmin(fmax(rise, 1), 2));
+        from = to;
+        room = model->spare + ENDS + (room == model->spare + ENDS ? 2 : 0);
+    }
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_look_along_step(phimix_ode *ode, bool will_interpolate,
+                                     phimix_step_verdict *verdict)
+{
+    const phimix_time_step *const step = &ode->step;
+    double expected = 0, late = 0;
+    ode->control.is_resolved = true;
+    if (!ode->stepper->defect || step->end.t == step->base.t)
+        return PHIMIX_OK;
+    PHIMIX_TRY(find_defect(ode, &step->end, &expected, ode->along.end_slope));
+    if (ode->traits.unsampled_end > 0)
+        PHIMIX_TRY(weigh_defect(ode, expected, ode->traits.unsampled_end, &late));
+    if (!(late <= 1))
+        return reject(verdict, late, 0, "f changes abruptly at the end of the step");
+    if (fabs(step->h) <= SHORTEST_EXAMINED * DBL_EPSILON * fabs(step->base.t))
+        return PHIMIX_OK;
+    PHIMIX_TRY(check_stiffness(ode, verdict));
+    PHIMIX_TRY(walk(ode, verdict));
+    ode->control.is_resolved = !ode->traits.has_polynomial || will_interpolate;
+    if (!ode->traits.has_polynomial || !will_interpolate)
+        return PHIMIX_OK;
+    const double cycles = ode->model.learnt.cycles; /* outputs must not change the steps */
+    const phimix_status status = visit(ode, step->base.t + step->h / 2, 1, NULL, NULL, verdict);
+    ode->model.learnt.cycles = cycles;
+    verdict->length = 0;
+    return status;
+}
+
+double phimix_keep_look(phimix_ode *ode)
+{
+    phimix_look_along *const along = &ode->along;
+    const bool has_slope = ode->stepper->defect && ode->step.end.t != ode->step.base.t;
+    *along = (phimix_look_along){along->end_slope, along->slope, has_slope,
+                                 has_slope ? along->panel : 0};
+    return along->panel > 0 ? most_panels(ode) * along->panel : INFINITY;
+}

@@ -1,0 +1,208 @@
+#include "integrate/driver/signs.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/model/jacobian.h"
+#include "integrate/model/mass.h"
+#include "integrate/model/rhs.h"
+
+static phimix_status find_negative(const phimix_model *model, const double *u)
+{
+    for (int64_t i = 0; i < model->n; i++)
+        if (model->sign[i] && u[i] < 0)
+            return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                               "u[%" PRId64 "] is %g, but it is flagged as nonnegative", i, u[i]);
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_check_signs(const phimix_model *model, const double *u)
+{
+    return model->has_signs ? phimix_group_agree(model->group, find_negative(model, u)) : PHIMIX_OK;
+}
+
+/* With a mass matrix or a linear part, the user's routine does not give a component's rate. */
+static bool can_hold(const phimix_model *model)
+{
+    return !phimix_has_mass(model) && !model->jacobian.linear_part;
+}
+
+void phimix_find_held(phimix_time_step *step)
+{
+    phimix_model *const model = step->model;
+    if (!model->has_signs || !can_hold(model) || model->linear.sum)
+        return;
+    const bool held_before = model->holds_any; /* and so f has been kept from going below 0 */
+    double *const f = step->base.rhs;
+    model->holds_any = false;
+    for (int64_t i = 0; i < model->n; i++) {
+        const bool falls =
+            f[i] < 0 || (f[i] == 0 && held_before && model->sign[i] == PHIMIX_HELD_AT_ZERO);
+        if (model->sign[i])
+            model->sign[i] =
+                step->base.u[i] == 0 && falls ? PHIMIX_HELD_AT_ZERO : PHIMIX_NONNEGATIVE;
+        model->holds_any |= model->sign[i] == PHIMIX_HELD_AT_ZERO;
+    }
+    phimix_hold_rates(model, f);
+}
+
+static void set_end(phimix_time_step *step, int64_t i, double u)
+{
+    step->increment[i] = (u - step->base.u[i]) - step->carry[i];
+    step->end.u[i] = u;
+}
+
+double phimix_clip_flagged(phimix_time_step *step)
+{
+    const phimix_model *const model = step->model;
+    double sum = 0;
+    if (!model->has_signs)
+        return 0;
+    for (int64_t i = 0; i < model->n; i++) {
+        const double end = step->end.u[i] * model->weight[i];
+        if (!model->sign[i] || end >= (phimix_is_held(model, i) ? HELD_ROUNDING : 0))
+            continue;
+        step->carry[i] = 0;
+        set_end(step, i, 0);
+        sum += (step->base.u[i] > 0 || can_hold(model) ? end * end : 0) + DBL_MIN;
+    }
+    return phimix_root_mean(model, sum) / CLIPPED_SHARE;
+}
+
+static inline bool is_doubtful(double from, double to, double weight)
+{
+    return (copysign(weight, from) * to < 0) & (fabs(to) * weight <= DOUBTFUL_CROSSING) &
+           (from != 0);
+}
+
+/* In tolerances: how far the furthest of those has crossed. */
+static double furthest_crossing(const phimix_time_step *step)
+{
+    const phimix_model *const model = step->model;
+    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
+    double furthest = 0;
+#pragma omp simd reduction(max : furthest) simdlen(8)
+    for (int64_t i = 0; i < model->n; i++)
+        furthest = phimix_larger(
+            furthest, is_doubtful(from[i], to[i], weight[i]) ? fabs(to[i]) * weight[i] : 0);
+    return phimix_group_max(model->group, furthest);
+}
+
+/* A push, less what the step would leave of it, has nothing of any linear invariant. For a fast
+ * component that is nearly all of the push, and what is taken from its products. */
+static phimix_status push_back(phimix_ode *ode, double gain)
+{
+    const phimix_model *const model = &ode->model;
+    phimix_time_step *const step = &ode->step;
+    double *const push = model->spare[0], *const force = model->spare[1],
+                  *const left = model->spare[2];
+    for (int64_t i = 0; i < model->n; i++)
+        force[i] = push[i] = is_doubtful(step->base.u[i], step->end.u[i], model->weight[i])
+                                 ? -gain * step->end.u[i]
+                                 : 0;
+    phimix_multiply_by_mass(model, force);
+    PHIMIX_TRY(ode->stepper->respond(ode->self, force, BRIEF_SHARE, left));
+    for (int64_t i = 0; i < model->n; i++) {
+        step->increment[i] += push[i] - left[i] / BRIEF_SHARE;
+        step->end.u[i] += push[i] - left[i] / BRIEF_SHARE;
+    }
+    return PHIMIX_OK;
+}
+
+/* The first spare vector keeps the end as it was. A mass matrix must leave f's signs to the rates.
+ */
+phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
+{
+    const phimix_model *const model = &ode->model;
+    phimix_time_step *const step = &ode->step;
+    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
+    if (model->width == 2 || (phimix_has_mass(model) && (!model->mass.given.is_diagonal ||
+                                                         phimix_mass_needs_pivoting(model))))
+        return PHIMIX_OK;
+    double furthest = furthest_crossing(step);
+    for (int k = 1; k <= MOST_PUSHES && furthest > ROUNDING_CROSSING && !step->iterates; k++) {
+        PHIMIX_TRY(push_back(ode, 2 * k));
+        furthest = furthest_crossing(step);
+    }
+    *any = furthest > 0;
+    if (!*any)
+        return PHIMIX_OK;
+    memcpy(model->spare[0], to, (size_t)model->n * sizeof *to);
+    for (int64_t i = 0; i < model->n; i++)
+        if (is_doubtful(from[i], to[i], weight[i])) {
+            step->carry[i] = 0;
+            set_end(step, i,
+                    copysign(phimix_smaller(fabs(from[i]), BESIDE_ZERO / weight[i]), from[i]));
+        }
+    return PHIMIX_OK;
+}
+
+bool phimix_redo_crossings(phimix_time_step *step)
+{
+    const phimix_model *const model = step->model;
+    const double *const from = step->base.u, *const was = model->spare[0];
+    const double *const f = phimix_f_at(model, &step->end), *const weight = model->weight;
+    const double length = step->h * phimix_inverse_mass_size(model);
+    bool any = false;
+    for (int64_t i = 0; i < model->n; i++)
+        if (is_doubtful(from[i], was[i], weight[i]) &&
+            length * f[i] * copysign(weight[i], was[i]) > TRUE_CROSSING) {
+            set_end(step, i, was[i]);
+            any = true;
+        }
+    return phimix_any(model, any);
+}
+
+static double diagonal_of(const phimix_rows *j, int32_t i)
+{
+    double sum = 0;
+    for (int32_t e = j->start[i]; e < j->start[i + 1]; e++)
+        sum += j->column[e] == i ? j->value[e] : 0;
+    return sum;
+}
+
+/* By the trapezoidal rule, if the component multiplies itself; else NaN. */
+static double rise_of(const phimix_time_step *step, const phimix_rows *j, int32_t i)
+{
+    const double rate = diagonal_of(j, i), f = step->base.rhs[i], end = step->end.u[i];
+    if (!(fabs(f - rate * step->base.u[i]) <= SELF_SHARE * fabs(f)))
+        return NAN;
+    const double last = end != 0 ? step->end.rhs[i] / end : rate;
+    return step->h * (rate + (fabs(last - rate) * fabs(step->h) < 1 / SELF_SHARE ? last : rate)) /
+           2;
+}
+
+phimix_status phimix_follow_depths(phimix_ode *ode)
+{
+    const phimix_model *const model = &ode->model;
+    const phimix_time_step *const step = &ode->step;
+    const phimix_rows *const j = phimix_entries_of(model);
+    const double *const u = step->base.u, *const atol = model->atol;
+    const bool had_depths = ode->has_depths;
+    double below = 0;
+    ode->has_depths = false;
+    if (!j || !can_hold(model) || model->group)
+        return PHIMIX_OK;
+#pragma omp simd reduction(+ : below) simdlen(8)
+    for (int64_t i = 0; i < model->n; i++)
+        below += fabs(u[i]) < atol[i] ? 1.0 : 0.0;
+    for (int32_t i = 0; i < j->n && (had_depths || below > 0); i++) {
+        double *const depth = ode->depth + i;
+        const bool is_new = !had_depths || isnan(*depth);
+        const double rise =
+            !is_new || (fabs(u[i]) < atol[i] && u[i] != 0) ? rise_of(step, j, i) : NAN;
+        *depth = isnan(rise) ? NAN : rise + (is_new ? phimix_log(fabs(u[i]) / atol[i]) : *depth);
+        if (isnan(rise) ||
+            (fabs(step->end.u[i]) < REGROWN * atol[i] && *depth < phimix_log(REGROWN)))
+            continue;
+        const double gap = *depth - phimix_log(fabs(step->end.u[i]) / atol[i] + DBL_MIN);
+        *depth = NAN;
+        if (rise > 0 && fabs(gap) > phimix_log(REGROWTH_ERROR))
+            return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
+                               "u[%d] grows back after t = %.15g from far below its atol of %g, "
+                               "where it has lost its digits; it needs a smaller atol",
+                               (int)i, step->base.t, atol[i]);
+    }
+    ode->has_depths = had_depths || below > 0;
+    return PHIMIX_OK;
+}

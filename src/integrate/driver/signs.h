@@ -1,0 +1,32 @@
+/* Components that keep their sign: because they are flagged as nonnegative, or because f does.
+ *
+ * A step that takes a flagged one notably below zero is too long, and what little is left is cut
+ * off. One that is zero while f would take it lower is held there. Any other that ends just beyond
+ * zero is put back, unless f at zero carries it across. */
+#ifndef PHIMIX_INTEGRATE_DRIVER_SIGNS_H
+#define PHIMIX_INTEGRATE_DRIVER_SIGNS_H
+
+#include "integrate/driver/driver.h"
+
+/* Refuses a state that has a flagged component below zero. Collective. */
+phimix_status phimix_check_signs(const phimix_model *model, const double *u);
+
+/* Finds the components to hold in a step from its base, and clears f there. */
+void phimix_find_held(phimix_time_step *step);
+
+/* Cuts off what the step has left below zero in flagged components. Returns a number that steers
+ * the steps as their error does, and is 0 if nothing was cut. */
+double phimix_clip_flagged(phimix_time_step *step);
+
+/* Takes back the doubtful crossings, and tells whether any had to be cut off. */
+phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any);
+
+/* With f known at that end, restores those that are true, and tells whether there are any. */
+bool phimix_redo_crossings(phimix_time_step *step);
+
+/* A component far below its atol has no digits, which is harmless unless it multiplies itself back.
+ * So the logarithm of such a one over its atol is summed from its rate, as its *depth*, and
+ * PHIMIX_ERROR_TOLERANCE comes when it returns with another. For a step that has passed. */
+phimix_status phimix_follow_depths(phimix_ode *ode);
+
+#endif

@@ -1,0 +1,248 @@
+/* The linearly implicit method: each stage is one solve with M - gamma h J. */
+#include <string.h>
+
+#include "base/cost.h"
+#include "base/error.h"
+#include "integrate/model/failures.h"
+#include "integrate/model/mass.h"
+#include "integrate/rosenbrock/consistent.h"
+#include "integrate/rosenbrock/solves.h"
+
+enum {
+    STAGES = PHIMIX_IMPLICIT_STAGES,
+    DENSE_TERMS = 3,
+    EMBEDDED_ORDER = 4
+};
+
+/* (M - gamma h J) k_s = gamma [h f(t + node_s h, u + sum a_sj k_j) + h^2 d_s df/dt
+ *                              + M sum c_sj k_j].
+ * The step is the last stage's increment plus its k, which is also the error estimate. At a share x
+ * of the step, the increment is x step + x (1 - x) sum over p and j of x^p dense_pj k_j. */
+typedef struct {
+    double gamma, node[STAGES], d[STAGES];
+    double a[STAGES][STAGES], c[STAGES][STAGES], dense[DENSE_TERMS][STAGES];
+} table;
+
+/* Rodas5P: order 5(4), L-stable and stiffly accurate, and built to keep its order on parabolic
+ * problems. G. Steinebach, BIT Numerical Mathematics 63, 27 (2023). */
+// clang-format off
+#define SIXTH_STAGE -7.502846399306121, 2.561846144803919, -11.627539656261098, \
+                    -0.18268767659942256, 0.030198172008377946
+static const table method = {
+    .gamma = 0.21193756319429014,
+    .node = {0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664,
+             1, 1, 1},
+    .d = {0.21193756319429014, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734,
+          2.325825639765069},
+    .a = {{0},
+          {3},
+          {2.849394379747939, 0.45842242204463923},
+          {-6.954028509809101, 2.489845061869568, -10.358996098473584},
+          {2.8029986275628964, 0.5072464736228206, -0.3988312541770524, -0.04721187230404641},
+          {SIXTH_STAGE},
+          {SIXTH_STAGE, 1},
+          {SIXTH_STAGE, 1, 1}},
+    .c = {{0},
+          {-14.155112264123755},
+          {-17.97296035885952, -2.859693295451294},
+          {147.12150275711716, -1.41221402718213, 71.68940251302358},
+          {165.43517024871676, -0.4592823456491126, 42.90938336958603, -5.961986721573306},
+          {24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125,
+           -0.6610691825249471},
+          {30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783,
+           -19.097331116725623, -28.087943162872662},
+          {37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047,
+           -40.06618937091002, -54.66780262877968, -9.48861652309627}},
+    .dense = {{25.948786856663858, -2.5579724845846235, 10.433815404888879, -2.3679251022685204,
+               0.524948541321073, 1.1241088310450404, 0.4272876194431874, -0.17202221070155493},
+              {-9.91568850695171, -0.9689944594115154, 3.0438037242978453, -24.495224566215796,
+               20.176138334709044, 15.98066361424651, -6.789040303419874, -6.710236069923372},
+              {11.419903575922262, 2.8879645146136994, 72.92137995996029, 80.12511834622643,
+               -52.072871366152654, -59.78993625266729, -0.15582684282751913, 4.883087185713722}}};
+// clang-format on
+
+static void *lay_out(phimix_time_step *step, phimix_arena *arena)
+{
+    phimix_rosenbrock made = {step, step->model, .fresh = false};
+    phimix_rosenbrock *const self = phimix_arena_take(arena, 1, sizeof *self);
+    for (int s = 0; s < STAGES - 1; s++)
+        made.k[s] = phimix_arena_take(arena, made.model->n, sizeof(double));
+    made.k[STAGES - 1] = step->estimate;
+    made.last_rhs = phimix_arena_take(arena, made.model->n, sizeof(double));
+    made.spare = phimix_arena_take(arena, made.model->n, sizeof(double));
+    return self ? memcpy(self, &made, sizeof made) : NULL;
+}
+
+static void release(void *state)
+{
+    phimix_linsolve_release(&((phimix_rosenbrock *)state)->solves);
+}
+
+static phimix_traits traits(const phimix_time_step *step)
+{
+    (void)step;
+    return (phimix_traits){"the Rosenbrock method", EMBEDDED_ORDER, .has_polynomial = true};
+}
+
+static double cost_of_stages(const phimix_model *model)
+{
+    return STAGES * phimix_stage_cost(phimix_busiest_rows(model));
+}
+
+static double cost(void *state, bool *iterates)
+{
+    phimix_rosenbrock *const self = state;
+    return phimix_stage_solves_cost(self, method.gamma * self->step->h, iterates) +
+           cost_of_stages(self->model);
+}
+
+/* The increment of stage s, its state, and its sum of c k, in one pass. */
+static inline __attribute__((always_inline)) void combine_stages(const phimix_rosenbrock *self,
+                                                                 int s, double *restrict coupling)
+{
+    double *restrict const z = self->step->increment, *restrict const u = self->step->stage_u;
+    const double *const base = self->step->base.u, *k[STAGES];
+    for (int j = 0; j < s; j++)
+        k[j] = self->k[j];
+#pragma omp simd
+    for (int64_t i = 0; i < self->model->n; i++) {
+        double increment = 0, sum = 0;
+#pragma GCC unroll 8
+        for (int j = 0; j < s; j++) {
+            increment += method.a[s][j] * k[j][i];
+            sum += method.c[s][j] * k[j][i];
+        }
+        z[i] = increment;
+        u[i] = base[i] + increment;
+        coupling[i] = sum;
+    }
+}
+
+/* With the stage's coupling in its k. */
+static phimix_status solve_stage(phimix_rosenbrock *self, int s)
+{
+    const phimix_model *const model = self->model;
+    const double h = self->step->h, *const f = s ? self->step->stage_f : model->at->rhs;
+    double *restrict const k = self->k[s];
+    if (s > 0) {
+        PHIMIX_TRY(phimix_evaluate_stage(self->step, method.node[s]));
+        phimix_multiply_by_mass(model, k);
+    }
+    for (int64_t i = 0; i < model->n; i++)
+        k[i] = method.gamma * (h * f[i] + k[i]);
+    if (model->has_df_dt && method.d[s] != 0)
+        for (int64_t i = 0; i < model->n; i++) /* h^2 alone could underflow */
+            k[i] += method.gamma * method.d[s] * h * (h * model->df_dt[i]);
+    for (int64_t i = 0; s == STAGES - 1 && i < model->n; i++)
+        self->last_rhs[i] = k[i];
+    return phimix_solve_stage(self, k);
+}
+
+/* A component that grows is weighed by where it ends, or it could never leave 0 under a tiny atol.
+ */
+static double error_norm(const phimix_time_step *step)
+{
+    const phimix_model *const model = step->model;
+    const double *const z = step->increment, *const u = step->base.u, *const weight = model->weight;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+    for (int64_t i = 0; i < model->n; i++) {
+        const double rise = phimix_larger(fabs(u[i] + z[i]) - fabs(u[i]), 0);
+        const double error = step->estimate[i] * weight[i] / (1 + model->rtol * rise * weight[i]);
+        sum += error * error;
+    }
+    return phimix_root_mean(model, sum);
+}
+
+static phimix_status attempt(void *state, double *error)
+{
+    phimix_rosenbrock *const self = state;
+    phimix_time_step *const step = self->step;
+    phimix_model *const model = self->model;
+    PHIMIX_TRY(phimix_call_progress(model));
+    model->learnt.cycles += cost_of_stages(model);
+    PHIMIX_TRY(phimix_prepare_stages(self, method.gamma * step->h));
+#pragma GCC unroll 8
+    for (int s = 0; s < STAGES; s++) {
+        combine_stages(self, s, self->k[s]);
+        PHIMIX_TRY(solve_stage(self, s));
+    }
+    for (int64_t i = 0; i < model->n; i++)
+        step->increment[i] += step->estimate[i];
+    step->has_estimate |= model->adaptive;
+    *error = model->adaptive ? error_norm(step) : 0;
+    if (*error <= 1)
+        phimix_add_increment(step, EMBEDDED_ORDER, error);
+    return PHIMIX_OK;
+}
+
+/* out = weight[0] step + sum over p of weight[p + 1] (dense_p . k) */
+static void combine_dense(const phimix_rosenbrock *self, const double weight[DENSE_TERMS + 1],
+                          double *restrict out)
+{
+    double factor[STAGES] = {0};
+    const double *k[STAGES], *const z = self->step->increment;
+    for (int j = 0; j < STAGES; j++) {
+        k[j] = self->k[j];
+        for (int p = 0; p < DENSE_TERMS; p++)
+            factor[j] += weight[p + 1] * method.dense[p][j];
+    }
+#pragma omp simd
+    for (int64_t i = 0; i < self->model->n; i++) {
+        double sum = weight[0] * z[i];
+#pragma GCC unroll 8
+        for (int j = 0; j < STAGES; j++)
+            sum += factor[j] * k[j][i];
+        out[i] = sum;
+    }
+}
+
+static phimix_status output(void *state, double t, double *u)
+{
+    const phimix_rosenbrock *const self = state;
+    const double x = (t - self->step->base.t) / self->step->h, bend = x * (1 - x);
+    combine_dense(self, (const double[]){x, bend, bend * x, bend * x * x}, u);
+    for (int64_t i = 0; i < self->model->n; i++)
+        u[i] += self->step->base.u[i];
+    return PHIMIX_OK;
+}
+
+static phimix_status find_defect(void *state, const phimix_point *point, double *defect,
+                                 double *expected)
+{
+    const phimix_rosenbrock *const self = state;
+    const double h = self->step->h, x = (point->t - self->step->base.t) / h;
+    combine_dense(self, (const double[]){1, 1 - 2 * x, x * (2 - 3 * x), x * x * (3 - 4 * x)},
+                  defect);
+    phimix_multiply_by_mass(self->model, defect);
+    for (int64_t i = 0; i < self->model->n; i++)
+        defect[i] = h * point->rhs[i] - defect[i];
+    *expected = 0;
+    return PHIMIX_OK;
+}
+
+static phimix_status respond(void *state, const double *defect, double share, double *change)
+{
+    phimix_rosenbrock *const self = state;
+    for (int64_t i = 0; i < self->model->n; i++)
+        change[i] = phimix_larger(method.gamma, share) * defect[i];
+    return phimix_solve_stage(self, change);
+}
+
+/* The last stage is a Newton iteration at the end of the step. Its solve tells what J makes of its
+ * move, and f on either side of that move is known. */
+static void find_hidden(void *state, double *defect)
+{
+    const phimix_rosenbrock *const self = state;
+    const phimix_time_step *const step = self->step;
+    const int64_t n = self->model->n;
+    phimix_multiply_by_mass(self->model,
+                            memcpy(defect, step->estimate, (size_t)n * sizeof *defect));
+    for (int64_t i = 0; i < n; i++)
+        defect[i] = phimix_if_vanished((defect[i] - self->last_rhs[i]) * (1 / method.gamma),
+                                       step->h * (step->end.rhs[i] - step->stage_f[i]));
+}
+
+const phimix_stepper phimix_rosenbrock_stepper = {
+    lay_out, release,     traits,  cost,        attempt,
+    output,  find_defect, respond, find_hidden, phimix_make_consistent};

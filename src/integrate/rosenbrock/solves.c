@@ -1,0 +1,131 @@
+#include "integrate/rosenbrock/solves.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "integrate/model/failures.h"
+#include "integrate/model/jacobian.h"
+#include "integrate/model/mass.h"
+
+enum {
+    FEW_ITERATIONS = 2 /* in a solve, at best */
+};
+
+/* A step multiplies the error of a solve by up to a hundred or so in its estimate, so that error is
+ * this share of the tolerance, and of the solution. */
+static const double solve_tolerance = 0.004, solve_share = 0.1;
+
+/* The finest share that a fixed step can ask for, given the noise of differences. */
+static const double finest_share = 1e-12;
+
+static phimix_status multiply(void *context, double gamma, double *x, double *y)
+{
+    phimix_model *const model = ((phimix_rosenbrock *)context)->model;
+    if (model->learnt.cycles > model->allowance)
+        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "the iterative solves take too long");
+    PHIMIX_TRY(phimix_jacobian_times(model, x, y));
+    phimix_multiply_by_mass(model, x);
+    for (int64_t i = 0; i < model->n; i++)
+        y[i] = x[i] - gamma * y[i];
+    return PHIMIX_OK;
+}
+
+static phimix_status precondition(void *context, const phimix_factors *factors, double *x)
+{
+    phimix_rosenbrock *const self = context;
+    phimix_model *const model = self->model;
+    if (!model->precondition) {
+        phimix_divide_by_lumped_mass(model, x);
+        return PHIMIX_OK;
+    }
+    const double *const b = memcpy(self->spare, x, (size_t)model->n * sizeof *x);
+    const bool fresh = self->fresh;
+    self->fresh = false;
+    model->solves.factorisations += fresh;
+    return PHIMIX_CALL_USER(model, "the preconditioner", model->at->t,
+                            model->precondition(model->at->t, model->at->u,
+                                                creal(factors->need.gamma), fresh, b, x,
+                                                model->context),
+                            model->n, x);
+}
+
+/* A small Jacobian that is rough is better replaced than iterated with. Without entries, the mass
+ * alone preconditions if the method `insists`. */
+static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool insists)
+{
+    phimix_model *const model = self->model;
+    const phimix_rows *const j = &model->jacobian.rows, *const m = &model->mass.rows;
+    const bool has_rows =
+        j->start && !(model->learnt.inexact && model->n <= PHIMIX_ALWAYS_FULL && !model->group);
+    if (self->structure != model->structure)
+        phimix_linsolve_release(&self->solves);
+    self->structure = model->structure;
+    self->solves.system = (phimix_linear_system){
+        .n = model->n,
+        .group = model->group,
+        .a = has_rows ? j : NULL,
+        .m = phimix_has_mass(model) ? m : NULL,
+        .entries = model->jacobian.most_entries,
+        .band = j->band,
+        .is_rough = has_rows && model->learnt.inexact,
+        .weight = model->weight,
+        .multiply = multiply,
+        .product_cost = phimix_jacobian_product_cost(model),
+        .solve = model->precondition || (insists && !has_rows) ? precondition : NULL,
+        .solve_is_rough = true,
+        .solve_is_optional = !model->precondition,
+        .context = self,
+        .memory = phimix_solver_settings(model->solver)->memory_limit,
+        .counts = &model->solves,
+        .cycles = &model->learnt.cycles};
+    phimix_widen_band(&self->solves.system.band, m->band.above);
+    phimix_widen_band(&self->solves.system.band, -m->band.below);
+    const bool pivots = phimix_mass_needs_pivoting(model);
+    return (phimix_solve_need){
+        gamma, 1, pivots ? PHIMIX_PIVOTS_NEEDED : PHIMIX_PIVOTS_OPTIONAL, PHIMIX_IMPLICIT_STAGES,
+        pivots && !model->group && !model->precondition ? 0 : FEW_ITERATIONS};
+}
+
+double phimix_stage_solves_cost(phimix_rosenbrock *self, double gamma, bool *iterates)
+{
+    const phimix_solve_plan plan = phimix_plan_solves(&self->solves, describe(self, gamma, false));
+    *iterates = plan.iterates;
+    return plan.factor + PHIMIX_IMPLICIT_STAGES * plan.solve;
+}
+
+phimix_status phimix_prepare_stages(phimix_rosenbrock *self, double gamma)
+{
+    phimix_model *const model = self->model;
+    const bool lacks_full = model->group || model->n > PHIMIX_LARGEST_FULL;
+    const bool insists = lacks_full || (self->step->method != PHIMIX_METHOD_DEFAULT &&
+                                        model->n > PHIMIX_ALWAYS_FULL);
+    phimix_solve_need need = describe(self, gamma, insists);
+    phimix_solve_plan plan;
+    need.iterations = lacks_full && !self->solves.system.a ? FEW_ITERATIONS : need.iterations;
+    if (self->step->index == 0)
+        phimix_forget_iterations(&self->solves);
+    PHIMIX_TRY(phimix_analyse_solves(&self->solves, need, &plan));
+    if (plan.kind == PHIMIX_FULL_LU && !self->solves.system.a) {
+        PHIMIX_TRY(phimix_find_entries(model));
+        self->solves.system.a = phimix_entries_of(model);
+    }
+    self->fresh = true;
+    self->step->iterates = plan.iterates || self->solves.system.is_rough;
+    const phimix_status status = phimix_make_factors(&self->solves, 0, need, plan);
+    if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
+        return PHIMIX_FAIL(status, "M - gamma J has no inverse at t = %.15g, for gamma = %g",
+                           model->at->t, gamma);
+    return status;
+}
+
+phimix_status phimix_solve_stage(phimix_rosenbrock *self, double *x)
+{
+    const phimix_model *const model = self->model;
+    phimix_solve_goal goal = {solve_share, INFINITY};
+    if (self->step->iterates && model->adaptive)
+        goal.error = solve_tolerance * sqrt((double)model->size);
+    else if (self->step->iterates)
+        goal.share = phimix_larger(
+            solve_share * phimix_solver_settings(model->solver)->tolerance.rtol, finest_share);
+    return phimix_solve(&self->solves, 0, goal, x);
+}

@@ -1,0 +1,22 @@
+/* The inside of the Rosenbrock stepper. */
+#ifndef PHIMIX_INTEGRATE_ROSENBROCK_STATE_H
+#define PHIMIX_INTEGRATE_ROSENBROCK_STATE_H
+
+#include "integrate/stepper.h"
+
+enum {
+    PHIMIX_IMPLICIT_STAGES = 8
+};
+
+typedef struct {
+    phimix_time_step *step;
+    phimix_model *model;
+    double *k[PHIMIX_IMPLICIT_STAGES];
+    double *last_rhs; /* of the last stage's solve */
+    double *spare;
+    phimix_linsolve solves;
+    uint64_t structure; /* of the model, for which those hold */
+    bool fresh;         /* for the user's preconditioner */
+} phimix_rosenbrock;
+
+#endif

@@ -1,0 +1,143 @@
+/* The tuning constants of the integrators' driver. Those of one method lie with it. */
+#ifndef PHIMIX_INTEGRATE_TUNING_H
+#define PHIMIX_INTEGRATE_TUNING_H
+
+/* ---- The length of a step ----------------------------------------------- */
+
+/* Of the tolerance, for the engines, whose errors no estimate sees. */
+#define ENGINE_SHARE 0.05
+
+/* The tolerances may fall by the second factor in one step; less than the first is not heeded. */
+#define SLIGHT_FALL 1.5
+#define DEEPEST_FALL 30.0
+
+/* On the length: after a guessed first step, after any other, and after an error or a failure. */
+#define FIRST_GROWTH 100.0
+#define USUAL_GROWTH 5.0
+#define STRONGEST_CUT 0.1
+#define CUT_ON_FAILURE 0.25
+
+/* In a row: those that show a step to be too long by many orders, and those that end the call. */
+#define MANY_REJECTIONS 10
+#define MOST_REJECTIONS 30
+
+/* A gain below this is not worth a new length, where that costs a step. */
+#define LEAST_CHANGE 1.25
+
+/* An error below this says nothing of its trend. */
+#define LEAST_TELLING_ERROR 0.01
+
+/* In last digits of t: the shortest step that moves it; all those that do not; how far before the
+ * stop time f is taken; and the shortest step that is looked into. */
+#define SHORTEST_MOVE 2.0
+#define MOST_UNMOVED 1000.0
+#define DIGITS_BEFORE_STOP 16.0
+#define SHORTEST_EXAMINED 4096.0
+
+/* ---- Looking ahead in time ---------------------------------------------- */
+
+/* The gap between looks at f, as a share of the span: a pulse of 1% holds one. Weights cost less,
+ * so they get the second, and always so many looks in a step. */
+#define TIME_RESOLUTION 0.0095
+#define WEIGHT_RESOLUTION (1.0 / 512)
+#define FEWEST_LOOKS 4
+
+/* Samples resolve what their quartic is so much nearer to than to their parabola. */
+#define RESOLVED_SHARE 0.1
+
+/* Of the tolerance, that what is not resolved may add. */
+#define UNRESOLVED_SHARE 0.1
+
+/* ---- Looking along a step ----------------------------------------------- */
+
+/* A polynomial is less accurate within a step than at its end, by up to so many tolerances. */
+#define OUTPUT_SLACK 10.0
+
+/* A defect within this many times what a smooth f gives is no jump. */
+#define NOTABLE_DEFECT 8.0
+
+/* A component is resolved by a panel if the trapezoidal rule gives its change to this share, which
+ * is a quarter of the period of a sine. Changes below so many tolerances do not count, nor do up to
+ * this share of the components. */
+#define TRAPEZOID_SHARE 0.15
+#define LEAST_MOTION 10.0
+#define UNHEEDED_SHARE (1.0 / 32)
+
+/* A step of up to so many panels is first tried as one. A longer one might hide whole periods. */
+#define PANELS_AT_ONCE 3.0
+
+/* In one step: if each output costs the same, and if a later one costs more. */
+#define MOST_PANELS 1024
+#define MOST_DEAR_PANELS 4
+
+/* A panel's turning points are visited in a system of up to the first number of unknowns. In a
+ * larger one, only if at most so many components turn, since a few more must then weigh little. */
+#define ALL_TURNS 16
+#define FEW_TURNS 2
+
+/* Of a panel, for which a contact at a turning point may last; and of a step, for which stiffness
+ * may have been gone. */
+#define BRIEF_SHARE 0.25
+
+/* Stiffness has vanished where f responds this many times less than the step's Jacobian says. Two
+ * rounds weed out the rows in which that was chance. Differences are then fine for so many steps.
+ */
+#define VANISHED 8.0
+#define VANISHING_ROUNDS 2
+#define FINE_STEPS 8
+
+/* ---- Signs and invariants ----------------------------------------------- */
+
+/* Of the tolerance, that a step may cut off a flagged component. It always adds to the solution, so
+ * it is kept small. And that by which rounding may lift one that is held. */
+#define CLIPPED_SHARE 0.1
+#define HELD_ROUNDING 1e-6
+
+/* A component that ends within so many tolerances beyond zero may have crossed by error. It is put
+ * back to the second number, and has crossed by right if f then moves it by the third. */
+#define DOUBTFUL_CROSSING 10.0
+#define BESIDE_ZERO 0x1p-100
+#define TRUE_CROSSING 0x1p-40
+
+/* Before that, it is pushed back so many times in a way that keeps all invariants, unless it has
+ * crossed by less than this share of its tolerance. */
+#define MOST_PUSHES 3
+#define ROUNDING_CROSSING 1e-13
+
+/* A component multiplies itself if that gives its rate to this share. Back from below atol, it is
+ * judged at so many times atol, and may be off by the last factor. */
+#define SELF_SHARE 0.1
+#define REGROWN 100.0
+#define REGROWTH_ERROR 10.0
+
+/* Below this norm of h J, a step's rounding is that of any sum. */
+#define DRIFTING_NORM 1e3
+
+/* ---- The default's choice of method ------------------------------------- */
+
+/* At a start the steps are short, which flatters the exponential method by about this factor beside
+ * direct solves. Iterative ones are flattered as much. */
+#define STARTING_PREFERENCE 3.0
+
+/* A trial is due after so many times its own cost: if it promises a gain of the first factor, and
+ * if not. One step is a noisy measure, so it must win by the last. */
+#define PROMISE 1.25
+#define HOPEFUL_WAIT 1.0
+#define EXPLORING_WAIT 40.0
+#define TRIAL_MARGIN 1.15
+
+/* Abort when the work exceeds this multiple of the other method's forecast, of its own latest step,
+ * or on trial, of the incumbent's. */
+#define OVER_RIVAL 4.0
+#define OVER_OWN 10.0
+#define OVER_INCUMBENT 2.0
+
+/* An error far below the tolerance says only so much about the length that is possible. */
+#define MOST_CREDIT 30.0
+
+/* Below this norm of h A, the Magnus method has its full order and keeps a norm, so it has no
+ * rival.
+ */
+#define STIFF_DRIVE 20.0
+
+#endif
