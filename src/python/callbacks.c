@@ -62,13 +62,6 @@ PHIMIX_API int phimix_python_jacobian(double t, const double *u, const double *f
     return call_method(owner, "_fill_jacobian", "(dKK)", t, address(u), address(value));
 }
 
-PHIMIX_API int phimix_python_no_root(double t, const double *u, double *g, void *owner)
-{
-    (void)t, (void)u, (void)owner;
-    *g = 1;
-    return 0;
-}
-
 PHIMIX_API int phimix_python_check_signals(double fraction, void *context)
 {
     (void)fraction, (void)context;

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from matrices import error, laplacian, sine_mode
@@ -74,6 +76,45 @@ def test_a_terminal_event_ends_an_endless_span():
     ground.terminal = True
     result = solve(lambda t, y: [y[1], -2], (0, np.inf), [9, 0], events=ground)
     assert result.status == 1 and result.t[-1] == pytest.approx(3, 1e-7)
+
+
+@pytest.mark.parametrize("has_jacobian", [False, True])
+def test_a_short_late_drain_is_seen(has_jacobian):
+    a = 0.1 * laplacian(20).toarray()
+    a[0, 0] = a[-1, -1] = -0.1
+
+    def fun(t, y):
+        f = a @ y
+        f[-1] -= np.interp(t, [500, 502, 898, 900, 910, 912], [0.01, 0, 0, 0.01, 0.01, 0])
+        return f
+
+    times, jac = np.arange(0, 1101, 2), a if has_jacobian else None
+    result = solve(fun, (0, 1100), np.ones(20), 1e-6, 1e-6, t_eval=times, jac=jac)
+    assert 20 - result.y[:, -1].sum() == pytest.approx(5.13, abs=1e-3)
+
+
+@pytest.mark.parametrize("scheme", ["default", "rosenbrock"])
+def test_differences_keep_a_square_root_real(scheme):
+    def fun(t, y):
+        return [-y[0], y[0] - y[1] * math.sqrt(y[1])]
+
+    assert solve(fun, (0, 1), [1, 0], scheme=scheme).y[1, -1] == pytest.approx(0.451077, abs=1e-6)
+
+
+@pytest.mark.parametrize("has_jacobian", [False, True])
+@pytest.mark.parametrize("events", [None, lambda x, y: y[0] - 0.3])
+def test_a_fast_rate_that_falls_is_no_blow_up(events, has_jacobian):
+    def rate(x):
+        return 1.6e12 * (12 + 6 * x + x * x) / x**5.5
+
+    def fun(x, y):
+        return rate(x) * ((1 - y) * math.exp(-x) - y)
+
+    jac = (lambda x, y: [[-rate(x) * (math.exp(-x) + 1)]]) if has_jacobian else None
+    result = solve(fun, (0.12, 2), [0.46], 1e-3, 1e-6, events=events, jac=jac)
+    assert result.y[0, -1] == pytest.approx(1 / (1 + math.exp(2)), rel=1e-3)
+    if events:
+        assert result.t_events[0] == pytest.approx([math.log(7 / 3)], rel=1e-2)
 
 
 H = np.array([[1j, 2], [-2, -0.5]])

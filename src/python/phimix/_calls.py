@@ -63,7 +63,6 @@ PROTOTYPES = {
     "expm_z": "i:lpplpl",
     "ode_create": "i:lpop",
     "ode_set_jacobian_csr": "i:pppip",
-    "ode_set_roots": "i:pipp",
     "ode_set_method": "i:pi",
     "ode_set_tolerances": "i:pdp",
     "ode_set_first_step": "i:pd",

@@ -61,8 +61,6 @@ class Integrator:
 
     def state(self, t: float) -> Array:
         """At a time in the latest step."""
-        # An output that is approached from the step's end never makes the library redo the step.
-        self._run("ode_advance", self._step_end)
         return self._run("ode_advance", t)[1]
 
     def _run(self, name: str, t: float) -> tuple[float, Array]:

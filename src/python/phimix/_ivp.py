@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import OdeSolver
 
-from ._calls import Array, callback, enumerator, function, numbers
+from ._calls import Array, enumerator, function, numbers
 from ._errors import ArgumentError, warn
 from ._integrator import Integrator, StepFailed
 from ._interpolant import interpolate
@@ -74,8 +74,6 @@ class Exponential(OdeSolver):  # type: ignore[misc]
         ode.set("first_step", float(first_step or 0))
         ode.set("largest_step", float(max_step) if np.isfinite(max_step) else 0.0)
         ode.set("stop_time", float(t_bound))
-        # With a root function, steps are also held to the accuracy of their dense output.
-        ode.set("roots", 1, callback("no_root"), None)
         known = {keyword: value for keyword, value in options.items() if keyword in OPTIONS}
         configure(function["ode_solver"](ode.handle), known)
         if jac is not None:
