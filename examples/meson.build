@@ -37,9 +37,11 @@ test(
 )
 
 foreach language, build : example_languages
-  name = 'robertson_' + language
-  program = executable(name, 'robertson' + build['suffix'], dependencies: build['needs'])
-  test(name, program, env: example_env, suite: 'examples')
+  foreach example : ['circuit', 'robertson']
+    name = example + '_' + language
+    program = executable(name, example + build['suffix'], dependencies: build['needs'])
+    test(name, program, env: example_env, suite: 'examples')
+  endforeach
 
   name = 'adr_' + language
   program = executable(name, 'adr' + build['suffix'], dependencies: build['needs'])
