@@ -208,13 +208,16 @@ static void every_allocation_fails_in_turn(void)
     case_free(&c);
 }
 
-static void a_wide_sparse_matrix_needs_klu(void)
+/* Without it, real solves iterate, but complex ones cannot. */
+static void a_wide_sparse_matrix_needs_klu_for_complex_solves(void)
 {
     phi_case c = case_of("ring", tridiagonal_matrix(20000, 1, -2, 1, true), 0, 1e6);
     for (int i = 0; i < c.a.n; i++)
         c.exact[i] = 1;
     trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
     ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_RATIONAL));
+    ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+    ASSERT_OK(phimix_solver_set_norm(run.solver, PHIMIX_NORM_ENTRYWISE));
     if (phimix_has_klu)
         ASSERT_AT_MOST(trial_solve(&run), 1e-8);
     else
@@ -225,4 +228,4 @@ static void a_wide_sparse_matrix_needs_klu(void)
 
 TESTS(TEST(a_callback_with_a_solve_takes_the_rational_engine),
       TEST(a_missing_or_failing_solve_is_named), TEST(factors_count_against_the_memory_limit),
-      TEST(a_wide_sparse_matrix_needs_klu), TEST(every_allocation_fails_in_turn))
+      TEST(a_wide_sparse_matrix_needs_klu_for_complex_solves), TEST(every_allocation_fails_in_turn))
