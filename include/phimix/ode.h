@@ -43,7 +43,7 @@ typedef enum {
     PHIMIX_METHOD_ETDRK2 = 9,
     PHIMIX_METHOD_ETDRK4 = 10,     /* Krogstad's */
     PHIMIX_METHOD_ROSENBROCK = 11, /* linearly implicit: Steinebach's Rodas5P */
-    PHIMIX_METHOD_MAGNUS = 12      /* for phimix_ode_create_linear alone, and its default */
+    PHIMIX_METHOD_MAGNUS = 12      /* for phimix_ode_create_linear alone */
 } phimix_method;
 
 /* f alone is enough: Jacobian products then come from differences of f. */
@@ -53,7 +53,7 @@ PHIMIX_API void phimix_ode_destroy(phimix_ode *ode);
 
 /* u' = (sum over k of weight[k](t) term[k]) u, on the usual calls. `weights` returns as `rhs` does.
  * The caller may destroy stored terms afterwards. Terms that are split across ranks split the state
- * likewise. */
+ * likewise. The default method is MAGNUS or ROSENBROCK, by cost. */
 typedef int (*phimix_weights_fn)(double t, double *weight, void *context);
 PHIMIX_API phimix_status phimix_ode_create_linear(int terms, const phimix_operator *const *term,
                                                   phimix_weights_fn weights, void *context,
@@ -75,8 +75,11 @@ PHIMIX_API phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode,
  * needs one of the ETD methods or EXPRK4S6. L is borrowed, and must outlive its use. */
 PHIMIX_API phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l);
 
-/* Makes the problem M u' = f(t, u). M is stored, nonsingular, complex only if the state is, and
- * split across ranks like it. It is copied, and NULL removes it. */
+/* Makes the problem M u' = f(t, u). M is stored, complex only if the state is, and split across
+ * ranks like it. It is copied, and NULL removes it. A singular M needs the default or the
+ * Rosenbrock method, and an index of 1. The first call after a start then keeps M u and moves the
+ * rest of u onto the constraints. A higher index or a singular pencil gives that call
+ * PHIMIX_ERROR_ARGUMENT. */
 PHIMIX_API phimix_status phimix_ode_set_mass(phimix_ode *ode, const phimix_operator *mass);
 
 /* For the iterative solves of the Rosenbrock method, in place of any factors. NULL removes it. */
@@ -87,8 +90,10 @@ PHIMIX_API phimix_status phimix_ode_set_preconditioner(phimix_ode *ode,
  * Real states only. */
 PHIMIX_API phimix_status phimix_ode_set_nonnegative(phimix_ode *ode, const int *flag);
 
-/* By default df/dt comes from differences of f, at up to two calls a step. Nonzero
- * declares that f does not depend on t. Of these two calls, the later holds. */
+/* By default df/dt comes from differences of f, at up to two calls a step, and adaptive steps look
+ * at f about every 1% of the span from the start to the requested time, so that a pulse of that
+ * length is seen. Nonzero declares that f does not depend on t, which saves both, and the like
+ * looks at the root functions. Of these two calls, the later holds. */
 PHIMIX_API phimix_status phimix_ode_set_autonomous(phimix_ode *ode, int autonomous);
 PHIMIX_API phimix_status phimix_ode_set_time_derivative(phimix_ode *ode,
                                                         phimix_time_derivative_fn derivative);
@@ -167,9 +172,10 @@ PHIMIX_API phimix_status phimix_ode_start(phimix_ode *ode, double t, const doubl
 
 /* Integrates towards t, and can be called again. u is the state at *t_reached
  * (which may be NULL). That is t, unless a root or the stop time came first
- * (still PHIMIX_OK) or a step failed (the last good state). By default one call
+ * (still PHIMIX_OK) or a step failed (the last good time). By default one call
  * takes at most 1,000,000 adaptive steps. Steps are not shortened to meet t, so f may
- * be called beyond it. A t behind the latest step turns the integration round. */
+ * be called beyond it. A t behind the latest step turns the integration round.
+ * PHIMIX_ERROR_TOLERANCE also comes if a component grows back from far below its atol. */
 PHIMIX_API phimix_status phimix_ode_advance(phimix_ode *ode, double t, double *u,
                                             double *t_reached);
 
