@@ -41,8 +41,16 @@ holds out 1e-8 "$decayed"
 ends 0 rational expv decay.mtx --time 400 --mass mass.mtx --entrywise
 head -n 1 out >first
 holds first 1e-8 'exp(-300)'
-ends 3 'decay.mtx: the mass matrix is singular' expv decay.mtx --time 1 --mass decay.mtx
 ends 2 'no --entrywise' compare decay.mtx --time 1 --entrywise
+
+# With no mass in the second row, the constraint 0 = x - 2 y makes x' = y - x into x' = -x / 2.
+banner='%%MatrixMarket matrix coordinate real general'
+printf '%s\n' "$banner" '3 3 2' '1 1 1' '3 3 1' >singular.mtx
+printf '%s\n' "$banner" '3 3 5' '1 1 -1' '1 2 1' '2 1 1' '2 2 -2' '3 2 1' >divider.mtx
+ends 0 '' expv divider.mtx --time 2 --mass singular.mtx
+holds out 1e-8 'exp(-1), exp(-1) / 2, 2 - exp(-1)'
+ends 1 index expv graph.mtx --time 1 --mass singular.mtx
+ends 1 'singular pencil' expv decay.mtx --time 1 --mass decay.mtx
 
 # Complex results go back in as vectors, in either format.
 for matrix in spin.mtx spin.cha; do
