@@ -1,6 +1,7 @@
 core_sources += files(
   'band.c',
   'choice.c',
+  'constraints.c',
   'dominance.c',
   'full.c',
   'hermitian.c',

@@ -83,15 +83,33 @@ static void keep(finder *f, const int32_t *row, int32_t m, int32_t own, const do
     f->next += (int64_t)2 * m;
 }
 
+static bool is_empty(const phimix_null_search *search, int32_t i)
+{
+    const phimix_rows *const a = search->a;
+    return phimix_largest(a->start[i + 1] - a->start[i], a->value + a->start[i]) == 0 &&
+           !(search->column && search->column[i] != 0);
+}
+
+/* Rows of zeros, and the sum of the others. */
 static void try_sum(finder *f, const int32_t *row, int32_t m)
 {
+    int32_t own = *row;
+    f->found->may_lack_some = true;
     memset(f->work, 0, (2 * (size_t)m + 2) * sizeof *f->work);
-    for (int32_t i = 0; i < m; i++)
+    for (int32_t i = m - 1; i >= 0; i--) {
         add_row(f, row[i], m, f->work);
+        if (is_empty(&f->search, row[i]))
+            keep(f, row + i, 1, row[i], NULL);
+        else
+            own = row[i];
+    }
     for (int32_t k = 0; k <= m; k++)
         if (has_entry(f, m, f->work, k))
             return;
-    keep(f, row, m, *row, NULL);
+    double *const coefficient = f->next;
+    keep(f, row, m, own, NULL);
+    for (int32_t i = 0; i < m; i++)
+        coefficient[i] = !is_empty(&f->search, row[i]);
 }
 
 /* Gaussian elimination. The rows that are never a pivot have vanished. */
@@ -136,11 +154,12 @@ phimix_status phimix_find_null_vectors(phimix_null_search search, phimix_null_ve
     const int32_t n = search.a->n;
     int64_t kept = 0, work = 0;
     found->count = 0;
+    found->may_lack_some = false;
     if (phimix_buffer_reserve(&found->parts, lay_out(&f, n), 1) && lay_out(&f, n)) {
         find_parts(&f, search.a);
         for (int32_t i = 0; i < n; i++) {
             const int64_t m = f.start[i + 1] - f.start[i], rows = m > search.largest_part ? 1 : m;
-            kept += 2 * rows * m;
+            kept += 2 * (rows + 1) * m;
             work = rows * (3 * m + 2) > work ? rows * (3 * m + 2) : work;
         }
         f.work = phimix_buffer_reserve(&found->values, work + kept, sizeof *f.work);

@@ -2,8 +2,8 @@
  * constraints of a singular mass matrix.
  *
  * Each connected part of the matrix is eliminated on its own. In a part too large for that, only
- * the plain sum of the rows is tried, which stands for a total mass or a floating net of
- * capacitors. */
+ * rows of zeros are found, and the plain sum of the others, which stands for a total mass or a
+ * floating net of capacitors. */
 #ifndef PHIMIX_LINSOLVE_NULL_VECTORS_H
 #define PHIMIX_LINSOLVE_NULL_VECTORS_H
 
@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     phimix_buffer parts, values;
     int32_t count;
+    bool may_lack_some; /* since a part was too large to eliminate */
     phimix_null_vector *vector;
 } phimix_null_vectors;
 

@@ -1,6 +1,7 @@
 core_sources += files(
   'attempt.c',
   'comparison.c',
+  'constraints.c',
   'entrywise.c',
   'forecast.c',
   'functions.c',

@@ -4,6 +4,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
+#include "phi/constraints.h"
 #include "phi/entrywise.h"
 #include "phi/mpi_agree.h"
 #include "phi/set_up.h"
@@ -228,6 +229,15 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *given,
     const phimix_request *const r = &request;
     phimix_message earlier;
     phimix_save_error(&earlier);
+    const double *constrained[1 + PHIMIX_MOST_SOURCES];
+    const phimix_status posed =
+        r->a->mass.is_singular ? phimix_constrain_request(&solver->space, &request, constrained)
+                               : PHIMIX_OK;
+    if (posed != PHIMIX_OK) {
+        if (report)
+            *report = (phimix_report){.estimate = NAN};
+        return phimix_refuse(solver, r->a, posed);
+    }
     phimix_call call = {.space = &solver->space,
                         .warm_starts = &solver->warm_starts,
                         .observer = r->observer.see ? r->observer : solver->switches.observer};

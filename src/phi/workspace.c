@@ -246,6 +246,10 @@ void phimix_release_workspace(phimix_workspace *space)
 {
     phimix_drop_task_room(space);
     phimix_drop_factors(space);
+    if (space->constraints)
+        phimix_release_constraints(space->constraints);
+    free(space->constraints);
+    space->constraints = NULL;
     phimix_release_placement(&space->placement);
     phimix_buffer_release(&space->problem_block);
     phimix_buffer_release(&space->engine_block);

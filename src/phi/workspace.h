@@ -3,7 +3,7 @@
 #ifndef PHIMIX_PHI_WORKSPACE_H
 #define PHIMIX_PHI_WORKSPACE_H
 
-#include "linsolve/reduced.h"
+#include "linsolve/constraints.h"
 #include "operator/prepare.h"
 #include "phi/placement.h"
 
@@ -28,7 +28,8 @@ typedef struct {
 
     phimix_prepared prepared;
     phimix_pencil pencil;
-    phimix_reduced *reduced; /* NULL until a mass matrix is met */
+    phimix_reduced *reduced;         /* NULL until a mass matrix is met */
+    phimix_constraints *constraints; /* likewise, for a singular one */
 
     /* For the calls that are made of several requests. */
     phimix_buffer task_vectors, task_matrix;
