@@ -149,11 +149,12 @@ static bool adapt_spacing(phimix_roots *r)
     return !has_room;
 }
 
-/* As for f, a look at one state shows whether the functions depend on t. */
+/* As for f, a look at one state shows whether the functions depend on t, as they may even if f
+ * does not. */
 static phimix_status look_for_time(phimix_ode *ode, double gap, double resolution)
 {
     phimix_roots *const r = &ode->roots;
-    if (r->varies_in_time || ode->model.autonomous || gap <= resolution)
+    if (r->varies_in_time || gap <= resolution)
         return PHIMIX_OK;
     PHIMIX_TRY(sample_state(ode, r->left.t, ode->step.base.u, &r->trial));
     for (double x = resolution; x < gap && !r->varies_in_time; x += resolution) {
