@@ -74,8 +74,8 @@ typedef struct {
 
     /* The rest is NULL for a method that needs no Jacobian. */
 
-    /* At a point of the dense output whose f is known. A smooth f gives a defect whose norm as a
-     * rate is about `expected` at most. */
+    /* At a point of the dense output whose f is known. A smooth f gives a defect whose squares as a
+     * rate are about `expected` at most, of which this is the process's part. */
     phimix_status (*defect)(void *self, const phimix_point *point, double *defect,
                             double *expected);
 

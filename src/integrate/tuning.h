@@ -117,7 +117,7 @@
 
 /* At a start the steps are short, which flatters the exponential method by about this factor beside
  * direct solves. Iterative ones are flattered as much. */
-#define STARTING_PREFERENCE 3.0
+#define STARTING_PREFERENCE 3.5
 
 /* A trial is due after so many times its own cost: if it promises a gain of the first factor, and
  * if not. One step is a noisy measure, so it must win by the last. */

@@ -2,9 +2,9 @@
 
 Fails if a folder of the library uses one above it, if anything but the file that chooses uses an
 engine's own files, if the inside of a solver, a stepper or the driver is used outside its folder,
- or if files depend on each
-other in a circle. A file depends on the headers that it includes, and on the files that define the
-functions which it names. It also plants a fault of each kind, which it must find.
+or if files depend on each other in a circle. A file depends on the headers that it includes, and on
+the files that define the functions which it names. It also plants a fault of each kind, which it
+must find.
 """
 import graphlib
 import re

@@ -1,5 +1,7 @@
 #include "integrate/driver/control.h"
 
+#include <string.h>
+
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "integrate/driver/invariants.h"
@@ -255,6 +257,8 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the %s step is %g, too short to move t = %.15g",
                            adaptive ? "largest" : "fixed", longest, now);
     PHIMIX_TRY(phimix_set_weights(&ode->model, &ode->step.base));
+    if (ode->step.index == 0)
+        memcpy(ode->invariants.origin, ode->step.base.u, (size_t)ode->model.n * sizeof(double));
     c->growth_limit = c->next_step > 0 ? c->growth_limit : FIRST_GROWTH;
     double length = !adaptive          ? INFINITY
                     : c->next_step > 0 ? c->next_step

@@ -34,7 +34,7 @@ void phimix_ode_resume(phimix_ode *ode)
     phimix_ode_go_back(ode);
     ode->start_time = ode->reported_time;
     ode->model.learnt = (phimix_learnt){0};
-    ode->invariants = (phimix_invariants){.laws = ode->invariants.laws};
+    ode->invariants = (phimix_invariants){ode->invariants.laws, .origin = ode->invariants.origin};
     ode->switching.structure = ode->step.index = ode->invariants.laws.count = 0;
     ode->along.panel = 0;
 }

@@ -57,6 +57,7 @@ typedef struct {
 
 typedef struct {
     phimix_null_vectors laws;
+    double *origin;         /* the state at the latest start */
     int64_t uses, searches; /* since the latest start */
     double searched_at;     /* in cycles */
 } phimix_invariants;

@@ -10,8 +10,9 @@ enum {
     DENOMINATOR = 60      /* of the coefficients, where one of them is 1 */
 };
 
-/* An entry that has cancelled to this share of its terms is zero, also if J is from differences. */
-static const double cancelled = 1e-9;
+/* An entry that has cancelled to this share of its terms is zero: if J is from differences, and if
+ * it is the user's. The first takes a very slow reaction for a law, which hides the true ones. */
+static const double cancelled = 1e-9, exactly_cancelled = 1e-13;
 
 /* Of the tolerance. So a law that only seems to hold can do no harm. */
 static const double largest_correction = 0.1;
@@ -32,7 +33,8 @@ static phimix_status find_laws(phimix_ode *ode, const phimix_rows *j)
     known->searched_at = cycles;
     const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
     PHIMIX_TRY(phimix_find_null_vectors(
-        (phimix_null_search){j, ode->step.stage_f, ode->model.weight, cancelled,
+        (phimix_null_search){j, ode->step.stage_f, ode->model.weight,
+                             phimix_is_by_differences(&ode->model) ? cancelled : exactly_cancelled,
                              (int)fmin(fmax(affordable, SMALL_PART), PHIMIX_LARGEST_PART)},
         &known->laws));
     for (const phimix_null_vector *law = known->laws.vector;
@@ -95,23 +97,43 @@ static void find_direction(const phimix_time_step *step, const phimix_null_vecto
         direction[k] = effect > DBL_MIN ? direction[k] / effect : 0;
 }
 
-/* A larger drift is taken out only if clipping or rounding explains it. */
-static void correct(phimix_time_step *step, const phimix_null_vector *law, bool clipped)
+/* The norm of the move that takes a drift out, in tolerances. */
+static double size_of_move(const phimix_model *model, const phimix_null_vector *law, double drift)
 {
-    const phimix_model *const model = step->model;
-    double bulk = 0, squares = 0;
-    const double drift = sum_over(law, step->increment, &bulk);
+    double squares = 0;
     for (int32_t k = 0; k < law->length; k++) {
         const double move = drift * law->spare[k] * model->weight[law->row[k]];
         squares += move * move;
     }
-    const double most = largest_correction + (clipped ? DOUBTFUL_CROSSING : 0);
-    if (squares <= most * most * (double)model->size ||
-        fabs(drift) <= DBL_EPSILON * fabs(step->h) * model->learnt.norm * bulk)
-        for (int32_t k = 0; k < law->length; k++) {
-            step->increment[law->row[k]] -= drift * law->spare[k];
-            step->end.u[law->row[k]] -= drift * law->spare[k];
-        }
+    return phimix_root_mean(model, squares);
+}
+
+static void take_out(phimix_time_step *step, const phimix_null_vector *law, double drift)
+{
+    for (int32_t k = 0; k < law->length; k++) {
+        step->increment[law->row[k]] -= drift * law->spare[k];
+        step->end.u[law->row[k]] -= drift * law->spare[k];
+    }
+}
+
+/* A larger drift is taken out only if clipping or rounding explains it. A law that has just been
+ * found may have drifted since the `origin`; else that is NULL. */
+static void correct(phimix_time_step *step, const phimix_null_vector *law, bool clipped,
+                    const double *origin)
+{
+    const phimix_model *const model = step->model;
+    double bulk = 0, of_state = 0;
+    const double drift = sum_over(law, step->increment, &bulk);
+    sum_over(law, step->end.u, &of_state);
+    if (size_of_move(model, law, drift) <= largest_correction + (clipped ? DOUBTFUL_CROSSING : 0) ||
+        fabs(drift) <= DBL_EPSILON * fabs(step->h) * model->learnt.norm * (bulk + of_state))
+        take_out(step, law, drift);
+    if (!origin)
+        return;
+    const double earlier = sum_over(law, step->end.u, &of_state) - sum_over(law, origin, &bulk);
+    if (fabs(earlier) > DBL_EPSILON * bulk &&
+        size_of_move(model, law, earlier) <= largest_correction)
+        take_out(step, law, earlier);
 }
 
 phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
@@ -122,7 +144,10 @@ phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
     if (!j || model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
         !(clipped || fabs(ode->step.h) * model->learnt.norm > DRIFTING_NORM))
         return PHIMIX_OK;
+    const int64_t searches = ode->invariants.searches;
     PHIMIX_TRY(find_laws(ode, j));
+    const double *const origin =
+        ode->invariants.searches > searches ? ode->invariants.origin : NULL;
     ode->invariants.uses++;
     for (const phimix_null_vector *law = laws->vector, *first = law;
          law < laws->vector + laws->count; law++) {
@@ -133,7 +158,7 @@ phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
             law->spare[k] = 0;
         if (is_kept) {
             find_direction(&ode->step, first, law);
-            correct(&ode->step, law, clipped);
+            correct(&ode->step, law, clipped, origin);
         }
     }
     return PHIMIX_OK;

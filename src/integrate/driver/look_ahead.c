@@ -40,17 +40,20 @@ static double gap_at(const phimix_ode *ode, double x)
     return phimix_time_resolution(ode, ode->step.base.t + ode->direction * x);
 }
 
-/* How far f stays the same, to the bit. */
+/* How far f stays the same, to the bit. Processes compare after the first look, which shows a
+ * smooth dependence on t, and then only at the end. */
 static phimix_status find_constant(phimix_ode *ode, double length, double *same)
 {
     const phimix_model *const model = &ode->model;
-    for (double x; (x = *same + gap_at(ode, *same)) < length; *same = x) {
+    double own = length;
+    for (double from = 0, x; (x = from + gap_at(ode, from)) < length; from = x) {
         PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
-        if (phimix_any(model, memcmp(signal(model, LOOK), ode->step.base.rhs,
-                                     (size_t)model->n * sizeof(double)) != 0))
-            return PHIMIX_OK;
+        if (memcmp(signal(model, LOOK), ode->step.base.rhs, (size_t)model->n * sizeof x) != 0)
+            own = phimix_smaller(own, from);
+        if ((!model->group || from == 0) && phimix_any(model, own < length))
+            break;
     }
-    *same = length;
+    *same = -phimix_group_max(model->group, -own);
     return PHIMIX_OK;
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "integrate/driver/look_ahead.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
 #include "integrate/model/rhs.h"
@@ -13,6 +14,8 @@ enum {
     STATE,
     RHS,
     WHOLE,
+    VISITED_STATE,
+    VISITED_RHS,
     ENDS
 };
 
@@ -33,53 +36,48 @@ static double slack_of(const phimix_ode *ode)
     return ode->traits.has_polynomial ? OUTPUT_SLACK : 1;
 }
 
-/* The defect at a point, and unless that is NULL, its slope. */
-static phimix_status find_defect(phimix_ode *ode, const phimix_point *point, double *expected,
-                                 double *restrict slope)
+/* The norms, as rates, of the defect in its spare vector and of what a smooth f gives. */
+typedef struct {
+    double found, expected;
+} defect_size;
+
+/* The defect at a point, and unless they are NULL, the slope there and its size. */
+static phimix_status find_defect(phimix_ode *ode, const phimix_point *point, double *restrict slope,
+                                 defect_size *size)
 {
-    const double *const f = phimix_f_at(&ode->model, point), inverse = 1 / ode->step.h;
-    double *const defect = ode->model.spare[DEFECT];
-    PHIMIX_TRY(ode->stepper->defect(ode->self, point, defect, expected));
-    for (int64_t i = 0; slope && i < ode->model.n; i++)
+    const phimix_model *const model = &ode->model;
+    const double *const f = phimix_f_at(model, point), inverse = 1 / ode->step.h;
+    double *const defect = model->spare[DEFECT], squares[2] = {0};
+    PHIMIX_TRY(ode->stepper->defect(ode->self, point, defect, squares + 1));
+    for (int64_t i = 0; slope && i < model->n; i++)
         slope[i] = f[i] - inverse * defect[i];
+    if (!size)
+        return PHIMIX_OK;
+    squares[0] = phimix_rate_squares(model, defect);
+    phimix_group_combine(model->group, squares, 2, 0);
+    *size = (defect_size){sqrt(squares[0] / (double)model->size),
+                          sqrt(squares[1] / (double)model->size)};
     return PHIMIX_OK;
 }
 
 /* What that defect adds to u over a share of the step, over what it may. A rate bounds it, unless
  * there are constraints. */
-static phimix_status weigh_defect(phimix_ode *ode, double expected, double share, double *error)
+static phimix_status weigh_defect(phimix_ode *ode, defect_size size, double share, double *error)
 {
     const phimix_model *const model = &ode->model;
-    const double size = phimix_rate_norm(model, model->spare[DEFECT]);
     *error = 0;
-    if (!phimix_has_constraints(model) &&
-        (share * size <= slack_of(ode) || size <= NOTABLE_DEFECT * expected))
+    if (share == 0 ||
+        (!phimix_has_constraints(model) &&
+         (share * size.found <= slack_of(ode) || size.found <= NOTABLE_DEFECT * size.expected)))
         return PHIMIX_OK;
     PHIMIX_TRY(ode->stepper->respond(ode->self, model->spare[DEFECT], share, model->spare[RHS]));
     *error = phimix_weighted_norm(model, model->spare[RHS]) / slack_of(ode);
     return PHIMIX_OK;
 }
 
-/* Takes f at a time within the step, whose state and slope it gives unless they are NULL. The step
- * is to end there if f is not as the stages foretell. */
-static phimix_status visit(phimix_ode *ode, double t, double share, double *u, double *slope,
-                           phimix_step_verdict *verdict)
-{
-    phimix_model *const model = &ode->model;
-    phimix_point point = {t, u ? u : model->spare[STATE], model->spare[RHS], model->spare[WHOLE]};
-    double expected = 0, error = 0;
-    PHIMIX_TRY(phimix_state_at(ode, t, point.u));
-    PHIMIX_TRY(phimix_evaluate_point(model, t, &point));
-    PHIMIX_TRY(find_defect(ode, &point, &expected, slope));
-    PHIMIX_TRY(weigh_defect(ode, expected, share, &error));
-    return error <= 1 ? PHIMIX_OK
-                      : reject(verdict, error, fabs(t - ode->step.base.t),
-                               "the solution is not resolved within the step");
-}
-
-/* Moves the end as the defect would, or far enough to show in f, and keeps the defect only in those
- * rows where f does not answer as the step's Jacobian says. */
-static phimix_status test_stiffness(phimix_ode *ode)
+/* Moves the point as the defect would, or far enough to show in f, and keeps the defect only in
+ * those rows where f does not answer as the step's Jacobian says. */
+static phimix_status test_stiffness(phimix_ode *ode, const phimix_point *point)
 {
     phimix_model *const model = &ode->model;
     const phimix_time_step *const step = &ode->step;
@@ -90,38 +88,64 @@ static phimix_status test_stiffness(phimix_ode *ode)
     const double least = SHORTEST_EXAMINED * DBL_EPSILON / phimix_working_rtol(model);
     const double gain = size > 0 && size < least ? least / size : 1;
     for (int64_t i = 0; i < model->n; i++) {
-        u[i] = step->end.u[i] + gain * move[i];
-        u[i] = (u[i] < 0) == (step->end.u[i] < 0) ? u[i] : step->end.u[i];
-        move[i] = u[i] - step->end.u[i];
+        u[i] = point->u[i] + gain * move[i];
+        u[i] = (u[i] < 0) == (point->u[i] < 0) ? u[i] : point->u[i];
+        move[i] = u[i] - point->u[i];
     }
-    PHIMIX_TRY(phimix_call_rhs(model, step->last_time, u, f));
+    PHIMIX_TRY(phimix_call_rhs(model, point == &step->end ? step->last_time : point->t, u, f));
     PHIMIX_TRY(phimix_jacobian_times(model, move, defect));
     for (int64_t i = 0; i < model->n; i++)
-        defect[i] = step->h / gain * phimix_if_vanished(defect[i], f[i] - step->end.rhs[i]);
+        defect[i] = step->h / gain * phimix_if_vanished(defect[i], f[i] - point->rhs[i]);
     return PHIMIX_OK;
 }
 
-/* A Jacobian from differences may owe its stiffness to a kink that they have reached across. */
-static phimix_status check_stiffness(phimix_ode *ode, phimix_step_verdict *verdict)
+static bool may_hide_errors(const phimix_ode *ode)
+{
+    const phimix_model *const model = &ode->model;
+    const double stiffness = fabs(ode->step.h) * model->learnt.norm;
+    return !model->jacobian.linear_part && !phimix_has_constraints(model) &&
+           !(stiffness > 0 && stiffness < VANISHED);
+}
+
+/* For a defect of this size at the point. A Jacobian from differences may owe its stiffness to a
+ * kink that they have reached across. */
+static phimix_status check_stiffness(phimix_ode *ode, const phimix_point *point, double size,
+                                     phimix_step_verdict *verdict)
 {
     phimix_model *const model = &ode->model;
-    const double stiffness = fabs(ode->step.h) * model->learnt.norm;
-    if (model->jacobian.linear_part || phimix_has_constraints(model) ||
-        (stiffness > 0 && stiffness < VANISHED))
-        return PHIMIX_OK;
-    if (ode->stepper->find_hidden)
-        ode->stepper->find_hidden(ode->self, model->spare[DEFECT]);
-    for (int round = 0;; round++) {
-        const double error =
-            BRIEF_SHARE * phimix_rate_norm(model, model->spare[DEFECT]) / OUTPUT_SLACK;
-        if (error <= 1)
-            return PHIMIX_OK;
+    for (int round = 0; !(BRIEF_SHARE * size <= OUTPUT_SLACK); round++) {
         if (round == VANISHING_ROUNDS) {
             model->learnt.fine_steps = phimix_is_by_differences(model) ? FINE_STEPS : 0;
-            return reject(verdict, error, 0, "f loses its stiffness within the step");
+            return reject(verdict, BRIEF_SHARE * size / OUTPUT_SLACK, 0,
+                          "f loses its stiffness within the step");
         }
-        PHIMIX_TRY(test_stiffness(ode));
+        PHIMIX_TRY(test_stiffness(ode, point));
+        size = phimix_rate_norm(model, model->spare[DEFECT]);
     }
+    return PHIMIX_OK;
+}
+
+/* Takes f at a time within the step, whose state and slope it gives unless they are NULL. The step
+ * is to end there if f is not as the stages foretell. Where f depends on t, it may also lose its
+ * stiffness and have it back by the end. */
+static phimix_status visit(phimix_ode *ode, double t, double share, double *u, double *slope,
+                           phimix_step_verdict *verdict)
+{
+    phimix_model *const model = &ode->model;
+    phimix_point point = {t, u ? u : model->spare[VISITED_STATE], model->spare[VISITED_RHS],
+                          model->spare[WHOLE]};
+    defect_size size = {0};
+    double error = 0;
+    PHIMIX_TRY(phimix_state_at(ode, t, point.u));
+    PHIMIX_TRY(phimix_evaluate_point(model, t, &point));
+    PHIMIX_TRY(find_defect(ode, &point, slope, &size));
+    PHIMIX_TRY(weigh_defect(ode, size, share, &error));
+    if (!(error <= 1))
+        return reject(verdict, error, fabs(t - ode->step.base.t),
+                      "the solution is not resolved within the step");
+    return model->has_df_dt && may_hide_errors(ode)
+               ? check_stiffness(ode, &point, size.found, verdict)
+               : PHIMIX_OK;
 }
 
 /* A component over a panel, in tolerances: its change, and its slopes times the length. */
@@ -269,28 +293,55 @@ static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
     return PHIMIX_OK;
 }
 
+static bool is_examined(const phimix_ode *ode)
+{
+    return fabs(ode->step.h) > SHORTEST_EXAMINED * DBL_EPSILON * fabs(ode->step.base.t);
+}
+
+static phimix_status check_end(phimix_ode *ode, phimix_step_verdict *verdict)
+{
+    const phimix_model *const model = &ode->model;
+    const phimix_point *const end = &ode->step.end;
+    defect_size size = {0};
+    double late = 0;
+    const bool needs_size = ode->traits.unsampled_end > 0 || !ode->stepper->find_hidden;
+    PHIMIX_TRY(find_defect(ode, end, ode->along.end_slope, needs_size ? &size : NULL));
+    PHIMIX_TRY(weigh_defect(ode, size, ode->traits.unsampled_end, &late));
+    if (!(late <= 1))
+        return reject(verdict, late, 0, "f changes abruptly at the end of the step");
+    if (!may_hide_errors(ode))
+        return PHIMIX_OK;
+    if (ode->stepper->find_hidden) {
+        ode->stepper->find_hidden(ode->self, model->spare[DEFECT]);
+        size.found = phimix_rate_norm(model, model->spare[DEFECT]);
+    }
+    const phimix_step_verdict before = *verdict;
+    const phimix_status status = check_stiffness(ode, end, size.found, verdict);
+    if (status != PHIMIX_ERROR_TOLERANCE || is_examined(ode))
+        return status;
+    *verdict = before; /* some step must cross the time at which a rate is switched off */
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_look_along_step(phimix_ode *ode, bool will_interpolate,
                                      phimix_step_verdict *verdict)
 {
     const phimix_time_step *const step = &ode->step;
-    double expected = 0, late = 0;
     ode->control.is_resolved = true;
     if (!ode->stepper->defect || step->end.t == step->base.t)
         return PHIMIX_OK;
-    PHIMIX_TRY(find_defect(ode, &step->end, &expected, ode->along.end_slope));
-    if (ode->traits.unsampled_end > 0)
-        PHIMIX_TRY(weigh_defect(ode, expected, ode->traits.unsampled_end, &late));
-    if (!(late <= 1))
-        return reject(verdict, late, 0, "f changes abruptly at the end of the step");
-    if (fabs(step->h) <= SHORTEST_EXAMINED * DBL_EPSILON * fabs(step->base.t))
+    PHIMIX_TRY(check_end(ode, verdict));
+    if (!is_examined(ode))
         return PHIMIX_OK;
-    PHIMIX_TRY(check_stiffness(ode, verdict));
     PHIMIX_TRY(walk(ode, verdict));
     ode->control.is_resolved = !ode->traits.has_polynomial || will_interpolate;
-    if (!ode->traits.has_polynomial || !will_interpolate)
+    const bool may_let_go = ode->model.has_df_dt && may_hide_errors(ode) &&
+                            fabs(step->h) > phimix_time_resolution(ode, step->base.t);
+    if (!ode->traits.has_polynomial || !(will_interpolate || may_let_go))
         return PHIMIX_OK;
     const double cycles = ode->model.learnt.cycles; /* outputs must not change the steps */
-    const phimix_status status = visit(ode, step->base.t + step->h / 2, 1, NULL, NULL, verdict);
+    const phimix_status status =
+        visit(ode, step->base.t + step->h / 2, will_interpolate, NULL, NULL, verdict);
     ode->model.learnt.cycles = cycles;
     verdict->length = 0;
     return status;

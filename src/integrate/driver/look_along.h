@@ -1,6 +1,7 @@
 /* Looking along a step that has passed its estimate, for what its stages may have missed.
  *
- * - Stiffness that has vanished, since the estimate is damped by the Jacobian at the start.
+ * - Stiffness that has vanished, since the estimate is damped by the Jacobian at the start. It is
+ * tested at the end, and if f depends on t, also within.
  * - A jump in f after the last stage.
  * - A stop or a cap between the stages. The step is cut into panels that resolve the solution, and
  * f is taken at their ends and wherever a component turns, which is where it grazes a limit.

@@ -15,12 +15,17 @@ static int64_t lay_out(phimix_ode *ode)
     phimix_arena arena = phimix_arena_at(ode->memory);
     phimix_model *const m = &ode->model;
     phimix_time_step *const s = &ode->step;
-    double **const vectors[] = {
-        &m->atol,        &m->weight,    &m->df_dt,      &m->inverse_scale, &m->perturbed_u,
-        &m->perturbed_f, &s->base.u,    &s->base.rhs,   &s->base.whole,    &s->end.u,
-        &s->end.rhs,     &s->end.whole, &s->carry,      &s->increment,     &s->estimate,
-        &s->stage_u,     &s->stage_f,   &ode->reported, &ode->along.slope, &ode->along.end_slope,
-        &ode->depth};
+    double **const vectors[] = {&m->atol,          &m->weight,
+                                &m->df_dt,         &m->inverse_scale,
+                                &m->perturbed_u,   &m->perturbed_f,
+                                &s->base.u,        &s->base.rhs,
+                                &s->base.whole,    &s->end.u,
+                                &s->end.rhs,       &s->end.whole,
+                                &s->carry,         &s->increment,
+                                &s->estimate,      &s->stage_u,
+                                &s->stage_f,       &ode->reported,
+                                &ode->along.slope, &ode->along.end_slope,
+                                &ode->depth,       &ode->invariants.origin};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = phimix_arena_take(&arena, m->n, sizeof(double));
     for (int i = 0; i < PHIMIX_CHECK_VECTORS; i++)

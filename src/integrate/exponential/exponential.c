@@ -306,7 +306,7 @@ static phimix_status find_defect(void *state, const phimix_point *point, double 
     subtract_polynomial(self, into_increment, c, &(running_sum){defect, true});
     running_sum spread = {self->v[0], false};
     subtract_polynomial(self, into_estimate, c, &spread);
-    *expected = spread.begun ? phimix_rate_norm(self->model, spread.data) : 0;
+    *expected = spread.begun ? phimix_rate_squares(self->model, spread.data) : 0;
     return PHIMIX_OK;
 }
 

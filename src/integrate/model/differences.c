@@ -30,19 +30,26 @@ void phimix_scale_differences(phimix_model *model)
 {
     if (model->has_scales)
         return;
+    const double *const u = model->at->u, *const atol = model->atol;
+    const double factor = 1 / fmax(model->rtol, DBL_EPSILON);
     const double moved =
-        fabs(model->h) * phimix_largest_of(model, model->at->rhs) * phimix_inverse_mass_size(model);
-    const double largest = fmax(phimix_largest_of(model, model->at->u), 1e-3 * moved);
-    const double ceiling = largest > 0 ? largest : 1, factor = 1 / fmax(model->rtol, DBL_EPSILON);
-    double nearest = 1;
+        fabs(model->h) * phimix_largest(model->n, model->at->rhs) * phimix_inverse_mass_size(model);
+    double least = INFINITY, lowest = INFINITY; /* of the components, and of them over atol */
+#pragma omp simd reduction(min : least, lowest) simdlen(8)
     for (int64_t i = 0; i < model->n; i++) {
-        const double small = factor * model->atol[i];
-        const double scale = fabs(model->at->u[i]) + (small < ceiling ? small : ceiling);
+        least = phimix_smaller(least, fabs(u[i]));
+        lowest = phimix_smaller(lowest, fabs(u[i]) / (atol[i] + DBL_MIN));
+    }
+    double most[] = {fmax(phimix_largest(model->n, u), 1e-3 * moved), -least, -lowest};
+    phimix_group_combine(model->group, most, 0, 3);
+    const double ceiling = most[0] > 0 ? most[0] : 1;
+    for (int64_t i = 0; i < model->n; i++) {
+        const double scale = fabs(u[i]) + phimix_smaller(factor * atol[i], ceiling);
         model->inverse_scale[i] = 1 / (scale > DBL_MIN ? scale : fmax(1e-8 * ceiling, DBL_MIN));
-        nearest = phimix_smaller(nearest, fabs(model->at->u[i]) * model->inverse_scale[i]);
     }
     /* One entry of a vector may hold its whole norm. */
-    model->room_to_zero = -phimix_group_max(model->group, -nearest) /
+    const double nearest = fmin(fmax(-most[1] / ceiling, -most[2] / factor), 1 / DBL_EPSILON);
+    model->room_to_zero = nearest / (1 + nearest) /
                           sqrt((model->group ? PHIMIX_LAG_FACTOR : 1) * (double)model->size);
     model->has_scales = true;
 }

@@ -31,12 +31,12 @@ void phimix_divide_by_lumped_mass(const phimix_model *model, double *x)
         x[i] *= model->mass.inverse_lumped[i];
 }
 
-double phimix_rate_norm(const phimix_model *model, const double *f)
+double phimix_rate_squares(const phimix_model *model, const double *f)
 {
     if (!phimix_has_mass(model))
-        return phimix_weighted_norm(model, f);
+        return phimix_weighted_squares(model, f);
     phimix_divide_by_lumped_mass(model, memcpy(model->mass.spare, f, (size_t)model->n * sizeof *f));
-    return phimix_weighted_norm(model, model->mass.spare);
+    return phimix_weighted_squares(model, model->mass.spare);
 }
 
 static phimix_status lump(const phimix_model *model, phimix_ode_mass *mass)

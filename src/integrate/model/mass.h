@@ -33,8 +33,13 @@ void phimix_multiply_by_mass(const phimix_model *model, double *x);
  * counts as the lightest of the others. */
 void phimix_divide_by_lumped_mass(const phimix_model *model, double *x);
 
-/* Roughly the weighted norm of inverse(M) f. */
-double phimix_rate_norm(const phimix_model *model, const double *f);
+/* Roughly the weighted squares and norm of inverse(M) f. */
+double phimix_rate_squares(const phimix_model *model, const double *f);
+
+static inline double phimix_rate_norm(const phimix_model *model, const double *f)
+{
+    return phimix_root_mean(model, phimix_rate_squares(model, f));
+}
 
 /* Sets the mass matrix, or removes it. After a failure it is as it was. */
 phimix_status phimix_replace_mass(phimix_model *model, const phimix_operator *mass);

@@ -24,12 +24,17 @@ phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
                                   : PHIMIX_OK;
 }
 
-double phimix_weighted_norm(const phimix_model *model, const double *x)
+double phimix_weighted_squares(const phimix_model *model, const double *x)
 {
     const double *const weight = model->weight;
     double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(8)
     for (int64_t i = 0; i < model->n; i++)
         sum += (x[i] * weight[i]) * (x[i] * weight[i]);
-    return phimix_root_mean(model, sum);
+    return sum;
+}
+
+double phimix_weighted_norm(const phimix_model *model, const double *x)
+{
+    return phimix_root_mean(model, phimix_weighted_squares(model, x));
 }

@@ -13,7 +13,7 @@
 #include "phimix/ode.h"
 
 enum {
-    PHIMIX_CHECK_VECTORS = 8
+    PHIMIX_CHECK_VECTORS = 10
 };
 
 typedef struct {
@@ -177,7 +177,8 @@ static inline void phimix_clip_negatives(const phimix_model *model, double *u)
 /* For a step from this state. */
 phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point);
 
-/* The root mean square of x times the weights. */
+/* The root mean square of x times the weights, and this process's sum of those squares. */
+double phimix_weighted_squares(const phimix_model *model, const double *x);
 double phimix_weighted_norm(const phimix_model *model, const double *x);
 
 #endif
