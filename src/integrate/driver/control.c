@@ -117,7 +117,7 @@ static phimix_status run_stepper(phimix_ode *ode, attempts *a)
 {
     PHIMIX_TRY(linearise(ode, a));
     a->verdict.error = 0;
-    ode->step.keeps_length = false;
+    ode->step.keeps_length = ode->invariants.are_kept = false;
     return ode->stepper->attempt(ode->self, &a->verdict.error);
 }
 
@@ -127,7 +127,7 @@ static phimix_status finish_end(phimix_ode *ode, bool clipped)
     phimix_model *const model = &ode->model;
     phimix_point *const end = &ode->step.end;
     if (model->adaptive && ode->stepper->defect)
-        PHIMIX_TRY(phimix_keep_invariants(ode, clipped));
+        PHIMIX_TRY(phimix_keep_invariants(&ode->invariants, &ode->step, clipped));
     phimix_clip_negatives(model, end->u);
     if (!isfinite(phimix_largest_of(model, end->u)))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", end->t);

@@ -13,6 +13,7 @@ phimix_status phimix_state_at(phimix_ode *ode, double t, double *u)
     const double cycles = ode->model.learnt.cycles;
     PHIMIX_TRY(ode->stepper->output(ode->self, t, u));
     ode->model.learnt.cycles = ode->control.is_complete ? cycles : ode->model.learnt.cycles;
+    phimix_keep_invariants_within(&ode->invariants, &ode->step, u);
     phimix_clip_negatives(&ode->model, u);
     return PHIMIX_OK;
 }

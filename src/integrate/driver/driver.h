@@ -2,8 +2,8 @@
 #ifndef PHIMIX_INTEGRATE_DRIVER_DRIVER_H
 #define PHIMIX_INTEGRATE_DRIVER_DRIVER_H
 
+#include "integrate/driver/invariants.h"
 #include "integrate/stepper.h"
-#include "linsolve/null_vectors.h"
 
 typedef enum {
     PHIMIX_EXPONENTIAL_STEPS,
@@ -54,13 +54,6 @@ typedef struct {
     bool has_slope;
     double panel; /* a length that resolves the solution; 0 if the whole step does */
 } phimix_look_along;
-
-typedef struct {
-    phimix_null_vectors laws;
-    double *origin;         /* the state at the latest start */
-    int64_t uses, searches; /* since the latest start */
-    double searched_at;     /* in cycles */
-} phimix_invariants;
 
 struct phimix_ode {
     phimix_model model;

@@ -22,10 +22,10 @@ static const double largest_correction = 0.1;
 static const double wait_for_an_entry = 1500, negligible_wait = 5e7;
 
 /* f at a stage must vanish too: where species are absent, J alone shows false laws. */
-static phimix_status find_laws(phimix_ode *ode, const phimix_rows *j)
+static phimix_status find_laws(phimix_invariants *known, const phimix_time_step *step,
+                               const phimix_rows *j)
 {
-    phimix_invariants *const known = &ode->invariants;
-    const double cycles = ode->model.learnt.cycles,
+    const double cycles = step->model->learnt.cycles,
                  wait = wait_for_an_entry * phimix_rows_entries(j);
     if (((known->uses & (known->uses - 1)) != 0 && known->uses % SEARCH_INTERVAL != 0) ||
         (wait > negligible_wait && cycles - known->searched_at < wait))
@@ -33,8 +33,8 @@ static phimix_status find_laws(phimix_ode *ode, const phimix_rows *j)
     known->searched_at = cycles;
     const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
     PHIMIX_TRY(phimix_find_null_vectors(
-        (phimix_null_search){j, ode->step.stage_f, ode->model.weight,
-                             phimix_is_by_differences(&ode->model) ? cancelled : exactly_cancelled,
+        (phimix_null_search){j, step->stage_f, step->model->weight,
+                             phimix_is_by_differences(step->model) ? cancelled : exactly_cancelled,
                              (int)fmin(fmax(affordable, SMALL_PART), PHIMIX_LARGEST_PART)},
         &known->laws));
     for (const phimix_null_vector *law = known->laws.vector;
@@ -116,6 +116,11 @@ static void take_out(phimix_time_step *step, const phimix_null_vector *law, doub
     }
 }
 
+static bool is_rounding(const phimix_time_step *step, double drift, double bulk)
+{
+    return fabs(drift) <= DBL_EPSILON * fabs(step->h) * step->model->learnt.norm * bulk;
+}
+
 /* A larger drift is taken out only if clipping or rounding explains it. A law that has just been
  * found may have drifted since the `origin`; else that is NULL. */
 static void correct(phimix_time_step *step, const phimix_null_vector *law, bool clipped,
@@ -126,7 +131,7 @@ static void correct(phimix_time_step *step, const phimix_null_vector *law, bool 
     const double drift = sum_over(law, step->increment, &bulk);
     sum_over(law, step->end.u, &of_state);
     if (size_of_move(model, law, drift) <= largest_correction + (clipped ? DOUBTFUL_CROSSING : 0) ||
-        fabs(drift) <= DBL_EPSILON * fabs(step->h) * model->learnt.norm * (bulk + of_state))
+        is_rounding(step, drift, bulk + of_state))
         take_out(step, law, drift);
     if (!origin)
         return;
@@ -136,30 +141,43 @@ static void correct(phimix_time_step *step, const phimix_null_vector *law, bool 
         take_out(step, law, earlier);
 }
 
-phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped)
+phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step *step, bool clipped)
 {
-    const phimix_model *const model = &ode->model;
+    const phimix_model *const model = step->model;
     const phimix_rows *const j = phimix_entries_of(model);
-    const phimix_null_vectors *const laws = &ode->invariants.laws;
+    const phimix_null_vectors *const laws = &known->laws;
     if (!j || model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
-        !(clipped || fabs(ode->step.h) * model->learnt.norm > DRIFTING_NORM))
+        !(clipped || fabs(step->h) * model->learnt.norm > DRIFTING_NORM))
         return PHIMIX_OK;
-    const int64_t searches = ode->invariants.searches;
-    PHIMIX_TRY(find_laws(ode, j));
-    const double *const origin =
-        ode->invariants.searches > searches ? ode->invariants.origin : NULL;
-    ode->invariants.uses++;
+    known->are_kept = true;
+    const int64_t searches = known->searches;
+    PHIMIX_TRY(find_laws(known, step, j));
+    const double *const origin = known->searches > searches ? known->origin : NULL;
+    known->uses++;
     for (const phimix_null_vector *law = laws->vector, *first = law;
          law < laws->vector + laws->count; law++) {
         first = first->row == law->row ? first : law;
         const bool is_kept =
-            holds(law, ode->step.base.rhs, clipped) && holds(law, ode->step.stage_f, clipped);
+            holds(law, step->base.rhs, clipped) && holds(law, step->stage_f, clipped);
         for (int32_t k = 0; !is_kept && k < law->length; k++)
             law->spare[k] = 0;
         if (is_kept) {
-            find_direction(&ode->step, first, law);
-            correct(&ode->step, law, clipped, origin);
+            find_direction(step, first, law);
+            correct(step, law, clipped, origin);
         }
     }
     return PHIMIX_OK;
+}
+
+void phimix_keep_invariants_within(const phimix_invariants *known, const phimix_time_step *step,
+                                   double *u)
+{
+    const phimix_null_vectors *const laws = &known->laws;
+    for (int32_t i = 0; known->are_kept && i < laws->count; i++) {
+        const phimix_null_vector *const law = laws->vector + i;
+        double bulk = 0, at_base = 0;
+        const double drift = sum_over(law, u, &bulk) - sum_over(law, step->base.u, &at_base);
+        for (int32_t k = 0; k < law->length && is_rounding(step, drift, bulk + at_base); k++)
+            u[law->row[k]] -= drift * law->spare[k];
+    }
 }

@@ -5,10 +5,24 @@
 #ifndef PHIMIX_INTEGRATE_DRIVER_INVARIANTS_H
 #define PHIMIX_INTEGRATE_DRIVER_INVARIANTS_H
 
-#include "integrate/driver/driver.h"
+#include "integrate/stepper.h"
+#include "linsolve/null_vectors.h"
+
+typedef struct {
+    phimix_null_vectors laws;
+    double *origin;         /* the state at the latest start */
+    int64_t uses, searches; /* since the latest start */
+    bool are_kept;          /* in the step in hand */
+    double searched_at;     /* in cycles */
+} phimix_invariants;
 
 /* Takes that drift out of the step, for each invariant whose coefficients are small whole numbers
  * and that f keeps to its last digits; and also what has been `clipped` off it. */
-phimix_status phimix_keep_invariants(phimix_ode *ode, bool clipped);
+phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step *step,
+                                     bool clipped);
+
+/* Likewise for a state from the step's dense output. */
+void phimix_keep_invariants_within(const phimix_invariants *known, const phimix_time_step *step,
+                                   double *u);
 
 #endif
