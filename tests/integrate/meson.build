@@ -1,7 +1,8 @@
 # These programs use the public interface alone.
-harness_sources += files('cells.c', 'references.c', 'run.c', 'toys.c')
+harness_sources += files('cells.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
 
 foreach name : [
+  'algebraic',
   'arguments',
   'constraints',
   'failures',
@@ -15,10 +16,12 @@ foreach name : [
   'roots',
   'rosenbrock',
   'scales',
+  'stalls',
   'stepping',
   'stiff_set',
   'tolerances',
   'traps',
+  'unseen',
 ]
   unit_tests += {'ode_' + name: files('test_' + name + '.c')}
 endforeach
