@@ -67,6 +67,17 @@ spectral = executable(
 )
 benchmark('ode-spectral', spectral, env: test_env)
 
+ode_families = executable(
+  'ode-families',
+  'random_families.c',
+  '../../integrate/families.c',
+  '../../integrate/small.c',
+  c_args: '-DHAVE_SUNDIALS=@0@'.format(have_sundials.to_int()),
+  dependencies: [internals_dep, support_dep, have_sundials ? sundials : []],
+  build_by_default: false,
+)
+benchmark('ode-families', ode_families, env: test_env, timeout: 0)
+
 against_cvode = ['--only', 'phimix-csr,cvode-best', '--error']
 foreach name, problems : {
   'adr401': ['adr401'],
