@@ -100,9 +100,9 @@
 #define TRUE_CROSSING 0x1p-40
 
 /* Before that, it is pushed back so many times in a way that keeps all invariants, unless it has
- * crossed by less than this share of its tolerance. */
+ * crossed by less than this share of its tolerance, or where a push is dear, the clipped share. */
 #define MOST_PUSHES 3
-#define ROUNDING_CROSSING 1e-13
+#define SLIGHT_CROSSING 1e-4
 
 /* A component multiplies itself if that gives its rate to this share. Back from below atol, it is
  * judged at so many times atol, and may be off by the last factor. */

@@ -157,8 +157,6 @@ static phimix_status try_step(phimix_ode *ode, attempts *a)
     bool undone = false;
     PHIMIX_TRY(ode->stepper->defect ? phimix_undo_crossings(ode, &undone) : PHIMIX_OK);
     PHIMIX_TRY(finish_end(ode, clipped > 0 || undone));
-    if (undone && phimix_redo_crossings(step))
-        PHIMIX_TRY(finish_end(ode, true));
     return phimix_look_along_step(ode, a->is_open || !isnan(step->output), &a->verdict);
 }
 

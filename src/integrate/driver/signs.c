@@ -75,11 +75,19 @@ static inline bool is_doubtful(double from, double to, double weight)
            (from != 0);
 }
 
+/* The spare vectors. The first has a component's weight, or 0 if f has carried it across zero. */
+enum {
+    SUSPECT,
+    PUSH,
+    FORCE,
+    LEFT
+};
+
 /* In tolerances: how far the furthest of those has crossed. */
-static double furthest_crossing(const phimix_time_step *step)
+static double furthest_crossing(const phimix_time_step *step, const double *weight)
 {
     const phimix_model *const model = step->model;
-    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
+    const double *const from = step->base.u, *const to = step->end.u;
     double furthest = 0;
 #pragma omp simd reduction(max : furthest) simdlen(8)
     for (int64_t i = 0; i < model->n; i++)
@@ -88,16 +96,40 @@ static double furthest_crossing(const phimix_time_step *step)
     return phimix_group_max(model->group, furthest);
 }
 
+static double beside_zero(double from, double weight)
+{
+    return copysign(phimix_smaller(fabs(from), BESIDE_ZERO / weight), from);
+}
+
+/* A crossing is true if f drives it on from beside zero. */
+static phimix_status find_suspects(phimix_time_step *step)
+{
+    phimix_model *const model = step->model;
+    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
+    phimix_point probe = {step->end.t, model->spare[PUSH], model->spare[FORCE], model->spare[LEFT]};
+    for (int64_t i = 0; i < model->n; i++)
+        probe.u[i] =
+            is_doubtful(from[i], to[i], weight[i]) ? beside_zero(from[i], weight[i]) : to[i];
+    phimix_clip_negatives(model, probe.u);
+    PHIMIX_TRY(phimix_evaluate_point(model, step->last_time, &probe));
+    const double *const f = phimix_f_at(model, &probe);
+    const double length = step->h * phimix_inverse_mass_size(model);
+    for (int64_t i = 0; i < model->n; i++)
+        model->spare[SUSPECT][i] =
+            length * f[i] * copysign(weight[i], from[i]) < -TRUE_CROSSING ? 0 : weight[i];
+    return PHIMIX_OK;
+}
+
 /* A push, less what the step would leave of it, has nothing of any linear invariant. For a fast
  * component that is nearly all of the push, and what is taken from its products. */
 static phimix_status push_back(phimix_ode *ode, double gain)
 {
     const phimix_model *const model = &ode->model;
     phimix_time_step *const step = &ode->step;
-    double *const push = model->spare[0], *const force = model->spare[1],
-                  *const left = model->spare[2];
+    double *const push = model->spare[PUSH], *const force = model->spare[FORCE],
+                  *const left = model->spare[LEFT];
     for (int64_t i = 0; i < model->n; i++)
-        force[i] = push[i] = is_doubtful(step->base.u[i], step->end.u[i], model->weight[i])
+        force[i] = push[i] = is_doubtful(step->base.u[i], step->end.u[i], model->spare[SUSPECT][i])
                                  ? -gain * step->end.u[i]
                                  : 0;
     phimix_multiply_by_mass(model, force);
@@ -109,48 +141,31 @@ static phimix_status push_back(phimix_ode *ode, double gain)
     return PHIMIX_OK;
 }
 
-/* The first spare vector keeps the end as it was. A mass matrix must leave f's signs to the rates.
- */
+/* A mass matrix must leave f's signs to the rates. */
 phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
 {
     const phimix_model *const model = &ode->model;
     phimix_time_step *const step = &ode->step;
-    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
-    if (model->width == 2 || (phimix_has_mass(model) && (!model->mass.given.is_diagonal ||
-                                                         phimix_mass_needs_pivoting(model))))
+    const double *const from = step->base.u, *const suspect = model->spare[SUSPECT];
+    if (model->width == 2 ||
+        (phimix_has_mass(model) &&
+         (!model->mass.given.is_diagonal || phimix_mass_needs_pivoting(model))) ||
+        furthest_crossing(step, model->weight) == 0)
         return PHIMIX_OK;
-    double furthest = furthest_crossing(step);
-    for (int k = 1; k <= MOST_PUSHES && furthest > ROUNDING_CROSSING && !step->iterates; k++) {
+    PHIMIX_TRY(find_suspects(step));
+    double furthest = furthest_crossing(step, suspect);
+    const double harmless = step->iterates ? CLIPPED_SHARE : SLIGHT_CROSSING;
+    for (int k = 1; k <= MOST_PUSHES && furthest > harmless; k++) {
         PHIMIX_TRY(push_back(ode, 2 * k));
-        furthest = furthest_crossing(step);
+        furthest = furthest_crossing(step, suspect);
     }
     *any = furthest > 0;
-    if (!*any)
-        return PHIMIX_OK;
-    memcpy(model->spare[0], to, (size_t)model->n * sizeof *to);
-    for (int64_t i = 0; i < model->n; i++)
-        if (is_doubtful(from[i], to[i], weight[i])) {
+    for (int64_t i = 0; *any && i < model->n; i++)
+        if (is_doubtful(from[i], step->end.u[i], suspect[i])) {
             step->carry[i] = 0;
-            set_end(step, i,
-                    copysign(phimix_smaller(fabs(from[i]), BESIDE_ZERO / weight[i]), from[i]));
+            set_end(step, i, beside_zero(from[i], suspect[i]));
         }
     return PHIMIX_OK;
-}
-
-bool phimix_redo_crossings(phimix_time_step *step)
-{
-    const phimix_model *const model = step->model;
-    const double *const from = step->base.u, *const was = model->spare[0];
-    const double *const f = phimix_f_at(model, &step->end), *const weight = model->weight;
-    const double length = step->h * phimix_inverse_mass_size(model);
-    bool any = false;
-    for (int64_t i = 0; i < model->n; i++)
-        if (is_doubtful(from[i], was[i], weight[i]) &&
-            length * f[i] * copysign(weight[i], was[i]) > TRUE_CROSSING) {
-            set_end(step, i, was[i]);
-            any = true;
-        }
-    return phimix_any(model, any);
 }
 
 static double diagonal_of(const phimix_rows *j, int32_t i)

@@ -18,11 +18,8 @@ void phimix_find_held(phimix_time_step *step);
  * the steps as their error does, and is 0 if nothing was cut. */
 double phimix_clip_flagged(phimix_time_step *step);
 
-/* Takes back the doubtful crossings, and tells whether any had to be cut off. */
+/* Takes back the crossings that f does not drive, and tells whether any had to be cut off. */
 phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any);
-
-/* With f known at that end, restores those that are true, and tells whether there are any. */
-bool phimix_redo_crossings(phimix_time_step *step);
 
 /* A component far below its atol has no digits, which is harmless unless it multiplies itself back.
  * So the logarithm of such a one over its atol is summed from its rate, as its *depth*, and
