@@ -1,11 +1,12 @@
 # These programs use the public interface alone.
-harness_sources += files('cells.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
+harness_sources += files('cells.c', 'families.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
 
 foreach name : [
   'algebraic',
   'arguments',
   'constraints',
   'failures',
+  'families',
   'jacobians',
   'jumps',
   'linear_part',
