@@ -17,12 +17,21 @@
 #define STRONGEST_CUT 0.1
 #define CUT_ON_FAILURE 0.25
 
-/* In a row: those that show a step to be too long by many orders, and those that end the call. */
+/* In a row: those that show an error not to fall with the method's order, those that show a step to
+ * be too long by many orders, and those that end the call. */
+#define STUBBORN_REJECTIONS 2
 #define MANY_REJECTIONS 10
 #define MOST_REJECTIONS 30
 
 /* A gain below this is not worth a new length, where that costs a step. */
 #define LEAST_CHANGE 1.25
+
+/* The norm of J rises by the first factor at an onset of stiffness. So many of them are chatter,
+ * and so many steps follow with this norm of h J. */
+#define ONSET 100.0
+#define CHATTERING_ONSETS 4
+#define SETTLING_STEPS 12
+#define SETTLING_STIFFNESS 1.5
 
 /* An error below this says nothing of its trend. */
 #define LEAST_TELLING_ERROR 0.01
@@ -74,6 +83,9 @@
  * larger one, only if at most so many components turn, since a few more must then weigh little. */
 #define ALL_TURNS 16
 #define FEW_TURNS 2
+
+/* Fewer once one is within a tolerance of the extreme. */
+#define MOST_VISITS_TO_A_TURN 3
 
 /* Of a panel, for which a contact at a turning point may last; and of a step, for which stiffness
  * may have been gone. */

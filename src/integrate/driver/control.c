@@ -134,6 +134,22 @@ static phimix_status finish_end(phimix_ode *ode, bool clipped)
     return phimix_evaluate_point(model, ode->step.last_time, end);
 }
 
+/* On a kink whose stiff side is thinner than the tolerance, the stages of a long step fall back to
+ * the soft side, over and over. A few steps that resolve the fast rate end that chatter. */
+static bool must_settle(phimix_ode *ode, attempts *a)
+{
+    phimix_control *const c = &ode->control;
+    const double norm = ode->model.learnt.norm, length = SETTLING_STIFFNESS / norm;
+    if (norm > ONSET * c->last_norm && ++c->onsets % CHATTERING_ONSETS == 0)
+        c->settling = SETTLING_STEPS;
+    c->last_norm = norm;
+    if (c->settling == 0 || !(fabs(ode->step.h) > LEAST_CHANGE * length) ||
+        length < SHORTEST_EXAMINED * DBL_EPSILON * fabs(ode->step.base.t))
+        return false;
+    a->verdict.length = length;
+    return true;
+}
+
 static phimix_status try_step(phimix_ode *ode, attempts *a)
 {
     phimix_model *const model = &ode->model;
@@ -144,6 +160,8 @@ static phimix_status try_step(phimix_ode *ode, attempts *a)
     phimix_choose_stepper(ode);
     phimix_status status = run_stepper(ode, a);
     PHIMIX_TRY(phimix_switch_on_overrun(ode, status) ? run_stepper(ode, a) : status);
+    if (model->adaptive && ode->traits.has_polynomial && must_settle(ode, a))
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the steps chatter across a kink in f");
     if (!(a->verdict.error <= 1))
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
                            a->verdict.error);
@@ -208,7 +226,8 @@ static void accept(phimix_ode *ode, double error, double planned)
     }
     ode->along.has_slope &= ode->model.adaptive;
     ode->last_step = step->h;
-    c->growth_limit = USUAL_GROWTH;
+    c->settling -= c->settling > 0;
+    c->growth_limit = c->settling > 0 ? 1 : USUAL_GROWTH;
 }
 
 static double shorter_step(const phimix_ode *ode, phimix_step_verdict verdict, int rejections)
@@ -218,7 +237,8 @@ static double shorter_step(const phimix_ode *ode, phimix_step_verdict verdict, i
         return phimix_smaller(verdict.length, 0.9 * length);
     if (!(verdict.error > 1))
         return CUT_ON_FAILURE * length;
-    const double cut = fmax(step_factor(ode, verdict.error), STRONGEST_CUT);
+    const double cut = fmin(fmax(step_factor(ode, verdict.error), STRONGEST_CUT),
+                            rejections >= STUBBORN_REJECTIONS ? CUT_ON_FAILURE : 1);
     return length * (rejections >= MANY_REJECTIONS && cut == STRONGEST_CUT ? cut * cut : cut);
 }
 

@@ -18,9 +18,11 @@ typedef struct {
     double next_step, growth_limit; /* the first is 0 before the first step */
     double grid_origin, grid_step;  /* of fixed steps */
     int64_t grid_index;
-    bool has_rhs;     /* at the end of the step */
-    bool is_complete; /* the step, so that it gives dense output */
-    bool is_resolved; /* that output has been checked */
+    bool has_rhs;         /* at the end of the step */
+    bool is_complete;     /* the step, so that it gives dense output */
+    bool is_resolved;     /* that output has been checked */
+    double last_norm;     /* of J */
+    int onsets, settling; /* of stiffness; and the short steps still to take */
 } phimix_control;
 
 typedef struct {

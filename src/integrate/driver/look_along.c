@@ -215,11 +215,38 @@ static tally survey(const phimix_ode *ode, const panel_end *from, const panel_en
     return count(model, from, to, true, judges);
 }
 
-/* The share of the panel at which the cubic with this motion turns. */
-static double turning_point(motion m)
+/* Where the cubic of a component turns, as a share of the panel, and its second derivative there.
+ */
+typedef struct {
+    int64_t component;
+    double at, bend;
+} turn;
+
+static turn turn_of(motion m, int64_t i)
 {
     const double a = 3 * (m.first + m.last) - 6 * m.change, b = m.last - m.first - a;
-    return 2 * m.first / (copysign(sqrt(phimix_larger(b * b - 4 * a * m.first, 0)), m.first) - b);
+    const double bend = -copysign(sqrt(phimix_larger(b * b - 4 * a * m.first, 0)), m.first);
+    return (turn){i, -2 * m.first / (bend + b), bend};
+}
+
+/* The cubic can miss a graze, so Newton's method goes on to the true turn. */
+static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const panel_end *to, turn x,
+                                phimix_step_verdict *verdict)
+{
+    const phimix_model *const model = &ode->model;
+    const double length = to->t - from->t;
+    const double *const slope = model->spare[VISITED_RHS]; /* f, if there is no linear part */
+    for (int k = 0; k < MOST_VISITS_TO_A_TURN && x.at > 0 && x.at < 1; k++) {
+        PHIMIX_TRY(visit(ode, from->t + x.at * length, BRIEF_SHARE * length / ode->step.h, NULL,
+                         NULL, verdict));
+        if (model->group || phimix_has_mass(model) || model->jacobian.linear_part)
+            break;
+        const double rate = length * model->weight[x.component] * slope[x.component];
+        if (!(rate * rate > 2 * fabs(x.bend)))
+            break;
+        x.at -= rate / x.bend;
+    }
+    return PHIMIX_OK;
 }
 
 /* Of which there are at most ALL_TURNS. */
@@ -227,23 +254,21 @@ static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const p
                                  phimix_step_verdict *verdict)
 {
     const phimix_model *const model = &ode->model;
-    double at[ALL_TURNS];
+    turn all[ALL_TURNS];
     int own = 0;
     for (int64_t i = 0; i < model->n && own < ALL_TURNS; i++) {
         const motion m = motion_of(model, from, to, phimix_has_mass(model), i);
         if (turns(m))
-            at[own++] = turning_point(m);
+            all[own++] = turn_of(m, i);
     }
     for (double x = 0;;) {
-        double next = 1;
+        turn next = {.at = 1};
         for (int k = 0; k < own; k++)
-            next = at[k] > x && at[k] < next ? at[k] : next;
-        x = -phimix_group_max(model->group, -next);
-        const double t = from->t + x * (to->t - from->t);
-        if (x >= 1 || t == to->t)
+            next = all[k].at > x && all[k].at < next.at ? all[k] : next;
+        x = next.at = -phimix_group_max(model->group, -next.at);
+        if (x >= 1 || from->t + x * (to->t - from->t) == to->t)
             return PHIMIX_OK;
-        PHIMIX_TRY(
-            visit(ode, t, BRIEF_SHARE * (to->t - from->t) / ode->step.h, NULL, NULL, verdict));
+        PHIMIX_TRY(visit_turn(ode, from, to, next, verdict));
     }
 }
 
@@ -257,11 +282,17 @@ static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
 {
     const phimix_model *const model = &ode->model;
     const phimix_time_step *const step = &ode->step;
-    double *const panel = &ode->along.panel, *const *room = model->spare + ENDS;
+    double unused = 0, *const *room = model->spare + ENDS;
+    /* A trial of a polynomial must not lose the panel: a long one can hold periods by chance. */
+    double *const panel = ode->traits.has_polynomial ? &unused : &ode->along.panel;
     const panel_end end = {step->end.t, step->end.u, ode->along.end_slope};
+    /* Without stiffness f is the better slope: the last step's may have been held by a kink. */
+    const bool is_mild = phimix_entries_of(model) && fabs(step->h) * model->learnt.norm < 1 &&
+                         !phimix_has_constraints(model);
     panel_end from = {step->base.t, step->base.u,
-                      ode->along.has_slope ? ode->along.slope : phimix_f_at(model, &step->base)};
-    *panel = ode->traits.has_polynomial || fabs(step->h) <= PANELS_AT_ONCE * *panel ? 0 : *panel;
+                      ode->along.has_slope && !is_mild ? ode->along.slope
+                                                       : phimix_f_at(model, &step->base)};
+    *panel = fabs(step->h) <= PANELS_AT_ONCE * *panel ? 0 : *panel;
     for (int panels = 0; from.t != end.t; panels++) {
         const double left = fabs(end.t - from.t), parts = *panel > 0 ? ceil(left / *panel) : 1;
         const double length = left / parts;
@@ -282,11 +313,9 @@ static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
             found.turning <= (model->size <= ALL_TURNS ? ALL_TURNS : FEW_TURNS))
             PHIMIX_TRY(visit_turns(ode, &from, &to, verdict));
         const double rise = sqrt(TRAPEZOID_SHARE / 4 / sqrt(found.squares / (double)model->size));
-        *panel =
-            parts == 1 && from.t == step->base.t && rise > 2
-                ? 0
-                : phimix_larger(*panel,
-                                ode->traits.has_polynomial ? 0 : length * fmin(fmax(rise, 1), 2));
+        *panel = parts == 1 && from.t == step->base.t && rise > 2
+                     ? 0
+                     : phimix_larger(*panel, length * fmin(fmax(rise, 1), 2));
         from = to;
         room = model->spare + ENDS + (room == model->spare + ENDS ? 2 : 0);
     }
@@ -353,5 +382,6 @@ double phimix_keep_look(phimix_ode *ode)
     const bool has_slope = ode->stepper->defect && ode->step.end.t != ode->step.base.t;
     *along = (phimix_look_along){along->end_slope, along->slope, has_slope,
                                  has_slope ? along->panel : 0};
-    return along->panel > 0 ? most_panels(ode) * along->panel : INFINITY;
+    return along->panel > 0 && !ode->traits.has_polynomial ? most_panels(ode) * along->panel
+                                                           : INFINITY;
 }

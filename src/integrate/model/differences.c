@@ -11,6 +11,10 @@
 static const double one_sided_perturbation = 0x1p-26, central_perturbation = 6e-6,
                     fine_perturbation = 1e-12;
 
+/* The two sides of a kink differ by over this share of the slope, and of 1 / h. A smooth f does so
+ * only if the perturbation is over the second share of the component. */
+static const double kinked = 0.01, coarse = 1e-3;
+
 static bool needs_central(const phimix_model *model)
 {
     return !model->adaptive || model->rtol < 1e-8;
@@ -215,6 +219,23 @@ phimix_status phimix_difference_values(phimix_model *model)
     return PHIMIX_OK;
 }
 
+/* Whether the slopes on the two sides of u differ as no smooth f makes them, and enough to matter.
+ */
+static bool straddles_kink(const phimix_model *model, const perturbed *p, int32_t j)
+{
+    const double u = model->at->u[j], *const f = model->at->rhs;
+    const double a = point_of(model, p, j, 0) - u, b = point_of(model, p, j, 1) - u;
+    if (p->points < 2 || fabs(a) > coarse * fabs(u))
+        return false;
+    double gap = 0, size = 0;
+    for (int64_t i = 0; i < model->n; i++) {
+        const double one = (p->f[0][i] - f[i]) * (1 / a), other = (p->f[1][i] - f[i]) * (1 / b);
+        gap += fabs(one - other) * model->inverse_scale[i];
+        size += fabs(one + other) * model->inverse_scale[i];
+    }
+    return gap > kinked * size && fabs(model->h) * gap > kinked * model->inverse_scale[j];
+}
+
 phimix_status phimix_difference_columns(phimix_model *model, double *value)
 {
     const int64_t n = model->n;
@@ -222,6 +243,10 @@ phimix_status phimix_difference_columns(phimix_model *model, double *value)
     for (int32_t j = 0; j < n; j++) {
         perturbed p = {&j, 1, .f = {model->perturbed_f, value + n * n}};
         PHIMIX_TRY(perturb(model, true, &p));
+        if (!model->linear.sum && straddles_kink(model, &p, j)) {
+            p.perturbation = fine_perturbation;
+            PHIMIX_TRY(evaluate_points(model, &p));
+        }
         phimix_solver_count_product(model->solver);
         const slope s = slope_for(model, &p, j);
         for (int64_t i = 0; i < n; i++)
