@@ -131,6 +131,9 @@
  * direct solves. Iterative ones are flattered as much. */
 #define STARTING_PREFERENCE 3.5
 
+/* In steps with direct solves, whose cost is known and may be no more than that of a forecast. */
+#define CHOICE_INTERVAL 4
+
 /* A trial is due after so many times its own cost: if it promises a gain of the first factor, and
  * if not. One step is a noisy measure, so it must win by the last. */
 #define PROMISE 1.25

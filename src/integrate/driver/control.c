@@ -187,13 +187,14 @@ static double step_factor(const phimix_ode *ode, double error)
  */
 static double predicted_factor(phimix_ode *ode, double error, double factor)
 {
-    const double before = ode->control.last_error;
-    ode->control.last_error =
-        ode->traits.has_polynomial ? phimix_larger(error, LEAST_TELLING_ERROR) : 0;
-    if (before == 0 || error < LEAST_TELLING_ERROR || !ode->traits.has_polynomial)
+    const double before = ode->control.last_factor;
+    ode->control.last_factor = ode->traits.has_polynomial ? factor : 0;
+    const bool was_telling = ode->control.was_telling;
+    ode->control.was_telling = error >= LEAST_TELLING_ERROR;
+    if (before == 0 || !ode->control.was_telling || !ode->traits.has_polynomial)
         return factor;
-    const double trend = fabs(ode->step.h / ode->last_step) *
-                         phimix_pow(before / error, 1.0 / (ode->traits.embedded_order + 1));
+    const double trend = fabs(ode->step.h / ode->last_step) * factor /
+                         (was_telling ? before : step_factor(ode, LEAST_TELLING_ERROR));
     return factor * phimix_smaller(phimix_larger(trend, CUT_ON_FAILURE), 1);
 }
 

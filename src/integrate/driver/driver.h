@@ -14,7 +14,8 @@ typedef enum {
 
 typedef struct {
     double unmoved; /* the length of the first steps, while all are too short to move t; then NaN */
-    double last_error;              /* 0 unless a Rosenbrock step has left it */
+    double last_factor;             /* on the length; 0 unless a Rosenbrock step has left it */
+    bool was_telling;               /* the error behind that */
     double next_step, growth_limit; /* the first is 0 before the first step */
     double grid_origin, grid_step;  /* of fixed steps */
     int64_t grid_index;

@@ -102,6 +102,10 @@ void phimix_choose_stepper(phimix_ode *ode)
         return;
     if (!has_begun(ode))
         begin(ode);
+    else if (s->implicit && !ode->step.iterates && ode->step.index % CHOICE_INTERVAL != 0) {
+        s->attempt_start = now;
+        return;
+    }
     const double other = phimix_may_factorise(ode) ? s->calibration[!s->implicit] *
                                                          model_cost(ode, !s->implicit, &(bool){0})
                                                    : INFINITY;

@@ -49,14 +49,21 @@ static phimix_status precondition(void *context, const phimix_factors *factors, 
                             model->n, x);
 }
 
-/* A small Jacobian that is rough is better replaced than iterated with. Without entries, the mass
- * alone preconditions if the method `insists`. */
+/* A small Jacobian that is rough is better replaced than iterated with. */
+static const phimix_rows *rows_of(const phimix_model *model)
+{
+    const bool is_replaced =
+        model->learnt.inexact && model->n <= PHIMIX_ALWAYS_FULL && !model->group;
+    return model->jacobian.rows.start && !is_replaced ? &model->jacobian.rows : NULL;
+}
+
+/* Without entries, the mass alone preconditions if the method `insists`. */
 static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool insists)
 {
     phimix_model *const model = self->model;
     const phimix_rows *const j = &model->jacobian.rows, *const m = &model->mass.rows;
-    const bool has_rows =
-        j->start && !(model->learnt.inexact && model->n <= PHIMIX_ALWAYS_FULL && !model->group);
+    const bool has_rows = rows_of(model);
+    self->is_settled = false;
     if (self->structure != model->structure)
         phimix_linsolve_release(&self->solves);
     self->structure = model->structure;
@@ -86,32 +93,51 @@ static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool in
         pivots && !model->group && !model->precondition ? 0 : FEW_ITERATIONS};
 }
 
+static bool keeps_plan(const phimix_rosenbrock *self)
+{
+    const phimix_model *const model = self->model;
+    return self->is_settled && self->structure == model->structure && !model->precondition &&
+           self->planned_rows == rows_of(model);
+}
+
 double phimix_stage_solves_cost(phimix_rosenbrock *self, double gamma, bool *iterates)
 {
-    const phimix_solve_plan plan = phimix_plan_solves(&self->solves, describe(self, gamma, false));
+    const phimix_solve_plan plan =
+        keeps_plan(self) ? self->plan
+                         : phimix_plan_solves(&self->solves, describe(self, gamma, false));
     *iterates = plan.iterates;
     return plan.factor + PHIMIX_IMPLICIT_STAGES * plan.solve;
+}
+
+static phimix_status make_plan(phimix_rosenbrock *self, double gamma)
+{
+    const phimix_model *const model = self->model;
+    const bool lacks_full = model->group || model->n > PHIMIX_LARGEST_FULL;
+    const bool insists = lacks_full || (self->step->method != PHIMIX_METHOD_DEFAULT &&
+                                        model->n > PHIMIX_ALWAYS_FULL);
+    self->need = describe(self, gamma, insists);
+    if (lacks_full && !self->solves.system.a)
+        self->need.iterations = FEW_ITERATIONS;
+    if (self->step->index == 0)
+        phimix_forget_iterations(&self->solves);
+    PHIMIX_TRY(phimix_analyse_solves(&self->solves, self->need, &self->plan));
+    self->planned_rows = self->solves.system.a;
+    self->is_settled = self->plan.kind == PHIMIX_FULL_LU && model->n <= PHIMIX_ALWAYS_FULL;
+    return PHIMIX_OK;
 }
 
 phimix_status phimix_prepare_stages(phimix_rosenbrock *self, double gamma)
 {
     phimix_model *const model = self->model;
-    const bool lacks_full = model->group || model->n > PHIMIX_LARGEST_FULL;
-    const bool insists = lacks_full || (self->step->method != PHIMIX_METHOD_DEFAULT &&
-                                        model->n > PHIMIX_ALWAYS_FULL);
-    phimix_solve_need need = describe(self, gamma, insists);
-    phimix_solve_plan plan;
-    need.iterations = lacks_full && !self->solves.system.a ? FEW_ITERATIONS : need.iterations;
-    if (self->step->index == 0)
-        phimix_forget_iterations(&self->solves);
-    PHIMIX_TRY(phimix_analyse_solves(&self->solves, need, &plan));
-    if (plan.kind == PHIMIX_FULL_LU && !self->solves.system.a) {
+    PHIMIX_TRY(keeps_plan(self) ? PHIMIX_OK : make_plan(self, gamma));
+    if (self->plan.kind == PHIMIX_FULL_LU && !self->planned_rows) {
         PHIMIX_TRY(phimix_find_entries(model));
         self->solves.system.a = phimix_entries_of(model);
     }
+    self->need.gamma = gamma;
     self->fresh = true;
-    self->step->iterates = plan.iterates || self->solves.system.is_rough;
-    const phimix_status status = phimix_make_factors(&self->solves, 0, need, plan);
+    self->step->iterates = self->plan.iterates || self->solves.system.is_rough;
+    const phimix_status status = phimix_make_factors(&self->solves, 0, self->need, self->plan);
     if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
         return PHIMIX_FAIL(status, "M - gamma J has no inverse at t = %.15g, for gamma = %g",
                            model->at->t, gamma);

@@ -16,7 +16,14 @@ typedef struct {
     double *spare;
     phimix_linsolve solves;
     uint64_t structure; /* of the model, for which those hold */
-    bool fresh;         /* for the user's preconditioner */
+
+    /* A tiny system keeps its plan, since choosing would take a fifth of a step. */
+    phimix_solve_need need;
+    phimix_solve_plan plan;
+    const phimix_rows *planned_rows;
+    bool is_settled;
+
+    bool fresh; /* for the user's preconditioner */
 } phimix_rosenbrock;
 
 #endif
