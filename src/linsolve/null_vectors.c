@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/small.h"
 
 typedef struct {
     phimix_null_search search;
@@ -112,6 +113,17 @@ static void try_sum(finder *f, const int32_t *row, int32_t m)
         coefficient[i] = !is_empty(&f->search, row[i]);
 }
 
+/* Only the entries after the k-th still count. */
+static void subtract(int64_t m, int64_t k, double factor, const double *pivot, double *restrict r)
+{
+    for (int64_t j = k + 1; j <= m; j++) {
+        r[j] -= factor * pivot[j];
+        r[m + 1 + j] += fabs(factor) * pivot[m + 1 + j];
+    }
+    for (int64_t j = 2 * m + 2; j < 3 * m + 2; j++)
+        r[j] -= factor * pivot[j];
+}
+
 /* Gaussian elimination. The rows that are never a pivot have vanished. */
 static void eliminate(finder *f, const int32_t *row, int32_t m)
 {
@@ -128,20 +140,21 @@ static void eliminate(finder *f, const int32_t *row, int32_t m)
         double largest = -1;
         for (int32_t i = 0; i < count; i++) {
             const double *const r = f->work + left[i] * length;
+            if (!has_entry(f, m, r, k))
+                continue;
             const double size =
                 fabs(r[k]) * (f->search.weight ? f->search.weight[row[left[i]]] : 1);
-            best = has_entry(f, m, r, k) && size > largest ? i : best;
-            largest = best == i ? size : largest;
+            best = size > largest ? i : best;
+            largest = phimix_larger(largest, size);
         }
         if (best < 0)
             continue;
         const double *const pivot = f->work + left[best] * length;
         left[best] = left[--count];
         for (int32_t i = 0; i < count; i++) {
-            double *restrict const r = f->work + left[i] * length;
-            const double factor = has_entry(f, m, r, k) ? r[k] / pivot[k] : 0;
-            for (int64_t j = 0; factor != 0 && j < length; j++)
-                r[j] -= (j > m && j < length - m ? -fabs(factor) : factor) * pivot[j];
+            double *const r = f->work + left[i] * length;
+            if (has_entry(f, m, r, k))
+                subtract(m, k, r[k] / pivot[k], pivot, r);
         }
     }
     for (int32_t i = 0; i < count; i++)

@@ -6,7 +6,7 @@
 
 enum {
     SMALL_PART = 32,      /* which is eliminated however little has been spent */
-    SEARCH_INTERVAL = 64, /* in steps, after the doubling intervals that follow a start */
+    SEARCH_INTERVAL = 64, /* in steps, after the growing intervals that follow a start */
     DENOMINATOR = 60      /* of the coefficients, where one of them is 1 */
 };
 
@@ -27,10 +27,12 @@ static phimix_status find_laws(phimix_invariants *known, const phimix_time_step 
 {
     const double cycles = step->model->learnt.cycles,
                  wait = wait_for_an_entry * phimix_rows_entries(j);
-    if (((known->uses & (known->uses - 1)) != 0 && known->uses % SEARCH_INTERVAL != 0) ||
+    if (known->uses < known->next_search ||
         (wait > negligible_wait && cycles - known->searched_at < wait))
         return PHIMIX_OK;
     known->searched_at = cycles;
+    known->next_search =
+        known->uses + (known->uses < SEARCH_INTERVAL / 3 ? 3 * known->uses + 2 : SEARCH_INTERVAL);
     const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
     PHIMIX_TRY(phimix_find_null_vectors(
         (phimix_null_search){j, step->stage_f, step->model->weight,

@@ -10,10 +10,10 @@
 
 typedef struct {
     phimix_null_vectors laws;
-    double *origin;         /* the state at the latest start */
-    int64_t uses, searches; /* since the latest start */
-    bool are_kept;          /* in the step in hand */
-    double searched_at;     /* in cycles */
+    double *origin;                      /* the state at the latest start */
+    int64_t uses, searches, next_search; /* since the latest start */
+    bool are_kept;                       /* in the step in hand */
+    double searched_at;                  /* in cycles */
 } phimix_invariants;
 
 /* Takes that drift out of the step, for each invariant whose coefficients are small whole numbers
