@@ -325,8 +325,8 @@ static phimix_status sort_entries(phimix_pencil *p)
     if (!a->matrix && !store->formed)
         PHIMIX_TRY(form_callback(p));
     store->hermitian = true;
-    PHIMIX_TRY(
-        replace_rows(store, &store->a, (a->matrix ? a : store->formed)->matrix, &store->skew));
+    const phimix_operator *const stored = !a->matrix && store->formed ? store->formed : a;
+    PHIMIX_TRY(replace_rows(store, &store->a, stored->matrix, &store->skew));
     PHIMIX_TRY(replace_rows(store, &store->m, a->mass.m ? a->mass.m->matrix : NULL, &(double){0}));
     store->has_rows = true;
     return PHIMIX_OK;

@@ -31,20 +31,20 @@ C     routines then take phimix's calls too.
 
 C     Rotations by 3 radians, which need pivoting; enough to go to BLAS.
       PROGRAM WIDE
-      DOUBLE PRECISION H(18, 18), EXACT(18, 18), WSP(1303)
-      INTEGER IPIV(18), SWAPS
+      DOUBLE PRECISION H(34, 34), EXACT(34, 34), WSP(4631)
+      INTEGER IPIV(34), SWAPS
       COMMON /SEEN/ SWAPS
       SWAPS = 0
       H = 0
       EXACT = 0
-      DO I = 1, 17, 2
+      DO I = 1, 33, 2
          H(I + 1, I) = 3
          H(I, I + 1) = -3
          EXACT(I:I + 1, I) = [COS(3D0), SIN(3D0)]
          EXACT(I:I + 1, I + 1) = [-SIN(3D0), COS(3D0)]
       END DO
-      CALL DGPADM(6, 18, 1D0, H, 18, WSP, 1303, IPIV, IEXPH, NS, IFLAG)
+      CALL DGPADM(6, 34, 1D0, H, 34, WSP, 4631, IPIV, IEXPH, NS, IFLAG)
       IF (IFLAG .EQ. 0 .AND. SWAPS .GT. 0 .AND.
-     &   NORM2(WSP(IEXPH:IEXPH + 323) - [EXACT]) .LE. 1D-14)
+     &   NORM2(WSP(IEXPH:IEXPH + 1155) - [EXACT]) .LE. 1D-14)
      &   PRINT '(A)', 'ok'
       END

@@ -91,10 +91,12 @@ static phimix_status check_quartic(phimix_ode *ode, double length, bool *is_reso
     for (int i = 0; i < NODES; i++)
         PHIMIX_TRY(look(ode, fmin(fmax(length * i / (NODES - 1), within), length - within),
                         signal(model, i)));
-    for (double gap = fmin(gap_at(ode, 0), longest), x = golden * gap; x < length; x += gap) {
-        gap = fmin(gap_at(ode, x), longest);
+    double x = golden * fmin(gap_at(ode, 0), longest);
+    while (x < length) {
+        const double gap = fmin(gap_at(ode, x), longest);
         PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
         add_missed(model, reals, x / length, gap);
+        x += gap;
     }
     if (!model->linear.sum) {
         *is_resolved = phimix_rate_norm(model, signal(model, MISSED)) <= UNRESOLVED_SHARE;

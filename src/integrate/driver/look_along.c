@@ -249,11 +249,13 @@ static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const pa
     return PHIMIX_OK;
 }
 
-/* Of which there are at most ALL_TURNS. */
+/* Of which there are at most ALL_TURNS. They do not count in the choice of method, where they would
+ * favour short steps whose errors add up over the periods. */
 static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const panel_end *to,
                                  phimix_step_verdict *verdict)
 {
     const phimix_model *const model = &ode->model;
+    const double cycles = model->learnt.cycles;
     turn all[ALL_TURNS];
     int own = 0;
     for (int64_t i = 0; i < model->n && own < ALL_TURNS; i++) {
@@ -269,6 +271,7 @@ static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const p
         if (x >= 1 || from->t + x * (to->t - from->t) == to->t)
             return PHIMIX_OK;
         PHIMIX_TRY(visit_turn(ode, from, to, next, verdict));
+        ode->model.learnt.cycles = cycles;
     }
 }
 

@@ -85,12 +85,12 @@ typedef struct {
     int64_t n, size; /* real unknowns, of this process and of all */
     phimix_group *group;
     int width; /* 2 if they pair up as complex ones */
+    bool autonomous;
     phimix_rhs_fn rhs;
     phimix_rhs_z_fn rhs_z;
     phimix_time_derivative_fn time_derivative;
     phimix_precondition_fn precondition;
     void *context;
-    bool autonomous;
     phimix_linear linear;
     phimix_jacobian jacobian;
     phimix_ode_mass mass;
@@ -98,8 +98,8 @@ typedef struct {
     unsigned char *sign;
     bool has_signs, holds_any;
 
-    double rtol, *atol;
     bool adaptive;
+    double rtol, *atol;
     double *weight, heaviest; /* of the error norm; for fixed steps all are 1, and the second -1 */
 
     /* The linearisation, for a step of length h. Its stamp changes with it. */
@@ -107,13 +107,12 @@ typedef struct {
     double h;
     uint64_t stamp;
     double *df_dt, time_offset; /* the second is that of its differences */
-    bool has_df_dt;
-    double *inverse_scale; /* of each component, for differences */
-    double room_to_zero;   /* the largest relative perturbation that takes none across it */
-    bool has_scales;
+    double *inverse_scale;      /* of each component, for differences */
+    double room_to_zero;        /* the largest relative perturbation that takes none across it */
+    bool has_df_dt, has_scales;
 
-    phimix_solver *solver;
     phimix_float_mode caller;
+    phimix_solver *solver;
     phimix_user_failure failure;
 
     /* On several processes, a product inside the engine makes no reduction of its own. Its failures
