@@ -5,8 +5,9 @@
 #include "integrate/run.h"
 #include "support/stiff_set.h"
 
-static void integrate(stiff_problem *p, phimix_method method, bool with_values, double rtol,
-                      double *u)
+/* Returns the steps. */
+static int64_t integrate(stiff_problem *p, phimix_method method, bool with_values, double rtol,
+                         double *u)
 {
     phimix_ode *ode = NULL;
     ASSERT_FATAL(phimix_ode_create(p->is->n, stiff_rhs, p, &ode) == PHIMIX_OK);
@@ -24,7 +25,9 @@ static void integrate(stiff_problem *p, phimix_method method, bool with_values, 
         ASSERT_OK(phimix_ode_advance(ode, stop, u, NULL));
         t = stop;
     }
+    const int64_t steps = phimix_ode_count(ode, PHIMIX_COUNT_STEPS);
     phimix_ode_destroy(ode);
+    return steps;
 }
 
 static void check_all(phimix_method method, int largest, double rtol)
@@ -58,6 +61,23 @@ static void so_do_the_small_ones_by_the_exponential_method(void)
     check_all(PHIMIX_METHOD_PEXPRB54S4, 20, 1e-7);
 }
 
+/* Under a large atol, van der Pol's velocity and the tail of a reaction front cross zero by less
+ * than their tolerance, and by right. */
+static void true_crossings_of_zero_are_left_alone(void)
+{
+    const char *const names[] = {"vdpol", "medakzo"};
+    for (int k = 0; k < 4; k++) {
+        const double rtol = k % 2 ? 1e-4 : 1e-3;
+        stiff_problem p;
+        ASSERT_FATAL(stiff_make(names[k / 2], &p));
+        double *const u = vector_filled(p.is->n, 0);
+        ASSERT_AT_MOST((double)integrate(&p, PHIMIX_METHOD_DEFAULT, true, rtol, u), 300);
+        ASSERT_AT_MOST(stiff_error(&p, rtol, u, NULL), 3 * rtol);
+        free(u);
+        stiff_free(&p);
+    }
+}
+
 /* Nitrogen, sulphur and carbon, by the places of the species that hold them. */
 static void atoms_are_conserved_to_rounding(void)
 {
@@ -82,4 +102,5 @@ static void atoms_are_conserved_to_rounding(void)
 }
 
 TESTS(TEST(all_end_within_100_times_the_tolerance),
-      TEST(so_do_the_small_ones_by_the_exponential_method), TEST(atoms_are_conserved_to_rounding))
+      TEST(so_do_the_small_ones_by_the_exponential_method),
+      TEST(true_crossings_of_zero_are_left_alone), TEST(atoms_are_conserved_to_rounding))
