@@ -1,7 +1,5 @@
 #include "phi/constraints.h"
 
-#include "base/check.h"
-
 static int direction_of(const phimix_request *r)
 {
     bool forward = false, backward = false;
@@ -18,8 +16,7 @@ static phimix_status constrain(phimix_constraints *constraints, phimix_request *
     const double *vectors = NULL;
     for (int k = 0; k <= r->p; k++)
         if (r->b[k])
-            PHIMIX_TRY(phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width,
-                                            k * r->ldb, r->a->n));
+            PHIMIX_TRY(phimix_check_column(r, k));
     PHIMIX_TRY(phimix_regularise(constraints, r->a, direction_of(r)));
     PHIMIX_TRY(phimix_constrain_vectors(constraints, width, r->p, r->b, &vectors));
     for (int k = 0; k <= r->p; k++)

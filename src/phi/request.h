@@ -3,6 +3,7 @@
 #ifndef PHIMIX_PHI_REQUEST_H
 #define PHIMIX_PHI_REQUEST_H
 
+#include "base/check.h"
 #include "problem/results.h"
 #include "problem/settings.h"
 
@@ -53,6 +54,14 @@ typedef struct {
 static inline int phimix_width_of(const phimix_request *r)
 {
     return r->complex_vectors ? 2 : 1;
+}
+
+/* Names an entry of b[k] that is not finite, by its place in the user's array on the host. */
+static inline phimix_status phimix_check_column(const phimix_request *r, int k)
+{
+    const int width = phimix_width_of(r);
+    return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
+                                r->a->n);
 }
 
 typedef struct {

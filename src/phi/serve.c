@@ -20,12 +20,10 @@ enum {
 /* Only the host can name the entry. */
 static phimix_status refuse_vector(const phimix_request *r, int k)
 {
-    const int width = phimix_width_of(r);
     if (r->stream)
         return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
                            "column %d of %s has an entry that is not finite", k, r->b_name);
-    return phimix_check_scalars(r->b_name, r->b[k] - k * r->ldb * width, width, k * r->ldb,
-                                r->a->n);
+    return phimix_check_column(r, k);
 }
 
 /* Brings each vector to the team, as b[k], and finds its largest entry. */
