@@ -1,6 +1,7 @@
-! The C library's private functions, which src/base/handles.h and src/integrate/ode.h describe. Their
-! names hold the version, so these modules link only to the C library of their own release. They
-! share no abstract interface, through which gfortran 12 can lose the value attribute.
+! The C library's private functions, which src/base/handles.h, src/phi/cache.h and
+! src/integrate/ode.h describe. Their names hold the version, so these modules link only to the C
+! library of their own release. They share no abstract interface, through which gfortran 12 can lose
+! the value attribute.
 module phimix_backend
    use, intrinsic :: iso_c_binding, only: c_int64_t, c_ptr
    implicit none
@@ -37,6 +38,29 @@ module phimix_backend
          import
          integer(c_int64_t), value :: token
       end function c_handle_release
+
+      integer(c_int) function c_borrow_for_routine(routine, n, width, solver) &
+         bind(c, name='phimix_private_0_2_0_borrow_for_routine')
+         use, intrinsic :: iso_c_binding, only: c_funptr, c_int, c_int64_t, c_ptr
+         type(c_funptr), value :: routine
+         integer(c_int64_t), value :: n
+         integer(c_int), value :: width
+         type(c_ptr), intent(out) :: solver
+      end function c_borrow_for_routine
+
+      integer(c_int) function c_borrow_for_rows(n, row_start, column, index_bytes, values, width, &
+         solver, a) bind(c, name='phimix_private_0_2_0_borrow_for_rows')
+         use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_ptr
+         integer(c_int64_t), value :: n
+         type(c_ptr), value :: row_start, column, values
+         integer(c_int), value :: index_bytes, width
+         type(c_ptr), intent(out) :: solver, a
+      end function c_borrow_for_rows
+
+      subroutine c_give_back(solver) bind(c, name='phimix_private_0_2_0_give_back')
+         import
+         type(c_ptr), value :: solver
+      end subroutine c_give_back
 
       integer(c_int64_t) function c_ode_worst_component(ode) &
          bind(c, name='phimix_private_0_2_0_ode_worst_component')

@@ -1,8 +1,10 @@
-! One Fortran 77 call of a matrix function: make the operator, apply the function, free both.
+! One Fortran 77 call of a matrix function: borrow the thread's solver for the operator, apply the
+! function, and give the solver back.
 ! Arrays go by address, so that the same steps serve real and complex ones.
 module phimix_f77_calls
    use, intrinsic :: iso_c_binding
    use phimix_arguments, only: narrow
+   use phimix_backend, only: c_borrow_for_routine, c_borrow_for_rows, c_give_back
    use phimix_f77_outcomes, only: conclude
    use phimix_outcomes, only: outcome
    use phimix_raw_z
@@ -39,6 +41,7 @@ module phimix_f77_calls
       real(c_double), pointer, contiguous, private :: rpar(:) => null()
       integer, pointer, contiguous, private :: ipar(:) => null()
       type(c_ptr), private :: a = c_null_ptr, solver = c_null_ptr
+      logical, private :: owns_a = .false.
       type(outcome), private :: ending
    contains
       procedure :: from_csr, from_product, expv, phiv
@@ -50,16 +53,14 @@ contains
       class(matrix_call), intent(inout) :: self
       integer, intent(in) :: n
       type(c_ptr), value :: ia, ja, a
-      procedure(c_operator_from_csr), pointer :: construct
-      if (storage_size(n) == 64) then
-         construct => c_operator_from_csr
-         if (self%is_complex) construct => c_operator_from_csr_z
-      else
-         construct => c_operator_from_csr_i32
-         if (self%is_complex) construct => c_operator_from_csr_i32_z
-      end if
-      call self%ending%take(construct(int(n, c_int64_t), ia, ja, a, 1_c_int, self%a))
+      call self%ending%take(c_borrow_for_rows(int(n, c_int64_t), ia, ja, &
+         int(storage_size(n)/8, c_int), a, width_of(self), self%solver, self%a))
    end subroutine from_csr
+
+   integer(c_int) function width_of(job)
+      class(matrix_call), intent(in) :: job
+      width_of = merge(2_c_int, 1_c_int, job%is_complex)
+   end function width_of
 
    ! The product is whichever of matvec and matvec_z is associated.
    subroutine from_product(self, n, isym, rpar, ipar)
@@ -67,18 +68,24 @@ contains
       integer, intent(in) :: n, isym
       real(c_double), intent(inout), target :: rpar(*)
       integer, intent(inout), target :: ipar(*)
+      type(c_funptr) :: routine
       self%n = n
+      self%owns_a = .true.
       self%rpar => rpar(:1)
       self%ipar => ipar(:1)
       self%is_complex = associated(self%matvec_z)
       if (self%is_complex) then
+         routine = c_funloc(self%matvec_z)
          call self%ending%take(c_operator_from_callback_z(int(n, c_int64_t), &
             c_funloc(product_from_c), address_of(self), self%a))
       else
+         routine = c_funloc(self%matvec)
          call self%ending%take(c_operator_from_callback(int(n, c_int64_t), &
             c_funloc(product_from_c), address_of(self), self%a))
       end if
       if (self%ending%ok()) call self%ending%take(c_operator_set_symmetry(self%a, narrow(isym)))
+      if (self%ending%ok()) call self%ending%take(c_borrow_for_routine(routine, int(n, c_int64_t), &
+         width_of(self), self%solver))
    end subroutine from_product
 
    ! c_loc takes nothing polymorphic.
@@ -114,7 +121,7 @@ contains
       integer, intent(out) :: info
       real(c_double), pointer :: t_real
       complex(c_double), pointer :: t_complex
-      call make_solver(self, rtol, atol)
+      call set_tolerance(self, rtol, atol)
       if (self%ending%ok() .and. self%is_complex) then
          call c_f_pointer(t, t_complex)
          call self%ending%take(c_expv_z(self%solver, self%a, t_complex, v, w))
@@ -134,24 +141,23 @@ contains
       procedure(c_phiv), pointer :: evaluate
       evaluate => c_phiv
       if (self%is_complex) evaluate => c_phiv_z
-      call make_solver(self, rtol, atol)
+      call set_tolerance(self, rtol, atol)
       if (self%ending%ok()) call self%ending%take(evaluate(self%solver, self%a, &
          int(nt, c_int64_t), t, narrow(p), b, int(ldb, c_int64_t), w, int(ldw, c_int64_t)))
       call finish(self, info)
    end subroutine phiv
 
-   subroutine make_solver(job, rtol, atol)
+   subroutine set_tolerance(job, rtol, atol)
       type(matrix_call), intent(inout) :: job
       real(c_double), intent(in) :: rtol, atol
-      if (job%ending%ok()) call job%ending%take(c_solver_create(job%solver))
       if (job%ending%ok()) call job%ending%take(c_solver_set_tolerance(job%solver, rtol, atol))
-   end subroutine make_solver
+   end subroutine set_tolerance
 
    subroutine finish(job, info)
       type(matrix_call), intent(inout) :: job
       integer, intent(out) :: info
-      call c_solver_destroy(job%solver)
-      call c_operator_destroy(job%a)
+      call c_give_back(job%solver)
+      if (job%owns_a) call c_operator_destroy(job%a)
       call conclude(job%ending, info)
    end subroutine finish
 end module phimix_f77_calls

@@ -136,6 +136,15 @@ subroutine phimix_f77_phiv_z(n, matvec, isym, nt, t, p, b, ldb, w, ldw, rtol, at
    call job%phiv(nt, c_loc(t), p, c_loc(b), ldb, c_loc(w), ldw, rtol, atol, info)
 end subroutine phimix_f77_phiv_z
 
+subroutine phimix_f77_set_thread_cache(cache)
+   use phimix_raw, only: c_set_thread_cache
+   use, intrinsic :: iso_c_binding, only: c_int
+   implicit none
+   integer, intent(in) :: cache
+   integer(c_int) :: always_ok
+   always_ok = c_set_thread_cache(merge(1_c_int, 0_c_int, cache /= 0))
+end subroutine phimix_f77_set_thread_cache
+
 subroutine phimix_f77_last_error(message)
    use phimix_f77_outcomes, only: kept_message
    use phimix_outcomes, only: copy_c_string

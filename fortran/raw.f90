@@ -260,6 +260,18 @@ module phimix_raw
          integer(c_int), value :: learning
       end function c_solver_set_learning
 
+      integer(c_int) function c_solver_set_recovery(solver, recovery) &
+         bind(c, name='phimix_solver_set_recovery')
+         import
+         type(c_ptr), value :: solver
+         integer(c_int), value :: recovery
+      end function c_solver_set_recovery
+
+      integer(c_int) function c_set_thread_cache(cache) bind(c, name='phimix_set_thread_cache')
+         import
+         integer(c_int), value :: cache
+      end function c_set_thread_cache
+
       integer(c_int) function c_solver_set_controller(solver, controller) &
          bind(c, name='phimix_solver_set_controller')
          import

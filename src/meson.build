@@ -18,7 +18,7 @@ core_arguments += cc.get_supported_arguments('-mstringop-strategy=libcall')
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
 kernel_libraries = []
-foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'problem', 'arnoldi', 'engine', 'phi', 'tasks', 'integrate', 'io']
+foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'recovery', 'problem', 'arnoldi', 'engine', 'phi', 'tasks', 'integrate', 'io']
   subdir(layer)
 endforeach
 

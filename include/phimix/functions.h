@@ -66,6 +66,13 @@ PHIMIX_API phimix_status phimix_expv_gradient(phimix_solver *solver, const phimi
                                               double t, const double *v, const double *c,
                                               double *by_v, double *by_values);
 
+/* The Expokit and Fortran 77 matrix functions have no handle, so each thread keeps a bounded cache
+ * for them until it ends. Their results may depend on earlier calls, within the tolerance. Zero
+ * frees the calling thread's cache (after the call in hand, if this is inside one), and turns
+ * caching and recovery off there, so that calls repeat bit for bit. PHIMIX_THREAD_CACHE=0 in the
+ * environment does so for all threads. In Fortran 77: CALL PHIMIX_F77_SET_THREAD_CACHE(0) */
+PHIMIX_API phimix_status phimix_set_thread_cache(int cache);
+
 /* e = exp(t A) for a small dense A. e may be a. On failure e is untouched, but for
  * PHIMIX_ERROR_TOLERANCE, which warns that t A is too large for double to resolve. */
 PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64_t lda, double *e,

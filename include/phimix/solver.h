@@ -116,6 +116,13 @@ PHIMIX_API phimix_status phimix_solver_set_threads(phimix_solver *solver, int th
  * runs as on a new solver, bit for bit. */
 PHIMIX_API phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning);
 
+/* Nonzero, the default, lets a call find a sparse matrix's entries from its products,
+ * where that is forecast to pay, and go on as with a stored matrix. The solver keeps the
+ * entries, and checks them against the routine in every call. They count against the
+ * memory limit. Zero: the routine does all the products. The counts of products include
+ * the probes. */
+PHIMIX_API phimix_status phimix_solver_set_recovery(phimix_solver *solver, int recovery);
+
 /* Forgets what earlier calls taught it; the next call runs as on a new solver
  * with these options, bit for bit. */
 PHIMIX_API phimix_status phimix_solver_reset(phimix_solver *solver);

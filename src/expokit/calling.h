@@ -24,7 +24,8 @@ enum {
     FLAG_TOLERANCE = 2,
     FLAG_NONFINITE = -4,
     FLAG_OVERFLOW = -5,
-    FLAG_MEMORY = -6
+    FLAG_MEMORY = -6,
+    FLAG_MATVEC = -7
 };
 
 /* Once the sizes have passed, the engine can object to them only for being beyond any memory. */

@@ -4,20 +4,16 @@
 #include "base/check.h"
 #include "base/small.h"
 #include "engine/tolerance.h"
+#include "expokit/matvec.h"
 #include "expokit/statistics.h"
 #include "phi/serve.h"
-
-#ifdef PHIMIX_EXPOKIT_NXY
-typedef void (*matvec_fn)(const integer *n, const double *x, double *y);
-#else
-typedef void (*matvec_fn)(const double *x, double *y);
-#endif
 
 enum {
     FLAG_LWSP = -1,
     FLAG_LIWSP = -2,
     FLAG_SIZES = -3,
-    FEWEST_VECTORS = 6 /* with fewer, an ordinary tolerance takes millions of substeps */
+    SMALLEST_CACHED = 13, /* below which the dense engine runs, and has nothing to learn */
+    FEWEST_VECTORS = 6    /* with fewer, an ordinary tolerance takes millions of substeps */
 };
 
 /* Beside Expokit's absolute bound, so that a result that grows is not asked for more than it has.
@@ -41,24 +37,8 @@ typedef struct {
     int64_t lwsp;
     integer *iwsp;
     int64_t liwsp;
-    matvec_fn matvec;
+    phimix_matvec matvec;
 } call;
-
-static int apply(const double *x, double *y, void *context)
-{
-    const call *const c = context;
-#ifdef PHIMIX_EXPOKIT_NXY
-    c->matvec(&(integer){(integer)c->n}, x, y);
-#else
-    c->matvec(x, y);
-#endif
-    return 0;
-}
-
-static int apply_z(const phimix_complex *x, phimix_complex *y, void *context)
-{
-    return apply((const double *)x, (double *)y, context);
-}
 
 static int64_t capped_m(const call *c)
 {
@@ -132,14 +112,17 @@ static void clip_to_probabilities(int64_t n, double *w)
 static phimix_status solve(call *c, phimix_float_mode *caller)
 {
     const phimix_operator a = {.n = c->n,
-                               .apply = c->width == 1 ? apply : NULL,
-                               .apply_z = c->width == 2 ? apply_z : NULL,
-                               .context = c,
+                               .apply = c->width == 1 ? phimix_apply_matvec : NULL,
+                               .apply_z = c->width == 2 ? phimix_apply_matvec_z : NULL,
+                               .context = &c->matvec,
                                .hint = c->structure == HERMITIAN ? PHIMIX_SYMMETRY_SYMMETRIC
                                                                  : PHIMIX_SYMMETRY_GENERAL};
     phimix_settings settings = phimix_default_settings();
     settings.tolerance = phimix_tolerance_to_keep((phimix_tolerance){least_rtol, allowed_error(c)});
-    settings.learning = false;
+    phimix_solver *solver = NULL; /* without room for one, the call can still go ahead */
+    if (c->n >= SMALLEST_CACHED && phimix_thread_caches())
+        phimix_borrow_for_routine(c->matvec.routine, c->n, c->width, &solver);
+    settings.learning = settings.recovery = solver;
     phimix_statistics statistics = {.states = c->structure == MARKOV ? c->n : 0};
     const phimix_request request = {
         .a = &a,
@@ -159,8 +142,10 @@ static phimix_status solve(call *c, phimix_float_mode *caller)
         .wants_partial = true};
     phimix_report report;
     phimix_float_mode_restore(*caller); /* for matvec */
-    const phimix_status status = phimix_serve(NULL, &request, &report);
+    const phimix_status status = phimix_serve(solver, &request, &report);
     *caller = phimix_float_mode_enter();
+    phimix_give_back(solver);
+    statistics.products = c->matvec.calls;
 
     if (flag_of(status) >= 0 && status != PHIMIX_ERROR_WORK_LIMIT)
         statistics.run.reached = 1;
@@ -171,12 +156,17 @@ static phimix_status solve(call *c, phimix_float_mode *caller)
     return status;
 }
 
-static phimix_status compute(call *c, phimix_float_mode *caller)
+static int compute(call *c, phimix_float_mode *caller)
 {
-    PHIMIX_TRY(check_data(c));
+    const int checked = flag_of(check_data(c));
+    const int flag = checked == FLAG_DONE && c->t != 0
+                         ? phimix_find_arguments(&c->matvec, c->width, c->wsp)
+                         : checked;
+    if (flag != FLAG_DONE)
+        return flag;
     if (*c->tol <= DBL_EPSILON)
         *c->tol = sqrt(DBL_EPSILON);
-    return solve(c, caller);
+    return flag_of(solve(c, caller));
 }
 
 static int run(call c)
@@ -184,7 +174,7 @@ static int run(call c)
     phimix_float_mode caller = phimix_float_mode_enter();
     int flag = check_sizes(&c);
     if (flag == FLAG_DONE)
-        flag = flag_of(compute(&c, &caller));
+        flag = compute(&c, &caller);
     if (flag < 0)
         spoil(c.w, c.width, c.n);
     phimix_float_mode_restore(caller);
@@ -192,15 +182,28 @@ static int run(call c)
 }
 
 /* anorm and itrace have no use here: the engine finds the norm itself, and never prints. */
-#define AFTER_U                                                                     \
-    const double *v, double *w, double *tol, const double *anorm, double *wsp,      \
-        const integer *lwsp, integer *iwsp, const integer *liwsp, matvec_fn matvec, \
+#define AFTER_U                                                                          \
+    const double *v, double *w, double *tol, const double *anorm, double *wsp,           \
+        const integer *lwsp, integer *iwsp, const integer *liwsp, phimix_routine matvec, \
         const integer *itrace, integer *iflag
 #define RUN(width, structure, p, u) \
     (void)anorm;                    \
     (void)itrace;                   \
-    *iflag = run(                   \
-        (call){width, structure, p, *n, *m, *t, u, v, w, tol, wsp, *lwsp, iwsp, *liwsp, matvec})
+    *iflag = run((call){width,      \
+                        structure,  \
+                        p,          \
+                        *n,         \
+                        *m,         \
+                        *t,         \
+                        u,          \
+                        v,          \
+                        w,          \
+                        tol,        \
+                        wsp,        \
+                        *lwsp,      \
+                        iwsp,       \
+                        *liwsp,     \
+                        {matvec, .n = *n}})
 
 #define EXPV(name, width, structure)                                                       \
     PHIMIX_VISIBLE void name(const integer *n, const integer *m, const double *t, AFTER_U) \

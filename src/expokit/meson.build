@@ -2,9 +2,9 @@
 expokit_variants = {
   'phimix-expokit': {'flags': [], 'says': ''},
   'phimix-expokit-i8': {'flags': ['-DPHIMIX_EXPOKIT_I8'], 'says': ', with 8-byte integers'},
-  'phimix-expokit-nxy': {'flags': ['-DPHIMIX_EXPOKIT_NXY'], 'says': ', with matvec(n, x, y)'},
+  'phimix-expokit-nxy': {'flags': [], 'says': ', with matvec(n, x, y)'},
   'phimix-expokit-nxy-i8': {
-    'flags': ['-DPHIMIX_EXPOKIT_I8', '-DPHIMIX_EXPOKIT_NXY'],
+    'flags': ['-DPHIMIX_EXPOKIT_I8'],
     'says': ', with matvec(n, x, y) and 8-byte integers',
   },
 }
@@ -14,7 +14,7 @@ expokit_deps = {}
 foreach name, variant : expokit_variants
   relink = library(
     name,
-    files('dense.c', 'krylov.c', 'statistics.c'),
+    files('dense.c', 'krylov.c', 'matvec.c', 'statistics.c'),
     link_with: libphimix,
     include_directories: private_include,
     dependencies: libm,

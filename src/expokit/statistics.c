@@ -62,7 +62,7 @@ void phimix_write_statistics(const phimix_statistics *statistics, const phimix_c
 
     /* The substeps of a run that had to be repeated count as rejected. */
     const int64_t integers[] = {
-        counts->products[0] + counts->products[1] + counts->products[2],
+        statistics->products,
         counts->checks,
         counts->squarings,
         run->steps,

@@ -17,7 +17,8 @@ typedef struct {
 } phimix_run_statistics;
 
 typedef struct {
-    int64_t states; /* of a Markov chain, or 0 */
+    int64_t states;   /* of a Markov chain, or 0 */
+    int64_t products; /* by matvec */
     phimix_run_statistics run;
 } phimix_statistics;
 

@@ -99,4 +99,4 @@ if not cc.has_function('iconv_open')
   libiconv = cc.find_library('iconv')
   external_arguments += '-liconv'
 endif
-core_dependencies = [blas, have_klu ? klu : [], openmp, cuda, libm, libiconv]
+core_dependencies = [blas, have_klu ? klu : [], openmp, cuda, libm, libiconv, dependency('threads')]

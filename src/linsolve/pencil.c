@@ -214,6 +214,14 @@ const char *phimix_pencil_why_unsupported(phimix_pencil *p, int width)
                  "install SuiteSparse and build it again, or give a shifted solve";
 }
 
+double phimix_bytes_held_by(const phimix_pencil *p)
+{
+    const phimix_pencil_store *const s = p->store;
+    return s ? phimix_bytes_of_factors(&s->solves) +
+                   (double)(s->a.block.bytes + s->m.block.bytes + s->spare.bytes)
+             : 0;
+}
+
 double phimix_least_solve_cost(const phimix_operator *a)
 {
     const double rows = (double)phimix_most_rows(a);

@@ -75,6 +75,9 @@ phimix_solve_plan phimix_pencil_plan(phimix_pencil *pencil, int width);
 /* All that it will hold with so many sets of factors. */
 double phimix_pencil_bytes(phimix_pencil *pencil, int width, int sets);
 
+/* And what it holds now. */
+double phimix_bytes_held_by(const phimix_pencil *pencil);
+
 /* Makes room, and sorts and analyses the matrix where that pays. This and all below are
  * collective. */
 phimix_status phimix_pencil_prepare(phimix_pencil *pencil, int width);

@@ -51,8 +51,7 @@ phimix_status phimix_rows_from_pattern(phimix_rows *rows, int64_t n, int64_t fir
     return PHIMIX_OK;
 }
 
-/* From the count of row i at start[i + 2], to its first place at start[i + 1]. */
-static void add_up_counts(const phimix_rows *rows)
+void phimix_add_up_counts(const phimix_rows *rows)
 {
     for (int32_t i = 0; i < rows->n; i++)
         rows->start[i + 2] += rows->start[i + 1];
@@ -90,7 +89,7 @@ phimix_status phimix_rows_from_matrix(phimix_rows *rows, const phimix_matrix *ma
                                    matrix->pattern.entries * parts * matrix->width / width, width));
     rows->width = width;
     phimix_visit_entries(matrix, convert_entry, &(conversion){rows, matrix, parts, true});
-    add_up_counts(rows);
+    phimix_add_up_counts(rows);
     phimix_visit_entries(matrix, convert_entry, &(conversion){rows, matrix, parts, false});
     return PHIMIX_OK;
 }
@@ -152,7 +151,7 @@ phimix_status phimix_transpose_pattern(phimix_shifted_rows w, int width, phimix_
     PHIMIX_TRY(phimix_reserve_rows(t, w.a->n, phimix_terms_of(w), width));
     memset(cursors_of(t), -1, (size_t)t->n * sizeof *t->start);
     phimix_visit_terms(w, 0, count_term, t);
-    add_up_counts(t);
+    phimix_add_up_counts(t);
     memset(cursors_of(t), -1, (size_t)t->n * sizeof *t->start);
     phimix_visit_terms(w, 0, place_term, t);
     return PHIMIX_OK;

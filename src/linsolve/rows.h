@@ -30,6 +30,9 @@ typedef struct {
 /* All zeros, with two more starts than rows, and `reals` numbers for each entry. */
 phimix_status phimix_reserve_rows(phimix_rows *rows, int64_t n, int64_t entries, int reals);
 
+/* From the count of row i at start[i + 2], to its first place at start[i + 1]. */
+void phimix_add_up_counts(const phimix_rows *rows);
+
 /* From a valid pattern whose first row is `first_row` of all, with real zeros for its values. */
 phimix_status phimix_rows_from_pattern(phimix_rows *rows, int64_t n, int64_t first_row,
                                        phimix_indices row_start, phimix_indices column);

@@ -78,6 +78,12 @@ void phimix_matrix_set_scaled(phimix_matrix *copy, const phimix_matrix *original
  * and their stamp. None is above `largest`. */
 void phimix_matrix_finish_values(phimix_matrix *m, double largest);
 
+/* Roughly what a matrix takes: each entry has a place, and a value in double and in single. */
+static inline double phimix_stored_bytes(double entries, int width)
+{
+    return entries * (4 + 12 * width);
+}
+
 /* The values in double or single, for the kernels. */
 phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format format);
 

@@ -16,6 +16,7 @@ typedef struct {
     bool insists_on_device; /* also where it does not pay */
     phimix_workspace *space;
     phimix_warm_starts *warm_starts;
+    phimix_dealing *dealing; /* NULL unless the user has given a routine that may be recovered */
     phimix_observer observer;
 
     /* Of the results so far. */

@@ -13,6 +13,9 @@ static const double pace_margin = 1.5;
 /* Two runs cannot be asked to agree to more than this share of the generous level of rounding. */
 static const double share_of_rounding = 1.0 / 16;
 
+/* Where the dense engine takes fewer cycles than this, a routine's entries can save little. */
+static const double brief_dense_run = 1e7;
+
 /* A run in hand. Costs are in cycles. */
 typedef struct {
     phimix_job *job;
@@ -55,6 +58,26 @@ static double rest_of(const running *r, double spent)
     return r->attempt->purpose == PHIMIX_TO_FOLLOW ? 2 * rest + spent : rest;
 }
 
+static bool runs_on_routine(const phimix_call *call)
+{
+    return call->dealing && call->dealing->factor == 0;
+}
+
+/* For a run that has so many cycles to go, unless another engine takes over. */
+static phimix_status offer_entries(const running *r, double rest)
+{
+    phimix_call *const call = r->job->call;
+    if (!runs_on_routine(call) || r->job->forecast.cycles[PHIMIX_BY_DENSE] < brief_dense_run)
+        return PHIMIX_OK;
+    call->dealing->done = call->problem.work.done;
+    const phimix_system *const system = &call->problem.system;
+    const double product = r->attempt->algorithm == PHIMIX_BY_CHEBYSHEV
+                               ? phimix_term_cost(system)
+                               : phimix_iteration_cost(system, 2);
+    return phimix_offer_entries(call->dealing, fmin(rest, r->attempt->budget) / product,
+                                r->attempt->algorithm != PHIMIX_BY_KRYLOV);
+}
+
 /* The alternative is looked at more closely before the run gives way to it. */
 static phimix_status watch(void *context)
 {
@@ -62,6 +85,7 @@ static phimix_status watch(void *context)
     phimix_job *const job = r->job;
     const double spent = spent_on(r);
     r->rest = rest_of(r, spent);
+    PHIMIX_TRY(offer_entries(r, r->rest));
     for (int look = 0; phimix_is_too_dear(r->attempt->budget, spent, r->rest); look++) {
         const bool is_rational = r->attempt->budget == job->forecast.cycles[job->forecast.rational];
         if (look > 0 && !(is_rational && job->forecast.is_tentative))
@@ -202,13 +226,17 @@ phimix_record phimix_perform(phimix_job *job, phimix_attempt attempt)
                  problem->work.products,
                  problem->system.counts->iteration_cycles,
                  0};
+    if (record.status == PHIMIX_OK && job->forecast.cycles[attempt.algorithm] < INFINITY)
+        record.status = offer_entries(&r, job->forecast.cycles[attempt.algorithm]);
     if (record.status == PHIMIX_OK) {
         if (follows || job->opened != attempt.algorithm)
             engine->open(call->space->self, span);
         job->opened = follows ? PHIMIX_BY_NONE : attempt.algorithm;
         /* An engine whose errors are measured does its work in one piece. */
-        problem->work.watch =
-            attempt.budget < INFINITY && engine->errors != PHIMIX_ERRORS_MEASURED ? watch : NULL;
+        problem->work.watch = (attempt.budget < INFINITY || runs_on_routine(call)) &&
+                                      engine->errors != PHIMIX_ERRORS_MEASURED
+                                  ? watch
+                                  : NULL;
         problem->work.context = &r;
         record.status =
             follows ? phimix_follow_growth(job, span, &record.attempt) : solve(job, &record);

@@ -4,6 +4,7 @@
 #define PHIMIX_PHI_REQUEST_H
 
 #include "base/check.h"
+#include "base/small.h"
 #include "problem/results.h"
 #include "problem/settings.h"
 
@@ -12,7 +13,7 @@ typedef struct {
     double start, length;
     double error;              /* estimated, in the user's units */
     int breakdown;             /* the dimension of an invariant subspace that it met, or 0 */
-    const phimix_scaled *head; /* the solution at its end */
+    const phimix_scaled *head; /* the solution at its end, in those units and any order */
 } phimix_substep;
 
 typedef struct {
@@ -54,6 +55,16 @@ typedef struct {
 static inline int phimix_width_of(const phimix_request *r)
 {
     return r->complex_vectors ? 2 : 1;
+}
+
+/* The largest magnitude of the times. */
+static inline double phimix_latest_time(const phimix_request *r)
+{
+    double latest = 0;
+    for (int64_t i = 0; i < r->times; i++)
+        latest = phimix_larger(
+            phimix_magnitude(r->t + i * (1 + r->complex_times), 1 + r->complex_times, 0), latest);
+    return latest;
 }
 
 /* Names an entry of b[k] that is not finite, by its place in the user's array on the host. */

@@ -103,11 +103,13 @@ static phimix_status write_interior_outputs(const phimix_run_state *r)
 static void observe(const phimix_run_state *r, double error)
 {
     const phimix_observer *const observer = &r->call->observer;
+    if (!observer->see || phimix_follows(r))
+        return;
+    const phimix_scaled head = phimix_in_users_units(&r->call->problem.system, &r->step.head);
     const phimix_substep substep = {r->span->now / r->span->horizon,
                                     r->step.estimate.length / r->span->horizon, error,
-                                    r->step.breakdown, &r->step.head};
-    if (observer->see && !phimix_follows(r))
-        observer->see(&substep, observer->context);
+                                    r->step.breakdown, &head};
+    observer->see(&substep, observer->context);
 }
 
 /* After a step: whether the solution decays so much faster than errors are known to. */

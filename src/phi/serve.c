@@ -2,263 +2,178 @@
 
 #include <string.h>
 
-#include "base/check.h"
 #include "base/error.h"
-#include "phi/constraints.h"
-#include "phi/entrywise.h"
+#include "phi/compute.h"
 #include "phi/mpi_agree.h"
 #include "phi/set_up.h"
-#include "phi/solve_span.h"
-#include "phi/solver.h"
 #include "phi/solver_state.h"
-#include "problem/units.h"
 
 enum {
     STACK_BLOCK = 6144 /* bytes: the vectors of one slice of rows */
 };
 
-/* Only the host can name the entry. */
-static phimix_status refuse_vector(const phimix_request *r, int k)
+/* A call on a routine, which may take several runs. */
+typedef struct {
+    phimix_solver *solver;
+    phimix_dealing dealing;
+    bool has_vouched;        /* for the request's vectors, in this run */
+    int64_t seen, delivered; /* outputs: in this run, and to the user in any */
+    phimix_status verdict;   /* that has stopped the run at an output */
+    phimix_message cause;
+} routine_call;
+
+/* Output `count` of a run, from 1. A few of them stand for those between. */
+static phimix_status vouch_for_output(routine_call *c, int64_t count, const double *w)
 {
-    if (r->stream)
-        return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE,
-                           "column %d of %s has an entry that is not finite", k, r->b_name);
-    return phimix_check_column(r, k);
-}
-
-/* Brings each vector to the team, as b[k], and finds its largest entry. */
-static phimix_status fetch_vectors(phimix_problem *problem, const phimix_request *r,
-                                   const double **b, double *largest)
-{
-    const phimix_system *const system = &problem->system;
-    for (int k = 0; k <= system->p; k++) {
-        b[k] = phimix_fetch(system, k <= r->p ? r->b[k] : NULL,
-                            k ? system->source[k - 1].b.data : problem->room_for_b0);
-        largest[k] = b[k] ? phimix_measure(&system->team, PHIMIX_PASS_LARGEST, r->a->n, b[k]) : 0;
-        PHIMIX_TRY(phimix_device_status(system->device ? system->device : system->home));
-        if (!isfinite(largest[k]))
-            return refuse_vector(r, k);
-    }
-    problem->b0 = b[0];
-    return PHIMIX_OK;
-}
-
-static int sources_for(const phimix_engine_table *engine, int p)
-{
-    return p > engine->fewest_sources ? p : engine->fewest_sources;
-}
-
-/* All that may fail on one process alone. Without room for the first engine, the leanest stands in
- * until the attempts find one that fits. */
-static phimix_status open_call(phimix_call *call, const phimix_request *r, const double **b,
-                               phimix_terms *terms)
-{
-    phimix_problem *const problem = &call->problem;
-    phimix_system *const system = &problem->system;
-    phimix_algorithm first = PHIMIX_BY_NONE;
-    PHIMIX_TRY(phimix_check_scalars("t", r->t, 1 + r->complex_times, 0, r->times));
-    PHIMIX_TRY(phimix_foresee(call, r, problem->reduced_size, &first));
-    call->used = phimix_engine_by(first);
-    system->p = sources_for(call->used, system->p);
-
-    /* Before the vectors are read, so that an absurd n fails cleanly. */
-    const phimix_extent extent = {.sources = system->p > r->later_p ? system->p : r->later_p,
-                                  .times = r->times > r->later_times ? r->times : r->later_times,
-                                  .loan = r->loan,
-                                  .prepared = call->space->prepared.similar.block.bytes};
-    phimix_status status = phimix_open_workspace(call->space, problem, call->used, extent);
-    if (status != PHIMIX_OK && problem->settings->engine == PHIMIX_ENGINE_AUTO &&
-        first != PHIMIX_BY_KIOPS) {
-        phimix_message cause;
-        phimix_save_error(&cause);
-        first = PHIMIX_BY_TAYLOR;
-        if (phimix_open_workspace(call->space, problem, phimix_engine_by(first), extent) !=
-            PHIMIX_OK)
-            return PHIMIX_FAIL(status, "%s", cause.text);
-        status = PHIMIX_OK;
-    }
-    PHIMIX_TRY(status);
-    terms->engine = first;
-    terms->capacity = call->space->capacity;
-    terms->levels = problem->schedule.levels;
-    terms->parts = system->team.parts;
-    return fetch_vectors(problem, r, b, terms->largest);
-}
-
-static phimix_status divide_by_mass(phimix_call *call, phimix_scaled *source)
-{
-    const phimix_system *const system = &call->problem.system;
-    phimix_reduced *const reduced = call->space->reduced;
-    PHIMIX_TRY(phimix_divide_by_mass(reduced, source->data));
-    memcpy(source->data, reduced->vector,
-           (size_t)(system->a->n * system->team.width) * sizeof *source->data);
-    phimix_rescale(&system->team, system->a->n, source);
-    return PHIMIX_OK;
-}
-
-static phimix_status load_vectors(phimix_call *call, const phimix_request *r,
-                                  const double *const *b, const double *largest)
-{
-    phimix_system *const system = &call->problem.system;
-    int p = system->p;
-    while (p > 0 && largest[p] == 0)
-        p--;
-    system->p = sources_for(call->used, p);
-    call->problem.b0_largest = largest[0];
-    for (int k = 1; k <= p; k++) {
-        phimix_scaled *const source = &system->source[k - 1].b;
-        if (largest[k] > 0)
-            phimix_load(system, b[k], largest[k], source);
-        if (largest[k] > 0 && r->a->mass.m && !call->problem.sources_as_given)
-            PHIMIX_TRY(divide_by_mass(call, source));
-        if (largest[k] > 0 && call->folded_mass)
-            phimix_weigh(system, call->folded_mass, source);
-    }
-    return PHIMIX_OK;
-}
-
-static phimix_status run_spans(phimix_call *call, const phimix_request *r)
-{
-    phimix_problem *const problem = &call->problem;
-    const phimix_system *const system = &problem->system;
-    phimix_output *const output = problem->outputs;
-    for (int64_t i = 0; i < r->times; i++)
-        output[i] = phimix_output_of(r, i);
-    phimix_sort_outputs(output, r->times);
-
-    phimix_status outcome = PHIMIX_OK;
-    for (int64_t i = 0, length = 1; i < r->times; i += length) {
-        length = phimix_span_length(output + i, r->times - i, system->p);
-        const double share = (double)length / (double)r->times;
-        if (output[i].t == 0) {
-            phimix_hand_back(system, problem->b0, phimix_place_of(&problem->results, output + i));
-            PHIMIX_TRY(phimix_deliver(&problem->results, &problem->system, output + i));
-            problem->work.done += share;
-            continue;
-        }
-        phimix_time_span span = phimix_time_span_for(problem, output + i, length, share);
-        const phimix_status status = phimix_solve_span(call, &span);
-        if (status == PHIMIX_ERROR_WORK_LIMIT && r->wants_partial) {
-            const phimix_scaled head = phimix_in_users_units(system, &problem->state.head);
-            phimix_unload(system, &head, false, phimix_place_of(&problem->results, span.end - 1));
-        }
-        if (!phimix_has_result(status))
-            return status;
-        outcome = status == PHIMIX_OK ? outcome : status;
-    }
-    return outcome;
-}
-
-static bool has_met_tolerance(const phimix_call *call)
-{
-    return !call->exceeds && call->problem.settings->controller != PHIMIX_CONTROLLER_KIOPS;
-}
-
-static phimix_status check_strictly(const phimix_call *call)
-{
-    const phimix_tolerance user = call->problem.settings->tolerance;
-    const bool entrywise = call->problem.settings->norm == PHIMIX_NORM_ENTRYWISE;
-    if (!(call->problem.settings->strict || entrywise) || has_met_tolerance(call))
+    phimix_dealing *const d = &c->dealing;
+    const phimix_request *const r = d->request;
+    if (d->factor == 0 || ((count & (count - 1)) != 0 && count < r->times) ||
+        !phimix_is_sensitive(d, w ? phimix_norm(r->a->n * phimix_width_of(r), w) : 0))
         return PHIMIX_OK;
-    if (entrywise && call->exceeds)
-        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
-                           "the entrywise tolerance was not reached: the estimated relative error "
-                           "is up to %.2g, with rtol = %g and atol = %g%s",
-                           call->estimate, user.rtol, user.atol,
-                           call->used->name == PHIMIX_ENGINE_RATIONAL
-                               ? ""
-                               : "; only the rational engine resolves small entries");
-    if (!call->exceeds)
-        return PHIMIX_FAIL(
-            PHIMIX_ERROR_TOLERANCE,
-            "the solver is strict, and the KIOPS controller does not check its error");
-    return PHIMIX_FAIL(
-        PHIMIX_ERROR_TOLERANCE,
-        "the estimated relative error is %.2g, with rtol = %g and atol = %g, and the "
-        "solver is strict",
-        call->estimate, user.rtol, user.atol);
+    PHIMIX_TRY(c->has_vouched ? PHIMIX_OK : phimix_vouch_for(d, NULL));
+    c->has_vouched = true;
+    return w ? phimix_vouch_for(d, w) : PHIMIX_OK;
 }
 
-static phimix_status compute(phimix_call *call, const phimix_request *r)
+/* Outputs come in the same order in every run. */
+static int receive(int64_t index, const double *w, void *context)
 {
-    phimix_problem *const problem = &call->problem;
-    phimix_terms terms;
-    const double *b[1 + PHIMIX_MOST_SOURCES] = {NULL};
-    PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, b, &terms), &terms));
-    if (terms.same_engine)
-        phimix_limit_capacity(call->space, problem, terms.capacity);
-    else /* a process has had no room for the chosen one, so all lay out anew */
-        call->space->engine = NULL;
-    problem->system.team.fewest_parts = terms.parts;
-    problem->schedule.levels = terms.levels;
-    problem->results.nonnegative =
-        (phimix_bounds_growth(problem) || problem->settings->norm == PHIMIX_NORM_ENTRYWISE) &&
-        phimix_stays_nonnegative(r, &problem->system, b) &&
-        (!call->folded_mass || call->has_positive_mass);
-    PHIMIX_TRY(load_vectors(call, r, b, terms.largest));
-    const phimix_status status = run_spans(call, r);
-    if (phimix_has_result(status) && phimix_receives(&r->receiver)) /* which may have stopped */
-        PHIMIX_TRY(phimix_group_agree(r->a->group, PHIMIX_OK));
-    PHIMIX_TRY(status);
-    return check_strictly(call);
+    routine_call *const c = context;
+    const phimix_receiver *const to = &c->dealing.request->receiver;
+    if (++c->seen <= c->delivered)
+        return 0;
+    phimix_float_mode *const caller = c->dealing.caller;
+    *caller = phimix_float_mode_enter();
+    c->verdict = vouch_for_output(c, c->seen, w);
+    phimix_float_mode_restore(*caller);
+    if (c->verdict != PHIMIX_OK) {
+        phimix_save_error(&c->cause);
+        return 1;
+    }
+    c->delivered++;
+    return to->real ? to->real(index, w, to->context)
+                    : to->z(index, (const phimix_complex *)w, to->context);
 }
 
-static phimix_report report_on(const phimix_call *call, phimix_status status)
+static bool overwrites_data(const phimix_request *r)
 {
-    const phimix_problem *const problem = &call->problem;
-    const phimix_system *const system = &problem->system;
-    const bool done = phimix_has_result(status);
-    return (phimix_report){.engine = done ? call->used->name : PHIMIX_ENGINE_AUTO,
-                           .estimate = done ? call->estimate : NAN,
-                           .met_tolerance = status == PHIMIX_OK && has_met_tolerance(call),
-                           .matrix_size = system->t != 0 ? system->size / fabs(system->t) *
-                                                               fabs(problem->time_unit)
-                                                         : 0,
-                           .counts = *system->counts,
-                           .capacity = call->space->capacity,
-                           .ortho_length = call->ortho_length,
-                           .parts = system->team.parts};
+    for (int k = 0; k <= r->p && r->w && r->times == 1; k++)
+        if (r->b[k] && phimix_overlap(r->w, r->b[k], phimix_width_of(r), r->a->n))
+            return true;
+    return false;
 }
 
-static phimix_status serve(phimix_solver *solver, const phimix_request *given,
-                           phimix_report *report)
+static phimix_status run(routine_call *c, phimix_request r)
 {
-    phimix_request request = *given;
-    const phimix_request *const r = &request;
+    phimix_dealing *const d = &c->dealing;
+    phimix_float_mode *const caller = d->caller;
+    c->has_vouched = false;
+    c->seen = 0;
+    c->verdict = PHIMIX_OK;
+    if (phimix_receives(&r.receiver))
+        r.receiver = (phimix_receiver){.real = receive, .context = c};
+    phimix_float_mode_restore(*caller);
+    const phimix_status status = phimix_compute(c->solver, &r, d);
+    d->caller = caller;
+    *caller = phimix_float_mode_enter();
+    return c->verdict == PHIMIX_OK ? status : PHIMIX_FAIL(c->verdict, "%s", c->cause.text);
+}
+
+/* The data must outlast a result that may yet be rejected. */
+static phimix_status run_on_entries(routine_call *c)
+{
+    phimix_dealing *const d = &c->dealing;
+    const phimix_request *const given = d->request;
+    const int64_t reals = given->a->n * phimix_width_of(given);
+    phimix_operator a = *d->kept->found.a;
+    a.mass = given->a->mass;
+    a.solves = given->a->solves;
+    phimix_request r = *given;
+    r.a = &a;
+    r.time_unit *= d->factor;
+    if (overwrites_data(given) &&
+        !(r.w = phimix_buffer_reserve(&d->kept->result, reals, sizeof *r.w)))
+        return PHIMIX_ERROR_MEMORY;
+    const phimix_status status = run(c, r);
+    const bool has_w =
+        !phimix_receives(&r.receiver) &&
+        (phimix_has_result(status) || (status == PHIMIX_ERROR_WORK_LIMIT && r.wants_partial));
+    phimix_message outcome;
+    phimix_save_error(&outcome);
+    if (status == PHIMIX_ERROR_OVERFLOW)
+        PHIMIX_TRY(vouch_for_output(c, 1, NULL));
+    for (int64_t i = 0; has_w && i < r.times; i++)
+        PHIMIX_TRY(vouch_for_output(c, i + 1, r.w + i * r.ldw * phimix_width_of(&r)));
+    if (has_w && r.w != given->w)
+        memcpy(given->w, r.w, (size_t)reals * sizeof *r.w);
+    return status == PHIMIX_OK ? status : PHIMIX_FAIL(status, "%s", outcome.text);
+}
+
+static phimix_status run_until_done(routine_call *c)
+{
+    phimix_dealing *const d = &c->dealing;
+    phimix_workspace *const space = &c->solver->space;
+    for (;;) {
+        const int64_t before = phimix_products_of(d);
+        const bool has_entries = d->factor != 0;
+        const phimix_status status = has_entries ? run_on_entries(c) : run(c, *d->request);
+        const bool lacks_room = has_entries && status == PHIMIX_ERROR_MEMORY;
+        if (status != PHIMIX_RUN_STARTS_AGAIN && !lacks_room) {
+            phimix_close_dealing(d, c->solver->latest.engine,
+                                 (double)(phimix_products_of(d) - before));
+            return status;
+        }
+        PHIMIX_TRY(has_entries && !lacks_room ? phimix_mend_entries(d) : PHIMIX_OK);
+        if (lacks_room || (has_entries && d->factor == 0))
+            phimix_give_up_entries(d);
+        if (d->postponed > 0)
+            phimix_buffer_release(&space->engine_block);
+        PHIMIX_TRY(phimix_take_postponed_offer(d));
+    }
+}
+
+static __attribute__((noinline)) phimix_status
+serve_routine(phimix_solver *solver, const phimix_request *r, const phimix_settings *settings)
+{
     phimix_message earlier;
     phimix_save_error(&earlier);
-    const double *constrained[1 + PHIMIX_MOST_SOURCES];
-    const phimix_status posed =
-        r->a->mass.is_singular ? phimix_constrain_request(&solver->space, &request, constrained)
-                               : PHIMIX_OK;
-    if (posed != PHIMIX_OK) {
-        if (report)
-            *report = (phimix_report){.estimate = NAN};
-        return phimix_refuse(solver, r->a, posed);
-    }
-    phimix_call call = {.space = &solver->space,
-                        .warm_starts = &solver->warm_starts,
-                        .observer = r->observer.see ? r->observer : solver->switches.observer};
-    phimix_device *const device = solver->space.placement.device;
-    const phimix_float_mode caller = phimix_float_mode_enter();
-    if (device)
-        device->table->begin(device, r->stream);
-    phimix_status status = phimix_set_up(&call, &request, solver, caller);
+    phimix_float_mode caller = phimix_float_mode_enter();
+    routine_call c; /* whose message is large, and is set when it is needed */
+    c.solver = solver;
+    c.delivered = 0;
+    c.dealing = (phimix_dealing){.kept = &solver->space.recovery,
+                                 .request = r,
+                                 .settings = settings,
+                                 .counts = &solver->total,
+                                 .caller = &caller,
+                                 .insists = solver->switches.always_recovers};
+    if (!settings->learning)
+        phimix_forget_recovery(c.dealing.kept);
+    if (settings->memory_limit > 0 && phimix_is_due_to_buy(c.dealing.kept))
+        phimix_buffer_release(&solver->space.engine_block);
+    phimix_status status = phimix_open_dealing(&c.dealing);
     if (status == PHIMIX_OK)
-        status = compute(&call, r);
-    if (device && phimix_is_split(&call.problem.system)) { /* its failure explains any other */
-        device->table->wait(device);
-        status = device->status == PHIMIX_OK ? status : phimix_device_status(device);
-    }
-    if (r->a->mass.m && call.space->reduced)
-        status = phimix_explain_reduced(call.space->reduced, status);
-    status = phimix_group_conclude(r->a->group, status);
-    solver->latest = report_on(&call, status);
-    phimix_trim_workspace(call.space);
+        status = run_until_done(&c);
+    if (c.dealing.has_stopped)
+        solver->latest = (phimix_report){.estimate = NAN};
+    solver->latest.counts = solver->total;
+    phimix_float_mode_restore(caller);
+    return phimix_restore_error_if_ok(&earlier, status);
+}
+
+static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+{
+    const phimix_settings *const settings = r->settings ? r->settings : &solver->settings;
+    const bool may_recover = phimix_may_recover(r, settings) &&
+                             (!phimix_is_tiny(r->a, r->p, settings) ||
+                              solver->switches.always_recovers || r->a->mass.is_singular);
+    if (!may_recover && settings->memory_limit > 0)
+        phimix_forget_recovery(&solver->space.recovery);
+    const phimix_status status =
+        may_recover ? serve_routine(solver, r, settings) : phimix_compute(solver, r, NULL);
     if (report)
         *report = solver->latest;
-    phimix_float_mode_restore(call.problem.system.caller);
-    return phimix_restore_error_if_ok(&earlier, status);
+    return status;
 }
 
 /* The smallest problems find their room on the stack, since allocating it would be a tenth of their

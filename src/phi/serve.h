@@ -1,4 +1,4 @@
-/* Serves a request: loads its problem, and runs each of its time spans. */
+/* Serves a request: as it is given, or with a routine's entries in the place of the routine. */
 #ifndef PHIMIX_PHI_SERVE_H
 #define PHIMIX_PHI_SERVE_H
 

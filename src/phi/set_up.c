@@ -89,15 +89,6 @@ phimix_output phimix_output_of(const phimix_request *r, int64_t i)
                             : phimix_output_at(r->t[i], 0, i);
 }
 
-static double latest_time(const phimix_request *r)
-{
-    double latest = 0;
-    for (int64_t i = 0; i < r->times; i++)
-        latest = phimix_larger(
-            phimix_magnitude(r->t + i * (1 + r->complex_times), 1 + r->complex_times, 0), latest);
-    return latest;
-}
-
 static phimix_question question_of(const phimix_request *r)
 {
     const unsigned rational = 1U << PHIMIX_BY_SHIFT_INVERT | 1U << PHIMIX_BY_PADE;
@@ -117,9 +108,9 @@ phimix_status phimix_foresee(phimix_call *call, const phimix_request *r, double 
     }
     const phimix_output last =
         r->times > 0 ? phimix_output_of(r, r->times - 1) : phimix_output_at(0, 0, 0);
-    const double t = copysign(latest_time(r), last.t) * r->time_unit;
+    const double t = copysign(phimix_latest_time(r), last.t) * r->time_unit;
     memcpy(problem->system.phase, last.phase, sizeof last.phase);
-    phimix_survey_entries(problem, call->second_order, t, latest_time(r) * size);
+    phimix_survey_entries(problem, call->second_order, t, phimix_latest_time(r) * size);
     call->question.outline =
         (phimix_outline){fmax(problem->survey.size, problem->survey.depth), r->times, t};
     if (problem->system.device)
@@ -201,7 +192,7 @@ phimix_status phimix_set_up(phimix_call *call, phimix_request *r, phimix_solver 
     const phimix_operator *const given = r->a;
     phimix_system *const system = &call->problem.system;
     const phimix_prepared *prepared = NULL;
-    const double t = latest_time(r) * r->time_unit;
+    const double t = phimix_latest_time(r) * r->time_unit;
     const bool prepares = wants_preparation(r, settings, t);
     const phimix_status status =
         prepares ? prepare(call->space, r, settings, t, &prepared) : PHIMIX_OK;

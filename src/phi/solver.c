@@ -243,12 +243,22 @@ phimix_status phimix_solver_set_learning(phimix_solver *solver, int learning)
     return learning ? PHIMIX_OK : phimix_solver_reset(solver);
 }
 
+phimix_status phimix_solver_set_recovery(phimix_solver *solver, int recovery)
+{
+    PHIMIX_REQUIRE(solver);
+    solver->settings.recovery = recovery != 0;
+    if (!recovery)
+        phimix_forget_recovery(&solver->space.recovery);
+    return PHIMIX_OK;
+}
+
 phimix_status phimix_solver_reset(phimix_solver *solver)
 {
     PHIMIX_REQUIRE(solver);
     solver->warm_starts.count = solver->warm_starts.unsuited_calls = 0;
     solver->warm_starts.survey = (phimix_kept_survey){0};
     phimix_drop_factors(&solver->space);
+    phimix_forget_recovery(&solver->space.recovery);
     return PHIMIX_OK;
 }
 

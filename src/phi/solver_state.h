@@ -11,6 +11,7 @@ typedef struct {
     phimix_isa isa;
     bool always_mixed;     /* automatic precision leaves double also on small problems */
     bool always_on_device; /* and likewise they go to the device, if there is one */
+    bool always_recovers;  /* and a routine's entries are sought in every call that lacks them */
     phimix_observer observer;
 } phimix_test_switches;
 

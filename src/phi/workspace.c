@@ -165,7 +165,7 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     const bool is_split = phimix_is_split(&problem->system);
     phimix_device *const place = phimix_place_for(&problem->system, engine);
     space->other_bytes =
-        narrow + extent.prepared + bytes +
+        narrow + extent.copies + bytes +
         (is_split ? phimix_vector_bytes(problem, extent.sources, place) : 0) +
         (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
     if (problem->settings->memory_limit > 0) {
@@ -227,6 +227,14 @@ void phimix_trim_workspace(phimix_workspace *space)
         phimix_buffer_release(&space->engine_block);
 }
 
+double phimix_workspace_bytes(const phimix_workspace *space)
+{
+    return (double)(space->problem_block.bytes + space->engine_block.bytes +
+                    space->narrow_block.bytes + space->prepared.similar.block.bytes +
+                    phimix_recovered_bytes(&space->recovery.found)) +
+           phimix_bytes_held_by(&space->pencil);
+}
+
 void phimix_drop_factors(phimix_workspace *space)
 {
     phimix_pencil_release(&space->pencil);
@@ -244,6 +252,7 @@ void phimix_drop_task_room(phimix_workspace *space)
 
 void phimix_release_workspace(phimix_workspace *space)
 {
+    phimix_forget_recovery(&space->recovery);
     phimix_drop_task_room(space);
     phimix_drop_factors(space);
     if (space->constraints)

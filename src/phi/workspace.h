@@ -6,13 +6,14 @@
 #include "linsolve/constraints.h"
 #include "operator/prepare.h"
 #include "phi/placement.h"
+#include "phi/recovery.h"
 
 /* What to make room for. */
 typedef struct {
     int sources;
     int64_t times;
     phimix_buffer loan; /* the caller's memory, if any */
-    int64_t prepared;   /* the bytes of the copy of the matrix that is in use */
+    int64_t copies;     /* the bytes of the recovered and prepared matrices that are in use */
 } phimix_extent;
 
 /* Start from all zeros. */
@@ -26,6 +27,7 @@ typedef struct {
     uint64_t narrow_stamp;
     phimix_format narrow_format;
 
+    phimix_recovery recovery;
     phimix_prepared prepared;
     phimix_pencil pencil;
     phimix_reduced *reduced;         /* NULL until a mass matrix is met */
@@ -65,6 +67,9 @@ bool phimix_is_short_of_memory(const phimix_workspace *space, const phimix_probl
 
 /* At the end of a call: gives back what would take a notable share of a limited address space. */
 void phimix_trim_workspace(phimix_workspace *space);
+
+/* Roughly, between calls. */
+double phimix_workspace_bytes(const phimix_workspace *space);
 
 void phimix_drop_factors(phimix_workspace *space);
 void phimix_drop_task_room(phimix_workspace *space);

@@ -67,23 +67,27 @@ phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head)
     return head;
 }
 
+phimix_status phimix_tell_progress(const phimix_settings *settings, double done,
+                                   phimix_float_mode *caller)
+{
+    if (!settings->progress)
+        return PHIMIX_OK;
+    phimix_float_mode_restore(*caller);
+    const int code = settings->progress(done, settings->progress_context);
+    *caller = phimix_float_mode_enter();
+    return code == 0
+               ? PHIMIX_OK
+               : PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code);
+}
+
 phimix_status phimix_report_progress(phimix_problem *problem)
 {
-    const phimix_settings *const settings = problem->settings;
     const phimix_work *const work = &problem->work;
     phimix_system *const system = &problem->system;
     if (work->watch)
         PHIMIX_TRY(work->watch(work->context));
-    if (!settings->progress)
-        return PHIMIX_OK;
-    phimix_float_mode_restore(system->caller);
-    const int code = settings->progress(work->done, settings->progress_context);
-    system->caller = phimix_float_mode_enter();
-    if (code == 0)
-        return PHIMIX_OK;
-    return phimix_group_defer(
-        system->team.group,
-        PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress callback returned %d", code));
+    return phimix_group_defer(system->team.group,
+                              phimix_tell_progress(problem->settings, work->done, &system->caller));
 }
 
 phimix_status phimix_spend_products(phimix_problem *problem, int products)

@@ -89,6 +89,10 @@ void phimix_replace_head(phimix_problem *problem, phimix_scaled head);
 /* Takes a head that is relative to the state's norm into the system's units. */
 phimix_scaled phimix_absolute(const phimix_problem *problem, phimix_scaled head);
 
+/* Calls the user's routine, if there is one, from the library's floating-point mode. */
+phimix_status phimix_tell_progress(const phimix_settings *settings, double done,
+                                   phimix_float_mode *caller);
+
 /* Tells the user how far the call is. Fails if the user cancels, or the watch says so. */
 phimix_status phimix_report_progress(phimix_problem *problem);
 

@@ -32,7 +32,7 @@ typedef struct {
     phimix_controller controller;
     bool simulated;
     int threads;
-    bool learning, strict;
+    bool learning, strict, recovery;
 } phimix_settings;
 
 /* Whether a tighter tolerance lowers all errors, as it does not in a fixed low format. */
@@ -47,7 +47,8 @@ static inline phimix_settings phimix_default_settings(void)
     return (phimix_settings){.tolerance.rtol = 1e-8,
                              .work_limit = PHIMIX_USUAL_WORK_LIMIT,
                              .threads = 1,
-                             .learning = true};
+                             .learning = true,
+                             .recovery = true};
 }
 
 #endif

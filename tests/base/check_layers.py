@@ -11,12 +11,12 @@ import re
 import sys
 from pathlib import PurePosixPath, Path
 
-CORE = "base kernels dense operator linsolve problem arnoldi engine phi tasks integrate".split()
+CORE = "base kernels dense operator linsolve recovery problem arnoldi engine phi tasks integrate".split()
 MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
 MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
 CHOOSER = "phi/forecast.c"
-OPEN_TO_ALL = {"phi/request.h", "phi/serve.h", "phi/solver.h"}
+OPEN_TO_ALL = {"phi/cache.h", "phi/request.h", "phi/serve.h", "phi/solver.h"}
 PRIVATE = {f"integrate/{name}": "a stepper's" for name in ("exponential", "rosenbrock", "magnus")}
 PRIVATE |= {"integrate/driver": "the driver's"}
 LINEAR_SOLVERS = {"linsolve/solver.h", "linsolve/klu.h"}

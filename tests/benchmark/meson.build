@@ -122,6 +122,7 @@ subdir('ode')
 subdir('dense')
 subdir('device')
 subdir('tasks')
+subdir('routines')
 
 benchmark(
   'kernel-rates',

@@ -303,9 +303,9 @@ static void add_reaction(draft *d, int64_t first, const double c[SPECIES])
             csr_add(&d->a, first + row, first + column, gain[row] * rate_slope[column]);
 }
 
-static test_problem species(void)
+static test_problem reacting(int64_t side, bool is_periodic)
 {
-    const int64_t side = 256, cells = side * side;
+    const int64_t cells = side * side;
     const double diffusivity[SPECIES] = {0.02, 0.01, 0.004};
     draft d = start(SPECIES * cells);
     for (int64_t i = 0; i < cells; i++) {
@@ -316,11 +316,22 @@ static test_problem species(void)
         c[2] = 0.3 + 0.2 * waves(x, y);
         add_reaction(&d, SPECIES * i, c);
         for (int64_t stride = 1; stride <= side; stride *= side)
-            for (int s = 0; s < SPECIES && has_next(i, stride, side); s++)
-                add_flux(&d, SPECIES * i + s, SPECIES * (i + stride) + s,
+            for (int s = 0; s < SPECIES && (is_periodic || has_next(i, stride, side)); s++)
+                add_flux(&d, SPECIES * i + s,
+                         SPECIES * (i + stride * (has_next(i, stride, side) ? 1 : 1 - side)) + s,
                          diffusivity[s] * (double)cells, 0.0);
     }
     return finish(&d, 0.05);
+}
+
+static test_problem species(void)
+{
+    return reacting(256, false);
+}
+
+static test_problem periodic_species(void)
+{
+    return reacting(200, true);
 }
 
 static bool from_data(const char *name, test_problem *out)
@@ -346,10 +357,17 @@ bool problem_make(const char *name, test_problem *out)
     static const struct {
         const char *name;
         test_problem (*make)(void);
-    } generated[] = {{"poisson", poisson},   {"vardiff", vardiff},       {"cube", cube},
-                     {"mesh", mesh},         {"periodic", periodic},     {"species", species},
-                     {"shuffled", shuffled}, {"convection", convection}, {"queues", queues},
-                     {"powerlaw", powerlaw}};
+    } generated[] = {{"poisson", poisson},
+                     {"vardiff", vardiff},
+                     {"cube", cube},
+                     {"mesh", mesh},
+                     {"periodic", periodic},
+                     {"species", species},
+                     {"shuffled", shuffled},
+                     {"convection", convection},
+                     {"queues", queues},
+                     {"powerlaw", powerlaw},
+                     {"periodic_species", periodic_species}};
 
     *out = (test_problem){0};
     if (problem_needs_data(name))

@@ -9,6 +9,7 @@
  *   shuffled  the same, numbered at random
  *   periodic  variable advection and diffusion on a torus of 400 x 400 cells; t = 0.02
  *   species   three interleaved species that react and diffuse on 256 x 256 cells; t = 0.05
+ *   periodic_species  the same on a torus of 200 x 200 cells
  *   convection  upwind differences for a rotation on 400 x 400 cells; t = 0.5
  *   queues    the Markov chain of two queues in tandem, of 400 places each, from empty; t = 20
  *   powerlaw  Laplacian of a graph of 100,000 nodes, by preferential attachment; t = 0.5

@@ -1,8 +1,8 @@
 /* The pattern of the Jacobian, where the user has given f alone.
  *
- * It takes a call of f for each unknown, so it is sought only once the steps
- * have cost more than that. With it, J comes from coloured differences and can be factorised.
- * An entry that appears later makes that J rough, and the pattern is then found again. */
+ * Differences of f stand for products in the search of recovery/search.h. With the pattern, J comes
+ * from coloured differences and can be factorised. An entry that was too faint, or appears later,
+ * makes that J rough, and the search is then repeated. */
 #ifndef PHIMIX_INTEGRATE_MODEL_DISCOVERY_H
 #define PHIMIX_INTEGRATE_MODEL_DISCOVERY_H
 

@@ -22,8 +22,18 @@ void phimix_replace_jacobian(phimix_model *model, phimix_jacobian jacobian)
     release(&model->jacobian);
     model->jacobian = jacobian;
     model->structure++;
-    model->learnt.inexact = model->learnt.central = false;
+    model->learnt.inexact = model->learnt.is_rough = model->learnt.central = false;
     model->learnt.error_rate = 0;
+}
+
+/* A dense row would give each column a colour of its own. */
+static phimix_status colour(phimix_jacobian *j)
+{
+    if (j->dense.count == 0 && phimix_find_dense_rows(&j->rows, &j->dense)) {
+        PHIMIX_TRY(phimix_guess_rows(&j->rows, j->dense.row, j->dense.count));
+        j->most_entries = phimix_rows_entries(&j->rows);
+    }
+    return phimix_colour(&j->colouring, &j->rows);
 }
 
 phimix_status phimix_make_jacobian(const phimix_model *model, phimix_indices row_start,
@@ -41,7 +51,7 @@ phimix_status phimix_make_jacobian(const phimix_model *model, phimix_indices row
         status = phimix_operator_from_rows(group, model->n, row_start, column, 1, made->rows.value,
                                            &made->stored);
     if (status == PHIMIX_OK && !made->fill)
-        status = phimix_colour(&made->colouring, &made->rows);
+        status = colour(made);
     if (status != PHIMIX_OK)
         release(made);
     return status;
@@ -189,6 +199,7 @@ phimix_status phimix_update_jacobian(phimix_model *model)
     if (!rows->start)
         return PHIMIX_OK;
     model->jacobians++;
+    model->learnt.inexact |= j->dense.count > 0;
     PHIMIX_TRY(j->fill
                    ? PHIMIX_CALL_USER(model, "the Jacobian routine", model->at->t,
                                       fill_values(model), phimix_rows_entries(rows), rows->value)

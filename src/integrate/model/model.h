@@ -6,11 +6,12 @@
 
 #include "base/float_mode.h"
 #include "base/small.h"
-#include "integrate/model/colouring.h"
 #include "linsolve/linsolve.h"
 #include "operator/sum.h"
 #include "phi/solver.h"
 #include "phimix/ode.h"
+#include "recovery/colouring.h"
+#include "recovery/patterns.h"
 
 enum {
     PHIMIX_CHECK_VECTORS = 10
@@ -32,18 +33,20 @@ typedef struct {
     phimix_operator *stored;    /* the same for the engines, once they need it */
     phimix_colouring colouring; /* with a pattern, but nothing to fill it */
     bool discovered;            /* the pattern is not the user's; see discovery.h */
+    phimix_dense_rows dense;    /* of which the pattern has only a few entries */
     phimix_rows full;           /* every entry, where a small problem has no right ones */
     bool has_stored, has_full;  /* for the present linearisation */
 } phimix_jacobian;
 
 /* What the steps since the latest start have shown. */
 typedef struct {
-    double cycles, searched_at; /* so far, and at the latest search for a pattern */
+    double cycles, next_search; /* so far, and before another search for a pattern */
     double norm;                /* roughly that of inverse(M) J; 0 if unknown */
     bool has_norm;              /* an engine has told it since the latest linearisation */
 
     /* See roughness.h. */
-    bool central, inexact;
+    bool central, is_rough;
+    bool inexact; /* the entries are rough, or lack dense rows */
     double error_rate;
 
     int fine_steps; /* for which differences must not reach across a kink in f */

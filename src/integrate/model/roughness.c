@@ -35,6 +35,8 @@ static phimix_status find_discrepancy(phimix_model *model, double a, const doubl
     PHIMIX_TRY(rhs_along(model, -a, v, model->perturbed_f));
     for (int64_t i = 0; i < model->n; i++)
         e[i] = (e[i] - model->perturbed_f[i]) * (0.5 / a) - jv[i];
+    for (int k = 0; k < model->jacobian.dense.count; k++)
+        e[model->jacobian.dense.row[k]] = 0;
     return PHIMIX_OK;
 }
 
@@ -121,6 +123,7 @@ phimix_status phimix_watch_jacobian(phimix_model *model, int64_t index)
         PHIMIX_TRY(check(model));
     const double rtol =
         model->adaptive ? model->rtol : phimix_solver_settings(model->solver)->tolerance.rtol;
-    learnt->inexact = fabs(model->h) * learnt->error_rate > harmless * rtol;
+    learnt->is_rough = fabs(model->h) * learnt->error_rate > harmless * rtol;
+    learnt->inexact = learnt->is_rough || j->dense.count > 0;
     return PHIMIX_OK;
 }

@@ -91,7 +91,7 @@ static phimix_status linearise(phimix_rosenbrock *self, bool checks, double *gam
     double *const x = self->k[1], *const jx = self->k[2];
     PHIMIX_TRY(phimix_set_weights(model, model->at));
     PHIMIX_TRY(phimix_update_jacobian(model));
-    if (!model->group && model->n <= PHIMIX_LARGEST_FULL)
+    if (!model->group && !model->jacobian.rows.start && model->n <= PHIMIX_LARGEST_FULL)
         PHIMIX_TRY(phimix_find_entries(model));
     for (int64_t i = 0; i < model->n; i++)
         x[i] = phimix_noise((int)((phimix_first_row(model->group) + i) & INT32_MAX));

@@ -75,7 +75,9 @@ static void *lay_out(phimix_time_step *step, phimix_arena *arena)
 
 static void release(void *state)
 {
-    phimix_linsolve_release(&((phimix_rosenbrock *)state)->solves);
+    phimix_rosenbrock *const self = state;
+    phimix_linsolve_release(&self->solves);
+    phimix_buffer_release(&self->border.block);
 }
 
 static phimix_traits traits(const phimix_time_step *step)

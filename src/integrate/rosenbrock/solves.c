@@ -74,7 +74,7 @@ static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool in
         .m = phimix_has_mass(model) ? m : NULL,
         .entries = model->jacobian.most_entries,
         .band = j->band,
-        .is_rough = has_rows && model->learnt.inexact,
+        .is_rough = has_rows && model->learnt.is_rough,
         .weight = model->weight,
         .multiply = multiply,
         .product_cost = phimix_jacobian_product_cost(model),
@@ -137,7 +137,10 @@ phimix_status phimix_prepare_stages(phimix_rosenbrock *self, double gamma)
     self->need.gamma = gamma;
     self->fresh = true;
     self->step->iterates = self->plan.iterates || self->solves.system.is_rough;
-    const phimix_status status = phimix_make_factors(&self->solves, 0, self->need, self->plan);
+    phimix_status status = phimix_make_factors(&self->solves, 0, self->need, self->plan);
+    self->border.rows = 0;
+    if (status == PHIMIX_OK && model->jacobian.dense.count > 0 && !self->step->iterates)
+        status = phimix_prepare_border(&self->border, model, &self->solves, gamma);
     if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
         return PHIMIX_FAIL(status, "M - gamma J has no inverse at t = %.15g, for gamma = %g",
                            model->at->t, gamma);
@@ -153,5 +156,7 @@ phimix_status phimix_solve_stage(phimix_rosenbrock *self, double *x)
     else if (self->step->iterates)
         goal.share = phimix_larger(
             solve_share * phimix_solver_settings(model->solver)->tolerance.rtol, finest_share);
-    return phimix_solve(&self->solves, 0, goal, x);
+    PHIMIX_TRY(phimix_solve(&self->solves, 0, goal, x));
+    return self->border.rows > 0 ? phimix_correct_for_border(&self->border, self->model, x)
+                                 : PHIMIX_OK;
 }

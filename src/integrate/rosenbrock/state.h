@@ -2,6 +2,7 @@
 #ifndef PHIMIX_INTEGRATE_ROSENBROCK_STATE_H
 #define PHIMIX_INTEGRATE_ROSENBROCK_STATE_H
 
+#include "integrate/rosenbrock/border.h"
 #include "integrate/stepper.h"
 
 enum {
@@ -15,6 +16,7 @@ typedef struct {
     double *last_rhs; /* of the last stage's solve */
     double *spare;
     phimix_linsolve solves;
+    phimix_border border;
     uint64_t structure; /* of the model, for which those hold */
 
     /* A tiny system keeps its plan, since choosing would take a fifth of a step. */

@@ -1,0 +1,295 @@
+#include "phi/cache.h"
+
+#include <pthread.h>
+#include <string.h>
+
+#include "base/digest.h"
+#include "base/error.h"
+#include "phi/solver_state.h"
+#include "phimix/functions.h"
+
+enum {
+    SLOTS = 8 /* for the matrices that a splitting scheme takes in turn */
+};
+
+/* That a thread holds between calls. */
+static const double most_bytes = 0x1p30;
+
+typedef struct {
+    phimix_routine routine; /* NULL for compressed rows */
+    const double *value;    /* the caller's array of those, which is only a hint */
+    int64_t n;
+    int width, index_bytes;
+    phimix_fingerprint starts, columns, values;
+} slot_key;
+
+typedef struct {
+    phimix_solver solver; /* first, so that it gives its slot */
+    slot_key key;
+    phimix_operator *a;
+    bool is_lent;
+} slot;
+
+/* The latest comes first. A slot that is lent and not in here is freed when it comes back. */
+typedef struct {
+    slot *slot[SLOTS];
+    int count;
+    bool has_started, is_on;
+} cache;
+
+static _Thread_local cache own;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static pthread_key_t thread_end;
+static bool is_allowed;
+
+static void destroy(slot *s)
+{
+    phimix_release_workspace(&s->solver.space);
+    phimix_operator_destroy(s->a);
+    free(s);
+}
+
+static slot *take_out(cache *c, int k)
+{
+    slot *const s = c->slot[k];
+    for (c->count--; k < c->count; k++)
+        c->slot[k] = c->slot[k + 1];
+    return s;
+}
+
+static void drop(cache *c, int k)
+{
+    slot *const s = take_out(c, k);
+    if (!s->is_lent)
+        destroy(s);
+}
+
+static void empty(void *thread_cache)
+{
+    cache *const c = thread_cache;
+    while (c->count > 0)
+        drop(c, 0);
+    c->is_on = false;
+}
+
+static void start_process(void)
+{
+    const char *const setting = getenv("PHIMIX_THREAD_CACHE");
+    is_allowed =
+        !(setting && strcmp(setting, "0") == 0) && pthread_key_create(&thread_end, empty) == 0;
+}
+
+/* The main thread has no end of its own, and a library that is unloaded must leave no destructor.
+ */
+__attribute__((destructor)) static void end_process(void)
+{
+    empty(&own);
+    if (is_allowed)
+        pthread_key_delete(thread_end);
+}
+
+static void turn(bool on)
+{
+    pthread_once(&once, start_process);
+    own.has_started = true;
+    own.is_on = on && is_allowed && pthread_setspecific(thread_end, &own) == 0;
+    if (!own.is_on)
+        empty(&own);
+}
+
+phimix_status phimix_set_thread_cache(int cache)
+{
+    turn(cache != 0);
+    return PHIMIX_OK;
+}
+
+bool phimix_thread_caches(void)
+{
+    if (!own.has_started)
+        turn(true);
+    return own.is_on;
+}
+
+/* A new slot, or else the one that has waited longest. That keeps its operator and its pages. */
+static slot *make_room(void)
+{
+    for (int k = own.count - 1; own.count == SLOTS && k >= 0; k--)
+        if (!own.slot[k]->is_lent) {
+            phimix_solver_reset(&own.slot[k]->solver);
+            return take_out(&own, k);
+        }
+    slot *const s = phimix_allocate(1, sizeof *s);
+    if (s) {
+        phimix_solver_init(&s->solver);
+        s->solver.settings.recovery = own.is_on;
+        s->key = (slot_key){0};
+        s->a = NULL;
+    }
+    return s;
+}
+
+static void drop_operator(slot *s)
+{
+    phimix_operator_destroy(s->a);
+    s->a = NULL;
+    s->key = (slot_key){0};
+}
+
+static phimix_status lend(slot *s, phimix_solver **solver)
+{
+    *solver = s ? &s->solver : NULL;
+    if (!s)
+        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a solver");
+    s->is_lent = true;
+    s->solver.total = (phimix_counts){0};
+    if (own.is_on && own.count < SLOTS) {
+        for (int k = own.count++; k > 0; k--)
+            own.slot[k] = own.slot[k - 1];
+        own.slot[0] = s;
+    }
+    return PHIMIX_OK;
+}
+
+static bool has_shape(const slot *s, const slot_key *key)
+{
+    return s->key.routine == key->routine && s->key.n == key->n && s->key.width == key->width &&
+           s->key.index_bytes == key->index_bytes;
+}
+
+phimix_status phimix_borrow_for_routine(phimix_routine routine, int64_t n, int width,
+                                        phimix_solver **solver)
+{
+    const slot_key key = {routine, .n = n, .width = width};
+    for (int k = 0; phimix_thread_caches() && k < own.count; k++)
+        if (!own.slot[k]->is_lent && has_shape(own.slot[k], &key))
+            return lend(take_out(&own, k), solver);
+    slot *const s = make_room();
+    if (s) {
+        drop_operator(s);
+        s->key = key;
+    }
+    return lend(s, solver);
+}
+
+/* The arrays of a call. Their lengths are known to be sound only once the starts are. */
+typedef struct {
+    phimix_indices start, column;
+    slot_key key;
+    bool has_starts, has_entries; /* their fingerprints */
+} given_rows;
+
+static void print_starts(given_rows *g)
+{
+    if (!g->has_starts)
+        g->key.starts = phimix_fingerprint_of(g->start.data, (g->key.n + 1) * g->key.index_bytes);
+    g->has_starts = true;
+}
+
+static void print_entries(given_rows *g)
+{
+    const int64_t entries = phimix_index(g->start, g->key.n);
+    if (g->has_entries)
+        return;
+    g->key.columns = phimix_fingerprint_of(g->column.data, entries * g->key.index_bytes);
+    g->key.values =
+        phimix_fingerprint_of(g->key.value, entries * g->key.width * (int64_t)sizeof(double));
+    g->has_entries = true;
+}
+
+static bool has_pattern(const slot *s, given_rows *g)
+{
+    if (!s->a || !has_shape(s, &g->key))
+        return false;
+    print_starts(g);
+    if (!phimix_is_same_print(&s->key.starts, &g->key.starts))
+        return false;
+    print_entries(g);
+    return phimix_is_same_print(&s->key.columns, &g->key.columns);
+}
+
+/* The slot with these very entries, or else one whose values came from the same array. */
+static slot *find_rows(given_rows *g)
+{
+    int found = -1;
+    for (int k = own.count - 1; k >= 0; k--) {
+        const slot *const s = own.slot[k];
+        if (s->is_lent || !has_pattern(s, g))
+            continue;
+        if (phimix_is_same_print(&s->key.values, &g->key.values))
+            return take_out(&own, k);
+        found = s->key.value == g->key.value ? k : found;
+    }
+    return found < 0 ? make_room() : take_out(&own, found);
+}
+
+static phimix_status load_rows(slot *s, given_rows *g)
+{
+    const slot_key *const key = &g->key;
+    if (has_pattern(s, g))
+        return phimix_is_same_print(&s->key.values, &key->values)
+                   ? PHIMIX_OK
+                   : phimix_matrix_set_values(s->a->matrix, PHIMIX_OK, key->value);
+    drop_operator(s);
+    PHIMIX_TRY(phimix_operator_from_rows(NULL, key->n, g->start, g->column, key->width, key->value,
+                                         &s->a));
+    if (own.is_on) {
+        print_starts(g);
+        print_entries(g);
+    }
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_borrow_for_rows(int64_t n, const void *row_start, const void *column,
+                                     int index_bytes, const double *value, int width,
+                                     phimix_solver **solver, const phimix_operator **a)
+{
+    given_rows g = {{row_start, index_bytes == 8, 1},
+                    {column, index_bytes == 8, 1},
+                    .key = {NULL, value, n, width, index_bytes}};
+    slot *const s = phimix_thread_caches() ? find_rows(&g) : make_room();
+    *a = NULL;
+    PHIMIX_TRY(lend(s, solver));
+    PHIMIX_TRY(load_rows(s, &g));
+    s->key = g.key;
+    *a = s->a;
+    return PHIMIX_OK;
+}
+
+static double bytes_of(const slot *s)
+{
+    return phimix_workspace_bytes(&s->solver.space) +
+           (s->a ? phimix_stored_bytes((double)s->a->matrix->pattern.entries, s->key.width) : 0);
+}
+
+/* The oldest go first. The latest then gives up its basis, and at last everything. */
+static void keep_to_bound(void)
+{
+    double bytes = 0;
+    for (int k = 0; k < own.count;) {
+        slot *const s = own.slot[k];
+        if (!s->is_lent && bytes + bytes_of(s) > most_bytes)
+            phimix_buffer_release(&s->solver.space.engine_block);
+        const double more = s->is_lent ? 0 : bytes_of(s);
+        if (bytes + more > most_bytes || phimix_crowds_address_space((int64_t)(bytes + more))) {
+            drop(&own, k);
+        } else {
+            bytes += more;
+            k++;
+        }
+    }
+}
+
+void phimix_give_back(phimix_solver *solver)
+{
+    slot *const s = (slot *)solver;
+    bool is_kept = false;
+    if (!s)
+        return;
+    s->is_lent = false;
+    for (int k = 0; k < own.count; k++)
+        is_kept |= own.slot[k] == s;
+    if (is_kept)
+        keep_to_bound();
+    else
+        destroy(s);
+}

@@ -1,0 +1,52 @@
+#include "phi/faint.h"
+
+#include <string.h>
+
+#include "base/small.h"
+#include "recovery/recovered.h"
+
+double phimix_norm_of_data(const phimix_request *r)
+{
+    const double t = phimix_latest_time(r);
+    double norm = 0;
+    for (int k = r->p; k >= 0; k--)
+        norm = norm * t + (r->b[k] ? phimix_norm(r->a->n * phimix_width_of(r), r->b[k]) : 0);
+    return norm;
+}
+
+/* The discs hold for every vector. A survey may leave out what v cannot reach without them. */
+double phimix_reach_of_faint(const phimix_request *r, const phimix_operator *stored, double factor)
+{
+    const phimix_matrix *const m = stored->matrix;
+    const double unit = factor * r->time_unit * m->scale;
+    double rate = 0;
+    for (const double *t = r->t; t < r->t + r->times * (1 + r->complex_times);
+         t += 1 + r->complex_times) {
+        const phimix_growth_rates rates =
+            phimix_growth_rates_of(m->bounds, unit * t[0], r->complex_times ? unit * t[1] : 0);
+        rate = phimix_larger(rate, fmin(rates.proven, rates.likely));
+    }
+    return r->a->mass.m
+               ? INFINITY
+               : PHIMIX_RECOVERY_NOISE * phimix_exp(rate) *
+                     phimix_known_size(stored, factor * r->time_unit * phimix_latest_time(r));
+}
+
+static void raise_to(const phimix_request *r, double factor, const double *x, double *magnitude)
+{
+    const int64_t width = phimix_width_of(r);
+    for (int64_t i = 0; i < r->a->n; i++)
+        magnitude[i] = phimix_larger(
+            factor * magnitude[i],
+            x ? phimix_larger(fabs(x[i * width]), fabs(x[i * width + width - 1])) : 0);
+}
+
+void phimix_find_magnitudes(const phimix_request *r, const double *w, double *magnitude)
+{
+    memset(magnitude, 0, (size_t)r->a->n * sizeof *magnitude);
+    for (int k = w ? 0 : r->p; k >= 0; k--)
+        raise_to(r, phimix_latest_time(r), w ? w : r->b[k], magnitude);
+    const double largest = phimix_largest(r->a->n, magnitude);
+    for (int64_t i = 0; largest > 0 && i < r->a->n; i++)
+        magnitude[i] /= largest;
+}
