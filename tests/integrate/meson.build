@@ -13,6 +13,7 @@ foreach name : [
   'linear_solves',
   'magnus',
   'orders',
+  'patterns',
   'reformulation',
   'roots',
   'rosenbrock',
