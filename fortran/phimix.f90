@@ -21,7 +21,7 @@ module phimix
       phimix_linear_map_z, phimix_mixed_map_z
    use phimix_shifted_solves, only: phimix_shifted_solver, phimix_shifted_solver_z, &
       phimix_solve_routine, phimix_solve_routine_z
-   use phimix_solvers, only: phimix_progress_routine, phimix_solver
+   use phimix_solvers, only: phimix_progress_routine, phimix_set_thread_cache, phimix_solver
    use phimix_vector_files, only: phimix_read_vectors
    implicit none
    public

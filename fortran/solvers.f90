@@ -8,7 +8,7 @@ module phimix_solvers
    use phimix_raw
    implicit none
    private
-   public :: phimix_solver, phimix_progress_routine, solver_loan
+   public :: phimix_solver, phimix_progress_routine, phimix_set_thread_cache, solver_loan
    public :: solver_state, borrowed_solver, configure_solver, put_count
 
    abstract interface
@@ -41,7 +41,7 @@ module phimix_solvers
       procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
       procedure :: set_controller, set_simulation, set_engine, engine_used
       procedure :: set_strict, met_tolerance, set_norm
-      procedure :: set_threads, set_learning, reset, error_estimate, destroy
+      procedure :: set_threads, set_learning, set_recovery, reset, error_estimate, destroy
       procedure :: count => total
    end type phimix_solver
 
@@ -60,12 +60,12 @@ contains
    ! Keywords that are newer than errmsg follow it, so that a call by position keeps its meaning.
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
       work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine, &
-      strict, norm)
+      strict, norm, recovery)
       class(phimix_solver), intent(inout) :: self
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision, basis_size, ortho_length, threads, controller
       integer, intent(in), optional :: engine, norm
-      logical, intent(in), optional :: learning, simulation, strict
+      logical, intent(in), optional :: learning, simulation, strict, recovery
       class(*), intent(in), optional :: memory_limit, work_limit
       procedure(phimix_progress_routine), optional :: progress
       integer, intent(out), optional :: stat
@@ -90,6 +90,8 @@ contains
          call put_count(self, c_solver_set_simulation, merge(1, 0, simulation), ending)
       if (present(learning)) &
          call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
+      if (present(recovery)) &
+         call put_count(self, c_solver_set_recovery, merge(1, 0, recovery), ending)
       call keep_progress(self, progress, ending)
       if (.not. ending%ok()) call self%destroy()
       call ending%report('phimix_solver%init', stat, errmsg)
@@ -203,6 +205,26 @@ contains
       call put_count(self, c_solver_set_learning, merge(1, 0, learning), ending)
       call ending%report('phimix_solver%set_learning', stat, errmsg)
    end subroutine set_learning
+
+   subroutine set_recovery(self, recovery, stat, errmsg)
+      class(phimix_solver), intent(inout) :: self
+      logical, intent(in) :: recovery
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call put_count(self, c_solver_set_recovery, merge(1, 0, recovery), ending)
+      call ending%report('phimix_solver%set_recovery', stat, errmsg)
+   end subroutine set_recovery
+
+   ! For the solvers that this thread keeps for the Expokit and Fortran 77 calls.
+   subroutine phimix_set_thread_cache(cache, stat, errmsg)
+      logical, intent(in) :: cache
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(outcome) :: ending
+      call ending%take(c_set_thread_cache(merge(1_c_int, 0_c_int, cache)))
+      call ending%report('phimix_set_thread_cache', stat, errmsg)
+   end subroutine phimix_set_thread_cache
 
    subroutine set_controller(self, controller, stat, errmsg)
       class(phimix_solver), intent(inout) :: self

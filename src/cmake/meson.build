@@ -29,7 +29,7 @@ cmake_values = {
   'LIBDIR': get_option('prefix') / get_option('libdir'),
   'INCLUDEDIR': get_option('prefix') / get_option('includedir'),
   'EXTERNAL_PACKAGES': ';'.join(external_packages),
-  'EXTERNAL_ARGUMENTS': ';'.join(external_arguments),
+  'EXTERNAL_ARGUMENTS': ';'.join(external_arguments + '-pthread'), # for the thread cache
   'IMPORTS': '\n'.join(cmake_calls),
 }
 foreach name : ['phimix-config.cmake', 'phimix-config-version.cmake']

@@ -1,6 +1,6 @@
 ! Each option reaches the engine, and the options of one call do not outlive it.
 module watchers
-   use support, only: dp
+   use support, only: birth_product, dp
    implicit none
    real(dp) :: furthest = 0
    logical :: impatient = .false.
@@ -13,6 +13,18 @@ contains
       furthest = max(furthest, fraction)
       if (impatient) cancel = .true.
    end subroutine watch
+
+   subroutine counted_births(n, x, y, rpar, calls, ierr)
+      integer, intent(in) :: n
+      real(dp), intent(in) :: x(n)
+      real(dp), intent(out) :: y(n)
+      real(dp), intent(inout) :: rpar(1)
+      integer, intent(inout) :: calls(1), ierr
+      call birth_product(n, x, y)
+      calls = calls + 1
+      rpar = 0
+      ierr = 0
+   end subroutine counted_births
 end module watchers
 
 program test_solvers
@@ -34,6 +46,8 @@ program test_solvers
    call precisions()
    call basis_options()
    call threads_and_learning()
+   call recovery()
+   call thread_cache()
    call without_a_device()
    call published_method()
    call limits()
@@ -176,6 +190,46 @@ contains
       call solver%set_threads(-2, stat, message)
       call check_failed(bad, '-2')
    end subroutine threads_and_learning
+
+   subroutine recovery()
+      call solver%init(engine=phimix_engine_krylov, recovery=.false.)
+      call check(calls_in_a_loop() > 10, 'recovery=.false. leaves the products to the routine')
+      call solver%set_recovery(.true.)
+      call check(calls_in_a_loop() == 1, 'one product checks the entries')
+      call solver%set_recovery(.false.)
+      call check(calls_in_a_loop() > 10, 'set_recovery(.false.) forgets them')
+   end subroutine recovery
+
+   ! Of the routine, in the last step.
+   integer function calls_in_a_loop()
+      type(phimix_operator) :: routine
+      integer :: step
+      call routine%from_routine(n, birth_product)
+      do step = 1, 20
+         double_calls = 0
+         call phimix_expv(routine, 1.0_dp, first_state(), w, solver=solver)
+      end do
+      call check_close(w, births(1.0_dp), 2e-8_dp, 'the end of a time loop')
+      calls_in_a_loop = double_calls
+      call routine%destroy()
+   end function calls_in_a_loop
+
+   subroutine thread_cache()
+      external :: phimix_f77_expv
+      real(dp) :: rpar(1)
+      integer :: calls(1), info, step, pass
+      do pass = 1, 2
+         call phimix_set_thread_cache(pass == 2, stat)
+         do step = 1, 20
+            calls = 0
+            call phimix_f77_expv(n, counted_births, 0, 1.0_dp, first_state(), w, 1e-8_dp, 0.0_dp, &
+               rpar, calls, info)
+         end do
+         call check_close(w, births(1.0_dp), 2e-8_dp, 'a Fortran 77 time loop')
+         call check(stat == 0 .and. info == 0 .and. (calls(1) == 1 .eqv. pass == 2), &
+            'the thread keeps the entries only with its cache on')
+      end do
+   end subroutine thread_cache
 
    subroutine without_a_device()
       use, intrinsic :: iso_c_binding, only: c_loc

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matrices import error, laplacian, random_array, random_matrix, sine_mode
 from scipy import linalg, sparse
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import phimix
 
@@ -47,6 +47,22 @@ def test_options_reach_the_library():
     double.expv(a, 5, v), paper.expv(a, 5, v)
     assert double.counts["products"] == double.counts["products_double"] > 0
     assert paper.counts["products_below_single"] > 0
+
+
+@pytest.mark.parametrize("recovery", [True, False])
+def test_a_time_loop_finds_the_entries_unless_told_not_to(recovery):
+    rates, calls = -np.arange(500.0), []
+
+    def times(x):
+        calls.append(None)
+        return rates * x
+
+    a = phimix.Operator(LinearOperator((500, 500), times, dtype=float))
+    solver = phimix.Solver(recovery=recovery)
+    for _ in range(10):
+        calls.clear()
+        assert error(solver.expv(a, 0.5, np.ones(500)), np.exp(0.5 * rates)) < 1e-8
+    assert len(calls) == 1 if recovery else len(calls) > 30
 
 
 def test_entrywise_norm_and_mass():

@@ -46,6 +46,7 @@ PROTOTYPES = {
     "solver_set_threads": "i:pi",
     "solver_set_device": "i:pi",
     "solver_set_learning": "i:pi",
+    "solver_set_recovery": "i:pi",
     "solver_set_progress": "i:ppp",
     "solver_error_estimate": "d:p",
     "solver_engine_used": "i:p",

@@ -30,7 +30,7 @@ COUNTERS = (
     "solves",
     "products_on_device",
 )
-_FLAGS = ("strict", "simulation", "learning")
+_FLAGS = ("strict", "simulation", "learning", "recovery")
 _INTEGER_BITS = {
     "basis_size": 32,
     "ortho_length": 32,
