@@ -12,7 +12,7 @@ enum {
     FLAG_LWSP = -1,
     FLAG_LIWSP = -2,
     FLAG_SIZES = -3,
-    SMALLEST_CACHED = 13, /* below which the dense engine runs, and has nothing to learn */
+    SMALLEST_CACHED = 28, /* below which the dense engine is as quick as one on kept entries */
     FEWEST_VECTORS = 6    /* with fewer, an ordinary tolerance takes millions of substeps */
 };
 

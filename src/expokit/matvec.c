@@ -39,8 +39,8 @@ static int ask_routine(phimix_matvec *matvec, int64_t reals, double *room)
     matvec->takes_n = is_written(third, reals, unwritten[1]);
     if (matvec->takes_n || is_written(second, reals, unwritten[0]))
         return FLAG_DONE;
-    return PHIMIX_FAIL(FLAG_MATVEC, "matvec has left y as it was; need matvec(x, y) as in "
-                                    "phimix-expokit, or matvec(n, x, y) as in phimix-expokit-nxy");
+    return PHIMIX_FAIL(FLAG_MATVEC,
+                       "matvec has left y as it was; need matvec(x, y) or matvec(n, x, y)");
 }
 
 int phimix_find_arguments(phimix_matvec *matvec, int width, double *room)

@@ -8,8 +8,8 @@
 
 typedef struct {
     phimix_routine routine;
-    integer n;
     int64_t calls;
+    integer n;
     bool takes_n; /* matvec(n, x, y), or else matvec(x, y) */
 } phimix_matvec;
 

@@ -9,7 +9,8 @@
 #include "phimix/functions.h"
 
 enum {
-    SLOTS = 8 /* for the matrices that a splitting scheme takes in turn */
+    SLOTS = 8,    /* for the matrices that a splitting scheme takes in turn */
+    PATIENCE = 64 /* calls without a matrix, after which it is no longer thought to be in turn */
 };
 
 /* That a thread holds between calls. */
@@ -27,6 +28,7 @@ typedef struct {
     phimix_solver solver; /* first, so that it gives its slot */
     slot_key key;
     phimix_operator *a;
+    int64_t first_call, latest_call; /* of the thread, with this key */
     bool is_lent;
 } slot;
 
@@ -34,6 +36,7 @@ typedef struct {
 typedef struct {
     slot *slot[SLOTS];
     int count;
+    int64_t calls;
     bool has_started, is_on;
 } cache;
 
@@ -79,8 +82,7 @@ static void start_process(void)
         !(setting && strcmp(setting, "0") == 0) && pthread_key_create(&thread_end, empty) == 0;
 }
 
-/* The main thread has no end of its own, and a library that is unloaded must leave no destructor.
- */
+/* The main thread has no end of its own, and an unloaded library must leave no destructor. */
 __attribute__((destructor)) static void end_process(void)
 {
     empty(&own);
@@ -110,21 +112,39 @@ bool phimix_thread_caches(void)
     return own.is_on;
 }
 
-/* A new slot, or else the one that has waited longest. That keeps its operator and its pages. */
+/* One that is out of use, or else the newest; -1 if all are lent. If the oldest always gave way,
+ * more matrices in turn than slots would each be gone just before its next call. */
+static int slot_to_give_way(void)
+{
+    int newest = -1;
+    for (int k = own.count - 1; k >= 0; k--) {
+        const slot *const s = own.slot[k];
+        if (s->is_lent)
+            continue;
+        if (own.calls - s->latest_call >= PATIENCE)
+            return k;
+        if (newest < 0 || s->first_call > own.slot[newest]->first_call)
+            newest = k;
+    }
+    return newest;
+}
+
+/* A new slot, or else one that gives way. That keeps its operator and its pages. */
 static slot *make_room(void)
 {
-    for (int k = own.count - 1; own.count == SLOTS && k >= 0; k--)
-        if (!own.slot[k]->is_lent) {
-            phimix_solver_reset(&own.slot[k]->solver);
-            return take_out(&own, k);
-        }
-    slot *const s = phimix_allocate(1, sizeof *s);
-    if (s) {
+    const int k = own.count == SLOTS ? slot_to_give_way() : -1;
+    slot *const s = k < 0 ? phimix_allocate(1, sizeof *s) : take_out(&own, k);
+    if (!s)
+        return NULL;
+    if (k < 0) {
         phimix_solver_init(&s->solver);
         s->solver.settings.recovery = own.is_on;
         s->key = (slot_key){0};
         s->a = NULL;
+    } else {
+        phimix_solver_reset(&s->solver);
     }
+    s->first_call = own.calls;
     return s;
 }
 
@@ -141,6 +161,7 @@ static phimix_status lend(slot *s, phimix_solver **solver)
     if (!s)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a solver");
     s->is_lent = true;
+    s->latest_call = own.calls++;
     s->solver.total = (phimix_counts){0};
     if (own.is_on && own.count < SLOTS) {
         for (int k = own.count++; k > 0; k--)

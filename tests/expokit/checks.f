@@ -58,4 +58,16 @@ C     Assertions. They print only what fails.
       CHARACTER*(*) TEXT
       SAYS = INDEX(LATEST(), TEXT) .GT. 0
       END FUNCTION
+
+      SUBROUTINE CACHE(ON)
+      LOGICAL ON
+      INTERFACE
+         INTEGER(C_INT) FUNCTION TURN(ON)
+     &      BIND(C, NAME='phimix_set_thread_cache')
+         IMPORT C_INT
+         INTEGER(C_INT), VALUE :: ON
+         END FUNCTION
+      END INTERFACE
+      CALL EXPECT(TURN(MERGE(1_C_INT, 0_C_INT, ON)) .EQ. 0, 'turned')
+      END SUBROUTINE
       END MODULE

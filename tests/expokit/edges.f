@@ -101,7 +101,12 @@ C     The Krylov routines where Expokit stops, fails or is wrong.
       TOL = 1D-10
       A(3) = IEEE_VALUE(1D0, IEEE_QUIET_NAN)
       CALL SOLVE(1D0)
-      CALL EXPECT(IFLAG .EQ. -4 .AND. CALLS .EQ. 1, 'bad A')
+      CALL EXPECT(IFLAG .EQ. -4, 'bad A, after a good one')
+C     The first call of matvec only shows its arguments.
+      CALL CACHE(.FALSE.)
+      CALL SOLVE(1D0)
+      CALL EXPECT(IFLAG .EQ. -4 .AND. CALLS .EQ. 1 + 1, 'bad A')
+      CALL CACHE(.TRUE.)
       CALL DIAGON(5, (1D0, 0D0))
       CALL RESET(ROUTINE, 'overflow')
       CALL SOLVE(200D0)
@@ -132,10 +137,12 @@ C     The Krylov routines where Expokit stops, fails or is wrong.
 
 C     Rotations at the rates 1 to 20, with (1, 0) as the start of each.
 C     Idle unknowns follow, too many for one dense step.
-      SUBROUTINE LIMITS(ROUTINE)
+      SUBROUTINE LIMITS(ROUTINE, CACHED)
       USE CALLER
       CHARACTER*6 ROUTINE
+      LOGICAL CACHED
       DOUBLE PRECISION T
+      CALL CACHE(CACHED)
       CALL START(2100)
       DO K = 1, 20
          CALL PUT(2*K, 2*K - 1, DCMPLX(K))
@@ -148,7 +155,8 @@ C     Idle unknowns follow, too many for one dense step.
       T = 100
       CALL GIVES(T, DCMPLX([(COS(K*T), SIN(K*T), K = 1, 20),
      &   (0D0, K = 41, N)]))
-      CALL EXPECT(IWSP(1) .GT. 2000, 'a product for each radian')
+      IF (.NOT. CACHED)
+     &   CALL EXPECT(IWSP(1) .GT. 2000, 'a product for each radian')
       CALL EXPECT(IWSP(4) .GE. 1, 'a step')
       CALL EXPECT(IWSP(6) .EQ. 0 .AND. IWSP(7) .EQ. M, 'no breakdown')
       CALL ATMOST(DBLE(WSP(1))*IWSP(4), T, 'the shortest step')
@@ -222,7 +230,8 @@ C     As callers really write it: w is v, and the tolerance a constant.
          CALL ZEROS(NAMES(I))
          CALL UNITS(NAMES(I))
          IF (NAMES(I)(2:2) .NE. 'G') CYCLE
-         CALL LIMITS(NAMES(I))
+         CALL LIMITS(NAMES(I), .FALSE.)
+         CALL LIMITS(NAMES(I), .TRUE.)
          IF (.NOT. FORCED()) CALL HUMP(NAMES(I))
       END DO
       CALL HABITS

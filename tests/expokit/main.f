@@ -10,6 +10,8 @@ C     With an argument, it runs the tests that need PHIMIX_DATA.
          CALL ONCHAIN
          CALL EDGES
          CALL DENSE
+         CALL LOOPS
+         CALL LISTS
       END IF
       IF (FAILED .EQ. 0 .AND. PASSED .GT. 0) PRINT '(A)', 'ok'
       END

@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "phimix.h"
 #include "support/allocate.h"
 #include "support/dgexpv.h"
 #include "support/oracle.h"
@@ -41,6 +42,7 @@ static void *solve(void *argument)
 {
     job *const j = current = argument;
     int iwsp[M + 2];
+    phimix_set_thread_cache(0); /* so that calls repeat, and matvec does all the products */
     double *const w = allocate_zeroed(j->n, sizeof *w), *const exact =
                                                             allocate_zeroed(j->n, sizeof *w);
     j->lwsp = dgexpv_lwsp(j->n, M);

@@ -46,7 +46,7 @@ foreach suffix, width_args : fortran_widths
       ),
     }
   endforeach
-  foreach name : ['f77_functions', 'f77_ode', 'f77_ozone']
+  foreach name : ['f77_functions', 'f77_cache', 'f77_ode', 'f77_ozone']
     programs += {
       name: executable(
         'test_' + name + suffix,

@@ -83,6 +83,8 @@ C     A false claim of symmetry must not cost accuracy.
      &   INFO)
       CALL VERIFY(INFO, 1, DCMPLX(T), 0, DCMPLX(W), 'in place')
 
+C     With kept entries, there would be no third product to fail.
+      CALL PHIMIX_F77_SET_THREAD_CACHE(0)
       W = 7
       WZ = 7
       IPAR = (/ 0, 3 /)
@@ -94,6 +96,7 @@ C     A false claim of symmetry must not cost accuracy.
       CALL PHIMIX_F77_EXPV_Z(N, TIMESZ, 0, TZ(1), BZ, WZ, TOL, ZERO,
      &   RPAR, IPAR, INFO)
       CALL FAILED(INFO, 7, '42')
+      CALL PHIMIX_F77_SET_THREAD_CACHE(1)
       CALL PHIMIX_F77_EXPV(N, TIMES, 9, T(1), B, W, TOL, ZERO, RPAR,
      &   IPAR, INFO)
       CALL FAILED(INFO, 1, 'symmetry is 9')
