@@ -63,7 +63,7 @@ static phimix_status open_call(phimix_call *call, const phimix_request *r, const
         .times = r->times > r->later_times ? r->times : r->later_times,
         .loan = r->loan,
         .copies = call->space->prepared.similar.block.bytes +
-                  (call->dealing ? phimix_recovered_bytes(&call->dealing->kept->found) : 0)};
+                  (call->dealing ? phimix_recovery_bytes(call->dealing->kept) : 0)};
     phimix_status status = phimix_open_workspace(call->space, problem, call->used, extent);
     if (status != PHIMIX_OK && problem->settings->engine == PHIMIX_ENGINE_AUTO &&
         first != PHIMIX_BY_KIOPS) {

@@ -5,6 +5,14 @@
 #include "base/small.h"
 #include "recovery/recovered.h"
 
+/* Forwards and backwards in turn. A few cross any grid, and the rest are for other numberings. */
+enum {
+    MOST_SWEEPS = 16
+};
+
+/* A magnitude that rises by less shows little that its check has not. */
+static const double telling_rise = 64;
+
 double phimix_norm_of_data(const phimix_request *r)
 {
     const double t = phimix_latest_time(r);
@@ -49,4 +57,38 @@ void phimix_find_magnitudes(const phimix_request *r, const double *w, double *ma
     const double largest = phimix_largest(r->a->n, magnitude);
     for (int64_t i = 0; largest > 0 && i < r->a->n; i++)
         magnitude[i] /= largest;
+}
+
+/* No unknown gets larger than the one that feeds it, so that cycles do not grow. */
+static bool sweep(const phimix_rows *a, double t, bool decays, bool backwards, double *magnitude)
+{
+    bool has_risen = false;
+    for (int32_t k = 0; k < a->n; k++) {
+        const int32_t i = backwards ? a->n - 1 - k : k;
+        double loss = 1, inflow = 0, largest = 0;
+        for (int32_t e = a->start[i]; e < a->start[i + 1]; e++) {
+            const double rate = t * phimix_magnitude(a->value, a->width, e);
+            if (a->column[e] == i) {
+                loss += decays ? rate : 0;
+                continue;
+            }
+            const double flow = rate * magnitude[a->column[e]];
+            largest = flow > inflow ? magnitude[a->column[e]] : largest;
+            inflow = phimix_larger(flow, inflow);
+        }
+        const double reached = phimix_smaller(inflow / loss, largest);
+        has_risen |= reached > telling_rise * magnitude[i];
+        magnitude[i] = phimix_larger(reached, magnitude[i]);
+    }
+    return has_risen;
+}
+
+bool phimix_spread_magnitudes(const phimix_request *r, const phimix_rows *a, double factor,
+                              bool decays, double *magnitude)
+{
+    const double t = fabs(factor * r->time_unit) * phimix_latest_time(r);
+    int sweeps = 0;
+    while (sweeps < MOST_SWEEPS && sweep(a, t, decays, sweeps % 2, magnitude))
+        sweeps++;
+    return sweeps > 0;
 }

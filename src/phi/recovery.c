@@ -26,6 +26,10 @@ static const double share_of_tolerance = 0.5;
 /* The entries may take the memory of the usual basis, or this much. */
 static const double small_memory = 16e6;
 
+/* Of a memory limit: what the entries may hold, and what a search may plan for. Its scratch, the
+ * operator's padding and a colouring come on top of that plan. */
+static const double share_to_hold = 0.5, share_to_plan = 1.0 / 3;
+
 /* In cycles. A stored matrix saves the share `gain` of a routine's time. */
 typedef struct {
     double per_product, per_class, to_build, to_renew; /* for each entry; a class, for each row */
@@ -58,7 +62,20 @@ static double most_bytes(const phimix_dealing *d)
     const double basis = s->basis_size && !d->insists
                              ? s->basis_size * vector
                              : fmax(PHIMIX_USUAL_BASIS * vector, small_memory);
-    return s->memory_limit > 0 ? fmin(basis, (double)s->memory_limit / 2) : basis;
+    return s->memory_limit > 0 ? fmin(basis, share_to_plan * (double)s->memory_limit) : basis;
+}
+
+/* Under a limit, purchases are made only between runs. */
+static void make_room(const phimix_dealing *d)
+{
+    if (d->settings->memory_limit > 0)
+        phimix_buffer_release(d->engine_block);
+}
+
+static bool has_room_to_renew(const phimix_dealing *d)
+{
+    return d->settings->memory_limit == 0 || phimix_bytes_to_renew(&d->kept->found) <=
+                                                 share_to_hold * (double)d->settings->memory_limit;
 }
 
 int64_t phimix_products_of(const phimix_dealing *d)
@@ -120,7 +137,9 @@ static void try_kept(phimix_dealing *d, double worth)
         return;
     const double price = price_of(d, phimix_renewal_probes(&k->found),
                                   costs_of(&k->glance)->to_renew * k->glance.length);
-    d->has_renewed = price <= fmax(worth, k->usual);
+    d->has_renewed = price <= fmax(worth, k->usual) && has_room_to_renew(d);
+    if (d->has_renewed && !k->found.images.data) /* which an earlier renewal would have left */
+        make_room(d);
     if (d->has_renewed && phimix_renew_values(&k->found, &d->routine) == PHIMIX_OK)
         record_purchase(d, PHIMIX_OK, price);
 }
@@ -151,6 +170,7 @@ static void try_search(phimix_dealing *d, double worth, double work)
         return;
     k->glanced_at = work;
     k->price = INFINITY;
+    make_room(d);
     if (phimix_glance_at(&d->routine, &glance) != PHIMIX_OK ||
         !(glance.length * (double)k->n <= (double)search_within(d, 0).most_entries))
         return;
@@ -170,16 +190,30 @@ static void try_search(phimix_dealing *d, double worth, double work)
     k->price = d->factor != 0 ? k->price : INFINITY;
 }
 
+static void release_entries(phimix_recovery *k)
+{
+    phimix_release_recovered(&k->found);
+    phimix_buffer_release(&k->magnitudes);
+    phimix_buffer_release(&k->result);
+}
+
+/* Under a limit, there is no room for entries that do not serve. */
+static void release_if_idle(phimix_dealing *d)
+{
+    if (d->factor == 0 && d->settings->memory_limit > 0) {
+        release_entries(d->kept);
+        d->has_rechecked = false;
+    }
+}
+
 static phimix_status acquire(phimix_dealing *d, double worth, double work)
 {
     worth = fmin(worth, (double)(d->settings->work_limit - phimix_products_of(d)));
     try_kept(d, worth);
+    release_if_idle(d);
     if (d->factor == 0 && !d->has_stopped)
         try_search(d, worth, work);
-    if (d->factor == 0 && d->settings->memory_limit > 0) {
-        phimix_release_recovered(&d->kept->found);
-        d->has_rechecked = false;
-    }
+    release_if_idle(d);
     return if_stopped(d);
 }
 
@@ -207,11 +241,6 @@ static double worth_by_history(const phimix_recovery *k)
     return worth;
 }
 
-bool phimix_is_due_to_buy(const phimix_recovery *k)
-{
-    return k->found.a ? k->misses > 0 : wants_glance(k, worth_by_history(k), k->rent);
-}
-
 phimix_status phimix_open_dealing(phimix_dealing *d)
 {
     const double worth_when_needed = 2e4;
@@ -222,8 +251,8 @@ phimix_status phimix_open_dealing(phimix_dealing *d)
     d->products_before = phimix_products_of(d);
     d->data_norm = -1;
     if (k->n != a->n || k->apply != a->apply || k->apply_z != a->apply_z ||
-        (d->settings->memory_limit > 0 &&
-         phimix_recovered_bytes(&k->found) > d->settings->memory_limit / 2)) {
+        (d->settings->memory_limit > 0 && (double)phimix_recovered_bytes(&k->found) >
+                                              share_to_hold * (double)d->settings->memory_limit)) {
         phimix_forget_recovery(k);
         *k = (phimix_recovery){.n = a->n, .apply = a->apply, .apply_z = a->apply_z};
     }
@@ -265,6 +294,7 @@ static phimix_status mend(phimix_dealing *d, const double *data)
 {
     phimix_recovered *const found = &d->kept->found;
     const double worth = optimism * fmax(d->kept->usual, fmin(d->kept->price, 1e4));
+    make_room(d);
     if (!d->has_renewed && !d->has_searched &&
         phimix_renew_values(found, &d->routine) == PHIMIX_OK &&
         phimix_check_on_data(found, &d->routine, 1, data) == PHIMIX_OK)
@@ -277,7 +307,8 @@ static phimix_status mend(phimix_dealing *d, const double *data)
 phimix_status phimix_mend_entries(phimix_dealing *d)
 {
     const double *const data = d->kept->magnitudes.data;
-    d->factor = data && d->mends++ < PHIMIX_MOST_MENDS && mend(d, data) == PHIMIX_OK;
+    d->factor = data && d->mends++ < PHIMIX_MOST_MENDS && has_room_to_renew(d) &&
+                mend(d, data) == PHIMIX_OK;
     d->has_renewed = true;
     return if_stopped(d);
 }
@@ -298,15 +329,17 @@ phimix_status phimix_vouch_for(phimix_dealing *d, const double *w)
     if (!data)
         return PHIMIX_RUN_STARTS_AGAIN;
     phimix_find_magnitudes(d->request, w, data);
-    const phimix_status status = phimix_check_on_data(&k->found, &d->routine, d->factor, data);
+    phimix_status status = phimix_check_on_data(&k->found, &d->routine, d->factor, data);
+    for (int pass = 0; pass < 2 && !w && status == PHIMIX_OK; pass++)
+        if (phimix_spread_magnitudes(d->request, &k->found.rows, d->factor, pass == 0, data))
+            status = phimix_check_on_data(&k->found, &d->routine, d->factor, data);
     return status == PHIMIX_OK || d->has_stopped ? status : PHIMIX_RUN_STARTS_AGAIN;
 }
 
 void phimix_give_up_entries(phimix_dealing *d)
 {
     phimix_recovery *const k = d->kept;
-    phimix_release_recovered(&k->found);
-    phimix_buffer_release(&k->magnitudes);
+    release_entries(k);
     record_purchase(d, PHIMIX_ERROR_MEMORY, 0);
     d->has_searched = true;
     k->price = INFINITY;
@@ -328,10 +361,14 @@ void phimix_close_dealing(const phimix_dealing *d, phimix_engine engine, double 
     k->setbacks = k->savings >= 0 ? 0 : k->setbacks;
 }
 
+int64_t phimix_recovery_bytes(const phimix_recovery *kept)
+{
+    return phimix_recovered_bytes(&kept->found) + kept->result.bytes +
+           (kept->found.a ? kept->n * (int64_t)sizeof(double) : 0);
+}
+
 void phimix_forget_recovery(phimix_recovery *kept)
 {
-    phimix_release_recovered(&kept->found);
-    phimix_buffer_release(&kept->magnitudes);
-    phimix_buffer_release(&kept->result);
+    release_entries(kept);
     *kept = (phimix_recovery){0};
 }

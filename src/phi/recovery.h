@@ -34,7 +34,8 @@ typedef struct {
     const phimix_settings *settings;
     phimix_counts *counts;
     phimix_float_mode *caller;
-    bool insists; /* on the entries, whatever they cost */
+    phimix_buffer *engine_block; /* which gives way to a purchase under a memory limit */
+    bool insists;                /* on the entries, whatever they cost */
 
     phimix_probed routine;
     int64_t products_before;
@@ -69,22 +70,23 @@ phimix_status phimix_take_postponed_offer(phimix_dealing *d);
  * negative one stands for that of the data. */
 bool phimix_is_sensitive(phimix_dealing *d, double norm);
 
-/* Checks the entries on the request's vectors, if w is NULL, or on that result. If they have missed
- * something, it returns PHIMIX_RUN_STARTS_AGAIN, and the run must end before they are mended. */
+/* Checks the entries on a result; or if w is NULL, on the request's vectors and on the unknowns
+ * that those feed, which may be large only for a while. If the entries have missed something, it
+ * returns PHIMIX_RUN_STARTS_AGAIN, and the run must end before they are mended. */
 phimix_status phimix_vouch_for(phimix_dealing *d, const double *w);
 
 /* Leaves a factor of 0 if that fails. */
 phimix_status phimix_mend_entries(phimix_dealing *d);
 void phimix_give_up_entries(phimix_dealing *d);
 
-/* Whether the next call may look for the entries before it runs. */
-bool phimix_is_due_to_buy(const phimix_recovery *kept);
-
 /* After the last run, which took so many products. */
 void phimix_close_dealing(const phimix_dealing *d, phimix_engine engine, double products);
 
 /* So far in the call, probes included. */
 int64_t phimix_products_of(const phimix_dealing *d);
+
+/* What it holds, or may come to hold during a run. */
+int64_t phimix_recovery_bytes(const phimix_recovery *kept);
 
 void phimix_forget_recovery(phimix_recovery *kept);
 

@@ -22,12 +22,11 @@ typedef struct {
     phimix_message cause;
 } routine_call;
 
-/* Output `count` of a run, from 1. A few of them stand for those between. */
-static phimix_status vouch_for_output(routine_call *c, int64_t count, const double *w)
+static phimix_status vouch_for_output(routine_call *c, const double *w)
 {
     phimix_dealing *const d = &c->dealing;
     const phimix_request *const r = d->request;
-    if (d->factor == 0 || ((count & (count - 1)) != 0 && count < r->times) ||
+    if (d->factor == 0 ||
         !phimix_is_sensitive(d, w ? phimix_norm(r->a->n * phimix_width_of(r), w) : 0))
         return PHIMIX_OK;
     PHIMIX_TRY(c->has_vouched ? PHIMIX_OK : phimix_vouch_for(d, NULL));
@@ -44,7 +43,7 @@ static int receive(int64_t index, const double *w, void *context)
         return 0;
     phimix_float_mode *const caller = c->dealing.caller;
     *caller = phimix_float_mode_enter();
-    c->verdict = vouch_for_output(c, c->seen, w);
+    c->verdict = vouch_for_output(c, w);
     phimix_float_mode_restore(*caller);
     if (c->verdict != PHIMIX_OK) {
         phimix_save_error(&c->cause);
@@ -53,14 +52,6 @@ static int receive(int64_t index, const double *w, void *context)
     c->delivered++;
     return to->real ? to->real(index, w, to->context)
                     : to->z(index, (const phimix_complex *)w, to->context);
-}
-
-static bool overwrites_data(const phimix_request *r)
-{
-    for (int k = 0; k <= r->p && r->w && r->times == 1; k++)
-        if (r->b[k] && phimix_overlap(r->w, r->b[k], phimix_width_of(r), r->a->n))
-            return true;
-    return false;
 }
 
 static phimix_status run(routine_call *c, phimix_request r)
@@ -79,7 +70,8 @@ static phimix_status run(routine_call *c, phimix_request r)
     return c->verdict == PHIMIX_OK ? status : PHIMIX_FAIL(c->verdict, "%s", c->cause.text);
 }
 
-/* The data must outlast a result that may yet be rejected. */
+/* A single result reaches w only once it has passed, since w may be the data, and a failure is to
+ * leave it untouched. */
 static phimix_status run_on_entries(routine_call *c)
 {
     phimix_dealing *const d = &c->dealing;
@@ -91,8 +83,7 @@ static phimix_status run_on_entries(routine_call *c)
     phimix_request r = *given;
     r.a = &a;
     r.time_unit *= d->factor;
-    if (overwrites_data(given) &&
-        !(r.w = phimix_buffer_reserve(&d->kept->result, reals, sizeof *r.w)))
+    if (r.w && r.times == 1 && !(r.w = phimix_buffer_reserve(&d->kept->result, reals, sizeof *r.w)))
         return PHIMIX_ERROR_MEMORY;
     const phimix_status status = run(c, r);
     const bool has_w =
@@ -101,9 +92,9 @@ static phimix_status run_on_entries(routine_call *c)
     phimix_message outcome;
     phimix_save_error(&outcome);
     if (status == PHIMIX_ERROR_OVERFLOW)
-        PHIMIX_TRY(vouch_for_output(c, 1, NULL));
+        PHIMIX_TRY(vouch_for_output(c, NULL));
     for (int64_t i = 0; has_w && i < r.times; i++)
-        PHIMIX_TRY(vouch_for_output(c, i + 1, r.w + i * r.ldw * phimix_width_of(&r)));
+        PHIMIX_TRY(vouch_for_output(c, r.w + i * r.ldw * phimix_width_of(&r)));
     if (has_w && r.w != given->w)
         memcpy(given->w, r.w, (size_t)reals * sizeof *r.w);
     return status == PHIMIX_OK ? status : PHIMIX_FAIL(status, "%s", outcome.text);
@@ -112,7 +103,6 @@ static phimix_status run_on_entries(routine_call *c)
 static phimix_status run_until_done(routine_call *c)
 {
     phimix_dealing *const d = &c->dealing;
-    phimix_workspace *const space = &c->solver->space;
     for (;;) {
         const int64_t before = phimix_products_of(d);
         const bool has_entries = d->factor != 0;
@@ -126,8 +116,6 @@ static phimix_status run_until_done(routine_call *c)
         PHIMIX_TRY(has_entries && !lacks_room ? phimix_mend_entries(d) : PHIMIX_OK);
         if (lacks_room || (has_entries && d->factor == 0))
             phimix_give_up_entries(d);
-        if (d->postponed > 0)
-            phimix_buffer_release(&space->engine_block);
         PHIMIX_TRY(phimix_take_postponed_offer(d));
     }
 }
@@ -146,16 +134,17 @@ serve_routine(phimix_solver *solver, const phimix_request *r, const phimix_setti
                                  .settings = settings,
                                  .counts = &solver->total,
                                  .caller = &caller,
+                                 .engine_block = &solver->space.engine_block,
                                  .insists = solver->switches.always_recovers};
     if (!settings->learning)
         phimix_forget_recovery(c.dealing.kept);
-    if (settings->memory_limit > 0 && phimix_is_due_to_buy(c.dealing.kept))
-        phimix_buffer_release(&solver->space.engine_block);
     phimix_status status = phimix_open_dealing(&c.dealing);
     if (status == PHIMIX_OK)
         status = run_until_done(&c);
-    if (c.dealing.has_stopped)
+    if (c.dealing.has_stopped) { /* which is no reason for the next call to do without entries */
+        phimix_forget_recovery(c.dealing.kept);
         solver->latest = (phimix_report){.estimate = NAN};
+    }
     solver->latest.counts = solver->total;
     phimix_float_mode_restore(caller);
     return phimix_restore_error_if_ok(&earlier, status);

@@ -296,12 +296,36 @@ double phimix_bytes_to_recover(const phimix_probed *routine, double entries)
            (KEPT_VECTORS + 4) * (double)vector_bytes(routine);
 }
 
+static int64_t colouring_bytes(const phimix_rows *rows)
+{
+    return (2 * (int64_t)phimix_rows_entries(rows) + 4 * (int64_t)rows->n) *
+           (int64_t)sizeof(int32_t);
+}
+
+/* The operator pads its slices, and an entry outside their runs has a column and a row. */
+static double bytes_as_found(const phimix_recovered *r)
+{
+    const phimix_pattern *const pattern = &r->a->matrix->pattern;
+    const phimix_slice end = pattern->slice[pattern->slices];
+    const double entries = (double)pattern->entries, lanes = (double)end.lanes;
+    return phimix_bytes_to_recover(&(phimix_probed){.n = r->rows.n, .width = r->rows.width},
+                                   entries) +
+           phimix_stored_bytes(lanes + (double)end.runs * PHIMIX_SLICE - entries, r->rows.width) +
+           lanes * (sizeof *pattern->column + sizeof *pattern->row);
+}
+
+double phimix_bytes_to_renew(const phimix_recovered *r)
+{
+    const double values =
+        phimix_rows_entries(&r->rows) + fmin(phimix_renewal_probes(r), COLOURS_AT_ONCE) * r->rows.n;
+    return bytes_as_found(r) + values * r->rows.width * sizeof(double) +
+           (double)colouring_bytes(&r->rows);
+}
+
 int64_t phimix_recovered_bytes(const phimix_recovered *r)
 {
-    const phimix_probed shape = {.n = r->rows.n, .width = r->rows.width};
-    return r->a ? (int64_t)phimix_bytes_to_recover(&shape, phimix_rows_entries(&r->rows)) +
-                      r->values.bytes + r->images.bytes +
-                      (r->colouring.memory ? 8 * (int64_t)phimix_rows_entries(&r->rows) : 0)
+    return r->a ? (int64_t)bytes_as_found(r) + r->values.bytes + r->images.bytes +
+                      (r->colouring.memory ? colouring_bytes(&r->rows) : 0)
                 : r->vectors.bytes;
 }
 

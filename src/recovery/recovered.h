@@ -50,6 +50,9 @@ phimix_status phimix_check_on_data(const phimix_recovered *r, const phimix_probe
 
 /* What so many entries take at most, with all that goes with them. */
 double phimix_bytes_to_recover(const phimix_probed *routine, double entries);
+
+/* What those in hand take: once their values have been renewed, and now. */
+double phimix_bytes_to_renew(const phimix_recovered *r);
 int64_t phimix_recovered_bytes(const phimix_recovered *r);
 
 void phimix_release_recovered(phimix_recovered *r);

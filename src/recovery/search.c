@@ -11,7 +11,8 @@ enum {
     STUCK_CLASSES = 3 /* in which the same rows collide, before they are taken to be long */
 };
 
-/* If more than this share of the rows do not fit a stencil, the others may only seem to. */
+/* If more than this share of the rows do not fit a stencil, the others may only seem to. If so many
+ * do not fit though nothing has collided, the map is not linear. */
 static const double misfit_share = 1.0 / 16;
 
 /* A matrix is taken for symmetric to this share, since a wrong guess only takes more rounds. The
@@ -225,7 +226,7 @@ static phimix_status run_rounds(searching *s, int32_t modulus, phimix_dense_rows
         if (is_enough(s, collisions, dense))
             return PHIMIX_OK;
         if (modulus == n || s->rounds == MOST_ROUNDS || s->idle_rounds == IDLE_ROUNDS ||
-            (collisions == 0 && c->open_rows > n / 2))
+            (collisions == 0 && c->open_rows > n * misfit_share))
             return give_up();
         modulus = next_modulus(s, collisions);
     }
