@@ -35,7 +35,7 @@ can_watch_heap = cc.has_multi_link_arguments(watch_heap)
 unit_tests = {}
 heap_tests = {}
 harness_sources = [] # what several programs share
-foreach folder : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'robust', 'device']
+foreach folder : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'engine', 'phi', 'io', 'accuracy', 'integrate', 'complex', 'recovery', 'robust', 'device']
   subdir(folder)
 endforeach
 

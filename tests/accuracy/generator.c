@@ -200,6 +200,37 @@ drawn_problem draw_problem(recipe how, uint64_t seed)
     return problem;
 }
 
+static double row_sum(const csr_matrix *a, int64_t i)
+{
+    double sum = 0;
+    for (int64_t e = a->row_start[i]; e < a->row_start[i + 1]; e++)
+        sum += fabs(a->value[e]);
+    return sum;
+}
+
+csr_matrix with_a_faint_change(const csr_matrix *a, uint64_t seed)
+{
+    random_state random = {~seed};
+    const int64_t row = random_integer(&random, 0, a->n - 1),
+                  column = random_integer(&random, 0, a->n - 1);
+    csr_triplet change = {row, column, row_sum(a, row) * random_decades(&random, -25, -9)};
+    csr_builder builder = {.n = a->n};
+    int64_t faint = 0;
+    for (int64_t i = 0; i < a->n; i++) {
+        const double sum = row_sum(a, i);
+        for (int64_t e = a->row_start[i]; e < a->row_start[i + 1]; e++) {
+            const double value = a->value[e];
+            csr_add(&builder, i, a->column[e], value);
+            if (fabs(value) < 1e-9 * sum && fabs(value) > 1e-25 * sum &&
+                random_integer(&random, 0, faint++) == 0)
+                change = (csr_triplet){i, a->column[e], seed % 2 ? value : -value};
+        }
+    }
+    csr_add(&builder, row, column, 0);
+    csr_add(&builder, change.row, change.column, change.value);
+    return csr_build(&builder);
+}
+
 uint64_t seed_setting(const char *name, uint64_t otherwise)
 {
     const char *text = getenv(name);

@@ -20,6 +20,10 @@ typedef struct {
 recipe recipe_of_seed(uint64_t seed);
 drawn_problem draw_problem(recipe how, uint64_t seed);
 
+/* A copy in which one entry differs by 1e-9 to 1e-25 of its row. If there is an entry that faint,
+ * it vanishes or doubles. Otherwise a new one stands at a place that depends on the seed and n. */
+csr_matrix with_a_faint_change(const csr_matrix *a, uint64_t seed);
+
 /* The number in an environment variable, such as the first seed. */
 uint64_t seed_setting(const char *name, uint64_t otherwise);
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "device/devices.h"
+#include "phi/solver_state.h"
 #include "support/oracle.h"
 #include "support/test.h"
 
@@ -32,7 +33,24 @@ phimix_solver *solver_with(double rtol, phimix_precision precision)
     give_device(solver, open_test_device());
     ASSERT_OK(phimix_solver_set_tolerance(solver, rtol, 0.0));
     ASSERT_OK(phimix_solver_set_precision(solver, precision));
+    use_recovery(solver, RECOVERY_OFF);
     return solver;
+}
+
+const char *recovery_name(recovery_mode mode)
+{
+    return (const char *[]){"recovery off", "recovery as shipped", "recovery forced"}[mode];
+}
+
+void use_recovery(phimix_solver *solver, recovery_mode mode)
+{
+    ASSERT_OK(phimix_solver_set_recovery(solver, mode != RECOVERY_OFF));
+    solver->switches.always_recovers = mode == RECOVERY_FORCED;
+}
+
+bool ran_on_entries(const phimix_solver *solver)
+{
+    return solver->space.recovery.found.a && solver->space.recovery.misses == 0;
 }
 
 trial trial_of(phi_case *c, operator_kind kind, double rtol, phimix_precision precision)
@@ -70,6 +88,19 @@ double trial_solve(const trial *run)
     phimix_status status = PHIMIX_OK;
     ASSERT_OK(status = trial_run(run));
     return status == PHIMIX_OK ? trial_error(run) : NAN;
+}
+
+void tally_recovery(tally *total, const trial *run, double rtol, double amplification,
+                    uint64_t seed)
+{
+    for (recovery_mode mode = RECOVERY_AS_SHIPPED; mode < RECOVERY_MODES; mode++) {
+        take_way(run->solver, AS_SHIPPED, run->c->a.n, seed);
+        use_recovery(run->solver, mode);
+        ASSERT_OK(phimix_solver_reset(run->solver));
+        const phimix_status status = trial_run(run);
+        tally_add(total, run->solver, status, trial_error(run) / rtol, amplification, seed,
+                  recovery_name(mode));
+    }
 }
 
 int64_t trial_count(const trial *run, phimix_counter counter)
@@ -121,6 +152,12 @@ void check_at(phi_case *c, double rtol, error_measure measure, const void *conte
                 check_way(&run, how, rtol, measure, context);
             }
         }
+        trial_free(&run);
+    }
+    for (recovery_mode mode = RECOVERY_AS_SHIPPED; mode < RECOVERY_MODES; mode++) {
+        trial run = trial_of(c, MATRIX_FREE, rtol, PHIMIX_PRECISION_AUTO);
+        use_recovery(run.solver, mode);
+        check_way(&run, recovery_name(mode), rtol, measure, context);
         trial_free(&run);
     }
 }

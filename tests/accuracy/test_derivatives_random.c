@@ -168,6 +168,7 @@ static void check_derivative(const problem *p, uint64_t seed, score *s)
     phimix_operator *const of_a = operator_of(&a, seed % 7 ? STORED : MATRIX_FREE),
                            *const of_e = operator_of(&e, seed % 5 ? STORED : MATRIX_FREE);
     phimix_solver *const solver = solver_for(p, &a, seed);
+    use_recovery(solver, (recovery_mode)(seed % RECOVERY_MODES));
     const phimix_status status = phimix_expv_derivative(solver, of_a, of_e, p->t, p->v, dw);
     add_score(s, p, solver, status, relative_error(p->n, dw, exact), seed);
     phimix_solver_destroy(solver);

@@ -48,12 +48,14 @@ static void check_default(patch p, double lowest, double highest)
     phi_case c = case_of_patch(p);
     ASSERT_AT_MOST(lowest, vector_norm(c.a.n, c.exact));
     ASSERT_AT_MOST(vector_norm(c.a.n, c.exact), highest);
-    for (operator_kind kind = STORED; kind < OPERATOR_KINDS; kind++) {
-        trial run = trial_of(&c, kind, 1e-8, PHIMIX_PRECISION_AUTO);
-        for (int call = 0; call < 2; call++) /* the second on what the solver has kept */
-            ASSERT_AT_MOST(trial_solve(&run), 1e-8);
-        trial_free(&run);
-    }
+    for (operator_kind kind = STORED; kind < OPERATOR_KINDS; kind++)
+        for (int mode = RECOVERY_OFF; mode < (kind == MATRIX_FREE ? RECOVERY_MODES : 1); mode++) {
+            trial run = trial_of(&c, kind, 1e-8, PHIMIX_PRECISION_AUTO);
+            use_recovery(run.solver, (recovery_mode)mode);
+            for (int call = 0; call < 2; call++) /* the second on what the solver has kept */
+                ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+            trial_free(&run);
+        }
     case_free(&c);
 }
 
@@ -76,16 +78,19 @@ static void a_slower_decay(void)
 /* The solver must not go by the bound that it has kept. */
 static void a_callback_that_starts_to_grow(void)
 {
-    patch p = {400, 1, 100, {143}, {145}, .t = 20};
-    phi_case c = case_of_patch(p);
-    trial run = trial_of(&c, MATRIX_FREE, 1e-8, PHIMIX_PRECISION_AUTO);
-    ASSERT_AT_MOST(trial_solve(&run), 1e-8);
-    case_free(&c);
-    p.on_patch = 10;
-    c = case_of_patch(p);
-    ASSERT_AT_MOST(trial_solve(&run), 1e-8);
-    trial_free(&run);
-    case_free(&c);
+    for (recovery_mode mode = RECOVERY_OFF; mode < RECOVERY_MODES; mode++) {
+        patch p = {400, 1, 100, {143}, {145}, .t = 20};
+        phi_case c = case_of_patch(p);
+        trial run = trial_of(&c, MATRIX_FREE, 1e-8, PHIMIX_PRECISION_AUTO);
+        use_recovery(run.solver, mode);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+        case_free(&c);
+        p.on_patch = 10;
+        c = case_of_patch(p);
+        ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+        trial_free(&run);
+        case_free(&c);
+    }
 }
 
 /* A front moves at about twice the root of the patch's lead, which sets a telling time. */
@@ -133,6 +138,8 @@ static void random_patches(void)
             tally_add(total + *way, run.solver, status, trial_error(&run) / rtol,
                       *way == AS_SHIPPED ? 1 : INFINITY, seed, what);
         }
+        if (kind == MATRIX_FREE)
+            tally_recovery(total, &run, rtol, 1, seed);
         trial_free(&run);
         case_free(&c);
     }

@@ -114,6 +114,8 @@ static void solve_seed(uint64_t seed, tally *total)
         tally_add(total + ways[i], run.solver, status, trial_error(&run) / rtol, 1, seed,
                   way_name(ways[i]));
     }
+    if (kind == MATRIX_FREE)
+        tally_recovery(total, &run, rtol, 1, seed);
     trial_free(&run);
     case_free(&c);
 }

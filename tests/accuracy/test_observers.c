@@ -44,6 +44,7 @@ static void each_result_of_a_random_problem_comes_once_and_meets_its_tolerance(v
         phi_case *const c = &problem.c;
         trial run = trial_of(c, problem.matrix_free ? MATRIX_FREE : STORED, problem.rtol,
                              PHIMIX_PRECISION_AUTO);
+        use_recovery(run.solver, (recovery_mode)(seed / 2 % RECOVERY_MODES));
         record r = {.n = c->a.n, .w = run.w};
         const phimix_status status =
             phimix_phiv_observe(run.solver, run.a, c->times, c->t, c->p, c->b, r.n, store, &r);

@@ -50,6 +50,55 @@ static void solve_in_every_way(recipe how, uint64_t seed, phimix_solver *old_sol
     case_free(&problem.c);
 }
 
+/* The solver has the entries from a call in which one of them was slightly different. A rescaled
+ * problem counts only if they serve, since a routine cannot be balanced. */
+static bool solve_on_entries(uint64_t seed, tally *total)
+{
+    const recipe how = recipe_of_seed(seed);
+    drawn_problem problem = draw_problem(how, seed);
+    phi_case c = problem.c;
+    csr_matrix earlier = with_a_faint_change(&problem.c.a, seed);
+    trial run = trial_of(&c, MATRIX_FREE, problem.rtol, PHIMIX_PRECISION_AUTO);
+    ASSERT_OK(phimix_solver_set_tolerance(run.solver, problem.rtol, problem.atol));
+    use_recovery(run.solver, seed % 4 || how.rescaled ? RECOVERY_FORCED : RECOVERY_AS_SHIPPED);
+    bool has_served = false;
+    for (int call = 0; call < 3; call++) {
+        const solver_way way = call < 2 ? AS_SHIPPED : (solver_way)(1 + seed / 4 % (WAYS - 1));
+        if (!take_way(run.solver, way, c.a.n, seed))
+            continue;
+        if (call == 1) {
+            c.a = earlier;
+            (void)trial_run(&run);
+            c.a = problem.c.a;
+        }
+        char what[512];
+        snprintf(what, sizeof what, "%s, call %d with recovery, %s", c.name, call, way_name(way));
+        const phimix_status status = trial_run(&run);
+        if (how.rescaled && !ran_on_entries(run.solver))
+            break;
+        has_served |= ran_on_entries(run.solver);
+        tally_add(total + way, run.solver, status, error_over_tolerance(&problem, run.w),
+                  problem.amplification, seed, what);
+    }
+    trial_free(&run);
+    csr_free(&earlier);
+    case_free(&problem.c);
+    return has_served;
+}
+
+static void so_it_is_on_the_entries_of_a_routine(void)
+{
+    const uint64_t first = seed_setting("PHIMIX_SEED", 1),
+                   count = seed_setting("PHIMIX_PROBLEMS", 300);
+    tally total[WAYS] = {0};
+    uint64_t served = 0;
+    for (uint64_t i = 0; i < count; i++)
+        served += solve_on_entries(first + i, total);
+    printf("\nentries served in %llu problems", (unsigned long long)served);
+    tally_check(total);
+    CU_ASSERT(count < 20 || 3 * served > 2 * count);
+}
+
 /* A huge absolute tolerance on a growing solution, and bases that
  * incomplete orthogonalisation leaves ill-conditioned. */
 static void known_hard_seeds(void)
@@ -109,4 +158,4 @@ static void success_is_within_twice_the_tolerance(void)
 }
 
 TESTS(TEST(known_hard_seeds), TEST(the_estimate_shows_rounding_that_outlasts_the_solution),
-      TEST(success_is_within_twice_the_tolerance))
+      TEST(success_is_within_twice_the_tolerance), TEST(so_it_is_on_the_entries_of_a_routine))

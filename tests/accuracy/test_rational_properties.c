@@ -83,7 +83,8 @@ static double excess_of(const trial *run, double rtol, double atol, bool entrywi
 static void solve_in_two_ways(phi_case *c, csr_matrix *mass, double rtol, double atol,
                               double amplification, uint64_t seed, tally *total)
 {
-    trial run = trial_of(c, seed % 4 || !mass ? STORED : MATRIX_FREE, rtol, PHIMIX_PRECISION_AUTO);
+    trial run = trial_of(c, seed % 2 || !mass ? STORED : MATRIX_FREE, rtol, PHIMIX_PRECISION_AUTO);
+    use_recovery(run.solver, seed % 4 ? RECOVERY_FORCED : RECOVERY_OFF);
     phimix_operator *const m = mass ? operator_of(mass, STORED) : NULL;
     ASSERT_OK(phimix_operator_set_mass(run.a, m));
     phimix_operator_destroy(m);

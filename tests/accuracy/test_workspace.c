@@ -37,6 +37,25 @@ static void repeated_call_allocates_nothing(void)
     case_free(&c);
 }
 
+/* The entries may be found in a later call than the first. */
+static void a_time_loop_on_a_routine_soon_allocates_nothing(void)
+{
+    phi_case c = case_of_transport(700, 2, 100.0);
+    trial run = trial_of(&c, MATRIX_FREE, 1e-6, PHIMIX_PRECISION_AUTO);
+    use_recovery(run.solver, RECOVERY_AS_SHIPPED);
+    int64_t settled = 0;
+    for (int call = 0; call < 12; call++) {
+        vector_randomise(c.a.n, c.b, (uint64_t)call);
+        ASSERT_OK(trial_run(&run));
+        settled = call < 4 ? heap.requests : settled;
+    }
+    CU_ASSERT(ran_on_entries(run.solver));
+    CU_ASSERT_EQUAL(heap.requests, settled);
+    trial_free(&run);
+    CU_ASSERT_EQUAL(heap.bytes, 0);
+    case_free(&c);
+}
+
 static void workspace_is_the_basis_and_a_few_vectors(void)
 {
     for (int p = 0; p <= 4; p += 4) {
@@ -47,6 +66,13 @@ static void workspace_is_the_basis_and_a_few_vectors(void)
             ASSERT_AT_MOST(peak_vectors(&run, heap.bytes, 1e-8), c.basis_size + p + 6);
             trial_free(&run);
         }
+        /* A routine's entries may take as much as the basis. */
+        trial run = trial_of(&c, MATRIX_FREE, 1e-8, PHIMIX_PRECISION_DOUBLE);
+        use_recovery(run.solver, RECOVERY_AS_SHIPPED);
+        const int64_t before = heap.bytes;
+        for (int call = 0; call < 3; call++)
+            ASSERT_AT_MOST(peak_vectors(&run, before, 1e-8), 2 * c.basis_size + p + 6);
+        trial_free(&run);
         case_free(&c);
     }
 }
@@ -101,6 +127,6 @@ static void limit_that_is_too_small_is_named(void)
     case_free(&c);
 }
 
-TESTS(TEST(repeated_call_allocates_nothing), TEST(workspace_is_the_basis_and_a_few_vectors),
-      TEST(basis_shrinks_under_a_memory_limit), TEST(memory_limit_holds_in_every_format),
-      TEST(limit_that_is_too_small_is_named))
+TESTS(TEST(repeated_call_allocates_nothing), TEST(a_time_loop_on_a_routine_soon_allocates_nothing),
+      TEST(workspace_is_the_basis_and_a_few_vectors), TEST(basis_shrinks_under_a_memory_limit),
+      TEST(memory_limit_holds_in_every_format), TEST(limit_that_is_too_small_is_named))

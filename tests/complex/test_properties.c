@@ -54,6 +54,55 @@ static void success_is_within_twice_the_tolerance(void)
     CU_ASSERT(count < 100 || 5 * total[KRYLOV_MIXED].shares_below_double > (double)count);
 }
 
+/* The solver has the entries from a call in which one of them was slightly different. */
+static bool solve_on_entries(uint64_t seed, tally *total)
+{
+    z_problem problem = z_draw_problem(seed);
+    z_case c = problem.c;
+    z_matrix earlier = {with_a_faint_change(&c.a.re, seed), with_a_faint_change(&c.a.im, seed)};
+    const z_form form = problem.form == Z_STORED      ? Z_CALLBACK
+                        : problem.form == REAL_STORED ? REAL_CALLBACK
+                                                      : problem.form;
+    z_trial run = z_trial_of(&c, form, problem.rtol, PHIMIX_PRECISION_AUTO);
+    ASSERT_OK(phimix_solver_set_tolerance(run.solver, problem.rtol, problem.atol));
+    use_recovery(run.solver, seed % 4 ? RECOVERY_FORCED : RECOVERY_AS_SHIPPED);
+    bool has_served = false;
+    for (int call = 0; call < 3; call++) {
+        const solver_way way = call < 2 ? AS_SHIPPED : (solver_way)(1 + seed / 4 % (WAYS - 1));
+        if (!take_way(run.solver, way, c.n, seed))
+            continue;
+        if (call == 1) {
+            c.a = earlier;
+            (void)z_run(&run);
+            c.a = problem.c.a;
+        }
+        char what[512];
+        snprintf(what, sizeof what, "%s, %s, call %d with recovery, %s, rtol %.2g", c.name,
+                 z_form_name(form), call, way_name(way), problem.rtol);
+        const phimix_status status = z_run(&run);
+        has_served |= ran_on_entries(run.solver);
+        tally_add(total + way, run.solver, status, worst_ratio(&problem, run.w),
+                  problem.amplification, seed, what);
+    }
+    z_trial_free(&run);
+    z_matrix_free(&earlier);
+    z_case_free(&problem.c);
+    return has_served;
+}
+
+static void so_it_is_on_the_entries_of_a_routine(void)
+{
+    const uint64_t first = seed_setting("PHIMIX_SEED", 1),
+                   count = seed_setting("PHIMIX_PROBLEMS", 100);
+    tally total[WAYS] = {0};
+    uint64_t served = 0;
+    for (uint64_t i = 0; i < count; i++)
+        served += solve_on_entries(first + i, total);
+    printf("\nentries served in %llu problems", (unsigned long long)served);
+    tally_check(total);
+    CU_ASSERT(count < 20 || 3 * served > 2 * count);
+}
+
 /* The sources' eigenvalue 0 lies far off a Chebyshev segment through the middle of the spectrum. */
 static void known_hard_seeds(void)
 {
@@ -64,4 +113,5 @@ static void known_hard_seeds(void)
     tally_check(total);
 }
 
-TESTS(TEST(known_hard_seeds), TEST(success_is_within_twice_the_tolerance))
+TESTS(TEST(known_hard_seeds), TEST(success_is_within_twice_the_tolerance),
+      TEST(so_it_is_on_the_entries_of_a_routine))

@@ -103,6 +103,13 @@ void z_check_at(z_case *c, double rtol)
                 z_solve_within(&run, rtol);
             }
         }
+        for (recovery_mode mode = RECOVERY_AS_SHIPPED;
+             mode < RECOVERY_MODES && (form == Z_CALLBACK || form == REAL_CALLBACK); mode++) {
+            take_way(run.solver, AS_SHIPPED, c->n, 0);
+            use_recovery(run.solver, mode);
+            ASSERT_OK(phimix_solver_reset(run.solver));
+            z_solve_within(&run, rtol);
+        }
         z_trial_free(&run);
     }
 }

@@ -41,7 +41,7 @@ phimix_status z_run(const z_trial *run);
 double z_solve_within(const z_trial *run, double bound);
 void z_trial_free(z_trial *run);
 
-/* The tolerance is met in every form, and each way. */
+/* The tolerance is met in every form, each way, and with recovery. */
 void z_check_at(z_case *c, double rtol);
 
 /* The same at 1e-3, 1e-6 and 1e-10. Frees the case. */

@@ -152,7 +152,13 @@ static void what_has_no_solution_is_named(void)
     ASSERT_OK(phimix_operator_from_callback(2, negate, NULL, &a));
     ASSERT_OK(phimix_operator_from_dense(2, mass, 2, &m));
     ASSERT_OK(phimix_operator_set_mass(a, m));
-    ASSERT_FAILS(phimix_expv(NULL, a, 1, (double[]){1, 1}, w), PHIMIX_ERROR_ARGUMENT, "stored A");
+    phimix_solver *solver = NULL;
+    ASSERT_OK(phimix_solver_create(&solver));
+    ASSERT_OK(phimix_expv(solver, a, 1, (double[]){1, 1}, w));
+    ASSERT_AT_MOST(hypot(w[0] - exp(-1), w[1]), 1e-8 * exp(-1));
+    ASSERT_OK(phimix_solver_set_recovery(solver, 0));
+    ASSERT_FAILS(phimix_expv(solver, a, 1, (double[]){1, 1}, w), PHIMIX_ERROR_ARGUMENT, "stored A");
+    phimix_solver_destroy(solver);
     phimix_operator_destroy(m);
     phimix_operator_destroy(a);
 }

@@ -237,6 +237,8 @@ static void solvers(void)
     SPOIL(phimix_solver_set_norm(NEEDED(solver), CHOICE(0)));
     SPOIL(phimix_solver_set_strict(NEEDED(solver), FLAG(0)));
     SPOIL(phimix_solver_set_learning(NEEDED(solver), FLAG(0)));
+    SPOIL(phimix_solver_set_recovery(NEEDED(solver), FLAG(0)));
+    SPOIL(phimix_set_thread_cache(FLAG(1)));
     SPOIL(phimix_solver_reset(NEEDED(solver)));
 }
 
