@@ -3,11 +3,12 @@
 #include <string.h>
 
 #include "base/small.h"
-#include "recovery/recovered.h"
 
-/* Forwards and backwards in turn. A few cross any grid, and the rest are for other numberings. */
+/* So many sweeps, forwards and backwards in turn, cross a grid. Other numberings may need many
+ * more, which would outweigh the call, so they get only a fixed number of visits to entries. */
 enum {
-    MOST_SWEEPS = 16
+    SWEEPS_OF_GRID = 3,
+    SPARE_VISITS = 1 << 15
 };
 
 /* A magnitude that rises by less shows little that its check has not. */
@@ -23,7 +24,7 @@ double phimix_norm_of_data(const phimix_request *r)
 }
 
 /* The discs hold for every vector. A survey may leave out what v cannot reach without them. */
-double phimix_reach_of_faint(const phimix_request *r, const phimix_operator *stored, double factor)
+static double growth_exponent(const phimix_request *r, const phimix_operator *stored, double factor)
 {
     const phimix_matrix *const m = stored->matrix;
     const double unit = factor * r->time_unit * m->scale;
@@ -34,9 +35,14 @@ double phimix_reach_of_faint(const phimix_request *r, const phimix_operator *sto
             phimix_growth_rates_of(m->bounds, unit * t[0], r->complex_times ? unit * t[1] : 0);
         rate = phimix_larger(rate, fmin(rates.proven, rates.likely));
     }
+    return rate;
+}
+
+double phimix_reach_of_faint(const phimix_request *r, const phimix_operator *stored, double factor)
+{
     return r->a->mass.m
                ? INFINITY
-               : PHIMIX_RECOVERY_NOISE * phimix_exp(rate) *
+               : PHIMIX_RECOVERY_NOISE * phimix_exp(growth_exponent(r, stored, factor)) *
                      phimix_known_size(stored, factor * r->time_unit * phimix_latest_time(r));
 }
 
@@ -60,12 +66,13 @@ void phimix_find_magnitudes(const phimix_request *r, const double *w, double *ma
 }
 
 /* No unknown gets larger than the one that feeds it, so that cycles do not grow. */
-static bool sweep(const phimix_rows *a, double t, bool decays, bool backwards, double *magnitude)
+static bool sweep(const phimix_rows *a, double t, double discount, bool decays, bool backwards,
+                  double *magnitude)
 {
     bool has_risen = false;
     for (int32_t k = 0; k < a->n; k++) {
         const int32_t i = backwards ? a->n - 1 - k : k;
-        double loss = 1, inflow = 0, largest = 0;
+        double loss = discount, inflow = 0, largest = 0;
         for (int32_t e = a->start[i]; e < a->start[i + 1]; e++) {
             const double rate = t * phimix_magnitude(a->value, a->width, e);
             if (a->column[e] == i) {
@@ -83,12 +90,14 @@ static bool sweep(const phimix_rows *a, double t, bool decays, bool backwards, d
     return has_risen;
 }
 
-bool phimix_spread_magnitudes(const phimix_request *r, const phimix_rows *a, double factor,
-                              bool decays, double *magnitude)
+bool phimix_spread_magnitudes(const phimix_request *r, const phimix_recovered *found, double factor,
+                              bool is_early, double *magnitude)
 {
-    const double t = fabs(factor * r->time_unit) * phimix_latest_time(r);
+    const double t = fabs(factor * r->time_unit) * phimix_latest_time(r),
+                 discount = 1 + (is_early ? growth_exponent(r, found->a, factor) : 0);
+    const int most = SWEEPS_OF_GRID + SPARE_VISITS / (1 + phimix_rows_entries(&found->rows));
     int sweeps = 0;
-    while (sweeps < MOST_SWEEPS && sweep(a, t, decays, sweeps % 2, magnitude))
+    while (sweeps < most && sweep(&found->rows, t, discount, is_early, sweeps % 2, magnitude))
         sweeps++;
     return sweeps > 0;
 }

@@ -3,8 +3,8 @@
 #ifndef PHIMIX_PHI_FAINT_H
 #define PHIMIX_PHI_FAINT_H
 
-#include "linsolve/rows.h"
 #include "phi/request.h"
+#include "recovery/recovered.h"
 
 /* The sum of the norms of b[k] t^k, for the latest time. */
 double phimix_norm_of_data(const phimix_request *r);
@@ -16,10 +16,10 @@ double phimix_reach_of_faint(const phimix_request *r, const phimix_operator *sto
 /* Of each unknown in w, or if that is NULL in those terms, over the largest. */
 void phimix_find_magnitudes(const phimix_request *r, const double *w, double *magnitude);
 
-/* Raises those of the data to about what the unknowns reach on the way, where the matrix is
- * `factor` times these rows. What flows into an unknown stays there, unless it `decays` as its
- * diagonal entry says. Tells whether any has risen much. */
-bool phimix_spread_magnitudes(const phimix_request *r, const phimix_rows *a, double factor,
-                              bool decays, double *magnitude);
+/* Raises those of the data to about what the unknowns reach on the way: at any time, or `early`,
+ * which is before they decay and soon enough to seed the fastest growth. Tells whether any has
+ * risen much. */
+bool phimix_spread_magnitudes(const phimix_request *r, const phimix_recovered *found, double factor,
+                              bool is_early, double *magnitude);
 
 #endif

@@ -331,7 +331,7 @@ phimix_status phimix_vouch_for(phimix_dealing *d, const double *w)
     phimix_find_magnitudes(d->request, w, data);
     phimix_status status = phimix_check_on_data(&k->found, &d->routine, d->factor, data);
     for (int pass = 0; pass < 2 && !w && status == PHIMIX_OK; pass++)
-        if (phimix_spread_magnitudes(d->request, &k->found.rows, d->factor, pass == 0, data))
+        if (phimix_spread_magnitudes(d->request, &k->found, d->factor, pass == 0, data))
             status = phimix_check_on_data(&k->found, &d->routine, d->factor, data);
     return status == PHIMIX_OK || d->has_stopped ? status : PHIMIX_RUN_STARTS_AGAIN;
 }

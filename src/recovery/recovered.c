@@ -193,7 +193,7 @@ double phimix_renewal_probes(const phimix_recovered *r)
     if (r->colouring.memory)
         return r->colouring.colours;
     const int32_t longest = longest_row(&r->rows);
-    return longest > LONGEST_COLOURED ? INFINITY : longest;
+    return longest > LONGEST_COLOURED ? INFINITY : (double)longest;
 }
 
 phimix_status phimix_renew_values(phimix_recovered *r, const phimix_probed *routine)

@@ -76,6 +76,7 @@ static void defaults_are_as_documented(void)
     CU_ASSERT(vectors_equal(c.a.n, stated.w, restored.w));
 
     ASSERT_OK(phimix_solver_set_basis_size(stated.solver, 0));
+    ASSERT_OK(phimix_solver_set_recovery(stated.solver, 1));
     ASSERT_OK(phimix_solver_reset(stated.solver));
     ASSERT_OK(trial_run(&stated));
     const trial without_solver = {&c, stated.a, NULL, restored.w};

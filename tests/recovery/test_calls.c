@@ -381,7 +381,7 @@ static void counts_include_the_probes(void)
 
 static void without_learning_or_after_a_reset_calls_repeat_their_bits(void)
 {
-    for (double norm = 40; norm < 1000; norm *= 20) { /* the second finds them within one call */
+    for (int norm = 40; norm < 1000; norm *= 20) { /* the second finds them within one call */
         phi_case c = case_on(grid_matrix(plane), 0, norm);
         routine r = {0};
         trial run = trial_on(&r, &c, RECOVERY_AS_SHIPPED);

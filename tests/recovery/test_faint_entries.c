@@ -13,7 +13,8 @@
 #include "support/problems.h"
 #include "support/test.h"
 
-/* Two chains, the donor first. Nothing in b or off the diagonal is negative. */
+/* Two chains, the donor first, which may be joined. Nothing in b or off the diagonal is negative.
+ */
 typedef struct {
     phi_case c;
     int64_t row, column;
@@ -58,6 +59,8 @@ static leak draw_leak(uint64_t seed)
     add_chain(&a, place, donors, haste * (growth - lead), haste * rate,
               random_chance(&random, 0.5) ? haste * rate : 0);
     add_chain(&a, place + donors, others, growth + (others > 1 ? 0 : 1), 1, 1);
+    if (seed % 7 < 2) /* the long way round */
+        csr_add(&a, place[donors], place[donors - 1], 1);
     leak l = {.faint = share * (4 + growth)};
     l.c = case_of("", csr_build(&a), random_chance(&random, 0.25), 1);
     l.rtol = random_decades(&random, -10, -3);
@@ -227,4 +230,12 @@ static void success_is_within_twice_the_tolerance(void)
                              10 * s.total->solved > 9 * s.calls));
 }
 
-TESTS(TEST(success_is_within_twice_the_tolerance))
+/* Growth that the entry seeds before the long way round does. */
+static void known_hard_seeds(void)
+{
+    score s = {0};
+    follow_leak(2325, &s);
+    tally_check(s.total);
+}
+
+TESTS(TEST(known_hard_seeds), TEST(success_is_within_twice_the_tolerance))

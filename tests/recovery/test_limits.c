@@ -171,6 +171,8 @@ static bool loops_within(phi_case *c, recovery_mode mode, int64_t limit, int *on
 static void the_memory_limit_holds_and_refuses_no_more_than_without_recovery(void)
 {
     for (int kind = 0; kind < 3; kind++) {
+        if (!test_runs_variant(kind, 3))
+            continue;
         phi_case c[2];
         for (int k = 0; k < 2; k++) {
             csr_matrix a = kind == 0   ? grid_matrix((grid){.size = {3000}})
@@ -180,7 +182,7 @@ static void the_memory_limit_holds_and_refuses_no_more_than_without_recovery(voi
             c[k] = case_on(a, kind == 1, 100);
         }
         int on_entries = 0;
-        for (int64_t vectors = 12; vectors < 400; vectors += vectors / 6) {
+        for (int64_t vectors = 12; vectors < 400; vectors += vectors / 4) {
             const int64_t limit = vectors * c->a.n * (int64_t)sizeof(double);
             const bool fits = loops_within(c, RECOVERY_OFF, limit, &on_entries);
             for (recovery_mode mode = RECOVERY_AS_SHIPPED; mode < RECOVERY_MODES; mode++)

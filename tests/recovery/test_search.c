@@ -27,7 +27,7 @@ static phimix_status multiply(void *context, const double *x, double *y)
 
 static bool are_equal(const phimix_rows *found, const z_matrix *a)
 {
-    bool equal = found->n == a->re.n;
+    bool equal = found->n == a->re.n && (found->width == 1 || a->im.value);
     for (int64_t i = 0; equal && i <= found->n; i++)
         equal = found->start[i] == a->re.row_start[i];
     for (int64_t e = 0; equal && e < phimix_rows_entries(found); e++)
@@ -153,7 +153,8 @@ static void a_dense_row_or_column(void)
             csr_add(&a, i, (i + 1) % n, 1);
             csr_add(&a, is_row ? 200 : i, is_row ? i : 200, 1 / (double)(3 + i));
         }
-        check_real(is_row ? "dense row" : "dense column", csr_build(&a), is_row ? n + 20 : 80);
+        check_real(is_row ? "dense row" : "dense column", csr_build(&a),
+                   is_row ? (double)n + 20 : 80);
     }
 }
 

@@ -11,12 +11,13 @@
 
 enum {
     THREADS = 4,
-    LONG = 40000 /* enough for automatic precision */
+    SHORT = 3000, /* too many rows for a product with each column */
+    LONG = 40000  /* enough for automatic precision */
 };
 
 typedef struct {
     int number, faults;
-    const phimix_operator *shared;
+    const phimix_operator *shared, *routine;
 } worker;
 
 static double eigenvalue(int64_t i)
@@ -42,6 +43,30 @@ static int solve_shared(const worker *self)
     phimix_solver_destroy(solver);
     free(w);
     return faults || !(worst <= (self->number % 2 ? 0.05 : 2e-3));
+}
+
+static int multiply(const double *x, double *y, void *context)
+{
+    (void)context;
+    for (int i = 0; i < SHORT; i++)
+        y[i] = eigenvalue(i) * x[i];
+    return 0;
+}
+
+/* The rational engine needs the routine's entries, which the second call only checks. */
+static int solve_routine(const worker *self)
+{
+    phimix_solver *solver = NULL;
+    double w[SHORT], worst = 0;
+    for (int i = 0; i < SHORT; i++)
+        w[i] = 1;
+    const int faults =
+        phimix_solver_create(&solver) || phimix_solver_set_engine(solver, PHIMIX_ENGINE_RATIONAL) ||
+        phimix_expv(solver, self->routine, 1, w, w) || phimix_expv(solver, self->routine, 1, w, w);
+    for (int i = 0; i < SHORT; i++)
+        worst = fmax(worst, fabs(w[i] - exp(2 * eigenvalue(i))));
+    phimix_solver_destroy(solver);
+    return faults || !(worst <= 2e-8 * sqrt(SHORT));
 }
 
 static void matvec(const double *x, double *y)
@@ -78,7 +103,7 @@ static void *work(void *argument)
     snprintf(message, sizeof message, "n is %d,", -self->number);
     phimix_expm(-self->number, 0, NULL, 0, NULL, 0);
     for (int round = 0; round < 3; round++)
-        self->faults += solve_shared(self) + solve_own(self);
+        self->faults += solve_shared(self) + solve_routine(self) + solve_own(self);
     self->faults += !strstr(phimix_last_error(), message);
     return NULL;
 }
@@ -89,7 +114,8 @@ static void threads_share_nothing_but_an_operator(void)
     double *const value = allocate_zeroed(LONG + 1, sizeof *value);
     for (int i = 0; i <= LONG; i++)
         value[i] = eigenvalue(index[i] = i);
-    phimix_operator *a = NULL;
+    phimix_operator *a = NULL, *routine = NULL;
+    ASSERT_OK(phimix_operator_from_callback(SHORT, multiply, NULL, &routine));
     ASSERT_OK(phimix_operator_from_csr(LONG, index, index, value, 0, &a));
     free(index);
     free(value);
@@ -97,13 +123,14 @@ static void threads_share_nothing_but_an_operator(void)
     worker workers[THREADS];
     pthread_t thread[THREADS];
     for (int i = 0; i < THREADS; i++) {
-        workers[i] = (worker){i, 0, a};
+        workers[i] = (worker){i, 0, a, routine};
         ASSERT_FATAL(pthread_create(thread + i, NULL, work, workers + i) == 0);
     }
     for (int i = 0; i < THREADS; i++) {
         pthread_join(thread[i], NULL);
         CU_ASSERT_EQUAL(workers[i].faults, 0);
     }
+    phimix_operator_destroy(routine);
     phimix_operator_destroy(a);
 }
 
