@@ -123,9 +123,9 @@ PHIMIX_API phimix_status phimix_operator_set_single_callback_z(phimix_operator *
  * copied, and NULL removes it. Not during a solve. phimix_operator_apply ignores M, and an
  * integrator refuses a linear part that has one.
  *
- * A singular M must be real and of index 1, with a stored A on one process; or else those calls
- * give PHIMIX_ERROR_ARGUMENT. Then M u(0) = M b_0, and the constraints hold at every time, also
- * at 0. */
+ * A singular M must be real and of index 1, on one process, with an A whose entries are stored or
+ * can be recovered; or else those calls give PHIMIX_ERROR_ARGUMENT. Then M u(0) = M b_0, and the
+ * constraints hold at every time, also at 0. */
 PHIMIX_API phimix_status phimix_operator_set_mass(phimix_operator *a, const phimix_operator *mass);
 
 /* x = inverse(M - gamma A) b, by your own solver, well within the tolerance; M is I if none

@@ -39,6 +39,9 @@ typedef struct {
 static const kind_costs of_stencils = {0.3, 3, 35, 20, 0.75}, of_others = {1.5, 25, 130, 30, 0.4};
 static const double iteration_per_row = 3, iteration_overhead = 1000, purchase_overhead = 5e4;
 
+/* For each entry, to touch fresh memory. Arrays of a huge page or more are spared most of that. */
+static const double first_touch = 60, huge_page = 2e6;
+
 static const kind_costs *costs_of(const phimix_glance *glance)
 {
     return glance->diagonals > 0 ? &of_stencils : &of_others;
@@ -118,11 +121,12 @@ static phimix_status recheck(phimix_dealing *d)
     return PHIMIX_OK;
 }
 
+/* A purchase has paid once it has saved its price twice, since the prices are rough. */
 static void record_purchase(phimix_dealing *d, phimix_status status, double price)
 {
     phimix_recovery *const k = d->kept;
     d->factor = status == PHIMIX_OK;
-    k->savings = -price;
+    k->savings = -2 * price;
     k->setbacks += k->setbacks < MOST_SETBACKS;
     k->rent = k->glanced_at = 0;
 }
@@ -178,9 +182,10 @@ static void try_search(phimix_dealing *d, double worth, double work)
     if (glance.dense_rows > 0) /* which only single columns can read */
         glance = (phimix_glance){glance.length, .modulus = (int32_t)k->n, .probes = (double)k->n};
     k->glance = glance;
+    const bool is_small = glance.length * (double)k->n * sizeof(double) < huge_page;
     k->price = price_of(d, glance.probes,
                         costs->per_class * fmin(glance.modulus, PHIMIX_MOST_DIAGONALS) +
-                            costs->to_build * glance.length);
+                            (costs->to_build + is_small * first_touch) * glance.length);
     if (worth < k->price || recheck(d) != PHIMIX_OK || d->factor != 0)
         return;
     d->has_searched = true;

@@ -231,7 +231,7 @@ double phimix_workspace_bytes(const phimix_workspace *space)
 {
     return (double)(space->problem_block.bytes + space->engine_block.bytes +
                     space->narrow_block.bytes + space->prepared.similar.block.bytes +
-                    phimix_recovered_bytes(&space->recovery.found)) +
+                    phimix_recovery_bytes(&space->recovery)) +
            phimix_bytes_held_by(&space->pencil);
 }
 
