@@ -64,7 +64,7 @@ static bool runs_on_routine(const phimix_call *call)
 }
 
 /* For a run that has so many cycles to go, unless another engine takes over. */
-static phimix_status offer_entries(const running *r, double rest)
+static phimix_status offer_entries(running *r, double rest)
 {
     phimix_call *const call = r->job->call;
     if (!runs_on_routine(call) || r->job->forecast.cycles[PHIMIX_BY_DENSE] < brief_dense_run)
@@ -74,8 +74,14 @@ static phimix_status offer_entries(const running *r, double rest)
     const double product = r->attempt->algorithm == PHIMIX_BY_CHEBYSHEV
                                ? phimix_term_cost(system)
                                : phimix_iteration_cost(system, 2);
-    return phimix_offer_entries(call->dealing, fmin(rest, r->attempt->budget) / product,
-                                r->attempt->algorithm != PHIMIX_BY_KRYLOV);
+    const int64_t before = phimix_products_of(call->dealing);
+    const phimix_status status =
+        phimix_offer_entries(call->dealing, fmin(rest, r->attempt->budget) / product,
+                             r->attempt->algorithm != PHIMIX_BY_KRYLOV);
+    const int64_t probes = phimix_products_of(call->dealing) - before;
+    call->problem.work.products += probes;
+    r->products_before += probes;
+    return status;
 }
 
 /* The alternative is looked at more closely before the run gives way to it. */

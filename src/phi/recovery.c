@@ -91,6 +91,8 @@ static phimix_status probe(void *context, const double *x, double *y)
 {
     phimix_dealing *const d = context;
     const phimix_settings *const s = d->settings;
+    if (phimix_products_of(d) >= s->work_limit)
+        return PHIMIX_ERROR_WORK_LIMIT; /* which the run on the routine then reports */
     d->counts->products[PHIMIX_DOUBLE]++;
     phimix_status status = phimix_status_of_product(
         phimix_multiply(d->request->a, d->routine.width, x, y, NULL, d->caller));
@@ -121,12 +123,11 @@ static phimix_status recheck(phimix_dealing *d)
     return PHIMIX_OK;
 }
 
-/* A purchase has paid once it has saved its price twice, since the prices are rough. */
 static void record_purchase(phimix_dealing *d, phimix_status status, double price)
 {
     phimix_recovery *const k = d->kept;
     d->factor = status == PHIMIX_OK;
-    k->savings = -2 * price;
+    k->savings = -price;
     k->setbacks += k->setbacks < MOST_SETBACKS;
     k->rent = k->glanced_at = 0;
 }
