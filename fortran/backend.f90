@@ -1,7 +1,6 @@
-! The C library's private functions, which src/base/handles.h, src/phi/cache.h and
-! src/integrate/ode.h describe. Their names hold the version, so these modules link only to the C
-! library of their own release. They share no abstract interface, through which gfortran 12 can lose
-! the value attribute.
+! The C library's private functions, which src/base/handles.h and src/phi/cache.h describe. Their
+! names hold the version, so these modules link only to the C library of their own release. They
+! share no abstract interface, through which gfortran 12 can lose the value attribute.
 module phimix_backend
    use, intrinsic :: iso_c_binding, only: c_int64_t, c_ptr
    implicit none
@@ -61,17 +60,5 @@ module phimix_backend
          import
          type(c_ptr), value :: solver
       end subroutine c_give_back
-
-      integer(c_int64_t) function c_ode_worst_component(ode) &
-         bind(c, name='phimix_private_0_2_0_ode_worst_component')
-         import
-         type(c_ptr), value :: ode
-      end function c_ode_worst_component
-
-      subroutine c_ode_set_span(ode, span) bind(c, name='phimix_private_0_2_0_ode_set_span')
-         use, intrinsic :: iso_c_binding, only: c_double, c_ptr
-         type(c_ptr), value :: ode
-         real(c_double), value :: span
-      end subroutine c_ode_set_span
    end interface
 end module phimix_backend

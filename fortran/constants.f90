@@ -66,6 +66,8 @@ module phimix_constants
    integer, parameter :: phimix_method_etdrk4 = 10
    integer, parameter :: phimix_method_rosenbrock = 11
    integer, parameter :: phimix_method_magnus = 12
+   integer, parameter :: phimix_method_explicit = 13
+   integer, parameter :: phimix_method_newton = 14
 
    integer, parameter :: phimix_reformulation_auto = 0
    integer, parameter :: phimix_reformulation_off = 1

@@ -1,127 +1,134 @@
-! A problem in DVODE's terms (F, JAC, MF), and the functions through which C calls its routines.
+! What the Fortran 77 integrators tell the C library, as src/integrate/f77.h has it, and how DVODE's
+! MF and its kin in ODEPACK describe the Jacobian.
 module phimix_f77_problems
    use, intrinsic :: iso_c_binding
-   use phimix_constants, only: phimix_error_memory
-   use phimix_jacobian_bands, only: jacobian_band
    use phimix_outcomes, only: decimal, outcome
-   use phimix_raw_ode
    implicit none
    private
-   public :: problem, rhs_routine, jacobian_routine, read_method, create_integrator
+   public :: problem, problem_of, routine, request, report, c_integrate, c_derivative, read_method
+   public :: refuse_integer, dvode, dlsode, dlsoda, dlsodes
 
+   integer, parameter :: dvode = 1, dlsode = 2, dlsoda = 3, dlsodes = 4
+   integer(c_int), parameter :: no_matrix = 0, full = 1, band = 2, columns = 3
+
+   type, bind(c) :: problem
+      type(c_funptr) :: f, jac
+      type(c_ptr) :: neq, y, rpar, ipar
+      integer(c_int64_t) :: n, lower, upper
+      type(c_ptr) :: column_start, row
+      integer(c_int) :: matrix, integer_bytes
+   end type problem
+
+   type, bind(c) :: request
+      type(c_ptr) :: rtol, atol
+      integer(c_int64_t) :: rtols, atols
+      type(c_ptr) :: rwork
+      integer(c_int64_t) :: lrw, kept_n
+      real(c_double) :: t, tout, tcrit, h0, hmax
+      integer(c_int64_t) :: mxstep
+      integer(c_int) :: itask, autonomous
+   end type request
+
+   type, bind(c) :: report
+      real(c_double) :: t
+      integer(c_int64_t) :: lenrw, steps, calls, jacobians, factorisations, rejected, products, &
+         worst
+      integer(c_int) :: order, is_stiff
+   end type report
+
+   ! Only the C library calls F and JAC, so their arguments do not matter here.
    abstract interface
-      subroutine rhs_routine(neq, t, y, ydot, rpar, ipar)
-         import
-         integer, intent(in) :: neq
-         real(c_double), intent(in) :: t
-         real(c_double), intent(inout) :: y(*), rpar(*)
-         real(c_double), intent(out) :: ydot(neq)
-         integer, intent(inout) :: ipar(*)
-      end subroutine rhs_routine
-
-      subroutine jacobian_routine(neq, t, y, ml, mu, pd, nrowpd, rpar, ipar)
-         import
-         integer, intent(in) :: neq, ml, mu, nrowpd
-         real(c_double), intent(in) :: t
-         real(c_double), intent(inout) :: y(*), pd(nrowpd, neq), rpar(*)
-         integer, intent(inout) :: ipar(*)
-      end subroutine jacobian_routine
+      subroutine routine()
+      end subroutine routine
    end interface
 
-   ! The context of the C callbacks. The routines get each state in the caller's own Y, as they do
-   ! from DVODE, because old codes keep data in Y beyond NEQ.
-   type :: problem
-      procedure(rhs_routine), pointer, nopass :: f => null()
-      procedure(jacobian_routine), pointer, nopass :: jac => null()
-      real(c_double), pointer, contiguous :: y(:) => null(), rpar(:) => null()
-      integer, pointer, contiguous :: ipar(:) => null()
-      integer :: neq = 0
-      logical, private :: stored = .false., supplied = .false.
-      type(jacobian_band), private :: pd
-   end type problem
+   interface
+      integer(c_int) function c_integrate(user, task, done) &
+         bind(c, name='phimix_private_0_2_0_f77_integrate')
+         import
+         type(problem), intent(in) :: user
+         type(request), intent(in) :: task
+         type(report), intent(out) :: done
+      end function c_integrate
+
+      integer(c_int) function c_derivative(t, k, yh, n, dky) &
+         bind(c, name='phimix_private_0_2_0_f77_derivative')
+         import
+         real(c_double), value :: t
+         integer(c_int64_t), value :: k, n
+         real(c_double), intent(in) :: yh(*)
+         real(c_double), intent(out) :: dky(*)
+      end function c_derivative
+   end interface
 
 contains
 
-   ! The last digit of MF says where the Jacobian comes from. `band` is IWORK(1:2).
-   subroutine read_method(user, mf, band, ending)
+   pure type(problem) function problem_of(f, jac, neq, rpar, ipar)
+      type(c_funptr), intent(in) :: f, jac
+      type(c_ptr), intent(in) :: neq, rpar, ipar
+      problem_of = problem(f, jac, neq, c_null_ptr, rpar, ipar, 0, 0, 0, c_null_ptr, c_null_ptr, &
+         0, 0)
+   end function problem_of
+
+   subroutine refuse_integer(name, number, need, valid, ending)
+      character(*), intent(in) :: name, need
+      integer, value :: number
+      logical, intent(out) :: valid
+      type(outcome), intent(inout) :: ending
+      call ending%refuse(name//' is '//trim(decimal(int(number, c_int64_t)))//', need '//need)
+      valid = .false.
+   end subroutine refuse_integer
+
+   ! The last digit of MF, or DLSODA's JT, says where the Jacobian comes from.
+   subroutine read_method(user, package, mf, iwork, liw, valid, ending)
       type(problem), intent(inout) :: user
-      integer, intent(in) :: mf, band(2)
+      integer, value :: package, mf, liw
+      integer, intent(in), target :: iwork(liw)
+      logical, intent(inout) :: valid
       type(outcome), intent(inout) :: ending
       character(*), parameter :: names(2) = ['ML = IWORK(1)', 'MU = IWORK(2)']
       integer :: miter, i
       miter = abs(mod(mf, 10))
-      if (miter > 5 .or. all(abs(mf/10) /= [1, 2])) call ending%refuse('MF is '// &
-         trim(decimal(int(mf, c_int64_t)))//', need 10 to 15 or 20 to 25, of either sign')
-      user%supplied = miter == 1 .or. miter == 4
-      user%stored = miter /= 0 .and. miter /= 3
-      user%pd = jacobian_band(user%neq, user%neq - 1, user%neq - 1, miter >= 4)
-      if (.not. user%pd%banded) return
+      user%lower = user%n - 1
+      user%upper = user%n - 1
+      user%matrix = merge(no_matrix, merge(band, full, miter >= 4), miter == 0 .or. miter == 3)
+      if (miter /= 1 .and. miter /= 4) user%jac = c_null_funptr
+      if (package == dlsodes) then
+         call read_structure(user, mf, iwork, valid, ending)
+      else if (package == dlsoda) then
+         if (all(mf /= [1, 2, 4, 5])) call refuse_integer('JT', mf, '1, 2, 4 or 5', valid, ending)
+      else if (miter > 5 .or. all(abs(mf/10) /= [1, 2])) then
+         call refuse_integer('MF', mf, '10 to 15 or 20 to 25, of either sign', valid, ending)
+      end if
+      if (user%matrix /= band .or. .not. valid) return
       do i = 1, 2
-         if (band(i) < 0 .or. band(i) >= user%neq) call ending%refuse(names(i)//' is '// &
-            trim(decimal(int(band(i), c_int64_t)))//', need 0 to NEQ - 1')
+         if (iwork(i) < 0 .or. iwork(i) >= user%n) &
+            call refuse_integer(names(i), iwork(i), '0 to NEQ - 1', valid, ending)
       end do
-      user%pd%lower = band(1)
-      user%pd%upper = band(2)
+      user%lower = iwork(1)
+      user%upper = iwork(2)
    end subroutine read_method
 
-   subroutine create_integrator(user, ode, ending)
-      type(problem), intent(inout), target :: user
-      type(c_ptr), intent(out) :: ode
-      type(outcome), intent(inout) :: ending
-      call ending%take(c_ode_create(int(user%neq, c_int64_t), c_funloc(rhs_from_c), c_loc(user), &
-         ode))
-      if (ending%ok() .and. user%stored) call declare_pattern(user, ode, ending)
-   end subroutine create_integrator
-
-   subroutine declare_pattern(user, ode, ending)
+   ! DLSODES has IA and JA from IWORK(31) on if MF is below 100. Otherwise F shows the pattern.
+   subroutine read_structure(user, mf, iwork, valid, ending)
       type(problem), intent(inout) :: user
-      type(c_ptr), value :: ode
+      integer, intent(in) :: mf
+      integer, intent(in), target :: iwork(:)
+      logical, intent(inout) :: valid
       type(outcome), intent(inout) :: ending
-      integer(c_int64_t), allocatable, target :: starts(:), columns(:)
-      type(c_funptr) :: fill
-      integer :: stat
-      call user%pd%find_pattern(starts, columns, stat)
-      ! A band has DVODE's leading dimension, which a JAC may have written into its declarations.
-      if (stat == 0 .and. user%supplied) allocate (user%pd%matrix(merge(1_c_int64_t + &
-         user%pd%lower + user%pd%lower + user%pd%upper, int(user%neq, c_int64_t), user%pd%banded), &
-         user%neq), stat=stat)
-      if (stat /= 0) then
-         call ending%fail(phimix_error_memory, 'no room for the Jacobian that MF asks for')
-         return
+      integer, parameter :: before = 30
+      if (mf < 0 .or. mf/100 > 2 .or. all(mod(mf/10, 10) /= [1, 2]) .or. mod(mf, 10) > 3) &
+         call refuse_integer('MF', mf, '10 to 13 or 20 to 23, plus 0, 100 or 200', valid, ending)
+      user%matrix = merge(columns, no_matrix, user%matrix == full .and. mf < 100)
+      if (user%matrix /= columns) user%jac = c_null_funptr
+      if (user%matrix /= columns .or. .not. valid) return
+      if (size(iwork) - before <= user%n) then
+         call refuse_integer('LIW', size(iwork), 'room for IA and JA', valid, ending)
+      else if (size(iwork) - before - user%n < iwork(before + user%n + 1)) then
+         call refuse_integer('LIW', size(iwork), 'room for IA and JA', valid, ending)
+      else
+         user%column_start = c_loc(iwork(before + 1))
+         user%row = c_loc(iwork(min(before + user%n + 2, int(size(iwork), c_int64_t))))
       end if
-      fill = c_null_funptr
-      if (user%supplied) fill = c_funloc(jacobian_from_c)
-      call ending%take(c_ode_set_jacobian_csr(ode, c_loc(starts), c_loc(columns), 1_c_int, fill))
-   end subroutine declare_pattern
-
-   integer(c_int) function rhs_from_c(t, u, f, context) result(status) bind(c, name='')
-      real(c_double), value :: t
-      real(c_double), intent(in) :: u(*)
-      real(c_double), intent(out) :: f(*)
-      type(c_ptr), value :: context
-      type(problem), pointer :: user
-      call c_f_pointer(context, user)
-      user%y(:) = u(:user%neq)
-      call user%f(user%neq, t, user%y, f(:user%neq), user%rpar, user%ipar)
-      status = 0
-   end function rhs_from_c
-
-   integer(c_int) function jacobian_from_c(t, u, f, value, context) result(status) bind(c, name='')
-      real(c_double), value :: t
-      real(c_double), intent(in) :: u(*)
-      type(c_ptr), value :: f, context
-      real(c_double), intent(out) :: value(*)
-      type(problem), pointer :: user
-      associate (unused => f)
-      end associate
-      call c_f_pointer(context, user)
-      user%y(:) = u(:user%neq)
-      associate (pd => user%pd)
-         pd%matrix(:, :) = 0
-         call user%jac(user%neq, t, user%y, merge(pd%lower, 0, pd%banded), &
-            merge(pd%upper, 0, pd%banded), pd%matrix, size(pd%matrix, 1), user%rpar, user%ipar)
-         call pd%gather(value)
-      end associate
-      status = 0
-   end function jacobian_from_c
+   end subroutine read_structure
 end module phimix_f77_problems

@@ -1,4 +1,4 @@
-/* Stiff integrators for u' = f(t, u). A setter that fails changes nothing; one that
+/* Integrators for u' = f(t, u), stiff or not. A setter that fails changes nothing; one that
  * succeeds holds from the next step on. */
 #ifndef PHIMIX_ODE_H
 #define PHIMIX_ODE_H
@@ -28,10 +28,10 @@ typedef int (*phimix_root_fn)(double t, const double *u, double *g, void *contex
 typedef int (*phimix_precondition_fn)(double t, const double *u, double gamma, int fresh,
                                       const double *b, double *x, void *context);
 
-/* ROSENBROCK, MAGNUS and those from EXPRB32 to PEXPRB54S4 estimate their error, and so do EXPRK4S6,
- * ETDRK2 and ETDRK4 with a linear part. The others need a fixed step. */
+/* Those from EXPRB32 to PEXPRB54S4 and from ROSENBROCK on estimate their error, and so do EXPRK4S6,
+ * ETDRK2 and ETDRK4 with a linear part. The others need a fixed step, which NEWTON cannot take. */
 typedef enum {
-    PHIMIX_METHOD_DEFAULT = 0, /* PEXPRB54S4 or ROSENBROCK, by cost; with a linear part, EXPRK4S6 */
+    PHIMIX_METHOD_DEFAULT = 0, /* the cheapest of four at each time; with a linear part, EXPRK4S6 */
     PHIMIX_METHOD_ERE = 1,     /* exponential Rosenbrock-Euler */
     PHIMIX_METHOD_RERE = 2,    /* its reformulation for low precision */
     PHIMIX_METHOD_EXPRK4S6 = 3,
@@ -43,7 +43,9 @@ typedef enum {
     PHIMIX_METHOD_ETDRK2 = 9,
     PHIMIX_METHOD_ETDRK4 = 10,     /* Krogstad's */
     PHIMIX_METHOD_ROSENBROCK = 11, /* linearly implicit: Steinebach's Rodas5P */
-    PHIMIX_METHOD_MAGNUS = 12      /* for phimix_ode_create_linear alone */
+    PHIMIX_METHOD_MAGNUS = 12,     /* for phimix_ode_create_linear alone */
+    PHIMIX_METHOD_EXPLICIT = 13,   /* a Runge-Kutta pair, for stretches that are not stiff */
+    PHIMIX_METHOD_NEWTON = 14      /* BDF, which tolerates an old or inexact Jacobian */
 } phimix_method;
 
 /* f alone is enough: Jacobian products then come from differences of f. */
@@ -76,13 +78,13 @@ PHIMIX_API phimix_status phimix_ode_set_jacobian_product(phimix_ode *ode,
 PHIMIX_API phimix_status phimix_ode_set_linear_part(phimix_ode *ode, const phimix_operator *l);
 
 /* Makes the problem M u' = f(t, u). M is stored, complex only if the state is, and split across
- * ranks like it. It is copied, and NULL removes it. A singular M needs the default or the
- * Rosenbrock method, and an index of 1. The first call after a start then keeps M u and moves the
- * rest of u onto the constraints. A higher index or a singular pencil gives that call
+ * ranks like it. It is copied, and NULL removes it. EXPLICIT takes none. A singular M needs the
+ * default or the Rosenbrock method, and an index of 1. The first call after a start then keeps M u
+ * and moves the rest of u onto the constraints. A higher index or a singular pencil gives that call
  * PHIMIX_ERROR_ARGUMENT. */
 PHIMIX_API phimix_status phimix_ode_set_mass(phimix_ode *ode, const phimix_operator *mass);
 
-/* For the iterative solves of the Rosenbrock method, in place of any factors. NULL removes it. */
+/* For the iterative solves of ROSENBROCK and NEWTON, in place of any factors. NULL removes it. */
 PHIMIX_API phimix_status phimix_ode_set_preconditioner(phimix_ode *ode,
                                                        phimix_precondition_fn precondition);
 

@@ -199,6 +199,17 @@ static inline double phimix_band_solve_cost(double n, double diagonals, int widt
     return n * (1.2 * width * diagonals + 100);
 }
 
+/* One of w diagonals on either side, without exchanges. */
+static inline double phimix_narrow_factor_cost(double n, double entries, int w)
+{
+    return 4 * entries + n * (12 + w * w);
+}
+
+static inline double phimix_narrow_solve_cost(double n, int w)
+{
+    return n * (6 + w) + 100;
+}
+
 /* An iteration of conjugate gradients. */
 static inline double phimix_gradient_step_cost(double rows, double entries)
 {

@@ -5,14 +5,17 @@
 #include <xmmintrin.h>
 
 enum {
+    FLAGS = 0x3f,
     ALL_TRAPS_MASKED = 0x1f80,
     FLUSH_SUBNORMALS = 0x8040
 };
 
+/* Reading the register is far cheaper than writing it, and the library never looks at the flags. */
 static phimix_float_mode exchange(unsigned mode)
 {
     const unsigned previous = _mm_getcsr();
-    _mm_setcsr(mode);
+    if ((previous & ~FLAGS) != mode)
+        _mm_setcsr(mode);
     return previous;
 }
 
@@ -28,7 +31,8 @@ phimix_float_mode phimix_float_mode_enter_flushing(void)
 
 void phimix_float_mode_restore(phimix_float_mode mode)
 {
-    _mm_setcsr(mode);
+    if (_mm_getcsr() != mode)
+        _mm_setcsr(mode);
 }
 
 bool phimix_has_traps(phimix_float_mode mode)

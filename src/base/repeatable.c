@@ -1,6 +1,8 @@
 #include "base/repeatable.h"
 
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
 
 /* The first has few enough bits for its product with an exponent to be exact. */
 static const double log_2_head = 0x1.62e42fee00000p-1, log_2_rest = 0x1.a39ef35793c76p-33;
@@ -77,6 +79,21 @@ double phimix_log(double x)
 double phimix_pow(double x, double y)
 {
     return x == 1 || y == 0 ? 1 : phimix_exp(y * phimix_log(x));
+}
+
+/* The bits of a double are its logarithm, but for a bulge between the powers of two. */
+double phimix_rough_inverse_root(double x, int k)
+{
+    const int64_t one = 0x3ff0000000000000, fraction = 0xfffffffffffff;
+    const double bulge = 0.3445 * 0x1p52;
+    int64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    double share = (double)(bits & fraction) * 0x1p-52;
+    bits = one - (int64_t)(((double)(bits - one) + bulge * share * (1 - share)) / k);
+    share = (double)(bits & fraction) * 0x1p-52;
+    bits -= (int64_t)(bulge * share * (1 - share));
+    memcpy(&x, &bits, sizeof x);
+    return x;
 }
 
 double phimix_hypot(double x, double y)

@@ -15,4 +15,7 @@ double phimix_pow(double x, double y);
 
 double phimix_hypot(double x, double y);
 
+/* x^(-1 / k) to about 0.2%, for a normal x > 0 and k > 1: enough to steer by, and far quicker. */
+double phimix_rough_inverse_root(double x, int k);
+
 #endif

@@ -17,12 +17,4 @@ typedef struct {
 phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
                                   phimix_ode **ode) PHIMIX_BACKEND(ode_in_group);
 
-/* The unknown, from 1, with the largest weighted error estimate in the latest attempt at an
- * adaptive step; or 0 if there is none. For DVODE's IMXER. */
-int64_t phimix_ode_worst_component(const phimix_ode *ode) PHIMIX_BACKEND(ode_worst_component);
-
-/* For a caller that makes a new integrator for each stretch, and never asks for a time within a
- * step: the distance from its own start to the time that it wants. */
-void phimix_ode_set_span(phimix_ode *ode, double span) PHIMIX_BACKEND(ode_set_span);
-
 #endif

@@ -1,20 +1,57 @@
 #include "integrate/stepper.h"
 
+#include <string.h>
+
 #include "base/repeatable.h"
+#include "integrate/model/mass.h"
 #include "integrate/model/rhs.h"
 #include "phi/serve.h"
 
 phimix_status phimix_evaluate_stage(phimix_time_step *step, double c)
 {
     phimix_clip_negatives(step->model, step->stage_u);
-    return phimix_call_rhs(step->model, c < 1 ? step->base.t + c * step->h : step->last_time,
-                           step->stage_u, step->stage_f);
+    return phimix_call_rhs(step->model, phimix_stage_time(step, c), step->stage_u, step->stage_f);
+}
+
+/* The driver must see what there is to clip. */
+phimix_status phimix_evaluate_end(phimix_time_step *step)
+{
+    phimix_model *const model = step->model;
+    double *u = step->end.u;
+    if (model->has_signs) {
+        u = memcpy(model->perturbed_u, u, (size_t)model->n * sizeof *u);
+        phimix_clip_negatives(model, u);
+    }
+    step->has_end_rhs = true;
+    return phimix_call_rhs(model, step->last_time, u, step->end.rhs);
+}
+
+PHIMIX_WIDE_LOOPS double phimix_error_norm(const phimix_time_step *step)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+    for (int64_t i = 0; i < step->model->n; i++) {
+        const double error = phimix_weighed_error(step, i);
+        sum += error * error;
+    }
+    return phimix_root_mean(step->model, sum);
+}
+
+void phimix_find_vanished(const phimix_time_step *step, const double *move, const double *rhs,
+                          double share, double *defect)
+{
+    const int64_t n = step->model->n;
+    phimix_multiply_by_mass(step->model, memcpy(defect, move, (size_t)n * sizeof *defect));
+    for (int64_t i = 0; i < n; i++)
+        defect[i] = phimix_if_vanished((defect[i] - rhs[i]) * (1 / share),
+                                       step->h * (step->end.rhs[i] - step->stage_f[i]));
 }
 
 /* A step's errors are weighed by u at its start. But a stiff step can be long enough for u to decay
  * by many orders, and those errors would swamp what is left. This turns the fall into a number that
  * steers the steps as their error does. A step that is short for J only crosses zero. */
-void phimix_add_increment(phimix_time_step *step, int embedded_order, double *error)
+PHIMIX_WIDE_LOOPS void phimix_add_increment(phimix_time_step *step, int embedded_order,
+                                            double *error)
 {
     const phimix_model *const model = step->model;
     double *restrict const u = step->end.u, sum = 0;

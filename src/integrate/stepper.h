@@ -10,7 +10,8 @@
 #include "phi/request.h"
 
 enum {
-    PHIMIX_SCHEDULED_CALLS = 4
+    PHIMIX_SCHEDULED_CALLS = 4,
+    PHIMIX_MOST_DEGREE = 5 /* of a polynomial for dense output */
 };
 
 typedef struct {
@@ -33,15 +34,32 @@ typedef struct {
     bool has_polynomial;  /* for dense output, which a stiff step can leave far off. Any other can
                              be exact over many oscillations */
     double unsampled_end; /* the share of a step that lies beyond its last stage */
+    bool linearises;      /* each step needs its own J */
+    bool is_damped;       /* its estimate, by a J */
+    bool is_multistep;
+    bool lacks_mass;
 } phimix_traits;
+
+typedef struct phimix_stage_solves phimix_stage_solves;
+
+/* What a multistep method knows beside its polynomial. */
+typedef struct {
+    int equal_steps;      /* so far at one order and spacing */
+    int next_order;       /* 0 if the latest step was another method's */
+    double extra_updates; /* of Newton's method since J was renewed, beyond one a step */
+    double caution;       /* above 1, a factor by which it tightens the tolerance */
+} phimix_past_notes;
 
 /* The step in hand, or else the latest. It serves for dense output until the next begins. */
 typedef struct {
     phimix_model *model;
+    phimix_stage_solves *solves;
     phimix_method method;
     phimix_low_precision low_precision;
     bool may_switch;
-    int64_t index; /* since the latest start */
+    int64_t index;    /* since the latest start */
+    bool is_retry;    /* of an attempt that has failed */
+    bool has_no_past; /* that f is known to go on from */
     phimix_point base, end;
     double h;
     double last_time; /* for f at the end: a little early at the stop time, where f may jump */
@@ -54,9 +72,16 @@ typedef struct {
     bool has_estimate;         /* perhaps from an earlier attempt */
     bool iterates;             /* so that a longer step, or a later output, costs more */
     bool keeps_length;         /* another would cost about a step more */
+    bool has_end_rhs;
+    phimix_past_notes notes;
+    int order;        /* of the estimate, if it is not that of the traits; or 0 */
+    double factor;    /* on the next length, if the stepper chooses that itself; or 0 */
+    int shocks;       /* explicit attempts that have failed by far, until the driver clears them */
+    double stiffness; /* of an explicit step: h times the fastest rate that it has met */
 } phimix_time_step;
 
-typedef struct {
+typedef struct phimix_stepper phimix_stepper;
+struct phimix_stepper {
     /* Returns its state, or NULL if the arena only measures. */
     void *(*lay_out)(phimix_time_step *step, phimix_arena *arena);
     void (*release)(void *self);
@@ -72,7 +97,7 @@ typedef struct {
     /* The state at a time within the step. */
     phimix_status (*output)(void *self, double t, double *u);
 
-    /* The rest is NULL for a method that needs no Jacobian. */
+    /* The rest is NULL for a method that the driver does not look along. */
 
     /* At a point of the dense output whose f is known. A smooth f gives a defect whose squares as a
      * rate are about `expected` at most, of which this is the process's part. */
@@ -88,13 +113,43 @@ typedef struct {
 
     /* Moves the base to where the constraints of a singular M hold, and keeps M u. May be NULL. */
     phimix_status (*make_consistent)(void *self);
-} phimix_stepper;
+
+    /* The terms of a polynomial dense output about the end, n apart, for the powers of (t - end) /
+     * h from 1. Returns its degree. */
+    int (*expand)(void *self, double *term);
+
+    /* A multistep method goes on from such terms about the end of the latest step, from that step's
+     * estimate, and from the notes. */
+    void (*take_over)(void *self, int degree, double h, const double *term, const double *estimate);
+
+    /* The same from the latest step of another method, which can expand. */
+    void (*follow)(void *self, const phimix_stepper *other, void *its_state);
+};
 
 extern const phimix_stepper phimix_exponential_stepper, phimix_rosenbrock_stepper,
-    phimix_magnus_stepper;
+    phimix_magnus_stepper, phimix_explicit_stepper, phimix_newton_stepper;
+
+static inline double phimix_stage_time(const phimix_time_step *step, double c)
+{
+    return c < 1 ? step->base.t + c * step->h : step->last_time;
+}
 
 /* For steppers: f at `stage_u`, at the share c of the step, into `stage_f`. */
 phimix_status phimix_evaluate_stage(phimix_time_step *step, double c);
+
+/* f at the end, which the driver then need not take again. */
+phimix_status phimix_evaluate_end(phimix_time_step *step);
+
+/* In tolerances. A component that grows is weighed by where it ends, or it could never leave 0
+ * under a tiny atol. */
+static inline double phimix_weighed_error(const phimix_time_step *step, int64_t i)
+{
+    const double u = step->base.u[i], weight = step->model->weight[i];
+    const double rise = phimix_larger(fabs(u + step->increment[i]) - fabs(u), 0);
+    return step->estimate[i] * weight / (1 + step->model->rtol * rise * weight);
+}
+
+double phimix_error_norm(const phimix_time_step *step);
 
 /* Sets the state at the end from the increment, and raises `error` if u has fallen too far. */
 void phimix_add_increment(phimix_time_step *step, int embedded_order, double *error);
@@ -104,6 +159,11 @@ static inline double phimix_if_vanished(double by_jacobian, double by_f)
 {
     return VANISHED * fabs(by_f) < fabs(by_jacobian) ? -by_jacobian : 0;
 }
+
+/* That for the last move of a step, with (M - share h J) move = rhs. Its solve tells what J makes
+ * of it, and f is known on either side: in `stage_f` and at the end. */
+void phimix_find_vanished(const phimix_time_step *step, const double *move, const double *rhs,
+                          double share, double *defect);
 
 /* The absolute tolerance in the 2-norm for the engines in an adaptive step. */
 double phimix_engine_tolerance(const phimix_model *model);

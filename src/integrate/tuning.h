@@ -11,11 +11,36 @@
 #define SLIGHT_FALL 1.5
 #define DEEPEST_FALL 30.0
 
+/* A first step may change u by the first share times the fifth root of rtol, and components that
+ * settle within it, at the second product of h and their rate, by the third share. */
+#define BOLD_SHARE 0.5
+#define SETTLED_STIFFNESS 20.0
+#define SETTLED_SHARE 0.2
+
+/* It must be this many times the careful guess, and is dropped for that after an error of the
+ * second number. In a larger system than the third, the first steps take a small share of the time.
+ */
+#define BOLD_GAIN 3.0
+#define BOLD_ERROR 100.0
+#define BOLDEST_SIZE 128
+
+/* Of the way to the requested time, within which it leaves room for a step that damps its
+ * transient. */
+#define UNSEEN_SHARE 0.75
+
+/* A step that is to leave a polynomial takes an implicit method if the requested time lies within
+ * this share of it. Otherwise an exponential one ends there. */
+#define CLOSE_OUTPUT 0.25
+
 /* On the length: after a guessed first step, after any other, and after an error or a failure. */
 #define FIRST_GROWTH 100.0
 #define USUAL_GROWTH 5.0
 #define STRONGEST_CUT 0.1
 #define CUT_ON_FAILURE 0.25
+
+/* On the error of a multistep method, which falls less than its order says while its past is of
+ * longer steps. */
+#define MULTISTEP_CUT 4.0
 
 /* In a row: those that show an error not to fall with the method's order, those that show a step to
  * be too long by many orders, and those that end the call. */
@@ -149,6 +174,62 @@
 
 /* An error far below the tolerance says only so much about the length that is possible. */
 #define MOST_CREDIT 30.0
+
+/* The explicit method is stable up to about this product of h and the fastest rate. Its steps are
+ * limited by that from the second, and so many of those in a row end them. */
+#define STABLE_STIFFNESS 3.0
+#define LIMITED_STIFFNESS 2.4
+#define LIMITED_STEPS 3
+
+/* They then last this many times less than they would have before the other methods got a look. */
+#define LIMITED_HURRY 200.0
+
+/* From this product on, decaying modes may already cost them their order. The second factor then
+ * applies. */
+#define FELT_STIFFNESS 0.4
+#define FELT_HURRY 4.0
+
+/* Newton's method needs so few calls of f that it gives way only if the fastest rate has fallen by
+ * the first factor since that ended the explicit steps. One of those covers about so many of its
+ * own. */
+#define STIFFNESS_GONE 8.0
+#define NEWTON_STEPS_FOR_EXPLICIT 2.0
+
+/* In units of the fastest mode's time: a span that may be stiff, and the transient at its start. */
+#define STIFF_SPAN 300.0
+#define TRANSIENT_TIMES 50.0
+
+/* Explicit steps can chatter across a stiff kink and never feel its rate. So many errors of the
+ * first size within this share of the span show that, and the other methods then take the last
+ * number of steps. */
+#define SHOCKING_ERROR 300.0
+#define CHATTERING_SHOCKS 32
+#define CHATTERING_SHARE 1e-3
+#define STEPS_AFTER_CHATTER 100
+
+/* The other methods take so many steps to find their length. */
+#define STIFF_STEPS_TO_START 4
+
+/* Between two estimates of the fastest rate, the steps cost this many times as much as one, and a
+ * like share of all that they have cost. */
+#define RADIUS_WAIT 30.0
+
+/* Newton's method must be forecast to cost this much less than the Rosenbrock method, whose results
+ * are nearer to the truth. */
+#define NEWTON_MARGIN 1.6
+
+/* Below this tolerance it is the other way round if f depends on t, which costs the Rosenbrock
+ * method some of its order. */
+#define REDUCED_RTOL 1e-5
+
+/* Of another method's length, with which it starts. */
+#define HANDED_SHARE 0.3
+
+/* Its cost is a mean over about so many steps. */
+#define NEWTON_MEMORY 16
+
+/* Below this size it never is. */
+#define FEWEST_FOR_NEWTON 25
 
 /* Below this norm of h A, the Magnus method has its full order and keeps a norm, so it has no
  * rival.

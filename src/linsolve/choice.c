@@ -33,9 +33,13 @@ static phimix_status solve_by_caller(const phimix_linsolve *ls, const phimix_fac
 
 static const phimix_linear_solver callers = {.cost = callers_cost, .solve = solve_by_caller};
 
-static const phimix_linear_solver *const solvers[] = {
-    &phimix_full_solver, &phimix_band_solver,       &phimix_static_solver,
-    &phimix_klu_solver,  &phimix_incomplete_solver, &callers};
+static const phimix_linear_solver *const solvers[] = {&phimix_full_solver,
+                                                      &phimix_band_solver,
+                                                      &phimix_narrow_solver,
+                                                      &phimix_static_solver,
+                                                      &phimix_klu_solver,
+                                                      &phimix_incomplete_solver,
+                                                      &callers};
 
 static bool plan_for(const phimix_linsolve *ls, phimix_factor_kind kind, phimix_solve_need need,
                      phimix_solve_plan *plan)
@@ -60,7 +64,7 @@ static phimix_solve_plan choose(const phimix_linsolve *ls, phimix_solve_need nee
     for (phimix_factor_kind kind = 0; kind < PHIMIX_NO_FACTORS; kind++) {
         if (!plan_for(ls, kind, need, &plan))
             continue;
-        double rank = plan.factor + need.solves * plan.solve;
+        double rank = plan.forming + plan.factor + need.solves * plan.solve;
         if (plan.iterates)
             rank = direct_preference * phimix_larger(rank, phimix_cost_as_latest(ls, need.gamma));
         if (plan.bytes > phimix_most_factor_bytes(&ls->system))
@@ -77,7 +81,8 @@ static phimix_solve_plan choose(const phimix_linsolve *ls, phimix_solve_need nee
         }
     }
     /* An integrator makes many factorisations on one pattern. */
-    if (need.pivots == PHIMIX_PIVOTS_OPTIONAL || least > worth_analysing * analysis)
+    if ((need.pivots == PHIMIX_PIVOTS_OPTIONAL && best.kind != PHIMIX_NARROW_LU) ||
+        least > worth_analysing * analysis)
         best.analysis = analysis;
     return best;
 }

@@ -20,8 +20,8 @@ static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve
 {
     const phimix_linear_system *const system = &ls->system;
     const double n = (double)system->n;
-    plan->factor = phimix_full_factor_cost(n) +
-                   (system->a ? 2 * (system->entries + n) : n * system->product_cost);
+    plan->factor = phimix_full_factor_cost(n) + 2 * (system->a ? system->entries + n : n * n);
+    plan->forming = system->a ? 0 : n * system->product_cost;
     plan->solve = phimix_full_solve_cost(n);
     plan->bytes = n * (n + 2) * sizeof(double);
     return n <= PHIMIX_LARGEST_FULL && need.width == 1 && !system->is_hermitian;

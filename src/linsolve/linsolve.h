@@ -15,6 +15,7 @@ enum {
 typedef enum {
     PHIMIX_FULL_LU,
     PHIMIX_BAND_LU,
+    PHIMIX_NARROW_LU,
     PHIMIX_STATIC_LU,
     PHIMIX_KLU,
     PHIMIX_INCOMPLETE_LU,
@@ -88,6 +89,7 @@ typedef struct {
     phimix_factor_kind kind; /* none if no solver suits; the cycles are then infinite */
     bool iterates;
     double factor, solve, bytes;
+    double forming;  /* A from its products, where there are no entries */
     double analysis; /* that is due, and may find a cheaper way; or 0 */
 } phimix_solve_plan;
 

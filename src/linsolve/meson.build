@@ -10,6 +10,7 @@ core_sources += files(
   'iterative/iterate.c',
   'klu.c',
   'mass.c',
+  'narrow.c',
   'null_vectors.c',
   'pencil.c',
   'reduced.c',

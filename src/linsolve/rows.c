@@ -51,6 +51,16 @@ phimix_status phimix_rows_from_pattern(phimix_rows *rows, int64_t n, int64_t fir
     return PHIMIX_OK;
 }
 
+phimix_status phimix_rows_of_band(phimix_rows *rows, int64_t n, phimix_band band)
+{
+    const int64_t corners = (band.below * (band.below + 1) + band.above * (band.above + 1)) / 2;
+    PHIMIX_TRY(phimix_reserve_rows(rows, n, n * (band.below + band.above + 1) - corners, 1));
+    for (int32_t i = 0, e = 0; i < n; rows->start[++i] = e)
+        for (int64_t j = i > band.below ? i - band.below : 0; j < n && j <= i + band.above; j++)
+            place(rows, e++, i, j);
+    return PHIMIX_OK;
+}
+
 void phimix_add_up_counts(const phimix_rows *rows)
 {
     for (int32_t i = 0; i < rows->n; i++)

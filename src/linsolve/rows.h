@@ -37,6 +37,9 @@ void phimix_add_up_counts(const phimix_rows *rows);
 phimix_status phimix_rows_from_pattern(phimix_rows *rows, int64_t n, int64_t first_row,
                                        phimix_indices row_start, phimix_indices column);
 
+/* The same for all the entries within a band. */
+phimix_status phimix_rows_of_band(phimix_rows *rows, int64_t n, phimix_band band);
+
 /* If it `splits`, the real and imaginary parts of a vector count as unknowns of their own. */
 phimix_status phimix_rows_from_matrix(phimix_rows *rows, const phimix_matrix *matrix, bool splits);
 
@@ -46,6 +49,14 @@ phimix_status phimix_operator_of_rows(const phimix_rows *rows, phimix_operator *
 static inline int32_t phimix_rows_entries(const phimix_rows *rows)
 {
     return rows->start ? rows->start[rows->n] : 0;
+}
+
+static inline double phimix_diagonal_of(const phimix_rows *j, int32_t i)
+{
+    double sum = 0;
+    for (int32_t e = j->start[i]; e < j->start[i + 1]; e++)
+        sum += j->column[e] == i ? j->value[e] : 0;
+    return sum;
 }
 
 /* y = A x for a real A, without the columns of other processes. */

@@ -81,8 +81,8 @@ typedef struct {
     bool exchanges_rows; /* whether or not it is asked to */
 } phimix_linear_solver;
 
-extern const phimix_linear_solver phimix_full_solver, phimix_band_solver, phimix_static_solver,
-    phimix_klu_solver, phimix_incomplete_solver;
+extern const phimix_linear_solver phimix_full_solver, phimix_band_solver, phimix_narrow_solver,
+    phimix_static_solver, phimix_klu_solver, phimix_incomplete_solver;
 
 static inline phimix_shifted_rows phimix_matrix_for(const phimix_linsolve *ls, double complex gamma)
 {

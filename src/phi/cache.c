@@ -32,10 +32,18 @@ typedef struct {
     bool is_lent;
 } slot;
 
+typedef struct {
+    uint64_t key;
+    void *object; /* NULL if there is none */
+    void (*destroy)(void *object);
+} kept_object;
+
 /* The latest comes first. A slot that is lent and not in here is freed when it comes back. */
 typedef struct {
     slot *slot[SLOTS];
     int count;
+    kept_object kept[SLOTS];
+    unsigned evictions; /* of those */
     int64_t calls;
     bool has_started, is_on;
 } cache;
@@ -67,11 +75,20 @@ static void drop(cache *c, int k)
         destroy(s);
 }
 
+static void discard(kept_object *kept)
+{
+    if (kept->object)
+        kept->destroy(kept->object);
+    kept->object = NULL;
+}
+
 static void empty(void *thread_cache)
 {
     cache *const c = thread_cache;
     while (c->count > 0)
         drop(c, 0);
+    for (int k = 0; k < SLOTS; k++)
+        discard(c->kept + k);
     c->is_on = false;
 }
 
@@ -110,6 +127,30 @@ bool phimix_thread_caches(void)
     if (!own.has_started)
         turn(true);
     return own.is_on;
+}
+
+void *phimix_take_kept(uint64_t key)
+{
+    for (kept_object *kept = own.kept; kept < own.kept + SLOTS; kept++)
+        if (kept->object && kept->key == key) {
+            void *const object = kept->object;
+            kept->object = NULL;
+            return object;
+        }
+    return NULL;
+}
+
+void phimix_keep_for_thread(uint64_t key, void *object, void (*release)(void *object))
+{
+    unsigned k = 0;
+    while (k < SLOTS && own.kept[k].object)
+        k++;
+    kept_object *const kept = own.kept + (k < SLOTS ? k : own.evictions++ % SLOTS);
+    const bool keeps = phimix_thread_caches();
+    discard(kept);
+    *kept = (kept_object){key, object, release};
+    if (!keeps)
+        discard(kept);
 }
 
 /* One that is out of use, or else the newest; -1 if all are lent. If the oldest always gave way,
@@ -266,7 +307,7 @@ phimix_status phimix_borrow_for_rows(int64_t n, const void *row_start, const voi
 {
     given_rows g = {{row_start, index_bytes == 8, 1},
                     {column, index_bytes == 8, 1},
-                    .key = {NULL, value, n, width, index_bytes}};
+                    .key = {.value = value, .n = n, .width = width, .index_bytes = index_bytes}};
     slot *const s = phimix_thread_caches() ? find_rows(&g) : make_room();
     *a = NULL;
     PHIMIX_TRY(lend(s, solver));

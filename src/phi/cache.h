@@ -24,6 +24,11 @@ phimix_status phimix_borrow_for_rows(int64_t n, const void *row_start, const voi
 /* Accepts NULL. */
 void phimix_give_back(phimix_solver *solver) PHIMIX_BACKEND(give_back);
 
+/* Each thread also keeps a few small objects that are out of use, so that a call need not allocate.
+ * The first gives one up, or NULL. The second takes one over. */
+void *phimix_take_kept(uint64_t key);
+void phimix_keep_for_thread(uint64_t key, void *object, void (*release)(void *object));
+
 /* Whether the calling thread may keep anything from one call to the next. */
 bool phimix_thread_caches(void) PHIMIX_BACKEND(thread_caches);
 

@@ -43,6 +43,13 @@ phimix_status phimix_check_location(const phimix_solver *solver, const char *nam
                        device->number);
 }
 
+void phimix_solver_clear(phimix_solver *solver)
+{
+    if (solver->space.problem_block.data)
+        phimix_solver_reset(solver);
+    solver->total = (phimix_counts){0};
+}
+
 void phimix_solver_count_product(phimix_solver *solver)
 {
     solver->total.products[0]++;

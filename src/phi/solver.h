@@ -11,6 +11,9 @@ const phimix_settings *phimix_solver_settings(const phimix_solver *solver);
 phimix_status phimix_check_location(const phimix_solver *solver, const char *name,
                                     const void *array, bool on_device);
 
+/* Makes it as a new one with its options, counts included. */
+void phimix_solver_clear(phimix_solver *solver);
+
 /* Counts a product in double that was made outside a call. */
 void phimix_solver_count_product(phimix_solver *solver);
 

@@ -17,7 +17,8 @@ MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
 MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
 CHOOSER = "phi/forecast.c"
 OPEN_TO_ALL = {"phi/cache.h", "phi/request.h", "phi/serve.h", "phi/solver.h"}
-PRIVATE = {f"integrate/{name}": "a stepper's" for name in ("exponential", "rosenbrock", "magnus")}
+STEPPERS = ("explicit", "exponential", "magnus", "newton", "rosenbrock")
+PRIVATE = {f"integrate/{name}": "a stepper's" for name in STEPPERS}
 PRIVATE |= {"integrate/driver": "the driver's"}
 LINEAR_SOLVERS = {"linsolve/solver.h", "linsolve/klu.h"}
 
@@ -93,9 +94,9 @@ PLANTED = [
     ("integrate/model/rhs.c", "void f(void) { phimix_ode_start(0, 0, 0); }", "a circle"),
     ("integrate/driver/control.c", '#include "integrate/rosenbrock/state.h"', "a stepper's own"),
     ("integrate/magnus/magnus.c", '#include "integrate/exponential/state.h"', "a stepper's own"),
-    ("integrate/rosenbrock/solves.c", '#include "integrate/driver/driver.h"', "the driver's own"),
+    ("integrate/solves/solves.c", '#include "integrate/driver/driver.h"', "the driver's own"),
     ("integrate/model/rhs.c", '#include "integrate/stepper.h"', "knows no steps"),
-    ("integrate/rosenbrock/solves.c", '#include "linsolve/solver.h"', "a linear solver's own"),
+    ("integrate/solves/solves.c", '#include "linsolve/solver.h"', "a linear solver's own"),
 ]
 
 

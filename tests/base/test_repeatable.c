@@ -64,4 +64,16 @@ static void special_values_are_those_of_libm(void)
     CU_ASSERT_EQUAL(phimix_hypot(0, DBL_TRUE_MIN), DBL_TRUE_MIN);
 }
 
-TESTS(TEST(they_are_good_to_a_few_units), TEST(special_values_are_those_of_libm))
+static void the_rough_root_is_good_to_a_few_thousandths(void)
+{
+    random_state random = {2};
+    for (int i = 0; i < SAMPLES; i++) {
+        const double x = any_size(&random, -1022, 1022);
+        const int k = 2 + i % 7;
+        ASSERT_AT_MOST(fabs(phimix_rough_inverse_root(x, k) * pow(x, 1.0 / k) - 1), 0.007);
+    }
+    CU_ASSERT_EQUAL(phimix_rough_inverse_root(1, 5), 1);
+}
+
+TESTS(TEST(the_rough_root_is_good_to_a_few_thousandths), TEST(they_are_good_to_a_few_units),
+      TEST(special_values_are_those_of_libm))

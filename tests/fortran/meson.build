@@ -3,11 +3,13 @@ traps = fc.get_supported_arguments('-ffpe-trap=invalid,zero,overflow')
 unoptimised = ['optimization=0']
 fixed_form = unoptimised + legacy_fortran + ['warning_level=1']
 fixed_form_args = traps + fc.get_supported_arguments('-Wno-unused-dummy-argument')
+f77_caller_args = fixed_form_args + fc.get_supported_arguments('-Wno-compare-reals')
 fortran_threads = fc.get_id() == 'gcc' and not get_option('openmp').disabled() ? ['-fopenmp'] : []
 
 fortran_tests = {'operators': [], 'matrix_free': [], 'functions': [], 'solvers': []}
 fortran_tests += {'ode_problems': [], 'ode_options': [], 'ode_matrices': [], 'saved_arrays': []}
 fortran_tests += {'complex': [], 'complex_ode': [], 'handles': [], 'stiff': [], 'tasks': []}
+fortran_tests += {'f77_continuing': [], 'f77_odepack': []}
 # The address sanitizer brings its own malloc.
 if get_option('b_sanitize') == 'none' and cc.has_function('__libc_malloc')
   fortran_tests += {'allocation': ['count_malloc.c']}
@@ -30,6 +32,13 @@ foreach suffix, width_args : fortran_widths
     link_with: support,
     dependencies: fortran_deps[suffix],
   )
+  f77_rotor = static_library(
+    'f77-rotor' + suffix,
+    'f77_rotor.f90',
+    fortran_args: f77_caller_args + width_args,
+    override_options: unoptimised,
+    link_with: support,
+  )
 
   programs = {}
   foreach name, extra_sources : fortran_tests
@@ -38,9 +47,9 @@ foreach suffix, width_args : fortran_widths
         'test_' + name + suffix,
         'test_' + name + '.f90',
         extra_sources,
-        fortran_args: traps + width_args,
+        fortran_args: (name.startswith('f77') ? f77_caller_args : traps) + width_args,
         override_options: unoptimised,
-        link_with: [support, ode_model],
+        link_with: [support, ode_model, f77_rotor],
         link_language: 'fortran',
         dependencies: fortran_deps[suffix],
       ),

@@ -29,6 +29,7 @@ program test_allocation
    call solver%destroy()
    call a%destroy()
    call check_stepping()
+   call check_fortran_77()
    call finish()
 
 contains
@@ -83,4 +84,17 @@ contains
       end do
       call check(malloc_calls() == before .and. found(1) == -1, name)
    end subroutine check_second_run
+
+   subroutine check_fortran_77()
+      use f77_rotor, only: go, is_at, room, start
+      integer :: run, i
+      do run = 1, 2
+         before = malloc_calls()
+         call start(1e5_dp, room)
+         do i = 1, 100
+            call go(i/100.0_dp)
+         end do
+      end do
+      call check(malloc_calls() == before .and. is_at(1.0_dp), 'PHIMIX_F77_ODE on a small system')
+   end subroutine check_fortran_77
 end program test_allocation

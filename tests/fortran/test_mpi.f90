@@ -127,6 +127,7 @@ contains
       integer :: event
       call ode%init(rhs, 0.0_dp, v, rtol=ode_tolerance, comm=world)
       call ode%set_jacobian_csr(starts(), columns(), jacobian)
+      call ode%set_method(phimix_method_pexprb54s4)
       call ode%set_roots(1, half_time)
       call ode%advance(t, w, reached, event)
       call check(event == phimix_event_root .and. abs(reached - 0.5_dp) < 1e-12_dp, 'a root')

@@ -27,7 +27,48 @@ program test_saved_arrays
    call check(istate == 2, 'the arrays are accepted')
    call check(all(abs(y/published - 1) < 1e-7_dp), 'the solution goes on from their state')
    call check(iwork(11) > saved_iwork(11) .and. iwork(12) > saved_iwork(12), 'so do the counts')
+   call after_second_release(26)
+   call after_second_release(200)
    call finish()
+
+contains
+
+   ! Y = (sin t, cos t) at t = 2, as version 0.2.0 left it. A longer RWORK gets the long layout.
+   subroutine after_second_release(lrw)
+      use f77_rotor, only: f, start
+      integer, intent(in) :: lrw
+      integer, parameter :: integers(30) = [ &
+         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 309, 23, 0, 0, 0, 26, 30, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, &
+         2, 1420783712]
+      integer(int64), parameter :: from_hu(16) = [ &
+         4584832897575075200_int64, 4591848484330174881_int64, 4611686018427387904_int64, 0_int64, &
+         4611540016035535380_int64, 4607182418800017408_int64, 0_int64, 0_int64, 0_int64, 0_int64, &
+         4606365442650435381_int64, -4622203781984578357_int64, 4606482634670690118_int64, &
+         -4622738666482190501_int64, 4606365442650435381_int64, -4622203781984578357_int64]
+      real(dp), parameter :: times(*) = [1.98_dp, 2.0_dp, 2.001_dp, 2.002_dp, 2.003_dp, 5.0_dp]
+      real(dp) :: reals(lrw)
+      integer :: i
+      call start(0.0_dp, lrw)
+      reals = huge(t)
+      reals(11:26) = transfer(from_hu, reals)
+      iwork = integers
+      do i = 1, size(times)
+         istate = 2
+         call phimix_f77_ode(f, 2, y, t, times(i), 1, 1e-9_dp, 1e-9_dp, 1, istate, 0, reals, lrw, &
+            iwork, 30, f, 22, rpar, ipar)
+         call check(istate == 2 .and. all(abs(y(:2) - [sin(times(i)), cos(times(i))]) < 1e-8_dp), &
+            'arrays of 0.2.0 go on, also from within their latest step')
+         if (i == 5) call check(reals(13) > t .eqv. lrw > 26, &
+            'and steps pass TOUT if there is room')
+      end do
+
+      reals(11:26) = transfer(from_hu, reals)
+      reals(13) = 2.5_dp
+      iwork = integers
+      call phimix_f77_ode(f, 2, y, t, 3.0_dp, 1, 1e-9_dp, 1e-9_dp, 1, istate, 0, reals, lrw, &
+         iwork, 30, f, 22, rpar, ipar)
+      call check(istate == -3, 'their seal is still checked')
+   end subroutine after_second_release
 end program test_saved_arrays
 
 subroutine kinetics(n, t, y, rate, rpar, ipar)

@@ -198,8 +198,16 @@ void check_same_end(ode_run *one, ode_run *other)
 
 bool is_adaptive(phimix_method method)
 {
-    return method == PHIMIX_METHOD_DEFAULT || method == PHIMIX_METHOD_ROSENBROCK ||
+    return method == PHIMIX_METHOD_DEFAULT || method >= PHIMIX_METHOD_ROSENBROCK ||
            (method >= FIRST_ADAPTIVE && method <= LAST_ADAPTIVE);
+}
+
+phimix_method next_adaptive(phimix_method method)
+{
+    return method == LAST_ADAPTIVE              ? PHIMIX_METHOD_ROSENBROCK
+           : method == PHIMIX_METHOD_ROSENBROCK ? PHIMIX_METHOD_EXPLICIT
+           : method == PHIMIX_METHOD_NEWTON     ? PHIMIX_METHOD_DEFAULT
+                                                : method + 1;
 }
 
 double parabolic_error(const ode_run *run)

@@ -96,4 +96,7 @@ double parabolic_error(const ode_run *run);
 
 bool is_adaptive(phimix_method method);
 
+/* The next after one that estimates its error on any f, or the default after the last. */
+phimix_method next_adaptive(phimix_method method);
+
 #endif

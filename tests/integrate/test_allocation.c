@@ -23,10 +23,11 @@ static void go_through(ode_run *run)
 
 static void stepping_allocates_nothing_once_the_workspace_has_grown(void)
 {
-    for (phimix_method method = PHIMIX_METHOD_ERE; method <= PHIMIX_METHOD_ROSENBROCK; method++)
+    for (phimix_method method = PHIMIX_METHOD_ERE; method <= PHIMIX_METHOD_NEWTON; method++)
         for (jacobian_way way = F_ALONE; way <= LINEAR_PART; way++) {
-            if (way == LINEAR_PART &&
-                (method < PHIMIX_METHOD_ETD1 || method > PHIMIX_METHOD_ETDRK4))
+            if (method == PHIMIX_METHOD_MAGNUS ||
+                (way == LINEAR_PART &&
+                 (method < PHIMIX_METHOD_ETD1 || method > PHIMIX_METHOD_ETDRK4)))
                 continue;
             ode_run *run = run_open(way == LINEAR_PART ? "parabolic" : "adr41", way, method);
             ASSERT_OK(phimix_ode_set_fixed_step(run->ode, is_adaptive(method) ? 0.0 : 0.03));
@@ -35,7 +36,7 @@ static void stepping_allocates_nothing_once_the_workspace_has_grown(void)
             go_through(run);
             go_through(run);
             const int64_t grown = heap.requests;
-            CU_ASSERT(grown > at_start);
+            CU_ASSERT_EQUAL(grown > at_start, method != PHIMIX_METHOD_EXPLICIT);
             go_through(run);
             CU_ASSERT_EQUAL(heap.requests, grown);
             run_close(run);

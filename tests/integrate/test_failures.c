@@ -7,7 +7,7 @@
 static void check_blow_up(const char *name, double when)
 {
     for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++)
-        for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++)
+        for (phimix_method method = FIRST_ADAPTIVE; method; method = next_adaptive(method))
             for (int digits = 3; digits <= 6; digits += 3) {
                 ode_run *run = run_open(name, way, method);
                 run_tolerance(run, pow(10.0, -digits), 1e-9);
@@ -74,7 +74,7 @@ static void steady_state_stays(void)
 static void refused_state_shortens_the_step(void)
 {
     for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++)
-        for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++) {
+        for (phimix_method method = FIRST_ADAPTIVE; method; method = next_adaptive(method)) {
             ode_run *run = run_open("enzyme", way, method);
             run->refuses_negatives = true;
             ASSERT_OK(phimix_ode_set_first_step(run->ode, 2.0));
@@ -102,7 +102,9 @@ static void differences_at_zero_respect_a_refusal_of_negatives(void)
 
 static ode_run *with_fault(jacobian_way way, fault planned)
 {
-    ode_run *run = run_open("prothero", way, PHIMIX_METHOD_DEFAULT);
+    /* The default's explicit steps would call no other routine than f. */
+    ode_run *run = run_open(
+        "prothero", way, planned.where == RHS ? PHIMIX_METHOD_DEFAULT : PHIMIX_METHOD_ROSENBROCK);
     if (planned.where == TIME_DERIVATIVE)
         run_give_time_derivative(run);
     /* f starts at 0, so the guess for a first step would reach the fault at once. */

@@ -4,19 +4,38 @@
 #include "integrate/families.h"
 #include "support/test.h"
 
-static void check(family kind)
+/* Each step of the Newton method leaves about its tolerance, and they add up over the periods. */
+static double bound_for(family kind, phimix_method method)
 {
+    return method != PHIMIX_METHOD_NEWTON ? 100 : kind == FAMILY_STOPS ? 10000 : 500;
+}
+
+static void check_method(family kind, phimix_method method)
+{
+    const double bound = bound_for(kind, method);
     for (int seed = 0; seed < 100; seed++) {
         member m = family_member(kind, seed);
         for (int with_jacobian = 0; with_jacobian < 2; with_jacobian++) {
-            const small_result r = small_solve(&m.problem, with_jacobian);
+            phimix_ode *const ode = small_open(&m.problem, with_jacobian);
+            ASSERT_OK(phimix_ode_set_method(ode, method));
+            const small_result r = small_finish(&m.problem, ode);
             const double error = member_error(&m, &r);
-            if (r.status != PHIMIX_OK || !(error <= 100))
-                printf("\n    failed with seed %d, Jacobian %d", seed, with_jacobian);
+            if (r.status != PHIMIX_OK || !(error <= bound))
+                printf("\n    failed with seed %d, Jacobian %d, method %d: %g", seed, with_jacobian,
+                       (int)method, error);
             CU_ASSERT_EQUAL(r.status, PHIMIX_OK);
-            ASSERT_AT_MOST(error, 100);
+            ASSERT_AT_MOST(error, bound);
         }
     }
+}
+
+static void check(family kind)
+{
+    check_method(kind, PHIMIX_METHOD_DEFAULT);
+    check_method(kind, PHIMIX_METHOD_ROSENBROCK);
+    check_method(kind, PHIMIX_METHOD_NEWTON);
+    if (kind != FAMILY_CAPS && kind != FAMILY_RATES) /* which are stiff */
+        check_method(kind, PHIMIX_METHOD_EXPLICIT);
 }
 
 static void pulses_are_felt(void)

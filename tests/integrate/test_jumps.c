@@ -46,7 +46,7 @@ static int64_t check(switched s, phimix_method method, double until, bool stops)
 /* Small systems take dense steps, and larger ones Krylov steps. */
 static void a_switch_is_found_wherever_it_lies_in_a_step(void)
 {
-    for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++)
+    for (phimix_method method = FIRST_ADAPTIVE; method; method = next_adaptive(method))
         for (int k = 0; k < 120; k++) {
             const switched s = {k % 3 ? 1 : 20, 0.5 + 0.037 * k, k % 2};
             check(s, method, s.when + (k % 5 ? 0.5 : 0.01), k % 5 == 0);

@@ -167,7 +167,7 @@ static void ball_bounces(void)
 
 static void roots_of_a_stiff_problem_are_found_with_every_method(void)
 {
-    for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++)
+    for (phimix_method method = FIRST_ADAPTIVE; method; method = next_adaptive(method))
         for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++) {
             ode_run *run = run_open("prothero", way, method);
             run_tolerance(run, 1e-9, 1e-9);

@@ -34,7 +34,7 @@ static void outputs_do_not_change_the_steps(void)
 
 static void outputs_are_as_accurate_as_steps(void)
 {
-    for (phimix_method method = FIRST_ADAPTIVE; method <= LAST_ADAPTIVE; method++)
+    for (phimix_method method = FIRST_ADAPTIVE; method; method = next_adaptive(method))
         for (jacobian_way way = F_ALONE; way < LINEAR_PART; way++) {
             ode_run *run = run_open("prothero", way, method);
             for (int k = 0; k <= 300; k++) {
@@ -145,6 +145,7 @@ static void first_and_largest_step_hold_both_ways(void)
             ASSERT_AT_MOST(fabs(phimix_ode_last_step(run->ode)), 0.25 + 1e-15);
         }
         ASSERT_OK(phimix_ode_set_largest_step(run->ode, 0.0));
+        ASSERT_OK(phimix_ode_set_method(run->ode, PHIMIX_METHOD_PEXPRB54S4));
         run_to(run, sign * 100.0);
         CU_ASSERT(sign * phimix_ode_last_step(run->ode) > 1.0);
         run_close(run);

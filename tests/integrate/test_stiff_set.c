@@ -32,6 +32,8 @@ static int64_t integrate(stiff_problem *p, phimix_method method, bool with_value
 
 static void check_all(phimix_method method, int largest, double rtol)
 {
+    /* The Newton method goes on from the result whose error it estimates, not from a better one. */
+    const double bound = (method == PHIMIX_METHOD_NEWTON ? 300 : 100) * rtol;
     for (const stiff_definition *is = stiff_set; is->name; is++) {
         stiff_problem p;
         if (!is->known || is->n > largest || !stiff_make(is->name, &p))
@@ -40,9 +42,10 @@ static void check_all(phimix_method method, int largest, double rtol)
         for (int with_values = 0; with_values < 2; with_values++) {
             integrate(&p, method, with_values, rtol, u);
             const double error = stiff_error(&p, rtol, u, NULL);
-            if (!(error <= 100 * rtol))
-                printf("\n    failed in %s, values %d", is->name, with_values);
-            ASSERT_AT_MOST(error, 100 * rtol);
+            if (!(error <= bound))
+                printf("\n    failed in %s, values %d, method %d", is->name, with_values,
+                       (int)method);
+            ASSERT_AT_MOST(error, bound);
         }
         free(u);
         stiff_free(&p);
@@ -59,6 +62,12 @@ static void so_do_the_small_ones_by_the_exponential_method(void)
 {
     check_all(PHIMIX_METHOD_PEXPRB54S4, 20, 1e-4);
     check_all(PHIMIX_METHOD_PEXPRB54S4, 20, 1e-7);
+}
+
+static void all_end_within_300_times_it_by_the_newton_method(void)
+{
+    check_all(PHIMIX_METHOD_NEWTON, 1000, 1e-4);
+    check_all(PHIMIX_METHOD_NEWTON, 1000, 1e-7);
 }
 
 /* Under a large atol, van der Pol's velocity and the tail of a reaction front cross zero by less
@@ -103,4 +112,5 @@ static void atoms_are_conserved_to_rounding(void)
 
 TESTS(TEST(all_end_within_100_times_the_tolerance),
       TEST(so_do_the_small_ones_by_the_exponential_method),
+      TEST(all_end_within_300_times_it_by_the_newton_method),
       TEST(true_crossings_of_zero_are_left_alone), TEST(atoms_are_conserved_to_rounding))

@@ -101,8 +101,12 @@ EQUATIONS(prey)
 static void prey_below_atol_is_followed_or_atol_is_blamed(void)
 {
     small_problem p = {.n = 2, .f = prey, .u0 = {0.5, 1}, .t_end = 50};
-    for (int with_jacobian = 0; with_jacobian < 2; with_jacobian++) {
-        const small_result r = small_solve(&p, with_jacobian);
+    const phimix_method methods[] = {PHIMIX_METHOD_DEFAULT, PHIMIX_METHOD_ROSENBROCK,
+                                     PHIMIX_METHOD_EXPLICIT, PHIMIX_METHOD_NEWTON};
+    for (int k = 0; k < 2 * LENGTH(methods); k++) {
+        phimix_ode *const ode = small_open(&p, k % 2);
+        ASSERT_OK(phimix_ode_set_method(ode, methods[k / 2]));
+        const small_result r = small_finish(&p, ode);
         CU_ASSERT(r.u[0] >= 0);
         if (r.status == PHIMIX_OK) {
             ASSERT_AT_MOST(r.u[0], 1e-9);

@@ -140,12 +140,14 @@ static bool is_built(phimix_factor_kind kind)
 /* By this solver, whichever would be chosen. */
 static phimix_status factorise(problem *p, phimix_factor_kind kind, int slot, double complex gamma)
 {
-    static const phimix_linear_solver *const solvers[] = {&phimix_full_solver, &phimix_band_solver,
-                                                          &phimix_static_solver, &phimix_klu_solver,
-                                                          &phimix_incomplete_solver};
-    const phimix_solve_need need = {
-        gamma, cimag(gamma) == 0 ? 1 : 2,
-        kind == PHIMIX_STATIC_LU ? PHIMIX_PIVOTS_OPTIONAL : PHIMIX_PIVOTS_NEEDED, 6, 10};
+    static const phimix_linear_solver *const solvers[] = {
+        &phimix_full_solver,   &phimix_band_solver, &phimix_narrow_solver,
+        &phimix_static_solver, &phimix_klu_solver,  &phimix_incomplete_solver};
+    const phimix_solve_need need = {gamma, cimag(gamma) == 0 ? 1 : 2,
+                                    kind == PHIMIX_STATIC_LU || kind == PHIMIX_NARROW_LU
+                                        ? PHIMIX_PIVOTS_OPTIONAL
+                                        : PHIMIX_PIVOTS_NEEDED,
+                                    6, 10};
     phimix_solve_plan plan;
     ASSERT_OK(phimix_analyse_solves(&p->ls, need, &plan));
     plan = (phimix_solve_plan){.kind = kind};
@@ -219,6 +221,57 @@ static void band_factors_solve(void)
 static void static_factors_solve(void)
 {
     check_solver(PHIMIX_STATIC_LU, false, 1e-13);
+}
+
+static struct {
+    int below, above, empty_row;
+} shape;
+
+static double banded(int i, int j)
+{
+    return i - j > shape.below || j - i > shape.above ? 0 : i == j ? -9 : sin(1 + i + 2.0 * j * j);
+}
+
+static double all_but_the_empty_row(int i, int j)
+{
+    return i == j && i != shape.empty_row;
+}
+
+/* Odd and even orders leave different numbers of rows between the two ends. */
+static void narrow_factors_solve_every_shape_of_band(void)
+{
+    entry_fn *const masses[] = {NULL, elements, some_nodes};
+    const int orders[] = {PHIMIX_ALWAYS_FULL + 1, PHIMIX_ALWAYS_FULL + 2, GRID - 1, GRID};
+    for (shape.below = 0; shape.below <= 4; shape.below++)
+        for (shape.above = 0; shape.above <= 4; shape.above++)
+            for (int variant = 0; variant < 12; variant++) {
+                problem p;
+                set_up(&p, orders[variant % 4], banded, masses[variant / 4]);
+                for (int i = 0; i < 2; i++) {
+                    ASSERT_OK(factorise(&p, PHIMIX_NARROW_LU, 0, i ? 40 : 0.3));
+                    ASSERT_AT_MOST(solve_error(&p, 0), 1e-14);
+                }
+                tear_down(&p);
+            }
+}
+
+static void narrow_factors_report_a_zero_pivot_in_any_row(void)
+{
+    const int n = PHIMIX_ALWAYS_FULL + 3;
+    for (shape.below = 1; shape.below <= 4; shape.below++)
+        for (shape.empty_row = 0; shape.empty_row < n; shape.empty_row++) {
+            problem p;
+            shape.above = shape.below;
+            set_up(&p, n, banded, all_but_the_empty_row);
+            CU_ASSERT_EQUAL(factorise(&p, PHIMIX_NARROW_LU, 0, 0), PHIMIX_ERROR_NONFINITE);
+            ASSERT_OK(factorise(&p, PHIMIX_NARROW_LU, 0, 1));
+            ASSERT_AT_MOST(solve_error(&p, 0), 1e-14);
+            tear_down(&p);
+        }
+    problem p;
+    set_up(&p, GRID, swapped_pairs, swapped_pairs);
+    CU_ASSERT_EQUAL(factorise(&p, PHIMIX_NARROW_LU, 0, 0.5), PHIMIX_ERROR_NONFINITE);
+    tear_down(&p);
 }
 
 static void klu_solves(void)
@@ -295,7 +348,7 @@ static void the_shape_decides_among_direct_solvers(void)
     CU_ASSERT_EQUAL(choice(5, chain, 1, PHIMIX_PIVOTS_OPTIONAL), PHIMIX_FULL_LU);
     CU_ASSERT_EQUAL(choice(GRID, crowd, 1, PHIMIX_PIVOTS_OPTIONAL), PHIMIX_FULL_LU);
     CU_ASSERT_EQUAL(choice(GRID, crowd, 1, PHIMIX_PIVOTS_NEEDED), PHIMIX_FULL_LU);
-    CU_ASSERT_EQUAL(choice(GRID, chain, 1, PHIMIX_PIVOTS_OPTIONAL), PHIMIX_STATIC_LU);
+    CU_ASSERT_EQUAL(choice(GRID, chain, 1, PHIMIX_PIVOTS_OPTIONAL), PHIMIX_NARROW_LU);
     CU_ASSERT_EQUAL(choice(GRID, drift, 1, PHIMIX_PIVOTS_OPTIONAL), PHIMIX_STATIC_LU);
     CU_ASSERT_EQUAL(choice(GRID, chain, 1, PHIMIX_PIVOTS_NEEDED), PHIMIX_BAND_LU);
     CU_ASSERT_EQUAL(choice(GRID, chain, 2, PHIMIX_PIVOTS_NEEDED), PHIMIX_BAND_LU);
@@ -405,7 +458,8 @@ static void null_vectors_are_found(void)
 }
 
 TESTS(TEST(full_factors_solve), TEST(band_factors_solve), TEST(static_factors_solve),
-      TEST(klu_solves), TEST(iteration_solves),
+      TEST(narrow_factors_solve_every_shape_of_band),
+      TEST(narrow_factors_report_a_zero_pivot_in_any_row), TEST(klu_solves), TEST(iteration_solves),
       TEST(pivots_tell_whether_a_symmetric_matrix_is_definite),
       TEST(zeros_on_the_diagonal_need_pivots),
       TEST(a_singular_matrix_is_reported_and_the_next_is_solved),

@@ -3,11 +3,11 @@ C     Runs the manual's Fortran 77 fragments, on the equation Y' = -Y.
       IMPLICIT NONE
       INTEGER N, NT, P, LDB, LDW, NEQ, LRW, LIW
       PARAMETER (N = 1, NT = 1, P = 0, LDB = 1, LDW = 1, NEQ = 1)
-      PARAMETER (LRW = 20 + 3*NEQ, LIW = 30)
+      PARAMETER (LRW = 20 + 9*NEQ, LIW = 30)
       INTEGER IA(2), JA(1), ISYM, IPAR(1), INFO
-      INTEGER ITOL, ITASK, ISTATE, IOPT, IWORK(LIW), MF
+      INTEGER ITOL, ITASK, ISTATE, IOPT, IWORK(LIW), MF, K, IFLAG
       DOUBLE PRECISION A(1), V(1), B(1), W(1), Y(1), RPAR(1)
-      DOUBLE PRECISION T, TOUT, RTOL, ATOL, RWORK(LRW)
+      DOUBLE PRECISION T, TOUT, RTOL, ATOL, RWORK(LRW), DKY(NEQ)
       CHARACTER(200) TEXT
       EXTERNAL MATVEC, F, JAC
       DATA IA /1, 2/, JA /1/, A /-1D0/, V, B, Y /3*1D0/, T, TOUT /2*1D0/
@@ -21,6 +21,10 @@ C     Runs the manual's Fortran 77 fragments, on the equation Y' = -Y.
       T = 0
       INCLUDE 'f77_ode.inc'
       CALL EXPECT(Y)
+      K = 1
+      INCLUDE 'f77_dky.inc'
+      DKY = -DKY
+      CALL EXPECT(DKY)
       END
 
 C     No call so far has failed, and X is exp(-1). It is then cleared.

@@ -253,6 +253,7 @@ static void check_retries(const layout *l)
     for (jacobian_way way = F_ALONE; way <= CSR_VALUES; way++)
         for (int nan = 0; nan < 2; nan++) {
             split_ode *const s = ode_open(l, "adr21", way, 1e-6);
+            ASSERT_OK(phimix_ode_set_method(s->ode, PHIMIX_METHOD_PEXPRB54S4));
             if (l->rank == l->ranks - 1)
                 *(way == F_ALONE ? &s->in_rhs : &s->in_jacobian) = (fault){3, 3, !nan, nan};
             ASSERT_AT_MOST(ode_finish(s), 1e-4);

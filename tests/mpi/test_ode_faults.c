@@ -73,6 +73,8 @@ static void check_ode_callbacks(const layout *l)
     for (int i = 0; i < LENGTH(names); i++)
         for (jacobian_way way = F_ALONE; way <= CSR_VALUES; way++) {
             split_ode *const s = ode_open(l, names[i], way, 1e-8);
+            if (i == 0 && way != F_ALONE) /* explicit steps would not call the Jacobian */
+                ASSERT_OK(phimix_ode_set_method(s->ode, PHIMIX_METHOD_PEXPRB54S4));
             ASSERT_OK(phimix_ode_set_largest_step(s->ode, s->problem.t_end / 40));
             for (int64_t call = 0; call < (way == F_ALONE ? 12 : 4); call++) {
                 stop_ode(s, &s->in_rhs, (fault){call, 1, -2, false}, stopped,

@@ -142,6 +142,7 @@ static void check_integrators(const layout *l)
 {
     for (jacobian_way way = F_ALONE; way <= CSR_VALUES; way++) {
         split_ode *const s = ode_open(l, "adr101", way, 1e-6);
+        ASSERT_OK(phimix_ode_set_method(s->ode, PHIMIX_METHOD_PEXPRB54S4));
         watch(l);
         ASSERT_AT_MOST(ode_finish(s), 1e-4);
         const phimix_solver *const solver = phimix_ode_solver(s->ode);

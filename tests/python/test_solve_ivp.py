@@ -43,6 +43,20 @@ def test_robertson_matches_radau_between_the_steps(options):
     assert ours.nfev > 0 and (ours.njev > 0) == ("jac" in options)
 
 
+def test_the_explicit_scheme_needs_no_jacobian():
+    times, jac = np.linspace(0, 1.5, 40), lambda t, y: [[2 * y[0]]]
+    result = solve(lambda t, y: 1 + y * y, (0, 1.5), [0], t_eval=times, jac=jac, scheme="explicit")
+    np.testing.assert_allclose(result.y[0], np.tan(times), rtol=1e-6, atol=1e-10)
+    assert result.njev <= 1 and result.nlu == 0
+
+
+def test_the_newton_scheme_keeps_its_jacobian():
+    options = {"jac": robertson_jacobian, "scheme": "newton"}
+    result = solve(robertson, (0, 40), [1, 0, 0], 1e-8, 1e-14, **options)
+    np.testing.assert_allclose(result.y[:, -1], [0.7158271, 9.185535e-6, 0.2841637], rtol=1e-6)
+    assert 0 < 5 * result.njev < len(result.t)
+
+
 @pytest.mark.parametrize("given", ["jac", "jac_sparsity"])
 def test_dense_output_outlives_the_run_and_resolves_a_faint_fast_mode(given):
     a, (slow, u), (fast, v) = 1e4 * laplacian(200), sine_mode(200, 1), sine_mode(200, 150)
@@ -93,7 +107,7 @@ def test_a_short_late_drain_is_seen(has_jacobian):
     assert 20 - result.y[:, -1].sum() == pytest.approx(5.13, abs=1e-3)
 
 
-@pytest.mark.parametrize("scheme", ["default", "rosenbrock"])
+@pytest.mark.parametrize("scheme", ["default", "rosenbrock", "explicit", "newton"])
 def test_differences_keep_a_square_root_real(scheme):
     def fun(t, y):
         return [-y[0], y[0] - y[1] * math.sqrt(y[1])]

@@ -59,11 +59,15 @@ static phimix_status check_method(const phimix_ode *ode)
                            "%s cannot take a singular mass matrix; use the default or the "
                            "Rosenbrock method",
                            traits.name);
+    if (phimix_has_mass(&ode->model) && traits.lacks_mass)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s cannot take a mass matrix", traits.name);
+    if (traits.is_multistep && ode->fixed_step > 0)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s chooses its own steps, so it cannot take a fixed one", traits.name);
     if (ode->model.jacobian.linear_part && !traits.any_matrix)
-        return PHIMIX_FAIL(
-            PHIMIX_ERROR_ARGUMENT,
-            "%s needs the true Jacobian; with a linear part, use an ETD method or exprk4s6",
-            traits.name);
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
+                           "%s %s; with a linear part, use an ETD method or exprk4s6", traits.name,
+                           traits.linearises ? "needs the true Jacobian" : "needs the whole of f");
     if (traits.embedded_order == 0 && ode->fixed_step == 0)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                            "%s has no error estimate, so it needs a fixed step (set_fixed_step)",
@@ -110,7 +114,7 @@ static phimix_status run_to_event(phimix_ode *ode, double t, bool one_step)
     const double stop = ode->stop_time;
     const double goal =
         is_ahead(ode, ode->reported_time, stop) && is_ahead(ode, stop, t) ? stop : t;
-    const bool is_open = ode->roots.count > 0 || (one_step && ode->given_span == 0);
+    const bool is_open = ode->roots.count > 0 || one_step;
     ode->span = ode->given_span > 0 ? ode->given_span : fabs(goal - ode->start_time);
     for (int64_t steps = 0;; steps++) {
         const bool arrived = is_ahead(ode, goal, ode->step.end.t);

@@ -4,10 +4,13 @@
 
 #include "base/error.h"
 #include "base/repeatable.h"
+#include "integrate/driver/first_step.h"
 #include "integrate/driver/invariants.h"
 #include "integrate/driver/look_ahead.h"
 #include "integrate/driver/look_along.h"
+#include "integrate/driver/placing.h"
 #include "integrate/driver/signs.h"
+#include "integrate/driver/stiffness.h"
 #include "integrate/driver/switching.h"
 #include "integrate/model/discovery.h"
 #include "integrate/model/jacobian.h"
@@ -19,87 +22,21 @@
 typedef struct {
     double output;
     bool is_open;
-    double seen;       /* the length that has been looked ahead */
-    bool has_jacobian; /* and the time derivative, unless a shorter step needs it again */
-    bool is_fine;      /* that Jacobian */
+    double seen; /* the length that has been looked ahead */
+    bool has_jacobian;
+    bool has_df_dt; /* unless a shorter step needs it again */
+    bool is_fine;   /* that Jacobian */
+    bool is_bold, skips_transient;
     phimix_step_verdict verdict;
 } attempts;
 
-/* A step in which u changes by a hundredth. */
-static double guess_first_step(const phimix_ode *ode, double span)
-{
-    const phimix_model *const model = &ode->model;
-    if (ode->first_step > 0)
-        return ode->first_step;
-    const double size = fmax(phimix_weighted_norm(model, model->at->u), 1);
-    const double guess = 0.01 * size / phimix_rate_norm(model, phimix_f_at(model, model->at));
-    return fmax(fmin(guess, span), fmax(1000 * DBL_EPSILON * fabs(model->at->t), 1e-100 * span));
-}
-
-static bool nearly_equal(double a, double b, double scale)
-{
-    return fabs(a - b) <= 100 * DBL_EPSILON * fmax(fabs(a), fabs(scale));
-}
-
-/* Fixed steps end on a grid, so that rounding does not add up. One that misses the output by
- * rounding alone ends there. */
-static double next_grid_time(phimix_ode *ode, double output)
-{
-    phimix_control *const c = &ode->control;
-    const double h = ode->direction * ode->fixed_step, now = ode->step.base.t;
-    if (c->grid_step != h) {
-        c->grid_step = h;
-        c->grid_origin = now;
-        c->grid_index = 1;
-    }
-    double t = c->grid_origin + (double)c->grid_index * h;
-    if (fabs(t - now) < 1e-3 * fabs(h) &&
-        (nearly_equal(t, now, c->grid_origin) || (t - now) * h < 0))
-        t = c->grid_origin + (double)++c->grid_index * h;
-    return fabs(t - output) < 1e-3 * fabs(h) && nearly_equal(t, output, c->grid_origin) ? output
-                                                                                        : t;
-}
-
-/* The end of a step of about this length, which may stretch a little to reach the stop time. */
-static double end_of_step(phimix_ode *ode, double length, double output)
-{
-    const double now = ode->step.base.t, to_stop = ode->direction * (ode->stop_time - now);
-    double t = now + ode->direction * length, stretch = 1 + 1e-9;
-    if (ode->model.adaptive) {
-        const double largest = ode->largest_step > 0 ? ode->largest_step : DBL_MAX;
-        t = now + ode->direction * phimix_smaller(length, largest);
-        stretch = to_stop <= largest ? 1.05 : stretch;
-    } else {
-        const double grid = next_grid_time(ode, output);
-        t = length < fabs(grid - now) ? t : grid;
-    }
-    t = to_stop > 0 && to_stop <= stretch * fabs(t - now) ? ode->stop_time : t;
-    return isinf(t) ? output : t == now ? nextafter(now, output) : t;
-}
-
-/* A start can be followed by a change that is far quicker than t resolves. Its steps leave t as it
- * is, which is as if the start were a few last digits earlier. Later, such steps mean a blow-up. */
-static void place_step(phimix_ode *ode, double length, double output)
-{
-    phimix_time_step *const step = &ode->step;
-    const double now = step->base.t, digit = DBL_EPSILON * fabs(now);
-    const bool unmoved =
-        length < SHORTEST_MOVE * digit && ode->control.unmoved < MOST_UNMOVED * digit;
-    const double t = step->end.t = unmoved ? now : end_of_step(ode, length, output);
-    const double h = ode->model.h = step->h = unmoved ? ode->direction * length : t - now;
-    const double early = DIGITS_BEFORE_STOP * DBL_EPSILON * phimix_larger(fabs(t), fabs(h));
-    step->last_time = t == ode->stop_time ? t - copysign(fmin(early, 1e-3 * fabs(h)), h) : t;
-    step->output =
-        (output - now) * ode->direction > 0 && (t - output) * ode->direction > 0 ? output : NAN;
-}
-
 /* J and df/dt outlast a rejection, unless their differences no longer suit the step. */
-static phimix_status linearise(phimix_ode *ode, attempts *a)
+static phimix_status linearise(phimix_ode *ode, attempts *a, bool is_needed, bool in_time)
 {
     phimix_model *const model = &ode->model;
     const bool is_fine = model->learnt.fine_steps > 0,
                had_jacobian = a->has_jacobian && a->is_fine == is_fine;
-    if (!ode->stepper->defect || (had_jacobian && model->time_offset <= 0.01 * fabs(model->h)))
+    if (!is_needed || (had_jacobian && a->has_df_dt && model->time_offset <= 0.01 * fabs(model->h)))
         return PHIMIX_OK;
     a->has_jacobian = false;
     if (!had_jacobian) {
@@ -107,7 +44,8 @@ static phimix_status linearise(phimix_ode *ode, attempts *a)
         if (model->adaptive || !ode->traits.any_matrix)
             PHIMIX_TRY(phimix_watch_jacobian(model, ode->step.index));
     }
-    PHIMIX_TRY(phimix_update_time_derivative(model));
+    PHIMIX_TRY(in_time ? phimix_update_time_derivative(model) : PHIMIX_OK);
+    a->has_df_dt = in_time;
     a->has_jacobian = true;
     a->is_fine = is_fine;
     return PHIMIX_OK;
@@ -115,9 +53,11 @@ static phimix_status linearise(phimix_ode *ode, attempts *a)
 
 static phimix_status run_stepper(phimix_ode *ode, attempts *a)
 {
-    PHIMIX_TRY(linearise(ode, a));
+    PHIMIX_TRY(linearise(ode, a, ode->traits.linearises, true));
     a->verdict.error = 0;
-    ode->step.keeps_length = ode->invariants.are_kept = false;
+    ode->step.keeps_length = ode->step.has_end_rhs = ode->invariants.are_kept =
+        ode->invariants.has_moved = false;
+    ode->step.factor = ode->step.order = 0;
     return ode->stepper->attempt(ode->self, &a->verdict.error);
 }
 
@@ -129,9 +69,11 @@ static phimix_status finish_end(phimix_ode *ode, bool clipped)
     if (model->adaptive && ode->stepper->defect)
         PHIMIX_TRY(phimix_keep_invariants(&ode->invariants, &ode->step, clipped));
     phimix_clip_negatives(model, end->u);
-    if (!isfinite(phimix_largest_of(model, end->u)))
+    if (phimix_any(model, !phimix_is_finite(model->n, end->u)))
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "u overflows at t = %.15g", end->t);
-    return phimix_evaluate_point(model, ode->step.last_time, end);
+    return ode->step.has_end_rhs && !clipped && !ode->invariants.has_moved
+               ? PHIMIX_OK
+               : phimix_evaluate_point(model, ode->step.last_time, end);
 }
 
 /* On a kink whose stiff side is thinner than the tolerance, the stages of a long step fall back to
@@ -150,24 +92,62 @@ static bool must_settle(phimix_ode *ode, attempts *a)
     return true;
 }
 
+static double step_factor(const phimix_ode *ode, double error)
+{
+    const int order = ode->step.order ? ode->step.order : ode->traits.embedded_order;
+    return 0.9 * phimix_rough_inverse_root(phimix_larger(error, 1e-10), order + 1);
+}
+
+/* What a bold step leaves of the transient, the next step damps. So it counts only if the user is
+ * to see it, and the step then gives way to two. */
+static phimix_status forgive_transient(phimix_ode *ode, attempts *a)
+{
+    phimix_time_step *const step = &ode->step;
+    const double left = fabs(a->output - step->base.t);
+    double *const lasting = ode->model.spare[0];
+    a->skips_transient = false;
+    if (!a->is_bold || a->verdict.error <= 1 || !(a->verdict.error < BOLD_ERROR * BOLD_ERROR) ||
+        a->is_open || ode->roots.count > 0 || ode->stepper != &phimix_rosenbrock_stepper)
+        return PHIMIX_OK;
+    PHIMIX_TRY(ode->stepper->respond(ode->self, step->estimate, 1, lasting));
+    const double error =
+        phimix_larger(phimix_weighted_norm(&ode->model, lasting), LEAST_TELLING_ERROR);
+    a->skips_transient = fabs(step->h) <= UNSEEN_SHARE * left;
+    if (a->skips_transient) {
+        a->verdict.error = error;
+        phimix_add_increment(step, ode->traits.embedded_order, &a->verdict.error);
+    } else if (error < BOLD_ERROR) {
+        a->verdict = (phimix_step_verdict){
+            2, phimix_smaller(0.5 * left, fabs(step->h) * step_factor(ode, error))};
+    }
+    return PHIMIX_OK;
+}
+
 static phimix_status try_step(phimix_ode *ode, attempts *a)
 {
     phimix_model *const model = &ode->model;
     phimix_time_step *const step = &ode->step;
     if (!a->has_jacobian && model->adaptive && phimix_may_factorise(ode))
         PHIMIX_TRY(phimix_discover_pattern(model));
-    PHIMIX_TRY(linearise(ode, a));
+    if (phimix_needs_norm(ode))
+        PHIMIX_TRY(linearise(ode, a, true, true));
+    ode->needs_polynomial =
+        ode->keeps_last_step &&
+        (a->is_open || fabs(step->output - step->base.t) < CLOSE_OUTPUT * fabs(step->h));
     phimix_choose_stepper(ode);
+    if (ode->keeps_last_step && !ode->traits.has_polynomial)
+        phimix_end_at_output(ode);
     phimix_status status = run_stepper(ode, a);
     PHIMIX_TRY(phimix_switch_on_overrun(ode, status) ? run_stepper(ode, a) : status);
-    if (model->adaptive && ode->traits.has_polynomial && must_settle(ode, a))
+    if (model->adaptive && ode->stepper == &phimix_rosenbrock_stepper && must_settle(ode, a))
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the steps chatter across a kink in f");
+    PHIMIX_TRY(forgive_transient(ode, a));
     if (!(a->verdict.error <= 1))
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the error estimate is %.2g times the tolerance",
                            a->verdict.error);
     const double clipped = phimix_clip_flagged(step);
     if (!model->adaptive)
-        return finish_end(ode, false);
+        return finish_end(ode, clipped > 0);
     if (clipped > 1) {
         a->verdict.error = clipped;
         return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "a nonnegative component falls below zero");
@@ -175,12 +155,12 @@ static phimix_status try_step(phimix_ode *ode, attempts *a)
     bool undone = false;
     PHIMIX_TRY(ode->stepper->defect ? phimix_undo_crossings(ode, &undone) : PHIMIX_OK);
     PHIMIX_TRY(finish_end(ode, clipped > 0 || undone));
-    return phimix_look_along_step(ode, a->is_open || !isnan(step->output), &a->verdict);
-}
-
-static double step_factor(const phimix_ode *ode, double error)
-{
-    return 0.9 * phimix_pow(phimix_larger(error, 1e-10), -1.0 / (ode->traits.embedded_order + 1));
+    if (a->skips_transient)
+        return phimix_look_at_end(ode, &a->verdict);
+    return phimix_look_along_step(ode,
+                                  a->is_open || !isnan(step->output) ||
+                                      (ode->keeps_last_step && step->end.t == a->output),
+                                  &a->verdict);
 }
 
 /* Gustafsson's prediction: an error that has risen faster than the step explains will rise again.
@@ -207,6 +187,7 @@ static void accept(phimix_ode *ode, double error, double planned)
     for (int64_t i = 0; i < ode->model.n; i++)
         step->carry[i] = (step->increment[i] + step->carry[i]) - (step->end.u[i] - step->base.u[i]);
     c->is_complete = true;
+    step->has_no_past = false;
     c->is_resolved |= !ode->model.adaptive;
     c->unmoved = step->end.t == step->base.t ? c->unmoved + length : NAN;
     c->next_step = length;
@@ -217,8 +198,9 @@ static void accept(phimix_ode *ode, double error, double planned)
         const double longest =
             phimix_larger(length * c->growth_limit, step->end.t == ode->stop_time ? planned : 0);
         const double visible = phimix_keep_look(ode), factor = step_factor(ode, error);
-        c->next_step = phimix_smaller(length * predicted_factor(ode, error, factor),
-                                      phimix_smaller(longest, visible));
+        c->next_step = phimix_smaller(
+            length * (step->factor > 0 ? step->factor : predicted_factor(ode, error, factor)),
+            phimix_smaller(longest, visible));
         if (step->keeps_length && c->next_step >= 0.9 * length &&
             c->next_step < LEAST_CHANGE * length && factor >= 1)
             c->next_step = length;
@@ -238,8 +220,10 @@ static double shorter_step(const phimix_ode *ode, phimix_step_verdict verdict, i
         return phimix_smaller(verdict.length, 0.9 * length);
     if (!(verdict.error > 1))
         return CUT_ON_FAILURE * length;
-    const double cut = fmin(fmax(step_factor(ode, verdict.error), STRONGEST_CUT),
-                            rejections >= STUBBORN_REJECTIONS ? CUT_ON_FAILURE : 1);
+    const double cut =
+        fmin(fmax(step_factor(ode, verdict.error * (ode->traits.is_multistep ? MULTISTEP_CUT : 1)),
+                  STRONGEST_CUT),
+             rejections >= STUBBORN_REJECTIONS ? CUT_ON_FAILURE : 1);
     return length * (rejections >= MANY_REJECTIONS && cut == STRONGEST_CUT ? cut * cut : cut);
 }
 
@@ -252,16 +236,41 @@ static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
                        cause == PHIMIX_ERROR_TOLERANCE ? "; the solution may blow up" : "");
 }
 
+/* A first guess goes by the fastest transient, over which a stiff method can often step. The J that
+ * shows this serves the step too. */
+static phimix_status be_bold(phimix_ode *ode, attempts *a, double *careful, double *length)
+{
+    phimix_model *const model = &ode->model;
+    const double span = fabs(a->output - ode->step.base.t);
+    if (!ode->traits.linearises || model->group || phimix_has_mass(model) || model->linear.sum ||
+        model->jacobian.linear_part ||
+        (model->n > PHIMIX_ALWAYS_FULL && !model->jacobian.rows.start) ||
+        !(ode->step.may_switch || ode->stepper == &phimix_rosenbrock_stepper) ||
+        model->n > BOLDEST_SIZE || *length * BOLD_GAIN > span)
+        return PHIMIX_OK;
+    phimix_place_step(ode, *length, a->output);
+    phimix_status status = linearise(ode, a, true, false);
+    if (status == PHIMIX_OK && model->n <= PHIMIX_ALWAYS_FULL)
+        status = phimix_find_entries(model);
+    if (status != PHIMIX_OK || !phimix_entries_of(model))
+        return phimix_is_recoverable(model, status) ? PHIMIX_OK : status;
+    const double bold =
+        phimix_bold_step(model, phimix_entries_of(model), *length * BOLD_GAIN, span);
+    *careful = bold > 0 ? *length : INFINITY;
+    *length = fmax(*length, bold);
+    return PHIMIX_OK;
+}
+
 /* The step is as long as it is planned, or as has been seen. */
 static phimix_status place_and_try(phimix_ode *ode, double length, attempts *a)
 {
-    place_step(ode, length, a->output);
+    phimix_place_step(ode, length, a->output);
     a->verdict = (phimix_step_verdict){0};
     if (ode->model.adaptive && fabs(ode->step.h) > a->seen) {
         double seen = fabs(ode->step.h);
         PHIMIX_TRY(phimix_look_ahead(ode, &seen));
         if (seen < fabs(ode->step.h))
-            place_step(ode, seen, a->output);
+            phimix_place_step(ode, seen, a->output);
         a->seen = fabs(ode->step.h);
     }
     return try_step(ode, a);
@@ -279,12 +288,19 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
     if (ode->step.index == 0)
         memcpy(ode->invariants.origin, ode->step.base.u, (size_t)ode->model.n * sizeof(double));
     c->growth_limit = c->next_step > 0 ? c->growth_limit : FIRST_GROWTH;
-    double length = !adaptive          ? INFINITY
-                    : c->next_step > 0 ? c->next_step
-                                       : guess_first_step(ode, fabs(a->output - now));
+    double length = !adaptive             ? INFINITY
+                    : c->next_step > 0    ? c->next_step
+                    : ode->first_step > 0 ? ode->first_step
+                                          : phimix_careful_step(&ode->model, fabs(a->output - now));
     phimix_find_held(&ode->step);
+    PHIMIX_TRY(phimix_judge_stiffness(ode, &length));
+    double careful = INFINITY;
+    if (adaptive && c->next_step == 0 && ode->first_step == 0)
+        PHIMIX_TRY(be_bold(ode, a, &careful, &length));
     phimix_status status = PHIMIX_OK;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
+        ode->step.is_retry = rejections > 0;
+        a->is_bold = careful < length;
         const double before = ode->step.h;
         status = place_and_try(ode, length, a);
         if (status == PHIMIX_OK) {
@@ -295,9 +311,15 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
             return status;
         if (rejections > 0 && ode->step.h == before)
             break;
+        if (ode->keeps_last_step && ode->model.failure.routine) /* f may end at the output */
+            phimix_end_at_output(ode);
         ode->rejected_steps++;
         c->growth_limit = 1;
         length = shorter_step(ode, a->verdict, rejections);
+        if (careful < length &&
+            (rejections > 0 || !(a->verdict.error > 1 && a->verdict.error < BOLD_ERROR)))
+            length = careful;
+        careful = rejections > 0 ? INFINITY : careful;
     }
     return give_up(ode, status);
 }
@@ -319,6 +341,8 @@ phimix_status phimix_settle(phimix_ode *ode)
     if (ode->control.has_rhs)
         return PHIMIX_OK;
     ode->along.has_slope = false;
+    step->has_no_past = !ode->continues;
+    ode->continues = false;
     model->failure = (phimix_user_failure){0};
     if (model->linear.sum && step->index == 0)
         PHIMIX_TRY(phimix_measure_callbacks(model->linear.sum, step->stage_f, &model->caller));

@@ -23,7 +23,9 @@ void phimix_ode_go_back(phimix_ode *ode)
     memcpy(ode->step.end.u, ode->reported, (size_t)ode->model.n * sizeof(double));
     memset(ode->step.carry, 0, (size_t)ode->model.n * sizeof(double));
     ode->step.end.t = ode->reported_time;
-    ode->direction = 0;
+    ode->direction = ode->probe_wait = ode->step.shocks = 0;
+    ode->continues = false;
+    ode->model.jacobian.is_known = ode->model.jacobian.has_full = false;
     ode->control = (phimix_control){0};
     ode->roots.sampled = ode->model.holds_any = ode->has_depths = ode->along.has_slope = false;
 }
@@ -38,4 +40,5 @@ void phimix_ode_resume(phimix_ode *ode)
     ode->invariants = (phimix_invariants){ode->invariants.laws, .origin = ode->invariants.origin};
     ode->switching.structure = ode->step.index = ode->invariants.laws.count = 0;
     ode->along.panel = 0;
+    ode->stiffness = (phimix_stiffness){0};
 }

@@ -9,6 +9,8 @@ typedef enum {
     PHIMIX_EXPONENTIAL_STEPS,
     PHIMIX_ROSENBROCK_STEPS,
     PHIMIX_MAGNUS_STEPS,
+    PHIMIX_EXPLICIT_STEPS,
+    PHIMIX_NEWTON_STEPS,
     PHIMIX_STEPPERS
 } phimix_stepper_kind;
 
@@ -29,6 +31,7 @@ typedef struct {
 typedef struct {
     uint64_t structure; /* of the model for which it has begun, plus 1; or 0 */
     bool implicit, on_trial;
+    bool by_newton;         /* the implicit steps, but for trials */
     double cycles, length;  /* of the incumbent's latest step, and what its error would allow */
     double lead;            /* of that length over the other method's, at the latest trial */
     double calibration[2];  /* counted over modelled cycles: exponential, and implicit */
@@ -36,6 +39,23 @@ typedef struct {
     double attempt_start;   /* in cycles */
     double planned;         /* the incumbent's step, during a trial */
 } phimix_switching;
+
+typedef struct {
+    bool is_known, is_absent;
+    int limited_steps; /* explicit ones, more or less in a row, at the edge of stability */
+    int64_t since;     /* the step at which the present kind of stretch began */
+    double began, due; /* in cycles: when that was, and when the other kind gets a look */
+    double patience;   /* a factor on the wait for that */
+
+    /* Explicit steps end below this length, where they cost more than those before them did. After
+     * Newton's method, they begin only if they are stable at it. */
+    double least_length;
+
+    /* Of the explicit steps just before, unless stability limited them: their cycles, which count
+     * towards a trial, and the length of the last. Otherwise 0. */
+    double credit, reached;
+    double calm_at; /* the t at which the count of shocks began */
+} phimix_stiffness;
 
 typedef struct {
     double t, *g;
@@ -55,7 +75,8 @@ typedef struct {
 typedef struct {
     double *slope, *end_slope; /* M u' at either end of the step, by its dense output */
     bool has_slope;
-    double panel; /* a length that resolves the solution; 0 if the whole step does */
+    bool is_driven; /* the look ahead has seen f change with t */
+    double panel;   /* a length that resolves the solution; 0 if the whole step does */
 } phimix_look_along;
 
 struct phimix_ode {
@@ -71,9 +92,12 @@ struct phimix_ode {
     double stop_time; /* infinite if there is none */
 
     bool started;
-    int direction;                   /* 0 until the first step */
-    double start_time, span;         /* of the latest start; from there to the requested time */
-    double given_span;               /* in its place, or 0 */
+    int direction;           /* 0 until the first step */
+    double start_time, span; /* of the latest start; from there to the requested time */
+    bool keeps_last_step;    /* as a polynomial, or else it must end at the requested time */
+    bool continues;          /* from a multistep history that the next step is given */
+    bool needs_polynomial;   /* for the dense output of the next step */
+    double given_span;       /* in its place, or 0 */
     double reported_time, *reported; /* where the latest call returned */
     phimix_event event;
     double last_step;
@@ -81,23 +105,32 @@ struct phimix_ode {
 
     phimix_control control;
     phimix_switching switching;
+    phimix_stiffness stiffness;
     phimix_roots roots;
     phimix_look_along along;
     phimix_invariants invariants;
     double *depth; /* of each component below its atol; see signs.h */
     bool has_depths;
+    int probe_wait; /* in steps, until f may be called for their sake */
     void *memory;
 };
 
 static inline const phimix_stepper *phimix_stepper_of(phimix_stepper_kind kind)
 {
-    return kind == PHIMIX_EXPONENTIAL_STEPS  ? &phimix_exponential_stepper
-           : kind == PHIMIX_ROSENBROCK_STEPS ? &phimix_rosenbrock_stepper
-                                             : &phimix_magnus_stepper;
+    static const phimix_stepper *const steppers[PHIMIX_STEPPERS] = {
+        &phimix_exponential_stepper, &phimix_rosenbrock_stepper, &phimix_magnus_stepper,
+        &phimix_explicit_stepper, &phimix_newton_stepper};
+    return steppers[kind];
 }
 
 /* The state at a time within the step. It costs the steps nothing once that is complete. */
 phimix_status phimix_state_at(phimix_ode *ode, double t, double *u);
+
+/* The unknown, from 1, with the largest weighted error estimate in the latest attempt at an
+ * adaptive step; or 0 if there is none. */
+int64_t phimix_ode_worst_component(const phimix_ode *ode);
+
+void phimix_clear_counts(phimix_ode *ode);
 
 /* Drops all that lies beyond the latest output. */
 void phimix_ode_go_back(phimix_ode *ode);

@@ -17,6 +17,9 @@ static const double cancelled = 1e-9, exactly_cancelled = 1e-13;
 /* Of the tolerance. So a law that only seems to hold can do no harm. */
 static const double largest_correction = 0.1;
 
+/* A component with less of a move gets none, since subnormal squares are slow. */
+static const double least_share = 1e-50;
+
 /* In cycles for each entry of J, that the steps must have cost between two searches, unless it is
  * less than the second number in all. */
 static const double wait_for_an_entry = 1500, negligible_wait = 5e7;
@@ -87,8 +90,10 @@ static void find_direction(const phimix_time_step *step, const phimix_null_vecto
                            : phimix_smaller(fabs(step->end.u[law->row[k]]),
                                             1 / step->model->weight[law->row[k]]);
     const double unit = 1 / (phimix_largest(law->length, direction) + DBL_MIN);
-    for (int32_t k = 0; k < law->length; k++)
-        direction[k] = law->coefficient[k] * (direction[k] * unit) * (direction[k] * unit);
+    for (int32_t k = 0; k < law->length; k++) {
+        const double share = direction[k] * unit > least_share ? direction[k] * unit : 0;
+        direction[k] = law->coefficient[k] * share * share;
+    }
     for (const phimix_null_vector *earlier = first; earlier < law; earlier++) {
         const double share = dot(law->length, earlier->coefficient, direction);
         for (int32_t k = 0; k < law->length; k++)
@@ -148,8 +153,12 @@ phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step 
     const phimix_model *const model = step->model;
     const phimix_rows *const j = phimix_entries_of(model);
     const phimix_null_vectors *const laws = &known->laws;
+    /* Newton's method iterates the rounding of J and its factors away. A search would outweigh its
+     * steps. */
+    const bool drifts = fabs(step->h) * model->learnt.norm > DRIFTING_NORM &&
+                        !(model->tolerates_roughness && model->n > SMALL_PART);
     if (!j || model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
-        !(clipped || fabs(step->h) * model->learnt.norm > DRIFTING_NORM))
+        !(clipped || drifts))
         return PHIMIX_OK;
     known->are_kept = true;
     const int64_t searches = known->searches;
@@ -166,6 +175,7 @@ phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step 
         if (is_kept) {
             find_direction(step, first, law);
             correct(step, law, clipped, origin);
+            known->has_moved = true;
         }
     }
     return PHIMIX_OK;

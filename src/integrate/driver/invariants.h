@@ -12,6 +12,7 @@ typedef struct {
     phimix_null_vectors laws;
     double *origin;                      /* the state at the latest start */
     int64_t uses, searches, next_search; /* since the latest start */
+    bool has_moved;                      /* the end of the step in hand */
     bool are_kept;                       /* in the step in hand */
     double searched_at;                  /* in cycles */
 } phimix_invariants;

@@ -9,7 +9,8 @@
 enum {
     NODES = 5, /* and then the spare vectors for a look, and for what is not resolved */
     LOOK = NODES,
-    MISSED
+    MISSED,
+    LOOKS_AT_ONCE = 128
 };
 
 /* No period divides a grid with this offset. */
@@ -45,12 +46,21 @@ static double gap_at(const phimix_ode *ode, double x)
 static phimix_status find_constant(phimix_ode *ode, double length, double *same)
 {
     const phimix_model *const model = &ode->model;
-    double own = length;
-    for (double from = 0, x; (x = from + gap_at(ode, from)) < length; from = x) {
-        PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
-        if (memcmp(signal(model, LOOK), ode->step.base.rhs, (size_t)model->n * sizeof x) != 0)
-            own = phimix_smaller(own, from);
-        if ((!model->group || from == 0) && phimix_any(model, own < length))
+    const double now = ode->step.base.t;
+    double own = length, x[1 + LOOKS_AT_ONCE], t[LOOKS_AT_ONCE];
+    x[0] = 0;
+    for (int count = 1;; x[0] = x[count]) {
+        const double gap = gap_at(ode, x[0]);
+        const int most = model->group ? 1 : LOOKS_AT_ONCE;
+        int same_looks = 0;
+        for (count = 0; count < most && x[0] + (count + 1) * gap < length; count++)
+            t[count] = now + ode->direction * (x[count + 1] = x[0] + (count + 1) * gap);
+        if (count == 0)
+            break;
+        PHIMIX_TRY(phimix_count_same_rhs(&ode->model, &ode->step.base, count, t,
+                                         signal(model, LOOK), &same_looks));
+        own = same_looks < count ? phimix_smaller(own, x[same_looks]) : own;
+        if ((!model->group || x[0] == 0) && phimix_any(model, own < length))
             break;
     }
     *same = -phimix_group_max(model->group, -own);
@@ -118,10 +128,12 @@ phimix_status phimix_look_ahead(phimix_ode *ode, double *length)
                                 ? SHORTEST_EXAMINED * DBL_EPSILON * fabs(ode->step.base.t)
                                 : gap_at(ode, 0);
     double same = 0;
+    ode->along.is_driven = false;
     if (model->autonomous || *length <= shortest)
         return PHIMIX_OK;
     phimix_status status = model->linear.sum ? PHIMIX_OK : find_constant(ode, *length, &same);
     bool is_resolved = same > 0;
+    ode->along.is_driven = !is_resolved;
     *length = is_resolved ? same : *length;
     while (!is_resolved && *length > shortest && model->failure.code >= 0) {
         status = check_quartic(ode, *length, &is_resolved);

@@ -19,6 +19,10 @@ enum {
     ENDS
 };
 
+enum {
+    BLIND_PARTS = 4 /* of a step without stages, between which f is taken */
+};
+
 typedef struct {
     double t;
     const double *u, *slope;
@@ -83,7 +87,9 @@ static phimix_status test_stiffness(phimix_ode *ode, const phimix_point *point)
     const phimix_time_step *const step = &ode->step;
     double *const defect = model->spare[DEFECT], *const move = model->spare[WHOLE];
     double *const u = model->spare[STATE], *const f = model->spare[RHS];
-    PHIMIX_TRY(ode->stepper->respond(ode->self, defect, BRIEF_SHARE, move));
+    /* About the share of h in the step's solves, so that a defect which is kept does not shrink. */
+    const double share = ode->traits.is_multistep ? 1 : BRIEF_SHARE;
+    PHIMIX_TRY(ode->stepper->respond(ode->self, defect, share, move));
     const double size = phimix_weighted_norm(model, move);
     const double least = SHORTEST_EXAMINED * DBL_EPSILON / phimix_working_rtol(model);
     const double gain = size > 0 && size < least ? least / size : 1;
@@ -103,8 +109,8 @@ static bool may_hide_errors(const phimix_ode *ode)
 {
     const phimix_model *const model = &ode->model;
     const double stiffness = fabs(ode->step.h) * model->learnt.norm;
-    return !model->jacobian.linear_part && !phimix_has_constraints(model) &&
-           !(stiffness > 0 && stiffness < VANISHED);
+    return ode->traits.is_damped && !model->jacobian.linear_part &&
+           !phimix_has_constraints(model) && !(stiffness > 0 && stiffness < VANISHED);
 }
 
 /* For a defect of this size at the point. A Jacobian from differences may owe its stiffness to a
@@ -115,7 +121,11 @@ static phimix_status check_stiffness(phimix_ode *ode, const phimix_point *point,
     phimix_model *const model = &ode->model;
     for (int round = 0; !(BRIEF_SHARE * size <= OUTPUT_SLACK); round++) {
         if (round == VANISHING_ROUNDS) {
-            model->learnt.fine_steps = phimix_is_by_differences(model) ? FINE_STEPS : 0;
+            model->jacobian.is_known &= !ode->traits.is_multistep;
+            model->learnt.fine_steps =
+                phimix_is_by_differences(model) && (!ode->traits.is_multistep || ode->step.is_retry)
+                    ? FINE_STEPS
+                    : 0;
             return reject(verdict, BRIEF_SHARE * size / OUTPUT_SLACK, 0,
                           "f loses its stiffness within the step");
         }
@@ -123,6 +133,13 @@ static phimix_status check_stiffness(phimix_ode *ode, const phimix_point *point,
         size = phimix_rate_norm(model, model->spare[DEFECT]);
     }
     return PHIMIX_OK;
+}
+
+/* The look ahead leaves to the stages what it can follow, but a multistep method has none. */
+static bool is_blind(const phimix_ode *ode)
+{
+    return ode->traits.is_multistep && ode->along.is_driven &&
+           fabs(ode->step.h) > phimix_time_resolution(ode, ode->step.base.t);
 }
 
 /* Takes f at a time within the step, whose state and slope it gives unless they are NULL. The step
@@ -143,7 +160,7 @@ static phimix_status visit(phimix_ode *ode, double t, double share, double *u, d
     if (!(error <= 1))
         return reject(verdict, error, fabs(t - ode->step.base.t),
                       "the solution is not resolved within the step");
-    return model->has_df_dt && may_hide_errors(ode)
+    return (model->has_df_dt || is_blind(ode)) && may_hide_errors(ode)
                ? check_stiffness(ode, &point, size.found, verdict)
                : PHIMIX_OK;
 }
@@ -203,7 +220,8 @@ static inline __attribute__((always_inline)) tally count(const phimix_model *mod
 }
 
 /* A polynomial that has passed its estimate is resolved. */
-static tally survey(const phimix_ode *ode, const panel_end *from, const panel_end *to)
+PHIMIX_WIDE_LOOPS static tally survey(const phimix_ode *ode, const panel_end *from,
+                                      const panel_end *to)
 {
     const phimix_model *const model = &ode->model;
     const bool judges = !ode->traits.has_polynomial;
@@ -239,7 +257,8 @@ static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const pa
     for (int k = 0; k < MOST_VISITS_TO_A_TURN && x.at > 0 && x.at < 1; k++) {
         PHIMIX_TRY(visit(ode, from->t + x.at * length, BRIEF_SHARE * length / ode->step.h, NULL,
                          NULL, verdict));
-        if (model->group || phimix_has_mass(model) || model->jacobian.linear_part)
+        if (model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
+            ode->traits.is_multistep)
             break;
         const double rate = length * model->weight[x.component] * slope[x.component];
         if (!(rate * rate > 2 * fabs(x.bend)))
@@ -290,8 +309,9 @@ static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
     double *const panel = ode->traits.has_polynomial ? &unused : &ode->along.panel;
     const panel_end end = {step->end.t, step->end.u, ode->along.end_slope};
     /* Without stiffness f is the better slope: the last step's may have been held by a kink. */
-    const bool is_mild = phimix_entries_of(model) && fabs(step->h) * model->learnt.norm < 1 &&
-                         !phimix_has_constraints(model);
+    const bool is_mild = !ode->traits.is_damped ||
+                         (phimix_entries_of(model) && fabs(step->h) * model->learnt.norm < 1 &&
+                          !phimix_has_constraints(model));
     panel_end from = {step->base.t, step->base.u,
                       ode->along.has_slope && !is_mild ? ode->along.slope
                                                        : phimix_f_at(model, &step->base)};
@@ -330,20 +350,25 @@ static bool is_examined(const phimix_ode *ode)
     return fabs(ode->step.h) > SHORTEST_EXAMINED * DBL_EPSILON * fabs(ode->step.base.t);
 }
 
-static phimix_status check_end(phimix_ode *ode, phimix_step_verdict *verdict)
+phimix_status phimix_look_at_end(phimix_ode *ode, phimix_step_verdict *verdict)
 {
     const phimix_model *const model = &ode->model;
     const phimix_point *const end = &ode->step.end;
     defect_size size = {0};
     double late = 0;
-    const bool needs_size = ode->traits.unsampled_end > 0 || !ode->stepper->find_hidden;
+    const bool knows_better = ode->stepper->find_hidden && !is_blind(ode);
+    const bool needs_size = ode->traits.unsampled_end > 0 || !knows_better;
     PHIMIX_TRY(find_defect(ode, end, ode->along.end_slope, needs_size ? &size : NULL));
+    /* The forcing of stiff modes can be so large that a jump in the others is lost in what it
+     * explains. */
+    if (model->jacobian.linear_part && !ode->step.iterates)
+        size.expected = 0;
     PHIMIX_TRY(weigh_defect(ode, size, ode->traits.unsampled_end, &late));
     if (!(late <= 1))
         return reject(verdict, late, 0, "f changes abruptly at the end of the step");
     if (!may_hide_errors(ode))
         return PHIMIX_OK;
-    if (ode->stepper->find_hidden) {
+    if (knows_better) {
         ode->stepper->find_hidden(ode->self, model->spare[DEFECT]);
         size.found = phimix_rate_norm(model, model->spare[DEFECT]);
     }
@@ -362,10 +387,13 @@ phimix_status phimix_look_along_step(phimix_ode *ode, bool will_interpolate,
     ode->control.is_resolved = true;
     if (!ode->stepper->defect || step->end.t == step->base.t)
         return PHIMIX_OK;
-    PHIMIX_TRY(check_end(ode, verdict));
+    PHIMIX_TRY(phimix_look_at_end(ode, verdict));
     if (!is_examined(ode))
         return PHIMIX_OK;
     PHIMIX_TRY(walk(ode, verdict));
+    for (int k = 1; k < BLIND_PARTS && is_blind(ode); k++)
+        PHIMIX_TRY(visit(ode, step->base.t + step->h * k / BLIND_PARTS, 1.0 / BLIND_PARTS, NULL,
+                         NULL, verdict));
     ode->control.is_resolved = !ode->traits.has_polynomial || will_interpolate;
     const bool may_let_go = ode->model.has_df_dt && may_hide_errors(ode) &&
                             fabs(step->h) > phimix_time_resolution(ode, step->base.t);
@@ -384,7 +412,7 @@ double phimix_keep_look(phimix_ode *ode)
     phimix_look_along *const along = &ode->along;
     const bool has_slope = ode->stepper->defect && ode->step.end.t != ode->step.base.t;
     *along = (phimix_look_along){along->end_slope, along->slope, has_slope,
-                                 has_slope ? along->panel : 0};
+                                 .panel = has_slope ? along->panel : 0};
     return along->panel > 0 && !ode->traits.has_polynomial ? most_panels(ode) * along->panel
                                                            : INFINITY;
 }

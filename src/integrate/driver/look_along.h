@@ -24,4 +24,7 @@ phimix_status phimix_look_along_step(phimix_ode *ode, bool will_interpolate,
 /* After it has been accepted. Returns the longest step that can be looked along. */
 double phimix_keep_look(phimix_ode *ode);
 
+/* Only that part of it, for a step whose dense output will not be used. */
+phimix_status phimix_look_at_end(phimix_ode *ode, phimix_step_verdict *verdict);
+
 #endif

@@ -8,6 +8,7 @@
 #include "integrate/driver/driver.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
+#include "integrate/solves/solves.h"
 
 /* Every vector has its room from the start. Those that a method does not use are never touched. */
 static int64_t lay_out(phimix_ode *ode)
@@ -31,6 +32,7 @@ static int64_t lay_out(phimix_ode *ode)
     for (int i = 0; i < PHIMIX_CHECK_VECTORS; i++)
         m->spare[i] = phimix_arena_take(&arena, m->n, sizeof(double));
     m->sign = phimix_arena_take(&arena, m->n, sizeof *m->sign);
+    s->solves = phimix_lay_out_solves(s, &arena);
     for (phimix_stepper_kind kind = 0; kind < PHIMIX_STEPPERS; kind++)
         ode->state[kind] = phimix_stepper_of(kind)->lay_out(s, &arena);
     return arena.used;
@@ -126,6 +128,8 @@ void phimix_ode_destroy(phimix_ode *ode)
     for (phimix_stepper_kind kind = 0; kind < PHIMIX_STEPPERS; kind++)
         if (ode->state[kind] && phimix_stepper_of(kind)->release)
             phimix_stepper_of(kind)->release(ode->state[kind]);
+    if (ode->step.solves)
+        phimix_release_solves(ode->step.solves);
     phimix_replace_jacobian(&ode->model, (phimix_jacobian){0});
     phimix_solver_destroy(ode->model.solver);
     phimix_release_ode_mass(&ode->model.mass);
@@ -156,7 +160,7 @@ phimix_status phimix_ode_set_time_derivative(phimix_ode *ode, phimix_time_deriva
 phimix_status phimix_ode_set_method(phimix_ode *ode, phimix_method method)
 {
     PHIMIX_REQUIRE(ode);
-    if ((unsigned)method > PHIMIX_METHOD_MAGNUS)
+    if ((unsigned)method > PHIMIX_METHOD_NEWTON)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "method is %d, need a phimix_method",
                            (int)method);
     if (method == PHIMIX_METHOD_MAGNUS && !ode->model.linear.sum)
@@ -250,11 +254,6 @@ phimix_status phimix_ode_set_stop_time(phimix_ode *ode, double t)
     return PHIMIX_OK;
 }
 
-void phimix_ode_set_span(phimix_ode *ode, double span)
-{
-    ode->given_span = span;
-}
-
 phimix_solver *phimix_ode_solver(phimix_ode *ode)
 {
     return ode ? ode->model.solver : NULL;
@@ -334,7 +333,6 @@ int64_t phimix_ode_count(const phimix_ode *ode, phimix_counter counter)
 
 int64_t phimix_ode_worst_component(const phimix_ode *ode)
 {
-    const phimix_float_mode caller = phimix_float_mode_enter();
     int64_t worst = 0;
     double largest = -1;
     for (int64_t i = 0; ode->step.has_estimate && i < ode->model.n; i++) {
@@ -344,6 +342,14 @@ int64_t phimix_ode_worst_component(const phimix_ode *ode)
             worst = i + 1;
         }
     }
-    phimix_float_mode_restore(caller);
     return worst;
+}
+
+void phimix_clear_counts(phimix_ode *ode)
+{
+    ode->steps = ode->rejected_steps = ode->model.rhs_calls = ode->model.jacobians = 0;
+    ode->model.solves = (phimix_solve_counts){0};
+    ode->step.has_estimate = false;
+    ode->step.notes = (phimix_past_notes){0};
+    phimix_solver_clear(ode->model.solver);
 }

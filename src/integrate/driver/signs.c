@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/noise.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
 #include "integrate/model/rhs.h"
@@ -84,7 +85,8 @@ enum {
 };
 
 /* In tolerances: how far the furthest of those has crossed. */
-static double furthest_crossing(const phimix_time_step *step, const double *weight)
+PHIMIX_WIDE_LOOPS static double furthest_crossing(const phimix_time_step *step,
+                                                  const double *weight)
 {
     const phimix_model *const model = step->model;
     const double *const from = step->base.u, *const to = step->end.u;
@@ -134,6 +136,7 @@ static phimix_status push_back(phimix_ode *ode, double gain)
                                  : 0;
     phimix_multiply_by_mass(model, force);
     PHIMIX_TRY(ode->stepper->respond(ode->self, force, BRIEF_SHARE, left));
+    step->has_end_rhs = false;
     for (int64_t i = 0; i < model->n; i++) {
         step->increment[i] += push[i] - left[i] / BRIEF_SHARE;
         step->end.u[i] += push[i] - left[i] / BRIEF_SHARE;
@@ -168,18 +171,17 @@ phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
     return PHIMIX_OK;
 }
 
-static double diagonal_of(const phimix_rows *j, int32_t i)
-{
-    double sum = 0;
-    for (int32_t e = j->start[i]; e < j->start[i + 1]; e++)
-        sum += j->column[e] == i ? j->value[e] : 0;
-    return sum;
-}
+/* Steps without a J of their own spend a call of f on the depths about once in so many, with moves
+ * of this share. */
+enum {
+    PROBE_WAIT = 24
+};
+static const double probing_share = 1e-3;
 
 /* By the trapezoidal rule, if the component multiplies itself; else NaN. */
 static double rise_of(const phimix_time_step *step, const phimix_rows *j, int32_t i)
 {
-    const double rate = diagonal_of(j, i), f = step->base.rhs[i], end = step->end.u[i];
+    const double rate = phimix_diagonal_of(j, i), f = step->base.rhs[i], end = step->end.u[i];
     if (!(fabs(f - rate * step->base.u[i]) <= SELF_SHARE * fabs(f)))
         return NAN;
     const double last = end != 0 ? step->end.rhs[i] / end : rate;
@@ -187,37 +189,139 @@ static double rise_of(const phimix_time_step *step, const phimix_rows *j, int32_
            2;
 }
 
+/* The same without a J of this step, on trust. That needs f over u to be steady, or else a probe.
+ */
+static double seeming_rise(const phimix_time_step *step, int64_t i, bool *is_steady)
+{
+    const double first = step->h * step->base.rhs[i] / step->base.u[i];
+    const double last = step->h * step->end.rhs[i] / step->end.u[i];
+    *is_steady = fabs(last - first) < 1;
+    return fabs(last - first) < 1 / SELF_SHARE ? (first + last) / 2 : first;
+}
+
+/* Of the components from `first` to before `last`, drops the depths of those that only seem to
+ * multiply themselves. Each is moved by a share of its own, so that f tells them apart. */
+static phimix_status confirm_depths(phimix_ode *ode, int64_t first, int64_t last)
+{
+    phimix_model *const model = &ode->model;
+    const phimix_point *const base = &ode->step.base;
+    double *const u = model->spare[PUSH], *const f = model->spare[FORCE];
+    bool any = false;
+    memcpy(u, base->u, (size_t)model->n * sizeof *u);
+    for (int64_t i = first; i < last; i++)
+        if (!isnan(ode->depth[i])) {
+            const double noise = phimix_pair_noise(i, ode->step.index);
+            u[i] *= 1 + probing_share * (noise + copysign(0.5, noise));
+            any = true;
+        }
+    if (!any)
+        return PHIMIX_OK;
+    const phimix_status status = phimix_call_rhs(model, base->t, u, f);
+    for (int64_t i = first; i < last; i++) {
+        if (isnan(ode->depth[i]))
+            continue;
+        const double if_so = (u[i] / base->u[i] - 1) * base->rhs[i];
+        if (status != PHIMIX_OK || !(fabs(f[i] - base->rhs[i] - if_so) < SELF_SHARE * fabs(if_so)))
+            ode->depth[i] = NAN;
+    }
+    return phimix_is_recoverable(model, status) ? PHIMIX_OK : status;
+}
+
+/* After one that has confirmed none of the unsteady components that needed it, the next must wait.
+ */
+static phimix_status probe_all(phimix_ode *ode, bool was_needed)
+{
+    PHIMIX_TRY(confirm_depths(ode, 0, ode->model.n));
+    bool is_steady = true;
+    for (int64_t i = 0; is_steady && i < ode->model.n; i++)
+        if (!isnan(ode->depth[i]))
+            seeming_rise(&ode->step, i, &is_steady);
+    ode->probe_wait = is_steady && was_needed ? PROBE_WAIT : 0;
+    return PHIMIX_OK;
+}
+
+static bool is_back(const phimix_ode *ode, int64_t i)
+{
+    const double depth = ode->depth[i];
+    return !(fabs(ode->step.end.u[i]) < REGROWN * ode->model.atol[i] &&
+             (depth < 0 || depth < phimix_log(REGROWN)));
+}
+
+static bool is_off(const phimix_ode *ode, int64_t i)
+{
+    const double height = phimix_log(fabs(ode->step.end.u[i]) / ode->model.atol[i] + DBL_MIN);
+    return fabs(ode->depth[i] - height) > phimix_log(REGROWTH_ERROR);
+}
+
+/* Of those that have grown back to another value than their depth says. */
+static phimix_status refuse_lost(phimix_ode *ode)
+{
+    for (int64_t i = 0; i < ode->model.n; i++) {
+        if (isnan(ode->depth[i]) || !is_back(ode, i))
+            continue;
+        PHIMIX_TRY(ode->traits.linearises ? PHIMIX_OK : confirm_depths(ode, i, i + 1));
+        if (!isnan(ode->depth[i]))
+            return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
+                               "u[%" PRId64 "] grows back after t = %.15g from far below its atol "
+                               "of %g, where it has lost its digits; it needs a smaller atol",
+                               i, ode->step.base.t, ode->model.atol[i]);
+    }
+    return PHIMIX_OK;
+}
+
+typedef struct {
+    bool any, any_unsteady, any_lost;
+} depths_found;
+
+static depths_found update_depths(phimix_ode *ode, const phimix_rows *j, bool had_depths)
+{
+    const phimix_time_step *const step = &ode->step;
+    const double *const u = step->base.u, *const atol = ode->model.atol;
+    depths_found found = {0};
+    for (int64_t i = 0; i < ode->model.n; i++) {
+        double *const depth = ode->depth + i;
+        const bool is_new = !had_depths || isnan(*depth);
+        double rise = NAN;
+        bool is_steady = true;
+        if (!is_new || (fabs(u[i]) < atol[i] && u[i] != 0))
+            rise = j ? rise_of(step, j, (int32_t)i) : seeming_rise(step, i, &is_steady);
+        if (isnan(rise) || (!is_steady && ode->probe_wait > 0)) {
+            *depth = NAN;
+            continue;
+        }
+        *depth = rise + (is_new ? phimix_log(fabs(u[i]) / atol[i]) : *depth);
+        const bool has_returned = is_back(ode, i);
+        if (has_returned &&
+            !(rise > 0 && (j || step->h * step->base.rhs[i] / u[i] > 0) && is_off(ode, i))) {
+            *depth = NAN;
+            continue;
+        }
+        found.any = true;
+        found.any_unsteady |= !is_steady;
+        found.any_lost |= has_returned;
+    }
+    return found;
+}
+
 phimix_status phimix_follow_depths(phimix_ode *ode)
 {
     const phimix_model *const model = &ode->model;
-    const phimix_time_step *const step = &ode->step;
-    const phimix_rows *const j = phimix_entries_of(model);
-    const double *const u = step->base.u, *const atol = model->atol;
+    const phimix_rows *const j = ode->traits.linearises ? phimix_entries_of(model) : NULL;
+    const double *const u = ode->step.base.u, *const atol = model->atol;
     const bool had_depths = ode->has_depths;
     double below = 0;
     ode->has_depths = false;
-    if (!j || !can_hold(model) || model->group)
+    if ((!j && ode->traits.linearises) || !can_hold(model) || model->group)
         return PHIMIX_OK;
 #pragma omp simd reduction(+ : below) simdlen(8)
     for (int64_t i = 0; i < model->n; i++)
-        below += fabs(u[i]) < atol[i] ? 1.0 : 0.0;
-    for (int32_t i = 0; i < j->n && (had_depths || below > 0); i++) {
-        double *const depth = ode->depth + i;
-        const bool is_new = !had_depths || isnan(*depth);
-        const double rise =
-            !is_new || (fabs(u[i]) < atol[i] && u[i] != 0) ? rise_of(step, j, i) : NAN;
-        *depth = isnan(rise) ? NAN : rise + (is_new ? phimix_log(fabs(u[i]) / atol[i]) : *depth);
-        if (isnan(rise) ||
-            (fabs(step->end.u[i]) < REGROWN * atol[i] && *depth < phimix_log(REGROWN)))
-            continue;
-        const double gap = *depth - phimix_log(fabs(step->end.u[i]) / atol[i] + DBL_MIN);
-        *depth = NAN;
-        if (rise > 0 && fabs(gap) > phimix_log(REGROWTH_ERROR))
-            return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE,
-                               "u[%d] grows back after t = %.15g from far below its atol of %g, "
-                               "where it has lost its digits; it needs a smaller atol",
-                               (int)i, step->base.t, atol[i]);
-    }
-    ode->has_depths = had_depths || below > 0;
+        below += ((fabs(u[i]) < atol[i]) & (u[i] != 0)) ? 1.0 : 0.0;
+    if (!had_depths && below == 0)
+        return PHIMIX_OK;
+    const depths_found found = update_depths(ode, j, had_depths);
+    if (!j && (--ode->probe_wait < -PROBE_WAIT || found.any_unsteady || found.any_lost))
+        PHIMIX_TRY(probe_all(ode, found.any_unsteady));
+    PHIMIX_TRY(found.any_lost ? refuse_lost(ode) : PHIMIX_OK);
+    ode->has_depths = found.any;
     return PHIMIX_OK;
 }

@@ -23,7 +23,8 @@ phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any);
 
 /* A component far below its atol has no digits, which is harmless unless it multiplies itself back.
  * So the logarithm of such a one over its atol is summed from its rate, as its *depth*, and
- * PHIMIX_ERROR_TOLERANCE comes when it returns with another. For a step that has passed. */
+ * PHIMIX_ERROR_TOLERANCE comes when it returns with another. For a step that has passed. Without
+ * a J of that step, a call of f now and then tells which components multiply themselves. */
 phimix_status phimix_follow_depths(phimix_ode *ode);
 
 #endif

@@ -57,17 +57,18 @@ static phimix_traits traits(const phimix_time_step *step)
     double last_node = 0;
     for (int s = 0; s < PHIMIX_STAGES; s++)
         last_node = phimix_larger(last_node, scheme->c[s]);
-    return (phimix_traits){scheme->name,
-                           scheme->any_matrix && !has_linear_part ? 0 : scheme->embedded_order,
-                           scheme->any_matrix, .unsampled_end = 1 - last_node};
+    return (phimix_traits){
+        scheme->name,       scheme->any_matrix && !has_linear_part ? 0 : scheme->embedded_order,
+        scheme->any_matrix, .unsampled_end = 1 - last_node,
+        .linearises = true, .is_damped = true};
 }
 
 static double cost(void *state, bool *iterates)
 {
     const phimix_exponential *const self = state;
     *iterates = true;
-    return phimix_exponential_step_cost(self) +
-           PHIMIX_MOST_CALLS * phimix_stage_cost(phimix_busiest_rows(self->model));
+    return phimix_exponential_step_cost(self) + phimix_jacobian_cost(self->model, false) +
+           PHIMIX_MOST_CALLS * phimix_call_cost(self->model);
 }
 
 /* A vector that is summed term by term. It need not be cleared first. */
@@ -226,7 +227,7 @@ static phimix_status begin(phimix_exponential *self)
     self->scheme = phimix_scheme_of(self->step->method, model->jacobian.linear_part);
     self->preview_time = self->step->output;
     self->is_aside = false;
-    model->learnt.cycles += PHIMIX_MOST_CALLS * phimix_stage_cost(phimix_busiest_rows(model));
+    model->learnt.cycles += PHIMIX_MOST_CALLS * phimix_call_cost(model);
     PHIMIX_TRY(phimix_find_diagonal(self));
     PHIMIX_TRY(self->diagonal.found ? phimix_call_progress(model) : PHIMIX_OK);
     return phimix_reformulate(self);

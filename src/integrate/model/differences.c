@@ -17,16 +17,16 @@ static const double kinked = 0.01, coarse = 1e-3;
 
 static bool needs_central(const phimix_model *model)
 {
-    return !model->adaptive || model->rtol < 1e-8;
+    return !model->tolerates_roughness && (!model->adaptive || model->rtol < 1e-8);
 }
 
 /* A linear f has no truncation. */
 static double perturbation_for(const phimix_model *model, bool central)
 {
-    return model->linear.sum              ? 0.25
-           : model->learnt.fine_steps > 0 ? fine_perturbation
-           : central                      ? central_perturbation
-                                          : one_sided_perturbation;
+    return model->linear.sum                                          ? 0.25
+           : model->learnt.fine_steps > 0 || phimix_rides_kink(model) ? fine_perturbation
+           : central                                                  ? central_perturbation
+                                                                      : one_sided_perturbation;
 }
 
 /* Below atol / rtol a component counts as zero; but that says little if all are far below it. */
@@ -239,11 +239,16 @@ static bool straddles_kink(const phimix_model *model, const perturbed *p, int32_
 phimix_status phimix_difference_columns(phimix_model *model, double *value)
 {
     const int64_t n = model->n;
+    bool straddles = false;
     start_columns(model);
     for (int32_t j = 0; j < n; j++) {
         perturbed p = {&j, 1, .f = {model->perturbed_f, value + n * n}};
-        PHIMIX_TRY(perturb(model, true, &p));
+        PHIMIX_TRY(perturb(model,
+                           !phimix_rides_kink(model) &&
+                               (!model->tolerates_roughness || model->learnt.central),
+                           &p));
         if (!model->linear.sum && straddles_kink(model, &p, j)) {
+            straddles = true;
             p.perturbation = fine_perturbation;
             PHIMIX_TRY(evaluate_points(model, &p));
         }
@@ -252,6 +257,9 @@ phimix_status phimix_difference_columns(phimix_model *model, double *value)
         for (int64_t i = 0; i < n; i++)
             value[i * n + j] = slope_in_row(&s, i);
     }
+    int *const count = &model->learnt.straddles;
+    if (model->may_ride && !phimix_rides_kink(model))
+        *count += straddles ? 1 : -(*count > 0 && model->learnt.fine_steps == 0);
     return PHIMIX_OK;
 }
 

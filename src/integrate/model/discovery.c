@@ -24,6 +24,10 @@ static const double displacement = 1e-4, least_presence = 0.01;
 /* Of the same. It shows entries down to about 1e-10 of their rows. */
 static const double perturbation = 1e-5;
 
+/* A J with this share of its entries has full factors, and needs a call of f for almost each
+ * column. */
+static const double nearly_full = 0.125;
+
 typedef struct {
     phimix_model *model;
     double *u, *f;          /* where the search starts */
@@ -117,13 +121,19 @@ phimix_status phimix_discover_pattern(phimix_model *model)
     phimix_learnt *const learnt = &model->learnt;
     const bool wanted = j->discovered ? learnt->is_rough : !j->rows.start && !j->product;
     if (!wanted || model->group || model->precondition || model->n < FEWEST_UNKNOWNS ||
-        model->n > INT32_MAX / 4 || learnt->cycles < learnt->next_search)
+        model->n > INT32_MAX / 4 || learnt->cycles < learnt->next_search ||
+        learnt->nonzeros > nearly_full * (double)model->n * (double)model->n)
         return PHIMIX_OK;
     const double call = phimix_stage_cost((double)model->n);
     differences d = {model, model->spare[0], model->spare[1], 0, 0};
     phimix_findings found = {0};
     phimix_status status =
         search(&d, fmax(calls_at_once, share_of_steps * learnt->cycles / call), &found);
+    if (status != PHIMIX_OK && status != PHIMIX_ERROR_CALLBACK && !j->discovered &&
+        model->known_band.below + model->known_band.above > 0) {
+        found.dense.count = 0;
+        status = phimix_rows_of_band(&found.rows, model->n, model->known_band);
+    }
     if (status == PHIMIX_OK)
         status = adopt(model, &found);
     learnt->next_search =

@@ -49,7 +49,12 @@ phimix_status phimix_user_returned(phimix_model *model, int code, const char *ro
                                    int64_t length, const double *result)
 {
     model->caller = phimix_float_mode_enter();
-    const bool sound = code == 0 && isfinite(phimix_largest(length, result));
+    const bool sound = code == 0 && phimix_is_finite(length, result);
+    if (sound && !model->group && !model->deferring) {
+        model->failure.routine = NULL;
+        model->failure.code = 0;
+        return PHIMIX_OK;
+    }
     const phimix_user_failure latest = {sound ? NULL : routine, code, 0, t};
     if (!model->deferring || severity(latest) > severity(model->failure))
         model->failure = latest;

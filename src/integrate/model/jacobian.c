@@ -67,7 +67,15 @@ double phimix_jacobian_product_cost(const phimix_model *model)
     const double n = phimix_busiest_rows(model);
     return multiplies_by_values(model) ? phimix_stored_product_cost(0, model->jacobian.most_entries)
            : phimix_multiplies_by_user(model) ? phimix_callback_cost(n)
-                                              : 2 * phimix_stage_cost(n);
+                                              : phimix_call_cost(model) + phimix_stage_cost(n);
+}
+
+double phimix_jacobian_cost(const phimix_model *model, bool full)
+{
+    const phimix_jacobian *const j = &model->jacobian;
+    if (j->rows.start)
+        return 4 * j->most_entries + (j->fill ? 0 : j->colouring.colours * phimix_call_cost(model));
+    return full ? (double)model->n * phimix_jacobian_product_cost(model) : 0;
 }
 
 phimix_status phimix_load_jacobian(phimix_model *model, const phimix_operator **a)
@@ -143,23 +151,40 @@ static void measure(phimix_model *model, const phimix_rows *rows)
         phimix_group_max(model->group, phimix_rows_norm(rows)) * phimix_inverse_mass_size(model);
 }
 
-phimix_status phimix_find_entries(phimix_model *model)
+/* Its values have room for two more rows. */
+phimix_status phimix_reserve_full(phimix_model *model)
 {
     phimix_rows *const full = &model->jacobian.full;
     const int32_t n = (int32_t)model->n;
+    if (full->start)
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_reserve_rows(full, n, (int64_t)n * (n + 2), 1));
+    for (int32_t i = 0; i < n; i++) {
+        full->start[i + 1] = (i + 1) * n;
+        for (int32_t k = 0; k < n; k++)
+            full->column[i * n + k] = k;
+    }
+    return PHIMIX_OK;
+}
+
+phimix_status phimix_find_entries(phimix_model *model)
+{
+    const phimix_rows *const full = &model->jacobian.full;
+    const int32_t n = (int32_t)model->n;
     if (phimix_entries_of(model))
         return PHIMIX_OK;
-    if (!full->start) {
-        PHIMIX_TRY(phimix_reserve_rows(full, n, (int64_t)n * (n + 2), 1));
-        for (int32_t i = 0; i < n; i++) {
-            full->start[i + 1] = (i + 1) * n;
-            for (int32_t k = 0; k < n; k++)
-                full->column[i * n + k] = k;
-        }
-    }
+    PHIMIX_TRY(phimix_reserve_full(model));
     PHIMIX_TRY(phimix_is_by_differences(model) ? phimix_difference_columns(model, full->value)
                                                : multiply_columns(model, full->value));
+    if (n > PHIMIX_ALWAYS_FULL && phimix_is_by_differences(model)) {
+        int32_t nonzeros = 0;
+        for (int32_t e = 0; e < n * n; e++)
+            nonzeros += full->value[e] != 0;
+        model->learnt.nonzeros = nonzeros;
+    }
     model->jacobian.has_full = true;
+    model->jacobians += !model->jacobian.rows.start && !model->jacobian.linear_part;
+    model->learnt.cycles += (double)n * phimix_jacobian_product_cost(model);
     measure(model, full);
     return PHIMIX_OK;
 }
@@ -196,9 +221,11 @@ phimix_status phimix_update_jacobian(phimix_model *model)
     const phimix_rows *const rows = &j->rows;
     model->stamp++;
     j->has_stored = j->has_full = model->has_scales = false;
+    j->is_known = !rows->start;
     if (!rows->start)
         return PHIMIX_OK;
     model->jacobians++;
+    model->learnt.cycles += phimix_jacobian_cost(model, false);
     model->learnt.inexact |= j->dense.count > 0;
     PHIMIX_TRY(j->fill
                    ? PHIMIX_CALL_USER(model, "the Jacobian routine", model->at->t,
@@ -207,6 +234,7 @@ phimix_status phimix_update_jacobian(phimix_model *model)
     for (int64_t i = 0; model->holds_any && i < model->n; i++)
         for (int32_t e = rows->start[i]; phimix_is_held(model, i) && e < rows->start[i + 1]; e++)
             rows->value[e] = 0;
+    j->is_known = true;
     if (!model->learnt.has_norm)
         measure(model, rows);
     model->learnt.has_norm = false;

@@ -28,16 +28,22 @@ static inline bool phimix_is_by_differences(const phimix_model *model)
 static inline const phimix_rows *phimix_entries_of(const phimix_model *model)
 {
     const phimix_jacobian *const j = &model->jacobian;
-    return j->has_full ? &j->full : j->rows.start && !model->learnt.inexact ? &j->rows : NULL;
+    return j->has_full                                              ? &j->full
+           : j->rows.start && j->is_known && !model->learnt.inexact ? &j->rows
+                                                                    : NULL;
 }
 
 /* Makes sure that they are, on one process, from a product for each column. */
 phimix_status phimix_find_entries(phimix_model *model);
+phimix_status phimix_reserve_full(phimix_model *model);
 
 /* J for the engines; or NULL if it has to be multiplied by the next function. */
 phimix_status phimix_load_jacobian(phimix_model *model, const phimix_operator **j);
 phimix_status phimix_multiply_without_matrix(phimix_model *model, bool central, const double *v,
                                              double *jv);
+
+/* In cycles, for an update; without a pattern, 0 unless it is then formed in `full`. */
+double phimix_jacobian_cost(const phimix_model *model, bool full);
 
 /* J v outside the engine, in double; and its cost in cycles. */
 phimix_status phimix_jacobian_times(phimix_model *model, const double *v, double *jv);

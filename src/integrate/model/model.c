@@ -12,7 +12,7 @@ static phimix_status find_weightless(const phimix_model *model, const phimix_poi
     return PHIMIX_OK;
 }
 
-phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
+PHIMIX_WIDE_LOOPS phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
 {
     const double rtol = phimix_working_rtol(model), *const u = point->u, *const atol = model->atol;
     if (!model->adaptive && model->heaviest == -1)
@@ -24,7 +24,7 @@ phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
                                   : PHIMIX_OK;
 }
 
-double phimix_weighted_squares(const phimix_model *model, const double *x)
+PHIMIX_WIDE_LOOPS double phimix_weighted_squares(const phimix_model *model, const double *x)
 {
     const double *const weight = model->weight;
     double sum = 0;

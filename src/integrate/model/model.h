@@ -4,8 +4,10 @@
 
 #include <float.h>
 
+#include "base/cost.h"
 #include "base/float_mode.h"
 #include "base/small.h"
+#include "base/wide_loops.h"
 #include "linsolve/linsolve.h"
 #include "operator/sum.h"
 #include "phi/solver.h"
@@ -35,6 +37,7 @@ typedef struct {
     bool discovered;            /* the pattern is not the user's; see discovery.h */
     phimix_dense_rows dense;    /* of which the pattern has only a few entries */
     phimix_rows full;           /* every entry, where a small problem has no right ones */
+    bool is_known;              /* at some recent state */
     bool has_stored, has_full;  /* for the present linearisation */
 } phimix_jacobian;
 
@@ -50,6 +53,9 @@ typedef struct {
     double error_rate;
 
     int fine_steps; /* for which differences must not reach across a kink in f */
+    int straddles;  /* full Jacobians, more or less in a row, whose differences would have */
+
+    double nonzeros; /* of the latest full J from differences, if it is large */
 } phimix_learnt;
 
 /* A weighted sum of operators in the place of f. All zero if there is none. */
@@ -96,12 +102,15 @@ typedef struct {
     void *context;
     phimix_linear linear;
     phimix_jacobian jacobian;
+    phimix_band known_band; /* that holds J, for when its pattern is too dear to find; or zeros */
     phimix_ode_mass mass;
     uint64_t structure; /* changes with the pattern of J or M */
     unsigned char *sign;
     bool has_signs, holds_any;
 
     bool adaptive;
+    bool tolerates_roughness; /* in J, as the stepper in hand does */
+    bool may_ride;            /* along a kink, since Newton's method may take the steps */
     double rtol, *atol;
     double *weight, heaviest; /* of the error norm; for fixed steps all are 1, and the second -1 */
 
@@ -144,6 +153,15 @@ static inline double phimix_largest_of(const phimix_model *model, const double *
     return phimix_group_max(model->group, phimix_largest(model->n, x));
 }
 
+static inline bool phimix_is_finite(int64_t n, const double *x)
+{
+    const int64_t short_vector = 12; /* for which a call of the kernels costs more than it saves */
+    double zero = 0;
+    for (int64_t i = 0; n <= short_vector && i < n; i++)
+        zero += 0 * x[i];
+    return n <= short_vector ? zero == 0 : isfinite(phimix_largest(n, x));
+}
+
 static inline bool phimix_any(const phimix_model *model, bool here)
 {
     return model->group ? phimix_group_max(model->group, here) > 0 : here;
@@ -152,6 +170,26 @@ static inline bool phimix_any(const phimix_model *model, bool here)
 static inline double phimix_busiest_rows(const phimix_model *model)
 {
     return (double)(model->group ? model->group->most_rows : model->n);
+}
+
+/* In cycles: a call of f, with the sums around it. An f whose J has many entries has about a term
+ * for each few. */
+static inline double phimix_call_cost(const phimix_model *model)
+{
+    const double entries = phimix_larger(model->jacobian.most_entries, model->learnt.nonzeros);
+    return phimix_stage_cost(phimix_busiest_rows(model)) +
+           phimix_larger(entries - 8 * phimix_busiest_rows(model), 0);
+}
+
+/* The solution rides along a kink in f if so many Jacobians have found one within reach. The stages
+ * of the Rosenbrock method then fall on its wrong side, and Newton's iterates do not stay there. */
+#define RIDING_STRADDLES 6
+
+/* It holds until the next start, since a kink too faint to notice still spoils coarse differences.
+ */
+static inline bool phimix_rides_kink(const phimix_model *model)
+{
+    return model->learnt.straddles >= RIDING_STRADDLES;
 }
 
 static inline double phimix_working_rtol(const phimix_model *model)

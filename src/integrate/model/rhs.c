@@ -1,5 +1,7 @@
 #include "integrate/model/rhs.h"
 
+#include <string.h>
+
 #include "base/error.h"
 #include "integrate/model/mass.h"
 
@@ -73,4 +75,39 @@ phimix_status phimix_call_rhs(phimix_model *model, double t, const double *u, do
                                 model->n, rhs));
     phimix_hold_rates(model, rhs);
     return PHIMIX_OK;
+}
+
+static bool is_same(int64_t n, const double *x, const double *y)
+{
+    const int64_t short_vector = 8; /* for which a call of memcmp costs more than it saves */
+    uint64_t differences = 0, a = 0, b = 0;
+    for (int64_t i = 0; i < n && n <= short_vector; i++) {
+        memcpy(&a, x + i, sizeof a);
+        memcpy(&b, y + i, sizeof b);
+        differences |= a ^ b;
+    }
+    return n <= short_vector ? differences == 0
+                             : memcmp((const char *)x, (const char *)y, (size_t)n * sizeof *x) == 0;
+}
+
+phimix_status phimix_count_same_rhs(phimix_model *model, const phimix_point *point, int count,
+                                    const double *t, double *f, int *same)
+{
+    int k = 0, code = 0;
+    if (!model->rhs || model->group || model->holds_any) {
+        for (*same = 0; *same < count; ++*same) {
+            PHIMIX_TRY(phimix_call_rhs(model, t[*same], point->u, f));
+            if (!is_same(model->n, f, point->rhs))
+                break;
+        }
+        return PHIMIX_OK;
+    }
+    phimix_float_mode_restore(model->caller);
+    while (k < count && (code = model->rhs(t[k], point->u, f, model->context)) == 0 &&
+           is_same(model->n, f, point->rhs))
+        k++;
+    *same = k;
+    k -= k == count;
+    model->rhs_calls += k + 1;
+    return phimix_user_returned(model, code, phimix_rhs_name, t[k], model->n, f);
 }

@@ -24,4 +24,9 @@ static inline double *phimix_spare_weights(const phimix_model *model, int i)
     return model->linear.coefficient + (int64_t)(1 + i) * model->linear.reals;
 }
 
+/* Takes f at the point's state and at these times, as long as it is the same as at the point, to
+ * the bit. Tells at how many it is. A real f on one process costs little more than its own time. */
+phimix_status phimix_count_same_rhs(phimix_model *model, const phimix_point *point, int count,
+                                    const double *t, double *f, int *same);
+
 #endif

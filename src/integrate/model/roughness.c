@@ -21,6 +21,9 @@ static const double check_noise = 1e-8, one_sided_noise = 1e-6;
 /* An error in h J of so many times rtol makes an error of about the tolerance in a step. */
 static const double harmless = 10;
 
+/* Newton's method only slows down, and notably so from this error on. */
+static const double tolerable = 0.3;
+
 static phimix_status rhs_along(phimix_model *model, double a, const double *v, double *f)
 {
     for (int64_t i = 0; i < model->n; i++)
@@ -97,7 +100,8 @@ static phimix_status check(phimix_model *model)
     phimix_learnt *const learnt = &model->learnt;
     double rate = 0;
     phimix_status status = measure(model, &rate);
-    if (status == PHIMIX_OK && rate > 0 && model->jacobian.colouring.memory && !learnt->central) {
+    if (status == PHIMIX_OK && rate > 0 && model->jacobian.colouring.memory && !learnt->central &&
+        !model->tolerates_roughness) {
         learnt->central = true;
         PHIMIX_TRY(phimix_update_jacobian(model));
         status = measure(model, &rate);
@@ -123,7 +127,8 @@ phimix_status phimix_watch_jacobian(phimix_model *model, int64_t index)
         PHIMIX_TRY(check(model));
     const double rtol =
         model->adaptive ? model->rtol : phimix_solver_settings(model->solver)->tolerance.rtol;
-    learnt->is_rough = fabs(model->h) * learnt->error_rate > harmless * rtol;
+    learnt->is_rough = fabs(model->h) * learnt->error_rate >
+                       (model->tolerates_roughness ? tolerable : harmless * rtol);
     learnt->inexact = learnt->is_rough || j->dense.count > 0;
     return PHIMIX_OK;
 }

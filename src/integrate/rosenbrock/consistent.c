@@ -7,7 +7,7 @@
 #include "integrate/model/failures.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
-#include "integrate/rosenbrock/solves.h"
+#include "integrate/rosenbrock/state.h"
 
 enum {
     PROJECTIONS = 4,       /* each leaves at most the share below of a differential unknown */
@@ -28,7 +28,7 @@ static const double converged = 1e-3;
 static phimix_status keep_differential(phimix_rosenbrock *self, const double *x, double *y)
 {
     phimix_multiply_by_mass(self->model, memcpy(y, x, (size_t)self->model->n * sizeof *x));
-    return phimix_solve_stage(self, y);
+    return phimix_solve_stage(self->step->solves, y);
 }
 
 static phimix_status keep_algebraic(phimix_rosenbrock *self, double *x)
@@ -46,7 +46,7 @@ static phimix_status find_correction(phimix_rosenbrock *self, double gamma, cons
 {
     for (int64_t i = 0; i < self->model->n; i++)
         correction[i] = gamma * f[i];
-    PHIMIX_TRY(phimix_solve_stage(self, correction));
+    PHIMIX_TRY(phimix_solve_stage(self->step->solves, correction));
     PHIMIX_TRY(keep_algebraic(self, correction));
     *size = phimix_weighted_norm(self->model, correction);
     return PHIMIX_OK;
@@ -68,7 +68,7 @@ static phimix_status check_index(phimix_rosenbrock *self, double gamma, const do
     phimix_multiply_by_mass(model, y);
     for (int64_t i = 0; i < model->n; i++)
         jx[i] = y[i] - gamma * jx[i];
-    PHIMIX_TRY(phimix_solve_stage(self, jx));
+    PHIMIX_TRY(phimix_solve_stage(self->step->solves, jx));
     PHIMIX_TRY(keep_differential(self, x, y));
     PHIMIX_TRY(keep_algebraic(self, y));
     for (int64_t i = 0; i < model->n; i++)
@@ -98,7 +98,7 @@ static phimix_status linearise(phimix_rosenbrock *self, bool checks, double *gam
     PHIMIX_TRY(phimix_jacobian_times(model, x, jx));
     const double rate = phimix_largest_of(model, jx) * phimix_inverse_mass_size(model);
     *gamma = rate > 0 ? gamma_share / rate : 1;
-    const phimix_status status = phimix_prepare_stages(self, *gamma);
+    const phimix_status status = phimix_prepare_stages(self->step->solves, *gamma);
     if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
         return singular_pencil(model);
     return status == PHIMIX_OK && checks ? check_index(self, *gamma, x, jx) : status;

@@ -4,9 +4,10 @@
 #include "base/cost.h"
 #include "base/error.h"
 #include "integrate/model/failures.h"
+#include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
 #include "integrate/rosenbrock/consistent.h"
-#include "integrate/rosenbrock/solves.h"
+#include "integrate/rosenbrock/state.h"
 
 enum {
     STAGES = PHIMIX_IMPLICIT_STAGES,
@@ -63,39 +64,35 @@ static const table method = {
 
 static void *lay_out(phimix_time_step *step, phimix_arena *arena)
 {
-    phimix_rosenbrock made = {step, step->model, .fresh = false};
+    phimix_rosenbrock made = {step, step->model, .last_rhs = NULL};
     phimix_rosenbrock *const self = phimix_arena_take(arena, 1, sizeof *self);
     for (int s = 0; s < STAGES - 1; s++)
         made.k[s] = phimix_arena_take(arena, made.model->n, sizeof(double));
     made.k[STAGES - 1] = step->estimate;
     made.last_rhs = phimix_arena_take(arena, made.model->n, sizeof(double));
-    made.spare = phimix_arena_take(arena, made.model->n, sizeof(double));
     return self ? memcpy(self, &made, sizeof made) : NULL;
-}
-
-static void release(void *state)
-{
-    phimix_rosenbrock *const self = state;
-    phimix_linsolve_release(&self->solves);
-    phimix_buffer_release(&self->border.block);
 }
 
 static phimix_traits traits(const phimix_time_step *step)
 {
     (void)step;
-    return (phimix_traits){"the Rosenbrock method", EMBEDDED_ORDER, .has_polynomial = true};
+    return (phimix_traits){"the Rosenbrock method", EMBEDDED_ORDER, .has_polynomial = true,
+                           .linearises = true, .is_damped = true};
 }
 
 static double cost_of_stages(const phimix_model *model)
 {
-    return STAGES * phimix_stage_cost(phimix_busiest_rows(model));
+    return STAGES * phimix_call_cost(model);
 }
 
 static double cost(void *state, bool *iterates)
 {
-    phimix_rosenbrock *const self = state;
-    return phimix_stage_solves_cost(self, method.gamma * self->step->h, iterates) +
-           cost_of_stages(self->model);
+    const phimix_rosenbrock *const self = state;
+    const phimix_solve_plan plan =
+        phimix_plan_stages(self->step->solves, method.gamma * self->step->h);
+    *iterates = plan.iterates;
+    return plan.factor + STAGES * plan.solve + cost_of_stages(self->model) +
+           phimix_jacobian_cost(self->model, plan.kind == PHIMIX_FULL_LU);
 }
 
 /* The increment of stage s, its state, and its sum of c k, in one pass. */
@@ -121,7 +118,8 @@ static inline __attribute__((always_inline)) void combine_stages(const phimix_ro
 }
 
 /* With the stage's coupling in its k. */
-static phimix_status solve_stage(phimix_rosenbrock *self, int s)
+static inline __attribute__((always_inline)) phimix_status solve_stage(phimix_rosenbrock *self,
+                                                                       int s)
 {
     const phimix_model *const model = self->model;
     const double h = self->step->h, *const f = s ? self->step->stage_f : model->at->rhs;
@@ -137,33 +135,17 @@ static phimix_status solve_stage(phimix_rosenbrock *self, int s)
             k[i] += method.gamma * method.d[s] * h * (h * model->df_dt[i]);
     for (int64_t i = 0; s == STAGES - 1 && i < model->n; i++)
         self->last_rhs[i] = k[i];
-    return phimix_solve_stage(self, k);
+    return phimix_solve_stage(self->step->solves, k);
 }
 
-/* A component that grows is weighed by where it ends, or it could never leave 0 under a tiny atol.
- */
-static double error_norm(const phimix_time_step *step)
-{
-    const phimix_model *const model = step->model;
-    const double *const z = step->increment, *const u = step->base.u, *const weight = model->weight;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-    for (int64_t i = 0; i < model->n; i++) {
-        const double rise = phimix_larger(fabs(u[i] + z[i]) - fabs(u[i]), 0);
-        const double error = step->estimate[i] * weight[i] / (1 + model->rtol * rise * weight[i]);
-        sum += error * error;
-    }
-    return phimix_root_mean(model, sum);
-}
-
-static phimix_status attempt(void *state, double *error)
+PHIMIX_WIDE_LOOPS static phimix_status attempt(void *state, double *error)
 {
     phimix_rosenbrock *const self = state;
     phimix_time_step *const step = self->step;
     phimix_model *const model = self->model;
     PHIMIX_TRY(phimix_call_progress(model));
     model->learnt.cycles += cost_of_stages(model);
-    PHIMIX_TRY(phimix_prepare_stages(self, method.gamma * step->h));
+    PHIMIX_TRY(phimix_prepare_stages(self->step->solves, method.gamma * step->h));
 #pragma GCC unroll 8
     for (int s = 0; s < STAGES; s++) {
         combine_stages(self, s, self->k[s]);
@@ -172,15 +154,16 @@ static phimix_status attempt(void *state, double *error)
     for (int64_t i = 0; i < model->n; i++)
         step->increment[i] += step->estimate[i];
     step->has_estimate |= model->adaptive;
-    *error = model->adaptive ? error_norm(step) : 0;
+    *error = model->adaptive ? phimix_error_norm(step) : 0;
     if (*error <= 1)
         phimix_add_increment(step, EMBEDDED_ORDER, error);
     return PHIMIX_OK;
 }
 
 /* out = weight[0] step + sum over p of weight[p + 1] (dense_p . k) */
-static void combine_dense(const phimix_rosenbrock *self, const double weight[DENSE_TERMS + 1],
-                          double *restrict out)
+PHIMIX_WIDE_LOOPS static void combine_dense(const phimix_rosenbrock *self,
+                                            const double weight[DENSE_TERMS + 1],
+                                            double *restrict out)
 {
     double factor[STAGES] = {0};
     const double *k[STAGES], *const z = self->step->increment;
@@ -228,23 +211,27 @@ static phimix_status respond(void *state, const double *defect, double share, do
     phimix_rosenbrock *const self = state;
     for (int64_t i = 0; i < self->model->n; i++)
         change[i] = phimix_larger(method.gamma, share) * defect[i];
-    return phimix_solve_stage(self, change);
+    return phimix_solve_stage(self->step->solves, change);
 }
 
-/* The last stage is a Newton iteration at the end of the step. Its solve tells what J makes of its
- * move, and f on either side of that move is known. */
+/* The last stage is a Newton iteration at the end of the step. */
 static void find_hidden(void *state, double *defect)
 {
     const phimix_rosenbrock *const self = state;
-    const phimix_time_step *const step = self->step;
-    const int64_t n = self->model->n;
-    phimix_multiply_by_mass(self->model,
-                            memcpy(defect, step->estimate, (size_t)n * sizeof *defect));
-    for (int64_t i = 0; i < n; i++)
-        defect[i] = phimix_if_vanished((defect[i] - self->last_rhs[i]) * (1 / method.gamma),
-                                       step->h * (step->end.rhs[i] - step->stage_f[i]));
+    phimix_find_vanished(self->step, self->step->estimate, self->last_rhs, method.gamma, defect);
+}
+
+static int expand(void *state, double *term)
+{
+    static const double weight[][DENSE_TERMS + 1] = {
+        {1, -1, -1, -1}, {0, -1, -2, -3}, {0, 0, -1, -3}, {0, 0, 0, -1}};
+    const phimix_rosenbrock *const self = state;
+    for (int p = 0; p <= DENSE_TERMS; p++, term += self->model->n)
+        combine_dense(self, weight[p], term);
+    return DENSE_TERMS + 1;
 }
 
 const phimix_stepper phimix_rosenbrock_stepper = {
-    lay_out, release,     traits,  cost,        attempt,
-    output,  find_defect, respond, find_hidden, phimix_make_consistent};
+    lay_out,         NULL,        traits,  cost,        attempt,
+    output,          find_defect, respond, find_hidden, phimix_make_consistent,
+    .expand = expand};

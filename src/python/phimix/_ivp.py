@@ -21,6 +21,8 @@ SCHEMES = {
     "epirk4s3a": 6,
     "pexprb54s4": 7,
     "rosenbrock": 11,
+    "explicit": 13,
+    "newton": 14,
 }
 _LARGEST_BEND = 0.1  # from the chord, relative to the state: a seventh of a period of a sine
 _SPAN_GROWTH = 5  # so a longer span cannot hide a whole period on either side of its middle

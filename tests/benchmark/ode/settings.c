@@ -20,7 +20,8 @@ static const char usage[] =
     "  --only A,B,...    of phimix-csr, phimix-pattern, phimix-product, phimix-f, cvode-gmres,\n"
     "                    cvode-best (with the linear solver that suits a small problem, or one\n"
     "                    of the stiff set), rkc; or phimix, cvode for all such\n"
-    "  --method A,B,...  of default, exprb32, exprb43, epirk4s3a, pexprb54s4, rosenbrock\n"
+    "  --method A,B,...  of default, exprb32, exprb43, epirk4s3a, pexprb54s4, rosenbrock,\n"
+    "                    explicit, newton\n"
     "  --error E,F,...   the errors at which times are compared (1e-5,1e-7)\n"
     "  --short           end each ladder just past those errors, and repeat only deciding runs\n"
     "  --tolerance T     run at this rtol alone\n"
@@ -38,7 +39,8 @@ static const struct {
     phimix_method method;
 } methods[] = {{"default", PHIMIX_METHOD_DEFAULT},       {"exprb32", PHIMIX_METHOD_EXPRB32},
                {"exprb43", PHIMIX_METHOD_EXPRB43},       {"epirk4s3a", PHIMIX_METHOD_EPIRK4S3A},
-               {"pexprb54s4", PHIMIX_METHOD_PEXPRB54S4}, {"rosenbrock", PHIMIX_METHOD_ROSENBROCK}};
+               {"pexprb54s4", PHIMIX_METHOD_PEXPRB54S4}, {"rosenbrock", PHIMIX_METHOD_ROSENBROCK},
+               {"explicit", PHIMIX_METHOD_EXPLICIT},     {"newton", PHIMIX_METHOD_NEWTON}};
 
 /* Sets of the above, with a bit for each. */
 typedef struct {

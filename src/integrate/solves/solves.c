@@ -1,4 +1,4 @@
-#include "integrate/rosenbrock/solves.h"
+#include "integrate/solves/solves.h"
 
 #include <string.h>
 
@@ -15,12 +15,30 @@ enum {
  * this share of the tolerance, and of the solution. */
 static const double solve_tolerance = 0.004, solve_share = 0.1;
 
+/* Newton's method checks its updates, so it needs only this share of the tolerance. */
+static const double update_tolerance = 0.04;
+
 /* The finest share that a fixed step can ask for, given the noise of differences. */
 static const double finest_share = 1e-12;
 
+phimix_stage_solves *phimix_lay_out_solves(phimix_time_step *step, phimix_arena *arena)
+{
+    phimix_stage_solves *const self = phimix_arena_take(arena, 1, sizeof *self);
+    double *const spare = phimix_arena_take(arena, step->model->n, sizeof *spare);
+    if (self)
+        *self = (phimix_stage_solves){step, step->model, spare, .fresh = false};
+    return self;
+}
+
+void phimix_release_solves(phimix_stage_solves *self)
+{
+    phimix_linsolve_release(&self->solves);
+    phimix_buffer_release(&self->border.block);
+}
+
 static phimix_status multiply(void *context, double gamma, double *x, double *y)
 {
-    phimix_model *const model = ((phimix_rosenbrock *)context)->model;
+    phimix_model *const model = ((phimix_stage_solves *)context)->model;
     if (model->learnt.cycles > model->allowance)
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "the iterative solves take too long");
     PHIMIX_TRY(phimix_jacobian_times(model, x, y));
@@ -32,7 +50,7 @@ static phimix_status multiply(void *context, double gamma, double *x, double *y)
 
 static phimix_status precondition(void *context, const phimix_factors *factors, double *x)
 {
-    phimix_rosenbrock *const self = context;
+    phimix_stage_solves *const self = context;
     phimix_model *const model = self->model;
     if (!model->precondition) {
         phimix_divide_by_lumped_mass(model, x);
@@ -58,14 +76,16 @@ static const phimix_rows *rows_of(const phimix_model *model)
 }
 
 /* Without entries, the mass alone preconditions if the method `insists`. */
-static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool insists)
+static phimix_solve_need describe(phimix_stage_solves *self, double gamma, bool insists)
 {
     phimix_model *const model = self->model;
     const phimix_rows *const j = &model->jacobian.rows, *const m = &model->mass.rows;
     const bool has_rows = rows_of(model);
     self->is_settled = false;
-    if (self->structure != model->structure)
+    if (self->structure != model->structure) {
         phimix_linsolve_release(&self->solves);
+        self->stamp = 0;
+    }
     self->structure = model->structure;
     self->solves.system = (phimix_linear_system){
         .n = model->n,
@@ -93,23 +113,21 @@ static phimix_solve_need describe(phimix_rosenbrock *self, double gamma, bool in
         pivots && !model->group && !model->precondition ? 0 : FEW_ITERATIONS};
 }
 
-static bool keeps_plan(const phimix_rosenbrock *self)
+static bool keeps_plan(const phimix_stage_solves *self)
 {
     const phimix_model *const model = self->model;
     return self->is_settled && self->structure == model->structure && !model->precondition &&
            self->planned_rows == rows_of(model);
 }
 
-double phimix_stage_solves_cost(phimix_rosenbrock *self, double gamma, bool *iterates)
+/* The callers count what J costs. */
+phimix_solve_plan phimix_plan_stages(phimix_stage_solves *self, double gamma)
 {
-    const phimix_solve_plan plan =
-        keeps_plan(self) ? self->plan
-                         : phimix_plan_solves(&self->solves, describe(self, gamma, false));
-    *iterates = plan.iterates;
-    return plan.factor + PHIMIX_IMPLICIT_STAGES * plan.solve;
+    return keeps_plan(self) ? self->plan
+                            : phimix_plan_solves(&self->solves, describe(self, gamma, false));
 }
 
-static phimix_status make_plan(phimix_rosenbrock *self, double gamma)
+static phimix_status make_plan(phimix_stage_solves *self, double gamma)
 {
     const phimix_model *const model = self->model;
     const bool lacks_full = model->group || model->n > PHIMIX_LARGEST_FULL;
@@ -126,9 +144,10 @@ static phimix_status make_plan(phimix_rosenbrock *self, double gamma)
     return PHIMIX_OK;
 }
 
-phimix_status phimix_prepare_stages(phimix_rosenbrock *self, double gamma)
+phimix_status phimix_prepare_stages(phimix_stage_solves *self, double gamma)
 {
     phimix_model *const model = self->model;
+    self->stamp = 0;
     PHIMIX_TRY(keeps_plan(self) ? PHIMIX_OK : make_plan(self, gamma));
     if (self->plan.kind == PHIMIX_FULL_LU && !self->planned_rows) {
         PHIMIX_TRY(phimix_find_entries(model));
@@ -136,24 +155,26 @@ phimix_status phimix_prepare_stages(phimix_rosenbrock *self, double gamma)
     }
     self->need.gamma = gamma;
     self->fresh = true;
-    self->step->iterates = self->plan.iterates || self->solves.system.is_rough;
+    self->step->iterates = self->iterates = self->plan.iterates || self->solves.system.is_rough;
     phimix_status status = phimix_make_factors(&self->solves, 0, self->need, self->plan);
     self->border.rows = 0;
     if (status == PHIMIX_OK && model->jacobian.dense.count > 0 && !self->step->iterates)
         status = phimix_prepare_border(&self->border, model, &self->solves, gamma);
+    self->stamp = status == PHIMIX_OK ? model->stamp : 0;
     if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
         return PHIMIX_FAIL(status, "M - gamma J has no inverse at t = %.15g, for gamma = %g",
                            model->at->t, gamma);
     return status;
 }
 
-phimix_status phimix_solve_stage(phimix_rosenbrock *self, double *x)
+phimix_status phimix_solve_stage(phimix_stage_solves *self, double *x)
 {
     const phimix_model *const model = self->model;
     phimix_solve_goal goal = {solve_share, INFINITY};
-    if (self->step->iterates && model->adaptive)
-        goal.error = solve_tolerance * sqrt((double)model->size);
-    else if (self->step->iterates)
+    if (self->iterates && model->adaptive)
+        goal.error = (model->tolerates_roughness ? update_tolerance : solve_tolerance) *
+                     sqrt((double)model->size);
+    else if (self->iterates)
         goal.share = phimix_larger(
             solve_share * phimix_solver_settings(model->solver)->tolerance.rtol, finest_share);
     PHIMIX_TRY(phimix_solve(&self->solves, 0, goal, x));

@@ -3,8 +3,8 @@
  * Let P be M - gamma J without what is missing, R those d rows, and E their columns of the
  * identity. By Woodbury's formula, x = x0 + Z y, where P x0 = b, P Z = E and (I - gamma R Z) y =
  * gamma R x0. A product with R is one difference of f. */
-#ifndef PHIMIX_INTEGRATE_ROSENBROCK_BORDER_H
-#define PHIMIX_INTEGRATE_ROSENBROCK_BORDER_H
+#ifndef PHIMIX_INTEGRATE_SOLVES_BORDER_H
+#define PHIMIX_INTEGRATE_SOLVES_BORDER_H
 
 #include "integrate/model/model.h"
 

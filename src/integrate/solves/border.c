@@ -1,4 +1,4 @@
-#include "integrate/rosenbrock/border.h"
+#include "integrate/solves/border.h"
 
 #include <string.h>
 
