@@ -123,6 +123,9 @@ subdir('dense')
 subdir('device')
 subdir('tasks')
 subdir('routines')
+if have_fortran_programs
+  subdir('dvode')
+endif
 
 benchmark(
   'kernel-rates',
