@@ -24,6 +24,7 @@ program test_f77_continuing
    end do
    call refused_derivatives()
    call one_bit_changes()
+   call long_and_not_stiff()
    call finish()
 
 contains
@@ -312,4 +313,15 @@ contains
       call check(flag == 0 .and. all(abs(dky - [cos(t), -sin(t), untouched]) < 1e-5_dp), &
          'LDYH stays the first NEQ')
    end subroutine fewer_unknowns
+
+   ! No call covers many turns, but together they do, so this is no stiff problem's transient.
+   subroutine long_and_not_stiff()
+      integer :: i
+      call start(0.0_dp, room)
+      do i = 1, 2000
+         call go(real(i, dp))
+      end do
+      call check(istate == 2 .and. abs(y(1) - sin(t)) < 1e-3_dp, 'many turns')
+      call check(10*iwork(13) < iwork(11), 'which take few Jacobians')
+   end subroutine long_and_not_stiff
 end program test_f77_continuing

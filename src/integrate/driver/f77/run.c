@@ -158,6 +158,7 @@ static void resume(const call *c, phimix_ode *ode)
     double *const learnt = phimix_column_of(record, PHIMIX_LONG_COLUMNS - 1);
     ode->control.next_step = fabs(header[PHIMIX_AT_HCUR]);
     ode->control.growth_limit = USUAL_GROWTH;
+    ode->start_time -= c->direction * header[PHIMIX_AT_COVERED];
     ode->step.h = ode->last_step = header[PHIMIX_AT_HU];
     const int64_t length =
         record->has_learnt
