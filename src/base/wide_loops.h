@@ -1,6 +1,6 @@
 /* Marks a function whose loops gain from wider vectors than the baseline's, where the loader can
  * choose a version for the CPU. All give the same bits, since nothing is fused or summed in another
- * order. */
+ * order. It must be static, or GCC exports it whatever its visibility. */
 #ifndef PHIMIX_BASE_WIDE_LOOPS_H
 #define PHIMIX_BASE_WIDE_LOOPS_H
 

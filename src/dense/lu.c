@@ -70,7 +70,7 @@ INLINED bool eliminate_by_hand(int64_t n, scalar *a, int *pivot)
     return true;
 }
 
-PHIMIX_WIDE_LOOPS bool DENSE(eliminate)(int64_t n, scalar *a, int *pivot)
+PHIMIX_WIDE_LOOPS static bool eliminate(int64_t n, scalar *a, int *pivot)
 {
     FOR_TINY_ORDERS(n, return eliminate_by_hand(order, a, pivot));
     if (n <= LARGEST_BY_HAND)
@@ -85,6 +85,11 @@ PHIMIX_WIDE_LOOPS bool DENSE(eliminate)(int64_t n, scalar *a, int *pivot)
         a[k * n + k] = 1.0 / a[k * n + k];
     }
     return info == 0;
+}
+
+bool DENSE(eliminate)(int64_t n, scalar *a, int *pivot)
+{
+    return eliminate(n, a, pivot);
 }
 
 #ifndef PHIMIX_COMPLEX

@@ -26,7 +26,7 @@ phimix_status phimix_evaluate_end(phimix_time_step *step)
     return phimix_call_rhs(model, step->last_time, u, step->end.rhs);
 }
 
-PHIMIX_WIDE_LOOPS double phimix_error_norm(const phimix_time_step *step)
+PHIMIX_WIDE_LOOPS static double error_norm(const phimix_time_step *step)
 {
     double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(8)
@@ -35,6 +35,11 @@ PHIMIX_WIDE_LOOPS double phimix_error_norm(const phimix_time_step *step)
         sum += error * error;
     }
     return phimix_root_mean(step->model, sum);
+}
+
+double phimix_error_norm(const phimix_time_step *step)
+{
+    return error_norm(step);
 }
 
 void phimix_find_vanished(const phimix_time_step *step, const double *move, const double *rhs,
@@ -50,7 +55,7 @@ void phimix_find_vanished(const phimix_time_step *step, const double *move, cons
 /* A step's errors are weighed by u at its start. But a stiff step can be long enough for u to decay
  * by many orders, and those errors would swamp what is left. This turns the fall into a number that
  * steers the steps as their error does. A step that is short for J only crosses zero. */
-PHIMIX_WIDE_LOOPS void phimix_add_increment(phimix_time_step *step, int embedded_order,
+PHIMIX_WIDE_LOOPS static void add_increment(phimix_time_step *step, int embedded_order,
                                             double *error)
 {
     const phimix_model *const model = step->model;
@@ -69,6 +74,11 @@ PHIMIX_WIDE_LOOPS void phimix_add_increment(phimix_time_step *step, int embedded
     if (fall > SLIGHT_FALL)
         *error = phimix_larger(
             phimix_pow(phimix_log(fall) / phimix_log(DEEPEST_FALL), embedded_order + 1), *error);
+}
+
+void phimix_add_increment(phimix_time_step *step, int embedded_order, double *error)
+{
+    add_increment(step, embedded_order, error);
 }
 
 double phimix_engine_tolerance(const phimix_model *model)

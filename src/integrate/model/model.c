@@ -12,7 +12,7 @@ static phimix_status find_weightless(const phimix_model *model, const phimix_poi
     return PHIMIX_OK;
 }
 
-PHIMIX_WIDE_LOOPS phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
+PHIMIX_WIDE_LOOPS static phimix_status set_weights(phimix_model *model, const phimix_point *point)
 {
     const double rtol = phimix_working_rtol(model), *const u = point->u, *const atol = model->atol;
     if (!model->adaptive && model->heaviest == -1)
@@ -24,7 +24,12 @@ PHIMIX_WIDE_LOOPS phimix_status phimix_set_weights(phimix_model *model, const ph
                                   : PHIMIX_OK;
 }
 
-PHIMIX_WIDE_LOOPS double phimix_weighted_squares(const phimix_model *model, const double *x)
+phimix_status phimix_set_weights(phimix_model *model, const phimix_point *point)
+{
+    return set_weights(model, point);
+}
+
+PHIMIX_WIDE_LOOPS static double weighted_squares(const phimix_model *model, const double *x)
 {
     const double *const weight = model->weight;
     double sum = 0;
@@ -32,6 +37,11 @@ PHIMIX_WIDE_LOOPS double phimix_weighted_squares(const phimix_model *model, cons
     for (int64_t i = 0; i < model->n; i++)
         sum += (x[i] * weight[i]) * (x[i] * weight[i]);
     return sum;
+}
+
+double phimix_weighted_squares(const phimix_model *model, const double *x)
+{
+    return weighted_squares(model, x);
 }
 
 double phimix_weighted_norm(const phimix_model *model, const double *x)
