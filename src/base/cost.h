@@ -16,7 +16,13 @@ static inline double phimix_stored_product_cost(double on_diagonals, double gath
     return 0.2 * on_diagonals + 1.5 * gathered;
 }
 
-/* The same on interleaved vectors, for each real part of them. */
+/* A panel of such a matrix, whose rows each end in a sum across a register. */
+static inline double phimix_panel_cost(double rows, double length, bool is_contiguous)
+{
+    return phimix_stored_product_cost(rows * length, is_contiguous ? 0 : length) + 6 * rows;
+}
+
+/* A product on interleaved vectors, for each real part of them. */
 static inline double phimix_interleaved_product_cost(double entries, int width)
 {
     return 3 * entries / width;
@@ -187,6 +193,17 @@ static inline double phimix_sparse_factor_cost(double flops, double entries, int
     return 1.2 * width * flops + 40 * entries;
 }
 
+/* The same by dense fronts, for each triangle. */
+static inline double phimix_frontal_factor_cost(double rows, double entries, double flops)
+{
+    return 300 * rows + 10 * entries + 0.15 * flops;
+}
+
+static inline double phimix_frontal_solve_cost(double rows, double entries)
+{
+    return 60 * rows + 2 * entries;
+}
+
 /* A band that is stored in so many diagonals, by a tuned LAPACK. */
 static inline double phimix_band_factor_cost(double n, double below, double above, double diagonals,
                                              int width)
@@ -210,10 +227,16 @@ static inline double phimix_narrow_solve_cost(double n, int w)
     return n * (6 + w) + 100;
 }
 
-/* An iteration of conjugate gradients. */
-static inline double phimix_gradient_step_cost(double rows, double entries)
+/* Scaling M - gamma A for an iteration. */
+static inline double phimix_jacobi_forming_cost(double entries)
 {
-    return 12 * rows + 1.5 * entries + 200;
+    return 10 * entries;
+}
+
+/* A product in an iterative solve, which is mostly in single, with its sums of vectors. */
+static inline double phimix_jacobi_product_cost(double product, double rows, int width)
+{
+    return width * (0.55 * product + 2 * rows) + 2500;
 }
 
 /* Factors of a full matrix, and a solve with them. */

@@ -8,7 +8,13 @@
 enum {
     /* A tile is the rows whose sums stay in registers. */
     REGISTERS = KERNEL_BYTES == 64 ? PHIMIX_SLICE / LANES : KERNEL_BYTES / 4,
-    TILE = REGISTERS * ROWS
+    TILE = REGISTERS * ROWS,
+
+    /* A panel goes by stretches of columns whose x stays in the nearest cache, and by so many rows.
+     */
+    STRETCH = 2048 / WIDTH,
+    ROWS_AT_ONCE = 4,
+    PANEL_AHEAD = 4096 /* bytes, which reach past so many short rows */
 };
 
 /* x times the ROWS values from entry `at`. */
@@ -18,18 +24,6 @@ INLINE reals times_values(phimix_format format, bool paired, const void *value, 
         return (WIDTH == 1 ? load(format, value, at) : spread(load(format, value, at))) * x;
     const reals pairs = load(format, value, 2 * at);
     return real_parts(pairs) * x + imaginary_parts(pairs) * turn(x);
-}
-
-INLINE reals gathered_product(const phimix_sliced *a, bool paired, const void *x, int64_t e)
-{
-    return times_values(KERNEL_VALUES, paired, a->value, e,
-                        gather(KERNEL_VECTORS, x, a->column + e));
-}
-
-INLINE void prefetch_entries(const phimix_sliced *a, bool paired, int64_t e, int count)
-{
-    prefetch(a->value, (1 + paired) * phimix_format_size(KERNEL_VALUES), e, count);
-    prefetch(a->column, sizeof *a->column, e, count);
 }
 
 INLINE void add_loose(const phimix_sliced *a, bool paired, const void *x, int64_t e, real *sum)
@@ -45,26 +39,64 @@ INLINE void add_loose(const phimix_sliced *a, bool paired, const void *x, int64_
     }
 }
 
-INLINE void sum_stragglers_with(phimix_sliced a, bool paired, const phimix_slice *slice,
+/* Adds so many rows of values, `stride` apart, times x. That is padded with zeros, which meet the
+ * values after each row. */
+INLINE void add_rows(const void *value, bool paired, int64_t at, int64_t stride, int rows,
+                     const reals *x, int64_t registers, real *sum)
+{
+    reals partial[ROWS_AT_ONCE] = {0};
+    for (int64_t k = 0; k < registers; k++) {
+        UNROLLED
+        for (int i = 0; i < rows; i++) {
+            const int64_t e = at + i * stride + k * ROWS;
+            prefetch_by(PANEL_AHEAD, value, (1 + paired) * phimix_format_size(KERNEL_VALUES), e, 1);
+            partial[i] += times_values(KERNEL_VALUES, paired, value, e, x[k]);
+        }
+    }
+    UNROLLED
+    for (int i = 0; i < rows * WIDTH; i++)
+        sum[i] += total(only_part(partial[i / WIDTH], i % WIDTH));
+}
+
+INLINE void add_panel(const phimix_sliced *a, bool paired, phimix_panel panel, const void *x,
+                      real *sum)
+{
+    reals near[STRETCH / ROWS];
+    lane_numbers number = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        number[i] = i / WIDTH;
+    for (int64_t first = 0; first < panel.length; first += STRETCH) {
+        const int32_t *const column = a->panel_column + panel.columns + first;
+        const int64_t length = panel.length - first < STRETCH ? panel.length - first : STRETCH;
+        const int64_t last = (length - 1) / ROWS;
+        for (int64_t k = 0; k <= last; k++) {
+            prefetch(column, sizeof *column, k * ROWS, 1);
+            near[k] = panel.is_contiguous ? load_rows(KERNEL_VECTORS, x, *column + k * ROWS)
+                                          : gather(KERNEL_VECTORS, x, column + k * ROWS, false);
+        }
+        near[last] =
+            (reals)((words)near[last] & (words)(number < (uint32_t)(length - last * ROWS)));
+        for (int64_t row = 0; row < panel.rows; row += ROWS_AT_ONCE) {
+            const int64_t rows = panel.rows - row < ROWS_AT_ONCE ? panel.rows - row : ROWS_AT_ONCE;
+            UNROLLED
+            for (int fixed = 1; fixed <= ROWS_AT_ONCE; fixed++)
+                if (rows == fixed)
+                    add_rows(a->value, paired, panel.at + row * panel.length + first, panel.length,
+                             fixed, near, last + 1, sum + (panel.row + row) * WIDTH);
+        }
+    }
+}
+
+INLINE void sum_stragglers_with(const phimix_sliced *a, bool paired, const phimix_slice *slice,
                                 const void *x, real *restrict sum)
 {
-    const int64_t loose = slice->loose, end = slice[1].lanes;
-    for (int64_t e = slice->chunks; e < end; e += PHIMIX_CHUNK) {
-        prefetch_entries(&a, paired, e, PHIMIX_CHUNK);
-        prefetch(a.row, sizeof *a.row, e, 1);
-    }
     for (int i = 0; i < PHIMIX_SLICE * WIDTH; i += LANES)
         store(WORKING, sum, i, (reals){0});
-    for (int64_t e = slice->chunks; e < loose;) {
-        const int64_t row = a.row[e];
-        reals partial = {0};
-        for (; e < loose && a.row[e] == row; e += ROWS)
-            partial += gathered_product(&a, paired, x, e);
-        for (int part = 0; part < WIDTH; part++)
-            sum[row * WIDTH + part] = total(only_part(partial, part));
-    }
-    for (int64_t e = loose; e < end; e++)
-        add_loose(&a, paired, x, e, sum + (int64_t)a.row[e] * WIDTH);
+    for (int64_t e = slice->loose; e < slice[1].lanes; e++)
+        add_loose(a, paired, x, e, sum + (int64_t)a->row[e] * WIDTH);
+    for (int32_t k = slice->panels; k < slice[1].panels; k++)
+        add_panel(a, paired, a->panel[k], x, sum);
 }
 
 /* Real and imaginary parts of the values have sums of their own, so that a row needs one turn. */
@@ -103,7 +135,7 @@ INLINE void sum_interleaved(phimix_sliced a, bool paired, const phimix_slice *sl
     }
 }
 
-/* The chunks and loose entries of a slice, summed by row. x points at row 0. */
+/* The panels and loose entries of a slice, summed by row. x points at row 0. */
 static void sum_stragglers(const phimix_sliced *a, const phimix_slice *slice, const void *x,
                            real *sum)
 {
@@ -114,9 +146,9 @@ static void sum_stragglers(const phimix_sliced *a, const phimix_slice *slice, co
     else if (interleaved)
         sum_interleaved(*a, false, slice, x, sum);
     else if (paired)
-        sum_stragglers_with(*a, true, slice, x, sum);
+        sum_stragglers_with(a, true, slice, x, sum);
     else
-        sum_stragglers_with(*a, false, slice, x, sum);
+        sum_stragglers_with(a, false, slice, x, sum);
 }
 
 INLINE void add_run(const phimix_sliced *a, bool paired, phimix_run run, const void *x, int64_t row,
@@ -139,18 +171,36 @@ INLINE void add_run(const phimix_sliced *a, bool paired, phimix_run run, const v
                                       load_rows(KERNEL_VECTORS, x, column + i));
 }
 
+INLINE void add_lanes(const phimix_sliced *a, bool paired, bool is_short, const phimix_slice *slice,
+                      const void *x, int within, reals *sum)
+{
+    const char *const index = is_short ? (const void *)a->near : (const void *)a->column;
+    const int64_t size = is_short ? sizeof *a->near : sizeof *a->column;
+    for (int64_t e = slice->lanes + within; e < slice->loose; e += PHIMIX_SLICE) {
+        prefetch(a->value, (1 + paired) * phimix_format_size(KERNEL_VALUES), e, TILE);
+        prefetch(index, size, e, TILE);
+        UNROLLED
+        for (int i = 0; i < TILE; i += ROWS)
+            sum[i / ROWS] +=
+                times_values(KERNEL_VALUES, paired, a->value, e + i,
+                             gather(KERNEL_VECTORS, x, index + (e + i) * size, is_short));
+    }
+}
+
 /* Adds the runs and lanes of the tile that starts at `row`, and the correction. */
 INLINE void multiply_tile(const phimix_sliced *a, bool paired, const phimix_slice *slice,
                           const void *x, int64_t row, int within, reals *sum)
 {
     for (int64_t r = slice->runs; r < slice[1].runs; r++)
         add_run(a, paired, a->run[r], x, row, within, sum);
-    for (int64_t e = slice->lanes + within; e < slice->chunks; e += PHIMIX_SLICE) {
-        prefetch_entries(a, paired, e, TILE);
-        UNROLLED
-        for (int i = 0; i < TILE; i += ROWS)
-            sum[i / ROWS] += gathered_product(a, paired, x, e + i);
-    }
+    /* Only the formats that automatic precision takes repay a second loop's compilation. */
+    if (KERNEL_VALUES <= PHIMIX_SINGLE && !paired && slice->is_near)
+        add_lanes(a, paired, true, slice,
+                  (const char *)x +
+                      (row - within) * WIDTH * (int)phimix_format_size(KERNEL_VECTORS),
+                  within, sum);
+    else
+        add_lanes(a, paired, false, slice, x, within, sum);
     if (KERNEL_VALUES > PHIMIX_SINGLE && a->correction) {
         UNROLLED
         for (int i = 0; i < TILE; i += ROWS)
@@ -159,11 +209,11 @@ INLINE void multiply_tile(const phimix_sliced *a, bool paired, const phimix_slic
     }
 }
 
-/* What the rows of a slice start from: their chunks and loose entries in `room`, or else NULL. */
+/* What the rows of a slice start from: their panels and loose entries in `room`, or else NULL. */
 INLINE const real *start_slice(const phimix_sliced *a, const phimix_slice *slice, const void *x,
                                real *room)
 {
-    if (slice->chunks == slice[1].lanes)
+    if (slice->loose == slice[1].lanes && slice->panels == slice[1].panels)
         return NULL;
     sum_stragglers(a, slice, x, room);
     return room;

@@ -7,6 +7,7 @@
 #ifndef PHIMIX_KERNELS_SIMD_H
 #define PHIMIX_KERNELS_SIMD_H
 
+#include <stddef.h>
 #include <string.h>
 
 #include "kernels/kernels.h"
@@ -26,12 +27,13 @@
 typedef float floats __attribute__((vector_size(KERNEL_BYTES)));
 typedef double doubles __attribute__((vector_size(KERNEL_BYTES)));
 typedef uint32_t words __attribute__((vector_size(KERNEL_BYTES)));
+typedef uint64_t pairs_of_words __attribute__((vector_size(KERNEL_BYTES)));
 typedef uint16_t shorts __attribute__((vector_size(KERNEL_BYTES / 2)));
 
 #if KERNEL_DOUBLE
 typedef double real;
 typedef doubles reals;
-typedef uint64_t lane_numbers __attribute__((vector_size(KERNEL_BYTES)));
+typedef pairs_of_words lane_numbers;
 #define WORKING PHIMIX_DOUBLE
 #else
 typedef float real;
@@ -165,20 +167,41 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
     return ((const real *)array)[at];
 }
 
-/* The `real` that starts at lane i's entry. Indices are read in pairs, to save loads. */
-INLINE real pick(phimix_format format, const void *array, const int32_t *index, int i)
+/* Index i of 32 bits, or of 16 if it `is_short`. They are read in pairs, to save loads. */
+INLINE ptrdiff_t index_at(const void *index, bool is_short, int i)
 {
-    size_t at = 0;
-    if (WIDTH == 2) {
-        at = 2 * (size_t)index[i / 2] + i % 2;
-    } else {
-        uint64_t pair = 0;
-        memcpy(&pair, index + (i & ~1), sizeof pair);
-        at = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) ? pair >> 32 : (uint32_t)pair;
+    const bool is_high = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+    int32_t short_pair = 0;
+    uint64_t pair = 0;
+    if (is_short) {
+        memcpy(&short_pair, (const int16_t *)index + (i & ~1), sizeof short_pair);
+        return is_high ? (ptrdiff_t)short_pair >> 16 : (int16_t)short_pair;
     }
-    real x = 0;
-    memcpy(&x, (const char *)array + at * phimix_format_size(format), sizeof x);
-    return x;
+    memcpy(&pair, (const int32_t *)index + (i & ~1), sizeof pair);
+    return (ptrdiff_t)(is_high ? pair >> 32 : (uint32_t)pair);
+}
+
+/* An entry in all the lanes that it could have. Subtracting 0 changes no number, so that is a load
+ * into every lane. A number of 16 bits comes with the next. */
+INLINE reals broadcast(phimix_format format, const void *array, ptrdiff_t row)
+{
+    const char *const at = (const char *)array + row * WIDTH * (int)phimix_format_size(format);
+    if (WIDTH == 1 || phimix_format_size(format) == 2) {
+        real x = 0;
+        memcpy(&x, at, sizeof x);
+        return x - (reals){0};
+    }
+#if !KERNEL_DOUBLE
+    uint64_t pair = 0;
+    memcpy(&pair, at, sizeof pair);
+    return (reals)(pair + (pairs_of_words){0});
+#elif KERNEL_BYTES == 64
+    return (reals)_mm512_broadcast_f32x4(_mm_loadu_ps((const float *)at));
+#elif KERNEL_BYTES == 32
+    return _mm256_broadcast_pd((const __m128d *)at);
+#else
+    return load(format, at, 0);
+#endif
 }
 
 /* Every other group of `lanes` from a, and those between from b. */
@@ -210,29 +233,34 @@ INLINE reals interleave(reals a, reals b, int lanes)
 #endif
 }
 
-/* Subtracting 0 changes no number, so this is a load into every lane. */
-#define PICK_1(i) (pick(format, array, index, (i)) - (reals){0})
-#define PICK_2(i) interleave(PICK_1(i), PICK_1((i) + 1), 1)
-#define PICK_4(i) interleave(PICK_2(i), PICK_2((i) + 2), 2)
-#define PICK_8(i) interleave(PICK_4(i), PICK_4((i) + 4), 4)
+#define PICK_1(i) broadcast(format, array, index_at(index, is_short, (i)))
+#define PICK_2(i) interleave(PICK_1(i), PICK_1((i) + 1), WIDTH)
+#define PICK_4(i) interleave(PICK_2(i), PICK_2((i) + 2), 2 * WIDTH)
+#define PICK_8(i) interleave(PICK_4(i), PICK_4((i) + 4), 4 * WIDTH)
 
 /* array[index[i]] for ROWS indices. May read the two bytes after an entry. Loads into every lane,
  * which are then merged, beat the gather instruction by nearly a factor 2 on Zen 5. */
-INLINE reals gather(phimix_format format, const void *array, const int32_t *index)
+INLINE reals gather(phimix_format format, const void *array, const void *index, bool is_short)
 {
-#if KERNEL_BYTES >> KERNEL_DOUBLE == 64
+#if (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 64
     const reals x = interleave(PICK_8(0), PICK_8(8), 8);
-#elif KERNEL_BYTES >> KERNEL_DOUBLE == 32
+#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 32
     const reals x = PICK_8(0);
-#elif KERNEL_BYTES >> KERNEL_DOUBLE == 16
+#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 16
     const reals x = PICK_4(0);
-#else
+#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 8
     const reals x = PICK_2(0);
+#else
+    const reals x = PICK_1(0);
 #endif
 #if !KERNEL_DOUBLE
     if (phimix_format_size(format) == 2) {
-        const words first = (words)x >> (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 16);
-        return from_16_bits(format, __builtin_convertvector(first, shorts));
+        const bool is_little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+        words own = {0};
+        UNROLLED
+        for (int i = 0; i < LANES; i++)
+            own[i] = (i % WIDTH == 0) == is_little ? 0 : 16;
+        return from_16_bits(format, __builtin_convertvector((words)x >> own, shorts));
     }
 #endif
     return x;

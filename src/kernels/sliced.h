@@ -3,9 +3,12 @@
  * Rows are cut into slices, and each slice keeps every entry in the cheapest of four ways:
  *   runs    stretches of a diagonal, which need no indices; equal runs share their values
  *   lanes   one entry from every row of the slice, gathered by column
- *   chunks  several entries from one long row, gathered by column
+ *   panels  long rows with one list of columns, so that x is gathered once for all of them
  *   loose   single entries
- * A stencil is nearly all runs, and an irregular mesh mostly lanes. Gaps hold zeros. */
+ * A stencil is nearly all runs, and an irregular mesh mostly lanes. Dense matrices are panels, and
+ * so are meshes with several unknowns at a node. Gaps hold zeros.
+ *
+ * The values are those of all lanes and loose entries, then of all panels, and then of the runs. */
 #ifndef PHIMIX_KERNELS_SLICED_H
 #define PHIMIX_KERNELS_SLICED_H
 
@@ -15,17 +18,28 @@
 enum {
     PHIMIX_SLICE =
         64, /* rows; vectors are padded with zeros to whole slices, and one either side */
-    PHIMIX_CHUNK = 16,      /* entries */
+    PHIMIX_CHUNK = 16,      /* entries, to which a panel's columns are padded with the last one */
     PHIMIX_BLOCK = 1024,    /* rows that pass through the kernels together, while in the cache */
     PHIMIX_LOOK_AHEAD = 96, /* entries, by which the product on interleaved vectors prefetches x */
     PHIMIX_INTERLEAVED_REALS = 16 /* of several vectors in one row: the widest register in single */
 };
 
-/* Where each part starts. A slice's runs and loose entries end where the next slice begins. */
+/* Where each part starts. All but the lanes end where the next slice begins. */
 typedef struct {
-    int64_t runs;                 /* in `run` */
-    int64_t lanes, chunks, loose; /* in `column`, `row` and `value` */
+    int64_t runs;         /* in `run` */
+    int64_t lanes, loose; /* in `column`, `row` and `value` */
+    int32_t panels;       /* in `panel` */
+    bool is_near;         /* its lanes' columns are in `near` too */
+    bool is_in_order;     /* it is all panels, whose values lie as in compressed rows */
 } phimix_slice;
+
+/* Its values lie by rows, up to those of the next panel. */
+typedef struct {
+    int64_t at, columns; /* in `value`, and in `panel_column` */
+    int32_t length;
+    uint8_t row, rows;  /* within the slice */
+    bool is_contiguous; /* each column is the one before plus 1 */
+} phimix_panel;
 
 typedef struct {
     int32_t offset;          /* column minus row */
@@ -42,7 +56,9 @@ typedef struct {
 typedef struct {
     const phimix_slice *slice;
     const phimix_run *run;
-    const int32_t *column;
+    const phimix_panel *panel;
+    const int32_t *column, *panel_column;
+    const int16_t *near;       /* the column minus the slice's first row, in half of the traffic */
     const uint8_t *row;        /* within the slice */
     int width;                 /* 2 for complex values, else 1 */
     const void *value;         /* with a slice to spare at the end */

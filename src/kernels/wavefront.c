@@ -115,9 +115,11 @@ static int64_t bytes_for_each_slice(const phimix_team *team, const phimix_recurr
     const phimix_sliced *const a = last->matrix;
     const int64_t slices = team->rows / PHIMIX_SLICE;
     const int64_t real = (int64_t)phimix_format_size(recurrence->format);
-    const int64_t matrix = a->stored * a->width * real +
-                           a->slice[slices].lanes * (int64_t)sizeof *a->column +
-                           a->slice[slices].runs * (int64_t)sizeof *a->run;
+    const int64_t matrix =
+        a->stored * a->width * real +
+        a->slice[slices].lanes *
+            (int64_t)(a->slice[slices / 2].is_near ? sizeof *a->near : sizeof *a->column) +
+        a->slice[slices].runs * (int64_t)sizeof *a->run;
     const int64_t row = (2 + last->sources) * real + last->sums * (int64_t)sizeof(double);
     return matrix / slices + row * team->width * PHIMIX_SLICE;
 }

@@ -13,15 +13,23 @@ add_slice(const phimix_pattern *pattern, const int32_t *order, int64_t s, const 
     for (int64_t r = slice->runs; r < slice[1].runs; r++) {
         const int64_t at = (int64_t)pattern->run[r].at * PHIMIX_SLICE;
         const int64_t column = s * PHIMIX_SLICE + pattern->run[r].offset;
-        const int64_t end =
-            pattern->columns - column < PHIMIX_SLICE ? pattern->columns - column : PHIMIX_SLICE;
-        for (int64_t i = column < 0 ? -column : 0; i < end; i++)
+        const phimix_stretch within = phimix_stretch_of_run(pattern, s, r);
+        for (int64_t i = within.first; i < within.end; i++)
             sum[i] += sign * value[(at + i) * value_stride] *
                       x[phimix_users_index(order, column + i) * x_stride];
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
         sum[pattern->row[e]] += sign * value[e * value_stride] *
                                 x[phimix_users_index(order, pattern->column[e]) * x_stride];
+    for (const phimix_panel *p = pattern->panel + slice->panels;
+         p < pattern->panel + slice[1].panels; p++)
+        for (int64_t k = 0; k < p->length; k++) {
+            const double entry =
+                sign *
+                x[phimix_users_index(order, pattern->panel_column[p->columns + k]) * x_stride];
+            for (int64_t i = 0; i < p->rows; i++)
+                sum[p->row + i] += value[(p->at + i * p->length + k) * value_stride] * entry;
+        }
 }
 
 static const double *with_ghosts(const phimix_halo *halo, int64_t n, int width, const double *x)

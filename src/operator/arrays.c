@@ -1,6 +1,7 @@
 /* Operators from the user's arrays: each kind is checked and brought to compressed rows. */
 #include "base/check.h"
 #include "base/error.h"
+#include "base/wide_loops.h"
 #include "operator/operator.h"
 
 typedef struct {
@@ -55,6 +56,19 @@ static phimix_status check_starts(const char *name, int64_t n, phimix_indices st
     return PHIMIX_OK;
 }
 
+PHIMIX_WIDE_LOOPS static bool are_within(int64_t n, int64_t entries, phimix_indices index)
+{
+    const int32_t *const narrow = index.data,
+                         last = (int32_t)(n < INT32_MAX ? n - 1 + index.base : INT32_MAX);
+    const int64_t *const wide = index.data;
+    int outside = 0;
+    for (int64_t e = 0; !index.wide && e < entries; e++)
+        outside |= (narrow[e] < index.base) | (narrow[e] > last);
+    for (int64_t e = 0; index.wide && e < entries; e++)
+        outside |= (wide[e] < index.base) | (wide[e] > n - 1 + index.base);
+    return !outside;
+}
+
 static phimix_status check_indices(const char *name, int64_t n, int64_t entries,
                                    phimix_indices index)
 {
@@ -62,7 +76,7 @@ static phimix_status check_indices(const char *name, int64_t n, int64_t entries,
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " entries", entries);
     if (entries > 0 && !index.data)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "%s is NULL", name);
-    for (int64_t e = 0; e < entries; e++) {
+    for (int64_t e = are_within(n, entries, index) ? entries : 0; e < entries; e++) {
         const int64_t given = phimix_index_as_given(index, e);
         if (given < index.base || given >= n + index.base)
             return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
@@ -82,6 +96,17 @@ phimix_status phimix_check_rows(const phimix_group *group, int64_t n, phimix_ind
     return check_indices("column", group ? group->size : n, phimix_index(row_start, n), column);
 }
 
+/* Takes over the matrix. */
+static phimix_status fill(phimix_matrix *matrix, const double *value, phimix_operator **a)
+{
+    const phimix_status status = phimix_matrix_set_values(matrix, PHIMIX_OK, value);
+    if (status != PHIMIX_OK) {
+        phimix_matrix_destroy(matrix);
+        return status;
+    }
+    return phimix_operator_adopt(matrix, a);
+}
+
 /* Takes over `source`. */
 static phimix_status build(phimix_group *group, int64_t n, phimix_indices row_start,
                            phimix_indices column, int64_t *source, numbers value,
@@ -89,12 +114,7 @@ static phimix_status build(phimix_group *group, int64_t n, phimix_indices row_st
 {
     phimix_matrix *matrix = NULL;
     PHIMIX_TRY(phimix_matrix_create(group, n, row_start, column, source, value.width, &matrix));
-    const phimix_status status = phimix_matrix_set_values(matrix, PHIMIX_OK, value.data);
-    if (status != PHIMIX_OK) {
-        phimix_matrix_destroy(matrix);
-        return status;
-    }
-    return phimix_operator_adopt(matrix, a);
+    return fill(matrix, value.data, a);
 }
 
 /* Compressed rows in the making, for input in another order. */
@@ -188,20 +208,22 @@ static phimix_status from_coo(int64_t n, int64_t entries, phimix_indices row, ph
     return build_sorted(n, &rows, value, a);
 }
 
-static phimix_status from_dense(int64_t n, numbers value, int64_t lda, phimix_operator **a)
+static phimix_status from_dense(int64_t n, numbers value, int64_t lda, bool by_rows,
+                                phimix_operator **a)
 {
     PHIMIX_TRY(check_order(n, 0, a));
     if (!value.data)
         return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "value is NULL");
     PHIMIX_TRY(phimix_check_leading_dimension("lda", lda, n, n));
-    sorted_rows rows;
-    PHIMIX_TRY(allocate_rows(&rows, n, n * n));
-    for (int64_t row = 0; row < n; row++) {
-        rows.start[row + 1] = row * n;
-        for (int64_t column = 0; column < n; column++)
-            add_entry(&rows, row, column, column * lda + row);
-    }
-    return build_sorted(n, &rows, value, a);
+    phimix_matrix *matrix = NULL;
+    PHIMIX_TRY(phimix_matrix_create_dense(n, by_rows ? 0 : lda, value.width, &matrix));
+    return fill(matrix, value.data, a);
+}
+
+phimix_status phimix_operator_from_dense_rows(int64_t n, int width, const double *value,
+                                              phimix_operator **a)
+{
+    return from_dense(n, (numbers){value, width}, n, true, a);
 }
 
 /* The public constructors, for one type of index and one of value. */
@@ -236,11 +258,11 @@ CONSTRUCTORS(_i32_z, int32_t, narrow, phimix_complex, 2)
 phimix_status phimix_operator_from_dense(int64_t n, const double *value, int64_t lda,
                                          phimix_operator **a)
 {
-    return from_dense(n, (numbers){value, 1}, lda, a);
+    return from_dense(n, (numbers){value, 1}, lda, false, a);
 }
 
 phimix_status phimix_operator_from_dense_z(int64_t n, const phimix_complex *value, int64_t lda,
                                            phimix_operator **a)
 {
-    return from_dense(n, (numbers){(const double *)value, 2}, lda, a);
+    return from_dense(n, (numbers){(const double *)value, 2}, lda, false, a);
 }

@@ -56,10 +56,10 @@ static inline bool phimix_cancels(phimix_pair_sum s)
     return fabs(s.sum) <= 16 * DBL_EPSILON * s.magnitude;
 }
 
-/* In doubles: a padded vector with its ghosts. */
+/* In doubles: a padded vector with its ghosts, and two of whole slices. */
 static inline int64_t phimix_bounds_scratch(const phimix_pattern *pattern)
 {
-    return pattern->columns + (int64_t)3 * PHIMIX_SLICE;
+    return pattern->columns + (3 + 2 * pattern->slices) * PHIMIX_SLICE;
 }
 
 /* Collective if there is a halo. */

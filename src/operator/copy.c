@@ -68,6 +68,11 @@ phimix_status phimix_operator_of_csr(phimix_group *group, phimix_status status, 
 
 phimix_status phimix_copy_operator(const phimix_operator *original, phimix_operator **copy)
 {
+    if (!original->group) {
+        phimix_matrix *clone = NULL;
+        PHIMIX_TRY(phimix_matrix_clone(original->matrix, &clone));
+        return phimix_operator_adopt(clone, copy);
+    }
     phimix_csr csr;
     const phimix_status status =
         phimix_operator_of_csr(original->group, phimix_copy_rows(original->matrix, false, &csr),

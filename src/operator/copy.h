@@ -22,7 +22,7 @@ phimix_status phimix_copy_rows(const phimix_matrix *m, bool transposed, phimix_c
 phimix_status phimix_operator_of_csr(phimix_group *group, phimix_status status, int64_t n,
                                      const phimix_csr *csr, int width, phimix_operator **a);
 
-/* Collective. */
+/* Collective. It cannot take new values, and on one process it keeps the zeros. */
 phimix_status phimix_copy_operator(const phimix_operator *original, phimix_operator **copy);
 
 #endif

@@ -34,7 +34,28 @@ phimix_visit_entries(const phimix_matrix *m, phimix_entry_fn *visit, void *conte
             if (phimix_is_entry(m, m->value + e * m->width))
                 visit(context, phimix_users_index(order, first + pattern->row[e]),
                       phimix_users_index(order, pattern->column[e]), m->value + e * m->width);
+        for (const phimix_panel *p = pattern->panel + slice->panels;
+             p < pattern->panel + slice[1].panels; p++) {
+            const double *value = m->value + p->at * m->width;
+            for (int64_t row = first + p->row; row < first + p->row + p->rows; row++)
+                for (int64_t k = 0; k < p->length; k++, value += m->width)
+                    if (phimix_is_entry(m, value))
+                        visit(context, phimix_users_index(order, row),
+                              phimix_users_index(order, pattern->panel_column[p->columns + k]),
+                              value);
+        }
     }
 }
+
+/* Adds `weight` times the real parts on the diagonal to whole slices of `sum`, in the matrix's own
+ * numbering and scale. */
+void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum);
+
+/* Adds the sum of the magnitudes in each row, in the user's numbering and the matrix's scale. */
+void phimix_add_row_sizes(const phimix_matrix *m, double *sum);
+
+/* Widens the counts of diagonals below and above the main one to hold the entries that are not
+ * zero. */
+void phimix_widen_to_entries(const phimix_matrix *m, int64_t *below, int64_t *above);
 
 #endif

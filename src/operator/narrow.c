@@ -41,6 +41,15 @@ static void correct_slice(const phimix_matrix *matrix, phimix_format format,
         for (int64_t part = 0; part < width; part++)
             sum[copy->row[e] * width + part] += loss[e % PHIMIX_SLICE * width + part];
     }
+    for (const phimix_panel *p = copy->panel + slice->panels; p < copy->panel + slice[1].panels;
+         p++)
+        for (int64_t e = p->at; e < p[1].at; e++) {
+            if (e == p->at || e % PHIMIX_SLICE == 0)
+                find_losses(matrix, format, copy, e - e % PHIMIX_SLICE, loss);
+            for (int64_t part = 0; part < width; part++)
+                sum[(p->row + (e - p->at) / p->length) * width + part] +=
+                    loss[e % PHIMIX_SLICE * width + part];
+        }
     for (int64_t i = 0; i < PHIMIX_SLICE * width; i++)
         correction[i] = (float)sum[i];
 }

@@ -32,8 +32,11 @@ typedef struct {
     double *inverse_diagonal;
     bool is_diagonal; /* and real, with entries far inside double's range */
     bool is_singular;
-    double spread;  /* the largest diagonal entry over the smallest */
-    int iterations; /* of a solve by conjugate gradients; 0 if those do not converge quickly */
+    double spread; /* the largest diagonal entry over the smallest */
+
+    /* The products in which conjugate gradients lower a residual by e; 0 if they do not converge
+     * quickly. Then, what a random vector gains in a solve, in units of the diagonal. */
+    double pace, gain;
 } phimix_mass;
 
 struct phimix_operator {
@@ -83,7 +86,11 @@ phimix_status phimix_operator_from_rows(phimix_group *group, int64_t n, phimix_i
                                         phimix_indices column, int width, const double *value,
                                         phimix_operator **a) PHIMIX_BACKEND(operator_from_rows);
 
-/* What that asks of a pattern, on this process alone. */
+/* As phimix_operator_from_dense, for values that lie by rows, as NumPy's do. */
+phimix_status phimix_operator_from_dense_rows(int64_t n, int width, const double *value,
+                                              phimix_operator **a);
+
+/* What phimix_operator_from_rows asks of a pattern, on this process alone. */
 phimix_status phimix_check_rows(const phimix_group *group, int64_t n, phimix_indices row_start,
                                 phimix_indices column);
 

@@ -13,6 +13,9 @@ enum {
     /* Entries at a lesser mean distance from the diagonal read x from the first level of cache. */
     FAR = 1024,
 
+    /* The unknowns of a node share one gather, so they can bear this many times the distance. */
+    FURTHER_FOR_TWINS = 16,
+
     /* Rows are renumbered if one entry in IRREGULAR_PART is in no run, among so many. */
     SAMPLED_ROWS = 32,
     SAMPLED_ENTRIES = 32,
@@ -22,8 +25,8 @@ enum {
     LEAST_GAIN = 4,
 
     /* Rows are sorted by length among so many, so that those of a slice fill its lanes. */
-    WINDOW = 4 * PHIMIX_SLICE,
-    LONGEST_SORTED = 63
+    WINDOW = 16 * PHIMIX_SLICE,
+    LONGEST_SORTED = 255
 };
 
 typedef struct {
@@ -60,20 +63,36 @@ static bool is_in_run(const graph *g, int64_t row, int64_t column)
     return entries == PHIMIX_FEWEST_IN_RUN;
 }
 
-/* The mean distance of the entries from the diagonal; or 0 if most are in runs, which are read in
- * order however far they reach. */
-static double irregular_distance(const graph *g)
+static bool has_twin(const graph *g, int64_t row)
 {
-    int64_t entries = 0, irregular = 0, sum = 0;
+    const int64_t start = start_of(g, row), length = start_of(g, row + 1) - start;
+    bool is_alike = length >= PHIMIX_FEWEST_IN_TWINS && start_of(g, row + 2) == start + 2 * length;
+    for (int64_t e = start; is_alike && e < end_of_sample(g, row); e++)
+        is_alike = phimix_index(g->column, e) == phimix_index(g->column, e + length);
+    return is_alike;
+}
+
+/* Of a sample's entries. */
+typedef struct {
+    double distance;  /* from the diagonal, on average */
+    double irregular; /* the share that is in no run */
+    bool has_twins;
+} look;
+
+static look look_at_rows(const graph *g)
+{
+    int64_t entries = 0, irregular = 0, sum = 0, twins = 0;
     for (int64_t k = 0; k < SAMPLED_ROWS; k++) {
         const int64_t row = (2 * k + 1) * (g->n - PHIMIX_SLICE) / 2 / SAMPLED_ROWS;
+        twins += has_twin(g, row) || has_twin(g, row - 1);
         for (int64_t e = start_of(g, row); e < end_of_sample(g, row); e++, entries++) {
             const int64_t column = phimix_index(g->column, e);
             sum += llabs(column - row);
             irregular += !is_in_run(g, row, column);
         }
     }
-    return irregular * IRREGULAR_PART > entries ? (double)sum / (double)entries : 0;
+    const double all = entries > 0 ? (double)entries : 1;
+    return (look){(double)sum / all, (double)irregular / all, 2 * twins > SAMPLED_ROWS};
 }
 
 /* Numbers the unknowns breadth first from `root`, and any that it does not reach after them.
@@ -153,10 +172,10 @@ static bool shortens(const graph *g, double distance)
            LEAST_GAIN * search(g, &root) <= distance;
 }
 
-static phimix_status renumber(graph *g, double distance, const int64_t *source,
-                              phimix_renumbered *rows)
+static phimix_status renumber(graph *g, look seen, const int64_t *source, phimix_renumbered *rows)
 {
-    if (!shortens(g, distance))
+    const bool is_searched = shortens(g, seen.distance);
+    if (!is_searched)
         for (int32_t i = 0; i < g->n; i++)
             g->order[i] = i;
     for (int64_t first = 0; first < g->n; first += WINDOW)
@@ -164,7 +183,8 @@ static phimix_status renumber(graph *g, double distance, const int64_t *source,
     const int64_t entries = start_of(g, g->n);
     *rows = (phimix_renumbered){g->order, phimix_allocate(g->n + 1, sizeof *rows->start),
                                 phimix_allocate(entries, sizeof *rows->column),
-                                phimix_allocate(entries, sizeof *rows->source)};
+                                phimix_allocate(entries, sizeof *rows->source),
+                                is_searched || 2 * seen.irregular > 1};
     if (!rows->start || !rows->column || !rows->source)
         return no_room(g->n);
     copy_rows(g, source, rows);
@@ -176,13 +196,14 @@ phimix_status phimix_renumber(int64_t n, phimix_indices row_start, phimix_indice
 {
     *rows = (phimix_renumbered){0};
     graph g = {.n = n, .row_start = row_start, .column = column};
-    const double distance = n > FEWEST_ROWS ? irregular_distance(&g) : 0;
-    if (distance == 0)
+    const look seen = n > FEWEST_ROWS ? look_at_rows(&g) : (look){0};
+    /* Runs are read in order, however far they reach. */
+    if (seen.irregular * IRREGULAR_PART <= 1 ||
+        (seen.has_twins && seen.distance < FURTHER_FOR_TWINS * FAR))
         return PHIMIX_OK;
     g.order = phimix_allocate(n, sizeof *g.order);
     g.place = phimix_allocate(n, sizeof *g.place);
-    const phimix_status status =
-        g.order && g.place ? renumber(&g, distance, source, rows) : no_room(n);
+    const phimix_status status = g.order && g.place ? renumber(&g, seen, source, rows) : no_room(n);
     if (!rows->order)
         free(g.order);
     free(g.place);

@@ -11,7 +11,8 @@ typedef struct {
     int32_t *order; /* the user's number of each unknown */
     int64_t *start;
     int32_t *column;
-    int64_t *source; /* of each entry, as in phimix_matrix */
+    int64_t *source;   /* of each entry, as in phimix_matrix */
+    bool is_irregular; /* few entries can lie in runs */
 } phimix_renumbered;
 
 /* For valid compressed rows, whose `source` may be NULL. Leaves `order` NULL if the user's

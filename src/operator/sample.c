@@ -13,20 +13,31 @@ enum {
 
 typedef void entry_fn(void *context, int64_t column, double complex value);
 
-/* Padding is visited too. */
-static inline void visit_row(const phimix_sliced *a, int64_t row, entry_fn *visit, void *context)
+/* Padding is visited too. A panel may leave out all columns but the `wanted` one, unless that is
+ * -1. */
+static inline void visit_row(const phimix_sliced *a, int64_t row, int64_t wanted, entry_fn *visit,
+                             void *context)
 {
     const phimix_slice *const slice = a->slice + row / PHIMIX_SLICE;
     const int64_t within = row % PHIMIX_SLICE;
     for (const phimix_run *run = a->run + slice->runs; run < a->run + slice[1].runs; run++)
         visit(context, row + run->offset,
               phimix_entry(a->value, a->width, (int64_t)run->at * PHIMIX_SLICE + within));
-    for (int64_t e = slice->lanes + within; e < slice->chunks; e += PHIMIX_SLICE)
+    for (int64_t e = slice->lanes + within; e < slice->loose; e += PHIMIX_SLICE)
         visit(context, a->column[e], phimix_entry(a->value, a->width, e));
-    for (int64_t e = slice->chunks; e < slice[1].lanes;
-         e += e < slice->loose && a->row[e] != within ? PHIMIX_CHUNK : 1)
+    for (int64_t e = slice->loose; e < slice[1].lanes; e++)
         if (a->row[e] == within)
             visit(context, a->column[e], phimix_entry(a->value, a->width, e));
+    for (const phimix_panel *p = a->panel + slice->panels; p < a->panel + slice[1].panels; p++) {
+        if (within < p->row || within >= p->row + p->rows)
+            continue;
+        const int32_t *const column = a->panel_column + p->columns;
+        const bool is_direct = p->is_contiguous && wanted >= *column;
+        for (int64_t k = is_direct ? wanted - *column : 0; k < p->length;
+             k = is_direct ? p->length : k + 1)
+            visit(context, column[k],
+                  phimix_entry(a->value, a->width, p->at + (within - p->row) * p->length + k));
+    }
 }
 
 typedef struct {
@@ -44,7 +55,7 @@ static void find_entry(void *context, int64_t column, double complex value)
 double complex phimix_look_up(const phimix_sliced *a, int64_t row, int64_t column)
 {
     search s = {.column = column};
-    visit_row(a, row, find_entry, &s);
+    visit_row(a, row, column, find_entry, &s);
     return s.value;
 }
 
@@ -98,7 +109,7 @@ phimix_sample_of_rows phimix_sample_rows(const phimix_sliced *a, int64_t n, bool
                          .row = (int64_t)(place * (double)(n - 1)),
                          .pairs_left = with_pairs ? MOST_PAIRS : 0,
                          .sample = &sample};
-        visit_row(a, scan.row, add_entry, &scan);
+        visit_row(a, scan.row, -1, add_entry, &scan);
         insert_in_order(row_sum, i, scan.sum);
         insert_in_order(drift, i, scan.compared > 0 ? scan.drift * (scan.sum / scan.compared) : 0);
         sample.has_lone_entry |= scan.entries == 1 && !scan.has_diagonal;

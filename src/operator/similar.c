@@ -41,5 +41,8 @@ void phimix_exchange_units(const phimix_matrix *matrix, double *unit)
 void phimix_similar_form(phimix_similar *similar, const phimix_operator *original)
 {
     phimix_exchange_units(original->matrix, similar->unit);
-    phimix_matrix_set_scaled(&similar->matrix, original->matrix, similar->left, similar->unit);
+    const phimix_scaled_sum scaled = {{original->matrix}, {1}, similar->left, similar->unit, false};
+    phimix_matrix *const m = &similar->matrix;
+    phimix_matrix_fill_scaled(m, &scaled);
+    phimix_matrix_complete_values(m, phimix_largest(m->stored * m->width, m->value));
 }

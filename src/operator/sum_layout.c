@@ -61,12 +61,14 @@ static void find_positions(const phimix_matrix *shared, int64_t *position)
         const phimix_slice *const slice = p->slice + s;
         const int64_t in_runs = (slice[1].runs - slice->runs) * PHIMIX_SLICE;
         for (int64_t e = p->first_entry[s]; e < p->first_entry[s + 1]; e++) {
-            const int64_t place = p->place[e];
+            const int64_t place = phimix_place_of_entry(p, s, e),
+                          beyond = slice->lanes + place - in_runs;
             position[phimix_users_entry(shared, e)] =
                 place < in_runs
                     ? (int64_t)p->run[slice->runs + place / PHIMIX_SLICE].at * PHIMIX_SLICE +
                           place % PHIMIX_SLICE
-                    : slice->lanes + place - in_runs;
+                : beyond < slice[1].lanes ? beyond
+                                          : phimix_panel_values(p, s) + beyond - slice[1].lanes;
         }
     }
 }

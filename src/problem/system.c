@@ -114,23 +114,6 @@ typedef struct {
     double factor, bound;
 } product_size;
 
-static void start_halo(const void *halo, int64_t rows, void *x, size_t entry_bytes)
-{
-    phimix_halo_start(halo, rows, x, entry_bytes);
-}
-
-static void finish_halo(const void *halo)
-{
-    phimix_halo_finish(halo);
-}
-
-phimix_sweep_halo phimix_halo_of(const phimix_system *system)
-{
-    const phimix_halo *const halo = system->a->matrix->halo;
-    return halo ? (phimix_sweep_halo){halo->sends_from, halo, start_halo, finish_halo}
-                : (phimix_sweep_halo){0};
-}
-
 static product_size use_matrix(phimix_system *system, const phimix_factor *factor,
                                phimix_sliced *values, phimix_sweep *sweep)
 {
@@ -139,7 +122,7 @@ static product_size use_matrix(phimix_system *system, const phimix_factor *facto
     *values = formats.values > PHIMIX_SINGLE ? system->narrow
                                              : phimix_matrix_view(matrix, formats.values);
     sweep->product.matrix = values;
-    sweep->product.halo = phimix_halo_of(system);
+    sweep->product.halo = phimix_halo_of(matrix);
     sweep->product.values = formats.values;
     double scale = factor->scale;
     if (formats.operand != formats.vector) {

@@ -117,9 +117,6 @@ phimix_status phimix_call_operator(phimix_system *system, const double *x, doubl
 const void *phimix_source_data(const phimix_system *system, phimix_source *source,
                                phimix_format format);
 
-/* Of a stored matrix. */
-phimix_sweep_halo phimix_halo_of(const phimix_system *system);
-
 /* Zeroes the padding around a vector that is about to be an operand. */
 void phimix_clear_margins(const phimix_team *team, phimix_vector v);
 

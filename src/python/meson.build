@@ -4,9 +4,10 @@ python = import('python').find_installation(pure: false)
 python.extension_module(
   '_library',
   'callbacks.c',
+  'operators.c',
   link_whole: libphimix,
   link_args: cc.get_supported_link_arguments('-Wl,-Bsymbolic'),
-  include_directories: public_include,
+  include_directories: private_include,
   dependencies: [core_dependencies, python.dependency()],
   install: true,
   subdir: 'phimix',

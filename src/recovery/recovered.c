@@ -310,8 +310,11 @@ static double bytes_as_found(const phimix_recovered *r)
     const double entries = (double)pattern->entries, lanes = (double)end.lanes;
     return phimix_bytes_to_recover(&(phimix_probed){.n = r->rows.n, .width = r->rows.width},
                                    entries) +
-           phimix_stored_bytes(lanes + (double)end.runs * PHIMIX_SLICE - entries, r->rows.width) +
-           lanes * (sizeof *pattern->column + sizeof *pattern->row);
+           phimix_stored_bytes((double)(phimix_first_run(pattern) + end.runs) * PHIMIX_SLICE -
+                                   entries,
+                               r->rows.width) +
+           lanes * (sizeof *pattern->column + sizeof *pattern->near + sizeof *pattern->row) +
+           (double)pattern->panel[end.panels].columns * sizeof *pattern->panel_column;
 }
 
 double phimix_bytes_to_renew(const phimix_recovered *r)

@@ -4,6 +4,7 @@
 
 #include "base/cost.h"
 #include "operator/entries.h"
+#include "operator/reach.h"
 
 typedef struct {
     phimix_matrix *m;
@@ -34,12 +35,13 @@ static filling lay_out(phimix_matrix *m, const phimix_matrix *original, int widt
                          .sample = original->sample};
     m->gathered_cost = m->product_cost * original->gathered_cost / original->product_cost;
     p->slice = phimix_arena_take(arena, p->slices + 1, sizeof *p->slice);
+    p->panel = phimix_arena_take(arena, 1, sizeof *p->panel);
     p->run = phimix_arena_take(arena, 0, sizeof *p->run);
     p->reach = phimix_arena_take(arena, p->blocks, sizeof *p->reach);
     p->column = phimix_arena_take(arena, entries + PHIMIX_LOOK_AHEAD, sizeof *p->column);
     p->row = phimix_arena_take(arena, entries, sizeof *p->row);
     m->value = phimix_arena_take(arena, stored * m->width, sizeof *m->value);
-    m->single = phimix_arena_take(arena, stored * m->width, sizeof *m->single);
+    m->single = phimix_arena_take(arena, phimix_single_bytes(stored * m->width), 1);
     p->row_length = phimix_arena_take(arena, rows + PHIMIX_SLICE, sizeof *p->row_length);
     return (filling){m, vectors, p->row_length, phimix_arena_take(arena, rows, sizeof(int64_t))};
 }
@@ -75,12 +77,13 @@ static void cut_slices(const filling *f, int64_t rows)
     const phimix_pattern *const p = &f->m->pattern;
     int64_t at = 0;
     for (int64_t s = 0, row = 0; s <= p->slices; s++) {
-        p->slice[s] = (phimix_slice){0, at, at, at};
+        p->slice[s] = (phimix_slice){.lanes = at, .loose = at};
         for (; row < rows && row * f->vectors < (s + 1) * PHIMIX_SLICE; row++) {
             f->next[row] = at;
             at += f->length[row];
         }
     }
+    *p->panel = (phimix_panel){.at = at};
     memset(p->column + at, 0, PHIMIX_LOOK_AHEAD * sizeof *p->column);
     memset(f->m->value + at * f->m->width, 0,
            (size_t)(f->m->stored - at) * f->m->width * sizeof(double));

@@ -27,7 +27,7 @@ static const double coarsest = 1e-3;
 static const double unresolved = 0.01;
 
 typedef struct {
-    phimix_panel span;
+    phimix_subinterval span;
     double error; /* of the quadrature; 0 if that is lost in the noise */
     bool is_far_too_long;
 } panel;
@@ -170,7 +170,7 @@ static void add_panel(integration *w, int64_t first, panel *p)
     for (int64_t s = 0; s < pattern->slices; s++) {
         kernels->outer(&products, s, w->flat);
         for (int64_t e = pattern->first_entry[s]; e < pattern->first_entry[s + 1]; e++) {
-            const double *const rule = w->flat + pattern->place[e];
+            const double *const rule = w->flat + phimix_place_of_entry(pattern, s, e);
             const double odd = inverse * rule[products.room],
                          even = inverse * rule[2 * products.room];
             w->job->integral[e] += rule[0];
@@ -255,8 +255,8 @@ static phimix_status cut_panels(integration *w, double allowed, int64_t equal)
         const double length = (p->span.to - p->span.from) / (double)pieces;
         for (int64_t k = 1; k <= pieces; k++, next++)
             next->span =
-                (phimix_panel){k == 1 ? p->span.from : next[-1].span.to,
-                               k == pieces ? p->span.to : p->span.from + (double)k * length};
+                (phimix_subinterval){k == 1 ? p->span.from : next[-1].span.to,
+                                     k == pieces ? p->span.to : p->span.from + (double)k * length};
     }
     free(w->panel);
     w->panel = made;

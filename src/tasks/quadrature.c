@@ -71,7 +71,7 @@ static double slope_at(const phimix_quadrature *rule, double u)
 
 /* The degree that the oscillation takes up on a panel. Two modes may oscillate against each other.
  */
-static double degree_of_oscillation(const phimix_quadrature *rule, phimix_panel panel)
+static double degree_of_oscillation(const phimix_quadrature *rule, phimix_subinterval panel)
 {
     return rule->frequency * slope_at(rule, fmin(fmax(panel.from, 0), panel.to)) *
            (panel.to - panel.from);
@@ -85,7 +85,7 @@ void phimix_plan_quadrature(phimix_quadrature *rule, phimix_integrand f, double 
     rule->frequency = f.frequency;
     const double decay = log(first_coefficient / accuracy);
     const double smooth = decay / decay_within(rule->end);
-    const double waves = degree_of_oscillation(rule, (phimix_panel){-rule->end, rule->end});
+    const double waves = degree_of_oscillation(rule, (phimix_subinterval){-rule->end, rule->end});
     double nodes = fmin(smooth, smooth / (1 + share_of_decay) + waves);
     if (f.is_skew)
         nodes = fmin(smooth + waves * (1 + decay / most_nodes), most_planned_nodes);
@@ -96,7 +96,7 @@ void phimix_plan_quadrature(phimix_quadrature *rule, phimix_integrand f, double 
     find_gauss_rule(rule);
 }
 
-void phimix_place_node(const phimix_quadrature *rule, phimix_panel panel, int q, double *s,
+void phimix_place_node(const phimix_quadrature *rule, phimix_subinterval panel, int q, double *s,
                        double *rest, double weight[PHIMIX_RULES])
 {
     const double half = (panel.to - panel.from) / 2, x = rule->x[q],
@@ -107,7 +107,7 @@ void phimix_place_node(const phimix_quadrature *rule, phimix_panel panel, int q,
         weight[r] = rule->weight[q][r] * half * slope_at(rule, u);
 }
 
-double phimix_gain_of_gauss(const phimix_quadrature *rule, phimix_panel panel)
+double phimix_gain_of_gauss(const phimix_quadrature *rule, phimix_subinterval panel)
 {
     const double degree = fmax(rule->nodes - degree_of_oscillation(rule, panel), 0);
     return exp(-share_of_decay * degree * decay_within((panel.to - panel.from) / 2));

@@ -29,17 +29,17 @@ typedef struct {
 
 typedef struct {
     double from, to; /* in u */
-} phimix_panel;
+} phimix_subinterval;
 
 /* For about this relative error, with at most so many nodes in a panel. */
 void phimix_plan_quadrature(phimix_quadrature *rule, phimix_integrand f, double accuracy,
                             int most_nodes);
 
 /* Node q of a panel: s, and 1 - s to its own last digits, and the weights. */
-void phimix_place_node(const phimix_quadrature *rule, phimix_panel panel, int q, double *s,
+void phimix_place_node(const phimix_quadrature *rule, phimix_subinterval panel, int q, double *s,
                        double *rest, double weight[PHIMIX_RULES]);
 
 /* The error of Gauss's rule on a panel is at most about this times its last coefficients. */
-double phimix_gain_of_gauss(const phimix_quadrature *rule, phimix_panel panel);
+double phimix_gain_of_gauss(const phimix_quadrature *rule, phimix_subinterval panel);
 
 #endif

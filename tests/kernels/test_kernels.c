@@ -100,8 +100,8 @@ static void check_product(const phimix_kernels *k, const phimix_kernels *portabl
     ASSERT_FATAL(phimix_operator_from_csr(N, plain.row_start, plain.column, plain.value, 0, &a) ==
                  0);
     const phimix_slice *const slice = a->matrix->pattern.slice;
-    CU_ASSERT(slice[0].runs < slice[1].runs && slice->lanes < slice->chunks &&
-              slice->chunks < slice->loose && slice->loose < slice[1].lanes);
+    CU_ASSERT(slice[0].runs < slice[1].runs && slice->lanes < slice->loose &&
+              slice->panels < slice[1].panels && slice->loose < slice[1].lanes);
     ASSERT_FATAL(phimix_narrow_bytes(a->matrix, PHIMIX_TF32) <= (int64_t)sizeof narrow);
     const phimix_sliced matrix = k->values > PHIMIX_SINGLE
                                      ? phimix_narrow(a->matrix, k->values, narrow)

@@ -270,7 +270,7 @@ static phimix_status run_batch(phimix_system *system, phimix_format format, cons
                                int count, double *squares)
 {
     if (system->a->matrix) {
-        const phimix_recurrence all = {format, count, b->term, phimix_halo_of(system)};
+        const phimix_recurrence all = {format, count, b->term, phimix_halo_of(system->a->matrix)};
         phimix_run_recurrence(&system->team, &all, squares);
         return PHIMIX_OK;
     }

@@ -1,6 +1,6 @@
-/* What a GPU's threads need to know of a sliced matrix, beside its columns and values.
+/* What a GPU's threads need to know of a sliced matrix, beside its values.
  *
- * A thread takes the runs and lanes of its own few rows. The chunks and loose entries would leave
+ * A thread takes the runs and lanes of its own few rows. The panels and loose entries would leave
  * most threads waiting, so they are cut into pieces of one row each, which are summed beforehand.
  */
 #ifndef PHIMIX_KERNELS_CUDA_LAYOUT_H
@@ -36,6 +36,8 @@ typedef struct {
     phimix_gpu_run *run;
     phimix_gpu_piece *piece;
     int64_t pieces;
+    int32_t *column; /* of each value outside the runs */
+    int64_t columns;
 } phimix_gpu_layout;
 
 /* The arrays are to be freed, also if one is NULL because there is no room. */

@@ -76,12 +76,12 @@ static void send(gpu &g, buffer &to, const void *from, int64_t count, size_t siz
 static void send_pattern(gpu &g, const phimix_sliced &a, int64_t slices)
 {
     const phimix_gpu_layout layout = phimix_lay_out_for_gpu(&a, slices);
-    if (!layout.slice || !layout.run || !layout.piece)
+    if (!layout.slice || !layout.run || !layout.piece || !layout.column)
         fail(g, PHIMIX_ERROR_MEMORY, "holding the matrix", "no room on the host for its layout");
     send(g, g.slice, layout.slice, slices + 1, sizeof *layout.slice);
     send(g, g.piece, layout.piece, layout.pieces, sizeof *layout.piece);
     send(g, g.run, layout.run, a.slice[slices].runs, sizeof *layout.run);
-    send(g, g.column, a.column, a.slice[slices].lanes, sizeof *a.column);
+    send(g, g.column, layout.column, layout.columns, sizeof *layout.column);
     reserve(g, g.piece_sum, layout.pieces * (int64_t)sizeof(double[2]), "holding the matrix");
     g.pieces = layout.pieces;
     launch(g, mirror_runs, (int)groups_of(threads, slices),
@@ -91,6 +91,7 @@ static void send_pattern(gpu &g, const phimix_sliced &a, int64_t slices)
     free(layout.slice);
     free(layout.run);
     free(layout.piece);
+    free(layout.column);
 }
 
 void hold(phimix_device *device, const phimix_sliced *matrix, int64_t rows, phimix_format values,

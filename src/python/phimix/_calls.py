@@ -87,7 +87,8 @@ def _declare(name: str, prototype: str) -> Callable[..., Any]:
     return declared
 
 
-function = {name: _declare(name, prototype) for name, prototype in PROTOTYPES.items()}
+_OWN = {"operator_from_numpy": "i:lipp", "operator_largest_entry": "d:p"}  # in operators.c
+function = {name: _declare(name, prototype) for name, prototype in {**PROTOTYPES, **_OWN}.items()}
 
 
 def callback(name: str) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ._calls import Array, call, numbers
+from ._calls import Array, call, function, numbers
 from ._errors import ArgumentError
 from ._operator import as_operator, order
 from ._solver import Solver
@@ -72,7 +72,7 @@ def expm_multiply(
         if start is None or stop is None:
             raise ArgumentError("a grid of times needs both start and stop")
         times = np.linspace(start, stop, 50 if num is None else num, endpoint is None or endpoint)
-    size = a._largest * float(abs(times).max(initial=0))
+    size = function["operator_largest_entry"](a._handle) * float(abs(times).max(initial=0))
     rtol = min(_LOOSEST, _ROUNDOFF * max(1, _ROUNDOFFS_PER_ENTRY * size))
     w = expv(a, times, b, **{"rtol": rtol, "strict": "rtol" in options, **options})
     if times.ndim:

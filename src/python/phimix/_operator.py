@@ -1,6 +1,6 @@
 """Operators from NumPy's and SciPy's matrices."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -27,11 +27,6 @@ def canonical_csr(matrix: Any) -> Any:
     return csr
 
 
-def _largest_part(values: Array) -> float:
-    parts = values.ravel("K").view(float)
-    return float(max(parts.max(initial=0), -parts.min(initial=0)))
-
-
 class Operator:
     """A square matrix, prepared once for many calls. Threads may share it.
 
@@ -41,7 +36,7 @@ class Operator:
 
     def __init__(self, A: Any, *, mass: Any = None, symmetry: str = "general") -> None:
         self._pattern: tuple[Array, Array] | None = None
-        self._largest = 0.0  # of the entries' real and imaginary parts, if they are stored
+        self._order: Literal["C", "F"] = "F"  # of a dense matrix's values
         if sparse.issparse(A):
             self._describe(A)
             self._handle = self._from_csr(canonical_csr(A))
@@ -50,10 +45,7 @@ class Operator:
             self._describe(self._linear)
             self._handle = self._create("from_callback", callback("apply"), self)
         else:
-            dense = numbers("A", A)
-            self._describe(dense)
-            self._largest = _largest_part(dense)
-            self._handle = self._create("from_dense", dense, self.shape[0])
+            self._handle = self._from_dense(np.asarray(A))
         if symmetry != "general":
             hint = enumerator("symmetry", symmetry, SYMMETRIES)
             call("operator_set_symmetry", self._handle, hint)
@@ -80,13 +72,20 @@ class Operator:
         suffix = "_z" if self.dtype.kind == "c" else ""
         return Handle("operator", constructor + suffix, self.shape[0], *arguments)
 
+    def _from_dense(self, array: Array) -> Handle:
+        self._order = "F" if array.flags.f_contiguous else "C"
+        values = numbers("A", array if self._order == "F" else array.T)
+        self._describe(values if self._order == "F" else values.T)
+        if self._order == "F":
+            return self._create("from_dense", values, self.shape[0])
+        return Handle("operator", "from_numpy", self.shape[0], values.itemsize // 8, values)
+
     def _from_csr(self, csr: Any) -> Handle:
         short = csr.indptr.dtype == csr.indices.dtype == np.int32
         index = np.int32 if short else np.int64
         row_start, column = np.array(csr.indptr, index), np.array(csr.indices, index)
         self._pattern = (column, row_start)
         value = numbers("A", csr.data)
-        self._largest = _largest_part(value)
         return self._create("from_csr_i32" if short else "from_csr", row_start, column, value, 0)
 
     def _fill_product(self, x: int, y: int) -> None:
@@ -98,7 +97,7 @@ class Operator:
         if self._pattern is None:
             if hasattr(self, "_linear"):
                 raise ArgumentError("A is a LinearOperator, need a stored matrix")
-            dense = np.zeros(self.shape, order="F")
+            dense = np.zeros(self.shape, order=self._order)
             return dense, dense
         values = np.zeros(self._pattern[1][-1])
         csr = sparse.csr_matrix((values, *self._pattern), self.shape, copy=True)

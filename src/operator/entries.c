@@ -1,0 +1,95 @@
+#include "operator/entries.h"
+
+void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum)
+{
+    const phimix_pattern *const p = &m->pattern;
+    const int64_t width = m->width;
+    for (int64_t s = 0; s < p->slices; s++) {
+        const phimix_slice *const slice = p->slice + s;
+        const int64_t first = s * PHIMIX_SLICE;
+        bool is_run = false;
+        for (const phimix_run *run = p->run + slice->runs; run < p->run + slice[1].runs; run++) {
+            is_run |= run->offset == 0;
+            for (int64_t i = 0; run->offset == 0 && i < PHIMIX_SLICE; i++)
+                sum[first + i] += weight * m->value[((int64_t)run->at * PHIMIX_SLICE + i) * width];
+        }
+        for (int64_t e = slice->lanes; !is_run && e < slice[1].lanes; e++)
+            if (p->column[e] == first + p->row[e])
+                sum[p->column[e]] += weight * m->value[e * width];
+        for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
+            for (int64_t k = 0; k < q->length; k++) {
+                const int64_t column = p->panel_column[q->columns + k], i = column - first - q->row;
+                if (i >= 0 && i < q->rows)
+                    sum[column] += weight * m->value[(q->at + i * q->length + k) * width];
+            }
+    }
+}
+
+void phimix_add_row_sizes(const phimix_matrix *m, double *sum)
+{
+    const phimix_pattern *const p = &m->pattern;
+    const int64_t width = m->width, length = PHIMIX_SLICE * width;
+    for (int64_t s = 0; s < p->slices; s++) {
+        const phimix_slice *const slice = p->slice + s;
+        double size[2 * PHIMIX_SLICE] = {0};
+        for (const phimix_run *run = p->run + slice->runs; run < p->run + slice[1].runs; run++)
+            for (int64_t i = 0; i < length; i++)
+                size[i] += fabs(m->value[run->at * length + i]);
+        for (int64_t e = slice->lanes; e < slice->loose; e += PHIMIX_SLICE)
+            for (int64_t i = 0; i < length; i++)
+                size[i] += fabs(m->value[e * width + i]);
+        for (int64_t k = slice->loose * width; k < slice[1].lanes * width; k++)
+            size[p->row[k / width] * width] += fabs(m->value[k]);
+        for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
+            for (int64_t k = 0; k < q->length * width; k++)
+                for (int64_t i = 0; i < q->rows; i++)
+                    size[(q->row + i) * width] +=
+                        fabs(m->value[(q->at + i * q->length) * width + k]);
+        for (int64_t i = 0, row = s * PHIMIX_SLICE; i < PHIMIX_SLICE && row < p->n; i++, row++)
+            sum[phimix_users_index(m->order, row)] +=
+                size[i * width] + (width == 2 ? size[2 * i + 1] : 0);
+    }
+}
+
+typedef struct {
+    int64_t below, above;
+} band;
+
+/* Most entries lie within the band so far, and their values need no look. */
+static inline void widen(band *b, const phimix_matrix *m, int64_t row, int64_t column, int64_t at)
+{
+    const int64_t offset = phimix_users_index(m->order, column) - phimix_users_index(m->order, row);
+    if ((offset > b->above || -offset > b->below) && phimix_is_entry(m, m->value + at * m->width))
+        *b = offset > 0 ? (band){b->below, offset} : (band){-offset, b->above};
+}
+
+void phimix_widen_to_entries(const phimix_matrix *m, int64_t *below, int64_t *above)
+{
+    const phimix_pattern *const p = &m->pattern;
+    band b = {*below, *above};
+    for (int64_t s = 0; s < p->slices; s++) {
+        const phimix_slice *const slice = p->slice + s;
+        const int64_t first = s * PHIMIX_SLICE;
+        for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+            const phimix_run run = p->run[r];
+            const phimix_stretch within = phimix_stretch_of_run(p, s, r);
+            const bool may_widen =
+                run.offset && (m->order || run.offset > b.above || -run.offset > b.below);
+            for (int64_t i = within.first; may_widen && i < within.end; i++)
+                widen(&b, m, first + i, first + i + run.offset, (int64_t)run.at * PHIMIX_SLICE + i);
+        }
+        for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+            if (first + p->row[e] < p->n)
+                widen(&b, m, first + p->row[e], p->column[e], e);
+        for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
+            for (int64_t k = 0; k < q->length; k++) {
+                const int64_t row = first + q->row, column = p->panel_column[q->columns + k];
+                const bool may_widen =
+                    m->order || column - row > b.above || row + q->rows - 1 - column > b.below;
+                for (int64_t i = 0; may_widen && i < q->rows; i++)
+                    widen(&b, m, row + i, column, q->at + i * q->length + k);
+            }
+    }
+    *below = b.below;
+    *above = b.above;
+}
