@@ -94,7 +94,7 @@ static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t colu
     }
     if (n * inner * columns > FEW_MULTIPLICATIONS) {
         const phimix_dense_product job = {
-            n, inner, columns, sign, (const double *)a, (const double *)b, add, (double *)c};
+            n, inner, columns, sign, (const double *)a, (const double *)b, add, .c = (double *)c};
         BY_TYPE(phimix_kernels_for, phimix_complex_kernels_for)
         (phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)->dense_product(&job);
         return;

@@ -20,6 +20,7 @@ core_sources += files(
   'krylov/trajectory.c',
   'rational/approximant.c',
   'rational/basis.c',
+  'rational/ellipse.c',
   'rational/estimate.c',
   'rational/pade.c',
   'rational/projected.c',

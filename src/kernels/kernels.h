@@ -94,6 +94,10 @@ typedef struct {
     const double *a, *b;
     bool add;
     double *c;
+
+    /* The rest may be left at zero. With a stride for a, b is given as its transpose, alike. */
+    int64_t a_stride, c_stride;
+    bool is_lower; /* entries of c above its diagonal are of no use */
 } phimix_dense_product;
 
 /* For each rule r, the sum over q of weight[q][r] y[q] x[q]', where the vectors are padded. */
@@ -138,7 +142,7 @@ typedef struct {
      * In the tables for real doubles alone. */
     int (*series)(const phimix_series *job, double *peak);
 
-    /* At the entries of slice s: its runs, and then the others. In the same tables. */
+    /* At the entries of slice s: its runs, lanes, loose entries and panels. In the same tables. */
     void (*outer)(const phimix_outer_products *job, int64_t s, double *out);
 
     /* In the tables for double alone. */

@@ -33,13 +33,9 @@ static phimix_status solve_by_caller(const phimix_linsolve *ls, const phimix_fac
 
 static const phimix_linear_solver callers = {.cost = callers_cost, .solve = solve_by_caller};
 
-static const phimix_linear_solver *const solvers[] = {&phimix_full_solver,
-                                                      &phimix_band_solver,
-                                                      &phimix_narrow_solver,
-                                                      &phimix_static_solver,
-                                                      &phimix_klu_solver,
-                                                      &phimix_incomplete_solver,
-                                                      &callers};
+static const phimix_linear_solver *const solvers[] = {
+    &phimix_full_solver,    &phimix_band_solver, &phimix_narrow_solver,     &phimix_static_solver,
+    &phimix_frontal_solver, &phimix_klu_solver,  &phimix_incomplete_solver, &callers};
 
 static bool plan_for(const phimix_linsolve *ls, phimix_factor_kind kind, phimix_solve_need need,
                      phimix_solve_plan *plan)
@@ -111,10 +107,9 @@ phimix_status phimix_analyse_solves(phimix_linsolve *ls, phimix_solve_need need,
         }
     }
     phimix_factor_kind kind = PHIMIX_FULL_LU;
-    *plan = choose(ls, need, &kind);
-    if (plan->analysis > 0 && solvers[kind]->analyse(ls) != PHIMIX_OK)
-        return no_room(ls, "analysis");
-    *plan = plan->analysis > 0 ? phimix_plan_solves(ls, need) : *plan;
+    while ((*plan = choose(ls, need, &kind)).analysis > 0)
+        if (solvers[kind]->analyse(ls) != PHIMIX_OK)
+            return no_room(ls, "analysis");
     return plan->kind == PHIMIX_NO_FACTORS ? no_room(ls, "factors") : PHIMIX_OK;
 }
 
@@ -172,6 +167,7 @@ double phimix_bytes_of_factors(const phimix_linsolve *ls)
     if (!kept)
         return 0;
     int64_t bytes = kept->klu.columns.block.bytes + kept->static_lu.factors.bytes +
+                    kept->fronts.block.bytes + kept->fronts.list.bytes +
                     kept->incomplete.block.bytes + kept->iteration.gcr.block.bytes;
     for (int i = 0; i < PHIMIX_SLOTS; i++)
         bytes += kept->slot[i].block.bytes + kept->slot[i].klu_bytes;
@@ -186,8 +182,10 @@ void phimix_release_factors(phimix_linsolve *ls, int first_slot)
 
 void phimix_forget_iterations(phimix_linsolve *ls)
 {
-    if (ls->kept)
-        ls->kept->iteration = (phimix_iteration){.gcr.block = ls->kept->iteration.gcr.block};
+    if (!ls->kept)
+        return;
+    ls->kept->iteration = (phimix_iteration){.gcr.block = ls->kept->iteration.gcr.block};
+    ls->kept->needs_exchanges = false;
 }
 
 void phimix_linsolve_release(phimix_linsolve *ls)
@@ -197,6 +195,7 @@ void phimix_linsolve_release(phimix_linsolve *ls)
         return;
     phimix_release_factors(ls, 0);
     phimix_klu_release_analysis(&kept->klu);
+    phimix_release_fronts(&kept->fronts);
     phimix_buffer_release(&kept->static_lu.analysis);
     phimix_buffer_release(&kept->static_lu.factors);
     phimix_buffer_release(&kept->incomplete.block);

@@ -17,7 +17,8 @@ static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve
         plan->factor = INFINITY;
         plan->analysis = phimix_analysis_cost(n, ls->system.entries);
     }
-    return phimix_has_klu && ls->system.a && phimix_needs_klu(need);
+    return phimix_has_klu && ls->system.a && phimix_needs_klu(need) &&
+           !phimix_fronts_serve(ls, need);
 }
 
 #ifdef PHIMIX_HAVE_KLU

@@ -17,10 +17,12 @@ typedef enum {
     PHIMIX_BAND_LU,
     PHIMIX_NARROW_LU,
     PHIMIX_STATIC_LU,
+    PHIMIX_FRONTS,
     PHIMIX_KLU,
     PHIMIX_INCOMPLETE_LU,
     PHIMIX_CALLERS_SOLVE,
-    PHIMIX_NO_FACTORS
+    PHIMIX_NO_FACTORS,
+    PHIMIX_BY_JACOBI /* in a pencil's plan alone; see inexact.h */
 } phimix_factor_kind;
 
 typedef enum {
@@ -42,8 +44,9 @@ typedef struct {
     phimix_solve_need need; /* whose width is 0 if the factors are not valid */
     phimix_factor_kind kind;
     bool iterates;
-    bool positive; /* the pivots were on the diagonal, and above 0 */
-    double cycles; /* to apply them */
+    bool positive;     /* the pivots were on the diagonal, and above 0 */
+    bool is_symmetric; /* so that one triangle is kept */
+    double cycles;     /* to apply them */
     phimix_buffer block;
     void *klu;
     int klu_width;
@@ -99,7 +102,8 @@ phimix_solve_plan phimix_plan_solves(const phimix_linsolve *ls, phimix_solve_nee
 phimix_status phimix_analyse_solves(phimix_linsolve *ls, phimix_solve_need need,
                                     phimix_solve_plan *plan);
 
-/* A singular matrix gives PHIMIX_ERROR_NONFINITE, with no message. */
+/* A singular matrix gives PHIMIX_ERROR_NONFINITE, and a plan that has proved unsuited
+ * PHIMIX_ERROR_TOLERANCE, with no message. */
 phimix_status phimix_make_factors(phimix_linsolve *ls, int slot, phimix_solve_need need,
                                   phimix_solve_plan plan);
 
@@ -117,7 +121,7 @@ phimix_factors *phimix_factors_in(const phimix_linsolve *ls, int slot);
 double phimix_bytes_of_factors(const phimix_linsolve *ls);
 void phimix_release_factors(phimix_linsolve *ls, int first_slot);
 
-/* Forgets how earlier iterations went. */
+/* Forgets how earlier iterations and pivots went. */
 void phimix_forget_iterations(phimix_linsolve *ls);
 
 /* For a new pattern, or for good. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/format.h"
 #include "base/noise.h"
@@ -10,21 +11,16 @@
 #include "operator/copy.h"
 #include "operator/entries.h"
 
-enum {
-    MOST_TRIAL_ITERATIONS = 150,
-    MOST_ITERATIONS = 2000
-};
-
-/* A random vector has far more than this share in a null vector, or in one that is negative. */
-static const double trial_reduction = 1e-9;
+/* Within so many, conjugate gradients must converge on a random vector. */
+static const double most_trial_products = 150;
 
 /* Of that vector in a solve, in units of the diagonal. Rounding can make a singular matrix
  * converge.
  */
-static const double largest_gain = 1e8;
+static const double largest_gain = 1e6;
 
-/* Iterations go on to make up for a spread of the diagonal up to this. */
-static const double widest_spread = 1e12;
+/* Single's digits take two products. */
+static const double pace_of_diagonal = 0.125;
 
 /* Entries within this factor of 1 can divide those of any stored matrix. */
 static const double widest_diagonal = 0x1p120;
@@ -32,64 +28,11 @@ static const double widest_diagonal = 0x1p120;
 /* A matrix whose solves are off by more than this is singular, for all that double can tell. */
 static const double singular_error = 1e-3;
 
-static double dot(const phimix_mass *mass, int width, const double *x, const double *y, bool scaled)
+double phimix_cost_of_mass_solve(const phimix_mass *mass, int width)
 {
-    double sum = 0;
-    if (scaled)
-        for (int64_t k = 0; k < mass->m->n * width; k++)
-            sum += x[k] * mass->inverse_diagonal[k >> (width - 1)] * y[k];
-    else
-#pragma omp simd reduction(+ : sum) simdlen(8)
-        for (int64_t k = 0; k < mass->m->n * width; k++)
-            sum += x[k] * y[k];
-    return phimix_group_sum(mass->m->group, sum);
-}
-
-/* Returns the iterations, or -1 if they fail or the matrix proves not to be positive definite. */
-static int iterate(const phimix_mass *mass, int width, double reduction, int most, double *x,
-                   double *work)
-{
-    const int64_t reals = mass->m->n * width;
-    double *const r = work, *const p = r + reals, *const q = p + reals;
-    const double largest = phimix_group_max(mass->m->group, phimix_largest(reals, x));
-    if (largest == 0)
-        return 0;
-    const double unit = phimix_power_below(largest);
-    for (int64_t k = 0; k < reals; k++) {
-        r[k] = x[k] / unit;
-        x[k] = p[k] = 0;
-    }
-    const double first = dot(mass, width, r, r, true);
-    int count = 0;
-    for (double square = first, before = first; !(square <= reduction * reduction * first);
-         count++) {
-        for (int64_t k = 0; k < reals; k++)
-            p[k] = r[k] * mass->inverse_diagonal[k >> (width - 1)] + square / before * p[k];
-        phimix_matrix_apply(mass->m->matrix, width, p, q);
-        const double curvature = dot(mass, width, p, q, false), length = square / curvature;
-        if (!(curvature > 0) || count == most)
-            return -1;
-        for (int64_t k = 0; k < reals; k++) {
-            x[k] += unit * (length * p[k]);
-            r[k] -= length * q[k];
-        }
-        before = square;
-        square = dot(mass, width, r, r, true);
-    }
-    return count;
-}
-
-static double full_reduction(const phimix_mass *mass)
-{
-    return phimix_format_roundoff(PHIMIX_DOUBLE) /
-           sqrt(phimix_smaller(mass->spread, widest_spread));
-}
-
-phimix_status phimix_iterate_on_mass(const phimix_mass *mass, int width, double *x, double *work)
-{
-    if (iterate(mass, width, full_reduction(mass), MOST_ITERATIONS, x, work) >= 0)
-        return PHIMIX_OK;
-    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a solve with the mass matrix is not finite");
+    return -phimix_log(phimix_format_roundoff(PHIMIX_DOUBLE)) * mass->pace *
+           phimix_jacobi_product_cost(mass->m->matrix->product_cost,
+                                      (double)phimix_most_rows(mass->m), width);
 }
 
 typedef struct {
@@ -149,22 +92,31 @@ static phimix_status check_by_factors(phimix_mass *mass, phimix_pencil *pencil, 
     return mass->is_singular ? PHIMIX_OK : status;
 }
 
+static phimix_status try_gradients(phimix_mass *mass)
+{
+    phimix_jacobi jacobi = {0};
+    const phimix_jacobi_system system = phimix_system_of_mass(mass, mass->m->matrix->width, NULL);
+    const phimix_status status = phimix_form_jacobi(&jacobi, &system);
+    if (status == PHIMIX_OK) {
+        const phimix_jacobi_result trial =
+            phimix_try_jacobi(&jacobi, most_trial_products, &mass->gain);
+        if (trial.outcome == PHIMIX_JACOBI_CONVERGED && mass->gain <= largest_gain)
+            mass->pace = (trial.products[0] + trial.products[1]) / trial.decay;
+    }
+    phimix_buffer_release(&jacobi.block);
+    return status == PHIMIX_ERROR_TOLERANCE ? PHIMIX_OK : status;
+}
+
 static phimix_status examine(phimix_mass *mass, double *x)
 {
     const phimix_operator *const m = mass->m;
-    const int width = m->matrix->width;
     find_diagonal(mass, x);
-    if (isfinite(mass->spread) && phimix_operator_symmetry(m) == PHIMIX_SYMMETRY_SYMMETRIC) {
-        randomise(mass, x);
-        const int count =
-            iterate(mass, width, trial_reduction, MOST_TRIAL_ITERATIONS, x, x + m->n * width);
-        const double further = phimix_log(full_reduction(mass)) / phimix_log(trial_reduction);
-        for (int64_t k = 0; k < m->n * width; k++)
-            x[k] /= sqrt(mass->inverse_diagonal[k / width]);
-        const double gain = phimix_group_max(m->group, phimix_largest(m->n * width, x));
-        mass->iterations = count > 0 && gain <= largest_gain ? (int)(further * count) : 0;
-    }
-    if (mass->iterations > 0 || mass->is_singular)
+    mass->gain = 1;
+    if (mass->is_diagonal && isfinite(mass->spread))
+        mass->pace = pace_of_diagonal;
+    else if (isfinite(mass->spread) && phimix_operator_symmetry(m) == PHIMIX_SYMMETRY_SYMMETRIC)
+        PHIMIX_TRY(try_gradients(mass));
+    if (mass->pace > 0 || mass->is_singular)
         return PHIMIX_OK;
     phimix_pencil pencil = {0};
     phimix_pencil_attach(
@@ -203,8 +155,7 @@ phimix_status phimix_make_mass(const phimix_operator *m, phimix_group *group, in
     if (!m)
         return PHIMIX_OK;
     const phimix_float_mode caller = phimix_float_mode_enter();
-    double *const work =
-        phimix_allocate_zeroed(n * width, (PHIMIX_MASS_VECTORS + 1) * sizeof *work);
+    double *const work = phimix_allocate_zeroed(n * width, sizeof *work);
     mass->inverse_diagonal = phimix_allocate_zeroed(n, sizeof *mass->inverse_diagonal);
     phimix_status status = phimix_group_agree(
         group,

@@ -1,10 +1,10 @@
 #include "linsolve/pencil.h"
 
+#include <float.h>
 #include <string.h>
 
 #include "base/cost.h"
 #include "base/error.h"
-#include "linsolve/hermitian.h"
 #include "linsolve/klu.h"
 #include "operator/entries.h"
 
@@ -17,6 +17,17 @@ enum {
 
 /* Of a band that is not worth having, where KLU is missing. */
 static const double largest_band = 0x1p29;
+
+/* Inexact solves are for a gamma of about the time over the first number. On average they lower a
+ * residual by e to the second share of the tolerance's power. */
+static const double usual_ratio = 10, share_of_decay = 0.75;
+
+/* They cannot be refined, so the rounding of M - gamma A, times this, must be within the tolerance
+ * or below the second number. */
+static const double rounding_gain = 16, negligible_rounding = 1e-11;
+
+/* They go ahead without a look at factors if they cost less than this many analyses. */
+static const double analyses_to_spare = 4;
 
 static const phimix_solve_goal half_the_digits = {1e-7, INFINITY};
 
@@ -33,6 +44,9 @@ static void drop_values(phimix_pencil *p)
     store->formed = NULL;
     store->has_rows = store->has_stalled = false;
     store->exclusion = (phimix_exclusion){0};
+    store->ellipse = (phimix_ellipse){0};
+    phimix_operator_destroy(store->inexact.merged);
+    store->inexact = (phimix_inexact){.jacobi.block = store->inexact.jacobi.block};
 }
 
 void phimix_pencil_release(phimix_pencil *p)
@@ -45,6 +59,7 @@ void phimix_pencil_release(phimix_pencil *p)
     phimix_buffer_release(&store->a.block);
     phimix_buffer_release(&store->m.block);
     phimix_buffer_release(&store->spare);
+    phimix_buffer_release(&store->inexact.jacobi.block);
     free(store);
     p->store = NULL;
 }
@@ -58,6 +73,8 @@ void phimix_pencil_attach(phimix_pencil *p, phimix_pencil_call call)
         phimix_solves_by_user(a, 1) || p->users_width)
         drop_values(p);
     memcpy(p->stamp, stamp, sizeof stamp);
+    if (p->store) /* whose copy of the pattern and threads may be another call's */
+        p->store->inexact.gamma = 0;
     p->call = call;
     p->users_width = 0;
     p->was_singular = false;
@@ -73,12 +90,6 @@ static bool has_rows(const phimix_pencil *p)
     return p->store && p->store->has_rows;
 }
 
-static inline void widen(void *band, int64_t row, int64_t column, const double *value)
-{
-    (void)value;
-    phimix_widen_band(band, column - row);
-}
-
 static phimix_band band_of(phimix_pencil *p)
 {
     const phimix_operator *const a = p->call.a;
@@ -87,9 +98,9 @@ static phimix_band band_of(phimix_pencil *p)
         return (phimix_band){a->n - 1, a->n - 1};
     if (!p->has_band) {
         p->band = (phimix_band){0};
-        phimix_visit_entries(stored->matrix, widen, &p->band);
+        phimix_widen_to_entries(stored->matrix, &p->band.below, &p->band.above);
         if (a->mass.m)
-            phimix_visit_entries(a->mass.m->matrix, widen, &p->band);
+            phimix_widen_to_entries(a->mass.m->matrix, &p->band.below, &p->band.above);
     }
     p->has_band = true;
     return p->band;
@@ -166,7 +177,7 @@ static phimix_linear_system system_of(phimix_pencil *p, int width)
         .entries = entries,
         .band = by_user ? (phimix_band){0} : band_of(p),
         .lacks_identity = p->call.without_shift,
-        .is_hermitian = has_rows(p) ? store->hermitian
+        .is_hermitian = has_rows(p) ? store->gap.is_hermitian
                                     : phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC,
         .multiply = multiply,
         .product_cost = phimix_stored_product_cost(0, a->mass.m ? 2 * entries : entries),
@@ -187,10 +198,85 @@ static phimix_solve_need need_of(const phimix_pencil *p, double complex gamma, i
                                PHIMIX_USUAL_SOLVES, may_iterate ? USUAL_ITERATIONS : 0};
 }
 
+phimix_jacobi_system phimix_jacobi_system_of(const phimix_pencil *p, double gamma)
+{
+    const phimix_operator *const a = p->call.a;
+    return (phimix_jacobi_system){a->mass.m ? a->mass.m->matrix : NULL,
+                                  a->matrix,
+                                  gamma,
+                                  phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC,
+                                  a->mass.inverse_diagonal,
+                                  1,
+                                  p->call.team};
+}
+
+/* Of a typical row of A, over one of M. */
+static double typical_rate(const phimix_operator *a)
+{
+    const phimix_matrix *const m = a->mass.m ? a->mass.m->matrix : NULL;
+    return a->matrix->scale * a->matrix->sample.row_sum / (m ? m->scale * m->sample.row_sum : 1);
+}
+
+/* Half the root of the condition number, which the steps across the mesh limit. */
+double phimix_jacobi_pace(const phimix_pencil *p, double gamma)
+{
+    const phimix_operator *const a = p->call.a;
+    const phimix_pattern *const pattern = &a->matrix->pattern;
+    const double across =
+        fmax((double)pattern->slices / (pattern->band + 1), phimix_pow((double)a->n, 1.0 / 3));
+    const double of_mass = a->mass.m ? a->mass.pace : 0;
+    const double pace = sqrt(fmin(fabs(gamma) * typical_rate(a), across * across) / 4 +
+                             fmax(of_mass * of_mass / 4, 1));
+    return pace * phimix_exp(p->store ? p->store->inexact.slowness : 0);
+}
+
+double phimix_cost_of_jacobi_product(const phimix_pencil *p)
+{
+    const phimix_operator *const a = p->call.a;
+    return phimix_jacobi_product_cost(
+        fmax(a->matrix->product_cost, a->mass.m ? a->mass.m->matrix->product_cost : 0),
+        (double)a->n, 1);
+}
+
+static bool may_be_inexact(const phimix_pencil *p, int width)
+{
+    const phimix_operator *const a = p->call.a;
+    if (width != 1 || p->call.time == 0 || !a->matrix || a->group || phimix_solves_by_user(a, 1) ||
+        (a->mass.m && a->mass.pace == 0) || (p->store && p->store->inexact.has_failed) ||
+        !(typical_rate(a) > 0))
+        return false;
+    const double size =
+        a->mass.m ? p->call.size_over_mass * p->call.time : phimix_known_size(a, p->call.time);
+    return rounding_gain * phimix_format_roundoff(PHIMIX_DOUBLE) * size <=
+           fmax(p->call.rtol, negligible_rounding);
+}
+
+static double sorting_cost(const phimix_pencil *p)
+{
+    return has_rows(p) ? 0
+                       : phimix_pencil_cost(entries_of(p->call.a) * (p->call.a->mass.m ? 2 : 1));
+}
+
 phimix_solve_plan phimix_pencil_plan(phimix_pencil *p, int width)
 {
     const phimix_linsolve ls = {system_of(p, width), has_rows(p) ? p->store->solves.kept : NULL};
-    return phimix_plan_solves(&ls, need_of(p, 0, width, true));
+    const phimix_solve_plan direct = phimix_plan_solves(&ls, need_of(p, 0, width, true));
+    if (!may_be_inexact(p, width))
+        return direct;
+    const phimix_jacobi_system system = phimix_jacobi_system_of(p, 0);
+    const double decay = -share_of_decay * phimix_log(fmin(fmax(p->call.rtol, DBL_EPSILON), 0.01));
+    phimix_solve_plan plan = {PHIMIX_BY_JACOBI,
+                              .factor = phimix_jacobi_forming_cost(entries_of(p->call.a)),
+                              .solve = decay * phimix_jacobi_pace(p, p->call.time / usual_ratio) *
+                                       phimix_cost_of_jacobi_product(p),
+                              .bytes = (double)phimix_jacobi_bytes(&system)};
+    const double all = plan.factor + PHIMIX_USUAL_SOLVES * plan.solve;
+    if (all > sorting_cost(p) + direct.factor + PHIMIX_USUAL_SOLVES * direct.solve ||
+        (p->call.memory > 0 && plan.bytes > (double)p->call.memory / 2))
+        return direct;
+    plan.analysis =
+        all > analyses_to_spare * (sorting_cost(p) + direct.analysis) ? direct.analysis : 0;
+    return plan;
 }
 
 const char *phimix_pencil_why_unsupported(phimix_pencil *p, int width)
@@ -208,7 +294,7 @@ const char *phimix_pencil_why_unsupported(phimix_pencil *p, int width)
     if (phimix_has_klu)
         return NULL;
     const phimix_solve_plan plan = phimix_pencil_plan(p, width);
-    return plan.iterates || plan.bytes <= largest_band
+    return plan.iterates || plan.kind == PHIMIX_BY_JACOBI || plan.bytes <= largest_band
                ? NULL
                : "the matrix is neither small nor banded, and phimix was built without KLU: "
                  "install SuiteSparse and build it again, or give a shifted solve";
@@ -218,7 +304,8 @@ double phimix_bytes_held_by(const phimix_pencil *p)
 {
     const phimix_pencil_store *const s = p->store;
     return s ? phimix_bytes_of_factors(&s->solves) +
-                   (double)(s->a.block.bytes + s->m.block.bytes + s->spare.bytes)
+                   (double)(s->a.block.bytes + s->m.block.bytes + s->spare.bytes +
+                            s->inexact.jacobi.block.bytes)
              : 0;
 }
 
@@ -228,15 +315,19 @@ double phimix_least_solve_cost(const phimix_operator *a)
     return phimix_sparse_solve_cost(rows, a->matrix ? entries_of(a) : rows, 1);
 }
 
-static bool needs_rows(const phimix_pencil *p, int width)
+/* Inexact solves with a symmetric matrix can do without. */
+static bool needs_rows(phimix_pencil *p, int width)
 {
-    return !has_rows(p) && !phimix_solves_by_user(p->call.a, width);
+    if (has_rows(p) || phimix_solves_by_user(p->call.a, width))
+        return false;
+    const phimix_solve_plan plan = phimix_pencil_plan(p, width);
+    return plan.kind != PHIMIX_BY_JACOBI || plan.analysis > 0 ||
+           !phimix_jacobi_system_of(p, 0).is_hermitian;
 }
 
-double phimix_preparation_cost(const phimix_pencil *p, int width)
+double phimix_preparation_cost(phimix_pencil *p, int width)
 {
-    const phimix_operator *const a = p->call.a;
-    return needs_rows(p, width) ? phimix_pencil_cost(entries_of(a) * (a->mass.m ? 2 : 1)) : 0;
+    return needs_rows(p, width) ? sorting_cost(p) : 0;
 }
 
 static double bytes_of_rows(const phimix_pencil *p)
@@ -253,6 +344,9 @@ static double bytes_of_spare(const phimix_pencil *p)
 double phimix_pencil_bytes(phimix_pencil *p, int width, int sets)
 {
     const phimix_solve_plan plan = phimix_pencil_plan(p, width);
+    if (plan.kind == PHIMIX_BY_JACOBI)
+        return bytes_of_spare(p) + plan.bytes +
+               (has_rows(p) || needs_rows(p, width) ? bytes_of_rows(p) : 0);
     const double slack = 1.5, columns = plan.kind == PHIMIX_KLU ? BYTES_OF_AN_ENTRY / 2.0 : 0;
     return plan.kind == PHIMIX_CALLERS_SOLVE
                ? bytes_of_spare(p)
@@ -268,8 +362,9 @@ static phimix_status no_room(const phimix_pencil *p, const char *what)
 
 static phimix_status check_limit(const phimix_pencil *p, double more)
 {
-    const double bytes =
-        bytes_of_spare(p) + bytes_of_rows(p) + phimix_bytes_of_factors(&p->store->solves) + more;
+    const double bytes = bytes_of_spare(p) + bytes_of_rows(p) +
+                         phimix_bytes_of_factors(&p->store->solves) +
+                         (double)p->store->inexact.jacobi.block.bytes + more;
     if (p->call.memory == 0 || bytes <= (double)p->call.memory)
         return PHIMIX_OK;
     return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
@@ -308,7 +403,7 @@ static phimix_status form_callback(phimix_pencil *p)
 
 /* The analyses go unless the pattern stays. `matrix` may be NULL. */
 static phimix_status replace_rows(phimix_pencil_store *store, phimix_rows *rows,
-                                  const phimix_matrix *matrix, double *skew)
+                                  const phimix_matrix *matrix)
 {
     phimix_rows made = {0};
     PHIMIX_TRY(matrix ? phimix_rows_from_matrix(&made, matrix, false) : PHIMIX_OK);
@@ -320,22 +415,28 @@ static phimix_status replace_rows(phimix_pencil_store *store, phimix_rows *rows,
         phimix_linsolve_release(&store->solves);
     phimix_buffer_release(&rows->block);
     *rows = made;
-    return matrix && store->hermitian
-               ? phimix_compare_with_adjoint(rows, store->spare.data, &store->hermitian, skew)
-               : PHIMIX_OK;
+    return PHIMIX_OK;
 }
 
-static phimix_status sort_entries(phimix_pencil *p)
+phimix_status phimix_sort_pencil(phimix_pencil *p)
 {
     const phimix_operator *const a = p->call.a;
     phimix_pencil_store *const store = p->store;
+    if (has_rows(p))
+        return PHIMIX_OK;
     PHIMIX_TRY(check_limit(p, 0));
     if (!a->matrix && !store->formed)
         PHIMIX_TRY(form_callback(p));
-    store->hermitian = true;
     const phimix_operator *const stored = !a->matrix && store->formed ? store->formed : a;
-    PHIMIX_TRY(replace_rows(store, &store->a, stored->matrix, &store->skew));
-    PHIMIX_TRY(replace_rows(store, &store->m, a->mass.m ? a->mass.m->matrix : NULL, &(double){0}));
+    PHIMIX_TRY(replace_rows(store, &store->a, stored->matrix));
+    PHIMIX_TRY(replace_rows(store, &store->m, a->mass.m ? a->mass.m->matrix : NULL));
+    phimix_adjoint_gap of_mass = {.is_hermitian = true};
+    PHIMIX_TRY(phimix_compare_with_adjoint(&store->a, a->mass.inverse_diagonal, store->spare.data,
+                                           &store->gap));
+    if (a->mass.m && store->gap.is_hermitian)
+        PHIMIX_TRY(phimix_compare_with_adjoint(&store->m, a->mass.inverse_diagonal,
+                                               store->spare.data, &of_mass));
+    store->gap.is_hermitian &= of_mass.is_hermitian;
     store->has_rows = true;
     return PHIMIX_OK;
 }
@@ -346,12 +447,15 @@ static phimix_status make_room(phimix_pencil *p, int width)
         p->store = phimix_allocate_zeroed(1, sizeof *p->store);
     if (!p->store || !phimix_buffer_reserve(&p->store->spare, (int64_t)bytes_of_spare(p), 1))
         return no_room(p, "solves");
-    return needs_rows(p, width) ? sort_entries(p) : PHIMIX_OK;
+    return needs_rows(p, width) ? phimix_sort_pencil(p) : PHIMIX_OK;
 }
 
 phimix_status phimix_pencil_prepare(phimix_pencil *p, int width)
 {
     PHIMIX_TRY(phimix_group_agree(p->call.a->group, make_room(p, width)));
+    const phimix_solve_plan plan = phimix_pencil_plan(p, width);
+    if (plan.kind == PHIMIX_BY_JACOBI && plan.analysis == 0)
+        return PHIMIX_OK;
     p->store->solves.system = system_of(p, width);
     return phimix_analyse_solves(&p->store->solves, need_of(p, 0, width, true),
                                  &(phimix_solve_plan){0});
@@ -366,8 +470,9 @@ const phimix_factors *phimix_pencil_factors(const phimix_pencil *p, int slot)
 
 bool phimix_is_factorised(const phimix_pencil *p, int slot, double complex gamma, int width)
 {
-    const phimix_solve_need *const kept = &phimix_factors_in(&p->store->solves, slot)->need;
-    return kept->width == width && kept->gamma == need_of(p, gamma, width, true).gamma;
+    const phimix_factors *const kept = phimix_factors_in(&p->store->solves, slot);
+    return kept && kept->need.width == width &&
+           kept->need.gamma == need_of(p, gamma, width, true).gamma;
 }
 
 static phimix_status factorise(phimix_pencil *p, int slot, phimix_solve_need need)
@@ -384,6 +489,8 @@ static phimix_status factorise(phimix_pencil *p, int slot, phimix_solve_need nee
         need.iterations = 0;
         return factorise(p, slot, need);
     }
+    if (status == PHIMIX_ERROR_TOLERANCE)
+        return factorise(p, slot, need);
     p->was_singular |= status == PHIMIX_ERROR_NONFINITE;
     if (status == PHIMIX_ERROR_NONFINITE)
         return PHIMIX_FAIL(status, "M - gamma A is singular in double, for gamma = %g%+gi",
@@ -397,6 +504,7 @@ phimix_status phimix_factorise(phimix_pencil *p, int slot, double complex gamma,
     const phimix_rows *const a = &p->store->a;
     if (phimix_is_factorised(p, slot, gamma, width))
         return PHIMIX_OK;
+    PHIMIX_TRY(phimix_solves_by_user(p->call.a, width) ? PHIMIX_OK : phimix_sort_pencil(p));
     if (!phimix_solves_by_user(p->call.a, width) &&
         !isfinite(phimix_modulus(gamma) *
                   phimix_largest((int64_t)phimix_rows_entries(a) * a->width, a->value)))

@@ -7,8 +7,12 @@
 #include "operator/entries.h"
 
 enum {
-    USERS_SLOT = PHIMIX_SLOTS - 1
+    USERS_SLOT = PHIMIX_SLOTS - 1,
+    VECTORS = 3
 };
+
+/* Of a solve by conjugate gradients, whose trial took far fewer. */
+static const double most_products = 2000;
 
 /* The inverse of a consistent mass matrix is a few times that of its diagonal. */
 static const double consistent_gain = 4;
@@ -18,11 +22,38 @@ static const phimix_operator *original_of(const phimix_reduced *r)
     return r->shifted->call.a;
 }
 
+static phimix_status form_jacobi(phimix_reduced *r)
+{
+    const phimix_mass *const mass = &original_of(r)->mass;
+    const phimix_jacobi_system system =
+        phimix_system_of_mass(mass, r->width, r->shifted->call.team);
+    const phimix_team *const team = &r->jacobi.team;
+    const bool is_kept = r->stamp == mass->m->matrix->stamp && team->width == r->width &&
+                         team->parts == system.like->parts && team->isa == system.like->isa;
+    if (phimix_group_max(mass->m->group, !is_kept) > 0) {
+        r->stamp = 0;
+        PHIMIX_TRY(phimix_form_jacobi(&r->jacobi, &system));
+        r->stamp = mass->m->matrix->stamp;
+    }
+    r->is_formed = true;
+    return PHIMIX_OK;
+}
+
+/* To rounding level. The rational engine may need no such solve. */
+static phimix_status iterate(phimix_reduced *r, double *x)
+{
+    PHIMIX_TRY(r->is_formed ? PHIMIX_OK : form_jacobi(r));
+    if (phimix_solve_by_jacobi(&r->jacobi, (phimix_jacobi_goal){0, 0, most_products}, x).outcome ==
+        PHIMIX_JACOBI_CONVERGED)
+        return PHIMIX_OK;
+    return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "a solve with the mass matrix is not finite");
+}
+
 static phimix_status divide(phimix_reduced *r, double *x)
 {
     const phimix_operator *const a = original_of(r);
-    if (a->mass.iterations > 0)
-        return phimix_iterate_on_mass(&a->mass, r->width, x, r->work);
+    if (r->iterates)
+        return iterate(r, x);
     if (!phimix_solves_by_user(a, r->width))
         return phimix_pencil_solve(&r->own, 0, x);
     PHIMIX_TRY(phimix_factorise(r->shifted, USERS_SLOT, 0, r->width, true));
@@ -56,26 +87,14 @@ static int apply_z(const phimix_complex *x, phimix_complex *y, void *context)
     return apply((const double *)x, (double *)y, context);
 }
 
-typedef struct {
-    int width;
-    double *sum;
-} row_sums;
-
-static inline void add_to_row(void *context, int64_t row, int64_t column, const double *value)
-{
-    (void)column;
-    const row_sums *const s = context;
-    s->sum[row] += phimix_magnitude(value, s->width, 0);
-}
-
 /* As if each row were divided by the size of M's. */
 static double rough_size(const phimix_operator *a, double *work)
 {
     const phimix_matrix *const m = a->mass.m->matrix;
     double *const of_a = memset(work, 0, (size_t)(2 * a->n) * sizeof *work), *const of_m =
                                                                                  of_a + a->n;
-    phimix_visit_entries(a->matrix, add_to_row, &(row_sums){a->matrix->width, of_a});
-    phimix_visit_entries(m, add_to_row, &(row_sums){m->width, of_m});
+    phimix_add_row_sizes(a->matrix, of_a);
+    phimix_add_row_sizes(m, of_m);
     double largest = 0;
     for (int64_t i = 0; i < a->n; i++)
         largest = phimix_larger(largest, of_a[i] / of_m[i]);
@@ -87,17 +106,25 @@ static phimix_status prepare_solves(phimix_reduced *r, double *cost)
 {
     const phimix_operator *const a = original_of(r);
     const phimix_mass *const mass = &a->mass;
-    *cost = mass->iterations *
-            phimix_gradient_step_cost((double)phimix_most_rows(a), mass->m->matrix->most_entries);
-    if (mass->iterations > 0)
+    phimix_pencil *pencil = &r->own;
+    phimix_pencil_call system = r->shifted->call;
+    system.a = mass->m;
+    system.without_shift = true;
+    system.time = 0;
+    phimix_pencil_attach(pencil, system);
+    *cost = phimix_cost_of_mass_solve(mass, r->width);
+    /* A narrow band, as in one dimension, is quicker to factorise. */
+    const phimix_solve_plan direct = mass->pace > 0 && !a->group
+                                         ? phimix_pencil_plan(pencil, r->width)
+                                         : (phimix_solve_plan){.solve = INFINITY};
+    r->is_formed = false;
+    r->iterates = mass->pace > 0 && (direct.factor / PHIMIX_USUAL_SOLVES + direct.solve > *cost ||
+                                     direct.analysis > 0 || phimix_solves_by_user(a, r->width));
+    if (r->iterates)
         return PHIMIX_OK;
-    phimix_pencil *pencil = r->shifted;
-    if (!phimix_solves_by_user(a, r->width)) {
-        phimix_pencil_call system = pencil->call;
-        system.a = mass->m;
-        system.without_shift = true;
-        pencil = &r->own;
-        phimix_pencil_attach(pencil, system);
+    if (phimix_solves_by_user(a, r->width)) {
+        pencil = r->shifted;
+    } else {
         if (phimix_pencil_why_unsupported(pencil, r->width))
             return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
                                "a mass matrix that is not positive definite and well conditioned "
@@ -109,9 +136,17 @@ static phimix_status prepare_solves(phimix_reduced *r, double *cost)
     return pencil == r->shifted ? PHIMIX_OK : phimix_factorise(pencil, 0, 0, r->width, true);
 }
 
-int64_t phimix_reduced_bytes(const phimix_operator *original, int width)
+static int64_t bytes_of_vectors(const phimix_operator *original, int width)
 {
-    return original->n * width * (PHIMIX_MASS_VECTORS + 1) * (int64_t)sizeof(double);
+    return original->n * width * VECTORS * (int64_t)sizeof(double);
+}
+
+int64_t phimix_reduced_bytes(const phimix_reduced *r)
+{
+    const phimix_operator *const a = original_of(r);
+    const phimix_jacobi_system system =
+        phimix_system_of_mass(&a->mass, r->width, r->shifted->call.team);
+    return bytes_of_vectors(a, r->width) + (r->iterates ? phimix_jacobi_bytes(&system) : 0);
 }
 
 phimix_status phimix_reduce(phimix_reduced *r, phimix_pencil *shifted, int width)
@@ -120,7 +155,7 @@ phimix_status phimix_reduce(phimix_reduced *r, phimix_pencil *shifted, int width
     r->shifted = shifted;
     r->width = width;
     r->failure = PHIMIX_OK;
-    r->vector = phimix_buffer_reserve(&r->block, phimix_reduced_bytes(a, width), 1);
+    r->vector = phimix_buffer_reserve(&r->block, bytes_of_vectors(a, width), 1);
     PHIMIX_TRY(phimix_group_agree(
         a->group,
         r->vector ? PHIMIX_OK
@@ -129,7 +164,7 @@ phimix_status phimix_reduce(phimix_reduced *r, phimix_pencil *shifted, int width
     r->work = r->vector + a->n * width;
     double cost = 0;
     PHIMIX_TRY(prepare_solves(r, &cost));
-    r->size = a->matrix ? rough_size(a, r->work) : 0;
+    r->size = shifted->call.size_over_mass = a->matrix ? rough_size(a, r->work) : 0;
     r->a =
         (phimix_operator){.n = a->n,
                           .group = a->group,
@@ -156,5 +191,6 @@ phimix_status phimix_explain_reduced(const phimix_reduced *r, phimix_status stat
 void phimix_release_reduced(phimix_reduced *r)
 {
     phimix_pencil_release(&r->own);
+    phimix_buffer_release(&r->jacobi.block);
     phimix_buffer_release(&r->block);
 }

@@ -2,6 +2,7 @@
 #ifndef PHIMIX_LINSOLVE_SOLVER_H
 #define PHIMIX_LINSOLVE_SOLVER_H
 
+#include "linsolve/frontal/fronts.h"
 #include "linsolve/iterative/gcr.h"
 #include "linsolve/linsolve.h"
 
@@ -10,10 +11,8 @@ typedef struct {
     int32_t n;             /* 0 before the analysis */
     double entries, flops; /* of L, or infinite if too many; of a factorisation */
 
-    int64_t *link_start;
-    int32_t *link;          /* the graph of the matrix */
-    int32_t *order, *place; /* the unknown of each pivot, and the reverse */
-    int32_t *parent, *seen; /* the elimination tree, and scratch */
+    phimix_graph graph;
+    int32_t *parent; /* in the elimination tree */
     int64_t *l_start, *u_start;
     double *work;
 
@@ -65,13 +64,15 @@ typedef struct {
 struct phimix_kept_solves {
     phimix_factors slot[PHIMIX_SLOTS];
     phimix_klu_analysis klu;
+    phimix_fronts fronts;
+    bool needs_exchanges; /* of rows, for these values, which fronts do not make */
     phimix_static_lu static_lu;
     phimix_incomplete incomplete;
     phimix_iteration iteration;
 };
 
-/* Failures are PHIMIX_ERROR_MEMORY, or PHIMIX_ERROR_NONFINITE for a singular matrix, and need no
- * message. */
+/* Failures are PHIMIX_ERROR_MEMORY, PHIMIX_ERROR_NONFINITE for a singular matrix, or
+ * PHIMIX_ERROR_TOLERANCE if another solver must be chosen. They need no message. */
 typedef struct {
     /* Of the factors alone, without iterations. False if the solver does not suit. */
     bool (*cost)(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve_plan *plan);
@@ -82,7 +83,10 @@ typedef struct {
 } phimix_linear_solver;
 
 extern const phimix_linear_solver phimix_full_solver, phimix_band_solver, phimix_narrow_solver,
-    phimix_static_solver, phimix_klu_solver, phimix_incomplete_solver;
+    phimix_static_solver, phimix_frontal_solver, phimix_klu_solver, phimix_incomplete_solver;
+
+/* Whether fronts serve this need in KLU's place, or may yet prove to. */
+bool phimix_fronts_serve(const phimix_linsolve *ls, phimix_solve_need need);
 
 static inline phimix_shifted_rows phimix_matrix_for(const phimix_linsolve *ls, double complex gamma)
 {

@@ -37,58 +37,12 @@ static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve
 static int64_t lay_out_analysis(phimix_static_lu *lu, int64_t terms)
 {
     phimix_arena arena = phimix_arena_in(&lu->analysis);
-    int64_t **const starts[] = {&lu->link_start, &lu->l_start, &lu->u_start};
-    int32_t **const indices[] = {&lu->order, &lu->place, &lu->parent, &lu->seen};
-    for (int i = 0; i < 3; i++)
-        *starts[i] = phimix_arena_take(&arena, (int64_t)lu->n + 2, sizeof(int64_t));
-    for (int i = 0; i < 4; i++)
-        *indices[i] = phimix_arena_take(&arena, (int64_t)lu->n + 1, sizeof(int32_t));
+    phimix_lay_out_graph(&lu->graph, lu->n, terms, &arena);
+    lu->l_start = phimix_arena_take(&arena, (int64_t)lu->n + 2, sizeof *lu->l_start);
+    lu->u_start = phimix_arena_take(&arena, (int64_t)lu->n + 2, sizeof *lu->u_start);
+    lu->parent = phimix_arena_take(&arena, lu->n, sizeof *lu->parent);
     lu->work = phimix_arena_take(&arena, lu->n, sizeof *lu->work);
-    lu->link = phimix_arena_take(&arena, terms, 2 * sizeof *lu->link);
     return arena.used;
-}
-
-static inline void count_link(void *context, int32_t row, int32_t column, double complex value)
-{
-    (void)value;
-    const phimix_static_lu *const lu = context;
-    lu->link_start[row + 2] += row != column;
-    lu->link_start[column + 2] += row != column;
-}
-
-static inline void place_link(void *context, int32_t row, int32_t column, double complex value)
-{
-    (void)value;
-    const phimix_static_lu *const lu = context;
-    if (row == column)
-        return;
-    lu->link[lu->link_start[row + 1]++] = column;
-    lu->link[lu->link_start[column + 1]++] = row;
-}
-
-static void drop_repeated_links(const phimix_static_lu *lu)
-{
-    memset(lu->seen, -1, (size_t)lu->n * sizeof *lu->seen);
-    int64_t from = 0, to = 0;
-    for (int32_t i = 0; i < lu->n; i++) {
-        for (; from < lu->link_start[i + 1]; from++)
-            if (lu->seen[lu->link[from]] != i) {
-                lu->seen[lu->link[from]] = i;
-                lu->link[to++] = lu->link[from];
-            }
-        lu->link_start[i + 1] = to;
-    }
-}
-
-/* Links go both ways. */
-static void find_graph(phimix_static_lu *lu, phimix_shifted_rows w)
-{
-    memset(lu->link_start, 0, ((size_t)lu->n + 2) * sizeof *lu->link_start);
-    phimix_visit_terms(w, 1, count_link, lu);
-    for (int32_t i = 0; i < lu->n; i++)
-        lu->link_start[i + 2] += lu->link_start[i + 1];
-    phimix_visit_terms(w, 1, place_link, lu);
-    drop_repeated_links(lu);
 }
 
 /* Row k of L has the nodes on the paths from its links up the elimination tree. This counts them
@@ -96,11 +50,13 @@ static void find_graph(phimix_static_lu *lu, phimix_shifted_rows w)
 static int32_t trace_row(const phimix_static_lu *lu, int32_t k, bool counting)
 {
     int32_t count = 0;
-    lu->seen[k] = k;
-    for (int64_t e = lu->link_start[lu->order[k]]; e < lu->link_start[lu->order[k] + 1]; e++)
-        for (int32_t j = lu->place[lu->link[e]]; j < k && lu->seen[j] != k; j = lu->parent[j]) {
+    lu->graph.seen[k] = k;
+    for (int64_t e = lu->graph.link_start[lu->graph.order[k]];
+         e < lu->graph.link_start[lu->graph.order[k] + 1]; e++)
+        for (int32_t j = lu->graph.place[lu->graph.link[e]]; j < k && lu->graph.seen[j] != k;
+             j = lu->parent[j]) {
             lu->parent[j] = lu->parent[j] < 0 ? k : lu->parent[j];
-            lu->seen[j] = k;
+            lu->graph.seen[j] = k;
             count++;
             if (counting)
                 lu->u_start[j + 2]++;
@@ -135,16 +91,8 @@ static phimix_status order_and_count(const phimix_linsolve *ls, phimix_static_lu
     if (!phimix_buffer_reserve(&lu->analysis, lay_out_analysis(lu, phimix_terms_of(w)), 1))
         return PHIMIX_ERROR_MEMORY;
     lay_out_analysis(lu, phimix_terms_of(w));
-    find_graph(lu, w);
-    for (int32_t i = 0; i < lu->n; i++) {
-        lu->order[i] = i;
-        lu->seen[i + 1] = (int32_t)lu->link_start[i + 1];
-    }
-    lu->seen[0] = 0;
-    if (reach_of(&ls->system) > NARROW_BAND && lu->link_start[lu->n] < INT32_MAX)
-        PHIMIX_TRY(phimix_sparse_order(lu->n, lu->seen, lu->link, lu->order));
-    for (int32_t k = 0; k < lu->n; k++)
-        lu->place[lu->order[k]] = k;
+    phimix_find_graph(&lu->graph, w);
+    PHIMIX_TRY(phimix_order_graph(&lu->graph, reach_of(&ls->system) > NARROW_BAND));
     count_factors(lu, phimix_most_factor_bytes(&ls->system) / BYTES_FOR_A_PAIR);
     return PHIMIX_OK;
 }
@@ -186,7 +134,7 @@ static inline void scatter(void *context, int32_t row, int32_t column, double co
 {
     (void)row;
     const phimix_static_lu *const lu = context;
-    lu->work[lu->place[column]] += creal(value);
+    lu->work[lu->graph.place[column]] += creal(value);
 }
 
 /* Moves a row from the work vector, which is left as zeros. */
@@ -209,7 +157,7 @@ static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
     const int32_t *const column = lu->u_column;
     const double *const u = lu->u;
     for (int32_t k = 0; k < lu->n; k++) {
-        phimix_visit_row(w, 1, lu->order[k], scatter, lu);
+        phimix_visit_row(w, 1, lu->graph.order[k], scatter, lu);
         for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++) {
             const int32_t j = lu->l_column[e];
             const double factor = x[j];
@@ -234,7 +182,7 @@ static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *fact
     const phimix_static_lu *const lu = &ls->kept->static_lu;
     double *restrict const y = lu->work;
     for (int32_t k = 0; k < lu->n; k++) {
-        double sum = x[lu->order[k]] * lu->inverse[k];
+        double sum = x[lu->graph.order[k]] * lu->inverse[k];
         for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++)
             sum -= lu->l[e] * y[lu->l_column[e]];
         y[k] = sum;
@@ -243,7 +191,7 @@ static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *fact
         double sum = y[k];
         for (int64_t e = lu->u_start[k + 1] - 1; e >= lu->u_start[k]; e--)
             sum -= lu->u[e] * y[lu->u_column[e]];
-        x[lu->order[k]] = y[k] = sum;
+        x[lu->graph.order[k]] = y[k] = sum;
     }
     return PHIMIX_OK;
 }

@@ -21,7 +21,7 @@ enum {
 static const double most_factor_bytes = 4e9;
 
 /* An analysis is made only where the other engines cost this many times as much. */
-static const double analysis_multiple = 8;
+static const double analysis_multiple = 4;
 
 /* On a polynomial's cost, for a random vector that is followed first. */
 static const double with_random_vector = 1.6;

@@ -9,15 +9,6 @@
 
 #include "problem/time_span.h"
 
-/* The share of one mode in a random vector: on average, and the part of that which it seldom lacks.
- */
-static inline double phimix_mean_share(const phimix_problem *problem)
-{
-    return 1 / sqrt((double)phimix_whole_size(problem->system.a));
-}
-
-#define PHIMIX_UNLUCKY_SHARE 0.02
-
 /* What the norm of a random vector has done, in the span's time. */
 typedef struct {
     double mean_rate, final_rate;

@@ -44,18 +44,23 @@ static void describe(const phimix_request *r, const phimix_operator *a,
 }
 
 /* Gives the call's solves the operator `a`, whose unknowns may be in other units. */
-static void attach_solves(phimix_call *call, const phimix_operator *a)
+static void attach_solves(phimix_call *call, const phimix_operator *a, double t)
 {
     phimix_system *const system = &call->problem.system;
     phimix_pencil *const pencil = call->problem.pencil = &call->space->pencil;
-    const int64_t memory = call->problem.settings->memory_limit;
-    phimix_pencil_attach(pencil, (phimix_pencil_call){.a = a,
-                                                      .unit = system->unit,
-                                                      .order = system->order,
-                                                      .caller = &system->caller,
-                                                      .counts = &system->counts->linear,
-                                                      .products = system->counts->products,
-                                                      .memory = memory});
+    const phimix_settings *const settings = call->problem.settings;
+    phimix_pencil_attach(
+        pencil,
+        (phimix_pencil_call){.a = a,
+                             .unit = system->unit,
+                             .order = system->order,
+                             .caller = &system->caller,
+                             .counts = &system->counts->linear,
+                             .products = system->counts->products,
+                             .team = &system->team,
+                             .time = settings->norm == PHIMIX_NORM_TWO ? fabs(t) : 0,
+                             .rtol = phimix_exp(-phimix_wanted_decay(settings->tolerance.rtol)),
+                             .memory = settings->memory_limit});
 }
 
 /* A rank whose arguments have failed their checks is in the first reduction only. */
@@ -226,7 +231,7 @@ phimix_status phimix_set_up(phimix_call *call, phimix_request *r, phimix_solver 
         call->question.barred |= 1U << PHIMIX_BY_KRYLOV | 1U << PHIMIX_BY_SHIFT_INVERT;
     if (!settings->learning && !r->settings)
         phimix_drop_factors(call->space);
-    attach_solves(call, r->a);
+    attach_solves(call, r->a, t);
     return status == PHIMIX_OK && r->a->mass.m ? reduce_by_mass(call, r, &solver->switches)
                                                : status;
 }

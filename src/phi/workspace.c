@@ -164,10 +164,9 @@ phimix_status phimix_open_workspace(phimix_workspace *space, phimix_problem *pro
     const phimix_operator *const given = space->pencil.call.a;
     const bool is_split = phimix_is_split(&problem->system);
     phimix_device *const place = phimix_place_for(&problem->system, engine);
-    space->other_bytes =
-        narrow + extent.copies + bytes +
-        (is_split ? phimix_vector_bytes(problem, extent.sources, place) : 0) +
-        (given->mass.m ? phimix_reduced_bytes(given, problem->system.team.width) : 0);
+    space->other_bytes = narrow + extent.copies + bytes +
+                         (is_split ? phimix_vector_bytes(problem, extent.sources, place) : 0) +
+                         (given->mass.m ? phimix_reduced_bytes(space->reduced) : 0);
     if (problem->settings->memory_limit > 0) {
         phimix_release_if_above(NULL, &space->narrow_block, narrow);
         phimix_release_if_above(NULL, &space->problem_block, bytes);

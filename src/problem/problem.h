@@ -77,6 +77,15 @@ static inline bool phimix_may_narrow(const phimix_problem *problem)
     return problem->settings->precision == PHIMIX_PRECISION_AUTO && problem->schedule.has_single;
 }
 
+/* The share of one mode in a random vector: on average, and the part of that which it seldom lacks.
+ */
+static inline double phimix_mean_share(const phimix_problem *problem)
+{
+    return 1 / sqrt((double)phimix_whole_size(problem->system.a));
+}
+
+#define PHIMIX_UNLUCKY_SHARE 0.02
+
 /* Gives the problem its short arrays, with room for `sources` and `times`; and then its long
  * vectors, for the team that it has. A layout holds only if it fits. */
 void phimix_lay_out_problem(phimix_problem *problem, int sources, int64_t times,

@@ -26,11 +26,14 @@ void phimix_rational_basis_lay_out(phimix_rational_basis *b, phimix_problem *pro
 {
     const phimix_team *const team = &problem->system.team;
     const int64_t vectors = capacity + 1, reals = phimix_vector_extent(team) * team->width;
-    b->resolvent = (phimix_resolvent){.problem = problem, .width = team->width};
+    b->resolvent = (phimix_resolvent){
+        .problem = problem, .width = team->width, .may_be_inexact = team->width == 1};
     b->capacity = capacity;
     phimix_projected_lay_out(&b->projected, capacity, team->width == 1, arena);
     b->vector = phimix_arena_take(arena, vectors, sizeof *b->vector);
     b->tail = phimix_arena_take(arena, vectors * problem->system.p, sizeof *b->tail);
+    b->inexactness = phimix_arena_take(arena, capacity, sizeof *b->inexactness);
+    b->exposure = phimix_arena_take(arena, capacity, sizeof *b->exposure);
     b->sums = phimix_arena_take(arena, vectors * team->width, sizeof *b->sums);
     b->coefficient = phimix_arena_take(arena, vectors * team->width, sizeof *b->coefficient);
     double *const pool = phimix_arena_take(arena, vectors * reals, sizeof *pool);
@@ -67,7 +70,7 @@ static void scale_head(const phimix_team *team, double factor, const double *fro
 }
 
 /* Vector j + 1 becomes the resolvent times vector j. */
-static phimix_status resolve(const phimix_rational_basis *b, int j)
+static phimix_status resolve(phimix_rational_basis *b, int j)
 {
     const phimix_system *const system = system_of(b);
     const int64_t width = system->team.width, n = system->a->n;
@@ -78,6 +81,7 @@ static phimix_status resolve(const phimix_rational_basis *b, int j)
     scale_tail(b, 1 / b->tail_weight, tail);
     PHIMIX_TRY(phimix_apply_resolvent(&b->resolvent, b->vector[j].data, tail, x));
     scale_tail(b, b->tail_weight, tail);
+    b->inexactness[j] = b->resolvent.refinement->inexactness;
     return PHIMIX_OK;
 }
 

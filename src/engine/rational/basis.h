@@ -15,8 +15,9 @@ typedef struct {
      * weight, and the state then has the norm `start`. */
     double tail_weight, start;
 
-    phimix_vector *vector; /* one more than the capacity */
-    double complex *tail;  /* p for each, weighted */
+    phimix_vector *vector;          /* one more than the capacity */
+    double complex *tail;           /* p for each, weighted */
+    double *inexactness, *exposure; /* of each one's solve, and room for its weight */
     double *sums, *coefficient;
 } phimix_rational_basis;
 

@@ -1,5 +1,7 @@
 #include "engine/rational/estimate.h"
 
+#include <string.h>
+
 #include "base/cost.h"
 #include "engine/budget.h"
 
@@ -32,6 +34,14 @@ static double error_of_unseen_growth(const phimix_rational_step *s, double time)
         rate /= 2;
     }
     return error;
+}
+
+/* The residuals of inexact solves are independent. */
+static double error_of_solves(const phimix_rational_basis *b)
+{
+    for (int j = 0; j < b->projected.size; j++)
+        b->exposure[j] *= b->inexactness[j];
+    return phimix_norm(b->projected.size, b->exposure);
 }
 
 /* A stage is far too short to have a share by its length. The later ones get most. */
@@ -110,9 +120,15 @@ phimix_rational_estimate phimix_estimate_at(phimix_rational_step *s, double time
     const double safe_rounding =
         PHIMIX_STEP_ROUNDING * start * phimix_larger(e.step.safe_carry, end);
 
+    const bool is_inexact = phimix_largest(p->size, s->basis.inexactness) > 0;
+    p->exposure =
+        is_inexact ? memset(s->basis.exposure, 0, (size_t)p->size * sizeof *p->exposure) : NULL;
+
     /* Truncation passes within its share, or if it is below rounding at either rate. */
     const double safe = start * phimix_larger(phimix_error_in_region(p, time, g.safe, frequency),
                                               error_of_unseen_growth(s, time));
+    e.step.errors.low_precision_error = is_inexact ? start * error_of_solves(&s->basis) : 0;
+    p->exposure = NULL;
     const bool rates_matter = safe > allowed && safe <= safe_rounding && g.seen < g.safe - 1;
     const double seen =
         rates_matter ? start * phimix_error_in_region(p, time, g.seen, frequency) : safe;

@@ -179,12 +179,16 @@ static phimix_status start_run(stepper *s)
     PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, 2));
     const double decay = phimix_smaller(
         decay_margin - phimix_log(phimix_smaller(s->goal.tolerance.atol, 1)), PHIMIX_WIDEST_DECAY);
-    const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first), decay,
-                                         INFINITY, resolved_frequency, resolved_frequency};
+    const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first),
+                                         decay,
+                                         INFINITY,
+                                         resolved_frequency,
+                                         resolved_frequency,
+                                         false};
     PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->spectrum));
     if (phimix_needs_pivots(problem, &s->spectrum, stage_ratio * resolved_frequency)) {
         const phimix_status status = phimix_open_resolvent(
-            &(phimix_resolvent){problem, 0, 1, 1 / resolved_frequency, NULL}, true);
+            &(phimix_resolvent){problem, 0, 1, 1 / resolved_frequency, .refinement = NULL}, true);
         PHIMIX_TRY(status == PHIMIX_ERROR_NONFINITE ? PHIMIX_OK : status);
         if (status == PHIMIX_OK && phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
             s->spectrum.rate = resolved_frequency;
@@ -222,9 +226,8 @@ static phimix_status apply_factor(stepper *s, factor_set *set, int index, soluti
     const phimix_system *const system = system_of(s);
     const int width = system->team.width;
     const phimix_pade_factor factor = phimix_pade_factor_at(index, width == 1);
-    const phimix_resolvent resolvent = {s->span->problem,
-                                        (int)(set - s->set) * PHIMIX_POLES + index, 2,
-                                        set->step * factor.shift, &set->refinement};
+    phimix_resolvent resolvent = {s->span->problem, (int)(set - s->set) * PHIMIX_POLES + index, 2,
+                                  set->step * factor.shift, .refinement = &set->refinement};
     double complex tail[PHIMIX_MOST_SOURCES];
     memcpy(tail, u->tail, (size_t)system->p * sizeof *tail);
     PHIMIX_TRY(phimix_open_resolvent(&resolvent, !s->spectrum.dominant));

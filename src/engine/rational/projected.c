@@ -54,16 +54,13 @@ static void eliminate(const shifted_factors *f, int count, double complex *x)
     }
 }
 
-/* inverse(I - c g B) is I + (I - inverse((1 - c) H + c I)) c / (1 - c). */
-static shifted_factors factorise(const phimix_projected *p, int index, double step)
+/* Of (1 - c) H + c I. */
+static shifted_factors factorise_shift(const phimix_projected *p, int index, double complex c)
 {
     const int m = p->size;
-    const phimix_pade_factor factor = phimix_pade_factor_at(index, p->real);
-    const double complex c = factor.shift * (step / p->g);
-    const double complex weight = phimix_times(factor.weight, phimix_reciprocal(1 - c));
     const shifted_factors f = {p->lu + (int64_t)index * m * (m + 1) / 2,
                                p->multiplier + (int64_t)index * m, p->swapped + (int64_t)index * m,
-                               phimix_times(weight, c)};
+                               0};
     for (int j = 0; j < m; j++) {
         const double complex *const h = phimix_projected_column(p, j);
         double complex *const u = f.u + j * (j + 1) / 2;
@@ -79,16 +76,34 @@ static shifted_factors factorise(const phimix_projected *p, int index, double st
     return f;
 }
 
-static void apply(const phimix_projected *p, const shifted_factors *f)
+/* inverse(I - c g B) is I + (I - inverse((1 - c) H + c I)) c / (1 - c). */
+static shifted_factors factorise(const phimix_projected *p, int index, double step)
 {
-    double complex *restrict const x = memcpy(p->work, p->y, (size_t)p->size * sizeof *p->y);
-    eliminate(f, p->size - 1, x);
-    for (int j = p->size - 1; j >= 0; j--) {
+    const phimix_pade_factor factor = phimix_pade_factor_at(index, p->real);
+    const double complex c = factor.shift * (step / p->g);
+    shifted_factors f = factorise_shift(p, index, c);
+    f.weight = phimix_times(phimix_times(factor.weight, phimix_reciprocal(1 - c)), c);
+    return f;
+}
+
+static void substitute(const shifted_factors *f, int size, double complex *restrict x)
+{
+    eliminate(f, size - 1, x);
+    for (int j = size - 1; j >= 0; j--) {
         const double complex *restrict const u = f->u + j * (j + 1) / 2,
                                              known = phimix_times(x[j], u[j]);
         for (int i = 0; i < j; i++)
             x[i] -= phimix_times(u[i], known);
-        const double complex next = p->y[j] + phimix_times(f->weight, p->y[j] - known);
+        x[j] = known;
+    }
+}
+
+static void apply(const phimix_projected *p, const shifted_factors *f)
+{
+    double complex *const x = memcpy(p->work, p->y, (size_t)p->size * sizeof *p->y);
+    substitute(f, p->size, x);
+    for (int j = 0; j < p->size; j++) {
+        const double complex next = p->y[j] + phimix_times(f->weight, p->y[j] - x[j]);
         p->y[j] = p->real ? creal(next) : next;
     }
 }
@@ -142,12 +157,28 @@ double phimix_follow_closely(phimix_projected *p, double time, double frequency)
     return norm_of(p, p->other);
 }
 
+/* The solve multiplies an error by z, which then acts as row j of inverse(H - z) (y -
+ * exp(eigenvalue) e_1). That matrix is (1 - c) times the inverse of a shift of H, with c = z / (z -
+ * 1). */
+static void add_exposure(const phimix_projected *p, double complex eigenvalue, double complex z)
+{
+    const double complex c = phimix_times(z, phimix_reciprocal(z - 1));
+    const shifted_factors f = factorise_shift(p, 0, c);
+    double complex *const x = memcpy(p->work, p->y, (size_t)p->size * sizeof *p->y);
+    *x -= phimix_complex_exp(eigenvalue);
+    substitute(&f, p->size, x);
+    for (int j = 0; j < p->size; j++)
+        p->exposure[j] = phimix_larger(p->exposure[j], phimix_modulus(c) * phimix_modulus(x[j]));
+}
+
 /* With z the mode's eigenvalue of Z, and h the entry below H, its error is
  * h e_m' inverse(H - z) (y - exp(eigenvalue) e_1). That row comes from Hyman's recurrence. */
 double phimix_error_in_mode(const phimix_projected *p, double time, double complex eigenvalue)
 {
     const double far = 0x1p300;
     const double complex z = phimix_reciprocal(1 - eigenvalue * (p->g / time));
+    if (p->exposure)
+        add_exposure(p, eigenvalue, z);
     double complex *const row = p->work, last = 0;
     row[0] = 1;
     for (int j = 0; j < p->size; j++) {

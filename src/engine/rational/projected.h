@@ -28,6 +28,10 @@ typedef struct {
     double complex *y;
     double norm[PHIMIX_PADE_STEPS + 1]; /* of y on its way */
 
+    /* Unless NULL, each error in a mode raises exposure[j] to what it would be for a unit error in
+     * vector j before its solve. */
+    double *exposure;
+
     double complex *lu, *multiplier, *work, *other;
     bool *swapped;
 } phimix_projected;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "linsolve/inexact.h"
 #include "linsolve/refine.h"
 
 enum {
@@ -56,12 +57,20 @@ phimix_refinement phimix_start_refinement(const phimix_problem *problem, int wid
     return (phimix_refinement){.accuracy = accuracy, .checks = CHECKED_SOLVES};
 }
 
-phimix_status phimix_open_resolvent(const phimix_resolvent *r, bool pivoting)
+phimix_status phimix_open_resolvent(phimix_resolvent *r, bool pivoting)
 {
     const phimix_system *const system = &r->problem->system;
     phimix_pencil *const pencil = r->problem->pencil;
     const double complex gamma = phimix_times(r->g, phimix_entry(system->phase, 2, 0)) * system->t;
+    r->is_inexact = false;
     if (phimix_is_factorised(pencil, r->slot, gamma, r->width))
+        return PHIMIX_OK;
+    if (r->may_be_inexact &&
+        pencil->store->inexact.gamma != creal(gamma)) /* they may have proved slow */
+        PHIMIX_TRY(phimix_pencil_prepare(pencil, r->width));
+    if (r->may_be_inexact)
+        PHIMIX_TRY(phimix_open_inexact(pencil, creal(gamma), &r->is_inexact));
+    if (r->is_inexact)
         return PHIMIX_OK;
     PHIMIX_TRY(phimix_spend_cycles(r->problem, phimix_pencil_plan(pencil, r->width).factor));
     return phimix_factorise(pencil, r->slot, gamma, r->width, pivoting);
@@ -82,9 +91,34 @@ static void add_sources(const phimix_resolvent *r, double complex g, const doubl
     }
 }
 
-static phimix_status solve(const phimix_resolvent *r, double *x)
+static phimix_status solve_inexactly(phimix_resolvent *r, double *x, bool *is_done)
 {
     phimix_refinement *const refinement = r->refinement;
+    phimix_pencil *const pencil = r->problem->pencil;
+    const phimix_inexact_solve solved = phimix_solve_inexactly(pencil, refinement->allowed, x);
+    PHIMIX_TRY(phimix_spend_cycles(r->problem, solved.cycles));
+    *is_done = solved.is_done;
+    if (!solved.is_done) {
+        PHIMIX_TRY(phimix_pencil_prepare(pencil, r->width));
+        return phimix_open_resolvent(r, true);
+    }
+    refinement->inexactness = solved.error;
+    refinement->error = phimix_larger(refinement->error, solved.rounding);
+    return PHIMIX_OK;
+}
+
+static phimix_status solve(phimix_resolvent *r, double *x)
+{
+    phimix_refinement *const refinement = r->refinement;
+    refinement->inexactness = 0;
+    for (bool is_done = false; r->is_inexact;) {
+        PHIMIX_TRY(solve_inexactly(r, x, &is_done));
+        if (is_done)
+            return PHIMIX_OK;
+    }
+    const double cycles = phimix_resolvent_cost(
+        r->problem, phimix_pencil_plan(r->problem->pencil, r->width), r->width);
+    PHIMIX_TRY(phimix_spend_cycles(r->problem, refinement->refining ? 3 * cycles : cycles));
     if (!refinement->refining && refinement->checks == 0 &&
         !phimix_factors_in(&r->problem->pencil->store->solves, r->slot)->iterates)
         return phimix_pencil_solve(r->problem->pencil, r->slot, x);
@@ -98,16 +132,12 @@ static phimix_status solve(const phimix_resolvent *r, double *x)
     return PHIMIX_OK;
 }
 
-phimix_status phimix_apply_resolvent(const phimix_resolvent *r, const double *head,
-                                     double complex *tail, double *x)
+phimix_status phimix_apply_resolvent(phimix_resolvent *r, const double *head, double complex *tail,
+                                     double *x)
 {
     phimix_problem *const problem = r->problem;
     const phimix_system *const system = &problem->system;
     const phimix_operator *const mass = problem->pencil->call.a->mass.m;
-    const double cycles =
-        phimix_resolvent_cost(problem, phimix_pencil_plan(problem->pencil, r->width), r->width);
-    PHIMIX_TRY(phimix_spend_cycles(problem, r->refinement->refining ? 3 * cycles : cycles));
-
     const double complex g = phimix_times(r->g, phimix_entry(system->phase, 2, 0));
     for (int k = 1; k < system->p; k++)
         tail[k] += phimix_times(g, tail[k - 1]);

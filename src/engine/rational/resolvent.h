@@ -11,6 +11,9 @@ typedef struct {
     int checks;      /* still to be made */
     bool refining;
     double error; /* the largest so far */
+
+    /* For an inexact solve: the error that its vector may have, and what it has had. */
+    double allowed, inexactness;
 } phimix_refinement;
 
 typedef struct {
@@ -18,6 +21,7 @@ typedef struct {
     int slot, width; /* of the factors */
     double complex g;
     phimix_refinement *refinement;
+    bool may_be_inexact, is_inexact;
 } phimix_resolvent;
 
 /* What keeps either method from a problem, if its solves have this width; or NULL. */
@@ -34,10 +38,10 @@ phimix_status phimix_spend_cycles(phimix_problem *problem, double cycles);
 phimix_refinement phimix_start_refinement(const phimix_problem *problem, int width, double g,
                                           double accuracy);
 
-phimix_status phimix_open_resolvent(const phimix_resolvent *resolvent, bool pivoting);
+phimix_status phimix_open_resolvent(phimix_resolvent *resolvent, bool pivoting);
 
 /* x gets the head of the result, in scalars of the factors' width, and the tail is replaced. */
-phimix_status phimix_apply_resolvent(const phimix_resolvent *resolvent, const double *head,
+phimix_status phimix_apply_resolvent(phimix_resolvent *resolvent, const double *head,
                                      double complex *tail, double *x);
 
 #endif

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "engine/rational/estimate.h"
 #include "engine/rational/rational.h"
+#include "linsolve/inexact.h"
 
 enum {
     MOST_VECTORS = 64,
@@ -32,6 +33,14 @@ static const double vanishing_decay = 70, harmless_gain = 1e8;
 
 /* Of the tolerance. */
 static const double share_of_solves = 0.05;
+
+/* An inexact solve's error counts about as the truncation before it did, times its vector's. Each
+ * may have this share of the step's; and the first few, the second share of a refined solve's
+ * accuracy. */
+static const double share_of_inexact_solve = 0.03, share_of_first_solves = 0.25;
+
+/* The growth that inexact solves try to rule out, which is then not notable. */
+static const double tried_rate = 2;
 
 /* Transport takes a step for each stretch that it covers. A forecast allows for so many. */
 static const double steps_for_transport = 8;
@@ -130,6 +139,21 @@ static phimix_status choose_shift(stepper *s, double length)
     return status;
 }
 
+static phimix_status try_rate(stepper *s)
+{
+    phimix_problem *const problem = s->span->problem;
+    phimix_spectrum *const spectrum = &s->step.spectrum;
+    bool is_bounded = false;
+    if (spectrum->passing_rate > PHIMIX_NOTABLE_RATE)
+        PHIMIX_TRY(
+            phimix_try_definite(problem->pencil, problem->system.t / tried_rate, &is_bounded));
+    if (is_bounded) {
+        spectrum->rate = fmin(spectrum->rate, tried_rate);
+        spectrum->passing_rate = tried_rate;
+    }
+    return phimix_pencil_prepare(problem->pencil, 1); /* whose plan may have changed */
+}
+
 /* The span's times can be far apart, but it is the first that a mode has to last until. */
 static phimix_status start_run(stepper *s)
 {
@@ -140,16 +164,20 @@ static phimix_status start_run(stepper *s)
     s->aim = INFINITY;
     PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, problem->system.team.width));
     const phimix_spectrum_query query = {
-        first_time, s->step.goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay, harmless_gain,
-        noticed_frequency / 2, PHIMIX_NOTICED_RATE};
+        first_time,          s->step.goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay,
+        harmless_gain,       noticed_frequency / 2,
+        PHIMIX_NOTICED_RATE, .may_sample = true};
     PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->step.spectrum));
     if (!isfinite(s->step.spectrum.frequency + s->step.spectrum.rate))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
                            "t A is beyond the range of double, with t = %g", problem->system.t);
+    if (phimix_pencil_plan(problem->pencil, problem->system.team.width).kind == PHIMIX_BY_JACOBI)
+        PHIMIX_TRY(try_rate(s));
     if (!phimix_needs_pivots(problem, &s->step.spectrum, PHIMIX_NOTICED_RATE))
         return PHIMIX_OK;
     PHIMIX_TRY(choose_shift(s, s->step.goal.left));
-    if (phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
+    if (!s->step.basis.resolvent.is_inexact &&
+        phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
         s->step.spectrum.rate = 1 / s->step.basis.projected.g;
     return PHIMIX_OK;
 }
@@ -159,11 +187,12 @@ static phimix_rational_estimate review(stepper *s, double length)
 {
     const double first = phimix_next_interior(s->span, phimix_substep_end(s->span, length));
     const phimix_rational_estimate e = phimix_estimate_at(&s->step, length, false);
-    if (!(e.excess <= 1) || !(first > 0 && first < length))
+    const bool is_inexact = s->step.basis.resolvent.is_inexact;
+    if (!(e.excess <= 1 || is_inexact) || !(first > 0 && first < length))
         return e;
     const double early = phimix_estimate_at(&s->step, first, true).excess;
     return early <= 1 ? phimix_estimate_at(&s->step, length, false)
-                      : (phimix_rational_estimate){e.step, early};
+                      : (phimix_rational_estimate){e.step, phimix_larger(e.excess, early)};
 }
 
 /* Until the step passes, or the basis is full. Checks are as far apart as they are dear. */
@@ -179,6 +208,7 @@ static phimix_status grow_basis(stepper *s, double length, phimix_rational_estim
                             phimix_larger(length, share_of_solves) * b->projected.g / length;
     s->refinement = phimix_start_refinement(problem, width, b->projected.g,
                                             phimix_larger(accuracy, PHIMIX_STEP_ROUNDING));
+    s->refinement.allowed = share_of_first_solves * accuracy;
     PHIMIX_TRY(phimix_start_basis(b));
     int extra = s->step.goal.truncation_safety > 0 ? FIRST_CHECK * (1 + s->step.goal.variant) : 0;
     for (int due = problem->system.p + FIRST_CHECK;;) {
@@ -194,6 +224,12 @@ static phimix_status grow_basis(stepper *s, double length, phimix_rational_estim
         const double to_go = phimix_larger(phimix_log(e->excess), 0) / 1.5;
         due = size + 1 +
               (int)phimix_smaller(phimix_larger(to_go, sqrt(4 * check / solve)), 2 + size / 2.0);
+        if (b->resolvent.is_inexact) {
+            due = size + 1;
+            s->refinement.allowed = e->excess < INFINITY
+                                        ? share_of_inexact_solve / fmax(e->excess, 1)
+                                        : s->refinement.allowed;
+        }
         if (e->excess <= 1) {
             due = size + extra;
             extra = 0;

@@ -1,7 +1,9 @@
 #include "engine/rational/spectrum.h"
 
+#include "base/cost.h"
 #include "base/error.h"
 #include "base/noise.h"
+#include "engine/rational/ellipse.h"
 #include "engine/rational/resolvent.h"
 #include "linsolve/dominance.h"
 
@@ -111,19 +113,44 @@ static phimix_status compare(phimix_problem *problem, phimix_spectrum_query quer
     return PHIMIX_OK;
 }
 
+/* A stage costs a factorisation and its solves, and each raises the scale eightfold. The terms that
+ * save one grow by the root of that, so they stop at a stage's cost. */
+static phimix_status sample(phimix_problem *problem, phimix_spectrum_query query,
+                            phimix_spectrum *s)
+{
+    const double decay = query.decay / query.first_time,
+                 frequency = 2 * query.frequency / query.first_time;
+    if (s->frequency <= frequency && s->rate <= query.rate)
+        return PHIMIX_OK;
+    const phimix_solve_plan plan = phimix_pencil_plan(problem->pencil, 1);
+    const double rate = fmin(query.rate, (phimix_hypot(decay, frequency) - decay) / 2);
+    double found = INFINITY;
+    PHIMIX_TRY(phimix_enclose_spectrum(problem, rate,
+                                       plan.factor + PHIMIX_USUAL_SOLVES * plan.solve, &found));
+    s->rate = fmin(s->rate, found);
+    s->frequency = fmin(s->frequency, 2 * sqrt(found * (found + decay)));
+    return PHIMIX_OK;
+}
+
 static phimix_status bound_with_mass(phimix_problem *problem, const phimix_matrix *matrix,
                                      const phimix_pencil_store *pencil, phimix_spectrum *s)
 {
     const phimix_system *const system = &problem->system;
     const phimix_operator *const a = original_of(problem);
-    const bool definite = a->mass.iterations > 0 && matrix;
+    const bool definite = a->mass.pace > 0 && matrix;
     s->real = definite && system->phase[1] == 0 &&
-              (pencil ? pencil->hermitian
+              (pencil ? pencil->gap.is_hermitian
                       : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC);
     double size = power_margin * phimix_norm_of_ta(problem);
-    if (!s->real || size == 0)
+    const bool knows_skew = definite && pencil && system->phase[1] == 0;
+    if (!(s->real || knows_skew) || size == 0)
         PHIMIX_TRY(find_size(problem, &size));
-    s->frequency = s->real ? 0 : size;
+    /* Scaled by its diagonal, M has an inverse of about this norm: a quarter of its condition
+     * number, which its pace tells. */
+    const double gain = fmax(a->mass.pace * a->mass.pace, 2 * a->mass.gain);
+    s->frequency = s->real      ? 0
+                   : knows_skew ? fmin(fabs(system->t) * pencil->gap.skew * gain, size)
+                                : size;
     /* If the Hermitian part of A is negative, then u* M u falls. */
     s->passing_rate = s->rate = definite && rates_of(system, matrix).proven <= 0 ? 0 : size;
     return PHIMIX_OK;
@@ -149,9 +176,9 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
     }
     const double t = fabs(system->t) * matrix->scale, size = t * phimix_matrix_size(matrix);
     const phimix_growth_rates rates = rates_of(system, matrix);
-    const bool hermitian = pencil ? pencil->hermitian
+    const bool hermitian = pencil ? pencil->gap.is_hermitian
                                   : phimix_symmetry_of(matrix->bounds) == PHIMIX_SYMMETRY_SYMMETRIC;
-    const double skew = pencil      ? fabs(system->t) * pencil->skew
+    const double skew = pencil      ? fabs(system->t) * pencil->gap.skew
                         : hermitian ? probe_resolution * sqrt((double)phimix_whole_size(a)) * size
                                     : size;
     problem->system.size = phimix_larger(system->size, size);
@@ -162,14 +189,26 @@ phimix_status phimix_bound_spectrum(phimix_problem *problem, phimix_spectrum_que
     if (matrix->width == 1 && system->phase[1] == 0)
         s->frequency = phimix_smaller(
             s->frequency, height_of_discs(system, matrix, query.decay / query.first_time));
-    return pencil && !s->real && !phimix_is_undamped(problem) ? compare(problem, query, s)
-                                                              : PHIMIX_OK;
+    if (!pencil || s->real || phimix_is_undamped(problem))
+        return PHIMIX_OK;
+    const bool is_real = matrix->width == 1 && system->team.width == 1;
+    s->is_symmetrisable = is_real && skew <= 1;
+    if (!query.may_sample || !is_real || !a->matrix)
+        return compare(problem, query, s);
+    if (s->is_symmetrisable || phimix_pencil_plan(problem->pencil, 1).kind == PHIMIX_BY_JACOBI)
+        return PHIMIX_OK;
+    PHIMIX_TRY(phimix_is_metzler(matrix) ? compare(problem, query, s) : PHIMIX_OK);
+    PHIMIX_TRY(s->dominant ? PHIMIX_OK : sample(problem, query, s));
+    return phimix_is_metzler(matrix) ||
+                   s->frequency <= comparison_step * query.frequency / query.first_time
+               ? PHIMIX_OK
+               : compare(problem, query, s);
 }
 
 bool phimix_needs_pivots(const phimix_problem *problem, const phimix_spectrum *spectrum,
                          double rate)
 {
-    return spectrum->real && spectrum->rate > rate &&
+    return (spectrum->real || spectrum->is_symmetrisable) && spectrum->rate > rate &&
            phimix_operator_width(original_of(problem)) == 1 &&
            !phimix_solves_by_user(original_of(problem), 1);
 }

@@ -1,8 +1,8 @@
 /* Bounds on the modes of phase tA that a rational function could mistake for decaying ones.
  *
- * They come from symmetry, the skew part, Gershgorin's discs, positive pivots, or a comparison
- * matrix (linsolve/dominance.h). A matrix that the last shows to be dominant is factorised without
- * pivoting. */
+ * They come from symmetry, the skew part, Gershgorin's discs, positive pivots, a recurrence on a
+ * random vector, or a comparison matrix (linsolve/dominance.h). A matrix that the last shows to be
+ * dominant is factorised without pivoting. */
 #ifndef PHIMIX_ENGINE_RATIONAL_SPECTRUM_H
 #define PHIMIX_ENGINE_RATIONAL_SPECTRUM_H
 
@@ -13,11 +13,12 @@
 
 /* In the span's time. */
 typedef struct {
-    double frequency;    /* of any mode that lasts until the first output */
-    double rate;         /* of growth */
-    double passing_rate; /* of growth for a while, as under a matrix that is far from normal */
-    bool real;           /* the pencil is Hermitian with a positive M, and the time is real */
-    bool dominant;       /* elimination needs no pivoting */
+    double frequency;      /* of any mode that lasts until the first output */
+    double rate;           /* of growth */
+    double passing_rate;   /* of growth for a while, as under a matrix that is far from normal */
+    bool real;             /* the pencil is Hermitian with a positive M, and the time is real */
+    bool is_symmetrisable; /* all but so in other units, so that its eigenvalues are real */
+    bool dominant;         /* elimination needs no pivoting */
 } phimix_spectrum;
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     double decay;           /* a mode that falls by e to this power until then is gone */
     double most_gain;       /* that one mode may have from others, for that to hold */
     double frequency, rate; /* no bounds below these are of use */
+    bool may_sample;        /* a random vector may serve in place of a comparison matrix */
 } phimix_spectrum_query;
 
 /* The problem's solves are prepared. Its two vectors for products are overwritten. */

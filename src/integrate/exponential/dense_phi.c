@@ -22,7 +22,7 @@ static void multiply(int64_t n, const double *a, const double *b, int64_t column
 {
     if (n >= SMALLEST_BY_KERNEL) {
         phimix_kernels_for(phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)
-            ->dense_product(&(phimix_dense_product){n, n, columns, 1, a, b, false, c});
+            ->dense_product(&(phimix_dense_product){n, n, columns, 1, a, b, false, .c = c});
         return;
     }
     for (int64_t j = 0; j < columns; j++)

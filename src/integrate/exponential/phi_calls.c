@@ -11,6 +11,7 @@
 #include "integrate/model/failures.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
+#include "linsolve/mass.h"
 #include "phi/serve.h"
 
 enum {
@@ -120,11 +121,8 @@ static double product_cost(const phimix_exponential *self)
         stored ? stored->matrix->product_cost : phimix_jacobian_product_cost(self->model) / 2;
     const double rows = phimix_busiest_rows(self->model);
     return phimix_sweep_cost(product, rows, 1, 2, 1) + phimix_usual_check_cost() +
-           (phimix_has_mass(self->model)
-                ? self->model->mass.given.iterations *
-                      phimix_gradient_step_cost(rows,
-                                                self->model->mass.given.m->matrix->most_entries)
-                : 0);
+           (phimix_has_mass(self->model) ? phimix_cost_of_mass_solve(&self->model->mass.given, 1)
+                                         : 0);
 }
 
 double phimix_exponential_step_cost(const phimix_exponential *self)
