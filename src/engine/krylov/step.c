@@ -33,7 +33,7 @@ static bool is_too_soon(const phimix_stepper *s)
 
 /* A growing mode may lie in a remainder that passes for rounding. Below double it is lost in the
  * noise, so the step starts again in double. There the remainder becomes one more vector, if the
- * matrix's bounds let it outgrow the tolerance. */
+ * matrix's bounds let it outgrow the tolerance. Its scale may be beyond the range of single. */
 static void confirm_breakdown(phimix_stepper *s)
 {
     phimix_arnoldi *const k = &s->basis;
@@ -48,6 +48,7 @@ static void confirm_breakdown(phimix_stepper *s)
     } else if (!s->doubted && k->system->a->matrix && k->size < phimix_whole_size(k->system->a) &&
                remainder * phimix_exp(goal->hidden_rate * time) > goal->tolerance.rtol) {
         s->doubted = true;
+        s->schedule.levels = 1;
         s->due = k->size + 1;
         k->exhausted = false;
     }
