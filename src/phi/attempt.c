@@ -155,9 +155,9 @@ static bool check(const phimix_forecast *f, const phimix_record *last, phimix_at
     const phimix_attempt *const before = &last->attempt;
     const bool is_first = before->purpose == PHIMIX_TO_SOLVE, agreed = last->disagreement <= 1;
     const bool again = last->status == PHIMIX_OK && phimix_is_met(&last->verdict) &&
-                       (is_first ? last->doubt != PHIMIX_DOUBT_ENGINE
-                                 : last->disagreement > before->agreement &&
-                                       before->run < RUNS - 1 && (agreed || before->run == 0));
+                       last->doubt != PHIMIX_DOUBT_ENGINE &&
+                       (is_first || (last->disagreement > before->agreement &&
+                                     before->run < RUNS - 1 && (agreed || before->run == 0)));
     *next = (phimix_attempt){PHIMIX_TO_CHECK,     again ? before->algorithm : last_resort(f, last),
                              before->turn,        .strictness = 1,
                              .only_double = true, .agreement = PHIMIX_WIDE_MARGIN,

@@ -121,9 +121,10 @@ static void start_comparison(phimix_job *job, bool compares)
     c->state = phimix_sketch_of(system, &head);
 }
 
-/* The distance between the two runs replaces the estimate. Where an engine's estimate of rounding
- * swamps the tolerance, it truncates at that level too, and in the same way each time, so
- * that estimate stands, unless the result has underflowed. */
+/* The distance between the two runs replaces the estimate, but it cannot show errors that they
+ * share. So a doubt of the engine stands. And where an engine's estimate of rounding swamps the
+ * tolerance, it truncates at that level too, and in the same way each time, so that estimate
+ * stands, unless the result has underflowed. */
 static void conclude_comparison(phimix_job *job, phimix_record *record)
 {
     const phimix_problem *const problem = &job->call->problem;
@@ -131,15 +132,17 @@ static void conclude_comparison(phimix_job *job, phimix_record *record)
     phimix_verdict *const verdict = &record->verdict;
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     phimix_compare_state(c, &problem->system, &head);
-    const bool is_swamped = verdict->is_far_off && verdict->rounding_dominates &&
+    const bool shares_errors = record->doubt == PHIMIX_DOUBT_ENGINE && phimix_is_met(verdict);
+    const bool is_swamped = verdict->is_far_off && (verdict->rounding_dominates || shares_errors) &&
                             phimix_narrowed(phimix_scaled_norm(&head)) != 0;
     const bool is_settled = phimix_is_met(verdict) && !verdict->rounding_dominates &&
                             c->excess <= record->attempt.agreement;
-    record->doubt = is_settled ? PHIMIX_DOUBT_NONE : PHIMIX_DOUBT_ROUNDING;
+    if (!shares_errors)
+        record->doubt = is_settled ? PHIMIX_DOUBT_NONE : PHIMIX_DOUBT_ROUNDING;
     record->disagreement = c->excess;
     verdict->is_far_off = c->is_far_off || isinf(c->excess) || is_swamped;
     verdict->estimate = fmax(c->distance + 2 * phimix_format_roundoff(PHIMIX_DOUBLE),
-                             is_swamped ? verdict->estimate : 0);
+                             is_swamped || shares_errors ? verdict->estimate : 0);
     verdict->at_rounding_level = c->excess > 1;
     verdict->rounding_dominates =
         c->excess > 1 &&

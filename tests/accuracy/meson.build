@@ -9,6 +9,7 @@ foreach name : [
   'derivatives',
   'derivatives_random',
   'failures',
+  'faint_growth',
   'formats',
   'hard_problems',
   'hidden_errors',

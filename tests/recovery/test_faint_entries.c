@@ -230,11 +230,12 @@ static void success_is_within_twice_the_tolerance(void)
                              10 * s.total->solved > 9 * s.calls));
 }
 
-/* Growth that the entry seeds before the long way round does. */
+/* Growth that the entry seeds before the long way round does, and growth behind a breakdown. */
 static void known_hard_seeds(void)
 {
     score s = {0};
     follow_leak(2325, &s);
+    follow_leak(3959, &s);
     tally_check(s.total);
 }
 
