@@ -19,6 +19,10 @@ static const double below_rounding = 32;
 /* A vector that is left out may take this share of the budget, since those after it add to that. */
 static const double share_of_last_vector = 0.25;
 
+/* Over a panel in which both the solution and an error change by more than this factor, the
+ * integral of the one times the peak of the other is far too much. */
+static const double steep_change = 8;
+
 double phimix_ordinary_rounding(const phimix_arnoldi *k, double length, double size)
 {
     return phimix_rounding_level(k->system->size * length) * fmax(size, 1);
@@ -36,24 +40,47 @@ typedef struct {
     double ceiling; /* of the growth at the late rate, over the whole step */
 } panel_factors;
 
+/* Adds panel i, from whose start and end an error grows by `before` and `after`. Where a steep
+ * change of the solution makes up for the difference, their product is nearly level. */
+static void add_panel(const phimix_arnoldi *k, const phimix_trajectory *path, int i, double before,
+                      double after, double *restrict weight)
+{
+    const double *const area = phimix_trajectory_area(path, i), peak = phimix_larger(before, after);
+    const double rise = path->norm[i + 1] / path->norm[i];
+    const double change = before > after ? phimix_smaller(before / after, rise)
+                                         : phimix_smaller(after / before, 1 / rise);
+    if (!(change > steep_change && isfinite(peak * change))) {
+        for (int j = 0; j < k->size; j++)
+            weight[j] += peak * area[j];
+        return;
+    }
+    const int width = k->system->team.width;
+    const double *const from = phimix_trajectory_at(path, i), *const to = from + path->stride;
+    const double level = phimix_log(change) / (change - 1), panel = path->span / PHIMIX_PANELS;
+    for (int j = 0; j < k->size; j++) {
+        const double ends = panel * phimix_larger(before * phimix_magnitude(from, width, j),
+                                                  after * phimix_magnitude(to, width, j));
+        weight[j] += phimix_smaller(peak * area[j], phimix_larger(level * peak * area[j], ends));
+    }
+}
+
 /* Fills weight[j], the error at the end from a unit defect in column j, and returns the growth of
  * an error from the start. Errors grow as the solution does, or at its late rate, or decay as the
  * probe does, or grow by `least` in each panel, whichever is most; but by no more than `most`. */
-static double find_weights(const phimix_trajectory *path, int order, int panels, panel_factors g,
-                           double least, double most, double *restrict weight)
+static double find_weights(const phimix_arnoldi *k, const phimix_trajectory *path, int panels,
+                           panel_factors g, double least, double most, double *restrict weight)
 {
     double carry = 1, late = 1, lowest = 1, highest = 1;
-    memset(weight, 0, (size_t)order * sizeof *weight);
+    memset(weight, 0, (size_t)k->size * sizeof *weight);
     for (int i = panels - 1; i >= 0; i--) {
-        const double after = carry, *const area = phimix_trajectory_area(path, i);
+        const double after = carry;
         late *= g.late;
         lowest *= least;
         highest *= most;
         carry = phimix_larger(path->norm[panels] / path->norm[i], lowest);
         carry = phimix_larger(carry, phimix_smaller(path->probe[panels - i], 1));
         carry = phimix_smaller(phimix_larger(carry, phimix_smaller(late, g.ceiling)), highest);
-        for (int j = 0; j < order; j++)
-            weight[j] += phimix_larger(carry, after) * area[j];
+        add_panel(k, path, i, carry, after, weight);
     }
     return carry;
 }
@@ -169,8 +196,8 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     phimix_step_errors *const step = &e.step;
     *step = (phimix_step_errors){
         .length = panel * panels,
-        .seen_carry = find_weights(path, k->size, panels, g, 0, g.proven, seen),
-        .safe_carry = find_weights(path, k->size, panels, g, least, fmax(g.proven, 1), safe),
+        .seen_carry = find_weights(k, path, panels, g, 0, g.proven, seen),
+        .safe_carry = find_weights(k, path, panels, g, least, fmax(g.proven, 1), safe),
         .rate = panel > 0 ? fmin(phimix_log(late) / panel, fmax(goal->proven_rate, 0)) : 0,
         .steady = is_steady(path, panels, late),
         .hump = fmin(find_hump(path, panels, late),
