@@ -315,6 +315,11 @@ static void follow_plan(phimix_stepper *s)
             phimix_open_schedule(&s->schedule, s->goal.tolerance.rtol + s->goal.tolerance.atol,
                                  k->system->size * phimix_row_gain(k->system));
     }
+    /* After a step that the range of its trace has ended, a larger basis gets no further. */
+    if (s->estimate.size > 0 && fabs(phimix_log(s->estimate.size)) > LOG_OF_FAR_ENOUGH) {
+        s->aim = fit_length(s, UNPLANNED_LENGTHENING * plan->length);
+        s->due = plan->vectors;
+    }
     if (phimix_whole_size(k->system->a) <= TINY_DIMENSION)
         s->due = k->capacity;
     s->due = s->due > k->system->p ? s->due : k->system->p + 1;
