@@ -29,6 +29,16 @@ PHIMIX_API phimix_status phimix_phiv_z(phimix_solver *solver, const phimix_opera
                                        const phimix_complex *b, int64_t ldb, phimix_complex *w,
                                        int64_t ldw);
 
+/* w = exp(t A) v / s, where s is the 2-norm of exp(t A) v, and *log_norm = log s. It neither
+ * overflows nor underflows while |log s| < 1e8. A zero result gives w = 0 and -infinity. atol is
+ * ignored. w may be v. On failure both results are untouched, but for PHIMIX_ERROR_TOLERANCE. */
+PHIMIX_API phimix_status phimix_expv_normalised(phimix_solver *solver, const phimix_operator *a,
+                                                double t, const double *v, double *w,
+                                                double *log_norm);
+PHIMIX_API phimix_status phimix_expv_normalised_z(phimix_solver *solver, const phimix_operator *a,
+                                                  const phimix_complex *t, const phimix_complex *v,
+                                                  phimix_complex *w, double *log_norm);
+
 /* w(:, j) = exp(t A) v(:, j), each to the tolerance. w may be v if ldw = ldv. A failure may leave w
  * partly written. */
 PHIMIX_API phimix_status phimix_expv_block(phimix_solver *solver, const phimix_operator *a,

@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/repeatable.h"
+
 typedef struct {
     double fraction; /* 0, or of magnitude in [1/2, 1) */
     int exponent;
@@ -64,6 +66,12 @@ static inline phimix_wide phimix_wide_times(phimix_wide a, double x)
 static inline double phimix_wide_ratio(phimix_wide a, phimix_wide b)
 {
     return phimix_shifted(a.fraction / b.fraction, a.exponent - b.exponent);
+}
+
+/* For x >= 0. */
+static inline double phimix_wide_log(phimix_wide x)
+{
+    return phimix_log(x.fraction) + x.exponent * phimix_log(2);
 }
 
 /* The larger of |a| and |b|. */

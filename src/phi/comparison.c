@@ -26,8 +26,7 @@ phimix_sketch phimix_sketch_of(const phimix_system *system, const phimix_scaled 
 static void compare(phimix_comparison *comparison, const phimix_sketch *before,
                     const phimix_sketch *now, phimix_wide size)
 {
-    /* Nothing can be asked of what underflows. */
-    const phimix_wide atol = phimix_widen(fmax(comparison->user.atol, DBL_MIN), 0);
+    const phimix_wide atol = comparison->atol;
     const phimix_wide unit = phimix_wide_larger(size, atol);
     double difference[PHIMIX_SKETCH_SUMS];
     for (int i = 0; i < PHIMIX_SKETCH_SUMS; i++)

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     phimix_tolerance user;
     double rtol;         /* the user's, or what rounding allows */
+    phimix_wide atol;    /* the user's, or the level of underflow */
     phimix_sketch state; /* at the end of the run before */
     double distance;     /* the largest so far, relative to the result */
     double excess;       /* the same, over the tolerance */

@@ -115,6 +115,18 @@ static phimix_status load_vectors(phimix_call *call, const phimix_request *r,
     return PHIMIX_OK;
 }
 
+static void write_start(phimix_problem *problem, double *w)
+{
+    const phimix_system *const system = &problem->system;
+    if (!problem->results.is_normalised) {
+        phimix_hand_back(system, problem->b0, w);
+        return;
+    }
+    phimix_load(system, problem->b0, problem->b0_largest, &problem->state.head);
+    const phimix_scaled head = phimix_in_users_units(system, &problem->state.head);
+    problem->results.log_norm = phimix_unload_direction(system, &head, false, w);
+}
+
 static phimix_status run_spans(phimix_call *call, const phimix_request *r)
 {
     phimix_problem *const problem = &call->problem;
@@ -129,7 +141,7 @@ static phimix_status run_spans(phimix_call *call, const phimix_request *r)
         length = phimix_span_length(output + i, r->times - i, system->p);
         const double share = (double)length / (double)r->times;
         if (output[i].t == 0) {
-            phimix_hand_back(system, problem->b0, phimix_place_of(&problem->results, output + i));
+            write_start(problem, phimix_place_of(&problem->results, output + i));
             PHIMIX_TRY(phimix_deliver(&problem->results, &problem->system, output + i));
             problem->work.done += share;
             continue;
@@ -182,6 +194,7 @@ static phimix_status compute(phimix_call *call, const phimix_request *r)
     phimix_problem *const problem = &call->problem;
     phimix_terms terms;
     const double *b[1 + PHIMIX_MOST_SOURCES] = {NULL};
+    problem->results.is_normalised = r->is_normalised;
     PHIMIX_TRY(phimix_agree_on_call(call, r, open_call(call, r, b, &terms), &terms));
     if (terms.same_engine)
         phimix_limit_capacity(call->space, problem, terms.capacity);
@@ -212,6 +225,7 @@ static phimix_report report_on(const phimix_call *call, phimix_status status)
                            .matrix_size = system->t != 0 ? system->size / fabs(system->t) *
                                                                fabs(problem->time_unit)
                                                          : 0,
+                           .log_norm = problem->results.log_norm,
                            .counts = *system->counts,
                            .capacity = call->space->capacity,
                            .ortho_length = call->ortho_length,

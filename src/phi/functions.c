@@ -3,6 +3,7 @@
 
 #include "base/check.h"
 #include "base/error.h"
+#include "phi/call.h"
 #include "phi/serve.h"
 #include "phi/solver.h"
 #include "phimix/device.h"
@@ -66,11 +67,21 @@ static phimix_status check_locations(const phimix_solver *solver, const phimix_r
     return phimix_check_location(solver, "t", r->t, false);
 }
 
+static phimix_status check_normalised(const phimix_solver *solver, const double *log_norm)
+{
+    PHIMIX_REQUIRE(log_norm);
+    if (solver && phimix_solver_settings(solver)->controller == PHIMIX_CONTROLLER_KIOPS)
+        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT, "the KIOPS controller has only an absolute "
+                                                  "tolerance, which a normalised result ignores");
+    return phimix_check_location(solver, "log_norm", log_norm, false);
+}
+
 /* What sets the calls apart. */
 typedef struct {
     bool is_complex;                 /* the vectors, and so the times */
     const phimix_receiver *receiver; /* in place of w */
     void *const *stream;             /* for arrays on the device */
+    double *const *log_norm;         /* for a normalised result */
 } variant;
 
 static const variant real_call = {.is_complex = false}, complex_call = {.is_complex = true};
@@ -94,14 +105,22 @@ static phimix_status phiv(phimix_solver *solver, const phimix_operator *a, int64
                               .ldw = ldw,
                               .complex_vectors = how.is_complex,
                               .complex_times = how.is_complex,
-                              .stream = how.stream};
+                              .stream = how.stream,
+                              .is_normalised = how.log_norm != NULL};
     if (how.receiver)
         request.receiver = *how.receiver;
     phimix_status status = check(&request, how.receiver != NULL, columns);
     if (status == PHIMIX_OK)
         status = check_locations(solver, &request);
-    return status == PHIMIX_OK ? phimix_serve(solver, &request, NULL)
-                               : phimix_refuse(solver, a, status);
+    if (status == PHIMIX_OK && how.log_norm)
+        status = check_normalised(solver, *how.log_norm);
+    if (status != PHIMIX_OK)
+        return phimix_refuse(solver, a, status);
+    phimix_report report;
+    status = phimix_serve(solver, &request, how.log_norm ? &report : NULL);
+    if (how.log_norm && phimix_has_result(status))
+        **how.log_norm = report.log_norm;
+    return status;
 }
 
 static phimix_status expv(phimix_solver *solver, const phimix_operator *a, const double *t,
@@ -121,6 +140,20 @@ phimix_status phimix_expv_z(phimix_solver *solver, const phimix_operator *a,
                             const phimix_complex *t, const phimix_complex *v, phimix_complex *w)
 {
     return expv(solver, a, (const double *)t, (const double *)v, (double *)w, complex_call);
+}
+
+phimix_status phimix_expv_normalised(phimix_solver *solver, const phimix_operator *a, double t,
+                                     const double *v, double *w, double *log_norm)
+{
+    return expv(solver, a, &t, v, w, (variant){.log_norm = &log_norm});
+}
+
+phimix_status phimix_expv_normalised_z(phimix_solver *solver, const phimix_operator *a,
+                                       const phimix_complex *t, const phimix_complex *v,
+                                       phimix_complex *w, double *log_norm)
+{
+    return expv(solver, a, (const double *)t, (const double *)v, (double *)w,
+                (variant){true, .log_norm = &log_norm});
 }
 
 phimix_status phimix_phiv(phimix_solver *solver, const phimix_operator *a, int64_t times,

@@ -99,6 +99,7 @@ void phimix_survey_growth(phimix_problem *problem, phimix_kept_growth *kept,
     kept->t = system->t;
     memcpy(kept->phase, system->phase, sizeof system->phase);
     kept->rates = followed;
+    kept->is_normalised = problem->results.is_normalised;
 }
 
 void phimix_recall_growth(phimix_problem *problem, const phimix_kept_growth *kept)

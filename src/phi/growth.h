@@ -21,7 +21,17 @@ typedef struct {
 typedef struct {
     double t, phase[2];
     phimix_followed rates;
+    bool is_normalised; /* the call that found it */
 } phimix_kept_growth;
+
+/* Only a normalised call follows the vector beyond the range of double, so rates out there serve no
+ * call of the other kind. */
+static inline void phimix_match_range(phimix_kept_growth *kept, bool is_normalised)
+{
+    const double widest_rate = 700;
+    if (kept->is_normalised != is_normalised && fabs(kept->rates.mean_rate) > widest_rate)
+        kept->t = 0;
+}
 
 /* Goes to time 0, with a fixed random state that is the same however its rows are split, and
  * without the sources. Collective. */

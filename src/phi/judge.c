@@ -8,8 +8,9 @@
 
 phimix_tolerance phimix_relative_tolerance(const phimix_run_state *r)
 {
-    const phimix_wide atol = r->tolerance.atol > 0 ? phimix_widen(r->tolerance.atol, 0)
-                                                   : phimix_widen(0.5, DBL_MIN_EXP - DBL_MANT_DIG);
+    const int lowest = DBL_MIN_EXP - DBL_MANT_DIG - phimix_extra_range(&r->call->problem);
+    const phimix_wide atol =
+        r->tolerance.atol > 0 ? phimix_widen(r->tolerance.atol, 0) : phimix_widen(0.5, lowest);
     return (phimix_tolerance){r->tolerance.rtol,
                               phimix_wide_ratio(atol, r->call->problem.state.norm)};
 }

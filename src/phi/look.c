@@ -56,7 +56,7 @@ phimix_status phimix_follow_growth(phimix_job *job, phimix_time_span *whole,
     phimix_call *const call = job->call;
     phimix_run_result result;
     const phimix_status status = phimix_run_span(call, whole, attempt, NULL, &result);
-    if (status == PHIMIX_ERROR_OVERFLOW)
+    if (status == PHIMIX_ERROR_OVERFLOW && !call->problem.results.is_normalised)
         result.followed = (phimix_followed){-phimix_log(DBL_TRUE_MIN), highest_rate, 1, true,
                                             result.followed.is_confined};
     else

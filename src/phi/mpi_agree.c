@@ -25,7 +25,7 @@ static double digest_request(const phimix_problem *problem, const phimix_request
         phimix_digest_settings(problem->settings), problem->system.p, r->complex_vectors,
         r->complex_times, phimix_operator_width(r->a), !r->a->matrix,
         phimix_operator_symmetry(r->a), phimix_has_single_routine(r->a, phimix_width_of(r)),
-        !r->a->solves.real, !r->a->solves.z, phimix_receives(&r->receiver));
+        !r->a->solves.real, !r->a->solves.z, phimix_receives(&r->receiver), r->is_normalised);
     return phimix_digest(digest, r->times * (1 + r->complex_times), r->t);
 }
 

@@ -118,6 +118,7 @@ static void start_comparison(phimix_job *job, bool compares)
     c->user = problem->settings->tolerance;
     c->rtol = fmax(phimix_working_tolerance(c->user, 1).rtol,
                    share_of_rounding * fmin(phimix_rounding_level(size), PHIMIX_WORST_ROUNDING));
+    c->atol = phimix_widen(fmax(c->user.atol, DBL_MIN), -phimix_extra_range(problem));
     c->state = phimix_sketch_of(system, &head);
 }
 
@@ -133,8 +134,9 @@ static void conclude_comparison(phimix_job *job, phimix_record *record)
     const phimix_scaled head = phimix_in_users_units(&problem->system, &problem->state.head);
     phimix_compare_state(c, &problem->system, &head);
     const bool shares_errors = record->doubt == PHIMIX_DOUBT_ENGINE && phimix_is_met(verdict);
-    const bool is_swamped = verdict->is_far_off && (verdict->rounding_dominates || shares_errors) &&
-                            phimix_narrowed(phimix_scaled_norm(&head)) != 0;
+    const bool is_swamped =
+        verdict->is_far_off && (verdict->rounding_dominates || shares_errors) &&
+        (problem->results.is_normalised || phimix_narrowed(phimix_scaled_norm(&head)) != 0);
     const bool is_settled = phimix_is_met(verdict) && !verdict->rounding_dominates &&
                             c->excess <= record->attempt.agreement;
     if (!shares_errors)

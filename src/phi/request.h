@@ -50,6 +50,7 @@ typedef struct {
     phimix_buffer loan;       /* the caller's memory, which takes what long vectors fit */
     phimix_observer observer;
     bool wants_partial; /* at the work limit, w gets the solution as far as it has come */
+    bool is_normalised; /* w gets norm 1, and the report the rest; for one time and p = 0 */
 } phimix_request;
 
 static inline int phimix_width_of(const phimix_request *r)
@@ -80,6 +81,7 @@ typedef struct {
     double estimate;      /* of the relative error; NaN if there is no result */
     bool met_tolerance;   /* by that estimate, which has had a verdict */
     double matrix_size;   /* of time_unit A: a bound if it is stored, else the most that was seen */
+    double log_norm;      /* of a result that was normalised */
     phimix_counts counts; /* the solver's totals after the call */
     int capacity, ortho_length, parts; /* with which the latest run ended */
 } phimix_report;

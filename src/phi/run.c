@@ -1,5 +1,7 @@
 #include "phi/run.h"
 
+#include <float.h>
+
 #include "base/error.h"
 #include "base/repeatable.h"
 #include "problem/units.h"
@@ -186,6 +188,13 @@ static phimix_followed growth_of(const phimix_run_state *r)
                              is_resolved, r->result->followed.is_confined};
 }
 
+/* Whether a random vector has underflowed, far below its absolute tolerance. */
+static bool has_faded(const phimix_run_state *r)
+{
+    return phimix_follows(r) && r->tolerance.atol > 0 &&
+           phimix_scaled_norm(&r->call->problem.state.head).exponent < DBL_MIN_EXP;
+}
+
 static phimix_status run_to_end(phimix_run_state *r)
 {
     phimix_problem *const problem = r->span->problem;
@@ -197,7 +206,7 @@ static phimix_status run_to_end(phimix_run_state *r)
         phimix_change_rounding(r->span, r->attempt->run);
     r->step = (phimix_step){.head = problem->state.head};
     observe(r, 0);
-    while (!phimix_span_is_done(r->span))
+    while (!phimix_span_is_done(r->span) && !has_faded(r))
         PHIMIX_TRY(advance(r));
     if (phimix_follows(r)) {
         r->result->followed = growth_of(r);

@@ -22,12 +22,20 @@ typedef struct {
     phimix_message cause;
 } routine_call;
 
+/* Of an output that has been found, or 0 if that is unknown or does not fit. */
+static double norm_of_output(const routine_call *c, const double *w)
+{
+    const phimix_request *const r = c->dealing.request;
+    if (!w || !r->is_normalised)
+        return w ? phimix_norm(r->a->n * phimix_width_of(r), w) : 0;
+    const double norm = phimix_exp(c->solver->latest.log_norm);
+    return isnormal(norm) ? norm : 0;
+}
+
 static phimix_status vouch_for_output(routine_call *c, const double *w)
 {
     phimix_dealing *const d = &c->dealing;
-    const phimix_request *const r = d->request;
-    if (d->factor == 0 ||
-        !phimix_is_sensitive(d, w ? phimix_norm(r->a->n * phimix_width_of(r), w) : 0))
+    if (d->factor == 0 || !phimix_is_sensitive(d, norm_of_output(c, w)))
         return PHIMIX_OK;
     PHIMIX_TRY(c->has_vouched ? PHIMIX_OK : phimix_vouch_for(d, NULL));
     c->has_vouched = true;
@@ -150,7 +158,8 @@ serve_routine(phimix_solver *solver, const phimix_request *r, const phimix_setti
     return phimix_restore_error_if_ok(&earlier, status);
 }
 
-static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+static phimix_status serve_as_given(phimix_solver *solver, const phimix_request *r,
+                                    phimix_report *report)
 {
     const phimix_settings *const settings = r->settings ? r->settings : &solver->settings;
     const bool may_recover = phimix_may_recover(r, settings) &&
@@ -163,6 +172,20 @@ static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimi
     if (report)
         *report = solver->latest;
     return status;
+}
+
+/* A normalised result has no absolute tolerance. */
+static phimix_status serve(phimix_solver *solver, const phimix_request *r, phimix_report *report)
+{
+    if (!r->is_normalised)
+        return serve_as_given(solver, r, report);
+    phimix_settings settings = solver->settings;
+    settings.tolerance.atol = 0;
+    phimix_request relative = *r;
+    relative.settings = &settings;
+    if (!settings.learning)
+        phimix_drop_factors(&solver->space);
+    return serve_as_given(solver, &relative, report);
 }
 
 /* The smallest problems find their room on the stack, since allocating it would be a tenth of their

@@ -78,6 +78,7 @@ phimix_status phimix_solve_span(phimix_call *call, phimix_time_span *span)
     phimix_kept_survey unkept, *kept = &call->warm_starts->survey;
     if (!call->problem.settings->learning)
         kept = memset(&unkept, 0, sizeof unkept);
+    phimix_match_range(&kept->growth, call->problem.results.is_normalised);
     job.kept = NULL;
     PHIMIX_TRY(phimix_look(&job, kept));
     for (phimix_attempt attempt; phimix_choose(&job, &attempt);) {

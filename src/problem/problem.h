@@ -59,6 +59,13 @@ static inline double phimix_norm_of_ta(const phimix_problem *problem)
     return fmax(problem->system.size, fabs(problem->system.t) * problem->reduced_size);
 }
 
+/* The powers of two by which the result may lie beyond the range of double, on either side. A few
+ * times as many still fit an int. */
+static inline int phimix_extra_range(const phimix_problem *problem)
+{
+    return problem->results.is_normalised ? 1 << 28 : 0;
+}
+
 /* Whether a survey is to bound the growth of errors. A fixed low format has no claim to that. */
 static inline bool phimix_bounds_growth(const phimix_problem *problem)
 {

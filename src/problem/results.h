@@ -24,6 +24,10 @@ typedef struct {
     phimix_receiver receiver;
     bool nonnegative; /* the exact results are */
     bool stopped;     /* by the receiver, which other processes do not know yet */
+
+    bool is_normalised;
+    double log_factor; /* that an engine has then left out of the state */
+    double log_norm;   /* of the result */
 } phimix_results;
 
 static inline double *phimix_place_of(const phimix_results *results, const phimix_output *output)

@@ -1,5 +1,7 @@
 #include "problem/time_span.h"
 
+#include <stdlib.h>
+
 #include "base/error.h"
 #include "base/noise.h"
 #include "base/repeatable.h"
@@ -66,6 +68,7 @@ void phimix_restart_span(phimix_time_span *span)
     phimix_problem *const problem = span->problem;
     phimix_load(&problem->system, problem->b0, problem->b0_largest, &problem->state.head);
     problem->state.norm = phimix_widen(1, 0);
+    problem->results.log_factor = 0;
     problem->work.done = span->done_before;
     span->output = span->first;
     span->now = 0;
@@ -149,8 +152,12 @@ double phimix_next_interior(const phimix_time_span *span, double until)
                                                          : -1;
 }
 
-static phimix_status overflow(const phimix_output *output)
+static phimix_status overflow(const phimix_time_span *span, const phimix_output *output)
 {
+    if (span->problem->results.is_normalised)
+        return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW,
+                           "the logarithm of the result's norm is beyond %.2g in magnitude",
+                           phimix_extra_range(span->problem) * phimix_log(2));
     if (output->phase[1] == 0)
         return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW, "the result at t = %g does not fit in a double",
                            output->t);
@@ -163,13 +170,19 @@ phimix_status phimix_write_output(phimix_time_span *span, const phimix_scaled *h
 {
     phimix_system *const system = &span->problem->system;
     phimix_results *const results = &span->problem->results;
-    if (!phimix_fits(&system->team, system->a->n, head))
-        return overflow(span->output);
+    if (results->is_normalised ? head->norm == 0 && span->problem->b0_largest > 0
+                               : !phimix_fits(&system->team, system->a->n, head))
+        return overflow(span, span->output);
     const phimix_output *const output = span->output++;
     if (phimix_receives(&results->receiver) && !(has_passed && output == span->undelivered))
         return PHIMIX_OK;
     span->undelivered = span->output;
-    phimix_unload(system, head, results->nonnegative, phimix_place_of(results, output));
+    double *const w = phimix_place_of(results, output);
+    if (results->is_normalised)
+        results->log_norm =
+            results->log_factor + phimix_unload_direction(system, head, results->nonnegative, w);
+    else
+        phimix_unload(system, head, results->nonnegative, w);
     return phimix_deliver(results, system, output);
 }
 
@@ -178,7 +191,9 @@ bool phimix_span_is_done(const phimix_time_span *span)
     if (span->now >= span->horizon)
         return true;
     const phimix_wide norm = phimix_scaled_norm(&span->problem->state.head);
-    return span->problem->system.p == 0 && (norm.fraction == 0 || norm.exponent < VANISHED);
+    return span->problem->system.p == 0 &&
+           (norm.fraction == 0 ||
+            (norm.exponent < VANISHED && !span->problem->results.is_normalised));
 }
 
 phimix_status phimix_end_substep(phimix_time_span *span, double length, int products)
@@ -190,8 +205,10 @@ phimix_status phimix_end_substep(phimix_time_span *span, double length, int prod
     problem->work.done =
         phimix_smaller(span->done_before + span->share * (span->now / span->horizon), 1);
     PHIMIX_TRY(phimix_report_progress(problem));
-    if (phimix_scaled_norm(&problem->state.head).exponent > EXPLODED)
-        return overflow(span->end - 1);
+    const int exponent = phimix_scaled_norm(&problem->state.head).exponent;
+    if (problem->results.is_normalised ? abs(exponent) > phimix_extra_range(problem)
+                                       : exponent > EXPLODED)
+        return overflow(span, span->end - 1);
     const double needed = span->needed =
         products ? products * (span->horizon - span->now) / length : 0;
     const bool has_settled =

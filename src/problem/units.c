@@ -85,6 +85,23 @@ void phimix_unload(const phimix_system *system, const phimix_scaled *x, bool is_
         transfer(system, to, system->staging, system->team.width);
 }
 
+double phimix_unload_direction(const phimix_system *system, const phimix_scaled *x,
+                               bool is_nonnegative, double *to)
+{
+    phimix_scaled y = *x;
+    if (is_nonnegative && x->norm > 0) {
+        y.data = system->operand;
+        const phimix_pass clearing = {
+            .n = system->a->n, .from = x->data, .to = y.data, .is_nonnegative = true};
+        y.norm = sqrt(
+            phimix_group_sum(system->team.group, phimix_copy_scaled(&system->team, clearing, one)));
+    }
+    const double log_norm = phimix_wide_log(phimix_scaled_norm(&y));
+    y.scale = phimix_widen(y.norm > 0 ? 1 / y.norm : 0, 0);
+    phimix_unload(system, &y, false, to);
+    return log_norm;
+}
+
 void phimix_hand_back(const phimix_system *system, const double *from, double *to)
 {
     const phimix_team *const team = &system->team;

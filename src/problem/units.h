@@ -25,7 +25,12 @@ phimix_scaled phimix_in_users_units(const phimix_system *system, const phimix_sc
 void phimix_unload(const phimix_system *system, const phimix_scaled *x, bool is_nonnegative,
                    double *to);
 
-/* The same for a fetched vector as it is, or for zeros if it is NULL. The two may overlap. */
+/* The same for x over its norm, whose logarithm it returns. 0 stays 0. The operand may change. */
+double phimix_unload_direction(const phimix_system *system, const phimix_scaled *x,
+                               bool is_nonnegative, double *to);
+
+/* As phimix_unload for a fetched vector as it is, or for zeros if it is NULL. The two may overlap.
+ */
 void phimix_hand_back(const phimix_system *system, const double *from, double *to);
 
 #endif

@@ -284,6 +284,10 @@ static void blocks_observers_and_derivatives(void)
                             spoil_numbers(t.ones, N, 3), SIZE(N), NEEDED(w), SIZE(N)));
     SPOIL(phimix_expv_block_z(OPTIONAL(solver), NEEDED(a_z), TIME_Z, SIZE(2), NUMBERS(t.ones_z),
                               SIZE(N), NEEDED(w_z), SIZE(N)));
+    SPOIL(phimix_expv_normalised(OPTIONAL(solver), NEEDED(a), FINITE(1), NUMBERS(t.ones), NEEDED(w),
+                                 NEEDED(w + N)));
+    SPOIL(phimix_expv_normalised_z(OPTIONAL(solver), NEEDED(a_z), TIME_Z, NUMBERS(t.ones_z),
+                                   NEEDED(w_z), NEEDED(w)));
     SPOIL(phimix_phiv_observe(OPTIONAL(solver), NEEDED(a), SIZE(2), NUMBERS(((double[]){1, 2})),
                               CHOICE(1), NUMBERS(t.ones), SIZE(N), NEEDED(tiny_observe), w));
     SPOIL(phimix_phiv_observe_z(OPTIONAL(solver), NEEDED(a_z), SIZE(1), TIME_Z, CHOICE(1),

@@ -220,11 +220,12 @@ void phimix_gather_state(const phimix_augmented *system)
 }
 
 /* The tail grows by less than e^s, and feeds the head with at most its own size. */
-double phimix_growth_bound(const phimix_augmented *system, double s)
+double phimix_growth_bound(const phimix_augmented *system, double shift, double s)
 {
-    const double by_two = phimix_exp(s * system->rate_two);
+    const double by_two = phimix_exp(s * (system->rate_two - shift));
     const double head =
-        by_two <= 1 ? by_two
-                    : phimix_smaller(by_two, sqrt(system->n) * phimix_exp(s * system->rate_one));
+        by_two <= 1
+            ? by_two
+            : phimix_smaller(by_two, sqrt(system->n) * phimix_exp(s * (system->rate_one - shift)));
     return system->order == system->n ? head : phimix_larger(head, 1) * phimix_exp(2 * s);
 }

@@ -26,7 +26,7 @@ phimix_status phimix_form_augmented(phimix_augmented *system);
 
 void phimix_gather_state(const phimix_augmented *system);
 
-/* A bound on the 2-norm of exp(s m). */
-double phimix_growth_bound(const phimix_augmented *system, double s);
+/* A bound on the 2-norm of exp(s (m - shift)). With a tail, the shift is 0. */
+double phimix_growth_bound(const phimix_augmented *system, double shift, double s);
 
 #endif

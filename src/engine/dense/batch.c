@@ -65,7 +65,7 @@ double phimix_rounding_bound(const phimix_batch *batch, double time)
     const double change = roundings * phimix_format_roundoff(PHIMIX_DOUBLE) *
                           (time * batch->system.norm + least_norm);
     return change * (change < 0.5 ? 1 + 2 * change : phimix_exp(change)) *
-           phimix_growth_bound(&batch->system, time);
+           phimix_growth_bound(&batch->system, batch->shift, time);
 }
 
 bool phimix_is_lost(const phimix_batch *batch, int i)
@@ -104,6 +104,8 @@ static phimix_status solve(phimix_batch *batch, int repeat, double *reached)
     phimix_problem *const problem = system->problem;
     const int64_t reals = (int64_t)system->order * width_of(batch);
     copy(system->order * reals, batch->length, system->m, repeat, batch->m);
+    for (int64_t j = 0; batch->shift != 0 && j < system->order; j++)
+        batch->m[j * (reals + width_of(batch))] -= batch->length * batch->shift;
     copy(reals, 1, system->x, repeat, batch->x);
     progress report = {problem, problem->work.done, repeat ? problem->work.done : batch->done_after,
                        PHIMIX_OK};

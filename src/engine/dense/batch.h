@@ -16,8 +16,9 @@
 typedef struct {
     phimix_augmented system;
     int capacity, count;
-    double length;     /* of the step */
-    double *s;         /* the times, as fractions of that */
+    double length; /* of the step */
+    double shift;  /* a rate of growth that the results leave out; 0 unless they are normalised */
+    double *s;     /* the times, as fractions of that */
     double done_after; /* the call's progress at the end of the step */
 
     /* The results, relative to the state. They lie one after another, to be shared as one. */

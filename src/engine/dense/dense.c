@@ -108,14 +108,19 @@ static phimix_scaled head_of(const phimix_batch *batch, int i)
     return phimix_absolute(problem, head);
 }
 
+/* By which the state's norm changes. */
+static double factor_of(const phimix_batch *batch, int i)
+{
+    return phimix_norm((int64_t)batch->system.order * batch->system.problem->system.team.width,
+                       phimix_batch_result(batch, i));
+}
+
 /* A step that is cut short spans so much growth that an error in a hidden mode would show within
  * it. So errors are carried on as the solution is, and its rate counts only where it decays. */
 static phimix_step result_of(const phimix_batch *batch, int i)
 {
     const double length = batch->s[i] * batch->length;
-    const double factor =
-        phimix_norm((int64_t)batch->system.order * batch->system.problem->system.team.width,
-                    phimix_batch_result(batch, i));
+    const double factor = factor_of(batch, i);
     return (phimix_step){.estimate = {.length = length,
                                       .errors.rounding = batch->error[i],
                                       .seen_carry = factor,
@@ -138,26 +143,54 @@ static phimix_step lost_result(const phimix_batch *batch, double length)
     return step;
 }
 
-/* One step covers the span, unless the solution would leave double's range in it. */
+/* To the end, unless the solution would leave double's range on the way. */
+static phimix_status solve_in_range(dense *self, const phimix_goal *goal)
+{
+    phimix_batch *const batch = &self->batch;
+    PHIMIX_TRY(
+        phimix_spend_products(self->span->problem, PRODUCTS_FOR_A_ROW * batch->system.order));
+    self->tolerance = goal->tolerance;
+    for (batch->length = goal->left;; batch->length *= *batch->reached) {
+        PHIMIX_TRY(solve_next(self, true));
+        if (*batch->reached == 1)
+            return PHIMIX_OK;
+        self->tolerance.atol = 0; /* it is meant for the end, and errors may grow until then */
+    }
+}
+
+/* A normalised solution may grow at any rate. So the mean rate of a step that is cut short is taken
+ * out of the matrix, for as long as that lengthens the step. */
+static phimix_status shift_to_lengthen(dense *self, const phimix_goal *goal)
+{
+    phimix_batch *const batch = &self->batch;
+    for (double before = 0; before < batch->length && batch->length < goal->left;) {
+        const double factor = factor_of(batch, batch->count - 1);
+        if (!isnormal(factor) || phimix_is_lost(batch, batch->count - 1))
+            break;
+        before = batch->length;
+        batch->shift += phimix_log(factor) / batch->length;
+        PHIMIX_TRY(solve_in_range(self, goal));
+    }
+    return PHIMIX_OK;
+}
+
 static phimix_status take_step(void *context, const phimix_goal *goal, const phimix_plan *plan,
                                phimix_step *step)
 {
     dense *const self = context;
     phimix_batch *const batch = &self->batch;
-    if (plan)
+    phimix_results *const results = &self->span->problem->results;
+    if (plan) {
         PHIMIX_TRY(phimix_form_augmented(&batch->system));
-    PHIMIX_TRY(
-        phimix_spend_products(self->span->problem, PRODUCTS_FOR_A_ROW * batch->system.order));
-    phimix_gather_state(&batch->system);
-    self->tolerance = goal->tolerance;
-    for (batch->length = goal->left;; batch->length *= *batch->reached) {
-        PHIMIX_TRY(solve_next(self, true));
-        if (*batch->reached == 1)
-            break;
-        self->tolerance.atol = 0; /* it is meant for the end, and errors may grow until then */
+        batch->shift = 0;
     }
+    phimix_gather_state(&batch->system);
+    PHIMIX_TRY(solve_in_range(self, goal));
+    if (results->is_normalised)
+        PHIMIX_TRY(shift_to_lengthen(self, goal));
     self->lost = batch->length < goal->left && phimix_is_lost(batch, batch->count - 1);
     *step = self->lost ? lost_result(batch, goal->left) : result_of(batch, batch->count - 1);
+    results->log_factor += step->estimate.length * batch->shift;
     return PHIMIX_OK;
 }
 
