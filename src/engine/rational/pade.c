@@ -170,15 +170,16 @@ static phimix_status start_run(stepper *s)
     copy(s, &s->start, &s->coarse);
     copy(s, &s->start, &s->fine);
     const double rate = phimix_smaller(phimix_larger(s->goal.diagonal_rate, s->goal.safe_rate),
-                                       2 * PHIMIX_WIDEST_DECAY);
+                                       2 * PHIMIX_WIDEST_DECAY(problem));
     s->steps = ceil(FIRST_STEPS * phimix_larger(rate / resolved_frequency, 1)) + s->goal.variant;
     s->refining = false;
     s->stage_floor = faintest_at_stage;
     memset(s->set, 0, sizeof s->set);
 
     PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, 2));
-    const double decay = phimix_smaller(
-        decay_margin - phimix_log(phimix_smaller(s->goal.tolerance.atol, 1)), PHIMIX_WIDEST_DECAY);
+    const double decay =
+        phimix_smaller(decay_margin - phimix_log(phimix_smaller(s->goal.tolerance.atol, 1)),
+                       PHIMIX_WIDEST_DECAY(problem));
     const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first),
                                          decay,
                                          INFINITY,
@@ -251,7 +252,8 @@ static double largest_of(const stepper *s, const double *head)
 
 static void normalise(const stepper *s, solution *u)
 {
-    const int p = system_of(s)->p, vanished = -4 * DBL_MAX_EXP;
+    const int p = system_of(s)->p,
+              vanished = -4 * DBL_MAX_EXP - phimix_extra_range(s->span->problem);
     const double largest = phimix_larger(largest_of(s, u->head),
                                          phimix_largest((int64_t)2 * p, (const double *)u->tail));
     const int exponent = phimix_widen(phimix_larger(largest, DBL_MIN), 0).exponent;
@@ -290,8 +292,9 @@ static distance measure(const stepper *s, double floor)
         phimix_widen(s->start_norm.fraction * unit, s->start_norm.exponent + s->fine.exponent);
     /* A tolerance far above the solution says nothing about what may grow out of it. */
     const double atol = phimix_smaller(
-        phimix_wide_ratio(
-            phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN), 0), scale),
+        phimix_wide_ratio(phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN),
+                                       -phimix_extra_range(problem)),
+                          scale),
         PHIMIX_COARSEST * phimix_larger(start, 1));
     double values[4] = {0}, *const squares = values, *const worst = values + 2;
     for (int64_t i = 0; i < system->a->n; i++) {
@@ -345,7 +348,8 @@ static phimix_status go_to(stepper *s, double target, bool coarse_is_ahead, dist
         *d = measure(s, until < target ? s->stage_floor : faintest);
         if (!(d->excess <= share_of_distance))
             break;
-        if (s->start_norm.exponent + s->fine.exponent > 2 * DBL_MAX_EXP)
+        if (s->start_norm.exponent + s->fine.exponent >
+            2 * DBL_MAX_EXP + phimix_extra_range(s->span->problem))
             return PHIMIX_FAIL(PHIMIX_ERROR_OVERFLOW,
                                "the result at t = %g does not fit in a double",
                                s->span->t * target);

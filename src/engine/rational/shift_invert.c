@@ -164,9 +164,12 @@ static phimix_status start_run(stepper *s)
     s->aim = INFINITY;
     PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, problem->system.team.width));
     const phimix_spectrum_query query = {
-        first_time,          s->step.goal.only_double ? PHIMIX_WIDEST_DECAY : vanishing_decay,
-        harmless_gain,       noticed_frequency / 2,
-        PHIMIX_NOTICED_RATE, .may_sample = true};
+        first_time,
+        s->step.goal.only_double ? PHIMIX_WIDEST_DECAY(problem) : vanishing_decay,
+        harmless_gain,
+        noticed_frequency / 2,
+        PHIMIX_NOTICED_RATE,
+        .may_sample = true};
     PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->step.spectrum));
     if (!isfinite(s->step.spectrum.frequency + s->step.spectrum.rate))
         return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
@@ -317,7 +320,7 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     /* The pace says nothing while the steps lengthen, or if an overflow will end them. */
     const bool lengthens = s->aim > 2 * e.step.length && e.step.length > s->longest;
     step->products =
-        lengthens || e.step.rate > 2 * PHIMIX_WIDEST_DECAY
+        lengthens || e.step.rate > 2 * PHIMIX_WIDEST_DECAY(problem)
             ? 0
             : (int)phimix_smaller((double)(problem->work.products - products), INT32_MAX);
     s->longest = phimix_larger(s->longest, e.step.length);

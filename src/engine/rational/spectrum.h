@@ -8,8 +8,8 @@
 
 #include "engine/engine.h"
 
-/* A mode that falls by e to this power leaves the range of double. */
-#define PHIMIX_WIDEST_DECAY 750
+/* A mode that falls by e to this power leaves the range of the result. */
+#define PHIMIX_WIDEST_DECAY(problem) (750.0 + phimix_extra_range(problem))
 
 /* In the span's time. */
 typedef struct {
