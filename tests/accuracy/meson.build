@@ -19,6 +19,7 @@ foreach name : [
   'needless_work',
   'non_normal',
   'non_normal_random',
+  'normalised',
   'options',
   'paper_options',
   'paper_tables',

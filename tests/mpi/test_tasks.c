@@ -128,6 +128,45 @@ static void check_results(const layout *l)
     }
 }
 
+/* An offset of the diagonal is a factor far beyond the range of double. */
+static void check_normalised(const layout *l)
+{
+    const phimix_engine engines[] = {PHIMIX_ENGINE_AUTO, PHIMIX_ENGINE_KRYLOV, PHIMIX_ENGINE_DENSE,
+                                     PHIMIX_ENGINE_CHEBYSHEV};
+    for (int offset = -800; offset <= 800; offset += 1600) {
+        task t;
+        open_task(&t, l, LAPLACIAN);
+        csr_matrix *const whole = &t.m.whole;
+        for (int64_t i = 0; i < ROWS; i++)
+            for (int64_t e = whole->row_start[i]; e < whole->row_start[i + 1]; e++)
+                whole->value[e] += whole->column[e] == i ? offset : 0;
+        split_matrix shifted = matrix_split(l, whole);
+        for (int k = 0; k < 8; k++) {
+            phimix_operator *const a = operator_of(&shifted, k % 2 ? CALLBACK : CSR);
+            phimix_solver *const solver = solver_at(1e-8);
+            double log_norm = 0;
+            ASSERT_OK(phimix_solver_set_engine(solver, engines[k / 2]));
+            ASSERT_OK(phimix_expv_normalised(solver, a, 2, t.v, t.w, &log_norm));
+            ASSERT_ALIKE(l, &log_norm, sizeof log_norm);
+            for (int64_t i = 0; i < t.m.p.rows; i++)
+                t.w[i] *= exp(log_norm - 2 * offset);
+            ASSERT_AT_MOST(error_of(&t.m.p, 1, t.w, t.exact), 1e-8);
+            ASSERT_ALL_FAIL(
+                l, phimix_expv_normalised(solver, a, 2, t.v, t.w, l->rank ? &log_norm : NULL),
+                PHIMIX_ERROR_ARGUMENT, "log_norm is NULL");
+            phimix_solver_destroy(solver);
+            phimix_operator_destroy(a);
+        }
+        matrix_close(&shifted);
+        close_task(&t);
+    }
+}
+
+static void normalised_results_are_alike(void)
+{
+    on_world_with_gap(check_normalised);
+}
+
 static void every_call_meets_its_tolerance(void)
 {
     on_all_layouts(check_results);
@@ -195,5 +234,5 @@ static void so_does_each_failed_allocation(void)
     on_world(check_allocations);
 }
 
-TESTS(TEST(every_call_meets_its_tolerance), TEST(a_fault_on_one_rank_reaches_all),
-      TEST(so_does_each_failed_allocation))
+TESTS(TEST(every_call_meets_its_tolerance), TEST(normalised_results_are_alike),
+      TEST(a_fault_on_one_rank_reaches_all), TEST(so_does_each_failed_allocation))
