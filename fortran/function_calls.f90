@@ -6,7 +6,8 @@ module phimix_function_calls
    use phimix_operator_cores, only: expect_length, expect_type, is_distributed, operator_handle
    use phimix_operators, only: phimix_operator
    use phimix_outcomes, only: outcome
-   use phimix_raw_z, only: c_expm, c_expm_z, c_expv, c_expv_z, c_phiv, c_phiv_z
+   use phimix_raw_z, only: c_expm, c_expm_z, c_expv, c_expv_normalised, c_expv_normalised_z, &
+      c_expv_z, c_phiv, c_phiv_z
    use phimix_solvers, only: phimix_solver, solver_loan
    implicit none
    private
@@ -14,7 +15,8 @@ module phimix_function_calls
 
 contains
 
-   subroutine call_expv(a, t, v, w, solver, rtol, atol, precision, ending)
+   ! With log_norm, w is normalised.
+   subroutine call_expv(a, t, v, w, solver, rtol, atol, precision, ending, log_norm)
       type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
       type(view), intent(in) :: v, w
@@ -22,12 +24,19 @@ contains
       real(c_double), intent(in), optional :: rtol, atol
       integer, intent(in), optional :: precision
       type(outcome), intent(inout) :: ending
+      real(c_double), intent(inout), optional :: log_norm
       type(solver_loan) :: loan
       call expect_length(a, 'size(w)', w%length, ending)
       call expect_type(a, 'w', w%is_complex, ending)
       call loan%borrow(solver, rtol, atol, precision, ending)
       call withdraw(a, ending)
-      if (ending%ok() .and. w%is_complex) then
+      if (ending%ok() .and. present(log_norm) .and. w%is_complex) then
+         call ending%take(c_expv_normalised_z(loan%handle, operator_handle(a), t, v%address, &
+            w%address, log_norm))
+      else if (ending%ok() .and. present(log_norm)) then
+         call ending%take(c_expv_normalised(loan%handle, operator_handle(a), real(t), v%address, &
+            w%address, log_norm))
+      else if (ending%ok() .and. w%is_complex) then
          call ending%take(c_expv_z(loan%handle, operator_handle(a), t, v%address, w%address))
       else if (ending%ok()) then
          call ending%take(c_expv(loan%handle, operator_handle(a), real(t), v%address, w%address))

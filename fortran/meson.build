@@ -18,6 +18,7 @@ fortran_sources = files(
   'function_calls.f90',
   'functions.f90',
   'functions_z.f90',
+  'normalised.f90',
   'blocks.f90',
   'observers.f90',
   'derivatives.f90',

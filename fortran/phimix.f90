@@ -7,6 +7,7 @@ module phimix
    use phimix_devices, only: phimix_expv_device, phimix_phiv_device, phimix_solver_set_device
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv
+   use phimix_normalised, only: phimix_expv_normalised
    use phimix_observers, only: phimix_observer, phimix_observer_routine, &
       phimix_observer_routine_z, phimix_observer_z, phimix_phiv_observe
    use phimix_ode_routines, only: phimix_jacobian_product_routine, phimix_jacobian_routine, &

@@ -325,6 +325,14 @@ module phimix_raw
          real(c_double), value :: t
       end function c_expv
 
+      integer(c_int) function c_expv_normalised(solver, a, t, v, w, log_norm) &
+         bind(c, name='phimix_expv_normalised')
+         import
+         type(c_ptr), value :: solver, a, v, w
+         real(c_double), value :: t
+         real(c_double), intent(inout) :: log_norm
+      end function c_expv_normalised
+
       integer(c_int) function c_phiv(solver, a, times, t, p, b, ldb, w, ldw) &
          bind(c, name='phimix_phiv')
          import

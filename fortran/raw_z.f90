@@ -89,6 +89,14 @@ module phimix_raw_z
          complex(c_double_complex), intent(in) :: t
       end function c_expv_z
 
+      integer(c_int) function c_expv_normalised_z(solver, a, t, v, w, log_norm) &
+         bind(c, name='phimix_expv_normalised_z')
+         import
+         type(c_ptr), value :: solver, a, v, w
+         complex(c_double_complex), intent(in) :: t
+         real(c_double), intent(inout) :: log_norm
+      end function c_expv_normalised_z
+
       integer(c_int) function c_expv_block_z(solver, a, t, columns, v, ldv, w, ldw) &
          bind(c, name='phimix_expv_block_z')
          import

@@ -112,6 +112,7 @@ program test_tasks
    complex(dp), parameter :: i = (0, 1), one = 1
    type(phimix_operator) :: a
    call a%from_dense(birth_matrix())
+   call check_normalised()
    call check_blocks()
    call check_observers()
    call check_derivatives()
@@ -120,6 +121,32 @@ program test_tasks
    call finish()
 
 contains
+
+   ! An offset of the diagonal is a factor far beyond the range of double.
+   subroutine check_normalised()
+      real(dp), parameter :: offset = -5000
+      real(dp) :: shifted(n, n), w(2*n), log_norm, first
+      complex(dp) :: w_z(n)
+      type(phimix_operator) :: b
+      integer :: k
+      shifted = birth_matrix()
+      do k = 1, n
+         shifted(k, k) = shifted(k, k) + offset
+      end do
+      call b%from_dense(shifted)
+      call phimix_expv_normalised(b, 1.0_dp, first_state(), w(::2), first, rtol=1e-10_dp)
+      call check_close(w(::2)*exp(first - offset), births(1.0_dp), 1e-10_dp, 'normalised')
+      call phimix_expv_normalised(b, 1.0_dp, w(::2), log_norm)
+      call check_close(w(::2)*exp(first + log_norm - 2*offset), births(2.0_dp), 2e-8_dp, &
+         'normalised in place')
+      call phimix_expv_normalised(b, 1.0_dp, i*first_state(), w_z, first)
+      call phimix_expv_normalised(b, one, w_z, log_norm)
+      call check_close(w_z*exp(first + log_norm - 2*offset), i*births(2.0_dp), 2e-8_dp, &
+         'normalised and complex')
+      call phimix_expv_normalised(b, 1.0_dp, first_state(), w, log_norm, stat=stat, errmsg=message)
+      call check_failed(phimix_error_argument, 'size(w) is')
+      call b%destroy()
+   end subroutine check_normalised
 
    subroutine check_blocks()
       real(dp) :: v(n, 2), w(n, 4)
