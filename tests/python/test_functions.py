@@ -102,3 +102,21 @@ def test_gradient_and_derivative_match_the_frechet_derivative(form):
     if form is not np.array:
         by_a, exact = by_a.toarray(), exact * (a != 0)
     assert error(by_v, linalg.expm(2 * a.T) @ c) < 1e-8 and error(by_a, exact) < 1e-8
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_matrix, aslinearoperator])
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("offset", [-5000, 5000])
+def test_a_normalised_result_beyond_the_range_of_float(form, dtype, offset):
+    a, v = random_matrix(30, dtype), random_array(30)
+    w, log_norm = phimix.expv_normalised(form(a + offset * np.eye(30)), 1, v)
+    assert type(log_norm) is float and abs(np.linalg.norm(w) - 1) < 1e-14
+    assert error(w * np.exp(log_norm - offset), linalg.expm(a) @ v) < 1e-8
+
+
+def test_a_normalised_zero_and_wrong_shapes():
+    w, log_norm = phimix.Solver().expv_normalised(np.eye(3), 1, np.zeros(3))
+    assert log_norm == -np.inf and not w.any()
+    for t, v, words in [([1, 2], np.ones(3), "t has shape"), (1, np.eye(3), "v has shape")]:
+        with pytest.raises(phimix.ArgumentError, match=words):
+            phimix.expv_normalised(np.eye(3), t, v)

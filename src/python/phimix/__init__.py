@@ -2,7 +2,7 @@
 
 from ._calls import version as _version
 from ._errors import ArgumentError, Error, ToleranceWarning
-from ._functions import derivative, expm, expm_multiply, expv, gradient, phiv
+from ._functions import derivative, expm, expm_multiply, expv, expv_normalised, gradient, phiv
 from ._ivp import Exponential
 from ._operator import Operator
 from ._solver import Solver
@@ -19,6 +19,7 @@ __all__ = [
     "expm",
     "expm_multiply",
     "expv",
+    "expv_normalised",
     "gradient",
     "phiv",
 ]

@@ -58,6 +58,8 @@ PROTOTYPES = {
     "phiv_device_z": "i:pplpiplplp",
     "expv_block": "i:ppdlplpl",
     "expv_block_z": "i:ppplplpl",
+    "expv_normalised": "i:ppdppp",
+    "expv_normalised_z": "i:pppppp",
     "expv_derivative": "i:pppdpp",
     "expv_gradient": "i:ppdpppp",
     "expm": "i:ldplpl",

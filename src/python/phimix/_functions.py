@@ -21,6 +21,11 @@ def expv(A: Any, t: ArrayLike, v: ArrayLike, **options: Any) -> Array:
     return Solver(**options).expv(A, t, v)
 
 
+def expv_normalised(A: Any, t: complex, v: ArrayLike, **options: Any) -> tuple[Array, float]:
+    """(exp(tA) v / s, log s) for the 2-norm s of exp(tA) v, which need not fit a float."""
+    return Solver(**options).expv_normalised(A, t, v)
+
+
 def phiv(A: Any, t: ArrayLike, b: ArrayLike, **options: Any) -> Array:
     """The sum over k of t^k phi_k(tA) b[:, k]. Several times make the first axis."""
     return Solver(**options).phiv(A, t, b)

@@ -128,6 +128,19 @@ class Solver:
         self._call("expv_block" + suffix, a._handle, time, columns, vectors, n, w, n)
         return w
 
+    def expv_normalised(self, A: Any, t: complex, v: ArrayLike) -> tuple[Array, float]:
+        """(exp(tA) v / s, log s) for the 2-norm s of exp(tA) v, which need not fit a float."""
+        a = as_operator(A)
+        times, start = _times_and_vectors(a, t, "v", v)
+        if times.ndim:
+            raise ArgumentError(f"t has shape {times.shape}, need a number")
+        if start.ndim > 1:
+            raise ArgumentError(f"v has shape {start.shape}, need a vector")
+        w, log_norm = np.empty_like(start), np.empty(())
+        suffix, time = ("_z", times) if w.dtype.kind == "c" else ("", float(times))
+        self._call("expv_normalised" + suffix, a._handle, time, start, w, log_norm)
+        return w, float(log_norm)
+
     def phiv(self, A: Any, t: ArrayLike, b: ArrayLike) -> Array:
         """The sum over k of t^k phi_k(tA) b[:, k]. Several times make the first axis."""
         a = as_operator(A)
