@@ -28,6 +28,9 @@ static const double surviving_frequency = 256;
 /* The growth that one step can follow, as a power of e. It stays short of the pole. */
 static const double followed_rate = 5;
 
+/* And the decay. A normalised result may have to be followed through any number of those. */
+static const double followed_decay = 32;
+
 /* Modes that fall by e to this power are far below rounding, even after a gain from other modes. */
 static const double vanishing_decay = 70, harmless_gain = 1e8;
 
@@ -251,6 +254,8 @@ static double longest_step(stepper *s)
     double length = phimix_larger(noticing, stage_ratio * s->longest) * variation(s);
     if (output >= 0)
         length = phimix_smaller(length, stage_ratio * (span->now + output));
+    if (span->problem->results.is_normalised && s->rate < 0)
+        length = phimix_smaller(length, followed_decay / -s->rate);
     const double rate = phimix_larger(s->step.goal.safe_rate,
                                       s->step.basis.resolvent.problem->system.p ? 0 : s->rate);
     return rate > 0 ? phimix_smaller(length, followed_rate / rate) : length;
