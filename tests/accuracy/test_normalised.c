@@ -195,6 +195,19 @@ static void a_long_walk_with_strong_killing(void)
     case_free(&p.c);
 }
 
+/* The slowest mode falls by e^28000, and the norm of t A is 1e9. */
+static void stiff_diffusion_for_a_long_time(void)
+{
+    wide_case p = chain(300, -0x1p19, 0x1p18, 0, 1000);
+    trial run = trial_of(&p.c, STORED, 1e-6, PHIMIX_PRECISION_AUTO);
+    ASSERT_AT_MOST(error_of(&run, &p), 1e-6);
+    take_way(run.solver, RATIONAL_ENGINE, p.c.a.n, 0);
+    ASSERT_AT_MOST(error_of(&run, &p), 1e-6);
+    ASSERT_AT_MOST(trial_count(&run, PHIMIX_COUNT_SOLVES), fabs(p.log_norm));
+    trial_free(&run);
+    case_free(&p.c);
+}
+
 /* At first v shows nothing of the patch, which is all of the result in the end. The plain call
  * leaves its solver a rate of growth that is cut short. */
 static void hidden_growth_under_an_offset(void)
@@ -363,4 +376,5 @@ static void zeros_and_failures(void)
 TESTS(TEST(zeros_and_failures), TEST(as_cheap_as_the_plain_call_within_range),
       TEST(any_scale_of_v_and_any_atol), TEST(with_a_mass_matrix), TEST(entry_by_entry),
       TEST(a_complex_hamiltonian_with_an_offset), TEST(hidden_growth_under_an_offset),
-      TEST(a_long_walk_with_strong_killing), TEST(random_offsets), TEST(offsets_gaps_and_killing))
+      TEST(a_long_walk_with_strong_killing), TEST(stiff_diffusion_for_a_long_time),
+      TEST(random_offsets), TEST(offsets_gaps_and_killing))
