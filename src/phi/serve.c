@@ -103,7 +103,7 @@ static phimix_status run_on_entries(routine_call *c)
         PHIMIX_TRY(vouch_for_output(c, NULL));
     for (int64_t i = 0; has_w && i < r.times; i++)
         PHIMIX_TRY(vouch_for_output(c, r.w + i * r.ldw * phimix_width_of(&r)));
-    if (has_w && r.w != given->w)
+    if (has_w && r.w && r.w != given->w)
         memcpy(given->w, r.w, (size_t)reals * sizeof *r.w);
     return status == PHIMIX_OK ? status : PHIMIX_FAIL(status, "%s", outcome.text);
 }
