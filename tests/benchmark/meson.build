@@ -123,6 +123,7 @@ subdir('dense')
 subdir('device')
 subdir('tasks')
 subdir('routines')
+subdir('fields')
 if have_fortran_programs
   subdir('dvode')
 endif
