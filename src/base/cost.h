@@ -10,6 +10,9 @@
 #include "base/format.h"
 #include "base/wide.h"
 
+/* Products are counted at the processor's best, and solves are not. They compare at this weight. */
+#define PHIMIX_WEIGHT_OF_SOLVES 0.4
+
 /* A product with a stored matrix, by its entries along diagonals and those that are gathered. */
 static inline double phimix_stored_product_cost(double on_diagonals, double gathered)
 {
@@ -17,9 +20,9 @@ static inline double phimix_stored_product_cost(double on_diagonals, double gath
 }
 
 /* A panel of such a matrix, whose rows each end in a sum across a register. */
-static inline double phimix_panel_cost(double rows, double length, bool is_contiguous)
+static inline double phimix_panel_cost(double rows, double length, int block)
 {
-    return phimix_stored_product_cost(rows * length, is_contiguous ? 0 : length) + 6 * rows;
+    return phimix_stored_product_cost(rows * length, block == 0 ? 0 : length / block) + 6 * rows;
 }
 
 /* A product on interleaved vectors, for each real part of them. */
@@ -196,12 +199,12 @@ static inline double phimix_sparse_factor_cost(double flops, double entries, int
 /* The same by dense fronts, for each triangle. */
 static inline double phimix_frontal_factor_cost(double rows, double entries, double flops)
 {
-    return 300 * rows + 10 * entries + 0.15 * flops;
+    return 600 * rows + 20 * entries + 0.3 * flops;
 }
 
 static inline double phimix_frontal_solve_cost(double rows, double entries)
 {
-    return 60 * rows + 2 * entries;
+    return 120 * rows + 4 * entries;
 }
 
 /* A band that is stored in so many diagonals, by a tuned LAPACK. */

@@ -57,6 +57,7 @@ typedef struct {
     bool may_ask_growth;        /* a random vector could tell it better */
     bool has_rival;             /* another engine can take over */
     bool controls_rounding;     /* noise counts against the tolerance */
+    double noise_leeway;        /* but is divided by 1 plus this */
 
     /* For reruns. */
     bool only_double;

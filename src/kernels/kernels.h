@@ -63,6 +63,10 @@ typedef struct {
     const void *const *source;
     const double *source_weight;
     const phimix_partial_sum *sum;
+
+    /* May be NULL. In a slice whose bits lack `half`, both the product and `previous` are zero. */
+    const uint8_t *halves;
+    uint8_t half;
 } phimix_term;
 
 /* out[j] = the sum over k of c[j][k] v[k], for stored v; plus out[j] if it `adds`. */

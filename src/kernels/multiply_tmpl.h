@@ -12,7 +12,7 @@ enum {
 
     /* A panel goes by stretches of columns whose x stays in the nearest cache, and by so many rows.
      */
-    STRETCH = 2048 / WIDTH,
+    STRETCH = 32 * PHIMIX_CHUNK / WIDTH,
     ROWS_AT_ONCE = 4,
     PANEL_AHEAD = 4096 /* bytes, which reach past so many short rows */
 };
@@ -53,9 +53,50 @@ INLINE void add_rows(const void *value, bool paired, int64_t at, int64_t stride,
             partial[i] += times_values(KERNEL_VALUES, paired, value, e, x[k]);
         }
     }
+    if ((int)ROWS < ROWS_AT_ONCE) {
+        UNROLLED
+        for (int i = 0; i < rows * WIDTH; i++)
+            sum[i] += total(only_part(partial[i / WIDTH], i % WIDTH));
+        return;
+    }
+    reals all = fold(fold(partial[0], partial[1], WIDTH), fold(partial[2], partial[3], WIDTH),
+                     2 * WIDTH % LANES);
+    if (ROWS >= 2 * ROWS_AT_ONCE)
+        all += shuffle(all, 0, ~0, LANES / 2);
+    if (ROWS >= 4 * ROWS_AT_ONCE)
+        all += shuffle(all, 0, ~0, LANES / 4);
     UNROLLED
     for (int i = 0; i < rows * WIDTH; i++)
-        sum[i] += total(only_part(partial[i / WIDTH], i % WIDTH));
+        sum[i] += all[i % LANES];
+}
+
+/* Whether the entries of x for a block of columns can be read at once. */
+INLINE bool reads_blocks(int block)
+{
+    return phimix_format_size(KERNEL_VECTORS) > 2 && ROWS >= (block == 3 ? 4 : block);
+}
+
+/* Fills at least so many registers with x at a panel's columns. */
+INLINE void fetch(const void *x, const int32_t *column, int block, int64_t registers, reals *to)
+{
+    for (int64_t k = 0; block == 0 && k < registers; k++)
+        to[k] = load_rows(KERNEL_VECTORS, x, *column + k * ROWS);
+    for (int64_t k = 0; (block == 1 || block == 2) && k < registers; k++) {
+        prefetch(column, sizeof *column, k * ROWS, 1);
+        to[k] = block == 1 ? gather(KERNEL_VECTORS, x, column + k * ROWS, false)
+                           : pick(KERNEL_VECTORS, x, column + k * ROWS, false, 2, 2 * WIDTH);
+    }
+    for (int64_t k = 0; block == 3 && k < registers; k += 3) {
+        prefetch(column, sizeof *column, k * ROWS, 3 * ROWS);
+        reals loose[4];
+        UNROLLED
+        for (int i = 0; i < 4; i++)
+            loose[i] =
+                pick(KERNEL_VECTORS, x, column + k * ROWS + i * 3 * ROWS / 4, false, 3, 4 * WIDTH);
+        UNROLLED
+        for (int i = 0; i < 3; i++)
+            to[k + i] = close_up(loose[i], loose[i + 1], i);
+    }
 }
 
 INLINE void add_panel(const phimix_sliced *a, bool paired, phimix_panel panel, const void *x,
@@ -70,11 +111,14 @@ INLINE void add_panel(const phimix_sliced *a, bool paired, phimix_panel panel, c
         const int32_t *const column = a->panel_column + panel.columns + first;
         const int64_t length = panel.length - first < STRETCH ? panel.length - first : STRETCH;
         const int64_t last = (length - 1) / ROWS;
-        for (int64_t k = 0; k <= last; k++) {
-            prefetch(column, sizeof *column, k * ROWS, 1);
-            near[k] = panel.is_contiguous ? load_rows(KERNEL_VECTORS, x, *column + k * ROWS)
-                                          : gather(KERNEL_VECTORS, x, column + k * ROWS, false);
-        }
+        if (panel.block == 0)
+            fetch(x, column, 0, last + 1, near);
+        else if (panel.block == 3 && reads_blocks(3))
+            fetch(x, column, 3, last + 1, near);
+        else if (panel.block == 2 && reads_blocks(2))
+            fetch(x, column, 2, last + 1, near);
+        else
+            fetch(x, column, 1, last + 1, near);
         near[last] =
             (reals)((words)near[last] & (words)(number < (uint32_t)(length - last * ROWS)));
         for (int64_t row = 0; row < panel.rows; row += ROWS_AT_ONCE) {
@@ -165,6 +209,7 @@ INLINE void add_run(const phimix_sliced *a, bool paired, phimix_run run, const v
         }
         return;
     }
+    prefetch(a->value, (1 + paired) * phimix_format_size(KERNEL_VALUES), at + within, TILE);
     UNROLLED
     for (int i = 0; i < TILE; i += ROWS)
         sum[i / ROWS] += times_values(KERNEL_VALUES, paired, a->value, at + within + i,
@@ -187,6 +232,23 @@ INLINE void add_lanes(const phimix_sliced *a, bool paired, bool is_short, const 
     }
 }
 
+/* Two lanes hold blocks of two rows and two columns, so a quarter of the loads fetch their x. */
+INLINE void add_pairs_of_lanes(const phimix_sliced *a, const phimix_slice *slice, const void *x,
+                               int within, reals *sum)
+{
+    for (int64_t e = slice->lanes + within; e < slice->loose; e += (int64_t)2 * PHIMIX_SLICE) {
+        prefetch(a->value, sizeof(real), e, TILE);
+        prefetch(a->value, sizeof(real), e + PHIMIX_SLICE, TILE);
+        prefetch(a->column, sizeof *a->column, e, TILE);
+        UNROLLED
+        for (int i = 0; i < TILE; i += ROWS) {
+            const reals pairs = pick(KERNEL_VECTORS, x, a->column + e + i, false, 2, 2);
+            sum[i / ROWS] += load(WORKING, a->value, e + i) * real_parts(pairs);
+            sum[i / ROWS] += load(WORKING, a->value, e + PHIMIX_SLICE + i) * imaginary_parts(pairs);
+        }
+    }
+}
+
 /* Adds the runs and lanes of the tile that starts at `row`, and the correction. */
 INLINE void multiply_tile(const phimix_sliced *a, bool paired, const phimix_slice *slice,
                           const void *x, int64_t row, int within, reals *sum)
@@ -194,7 +256,9 @@ INLINE void multiply_tile(const phimix_sliced *a, bool paired, const phimix_slic
     for (int64_t r = slice->runs; r < slice[1].runs; r++)
         add_run(a, paired, a->run[r], x, row, within, sum);
     /* Only the formats that automatic precision takes repay a second loop's compilation. */
-    if (KERNEL_VALUES <= PHIMIX_SINGLE && !paired && slice->is_near)
+    if (KERNEL_VECTORS <= PHIMIX_SINGLE && WIDTH == 1 && slice->is_in_pairs)
+        add_pairs_of_lanes(a, slice, x, within, sum);
+    else if (KERNEL_VALUES <= PHIMIX_SINGLE && !paired && slice->is_near)
         add_lanes(a, paired, true, slice,
                   (const char *)x +
                       (row - within) * WIDTH * (int)phimix_format_size(KERNEL_VECTORS),

@@ -56,7 +56,7 @@ static void outer(const phimix_outer_products *job, int64_t s, double *out)
         for (int64_t row = first + p->row; row < first + p->row + p->rows;
              row++, out += p->length) {
             int32_t k = 0;
-            for (; p->is_contiguous && k + OUTER_TILE <= p->length; k += OUTER_TILE)
+            for (; p->block == 0 && k + OUTER_TILE <= p->length; k += OUTER_TILE)
                 outer_of_tile(job, row, true, column[k], out + k);
             for (; k < p->length; k++)
                 outer_of_entry(job, row, column[k], out + k);

@@ -84,9 +84,14 @@ static void recur(const phimix_term *shared_job, int64_t first, int64_t rows, do
     _Alignas(KERNEL_BYTES) real stragglers[PHIMIX_SLICE * WIDTH];
 
     for (int64_t row = first; row < first + rows; row += PHIMIX_SLICE) {
-        const phimix_slice *const slice = a.slice ? a.slice + (uint64_t)row / PHIMIX_SLICE : NULL;
-        const real *const start = slice ? start_slice(job.matrix, slice, job.x, stragglers)
-                                        : (const real *)job.given + row * WIDTH;
+        const bool is_idle = job.halves && !(job.halves[(uint64_t)row / PHIMIX_SLICE] & job.half);
+        if (is_idle && job.sums == 0 && job.next == job.previous)
+            continue;
+        const phimix_slice *const slice =
+            a.slice && !is_idle ? a.slice + (uint64_t)row / PHIMIX_SLICE : NULL;
+        const real *const start = slice     ? start_slice(job.matrix, slice, job.x, stragglers)
+                                  : is_idle ? NULL
+                                            : (const real *)job.given + row * WIDTH;
         for (int within = 0; within < PHIMIX_SLICE; within += TILE) {
             reals z[REGISTERS];
             form_tile(&a, slice, start, job.x, row, within, z);

@@ -167,9 +167,12 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
     return ((const real *)array)[at];
 }
 
-/* Index i of 32 bits, or of 16 if it `is_short`. They are read in pairs, to save loads. */
-INLINE ptrdiff_t index_at(const void *index, bool is_short, int i)
+/* Index i times `step`, of 32 bits or of 16. Neighbours are read in pairs, to save loads. */
+INLINE ptrdiff_t index_at(const void *index, bool is_short, int step, int i)
 {
+    if (step > 1)
+        return is_short ? ((const int16_t *)index)[(ptrdiff_t)i * step]
+                        : ((const int32_t *)index)[(ptrdiff_t)i * step];
     const bool is_high = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
     int32_t short_pair = 0;
     uint64_t pair = 0;
@@ -181,78 +184,85 @@ INLINE ptrdiff_t index_at(const void *index, bool is_short, int i)
     return (ptrdiff_t)(is_high ? pair >> 32 : (uint32_t)pair);
 }
 
-/* An entry in all the lanes that it could have. Subtracting 0 changes no number, so that is a load
- * into every lane. A number of 16 bits comes with the next. */
-INLINE reals broadcast(phimix_format format, const void *array, ptrdiff_t row)
+/* So many reals from `at`, over and over. Subtracting 0 changes no number, so that is a load into
+ * every lane. */
+INLINE reals broadcast(const char *at, int count)
 {
-    const char *const at = (const char *)array + row * WIDTH * (int)phimix_format_size(format);
-    if (WIDTH == 1 || phimix_format_size(format) == 2) {
-        real x = 0;
+    const size_t bytes = count * sizeof(real);
+    real x = 0;
+    uint64_t pair = 0;
+    if (count == 1) {
         memcpy(&x, at, sizeof x);
         return x - (reals){0};
     }
-#if !KERNEL_DOUBLE
-    uint64_t pair = 0;
-    memcpy(&pair, at, sizeof pair);
-    return (reals)(pair + (pairs_of_words){0});
-#elif KERNEL_BYTES == 64
-    return (reals)_mm512_broadcast_f32x4(_mm_loadu_ps((const float *)at));
+    if (bytes == sizeof pair) {
+        memcpy(&pair, at, sizeof pair);
+        return (reals)(pair + (pairs_of_words){0});
+    }
+#if KERNEL_BYTES == 64
+    if (bytes == 16)
+        return (reals)_mm512_broadcast_f32x4(_mm_loadu_ps((const float *)at));
+    if (bytes == 32)
+        return (reals)_mm512_broadcast_f64x4(_mm256_loadu_pd((const double *)at));
 #elif KERNEL_BYTES == 32
-    return _mm256_broadcast_pd((const __m128d *)at);
+    if (bytes == 16)
+        return (reals)_mm256_broadcast_ps((const __m128 *)at);
+#endif
+    return load(WORKING, at, 0);
+}
+
+/* Lane i from b if bit i is set, and else from a. */
+INLINE reals blend(reals a, reals b, unsigned bits)
+{
+#if KERNEL_BYTES == 64 && KERNEL_DOUBLE
+    return _mm512_mask_mov_pd(a, (__mmask8)bits, b);
+#elif KERNEL_BYTES == 64
+    return _mm512_mask_mov_ps(a, (__mmask16)bits, b);
+#elif defined(__clang__)
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        a[i] = bits >> i & 1 ? b[i] : a[i];
+    return a;
 #else
-    return load(format, at, 0);
+    lane_numbers from = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        from[i] = bits >> i & 1 ? LANES + i : i;
+    return __builtin_shuffle(a, b, from);
 #endif
 }
 
 /* Every other group of `lanes` from a, and those between from b. */
 INLINE reals interleave(reals a, reals b, int lanes)
 {
-#if KERNEL_BYTES == 64
-    unsigned mask = 0;
-    UNROLLED
-    for (int i = 0; i < LANES; i++)
-        mask |= (unsigned)(i / lanes % 2) << i;
-#if KERNEL_DOUBLE
-    return _mm512_mask_mov_pd(a, (__mmask8)mask, b);
-#else
-    return _mm512_mask_mov_ps(a, (__mmask16)mask, b);
-#endif
-#else
-    lane_numbers from = {0};
-    UNROLLED
-    for (int i = 0; i < LANES; i++)
-        from[i] = i / lanes % 2 ? LANES + i : i;
-#ifdef __clang__
-    UNROLLED
-    for (int i = 0; i < LANES; i++)
-        a[i] = from[i] < LANES ? a[i] : b[i];
-    return a;
-#else
-    return __builtin_shuffle(a, b, from);
-#endif
-#endif
+    return blend(a, b, lanes == 1 ? 0xaaaa : lanes == 2 ? 0xcccc : lanes == 4 ? 0xf0f0 : 0xff00);
 }
 
-#define PICK_1(i) broadcast(format, array, index_at(index, is_short, (i)))
-#define PICK_2(i) interleave(PICK_1(i), PICK_1((i) + 1), WIDTH)
-#define PICK_4(i) interleave(PICK_2(i), PICK_2((i) + 2), 2 * WIDTH)
-#define PICK_8(i) interleave(PICK_4(i), PICK_4((i) + 4), 4 * WIDTH)
+#define PICK_1(i)                                                                      \
+    broadcast((const char *)array + index_at(index, is_short, step, i) * WIDTH * size, \
+              size == 2 ? 1 : count)
+#define PICK_2(i) interleave(PICK_1(i), PICK_1((i) + 1), count)
+#define PICK_4(i) interleave(PICK_2(i), PICK_2((i) + 2), 2 * count)
+#define PICK_8(i) interleave(PICK_4(i), PICK_4((i) + 4), 4 * count)
 
-/* array[index[i]] for ROWS indices. May read the two bytes after an entry. Loads into every lane,
- * which are then merged, beat the gather instruction by nearly a factor 2 on Zen 5. */
+/* Groups of so many reals, each from the row of every `step`-th index. Loads into every lane, which
+ * are then merged, beat the gather instruction by nearly a factor 2 on Zen 5. */
+INLINE reals pick(phimix_format format, const void *array, const void *index, bool is_short,
+                  int step, int count)
+{
+    const int size = (int)phimix_format_size(format);
+    const int parts = LANES / count;
+    return parts == 1   ? PICK_1(0)
+           : parts == 2 ? PICK_2(0)
+           : parts == 4 ? PICK_4(0)
+           : parts == 8 ? PICK_8(0)
+                        : interleave(PICK_8(0), PICK_8(8), 8);
+}
+
+/* array[index[i]] for ROWS indices. A number of 16 bits is read with the next. */
 INLINE reals gather(phimix_format format, const void *array, const void *index, bool is_short)
 {
-#if (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 64
-    const reals x = interleave(PICK_8(0), PICK_8(8), 8);
-#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 32
-    const reals x = PICK_8(0);
-#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 16
-    const reals x = PICK_4(0);
-#elif (KERNEL_BYTES >> KERNEL_DOUBLE) / KERNEL_WIDTH == 8
-    const reals x = PICK_2(0);
-#else
-    const reals x = PICK_1(0);
-#endif
+    const reals x = pick(format, array, index, is_short, 1, WIDTH);
 #if !KERNEL_DOUBLE
     if (phimix_format_size(format) == 2) {
         const bool is_little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
@@ -264,6 +274,27 @@ INLINE reals gather(phimix_format format, const void *array, const void *index, 
     }
 #endif
     return x;
+}
+
+/* Of four registers that hold three entries in every four, a and b are number k and the next. This
+ * is register k of those entries alone. */
+INLINE reals close_up(reals a, reals b, int k)
+{
+    lane_numbers from = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++) {
+        const int entry = k * ROWS + i / WIDTH;
+        from[i] = (entry + entry / 3 - k * ROWS) * WIDTH + i % WIDTH;
+    }
+#ifdef __clang__
+    reals x = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        x[i] = from[i] < LANES ? a[from[i] % LANES] : b[from[i] % LANES];
+    return x;
+#else
+    return __builtin_shuffle(a, b, from);
+#endif
 }
 
 /* Lane i of the result is lane ((i >> shift) & keep) ^ flip of x. */
@@ -350,6 +381,12 @@ INLINE doubles widen(reals x, int half)
 #else
     return half ? (doubles){x[2], x[3]} : (doubles){x[0], x[1]};
 #endif
+}
+
+/* In every other group of `lanes` the sum of two of a's, and in those between of b's. */
+INLINE reals fold(reals a, reals b, int lanes)
+{
+    return interleave(a, b, lanes) + shuffle(interleave(b, a, lanes), 0, ~0, lanes);
 }
 
 INLINE real total(reals x)

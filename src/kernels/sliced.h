@@ -18,7 +18,8 @@
 enum {
     PHIMIX_SLICE =
         64, /* rows; vectors are padded with zeros to whole slices, and one either side */
-    PHIMIX_CHUNK = 16,      /* entries, to which a panel's columns are padded with the last one */
+    PHIMIX_CHUNK =
+        48, /* entries: three registers, as far as a kernel may read beyond a panel's end */
     PHIMIX_BLOCK = 1024,    /* rows that pass through the kernels together, while in the cache */
     PHIMIX_LOOK_AHEAD = 96, /* entries, by which the product on interleaved vectors prefetches x */
     PHIMIX_INTERLEAVED_REALS = 16 /* of several vectors in one row: the widest register in single */
@@ -30,6 +31,7 @@ typedef struct {
     int64_t lanes, loose; /* in `column`, `row` and `value` */
     int32_t panels;       /* in `panel` */
     bool is_near;         /* its lanes' columns are in `near` too */
+    bool is_in_pairs;     /* its lanes hold 2 x 2 blocks, or padding */
     bool is_in_order;     /* it is all panels, whose values lie as in compressed rows */
 } phimix_slice;
 
@@ -37,8 +39,8 @@ typedef struct {
 typedef struct {
     int64_t at, columns; /* in `value`, and in `panel_column` */
     int32_t length;
-    uint8_t row, rows;  /* within the slice */
-    bool is_contiguous; /* each column is the one before plus 1 */
+    uint8_t row, rows; /* within the slice */
+    uint8_t block;     /* its columns come in stretches of so many, one after the other; 0 if all */
 } phimix_panel;
 
 typedef struct {
@@ -52,6 +54,13 @@ typedef struct {
 typedef struct {
     int32_t first, last;
 } phimix_reach;
+
+/* What a wavefront goes by. Where fields of unknowns lie one after the other, the slices that are a
+ * `period` apart count as one, and read no further than `band` of those. */
+typedef struct {
+    int32_t period, band;
+    bool is_ring; /* so that the ends read each other */
+} phimix_wave;
 
 typedef struct {
     const phimix_slice *slice;
@@ -67,7 +76,8 @@ typedef struct {
     const phimix_reach *reach; /* of each block */
     int32_t lag;               /* in blocks: how far ahead of itself a typical block may read */
     int32_t band;              /* in slices: the furthest that any reads, if the rows form a ring */
-    int64_t stored;            /* values */
+    phimix_wave wave;
+    int64_t stored; /* values */
 
     /* NULL unless the vectors are interleaved. All entries are then loose, so many for each row. */
     const int32_t *row_length;

@@ -26,8 +26,9 @@ static const double usual_ratio = 10, share_of_decay = 0.75;
  * or below the second number. */
 static const double rounding_gain = 16, negligible_rounding = 1e-11;
 
-/* They go ahead without a look at factors if they cost less than this many analyses. */
-static const double analyses_to_spare = 4;
+/* They go ahead without a look at factors if they cost less than this many analyses; or up to
+ * the second number more, where the band hints at large fronts. */
+static const double analyses_to_spare = 4, analyses_for_fronts = 16;
 
 static const phimix_solve_goal half_the_digits = {1e-7, INFINITY};
 
@@ -234,8 +235,9 @@ double phimix_cost_of_jacobi_product(const phimix_pencil *p)
 {
     const phimix_operator *const a = p->call.a;
     return phimix_jacobi_product_cost(
-        fmax(a->matrix->product_cost, a->mass.m ? a->mass.m->matrix->product_cost : 0),
-        (double)a->n, 1);
+               fmax(a->matrix->product_cost, a->mass.m ? a->mass.m->matrix->product_cost : 0),
+               (double)a->n, 1) /
+           PHIMIX_WEIGHT_OF_SOLVES;
 }
 
 static bool may_be_inexact(const phimix_pencil *p, int width)
@@ -274,8 +276,13 @@ phimix_solve_plan phimix_pencil_plan(phimix_pencil *p, int width)
     if (all > sorting_cost(p) + direct.factor + PHIMIX_USUAL_SOLVES * direct.solve ||
         (p->call.memory > 0 && plan.bytes > (double)p->call.memory / 2))
         return direct;
-    plan.analysis =
-        all > analyses_to_spare * (sorting_cost(p) + direct.analysis) ? direct.analysis : 0;
+    /* The last front is about half as wide as a mesh's band, and the others cost a few times as
+     * much. */
+    const double look = sorting_cost(p) + direct.analysis,
+                 front = p->call.a->matrix->pattern.band * (PHIMIX_SLICE / 2.0);
+    const double likely = fmin(phimix_frontal_factor_cost(0, 0, 2 * front * front * front),
+                               analyses_for_fronts * look);
+    plan.analysis = all > analyses_to_spare * look + likely ? direct.analysis : 0;
     return plan;
 }
 

@@ -20,13 +20,15 @@ typedef struct {
     const phimix_halo *halo;
     int64_t first_row;
     double *column_sum, *row_sum, *diagonal; /* the first two of |A| */
-    double negatives;                        /* entries */
+    double largest;
+    double negatives;       /* entries */
     double difference, sum; /* of the two forms; the one that should be 0 never grows large */
 } scan;
 
 /* The sums along the rows of a slice. */
 typedef struct {
-    double size[PHIMIX_SLICE], diagonal[PHIMIX_SLICE], negatives[PHIMIX_SLICE];
+    double size[PHIMIX_SLICE], diagonal[PHIMIX_SLICE], negatives[PHIMIX_SLICE],
+        largest[PHIMIX_SLICE];
     double af[PHIMIX_SLICE], ag[PHIMIX_SLICE];
 } row_sums;
 
@@ -59,6 +61,7 @@ INLINE void find_noise(const scan *p, const int32_t *list, int64_t first, int co
 INLINE void add_entry(row_sums *restrict rows, int i, double value, double f, double g)
 {
     rows->size[i] += fabs(value);
+    rows->largest[i] = phimix_larger(rows->largest[i], fabs(value));
     rows->negatives[i] += value < 0 ? 1.0 : 0.0;
     rows->af[i] += value * f;
     rows->ag[i] += value * g;
@@ -108,6 +111,7 @@ INLINE void scan_row(const double *restrict value, int count, const double *f, c
 #pragma omp simd
         for (int i = 0; i < PARTIAL_SUMS; i++) {
             size[i] += fabs(value[k + i]);
+            rows->largest[i] = phimix_larger(rows->largest[i], fabs(value[k + i]));
             negatives[i] += value[k + i] < 0 ? 1.0 : 0.0;
             af[i] += value[k + i] * f[k + i];
             ag[i] += value[k + i] * g[k + i];
@@ -146,7 +150,7 @@ INLINE void scan_panel(const scan *p, const double *value, phimix_panel panel, i
     }
 }
 
-PHIMIX_WIDE_LOOPS static void scan_slice(scan *p, const double *value, int64_t s)
+PHIMIX_WIDEST_LOOPS static void scan_slice(scan *p, const double *value, int64_t s)
 {
     const phimix_pattern *const pattern = p->pattern;
     const phimix_slice *const slice = pattern->slice + s;
@@ -179,6 +183,11 @@ PHIMIX_WIDE_LOOPS static void scan_slice(scan *p, const double *value, int64_t s
             negatives[i] += rows.negatives[k + i] - (rows.diagonal[k + i] < 0 ? 1.0 : 0.0);
         }
     }
+    double largest = p->largest;
+#pragma omp simd reduction(max : largest)
+    for (int i = 0; i < PHIMIX_SLICE; i++)
+        largest = phimix_larger(largest, rows.largest[i]);
+    p->largest = largest;
     p->difference += total(fg) - total(gf);
     p->sum += total(fg) + total(gf);
     p->negatives += total(negatives);
@@ -198,8 +207,8 @@ enum {
 };
 
 /* With sums that are the mean of two. */
-PHIMIX_WIDE_LOOPS static void add_discs(extremes *so_far, int64_t n, const double *centre,
-                                        const double *one, const double *other)
+PHIMIX_WIDEST_LOOPS static void add_discs(extremes *so_far, int64_t n, const double *centre,
+                                          const double *one, const double *other)
 {
     double most = so_far->sum, forward = so_far->forward, backward = so_far->backward;
 #pragma omp simd reduction(max : most, forward, backward)
@@ -224,7 +233,7 @@ static void combine_processes(phimix_group *group, scan *p, extremes *discs)
 }
 
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
-                                 const double *value, double *scratch)
+                                 const double *value, double *scratch, double *largest)
 {
     const int64_t n = pattern->n, columns = pattern->columns + (int64_t)3 * PHIMIX_SLICE;
     scan p = {pattern,
@@ -236,6 +245,7 @@ phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_hal
               .diagonal = scratch + columns + pattern->slices * PHIMIX_SLICE};
     for (int64_t s = 0; s < pattern->slices; s++)
         scan_slice(&p, value, s);
+    *largest = phimix_larger(*largest, p.largest);
     if (halo)
         phimix_halo_add_to_owners(halo, n, p.column_sum);
 

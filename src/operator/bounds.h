@@ -62,9 +62,9 @@ static inline int64_t phimix_bounds_scratch(const phimix_pattern *pattern)
     return pattern->columns + (3 + 2 * pattern->slices) * PHIMIX_SLICE;
 }
 
-/* Collective if there is a halo. */
+/* Also raises `largest` to this process's largest entry. Collective if there is a halo. */
 phimix_bounds phimix_find_bounds(const phimix_pattern *pattern, const phimix_halo *halo,
-                                 const double *value, double *scratch);
+                                 const double *value, double *scratch, double *largest);
 
 /* Likewise. By a probe. */
 bool phimix_is_skew_off_diagonal(const phimix_pattern *pattern, const phimix_halo *halo,

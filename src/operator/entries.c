@@ -25,29 +25,29 @@ void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum)
     }
 }
 
+static inline void add_real_size(void *sums, int64_t i, int64_t column, const double *value)
+{
+    (void)column;
+    ((double *)sums)[i] += fabs(*value);
+}
+
+static inline void add_complex_size(void *sums, int64_t i, int64_t column, const double *value)
+{
+    (void)column;
+    ((double *)sums)[i] += fabs(value[0]) + fabs(value[1]);
+}
+
 void phimix_add_row_sizes(const phimix_matrix *m, double *sum)
 {
-    const phimix_pattern *const p = &m->pattern;
-    const int64_t width = m->width, length = PHIMIX_SLICE * width;
-    for (int64_t s = 0; s < p->slices; s++) {
-        const phimix_slice *const slice = p->slice + s;
-        double size[2 * PHIMIX_SLICE] = {0};
-        for (const phimix_run *run = p->run + slice->runs; run < p->run + slice[1].runs; run++)
-            for (int64_t i = 0; i < length; i++)
-                size[i] += fabs(m->value[run->at * length + i]);
-        for (int64_t e = slice->lanes; e < slice->loose; e += PHIMIX_SLICE)
-            for (int64_t i = 0; i < length; i++)
-                size[i] += fabs(m->value[e * width + i]);
-        for (int64_t k = slice->loose * width; k < slice[1].lanes * width; k++)
-            size[p->row[k / width] * width] += fabs(m->value[k]);
-        for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
-            for (int64_t k = 0; k < q->length * width; k++)
-                for (int64_t i = 0; i < q->rows; i++)
-                    size[(q->row + i) * width] +=
-                        fabs(m->value[(q->at + i * q->length) * width + k]);
-        for (int64_t i = 0, row = s * PHIMIX_SLICE; i < PHIMIX_SLICE && row < p->n; i++, row++)
-            sum[phimix_users_index(m->order, row)] +=
-                size[i * width] + (width == 2 ? size[2 * i + 1] : 0);
+    for (int64_t s = 0; s < m->pattern.slices; s++) {
+        double size[PHIMIX_SLICE] = {0};
+        if (m->width == 1)
+            phimix_visit_places(m, 1, s, add_real_size, size);
+        else
+            phimix_visit_places(m, 2, s, add_complex_size, size);
+        for (int64_t i = 0, row = s * PHIMIX_SLICE; i < PHIMIX_SLICE && row < m->pattern.n;
+             i++, row++)
+            sum[phimix_users_index(m->order, row)] += size[i];
     }
 }
 

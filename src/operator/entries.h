@@ -47,6 +47,34 @@ phimix_visit_entries(const phimix_matrix *m, phimix_entry_fn *visit, void *conte
     }
 }
 
+/* Row i of a slice, in the matrix's own numbering. */
+typedef void phimix_place_fn(void *context, int64_t i, int64_t column, const double *value);
+
+/* Visits all places of slice s, zeros too, so that the loop over a run needs no branch. `width` is
+ * the matrix's. */
+static inline __attribute__((always_inline)) void phimix_visit_places(const phimix_matrix *m,
+                                                                      int64_t width, int64_t s,
+                                                                      phimix_place_fn *visit,
+                                                                      void *context)
+{
+    const phimix_pattern *const p = &m->pattern;
+    const phimix_slice *const slice = p->slice + s;
+    for (int64_t r = slice->runs; r < slice[1].runs; r++) {
+        const phimix_stretch within = phimix_stretch_of_run(p, s, r);
+        const double *const value = m->value + (int64_t)p->run[r].at * PHIMIX_SLICE * width;
+        const int64_t column = s * PHIMIX_SLICE + p->run[r].offset;
+        for (int64_t i = within.first; i < within.end; i++)
+            visit(context, i, column + i, value + i * width);
+    }
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+        visit(context, p->row[e], p->column[e], m->value + e * width);
+    for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
+        for (int64_t k = 0; k < q->length; k++)
+            for (int64_t i = 0; i < q->rows; i++)
+                visit(context, q->row + i, p->panel_column[q->columns + k],
+                      m->value + (q->at + i * q->length + k) * width);
+}
+
 /* Adds `weight` times the real parts on the diagonal to whole slices of `sum`, in the matrix's own
  * numbering and scale. */
 void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum);

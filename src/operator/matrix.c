@@ -55,8 +55,8 @@ static phimix_status open_values(phimix_matrix *m)
     const phimix_slice end = p->slice[p->slices];
     double gathered = phimix_stored_product_cost(0, (double)end.lanes), in_order = 0;
     for (const phimix_panel *panel = p->panel; panel < p->panel + end.panels; panel++)
-        *(panel->is_contiguous ? &in_order : &gathered) +=
-            phimix_panel_cost(panel->rows, panel->length, panel->is_contiguous);
+        *(panel->block == 0 ? &in_order : &gathered) +=
+            phimix_panel_cost(panel->rows, panel->length, panel->block);
     m->most_entries = (double)p->entries;
     m->gathered_cost = gathered;
     m->product_cost =
@@ -273,6 +273,7 @@ phimix_sliced phimix_matrix_view(const phimix_matrix *matrix, phimix_format form
         .reach = matrix->pattern.reach,
         .lag = matrix->pattern.lag,
         .band = matrix->pattern.band,
+        .wave = matrix->pattern.wave,
         .stored = matrix->stored,
         .row_length = matrix->pattern.row_length,
         .looks_ahead = matrix->pattern.n > CACHED_ROWS,

@@ -108,7 +108,7 @@ typedef struct {
 void phimix_matrix_fill_scaled(phimix_matrix *copy, const phimix_scaled_sum *sum);
 
 /* Finds the bounds of values that are filled in, and finishes them. */
-void phimix_matrix_complete_values(phimix_matrix *m, double largest);
+void phimix_matrix_complete_values(phimix_matrix *m);
 
 /* For values that were written in place: adds their unit and their stamp. None is above `largest`.
  */

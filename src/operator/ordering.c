@@ -16,10 +16,15 @@ enum {
     /* The unknowns of a node share one gather, so they can bear this many times the distance. */
     FURTHER_FOR_TWINS = 16,
 
-    /* Rows are renumbered if one entry in IRREGULAR_PART is in no run, among so many. */
+    /* Rows are renumbered if one entry in IRREGULAR_PART is in no run, among so many. A diagonal is
+     * looked at in the last number of rows. */
     SAMPLED_ROWS = 32,
-    SAMPLED_ENTRIES = 32,
+    SAMPLED_ENTRIES = 8,
     IRREGULAR_PART = 4,
+    SAMPLED_ALONG = 16,
+
+    /* Of a row, beyond which no entry is sought. */
+    LONGEST_SEARCH = 128,
 
     /* The mean distance must fall by this factor. */
     LEAST_GAIN = 4,
@@ -42,7 +47,7 @@ static int64_t start_of(const graph *g, int64_t row)
 
 static int64_t end_of_sample(const graph *g, int64_t row)
 {
-    const int64_t end = start_of(g, row + 1), most = start_of(g, row) + SAMPLED_ENTRIES;
+    const int64_t end = start_of(g, row + 1), most = start_of(g, row) + LONGEST_SEARCH;
     return end < most ? end : most;
 }
 
@@ -54,13 +59,16 @@ static bool has_entry(const graph *g, int64_t row, int64_t column)
     return false;
 }
 
-static bool is_in_run(const graph *g, int64_t row, int64_t column)
+/* About the entries of a row's slice on the diagonal through this column. */
+static int entries_along(const graph *g, int64_t row, int64_t column)
 {
-    const int64_t first = row - row % PHIMIX_SLICE;
+    const int64_t first = row - row % PHIMIX_SLICE, step = PHIMIX_SLICE / SAMPLED_ALONG;
     int entries = 0;
-    for (int64_t i = first; i < first + PHIMIX_SLICE && entries < PHIMIX_FEWEST_IN_RUN; i++)
+    for (int64_t k = 0; k < SAMPLED_ALONG; k++) {
+        const int64_t i = first + k * step + (k + k / step) % step;
         entries += has_entry(g, i, column + i - row);
-    return entries == PHIMIX_FEWEST_IN_RUN;
+    }
+    return entries * (int)step;
 }
 
 static bool has_twin(const graph *g, int64_t row)
@@ -76,23 +84,29 @@ static bool has_twin(const graph *g, int64_t row)
 typedef struct {
     double distance;  /* from the diagonal, on average */
     double irregular; /* the share that is in no run */
+    double scattered; /* or in one that is not half full */
     bool has_twins;
 } look;
 
 static look look_at_rows(const graph *g)
 {
-    int64_t entries = 0, irregular = 0, sum = 0, twins = 0;
+    int64_t entries = 0, irregular = 0, scattered = 0, sum = 0, twins = 0;
     for (int64_t k = 0; k < SAMPLED_ROWS; k++) {
         const int64_t row = (2 * k + 1) * (g->n - PHIMIX_SLICE) / 2 / SAMPLED_ROWS;
         twins += has_twin(g, row) || has_twin(g, row - 1);
-        for (int64_t e = start_of(g, row); e < end_of_sample(g, row); e++, entries++) {
+        const int64_t start = start_of(g, row), end = end_of_sample(g, row),
+                      step = 1 + (end - start) / SAMPLED_ENTRIES;
+        for (int64_t e = start + k % step; e < end; e += step, entries += step) {
             const int64_t column = phimix_index(g->column, e);
-            sum += llabs(column - row);
-            irregular += !is_in_run(g, row, column);
+            const int along = entries_along(g, row, column);
+            sum += step * llabs(column - row);
+            irregular += step * (along < PHIMIX_FEWEST_IN_RUN);
+            scattered += step * (2 * along < PHIMIX_SLICE);
         }
     }
     const double all = entries > 0 ? (double)entries : 1;
-    return (look){(double)sum / all, (double)irregular / all, 2 * twins > SAMPLED_ROWS};
+    return (look){(double)sum / all, (double)irregular / all, (double)scattered / all,
+                  2 * twins > SAMPLED_ROWS};
 }
 
 /* Numbers the unknowns breadth first from `root`, and any that it does not reach after them.
@@ -184,7 +198,7 @@ static phimix_status renumber(graph *g, look seen, const int64_t *source, phimix
     *rows = (phimix_renumbered){g->order, phimix_allocate(g->n + 1, sizeof *rows->start),
                                 phimix_allocate(entries, sizeof *rows->column),
                                 phimix_allocate(entries, sizeof *rows->source),
-                                is_searched || 2 * seen.irregular > 1};
+                                is_searched || 2 * seen.scattered > 1};
     if (!rows->start || !rows->column || !rows->source)
         return no_room(g->n);
     copy_rows(g, source, rows);
@@ -198,7 +212,7 @@ phimix_status phimix_renumber(int64_t n, phimix_indices row_start, phimix_indice
     graph g = {.n = n, .row_start = row_start, .column = column};
     const look seen = n > FEWEST_ROWS ? look_at_rows(&g) : (look){0};
     /* Runs are read in order, however far they reach. */
-    if (seen.irregular * IRREGULAR_PART <= 1 ||
+    if ((seen.irregular * IRREGULAR_PART <= 1 && 2 * seen.scattered <= 1) ||
         (seen.has_twins && seen.distance < FURTHER_FOR_TWINS * FAR))
         return PHIMIX_OK;
     g.order = phimix_allocate(n, sizeof *g.order);

@@ -38,18 +38,26 @@ static int32_t count_lanes(const phimix_slice_rows *rows)
     }
 }
 
+static uint8_t block_of(const int32_t *column, int32_t length)
+{
+    bool in_ones = true, in_twos = length % 2 == 0, in_threes = length % 3 == 0;
+    for (int32_t k = 1; k < length && (in_ones || in_twos || in_threes); k++)
+        if (column[k] != column[k - 1] + 1) {
+            in_ones = false;
+            in_twos &= k % 2 == 0;
+            in_threes &= k % 3 == 0;
+        }
+    return in_ones ? 0 : in_threes ? 3 : in_twos ? 2 : 1;
+}
+
 /* For a row whose columns have been listed. */
 static void add_panel(builder *b, int row, int32_t length)
 {
     phimix_panel *const p = b->panel++;
-    int32_t *const column = b->pattern->panel_column + p->columns;
-    const int64_t padded = phimix_round_up(length, PHIMIX_CHUNK);
-    *p = (phimix_panel){p->at, p->columns, length, (uint8_t)row, 1, true};
-    for (int32_t k = 1; k < length && p->is_contiguous; k++)
-        p->is_contiguous = column[k] == *column + k;
-    for (int64_t k = length; k < padded; k++)
-        column[k] = column[length - 1];
-    p[1] = (phimix_panel){.at = p->at + length, .columns = p->columns + padded};
+    *p = (phimix_panel){p->at,  p->columns,
+                        length, (uint8_t)row,
+                        1,      block_of(b->pattern->panel_column + p->columns, length)};
+    p[1] = (phimix_panel){.at = p->at + length, .columns = p->columns + length};
 }
 
 /* From the places of a row's distinct columns, which `place` holds, to those of its entries. A
@@ -141,6 +149,7 @@ static void place_by_diagonals(builder *b, uint32_t *place)
 {
     const int32_t lanes = count_lanes(&b->rows);
     open_lanes(b, lanes);
+    b->slice->is_in_pairs = b->rows.suits_pairs && !b->rows.has_repeats;
     int64_t loose = b->slice->loose;
     for (int i = 0; i < PHIMIX_SLICE; i++) {
         const phimix_slice_row row = b->rows.row[i];
@@ -241,6 +250,7 @@ static void copy_slice(const phimix_pattern *p, int64_t s, int64_t like)
 {
     phimix_slice *const own = p->slice + s;
     const phimix_slice from = p->slice[like], end = p->slice[like + 1];
+    own->is_in_pairs = from.is_in_pairs;
     own->loose = own->lanes + from.loose - from.lanes;
     own[1] = (phimix_slice){own->runs + end.runs - from.runs, own->lanes + end.lanes - from.lanes,
                             .panels = own->panels};
@@ -263,7 +273,6 @@ static void place_slice(builder *b, int64_t s)
     (b->rows.suits_panels ? place_in_panels : place_by_diagonals)(b, p->place + b->places);
     b->places += b->slice->is_in_order ? 0 : p->first_entry[s + 1] - p->first_entry[s];
     b->slice[1].panels = (int32_t)(b->panel - p->panel);
-    p->has_repeats |= b->rows.has_repeats;
 }
 
 static bool place_all(builder *b)
@@ -278,6 +287,8 @@ static bool place_all(builder *b)
             place_slice(b, s);
     }
     const phimix_slice end = p->slice[p->slices];
+    memset(p->panel_column + b->panel->columns, 0, PHIMIX_CHUNK * sizeof *p->panel_column);
+    b->panel->columns += PHIMIX_CHUNK;
     p->panel_column = trim(p->panel_column, b->panel->columns, sizeof *p->panel_column);
     p->panel = trim(p->panel, end.panels + 1, sizeof *p->panel);
     p->run = trim(p->run, end.runs, sizeof *p->run);
@@ -329,7 +340,7 @@ phimix_status phimix_pattern_build(phimix_pattern *p, int64_t n, int64_t columns
                                    phimix_indices row_start, phimix_indices column, bool irregular)
 {
     const int64_t entries = phimix_index(row_start, n), panels = entries < n ? entries : n;
-    if (!open_pattern(p, n, columns, entries, panels, entries + PHIMIX_CHUNK * panels))
+    if (!open_pattern(p, n, columns, entries, panels, entries + PHIMIX_CHUNK))
         return no_room(entries);
     int64_t most = 0;
     for (int64_t s = 1; s <= p->slices; s++) {
@@ -351,7 +362,7 @@ phimix_status phimix_pattern_build(phimix_pattern *p, int64_t n, int64_t columns
 
 phimix_status phimix_pattern_of_all(phimix_pattern *p, int64_t n)
 {
-    const int64_t padded = phimix_round_up(n, PHIMIX_CHUNK);
+    const int64_t padded = n + PHIMIX_CHUNK;
     if (!open_pattern(p, n, n, 0, n / PHIMIX_SLICE + 1, padded))
         return no_room(n * n);
     p->entries = n * n;
@@ -361,7 +372,7 @@ phimix_status phimix_pattern_of_all(phimix_pattern *p, int64_t n)
         const int64_t rows = n - row < PHIMIX_SLICE ? n - row : PHIMIX_SLICE;
         p->slice[s] = (phimix_slice){.panels = (int32_t)s, .is_in_order = true};
         p->panel[s] =
-            (phimix_panel){row * n, s < p->slices ? 0 : padded, (int32_t)n, 0, (uint8_t)rows, true};
+            (phimix_panel){row * n, s < p->slices ? 0 : padded, (int32_t)n, 0, (uint8_t)rows, 0};
         p->first_entry[s] = row * n;
         row += rows;
     }
@@ -389,6 +400,7 @@ bool phimix_is_same_pattern(const phimix_pattern *a, const phimix_pattern *b)
     for (int64_t s = 0; is_same && s <= a->slices; s++)
         is_same = a->slice[s].runs == b->slice[s].runs && a->slice[s].lanes == b->slice[s].lanes &&
                   a->slice[s].loose == b->slice[s].loose &&
+                  a->slice[s].is_in_pairs == b->slice[s].is_in_pairs &&
                   a->slice[s].panels == b->slice[s].panels;
     const phimix_slice end = a->slice[a->slices];
     for (int64_t r = 0; is_same && r < end.runs; r++)

@@ -45,10 +45,10 @@ typedef struct {
     int64_t *first_place; /* slices of one shape share theirs */
     uint32_t *place;      /* of each entry in that array, unless the slice is in order */
     int64_t longest_slice;
-    bool has_repeats; /* of an entry, which add up */
 
     phimix_reach *reach;
     int32_t lag, band;
+    phimix_wave wave;
     int64_t depth; /* the most runs and lanes of a slice */
 } phimix_pattern;
 

@@ -120,7 +120,7 @@ static bool make(phimix_prepared *p, const phimix_operator *a, const int32_t *or
         for (int64_t i = 0; i < a->n; i++)
             similar->left[i] = inverse_mass(a, order, i);
         p->second_order = phimix_find_second_order(a->matrix, similar->left, phimix_least_entry(t),
-                                                   similar->unit);
+                                                   similar->unit, similar->halves);
     }
     if (p->second_order.is_found) {
         form_in_units(p, a, order);

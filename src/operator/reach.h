@@ -4,7 +4,7 @@
 
 #include "operator/pattern.h"
 
-/* Sets the reach, the lag, the band and the depth from the entries. */
+/* Sets the reach, the lag, the band, the wave and the depth from the entries. */
 void phimix_find_reach(phimix_pattern *pattern);
 
 #endif

@@ -32,7 +32,7 @@ static inline void visit_row(const phimix_sliced *a, int64_t row, int64_t wanted
         if (within < p->row || within >= p->row + p->rows)
             continue;
         const int32_t *const column = a->panel_column + p->columns;
-        const bool is_direct = p->is_contiguous && wanted >= *column;
+        const bool is_direct = p->block == 0 && wanted >= *column;
         for (int64_t k = is_direct ? wanted - *column : 0; k < p->length;
              k = is_direct ? p->length : k + 1)
             visit(context, column[k],

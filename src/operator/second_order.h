@@ -9,8 +9,19 @@
 
 #include "operator/matrix.h"
 
+enum {
+    PHIMIX_DISPLACEMENTS = 1,
+    PHIMIX_VELOCITIES = 2
+};
+
+/* Which of those each row is, and which each slice holds. */
+typedef struct {
+    uint8_t *of_row, *of_slice;
+} phimix_halves;
+
 typedef struct {
     bool is_found;
+    bool is_undamped;       /* D is zero */
     bool is_symmetric;      /* without that, the next three lines are a guess */
     double lowest, highest; /* real parts of the eigenvalues */
     double frequency;       /* and their imaginary parts, at most */
@@ -21,8 +32,9 @@ typedef struct {
 } phimix_second_order;
 
 /* For a real matrix in its own numbering and on one process, whose rows count times `left`. Sets
- * `unit` if it is found, which it is not where there is no room to look. */
+ * `unit` and the halves if it is found, which it is not where there is no room to look. */
 phimix_second_order phimix_find_second_order(const phimix_matrix *m, const double *left,
-                                             double least_frequency, double *unit);
+                                             double least_frequency, double *unit,
+                                             phimix_halves halves);
 
 #endif

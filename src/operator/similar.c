@@ -8,6 +8,8 @@ static int64_t lay_out(phimix_similar *similar, const phimix_operator *original)
     phimix_matrix_lay_out_copy(&similar->matrix, original->matrix, &arena);
     similar->unit = phimix_arena_take(&arena, original->matrix->pattern.columns, sizeof(double));
     similar->left = phimix_arena_take(&arena, original->n, sizeof(double));
+    similar->halves.of_row = phimix_arena_take(&arena, original->n, 1);
+    similar->halves.of_slice = phimix_arena_take(&arena, original->matrix->pattern.slices, 1);
     similar->a = *original;
     similar->a.matrix = &similar->matrix;
     return arena.used;
@@ -42,7 +44,6 @@ void phimix_similar_form(phimix_similar *similar, const phimix_operator *origina
 {
     phimix_exchange_units(original->matrix, similar->unit);
     const phimix_scaled_sum scaled = {{original->matrix}, {1}, similar->left, similar->unit, false};
-    phimix_matrix *const m = &similar->matrix;
-    phimix_matrix_fill_scaled(m, &scaled);
-    phimix_matrix_complete_values(m, phimix_largest(m->stored * m->width, m->value));
+    phimix_matrix_fill_scaled(&similar->matrix, &scaled);
+    phimix_matrix_complete_values(&similar->matrix);
 }

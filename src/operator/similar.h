@@ -4,14 +4,16 @@
 #define PHIMIX_OPERATOR_SIMILAR_H
 
 #include "operator/operator.h"
+#include "operator/second_order.h"
 
 /* Start from all zeros. */
 typedef struct {
     phimix_buffer block;
     phimix_operator a; /* borrows the original's pattern and group */
     phimix_matrix matrix;
-    double *unit; /* D, with room for the ghosts */
-    double *left; /* the factor on each row: 1 / D, unless a mass matrix goes into it */
+    double *unit;         /* D, with room for the ghosts */
+    double *left;         /* the factor on each row: 1 / D, unless a mass matrix goes into it */
+    phimix_halves halves; /* room for them */
 } phimix_similar;
 
 int64_t phimix_similar_bytes(const phimix_operator *original);

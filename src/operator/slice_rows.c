@@ -71,6 +71,22 @@ static int32_t find_models(phimix_slice_rows *r)
     return modelled;
 }
 
+/* Rows of 2 x 2 blocks that are shorter than this do as well in lanes of single entries. */
+enum {
+    FEWEST_IN_PAIRS = 6
+};
+
+static bool is_in_pairs(const phimix_slice_rows *r, int32_t entries)
+{
+    for (int i = 0; i < PHIMIX_SLICE; i += 2)
+        if (r->row[i].entries % 2 || !is_moved(r, i + 1, i, 0))
+            return false;
+    int32_t gaps = 0;
+    for (int32_t e = 0; e < entries; e += 2)
+        gaps |= r->column[e + 1] - r->column[e] - 1;
+    return gaps == 0 && entries >= FEWEST_IN_PAIRS * PHIMIX_SLICE;
+}
+
 /* Returns the entries of the long rows that are twins. */
 static int32_t find_twins(phimix_slice_rows *r)
 {
@@ -200,11 +216,12 @@ void phimix_read_slice_rows(phimix_slice_rows *r, int64_t first_row, int64_t n,
     r->has_repeats = false;
     r->runs = 0;
     /* Of nodes with two unknowns, half of the rows are twins. */
-    const int32_t modelled = find_models(r);
-    r->suits_panels = 2 * modelled < entries && 3 * (int64_t)find_twins(r) > entries;
+    r->suits_panels = 3 * (int64_t)find_twins(r) > entries;
+    const int32_t modelled = r->suits_panels ? 0 : find_models(r);
+    r->suits_pairs = !r->suits_panels && 2 * modelled < entries && is_in_pairs(r, entries);
     for (int i = 0; i < PHIMIX_SLICE; i++) {
         phimix_slice_row *const row = r->row + i;
-        row->model = r->suits_panels ? i : row->model;
+        row->model = r->suits_panels || r->suits_pairs ? i : row->model;
         const phimix_slice_row *const like =
             r->suits_panels && row->is_twin ? row - 1 : r->row + row->model;
         if (like == row) {
@@ -214,7 +231,9 @@ void phimix_read_slice_rows(phimix_slice_rows *r, int64_t first_row, int64_t n,
         row->first = like->first;
         row->rest = row->distinct = like->distinct;
     }
-    if (!r->suits_panels && r->is_irregular)
+    if (r->suits_pairs)
+        memset(r->run, -1, (size_t)entries * sizeof *r->run);
+    else if (!r->suits_panels && r->is_irregular)
         choose_main_diagonal(r, run);
     else if (!r->suits_panels)
         choose_runs(r, entries - modelled, run);

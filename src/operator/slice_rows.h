@@ -28,7 +28,7 @@ typedef struct {
     int64_t first_row;
     phimix_slice_row row[PHIMIX_SLICE];
     bool has_repeats;
-    bool suits_panels; /* so that it has no runs */
+    bool suits_panels, suits_pairs; /* of lanes; in either case it has no runs */
     int32_t runs;
 
     int32_t *column;         /* of each entry as given */

@@ -10,6 +10,7 @@
 #include "operator/matrix.h"
 
 enum {
+    STRETCH = 256,         /* of a panel's columns, whose factors are gathered at once */
     SAFE_EXPONENT = 300,   /* squares and sums of entries within 2^+-300 stay in range */
     TRANSPOSED_AT_ONCE = 8 /* columns of a dense matrix, which fill a cache line of each row */
 };
@@ -162,15 +163,18 @@ static void clear_values(phimix_matrix *m)
     memset(m->seen, 0xff, sizeof *m->seen << m->seen_bits);
 }
 
-/* The room for the values in single is still free, and just holds one part of complex ones. */
-static void find_bounds(phimix_matrix *m)
+/* Returns the largest value. The room for those in single is still free, and just holds one part of
+ * complex ones. */
+static double find_bounds(phimix_matrix *m)
 {
+    double largest = 0;
     double *const part = m->width == 1 ? m->value : (void *)m->single->value;
     for (int k = 0; k < m->width; k++) {
         for (int64_t e = 0; m->width == 2 && e < m->stored; e++)
             part[e] = m->value[2 * e + k];
-        m->bounds[k] = phimix_find_bounds(&m->pattern, m->halo, part, m->column_sums);
+        m->bounds[k] = phimix_find_bounds(&m->pattern, m->halo, part, m->column_sums, &largest);
     }
+    return largest;
 }
 
 /* Gershgorin's discs go by magnitudes, so they take a skew part for growth. */
@@ -184,9 +188,9 @@ static void look_for_damped_waves(phimix_matrix *m)
     }
 }
 
-void phimix_matrix_complete_values(phimix_matrix *m, double largest)
+void phimix_matrix_complete_values(phimix_matrix *m)
 {
-    find_bounds(m);
+    const double largest = find_bounds(m);
     const bool is_general = phimix_symmetry_of(m->bounds) == PHIMIX_SYMMETRY_GENERAL;
     const phimix_sliced view = phimix_matrix_view(m, PHIMIX_DOUBLE);
     const phimix_sample_of_rows s = phimix_sample_rows(&view, m->pattern.n, is_general);
@@ -212,9 +216,7 @@ PHIMIX_WIDE_LOOPS static void store_values(phimix_matrix *m, const double *value
             fill_slice(m, 2, s, value);
         store_slice(m, s);
     }
-    phimix_matrix_complete_values(m, m->pattern.has_repeats
-                                         ? phimix_largest(m->stored * m->width, m->value)
-                                         : largest / m->scale);
+    phimix_matrix_complete_values(m);
 }
 
 phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status status,
@@ -253,13 +255,16 @@ static inline void add_term(double *flat, bool adds, double weight, const phimix
 }
 
 /* Padding may lie where no factor has been set. */
-static inline void scale_entry(double *restrict value, int64_t width, const phimix_scaled_sum *sum,
-                               int64_t row, int64_t column)
+static inline void scale_entry(double *restrict value, int64_t width, double factor,
+                               bool is_dropped)
 {
-    const double factor = sum->left[row] * sum->right[column];
-    for (int64_t part = 0; part < width; part++)
-        value[part] =
-            value[part] == 0 || (sum->drops_diagonal && row == column) ? 0 : value[part] * factor;
+    for (int64_t part = 0; part < width; part++) {
+        const double scaled = value[part] * factor;
+        uint64_t bits = 0;
+        memcpy(&bits, &scaled, sizeof bits);
+        bits &= -(uint64_t)((value[part] != 0) & !is_dropped);
+        memcpy(value + part, &bits, sizeof bits);
+    }
 }
 
 static inline __attribute__((always_inline)) void scale_slice(const phimix_pattern *p,
@@ -273,17 +278,29 @@ static inline __attribute__((always_inline)) void scale_slice(const phimix_patte
         const int64_t column = first + p->run[r].offset;
         const phimix_stretch within = phimix_stretch_of_run(p, s, r);
         for (int64_t i = within.first; i < within.end; i++)
-            scale_entry(flat + i * width, width, &sum, first + i, column + i);
+            scale_entry(flat + i * width, width, sum.left[first + i] * sum.right[column + i],
+                        sum.drops_diagonal & (column == first));
     }
     for (int64_t e = slice->lanes; e < slice[1].lanes; e++, flat += width)
         if (first + p->row[e] < p->n)
-            scale_entry(flat, width, &sum, first + p->row[e], p->column[e]);
-    for (const phimix_panel *panel = p->panel + slice->panels; panel < p->panel + slice[1].panels;
-         panel++)
-        for (int64_t i = 0; i < panel->rows; i++)
-            for (int64_t k = 0; k < panel->length; k++, flat += width)
-                scale_entry(flat, width, &sum, first + panel->row + i,
-                            p->panel_column[panel->columns + k]);
+            scale_entry(flat, width, sum.left[first + p->row[e]] * sum.right[p->column[e]],
+                        sum.drops_diagonal & (first + p->row[e] == p->column[e]));
+    for (int32_t k = slice->panels; k < slice[1].panels; k++) {
+        const phimix_panel panel = p->panel[k];
+        for (int64_t from = 0; from < panel.length; from += STRETCH) {
+            const int32_t *const column = p->panel_column + panel.columns + from;
+            const int64_t count = panel.length - from < STRETCH ? panel.length - from : STRETCH;
+            double right[STRETCH];
+            for (int64_t j = 0; j < count; j++)
+                right[j] = sum.right[column[j]];
+            for (int64_t i = 0, row = first + panel.row; i < panel.rows; i++, row++)
+                for (int64_t j = 0; j < count; j++)
+                    scale_entry(flat + (i * panel.length + from + j) * width, width,
+                                sum.left[row] * right[j],
+                                sum.drops_diagonal & (column[j] == (int32_t)row));
+        }
+        flat += (int64_t)panel.rows * panel.length * width;
+    }
 }
 
 PHIMIX_WIDE_LOOPS static void fill_scaled_slice(const phimix_matrix *m, int64_t s,

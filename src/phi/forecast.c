@@ -23,7 +23,10 @@ static const double most_factor_bytes = 4e9;
 /* An analysis is made only where the other engines cost this many times as much. */
 static const double analysis_multiple = 4;
 
-/* On a polynomial's cost, for a random vector that is followed first. */
+/* Of the waves that one rational step can follow. */
+static const double frequency_of_step = 24;
+
+/* On an engine's cost, for a random vector that is followed first. */
 static const double with_random_vector = 1.6;
 
 const phimix_engine_table *phimix_engine_by(phimix_algorithm algorithm)
@@ -111,8 +114,11 @@ static double rational_cycles(const phimix_problem *problem, const phimix_questi
     if (q->is_analysed || cost.analysis == 0 || !problem->pencil->call.a->matrix)
         return cycles;
     f->is_tentative = true;
-    return fmin(cycles, least + analysis_multiple * (cost.analysis + phimix_preparation_cost(
-                                                                         problem->pencil, width)));
+    const double steps =
+        1 + (problem->survey.is_undamped ? problem->survey.frequency / frequency_of_step : 0);
+    return fmin(cycles, steps * least +
+                            analysis_multiple *
+                                (cost.analysis + phimix_preparation_cost(problem->pencil, width)));
 }
 
 static phimix_algorithm named_algorithm(const phimix_problem *problem, phimix_algorithm rational)
@@ -165,7 +171,10 @@ phimix_forecast phimix_make_forecast(const phimix_problem *problem, const phimix
                       is_entrywise(problem) || f.is_named ? INFINITY : fmax(least, q->worth), &f)
                 : cycles_of(problem, q->outline, a, f.cycles_left);
         f.cycles[a] *=
-            f.needs_growth && a <= PHIMIX_BY_CHEBYSHEV && problem->survey.source != PHIMIX_NO_REGION
+            f.needs_growth &&
+                    (a <= PHIMIX_BY_CHEBYSHEV ||
+                     (a == PHIMIX_BY_SHIFT_INVERT && !problem->survey.has_orthogonal_modes)) &&
+                    problem->survey.source != PHIMIX_NO_REGION
                 ? with_random_vector
                 : 1;
         least = fmin(least, f.cycles[a]);

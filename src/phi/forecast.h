@@ -3,15 +3,15 @@
 #ifndef PHIMIX_PHI_FORECAST_H
 #define PHIMIX_PHI_FORECAST_H
 
+#include "base/cost.h"
 #include "phi/attempt.h"
 
 const phimix_engine_table *phimix_engine_by(phimix_algorithm algorithm);
 
-/* On an engine's own count. Products are counted at the processor's best, and solves are not. */
+/* On an engine's own count. */
 static inline double phimix_weight_of(const phimix_engine_table *engine)
 {
-    const double weight_of_solves = 0.4;
-    return engine->factor_bytes ? weight_of_solves : 1;
+    return engine->factor_bytes ? PHIMIX_WEIGHT_OF_SOLVES : 1;
 }
 
 /* Up to this order, the dense engine costs less than one error check of Krylov's. */

@@ -8,6 +8,9 @@
 /* A rate is good for times up to this multiple of that for which it was found. */
 static const double reach = 2;
 
+/* On an absolute tolerance, which lets noise reach a third of the vector's first norm. */
+static const double leeway_of_atol = 16;
+
 /* Entries of at least this share of the largest give a mode as much weight as random ones. */
 static const double even_share = 0.1;
 
@@ -32,6 +35,15 @@ static phimix_status confine(phimix_problem *problem, const double *kept, bool *
     return PHIMIX_OK;
 }
 
+/* Displacements alone excite every mode, and take half of the work. */
+static void start_from_rest(const phimix_system *system, phimix_scaled *x)
+{
+    for (int64_t k = 0; k < system->a->n * system->team.width; k++)
+        x->data[k] =
+            system->halves->of_row[k / system->team.width] == PHIMIX_VELOCITIES ? 0 : x->data[k];
+    phimix_rescale(&system->team, system->a->n, x);
+}
+
 phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confined)
 {
     phimix_problem *const problem = span->problem;
@@ -47,6 +59,8 @@ phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confin
         PHIMIX_TRY(confine(problem, system->operand, is_confined));
     if (!*is_confined)
         head->norm = phimix_fill_with_noise(&system->team, system->a->n, NULL, head->data);
+    if (!*is_confined && problem->survey.transient_gain > 0 && phimix_has_halves(system))
+        start_from_rest(system, head);
     return PHIMIX_OK;
 }
 
@@ -72,6 +86,12 @@ phimix_tolerance phimix_tolerance_to_follow(const phimix_problem *problem)
     const bool growth_alone = !s->has_orthogonal_modes && s->growth == PHIMIX_GROWTH_UNBOUNDED;
     return (phimix_tolerance){PHIMIX_UNLUCKY_SHARE * phimix_mean_share(problem),
                               growth_alone ? PHIMIX_UNLUCKY_SHARE : 0};
+}
+
+double phimix_leeway_to_follow(const phimix_problem *problem)
+{
+    return phimix_tolerance_to_follow(problem).atol > 0 ? leeway_of_atol
+                                                        : 1 / phimix_mean_share(problem);
 }
 
 /* The whole growth, were it that of one mode, bounds the rate. The final rate tells more if that

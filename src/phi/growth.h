@@ -39,6 +39,10 @@ phimix_status phimix_start_random_vector(phimix_time_span *span, bool *is_confin
 
 phimix_tolerance phimix_tolerance_to_follow(const phimix_problem *problem);
 
+/* Truncation may leave out just the mode that is sought, but noise is only more of a random vector.
+ * So it may be this many times the tolerance more. */
+double phimix_leeway_to_follow(const phimix_problem *problem);
+
 /* Adds what it has shown to the survey. `kept` is NULL, or this operator's. */
 void phimix_survey_growth(phimix_problem *problem, phimix_kept_growth *kept,
                           phimix_followed followed);

@@ -42,6 +42,7 @@ static phimix_goal goal_of(const phimix_run_state *r)
                           !s->has_asked && phimix_bounds_growth(problem),
         .has_rival = attempt->budget < INFINITY,
         .controls_rounding = problem->schedule.controls_rounding,
+        .noise_leeway = phimix_follows(r) ? phimix_leeway_to_follow(problem) : 0,
         .only_double = attempt->only_double,
         .truncation_safety = checks ? phimix_pow(deepening, 1 + attempt->run) : 0,
         .variant = checks ? attempt->run : 0};

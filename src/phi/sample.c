@@ -14,6 +14,9 @@ enum {
 /* A whole sample leaves the ends of the bulk of a spectrum within this share of its length. */
 static const double sample_margin = 0.025;
 
+/* On a forecast of the steps that bound the growth. */
+static const double steps_margin = 1.1;
+
 /* A sample of transport is round, so it shows an imaginary axis only from this ratio. */
 static const double sampled_aspect = 1.5;
 
@@ -49,7 +52,8 @@ static phimix_box within(phimix_box box, phimix_box limit)
 static double margin_for(const phimix_problem *problem, int steps)
 {
     const double shortness = (double)PHIMIX_LANCZOS_STEPS / steps;
-    const double gain = phimix_pow(phimix_mean_share(problem), -1.0 / PHIMIX_LANCZOS_STEPS);
+    const double gain =
+        phimix_pow(phimix_mean_share(problem), -1 / fmax(steps, PHIMIX_LANCZOS_STEPS));
     return fmin(fmax(sample_margin * shortness * shortness, (gain + 1 / gain - 2) / 4), 0.5);
 }
 
@@ -95,9 +99,24 @@ static bool is_enough(const phimix_problem *problem, const phimix_ritz *ritz)
     const double size =
         fmax(ritz->capacity,
              fmax(ritz->box.right - ritz->box.left, ritz->box.top - ritz->box.bottom) / 4);
-    return ritz->steps == PHIMIX_LANCZOS_STEPS ||
+    return ritz->steps >= PHIMIX_LANCZOS_STEPS ||
            (ritz->steps >= FEWEST_STEPS && slack <= phimix_tolerable_slack(problem) / 2 &&
             size <= ritz->steps * ritz->steps);
+}
+
+/* Where the modes are orthogonal, what a sample leaves open falls as the square of its steps. Going
+ * on until that is tolerable costs under half of following a random vector, unless there is growth.
+ * Returns so many steps, or those that it has. */
+static int steps_to_bound_growth(const phimix_problem *problem, const phimix_ritz *ritz)
+{
+    const double seen = phimix_rate_in(ritz->box, problem->system.phase),
+                 rate = sampled_rate(problem, ritz);
+    const double slack = phimix_tolerable_slack(problem) - fmax(seen, 0);
+    if (!ritz->is_flat || problem->survey.growth != PHIMIX_GROWTH_UNBOUNDED ||
+        !phimix_bounds_growth(problem) || !(rate - seen > slack) || !(slack > PHIMIX_NOTABLE_RATE))
+        return ritz->steps;
+    const double steps = ceil(ritz->steps * sqrt((rate - seen) / slack) * steps_margin);
+    return steps <= PHIMIX_MOST_LANCZOS_STEPS ? (int)steps : ritz->steps;
 }
 
 static void add_sample(phimix_problem *problem, phimix_ritz ritz)
@@ -226,11 +245,13 @@ phimix_status phimix_survey_sample(phimix_problem *problem, phimix_kept_survey *
     if (!has_sample && terms > 0 && wants_sample(problem, kept, terms, uses_region)) {
         if (lanczos.steps == 0)
             start_sample(problem, &lanczos);
-        for (int steps = FEWEST_STEPS; !has_sample; steps *= 2) {
+        for (int steps = FEWEST_STEPS;
+             steps > lanczos.steps && (!lanczos.is_invariant || !has_sample);) {
             PHIMIX_TRY(phimix_extend_lanczos(&lanczos, steps));
             ritz = phimix_ritz_of(&lanczos);
             ritz.is_flat |= problem->survey.has_orthogonal_modes && ritz.steps > 1;
-            has_sample = lanczos.is_invariant || is_enough(problem, &ritz);
+            has_sample = true;
+            steps = is_enough(problem, &ritz) ? steps_to_bound_growth(problem, &ritz) : 2 * steps;
         }
         kept->sample.t = t;
         kept->sample.ritz = ritz;

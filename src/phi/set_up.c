@@ -19,6 +19,19 @@ static int order_of(const phimix_request *r)
     return p;
 }
 
+/* A restart throws away what Lanczos has learnt of the spectrum, and a longer basis costs it only
+ * memory. The checks of a small problem would cost more than it saves. */
+static int usual_basis(const phimix_request *r, const phimix_operator *a,
+                       const phimix_settings *settings)
+{
+    const int64_t fewest_rows = 8192, most_reals = 131072;
+    const bool lengthens = phimix_operator_symmetry(a) == PHIMIX_SYMMETRY_SYMMETRIC &&
+                           !r->is_stage && phimix_is_adaptive(settings) &&
+                           phimix_whole_size(a) >= fewest_rows &&
+                           phimix_most_rows(a) * phimix_width_of(r) <= most_reals;
+    return (1 + lengthens) * PHIMIX_USUAL_BASIS;
+}
+
 /* All but its memory and its vectors. The engines are to multiply by `a`. */
 static void describe(const phimix_request *r, const phimix_operator *a,
                      const phimix_settings *settings, const phimix_test_switches *switches,
@@ -27,7 +40,7 @@ static void describe(const phimix_request *r, const phimix_operator *a,
     const int most = settings->basis_size ? settings->basis_size : r->most_vectors;
     *problem = (phimix_problem){
         .settings = settings,
-        .most_vectors = most ? most : PHIMIX_USUAL_BASIS,
+        .most_vectors = most ? most : usual_basis(r, a, settings),
         .entries = r->entries,
         .is_stage = r->is_stage,
         .local = r->local,
@@ -219,6 +232,7 @@ phimix_status phimix_set_up(phimix_call *call, phimix_request *r, phimix_solver 
     if (prepared && prepared->second_order.is_found) {
         call->second_order = &prepared->second_order;
         system->typical_unit = prepared->second_order.least_unit;
+        system->halves = prepared->second_order.is_undamped ? &prepared->similar.halves : NULL;
     }
     system->unknowns = (phimix_unknowns){system->unit, system->order};
     system->device = may_use_device(r->a, settings) ? call->space->placement.device : NULL;

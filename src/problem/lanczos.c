@@ -18,7 +18,12 @@ static const double share_of_waves = 0.75;
 void phimix_start_lanczos(phimix_lanczos *l, phimix_problem *problem, const phimix_scaled *start,
                           const phimix_vector room[2])
 {
-    *l = (phimix_lanczos){.problem = problem, .room = {room[0], room[1]}, .norm_before = 1};
+    l->problem = problem; /* its tables are long, and are filled as it goes */
+    l->steps = 0;
+    l->is_invariant = false;
+    l->room[0] = room[0];
+    l->room[1] = room[1];
+    l->norm_before = 1;
     l->sweep = (phimix_sweep){
         .update = {{start->data, PHIMIX_DOUBLE}, 1 / start->norm, 0, l->earlier, l->c},
         .product.other = l->earlier};
@@ -83,7 +88,7 @@ phimix_status phimix_multiply_alone(phimix_problem *problem, const phimix_scaled
 
 /* A Hermitian tridiagonal matrix. Entry j of `beside` couples rows j - 1 and j. */
 typedef struct {
-    double diagonal[PHIMIX_LANCZOS_STEPS], beside[PHIMIX_LANCZOS_STEPS];
+    double diagonal[PHIMIX_MOST_LANCZOS_STEPS], beside[PHIMIX_MOST_LANCZOS_STEPS];
     double size;
 } tridiagonal;
 

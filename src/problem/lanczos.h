@@ -6,7 +6,8 @@
 #include "problem/problem.h"
 
 enum {
-    PHIMIX_LANCZOS_STEPS = 16
+    PHIMIX_LANCZOS_STEPS = 16, /* of a usual sample */
+    PHIMIX_MOST_LANCZOS_STEPS = 128
 };
 
 /* It stays in place. */
@@ -17,8 +18,8 @@ typedef struct {
 
     /* Column j of the tridiagonal matrix of tA. An entry below that is lost in rounding is a bound.
      */
-    double complex above[PHIMIX_LANCZOS_STEPS], on[PHIMIX_LANCZOS_STEPS];
-    double below[PHIMIX_LANCZOS_STEPS];
+    double complex above[PHIMIX_MOST_LANCZOS_STEPS], on[PHIMIX_MOST_LANCZOS_STEPS];
+    double below[PHIMIX_MOST_LANCZOS_STEPS];
 
     phimix_image image; /* the latest product */
     phimix_vector room[2], earlier[2];

@@ -9,6 +9,7 @@
 #include "kernels/sweep.h"
 #include "kernels/vectors.h"
 #include "linsolve/pencil.h"
+#include "operator/second_order.h"
 
 /* The formats of one iteration: of A's values, of the vector as the product reads it, and of the
  * vector as the basis keeps it. For a matrix-free operator, values below double mean its
@@ -49,6 +50,7 @@ typedef struct {
     const double *unit;       /* of each unknown, at most 1; NULL unless `a` is a balanced copy */
     const int32_t *order;     /* the user's number of each unknown; NULL unless `a` has its own */
     double typical_unit;      /* their root mean square */
+    const phimix_halves *halves; /* NULL unless A takes each half of the unknowns to the other */
     double t;
     double phase[2]; /* the state obeys y' = phase M y: so M stays Hermitian for a complex time */
     double size;     /* of tA: a bound if A is stored, else the most that products have shown */
@@ -70,6 +72,12 @@ typedef struct {
 
     phimix_counts *counts;
 } phimix_system;
+
+/* Only the host makes use of them. */
+static inline bool phimix_has_halves(const phimix_system *system)
+{
+    return system->halves && !system->team.device;
+}
 
 /* With its team, but no memory yet. 0 threads means OpenMP's setting. */
 phimix_system phimix_system_for(const phimix_operator *a, int width, int p, int threads,

@@ -130,8 +130,9 @@ static double noise_of(const progress *p, const phimix_target *target, int k)
     if (k >= table->count)
         return 0;
     const double weight = phimix_smaller(table->safe_weight[k], table->safe_ceiling);
-    return phimix_format_roundoff(PHIMIX_SINGLE) * (rounding_in(p, k, p->single_gain) * weight +
-                                                    table->modulus[k] * p->terms->norm[k]) +
+    return phimix_format_roundoff(PHIMIX_SINGLE) / (1 + p->series->goal->noise_leeway) *
+               (rounding_in(p, k, p->single_gain) * weight +
+                table->modulus[k] * p->terms->norm[k]) +
            underflow_in_single * (weight + p->terms->norm[k]);
 }
 
@@ -422,13 +423,14 @@ phimix_status phimix_sum_series(phimix_summation *series)
 {
     progress p = prepare(series);
     series->outcome = PHIMIX_PASSED;
-    series->terms->are_kept = series->targets >= SUMS_TO_KEEP_TERMS;
+    phimix_arrange_terms(series->terms, series->targets);
     PHIMIX_TRY(open_terms(&p));
     for (bool needs_more = true; needs_more && series->outcome == PHIMIX_PASSED;)
         PHIMIX_TRY(advance(&p, &needs_more));
     if (series->outcome != PHIMIX_PASSED)
         return PHIMIX_OK;
     for (int i = series->targets - 1; i >= 0; i--) {
+        phimix_finish_expansion(series->terms, &series->target[i].expansion);
         const phimix_summation_outcome outcome = conclude(&p, series->target + i);
         if (outcome != PHIMIX_PASSED && series->outcome != PHIMIX_TOO_NOISY)
             series->outcome = outcome;

@@ -1,5 +1,7 @@
 #include "engine/chebyshev/terms.h"
 
+#include <string.h>
+
 #include "base/cost.h"
 #include "base/error.h"
 #include "kernels/wavefront.h"
@@ -27,6 +29,7 @@ void phimix_lay_out_terms(phimix_terms_of_series *terms, phimix_problem *problem
 {
     const phimix_team *const team = &problem->system.team;
     terms->problem = problem;
+    terms->system = &problem->system;
     for (int i = 0; i < 2; i++)
         terms->room[i] =
             phimix_take_vectors(room, phimix_vector_extent(team) * team->width, sizeof(double));
@@ -47,7 +50,7 @@ static phimix_vector vector_in(const phimix_team *team, void *room, phimix_forma
 void phimix_vectors_in_room(const phimix_terms_of_series *terms, phimix_format format,
                             phimix_vector vector[2])
 {
-    const phimix_team *const team = &terms->problem->system.team;
+    const phimix_team *const team = &terms->system->team;
     void *const half_way = (float *)terms->room[0] + phimix_vector_extent(team) * team->width;
     vector[0] = vector_in(team, terms->room[0], format);
     vector[1] = vector_in(team, format == PHIMIX_DOUBLE ? terms->room[1] : half_way, format);
@@ -60,7 +63,7 @@ static double sign_of(const phimix_segment *segment)
 
 void phimix_choose_first_term(phimix_terms_of_series *terms, bool is_at_start)
 {
-    const phimix_system *const system = &terms->problem->system;
+    const phimix_system *const system = terms->system = &terms->problem->system;
     const phimix_state *const state = &terms->problem->state;
     terms->order = 0;
     terms->first = state->head.data;
@@ -100,7 +103,7 @@ static void advance_tails(const phimix_segment *segment, int p, int k, phimix_ta
 
 void phimix_bound_forcing(phimix_terms_of_series *terms, int count)
 {
-    const phimix_system *const system = &terms->problem->system;
+    const phimix_system *const system = terms->system;
     phimix_tails tails;
     start_tails(terms, &tails);
     for (int k = 0; k < count; k++) {
@@ -114,9 +117,63 @@ void phimix_bound_forcing(phimix_terms_of_series *terms, int count)
     }
 }
 
-static phimix_first_look look_at(const phimix_terms_of_series *terms, const double *sums)
+static bool are_real(const phimix_terms_of_series *terms)
 {
     const phimix_system *const system = &terms->problem->system;
+    const phimix_team *const team = &system->team;
+    return team->width == 2 && phimix_operator_width(system->a) == 1 &&
+           system->a->product_cost == 0 && system->p == 0 && !team->device && !terms->are_kept &&
+           cimag(terms->segment.shift) == 0 &&
+           phimix_group_max(team->group, phimix_measure(team, PHIMIX_PASS_MINUS_LEAST, system->a->n,
+                                                        terms->first)) < INFINITY;
+}
+
+static int half_of(const phimix_system *system, const double *x)
+{
+    int halves = 0;
+    for (int64_t i = 0; i < system->a->n; i++)
+        halves |= phimix_entry(x, system->team.width, i) != 0 ? system->halves->of_row[i] : 0;
+    return halves == PHIMIX_DISPLACEMENTS || halves == PHIMIX_VELOCITIES ? halves : 0;
+}
+
+/* Real terms leave the second half of each room free. */
+static double *real_first(const phimix_terms_of_series *terms)
+{
+    return terms->room[1] + phimix_vector_extent(&terms->system->team);
+}
+
+void phimix_arrange_terms(phimix_terms_of_series *terms, int sums)
+{
+    phimix_system *const system = terms->system = &terms->problem->system;
+    terms->are_kept = sums >= SUMS_TO_KEEP_TERMS;
+    terms->first_half = phimix_has_halves(system) && system->p == 0 && terms->segment.shift == 0
+                            ? half_of(system, terms->first)
+                            : 0;
+    terms->parts = 1 + are_real(terms);
+    if (terms->parts == 1)
+        return;
+    terms->real_system = *system;
+    terms->real_system.team.width = 1;
+    terms->system = &terms->real_system;
+    double *const first = real_first(terms);
+    for (int64_t i = 0; i < system->team.rows; i++)
+        first[i] = terms->first[2 * i];
+}
+
+void phimix_finish_expansion(const phimix_terms_of_series *terms, const phimix_expansion *expansion)
+{
+    if (terms->parts == 1)
+        return;
+    const int64_t rows = terms->system->team.rows;
+    const double *const apart =
+        memcpy(terms->room[0], expansion->data, (size_t)(2 * rows) * sizeof *apart);
+    for (int64_t i = 0; i < rows; i++)
+        phimix_set_entry(expansion->data, 2, i, phimix_complex_of(apart[i], apart[rows + i]));
+}
+
+static phimix_first_look look_at(const phimix_terms_of_series *terms, const double *sums)
+{
+    const phimix_system *const system = terms->system;
     const int width = system->team.width;
     const double square = sums[(int64_t)PHIMIX_SUM_XX * width], scale = terms->image.scale;
     const double complex quotient = phimix_entry(sums, width, PHIMIX_SUM_ZX) / square;
@@ -132,7 +189,7 @@ phimix_status phimix_start_terms(phimix_terms_of_series *terms, phimix_format fo
                                  phimix_first_look *look)
 {
     phimix_problem *const problem = terms->problem;
-    phimix_system *const system = &problem->system;
+    phimix_system *const system = terms->system;
     phimix_vectors_in_room(terms, format, terms->vector);
     phimix_clear_margins(&system->team, terms->vector[0]);
     phimix_clear_margins(&system->team, terms->vector[1]);
@@ -146,10 +203,16 @@ phimix_status phimix_start_terms(phimix_terms_of_series *terms, phimix_format fo
     const phimix_factor factor = {{format, format, format, PHIMIX_DOUBLE}, 1, terms->norm[0], tail};
     const phimix_sweep sweep = {
         .x = terms->vector[0],
-        .update = {.from = {(void *)terms->first, PHIMIX_DOUBLE}, .weight = terms->first_scale}};
+        .update = {
+            .from = {terms->parts == 2 ? real_first(terms) : (void *)terms->first, PHIMIX_DOUBLE},
+            .weight = terms->first_scale}};
     double sums[2 * PHIMIX_SUM_OTHERS + 2];
     PHIMIX_TRY(phimix_spend_products(problem, 1));
-    PHIMIX_TRY(phimix_system_apply(system, &factor, sweep, &terms->image, sums));
+    system->caller = problem->system.caller;
+    const phimix_status status = phimix_system_apply(system, &factor, sweep, &terms->image, sums);
+    problem->system.caller = system->caller;
+    problem->system.size = system->size;
+    PHIMIX_TRY(status);
     *look = look_at(terms, sums);
     look->is_eigenvector &= terms->order == system->p;
     if (system->p > 0)
@@ -160,7 +223,7 @@ phimix_status phimix_start_terms(phimix_terms_of_series *terms, phimix_format fo
 /* The first goes where products in single do, and the second where the first was. */
 void phimix_narrow_terms(phimix_terms_of_series *terms)
 {
-    const phimix_system *const system = &terms->problem->system;
+    const phimix_system *const system = terms->system;
     void *room = system->z[PHIMIX_SINGLE];
     for (int i = 0; i < 2; i++) {
         const phimix_vector wide = terms->vector[i];
@@ -176,7 +239,7 @@ void phimix_narrow_terms(phimix_terms_of_series *terms)
 
 static void attach_sources(const phimix_terms_of_series *terms, batch *b, int i)
 {
-    phimix_system *const system = &terms->problem->system;
+    phimix_system *const system = terms->system;
     phimix_term *const term = b->term + i;
     term->source = b->source;
     term->source_weight = b->source_weight[i];
@@ -193,7 +256,7 @@ static void attach_sources(const phimix_terms_of_series *terms, batch *b, int i)
 /* Describes the next term as term i of the batch, and moves on to it. */
 static void describe_term(phimix_terms_of_series *terms, batch *b, int i)
 {
-    const phimix_system *const system = &terms->problem->system;
+    const phimix_system *const system = terms->system;
     const phimix_segment *const segment = &terms->segment;
     const phimix_matrix *const matrix = system->a->matrix;
     const phimix_vector x = terms->vector[0], previous = terms->vector[1];
@@ -218,6 +281,10 @@ static void describe_term(phimix_terms_of_series *terms, batch *b, int i)
         term->sign = sign_of(segment);
         term->previous = previous.data;
         attach_sources(terms, b, i);
+        term->halves = terms->first_half ? system->halves->of_slice : NULL;
+        term->half = (uint8_t)(terms->last % 2 ? terms->first_half
+                                               : terms->first_half ^
+                                                     (PHIMIX_DISPLACEMENTS | PHIMIX_VELOCITIES));
     }
     advance_tails(segment, system->p, terms->last++, &terms->tails);
     terms->vector[0] = next;
@@ -226,19 +293,21 @@ static void describe_term(phimix_terms_of_series *terms, batch *b, int i)
 
 /* Has the latest term add those from `first` on to a sum. */
 static phimix_partial_sum partial_sum(const phimix_terms_of_series *terms,
-                                      const phimix_expansion *expansion, int first,
+                                      const phimix_expansion *expansion, int part, int first,
                                       bool opens_batch, bool closes_batch)
 {
     const int k = terms->last;
-    float *const gathered = terms->vector->format == PHIMIX_DOUBLE ? NULL
-                            : expansion->gathered                  ? expansion->gathered
-                                                                   : terms->spare;
+    const int64_t at = part * terms->system->team.rows;
+    float *const gathered = terms->vector->format == PHIMIX_DOUBLE
+                                ? NULL
+                                : (expansion->gathered ? expansion->gathered : terms->spare) + at;
     phimix_partial_sum sum = {.before = opens_batch ? NULL : gathered,
                               .after = closes_batch ? NULL : gathered,
-                              .total = expansion->data,
+                              .total = expansion->data + at,
                               .is_first = expansion->is_empty && (gathered || opens_batch)};
     for (int j = first; j <= k && j < expansion->table.count; j++)
-        phimix_set_entry(sum.c[j - k + TERMS_AT_HAND - 1], 2, 0, expansion->table.c[j]);
+        phimix_set_entry(sum.c[j - k + TERMS_AT_HAND - 1], 2, 0,
+                         part ? cimag(expansion->table.c[j]) : expansion->table.c[j]);
     return sum;
 }
 
@@ -246,7 +315,7 @@ static phimix_partial_sum partial_sum(const phimix_terms_of_series *terms,
 static void add_kept_terms(const phimix_terms_of_series *terms, const batch *b, int first,
                            int series, phimix_expansion *const *expansion, double *squares)
 {
-    const phimix_team *const team = &terms->problem->system.team;
+    const phimix_team *const team = &terms->system->team;
     phimix_vector v[KEPT_TERMS + 1];
     double c[PHIMIX_MOST_PARTIAL_SUMS][2 * (KEPT_TERMS + 1)];
     phimix_combinations sums = {
@@ -286,9 +355,9 @@ static phimix_status run_batch(phimix_system *system, phimix_format format, cons
 phimix_status phimix_add_terms(phimix_terms_of_series *terms, int count, int series,
                                phimix_expansion *const *expansion)
 {
-    phimix_system *const system = &terms->problem->system;
+    phimix_system *const system = terms->system;
     const phimix_format format = terms->vector->format;
-    const int before = terms->last, products = before ? count : count - 1;
+    const int before = terms->last, products = before ? count : count - 1, parts = terms->parts;
     PHIMIX_TRY(phimix_spend_products(terms->problem, products));
     PHIMIX_TRY(phimix_report_progress(terms->problem));
     if (system->a->matrix)
@@ -303,22 +372,27 @@ phimix_status phimix_add_terms(phimix_terms_of_series *terms, int count, int ser
         describe_term(terms, &b, i);
         if (terms->are_kept || (i < count - 1 && terms->last - first < TERMS_AT_HAND - 1))
             continue;
-        for (int j = 0; j < series; j++)
-            b.sum[additions][j] =
-                partial_sum(terms, expansion[j], first, additions == 0, i == count - 1);
+        for (int j = 0; j < series * parts; j++)
+            b.sum[additions][j] = partial_sum(terms, expansion[j / parts], j % parts, first,
+                                              additions == 0, i == count - 1);
         b.term[i].sum = b.sum[additions++];
-        b.term[i].sums = series;
+        b.term[i].sums = series * parts;
         first = terms->last + 1;
     }
     double squares[PHIMIX_WAVEFRONT_SUMS + 1];
-    PHIMIX_TRY(run_batch(system, format, &b, count, squares));
+    system->caller = terms->problem->system.caller;
+    const phimix_status status = run_batch(system, format, &b, count, squares);
+    terms->problem->system.caller = system->caller;
+    PHIMIX_TRY(status);
     if (terms->are_kept)
         add_kept_terms(terms, &b, before ? before + 1 : 0, series, expansion, squares + count);
-    PHIMIX_TRY(phimix_group_check(system->team.group, PHIMIX_OK, squares, count + series, 0));
+    PHIMIX_TRY(
+        phimix_group_check(system->team.group, PHIMIX_OK, squares, count + series * parts, 0));
     for (int i = 0; i < count; i++)
         terms->norm[before + 1 + i] = sqrt(squares[i]);
     for (int j = 0; j < series; j++) {
-        expansion[j]->norm = sqrt(squares[count + j]);
+        expansion[j]->norm =
+            sqrt(squares[count + j * parts] + (parts == 2 ? squares[count + 2 * j + 1] : 0));
         expansion[j]->is_empty = false;
     }
     return PHIMIX_OK;

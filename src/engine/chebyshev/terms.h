@@ -25,6 +25,16 @@ typedef struct {
 typedef struct {
     phimix_problem *problem;
     phimix_segment segment;
+
+    /* Under a real matrix, a real state has real terms, whatever the time's phase. They then go by
+     * a real copy of the system, and each sum has its imaginary parts after the real ones. */
+    phimix_system *system, real_system;
+    int parts; /* of each sum: 2 in that case, and else 1 */
+
+    /* The half of a second-order system that the first term lies in, after which they alternate; or
+     * 0. */
+    int first_half;
+
     double *room[2]; /* padded vectors, from their margins on */
 
     /* For many sums, the terms go round these instead: a batch, and the two before it. */
@@ -66,6 +76,9 @@ void phimix_choose_first_term(phimix_terms_of_series *terms, bool is_at_start);
 /* Fills `forcing` for so many terms. */
 void phimix_bound_forcing(phimix_terms_of_series *terms, int count);
 
+/* Takes the cheapest way that the first term, the segment and so many sums allow. */
+void phimix_arrange_terms(phimix_terms_of_series *terms, int sums);
+
 /* Stores the first term in double or single, and multiplies it. */
 phimix_status phimix_start_terms(phimix_terms_of_series *terms, phimix_format format,
                                  phimix_first_look *look);
@@ -77,5 +90,9 @@ void phimix_narrow_terms(phimix_terms_of_series *terms);
  * Under MPI they share one reduction. */
 phimix_status phimix_add_terms(phimix_terms_of_series *terms, int count, int series,
                                phimix_expansion *const *expansion);
+
+/* Gives a complete sum the problem's own layout. The terms are overwritten. */
+void phimix_finish_expansion(const phimix_terms_of_series *terms,
+                             const phimix_expansion *expansion);
 
 #endif

@@ -224,6 +224,10 @@ phimix_estimate phimix_estimate_step(const phimix_arnoldi *k, const phimix_traje
     find_exposure(k, goal->controls_rounding ? safe : seen,
                   goal->controls_rounding ? hump * step->safe_carry : step->seen_carry, by_product,
                   by_storage);
+    for (int j = 0; goal->noise_leeway > 0 && j < k->size; j++) {
+        by_product[j] /= 1 + goal->noise_leeway;
+        by_storage[j] /= 1 + goal->noise_leeway;
+    }
     errors->low_precision_error = total_noise(k, &e, work);
 
     /* Rounding that an ill-conditioned basis has amplified is no excuse for truncation. */

@@ -7,8 +7,8 @@
 /* The terms have left the interval for good if they grow by this factor. */
 static const double most_growth = 1e6;
 
-/* What they are expected to grow by, since the matrix is not normal. */
-static const double usual_growth = 4;
+/* So that the width passes, though its sinh is a little more. */
+static const double width_margin = 0.99;
 
 /* Single serves while its rounding of tA is this many times below the rate. */
 static const double single_margin = 16;
@@ -19,7 +19,9 @@ static double gain_of_mode(const phimix_problem *problem, double growth)
     return phimix_log(1 + 2 * growth / (PHIMIX_UNLUCKY_SHARE * phimix_mean_share(problem)));
 }
 
-static phimix_status run(phimix_problem *problem, phimix_format format, phimix_ellipse *e)
+/* Until the ellipse is so narrow. */
+static phimix_status run(phimix_problem *problem, phimix_format format, double width,
+                         phimix_ellipse *e)
 {
     phimix_system *const system = &problem->system;
     const phimix_team *const team = &system->team;
@@ -33,7 +35,7 @@ static phimix_status run(phimix_problem *problem, phimix_format format, phimix_e
     phimix_clear_margins(team, x[1]);
     phimix_clear_rows(team, x[1], 0, team->rows);
     double growth = 1;
-    for (int64_t done = 0; (double)done < e->terms && growth <= most_growth;) {
+    for (int64_t done = 0; (double)done < e->terms && growth <= most_growth && e->width > width;) {
         phimix_term term[PHIMIX_MOST_TERMS_AT_ONCE];
         double squares[PHIMIX_WAVEFRONT_SUMS];
         for (int k = 0; k < PHIMIX_MOST_TERMS_AT_ONCE; k++, done++) {
@@ -67,12 +69,12 @@ phimix_status phimix_enclose_spectrum(phimix_problem *problem, double wanted, do
     const phimix_format format =
         single_margin * phimix_format_roundoff(PHIMIX_SINGLE) * length <= wanted ? PHIMIX_SINGLE
                                                                                  : PHIMIX_DOUBLE;
-    const double terms = fmin(gain_of_mode(problem, usual_growth) / 2 * sqrt(length / wanted),
+    const double terms = fmin(gain_of_mode(problem, most_growth) / 2 * sqrt(length / wanted),
                               cycles / (phimix_term_cost(system) * phimix_format_cost(format)));
     if (isnormal(length / t) && terms >= PHIMIX_MOST_TERMS_AT_ONCE &&
         (kept->focus * t >= 0 || 2 * kept->terms < terms)) {
         phimix_ellipse found = {-length / t, INFINITY, terms};
-        PHIMIX_TRY(run(problem, format, &found));
+        PHIMIX_TRY(run(problem, format, 2 * sqrt(wanted / length) * width_margin, &found));
         *kept = found;
     }
     const double half = phimix_exp(kept->width / 2), sinh = (half - 1 / half) / 2;

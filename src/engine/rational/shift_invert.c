@@ -45,8 +45,9 @@ static const double share_of_inexact_solve = 0.03, share_of_first_solves = 0.25;
 /* The growth that inexact solves try to rule out, which is then not notable. */
 static const double tried_rate = 2;
 
-/* Transport takes a step for each stretch that it covers. A forecast allows for so many. */
-static const double steps_for_transport = 8;
+/* Transport takes a step for each stretch that it covers, of so many times the frequency that a
+ * step is sure to notice. A forecast allows for the second number. */
+static const double frequencies_in_step = 4, steps_for_transport = 8;
 
 /* A step that fails on a full basis is cut by the first; one that nearly reaches the end is
  * stretched. */
@@ -73,11 +74,12 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
     const double stages =
         1 +
         phimix_squarings_for(phimix_larger(frequency, (double)outline.outputs / stage_ratio)) / 3;
-    const double steps = phimix_is_undamped(problem)
-                             ? 1 + 2 * frequency
-                             : stages + phimix_smaller(frequency, steps_for_transport);
+    const double steps =
+        phimix_is_undamped(problem)
+            ? 1 + 2 * frequency
+            : stages + phimix_smaller(frequency / frequencies_in_step, steps_for_transport);
     const double order = (double)phimix_whole_size(problem->system.a) + problem->system.p;
-    const double vectors = phimix_smaller((frequency > 1 ? 2 : 1) * PHIMIX_USUAL_SOLVES, order);
+    const double vectors = phimix_smaller((1 + fmin(frequency, 1)) * PHIMIX_USUAL_SOLVES, order);
     const double check = phimix_projected_cost(vectors, width == 1);
     const double iteration = phimix_resolvent_cost(problem, solves, width) +
                              phimix_orthogonalisation_cost(problem, vectors / 2);

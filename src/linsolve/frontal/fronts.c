@@ -8,7 +8,7 @@
  * entries.
  */
 enum {
-    FREE_ZEROS = 12,
+    FREE_ZEROS = 32,
     PART_FOR_ZEROS = 10,
     SHORT_LIST = 32 /* which insertion sorts fastest */
 };
