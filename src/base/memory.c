@@ -8,18 +8,13 @@
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
 static const size_t huge_page = (size_t)2 << 20;
 
-/* A block of at least half of one is rounded up to whole ones. */
 void *phimix_allocate(int64_t count, size_t size)
 {
     const int64_t bytes = phimix_byte_count(count, size);
-    const size_t in_huge_pages = bytes >= (int64_t)huge_page / 2
-                                     ? ((size_t)bytes + huge_page - 1) / huge_page * huge_page
-                                     : 0;
+    const size_t in_huge_pages = bytes > 0 ? (size_t)bytes / huge_page * huge_page : 0;
     void *block = NULL;
     if (bytes < 0 || posix_memalign(&block, in_huge_pages ? huge_page : PHIMIX_ALIGNMENT,
-                                    in_huge_pages ? in_huge_pages
-                                    : bytes       ? (size_t)bytes
-                                                  : 1) != 0)
+                                    bytes ? (size_t)bytes : 1) != 0)
         return NULL;
 #ifdef MADV_HUGEPAGE
     if (in_huge_pages)

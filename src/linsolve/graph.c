@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "linsolve/klu.h"
+#include "linsolve/suitesparse.h"
 
 void phimix_lay_out_graph(phimix_graph *g, int32_t n, int64_t terms, phimix_arena *arena)
 {

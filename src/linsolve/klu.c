@@ -23,13 +23,6 @@ static bool cost(const phimix_linsolve *ls, phimix_solve_need need, phimix_solve
 
 #ifdef PHIMIX_HAVE_KLU
 #include <float.h>
-#if __has_include(<suitesparse/klu.h>)
-#include <suitesparse/klu.h>
-#else
-#include <klu.h>
-#endif
-
-const bool phimix_has_klu = true;
 
 /* Rows are not scaled, since that would hide a dominant diagonal from the choice of pivots. */
 static klu_common options(void)
@@ -59,19 +52,6 @@ void phimix_klu_release_analysis(phimix_klu_analysis *analysis)
     klu_symbolic *symbolic = analysis->symbolic;
     klu_free_symbolic(&symbolic, &common);
     phimix_buffer_release(&analysis->columns.block);
-}
-
-phimix_status phimix_sparse_order(int n, int *start, int *link, int *order)
-{
-    klu_common common = options();
-    common.btf = false;
-    klu_symbolic *symbolic = klu_analyze(n, start, link, &common);
-    if (!symbolic)
-        return PHIMIX_ERROR_MEMORY;
-    for (int k = 0; k < n; k++)
-        order[k] = symbolic->Q[k];
-    klu_free_symbolic(&symbolic, &common);
-    return PHIMIX_OK;
 }
 
 static bool has_positive_pivots(const klu_symbolic *symbolic, const klu_numeric *numeric)
@@ -131,7 +111,6 @@ static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *fact
 const phimix_linear_solver phimix_klu_solver = {cost, analyse, factor, solve, false};
 
 #else
-const bool phimix_has_klu = false;
 const phimix_linear_solver phimix_klu_solver = {.cost = cost};
 
 void phimix_klu_release_analysis(phimix_klu_analysis *analysis)
@@ -142,12 +121,6 @@ void phimix_klu_release_analysis(phimix_klu_analysis *analysis)
 void phimix_klu_release_factors(phimix_factors *factors)
 {
     (void)factors;
-}
-
-phimix_status phimix_sparse_order(int n, int *start, int *link, int *order)
-{
-    (void)n, (void)start, (void)link, (void)order;
-    return PHIMIX_OK;
 }
 
 #endif

@@ -3,14 +3,10 @@
 #define PHIMIX_LINSOLVE_KLU_H
 
 #include "linsolve/solver.h"
-
-extern const bool phimix_has_klu;
+#include "linsolve/suitesparse.h"
 
 void phimix_klu_release_analysis(phimix_klu_analysis *analysis);
 void phimix_klu_release_factors(phimix_factors *factors);
-
-/* An order of a graph's nodes that keeps the fill low. Without KLU, `order` is left as it is. */
-phimix_status phimix_sparse_order(int n, int *start, int *link, int *order);
 
 /* Static factors are quicker where they may serve, and no need has a use for both analyses. */
 static inline bool phimix_needs_klu(phimix_solve_need need)

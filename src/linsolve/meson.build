@@ -22,4 +22,5 @@ core_sources += files(
   'refine.c',
   'rows.c',
   'static_lu.c',
+  'suitesparse.c',
 )

@@ -29,8 +29,11 @@ enum {
     /* The mean distance must fall by this factor. */
     LEAST_GAIN = 4,
 
-    /* Rows are sorted by length among so many, so that those of a slice fill its lanes. */
+    /* Rows are sorted by length among so many, so that those of a slice fill its lanes. The
+     * wider window is for entries whose mean distance it hardly adds to. */
+    NARROW_WINDOW = 4 * PHIMIX_SLICE,
     WINDOW = 16 * PHIMIX_SLICE,
+    DISTANCE_FOR_WINDOW = PHIMIX_SLICE / 2,
     LONGEST_SORTED = 255
 };
 
@@ -145,9 +148,9 @@ static int length_class(const graph *g, int32_t row)
     return length < LONGEST_SORTED ? (int)length : LONGEST_SORTED;
 }
 
-static void sort_window(const graph *g, int64_t first)
+static void sort_window(const graph *g, int64_t first, int window)
 {
-    const int count = g->n - first < WINDOW ? (int)(g->n - first) : WINDOW;
+    const int count = g->n - first < window ? (int)(g->n - first) : window;
     int32_t row[WINDOW];
     int start[LONGEST_SORTED + 2] = {0};
     memcpy(row, g->order + first, (size_t)count * sizeof *row);
@@ -179,21 +182,24 @@ static phimix_status no_room(int64_t n)
 
 /* A search from within a mesh has fronts about twice as long as one from its edge, where it ends.
  */
-static bool shortens(const graph *g, double distance)
+static double distance_by_search(const graph *g, double distance)
 {
     int32_t root = 0;
-    return distance > FAR && LEAST_GAIN * search(g, &root) <= 2 * distance &&
-           LEAST_GAIN * search(g, &root) <= distance;
+    return distance > FAR && LEAST_GAIN * search(g, &root) <= 2 * distance ? search(g, &root)
+                                                                           : distance;
 }
 
 static phimix_status renumber(graph *g, look seen, const int64_t *source, phimix_renumbered *rows)
 {
-    const bool is_searched = shortens(g, seen.distance);
+    const double distance = distance_by_search(g, seen.distance);
+    const bool is_searched = LEAST_GAIN * distance < seen.distance;
+    const int window =
+        (is_searched ? distance : seen.distance) > DISTANCE_FOR_WINDOW ? WINDOW : NARROW_WINDOW;
     if (!is_searched)
         for (int32_t i = 0; i < g->n; i++)
             g->order[i] = i;
-    for (int64_t first = 0; first < g->n; first += WINDOW)
-        sort_window(g, first);
+    for (int64_t first = 0; first < g->n; first += window)
+        sort_window(g, first, window);
     const int64_t entries = start_of(g, g->n);
     *rows = (phimix_renumbered){g->order, phimix_allocate(g->n + 1, sizeof *rows->start),
                                 phimix_allocate(entries, sizeof *rows->column),

@@ -49,7 +49,7 @@ typedef struct {
     phimix_reach *reach;
     int32_t lag, band;
     phimix_wave wave;
-    int64_t depth; /* the most runs and lanes of a slice */
+    int64_t depth; /* the most runs, lanes and rows of panels in a slice */
 } phimix_pattern;
 
 static inline int64_t phimix_place_of_entry(const phimix_pattern *pattern, int64_t s, int64_t e)

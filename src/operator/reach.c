@@ -114,8 +114,9 @@ void phimix_find_reach(phimix_pattern *pattern)
         pattern->reach[block] = (phimix_reach){block, block};
     for (int64_t s = 0; s < pattern->slices; s++) {
         const phimix_slice *const slice = pattern->slice + s;
-        const int64_t depth =
-            slice[1].runs - slice->runs + (slice->loose - slice->lanes) / PHIMIX_SLICE;
+        int64_t depth = slice[1].runs - slice->runs + (slice->loose - slice->lanes) / PHIMIX_SLICE;
+        for (int32_t p = slice->panels; p < slice[1].panels; p++)
+            depth += pattern->panel[p].rows;
         pattern->depth = depth > pattern->depth ? depth : pattern->depth;
         for (int64_t r = slice->runs; r < slice[1].runs; r++)
             extend_reach(pattern, s, s * PHIMIX_SLICE + pattern->run[r].offset, PHIMIX_SLICE);

@@ -105,15 +105,16 @@ static bool is_enough(const phimix_problem *problem, const phimix_ritz *ritz)
 }
 
 /* Where the modes are orthogonal, what a sample leaves open falls as the square of its steps. Going
- * on until that is tolerable costs under half of following a random vector, unless there is growth.
- * Returns so many steps, or those that it has. */
+ * on until that is tolerable costs under half of following a random vector, unless there is growth,
+ * or each step has processes wait for each other. Returns so many steps, or those that it has. */
 static int steps_to_bound_growth(const phimix_problem *problem, const phimix_ritz *ritz)
 {
     const double seen = phimix_rate_in(ritz->box, problem->system.phase),
                  rate = sampled_rate(problem, ritz);
     const double slack = phimix_tolerable_slack(problem) - fmax(seen, 0);
-    if (!ritz->is_flat || problem->survey.growth != PHIMIX_GROWTH_UNBOUNDED ||
-        !phimix_bounds_growth(problem) || !(rate - seen > slack) || !(slack > PHIMIX_NOTABLE_RATE))
+    if (!ritz->is_flat || problem->system.team.group ||
+        problem->survey.growth != PHIMIX_GROWTH_UNBOUNDED || !phimix_bounds_growth(problem) ||
+        !(rate - seen > slack) || !(slack > PHIMIX_NOTABLE_RATE))
         return ritz->steps;
     const double steps = ceil(ritz->steps * sqrt((rate - seen) / slack) * steps_margin);
     return steps <= PHIMIX_MOST_LANCZOS_STEPS ? (int)steps : ritz->steps;

@@ -8,7 +8,8 @@
 #include "base/cost.h"
 #include "base/error.h"
 #include "base/wide_loops.h"
-#include "linsolve/klu.h"
+#include "linsolve/solver.h"
+#include "linsolve/suitesparse.h"
 
 #define INLINE static inline __attribute__((always_inline))
 
