@@ -8,6 +8,7 @@ foreach name : [
   'closed_forms',
   'derivatives',
   'derivatives_random',
+  'element_grids',
   'failures',
   'faint_growth',
   'formats',
@@ -30,6 +31,7 @@ foreach name : [
   'references',
   'references_data',
   'right_or_refused',
+  'waves',
 ]
   unit_tests += {name: files('test_' + name + '.c')}
 endforeach

@@ -14,7 +14,7 @@ from pathlib import PurePosixPath, Path
 CORE = "base kernels dense operator linsolve recovery problem arnoldi engine phi tasks integrate".split()
 MAY_USE = {layer: CORE[: i + 1] for i, layer in enumerate(CORE)}
 MAY_USE |= {"io": ["base", "io"], "cli": ["cli"], "external": []}
-MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi")}
+MAY_USE |= {name: CORE + [name] for name in ("expokit", "mpi", "python")}
 CHOOSER = "phi/forecast.c"
 OPEN_TO_ALL = {"phi/cache.h", "phi/request.h", "phi/serve.h", "phi/solver.h"}
 STEPPERS = ("explicit", "exponential", "magnus", "newton", "rosenbrock")
@@ -22,7 +22,7 @@ PRIVATE = {f"integrate/{name}": "a stepper's" for name in STEPPERS}
 PRIVATE |= {"integrate/driver": "the driver's"}
 LINEAR_SOLVERS = {"linsolve/solver.h", "linsolve/klu.h"}
 
-INCLUDE = re.compile(r'^ *# *include *["<]([^">]+)[">]', re.M)
+INCLUDE = re.compile(r'^ *# *include *(["<])([^">]+)[">]', re.M)
 NAME = re.compile(r"\bphimix_\w+|DENSE\(\w+\)")
 DEFINITION = re.compile(
     r"^(?!static|typedef|extern)\w[^;={}(]*?(?:SCALAR_NAME\()?(phimix_\w+|DENSE\(\w+\))\)?"
@@ -42,9 +42,9 @@ def unit_of(path):
 
 
 def includes_of(path, sources):
-    for name in INCLUDE.findall(sources[path]):
+    for mark, name in INCLUDE.findall(sources[path]):
         beside = str(PurePosixPath(path).parent / name)
-        name = beside if beside in sources else name
+        name = beside if beside in sources and mark == '"' else name
         if name in sources or ".." in name:
             yield name
 

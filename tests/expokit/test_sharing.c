@@ -20,7 +20,8 @@ typedef struct {
     int n, lwsp;
     double t, error;
     double *wsp;
-    int iflag, products, products_in_wsp;
+    int iflag, products, vectors_elsewhere;
+    const double *elsewhere[M];
 } job;
 
 static _Thread_local job *current;
@@ -35,7 +36,11 @@ static void matvec(const double *x, double *y)
     for (int i = 0; i < current->n; i++)
         y[i] = eigenvalue(i) * x[i];
     current->products++;
-    current->products_in_wsp += (uintptr_t)x - (uintptr_t)current->wsp < current->lwsp * sizeof *x;
+    bool is_known = (uintptr_t)x - (uintptr_t)current->wsp < current->lwsp * sizeof *x;
+    for (int k = 0; k < current->vectors_elsewhere; k++)
+        is_known |= x == current->elsewhere[k];
+    if (!is_known && current->vectors_elsewhere < M)
+        current->elsewhere[current->vectors_elsewhere++] = x;
 }
 
 static void *solve(void *argument)
@@ -84,7 +89,7 @@ static void the_basis_lies_in_the_callers_workspace(void)
     solve(&j);
     ASSERT_AT_MOST(j.error, 1e-10);
     CU_ASSERT(j.products > M);
-    CU_ASSERT(j.products - j.products_in_wsp <= 17); /* the survey has vectors of its own */
+    CU_ASSERT(j.vectors_elsewhere <= 2); /* which are the survey's */
 }
 
 TESTS(TEST(threads_solve_different_problems_at_once), TEST(the_basis_lies_in_the_callers_workspace))

@@ -16,6 +16,14 @@ void for_each_table(void (*check)(const phimix_kernels *, const phimix_kernels *
                   phimix_kernels_for(PHIMIX_ISA_PORTABLE, pairs[i][0], pairs[i][1]));
 }
 
+const phimix_kernels *complex_twin(const phimix_kernels *k)
+{
+    int isa = 0;
+    while (phimix_kernels_for((phimix_isa)isa, k->values, k->vectors) != k)
+        isa++;
+    return phimix_complex_kernels_for((phimix_isa)isa, k->values, k->vectors);
+}
+
 void fill(vector *v, phimix_format format, random_state *random)
 {
     memset(v, 0, sizeof *v);
@@ -52,7 +60,10 @@ csr_matrix every_kind_of_entry(random_state *random)
         for (int64_t j = i - 30; j <= i + 30; j += 30)
             if (j >= 0 && j < N)
                 csr_add(&builder, i, j, random_uniform(random, -1, 1));
-        const int64_t scattered = i % 50 == 3 ? 40 : i < 200 ? random_integer(random, 2, 5) : 0;
+        const int64_t scattered = i % 50 == 3   ? 40
+                                  : i % 50 == 7 ? 10
+                                  : i < 200     ? random_integer(random, 2, 5)
+                                                : 0;
         for (int64_t e = 0; e < scattered; e++)
             csr_add(&builder, i, random_integer(random, 0, N - 1), random_uniform(random, -1, 1));
     }

@@ -15,6 +15,9 @@ enum {
 /* Each real table of this CPU, with the portable one for the same formats. */
 void for_each_table(void (*check)(const phimix_kernels *, const phimix_kernels *portable));
 
+/* The complex table for the same instruction set and formats. */
+const phimix_kernels *complex_twin(const phimix_kernels *k);
+
 /* Random entries that every format holds exactly, stored with padding. */
 typedef struct {
     double exact[ROWS], room[ROOM];

@@ -23,14 +23,6 @@ static void set_pair(double *x, int64_t i, double complex value)
     x[2 * i + 1] = cimag(value);
 }
 
-static const phimix_kernels *complex_twin(const phimix_kernels *k)
-{
-    int isa = 0;
-    while (phimix_kernels_for((phimix_isa)isa, k->values, k->vectors) != k)
-        isa++;
-    return phimix_complex_kernels_for((phimix_isa)isa, k->values, k->vectors);
-}
-
 static void check_complex_update(const phimix_kernels *real, const phimix_kernels *portable)
 {
     static vector z, v[PHIMIX_FUSED];

@@ -7,6 +7,7 @@
 #include "accuracy/cases.h"
 #include "kernels/samples.h"
 #include "kernels/wavefront.h"
+#include "operator/shapes.h"
 #include "problem/system.h"
 #include "support/test.h"
 
@@ -117,8 +118,8 @@ static void check_on(const csr_matrix *plain, const phimix_operator *a, phimix_t
     free(exact);
 }
 
-/* Frees the matrix, and returns its band. */
-static int check(csr_matrix plain)
+/* Frees the matrix, and returns the numbers in its pattern. */
+static phimix_pattern check(csr_matrix plain)
 {
     phimix_operator *a = NULL;
     ASSERT_FATAL(
@@ -133,10 +134,11 @@ static int check(csr_matrix plain)
             check_on(&plain, a, team, run < 2 ? PHIMIX_DOUBLE : PHIMIX_SINGLE);
         }
     }
-    const int band = a->matrix->pattern.band;
+    const phimix_pattern pattern = {.band = a->matrix->pattern.band,
+                                    .wave = a->matrix->pattern.wave};
     phimix_operator_destroy(a);
     csr_free(&plain);
-    return band;
+    return pattern;
 }
 
 /* Each row reads itself, and those that are 1, `line` and `plane` away. Half of it is uniform. */
@@ -160,22 +162,48 @@ static void every_kind_of_entry_is_multiplied(void)
 
 static void terms_follow_each_other_at_the_reach_of_the_rows(void)
 {
-    CU_ASSERT_EQUAL(check(grid(15001, 7, 130, false)), 3);
-    CU_ASSERT_EQUAL(check(grid(15001, 30, 1500, false)), 24);
+    CU_ASSERT_EQUAL(check(grid(15001, 7, 130, false)).band, 3);
+    CU_ASSERT_EQUAL(check(grid(15001, 30, 1500, false)).band, 24);
 }
 
 static void the_ends_of_a_periodic_grid_are_neighbours(void)
 {
-    CU_ASSERT(check(grid(15001, 7, 130, true)) <= 4);
-    CU_ASSERT(check(grid(13312, 32, 640, true)) <= 11);
+    CU_ASSERT(check(grid(15001, 7, 130, true)).band <= 4);
+    CU_ASSERT(check(grid(13312, 32, 640, true)).band <= 11);
 }
 
 static void rows_that_reach_everywhere_go_term_by_term(void)
 {
-    CU_ASSERT(check(grid(13001, 100, 6400, true)) >= 100);
+    CU_ASSERT(check(grid(13001, 100, 6400, true)).band >= 100);
 }
 
-TESTS(TEST(every_kind_of_entry_is_multiplied),
+static void so_is_every_shape(void)
+{
+    for (int shape = 0; shape < shape_count(); shape++) {
+        csr_builder entries = shape_entries(shape, 2500 + shape);
+        check(csr_build(&entries));
+    }
+}
+
+/* Each field reads the next, as in a wave equation. They need not end where a slice does. */
+static void fields_that_read_each_other_go_side_by_side(void)
+{
+    random_state random = {2};
+    for (int64_t fields = 2; fields <= 6; fields++) {
+        const int64_t size = (int64_t)400 * PHIMIX_SLICE - (fields - 2) * 11, line = 130;
+        csr_builder a = {.n = fields * size};
+        for (int64_t i = 0; i < a.n; i++)
+            for (int64_t j = i % size - line; j <= i % size + line; j += line)
+                if (j >= 0 && j < size)
+                    csr_add(&a, i, (i / size + 1) % fields * size + j,
+                            random_uniform(&random, -4, 4));
+        const phimix_wave wave = check(csr_build(&a)).wave;
+        CU_ASSERT(wave.period <= 400 && wave.band <= 8);
+    }
+}
+
+TESTS(TEST(every_kind_of_entry_is_multiplied), TEST(so_is_every_shape),
+      TEST(fields_that_read_each_other_go_side_by_side),
       TEST(terms_follow_each_other_at_the_reach_of_the_rows),
       TEST(the_ends_of_a_periodic_grid_are_neighbours),
       TEST(rows_that_reach_everywhere_go_term_by_term))

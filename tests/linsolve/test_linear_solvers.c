@@ -20,7 +20,9 @@ typedef double entry_fn(int i, int j);
 
 enum {
     SIDE = 12,
-    GRID = SIDE * SIDE
+    GRID = SIDE * SIDE,
+    EDGE = 9,
+    CUBE = EDGE * EDGE * EDGE
 };
 
 static const phimix_factor_kind direct[] = {PHIMIX_FULL_LU, PHIMIX_BAND_LU, PHIMIX_STATIC_LU,
@@ -141,8 +143,9 @@ static bool is_built(phimix_factor_kind kind)
 static phimix_status factorise(problem *p, phimix_factor_kind kind, int slot, double complex gamma)
 {
     static const phimix_linear_solver *const solvers[] = {
-        &phimix_full_solver,   &phimix_band_solver, &phimix_narrow_solver,
-        &phimix_static_solver, &phimix_klu_solver,  &phimix_incomplete_solver};
+        &phimix_full_solver,      &phimix_band_solver,    &phimix_narrow_solver,
+        &phimix_static_solver,    &phimix_frontal_solver, &phimix_klu_solver,
+        &phimix_incomplete_solver};
     const phimix_solve_need need = {gamma, cimag(gamma) == 0 ? 1 : 2,
                                     kind == PHIMIX_STATIC_LU || kind == PHIMIX_NARROW_LU
                                         ? PHIMIX_PIVOTS_OPTIONAL
@@ -167,8 +170,8 @@ static double complex known(int i, int width)
 static double solve_error(problem *p, int slot)
 {
     const phimix_solve_need need = phimix_factors_in(&p->ls, slot)->need;
-    double x[2 * GRID], error = 0;
-    ASSERT_FATAL(need.width > 0 && p->n <= GRID);
+    double x[2 * CUBE], error = 0;
+    ASSERT_FATAL(need.width > 0 && p->n <= CUBE);
     for (int i = 0; i < p->n; i++) {
         double complex b = 0;
         for (int j = 0; j < p->n; j++)
@@ -278,6 +281,52 @@ static void klu_solves(void)
 {
     if (phimix_has_klu)
         check_solver(PHIMIX_KLU, true, 1e-13);
+}
+
+static double solid(int i, int j)
+{
+    const int steps = abs(i % EDGE - j % EDGE) + abs(i / EDGE % EDGE - j / EDGE % EDGE) +
+                      abs(i / (EDGE * EDGE) - j / (EDGE * EDGE));
+    return i == j ? -9 : steps == 1 ? 1 + sin(i + j) / 2 : 0;
+}
+
+/* A few of its links go one way only. */
+static double flow(int i, int j)
+{
+    return solid(i, j) * (j < i ? 1.4 : j == i ? 1 : i % 17 ? 0.6 : 0);
+}
+
+static void fronts_solve_with_one_triangle_or_two(void)
+{
+    entry_fn *const masses[] = {NULL, elements, some_nodes};
+    for (int variant = 0; variant < 6 * phimix_has_klu; variant++) {
+        problem p;
+        set_up(&p, CUBE, variant % 2 ? flow : solid, masses[variant / 2]);
+        p.ls.system.is_hermitian = variant % 2 == 0;
+        for (int i = 0; i < 3; i++) {
+            ASSERT_OK(factorise(&p, PHIMIX_FRONTS, 0, (const double[]){0.3, 40, -40}[i]));
+            ASSERT_AT_MOST(solve_error(&p, 0), 1e-13);
+            CU_ASSERT_EQUAL(phimix_factors_in(&p.ls, 0)->positive, i < 2);
+        }
+        tear_down(&p);
+    }
+}
+
+/* The diagonal of I - gamma A all but vanishes. */
+static void fronts_leave_poor_pivots_to_klu(void)
+{
+    if (!phimix_has_klu)
+        return;
+    problem p;
+    phimix_solve_plan plan;
+    const phimix_solve_need need = {-1 / 9.000001, 1, PHIMIX_PIVOTS_NEEDED, 6, 0};
+    set_up(&p, CUBE, solid, NULL);
+    CU_ASSERT_EQUAL(factorise(&p, PHIMIX_FRONTS, 0, need.gamma), PHIMIX_ERROR_TOLERANCE);
+    ASSERT_OK(phimix_analyse_solves(&p.ls, need, &plan));
+    CU_ASSERT(plan.kind != PHIMIX_FRONTS);
+    ASSERT_OK(phimix_make_factors(&p.ls, 0, need, plan));
+    ASSERT_AT_MOST(solve_error(&p, 0), 1e-6); /* its condition number is 1e7 */
+    tear_down(&p);
 }
 
 static void iteration_solves(void)
@@ -459,8 +508,9 @@ static void null_vectors_are_found(void)
 
 TESTS(TEST(full_factors_solve), TEST(band_factors_solve), TEST(static_factors_solve),
       TEST(narrow_factors_solve_every_shape_of_band),
-      TEST(narrow_factors_report_a_zero_pivot_in_any_row), TEST(klu_solves), TEST(iteration_solves),
-      TEST(pivots_tell_whether_a_symmetric_matrix_is_definite),
+      TEST(narrow_factors_report_a_zero_pivot_in_any_row), TEST(klu_solves),
+      TEST(fronts_solve_with_one_triangle_or_two), TEST(fronts_leave_poor_pivots_to_klu),
+      TEST(iteration_solves), TEST(pivots_tell_whether_a_symmetric_matrix_is_definite),
       TEST(zeros_on_the_diagonal_need_pivots),
       TEST(a_singular_matrix_is_reported_and_the_next_is_solved),
       TEST(the_shape_decides_among_direct_solvers), TEST(a_large_grid_iterates_if_it_may),

@@ -158,6 +158,62 @@ static void repeats_and_zeros(drawing *d, int64_t i)
     csr_add(&d->entries, i, cancelled, -0.5);
 }
 
+/* Each node reads so many others nearby, with all of their unknowns. */
+static void blocks(drawing *d, int64_t i, int64_t size, int64_t fewest, int64_t most)
+{
+    random_state of_node = {(uint64_t)(i / size)};
+    int64_t node = i / size - 2 * most;
+    for (int64_t k = random_integer(&of_node, fewest, most); k > 0; k--) {
+        node += random_integer(&of_node, 1, 8);
+        for (int64_t j = node * size; j < (node + 1) * size; j++)
+            put(d, i, j);
+    }
+}
+
+static void few_blocks_of_two(drawing *d, int64_t i)
+{
+    blocks(d, i, 2, 4, 9);
+}
+
+static void blocks_of_two(drawing *d, int64_t i)
+{
+    blocks(d, i, 2, 15, 40);
+}
+
+static void blocks_of_three(drawing *d, int64_t i)
+{
+    blocks(d, i, 3, 8, 30);
+}
+
+static void blocks_of_five(drawing *d, int64_t i)
+{
+    blocks(d, i, 5, 5, 12);
+}
+
+static void near_neighbours(drawing *d, int64_t i)
+{
+    blocks(d, i, 1, 6, 30);
+}
+
+/* Longer than the stretch of columns that a kernel takes at once. */
+static void long_twins(drawing *d, int64_t i)
+{
+    const int64_t size = 1 + i / 6 % 3;
+    if (i % 1000 < 18)
+        for (int64_t j = 0; j < d->n - d->n % size; j++)
+            put(d, i, j / size % 7 ? j : -1);
+}
+
+/* Three fields on a line, one after the other, that read each other. */
+static void three_fields(drawing *d, int64_t i)
+{
+    const int64_t field = d->n / 3 + 1;
+    for (int64_t j = i % field; j < d->n; j += field) {
+        put(d, i, j % field < 70 ? -1 : j - 70);
+        put(d, i, j);
+    }
+}
+
 static const struct {
     const char *name;
     void (*fill_row)(drawing *d, int64_t i);
@@ -178,7 +234,14 @@ static const struct {
               {"scattered", scattered},
               {"uneven rows", uneven_rows},
               {"empty stretches", empty_stretches},
-              {"repeats and zeros", repeats_and_zeros}};
+              {"repeats and zeros", repeats_and_zeros},
+              {"few blocks of two", few_blocks_of_two},
+              {"blocks of two", blocks_of_two},
+              {"blocks of three", blocks_of_three},
+              {"blocks of five", blocks_of_five},
+              {"near neighbours", near_neighbours},
+              {"long twins", long_twins},
+              {"three fields", three_fields}};
 
 int shape_count(void)
 {
