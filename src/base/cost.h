@@ -85,10 +85,11 @@ static inline double phimix_terms_in_sample(int steps)
     return 1.4 * steps;
 }
 
-/* The pages of one more vector. */
-static inline double phimix_first_touch_cost(double rows, int width)
+/* The pages of one more Krylov vector. On average, its format holds a little more than the e-folds
+ * that the tolerance asks for. */
+static inline double phimix_first_touch_cost(double rows, int width, double decay)
 {
-    return 0.5 * rows * width;
+    return 0.2 * rows * width * fmin(0.28 * decay, sizeof(double));
 }
 
 /* What each further sum adds to a term. */

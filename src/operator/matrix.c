@@ -8,6 +8,7 @@
 #include "base/small.h"
 #include "base/wide.h"
 #include "operator/ordering.h"
+#include "operator/reach.h"
 
 enum {
     MOST_SEEN_BITS = 13,
@@ -69,6 +70,7 @@ static phimix_status lay_out(phimix_matrix *m, int64_t n, phimix_indices row_sta
 {
     const int64_t columns = m->halo ? phimix_first_ghost(n) + m->halo->ghosts : n;
     PHIMIX_TRY(phimix_pattern_build(&m->pattern, n, columns, row_start, column, irregular));
+    phimix_find_reach(&m->pattern);
     int64_t longest = 0;
     for (int64_t i = 0; i < n; i++) {
         const int64_t length = phimix_index(row_start, i + 1) - phimix_index(row_start, i);
@@ -148,8 +150,10 @@ phimix_status phimix_matrix_create_dense(int64_t n, int64_t lda, int width, phim
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix");
     *m = (phimix_matrix){.longest_row = (double)n, .width = width, .lda = lda};
     phimix_status status = phimix_pattern_of_all(&m->pattern, n);
-    if (status == PHIMIX_OK)
+    if (status == PHIMIX_OK) {
+        phimix_find_reach(&m->pattern);
         status = open_values(m);
+    }
     if (status == PHIMIX_OK)
         *matrix = m;
     else

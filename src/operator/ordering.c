@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "operator/slice_rows.h"
 
 enum {
     /* Up to this order, x stays in the cache anyway. It is also more than the dense engine takes.

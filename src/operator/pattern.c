@@ -4,7 +4,6 @@
 
 #include "base/error.h"
 #include "base/wide_loops.h"
-#include "operator/reach.h"
 #include "operator/slice_rows.h"
 
 enum {
@@ -202,7 +201,6 @@ static bool finish(phimix_pattern *p)
                                phimix_panel_values(p, s);
         p->longest_slice = length > p->longest_slice ? length : p->longest_slice;
     }
-    phimix_find_reach(p);
     return true;
 }
 

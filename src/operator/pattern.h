@@ -5,29 +5,8 @@
 #include <stdbool.h>
 
 #include "kernels/sliced.h"
+#include "operator/indices.h"
 #include "phimix/status.h"
-
-enum {
-    PHIMIX_FEWEST_IN_RUN = 16,  /* entries of a slice on one diagonal, which then beat gathering */
-    PHIMIX_FEWEST_IN_TWINS = 28 /* entries of rows that share a panel, which then beats lanes */
-};
-
-/* An array of indices as the user holds it. */
-typedef struct {
-    const void *data;
-    bool wide; /* int64_t, or else int32_t */
-    int base;
-} phimix_indices;
-
-static inline int64_t phimix_index_as_given(phimix_indices indices, int64_t i)
-{
-    return indices.wide ? ((const int64_t *)indices.data)[i] : ((const int32_t *)indices.data)[i];
-}
-
-static inline int64_t phimix_index(phimix_indices indices, int64_t i)
-{
-    return phimix_index_as_given(indices, i) - indices.base;
-}
 
 typedef struct {
     int64_t n, entries, slices, blocks;

@@ -6,7 +6,13 @@
 #define PHIMIX_OPERATOR_SLICE_ROWS_H
 
 #include "base/memory.h"
-#include "operator/pattern.h"
+#include "kernels/sliced.h"
+#include "operator/indices.h"
+
+enum {
+    PHIMIX_FEWEST_IN_RUN = 16,  /* entries of a slice on one diagonal, which then beat gathering */
+    PHIMIX_FEWEST_IN_TWINS = 28 /* entries of rows that share a panel, which then beats lanes */
+};
 
 typedef struct {
     int32_t start, entries; /* among the slice's, as they are given */

@@ -166,7 +166,9 @@ static phi_case draw_grid(uint64_t seed, csr_matrix *mass)
 static void grids_are_within_twice_the_tolerance(void)
 {
     const uint64_t first = seed_setting("PHIMIX_SEED", 1),
-                   count = seed_setting("PHIMIX_PROBLEMS", 60);
+                   count = seed_setting("PHIMIX_BRIEF_TESTS", 0)
+                               ? 16
+                               : seed_setting("PHIMIX_PROBLEMS", 60);
     tally total[WAYS] = {0};
     uint64_t by_fronts = 0, by_iteration[2] = {0};
     for (uint64_t seed = first; seed < first + count; seed++) {

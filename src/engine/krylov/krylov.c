@@ -36,9 +36,8 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
     const double space = (double)phimix_whole_size(system->a) + system->p;
     const bool whole = space <= problem->most_vectors;
     const double least = phimix_krylov_vectors(0) + system->p;
-    const double diffusion =
-        SHARE_OF_CHEBYSHEV *
-        sqrt(survey->depth * phimix_wanted_decay(problem->settings->tolerance.rtol));
+    const double decay = phimix_wanted_decay(problem->settings->tolerance.rtol);
+    const double diffusion = SHARE_OF_CHEBYSHEV * sqrt(survey->depth * decay);
     const double basis = phimix_smaller(least + diffusion + survey->frequency,
                                         whole ? space : problem->most_vectors);
     const double steps = whole ? 1 : steps_needed(basis, least, diffusion, survey->frequency);
@@ -50,10 +49,10 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
     const double iteration = phimix_iteration_cost(system, length) + phimix_projection_cost(length);
     /* An output takes two thirds of its step's vectors, on average, and a check of its own. */
     const double output = check + basis * 2 / 3 * phimix_sum_cost(system);
-    const double pages =
-        system->device_pays
-            ? 0
-            : phimix_first_touch_cost(phimix_busiest_padded_rows(system), system->team.width);
+    const double pages = system->device_pays
+                             ? 0
+                             : phimix_first_touch_cost(phimix_busiest_padded_rows(system),
+                                                       system->team.width, decay);
     return (phimix_cost){steps * basis,
                          steps * (basis * iteration + phimix_krylov_checks(basis) * check) +
                              (double)(outline.outputs - 1) * output + basis * pages};
