@@ -87,7 +87,7 @@ PHIMIX_API phimix_status phimix_solver_set_controller(phimix_solver *solver,
                                                       phimix_controller controller);
 
 /* The most Krylov vectors in one substep, from 2 to 1024; a sum up to phi_p uses
- * at least p + 2. Zero restores the default, 128. */
+ * at least p + 2. Zero restores the default: 128, or 256 for some symmetric matrices. */
 PHIMIX_API phimix_status phimix_solver_set_basis_size(phimix_solver *solver, int vectors);
 
 /* How many earlier vectors each new one is made orthogonal to; the basis size or
