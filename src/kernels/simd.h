@@ -167,10 +167,10 @@ INLINE real load_one(phimix_format format, const void *array, int64_t at)
     return ((const real *)array)[at];
 }
 
-/* Index i times `step`, of 32 bits or of 16. Neighbours are read in pairs, to save loads. */
+/* Index i times `step`, of 32 bits or of 16. A register reads its own in pairs, to save loads. */
 INLINE ptrdiff_t index_at(const void *index, bool is_short, int step, int i)
 {
-    if (step > 1)
+    if (step > 1 || ROWS == 1)
         return is_short ? ((const int16_t *)index)[(ptrdiff_t)i * step]
                         : ((const int32_t *)index)[(ptrdiff_t)i * step];
     const bool is_high = i % 2 == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
