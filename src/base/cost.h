@@ -51,11 +51,15 @@ static inline double phimix_sweep_cost(double product, double rows, int width, d
     return width * (product + rows * (for_each_row + for_each_term * length)) / parts + overhead;
 }
 
-/* A term of a recurrence, which takes its product from the cache, and its share of one sum. */
+/* A term of a recurrence, and its share of one sum. It takes its product from the cache, unless a
+ * large matrix is mostly full. */
 static inline double phimix_recurrence_cost(double product, double rows, int width, bool sources,
                                             int parts)
 {
-    const double from_cache = 0.7, for_each_row = 0.15, for_sources = 0.1, overhead = 200;
+    const bool is_streamed =
+        rows > 1000 && 2 * product > phimix_stored_product_cost(rows * rows, 0);
+    const double from_cache = is_streamed ? 1 : 0.7, for_each_row = 0.15, for_sources = 0.1,
+                 overhead = 200;
     return width * (from_cache * product + rows * (for_each_row + for_sources * sources)) / parts +
            overhead;
 }

@@ -230,8 +230,11 @@ double phimix_likely_frequency(const phimix_problem *problem, double size)
     /* Under a drift, a mode that decays by e^x turns by twice the root of x times the drift. */
     const double lasting_decay = 20;
     const phimix_region *const region = &problem->survey.region;
-    if (!real && problem->system.a->matrix && problem->system.team.width == 1 &&
-        !region->is_imaginary && region->drift > 0)
-        return fmin(size, 2 * sqrt(lasting_decay * region->drift) + region->drift);
+    /* A mass matrix leaves the drift its share of a typical row. */
+    const double drift = problem->system.a->matrix ? region->drift * !region->is_imaginary
+                         : a->matrix ? size * a->matrix->sample.drift / a->matrix->sample.row_sum
+                                     : 0;
+    if (!real && problem->system.team.width == 1 && drift > 0)
+        return fmin(size, 2 * sqrt(lasting_decay * drift) + drift);
     return real ? 0 : size;
 }
