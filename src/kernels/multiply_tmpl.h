@@ -209,6 +209,7 @@ INLINE void add_run(const phimix_sliced *a, bool paired, phimix_run run, const v
         }
         return;
     }
+    prefetch(a->value, (1 + paired) * phimix_format_size(KERNEL_VALUES), at + within, TILE);
     UNROLLED
     for (int i = 0; i < TILE; i += ROWS)
         sum[i / ROWS] += times_values(KERNEL_VALUES, paired, a->value, at + within + i,
