@@ -90,4 +90,40 @@ PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64
 PHIMIX_API phimix_status phimix_expm_z(int64_t n, const phimix_complex *t, const phimix_complex *a,
                                        int64_t lda, phimix_complex *e, int64_t lde);
 
+/* l = the derivative of exp(t (A + s D)) by s at 0, for a dense A and direction D; and e = exp(t
+ * A), unless e is NULL. With A transposed and D = W, l is the gradient of the sum of W .* exp(t A).
+ */
+PHIMIX_API phimix_status phimix_expm_derivative(int64_t n, double t, const double *a, int64_t lda,
+                                                const double *direction, int64_t ldd, double *e,
+                                                int64_t lde, double *l, int64_t ldl);
+PHIMIX_API phimix_status phimix_expm_derivative_z(int64_t n, const phimix_complex *t,
+                                                  const phimix_complex *a, int64_t lda,
+                                                  const phimix_complex *direction, int64_t ldd,
+                                                  phimix_complex *e, int64_t lde, phimix_complex *l,
+                                                  int64_t ldl);
+
+/* ---- Batches ------------------------------------------------------------ */
+
+/* Each member has its own error control, precision and pivots, so its result does not depend on its
+ * neighbours or on the thread count. `status` has room for `count` and may be NULL. A member that
+ * fails stops no other. The call returns the status of the lowest-numbered member that failed, and
+ * its message says which. */
+
+/* e_k = exp(t[k] A_k), as accurate as phimix_expm. The matrices are n x n; A_k starts at
+ * a + k * stride, and e_k at e + k * n * n. A stride of 0 means one matrix at many times.
+ * e may be a if the stride is n * n. */
+PHIMIX_API phimix_status phimix_expm_batch(int64_t n, int64_t count, const double *t,
+                                           const double *a, int64_t stride, double *e,
+                                           phimix_status *status);
+PHIMIX_API phimix_status phimix_expm_batch_z(int64_t n, int64_t count, const phimix_complex *t,
+                                             const phimix_complex *a, int64_t stride,
+                                             phimix_complex *e, phimix_status *status);
+
+/* w(:, k) = exp(t A_k) v(:, k), where A_k has the pattern of the stored, real `a` and the values
+ * value(:, k), in the order of phimix_operator_set_values. As in depletion, region by region. */
+PHIMIX_API phimix_status phimix_expv_batch(phimix_solver *solver, const phimix_operator *a,
+                                           double t, int64_t count, const double *value,
+                                           int64_t ldvalue, const double *v, int64_t ldv, double *w,
+                                           int64_t ldw, phimix_status *status);
+
 #endif
