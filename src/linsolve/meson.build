@@ -3,6 +3,7 @@ core_sources += files(
   'choice.c',
   'constraints.c',
   'dominance.c',
+  'elimination.c',
   'frontal/factors.c',
   'frontal/fronts.c',
   'full.c',

@@ -8,6 +8,30 @@
 #include "base/small.h"
 #include "linsolve/klu.h"
 
+typedef double number;
+
+static inline number product(number a, number b)
+{
+    return a * b;
+}
+
+static inline number less_product(number x, number a, number b)
+{
+    return x - a * b;
+}
+
+static inline number reciprocal(number a)
+{
+    return 1 / a;
+}
+
+static inline bool is_zero(number a)
+{
+    return a == 0;
+}
+
+#include "kernels/elimination_tmpl.h"
+
 enum {
     NARROW_BAND = 8, /* which no ordering improves */
     BYTES_FOR_A_PAIR = 24
@@ -137,14 +161,10 @@ static inline void scatter(void *context, int32_t row, int32_t column, double co
     lu->work[lu->graph.place[column]] += creal(value);
 }
 
-/* Moves a row from the work vector, which is left as zeros. */
-static inline void gather(double *restrict x, double factor, int64_t from, int64_t to,
-                          const int32_t *column, double *restrict value)
+static phimix_elimination pattern_of(const phimix_static_lu *lu)
 {
-    for (int64_t e = from; e < to; e++) {
-        value[e] = factor * x[column[e]];
-        x[column[e]] = 0;
-    }
+    return (phimix_elimination){lu->n,       lu->graph.order, lu->graph.place, lu->l_start,
+                                lu->u_start, lu->l_column,    lu->u_column};
 }
 
 static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
@@ -154,45 +174,23 @@ static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
     if (!lu->factors.data)
         PHIMIX_TRY(find_pattern(lu));
     double *const x = memset(lu->work, 0, (size_t)lu->n * sizeof *x);
-    const int32_t *const column = lu->u_column;
-    const double *const u = lu->u;
+    const phimix_elimination pattern = pattern_of(lu);
     for (int32_t k = 0; k < lu->n; k++) {
         phimix_visit_row(w, 1, lu->graph.order[k], scatter, lu);
-        for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++) {
-            const int32_t j = lu->l_column[e];
-            const double factor = x[j];
-            for (int64_t at = lu->u_start[j]; factor != 0 && at < lu->u_start[j + 1]; at++)
-                x[column[at]] -= factor * u[at];
-        }
-        const double inverse = lu->inverse[k] = 1 / x[k];
-        if (!isfinite(inverse) || inverse == 0)
+        eliminate_row(&pattern, (sparse_factors){lu->l, lu->u, lu->inverse}, k, x);
+        if (!isfinite(lu->inverse[k]) || lu->inverse[k] == 0)
             return PHIMIX_ERROR_NONFINITE;
-        x[k] = 0;
-        gather(x, inverse, lu->l_start[k], lu->l_start[k + 1], lu->l_column, lu->l);
-        gather(x, inverse, lu->u_start[k], lu->u_start[k + 1], lu->u_column, lu->u);
     }
     return PHIMIX_OK;
 }
 
-/* The newest entry of y comes last in each sum, so that rows overlap in the pipeline. */
 static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *factors,
                            double *restrict x)
 {
     (void)factors;
     const phimix_static_lu *const lu = &ls->kept->static_lu;
-    double *restrict const y = lu->work;
-    for (int32_t k = 0; k < lu->n; k++) {
-        double sum = x[lu->graph.order[k]] * lu->inverse[k];
-        for (int64_t e = lu->l_start[k]; e < lu->l_start[k + 1]; e++)
-            sum -= lu->l[e] * y[lu->l_column[e]];
-        y[k] = sum;
-    }
-    for (int32_t k = lu->n - 1; k >= 0; k--) {
-        double sum = y[k];
-        for (int64_t e = lu->u_start[k + 1] - 1; e >= lu->u_start[k]; e--)
-            sum -= lu->u[e] * y[lu->u_column[e]];
-        x[lu->graph.order[k]] = y[k] = sum;
-    }
+    const phimix_elimination pattern = pattern_of(lu);
+    substitute(&pattern, (sparse_factors){lu->l, lu->u, lu->inverse}, x, lu->work);
     return PHIMIX_OK;
 }
 
