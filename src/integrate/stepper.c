@@ -52,9 +52,14 @@ void phimix_find_vanished(const phimix_time_step *step, const double *move, cons
                                        step->h * (step->end.rhs[i] - step->stage_f[i]));
 }
 
-/* A step's errors are weighed by u at its start. But a stiff step can be long enough for u to decay
- * by many orders, and those errors would swamp what is left. This turns the fall into a number that
- * steers the steps as their error does. A step that is short for J only crosses zero. */
+double phimix_error_of_fall(double fall, int embedded_order)
+{
+    return fall > SLIGHT_FALL
+               ? phimix_pow(phimix_log(fall) / phimix_log(DEEPEST_FALL), embedded_order + 1)
+               : 0;
+}
+
+/* A step that is short for J only crosses zero, and has no fall. */
 PHIMIX_WIDE_LOOPS static void add_increment(phimix_time_step *step, int embedded_order,
                                             double *error)
 {
@@ -66,14 +71,10 @@ PHIMIX_WIDE_LOOPS static void add_increment(phimix_time_step *step, int embedded
         return;
     const double rtol = phimix_working_rtol(model), *const atol = model->atol;
 #pragma omp simd reduction(+ : sum) simdlen(8)
-    for (int64_t i = 0; i < model->n; i++) {
-        const double rise = model->weight[i] * (rtol * fabs(u[i]) + atol[i]);
-        sum += 1 / (rise * rise + 1e-100);
-    }
-    const double fall = phimix_root_mean(model, sum);
-    if (fall > SLIGHT_FALL)
-        *error = phimix_larger(
-            phimix_pow(phimix_log(fall) / phimix_log(DEEPEST_FALL), embedded_order + 1), *error);
+    for (int64_t i = 0; i < model->n; i++)
+        sum += phimix_squared_fall(model->weight[i], rtol * fabs(u[i]) + atol[i]);
+    *error =
+        phimix_larger(phimix_error_of_fall(phimix_root_mean(model, sum), embedded_order), *error);
 }
 
 void phimix_add_increment(phimix_time_step *step, int embedded_order, double *error)

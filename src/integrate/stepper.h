@@ -142,12 +142,30 @@ phimix_status phimix_evaluate_end(phimix_time_step *step);
 
 /* In tolerances. A component that grows is weighed by where it ends, or it could never leave 0
  * under a tiny atol. */
+static inline double phimix_in_tolerances(double error, double u, double increment, double weight,
+                                          double rtol)
+{
+    const double rise = phimix_larger(fabs(u + increment) - fabs(u), 0);
+    return error * weight / (1 + rtol * rise * weight);
+}
+
 static inline double phimix_weighed_error(const phimix_time_step *step, int64_t i)
 {
-    const double u = step->base.u[i], weight = step->model->weight[i];
-    const double rise = phimix_larger(fabs(u + step->increment[i]) - fabs(u), 0);
-    return step->estimate[i] * weight / (1 + step->model->rtol * rise * weight);
+    return phimix_in_tolerances(step->estimate[i], step->base.u[i], step->increment[i],
+                                step->model->weight[i], step->model->rtol);
 }
+
+/* A step's errors are weighed by u at its start. But a stiff step can be long enough for u to decay
+ * by many orders, and those errors would swamp what is left. The first function gives the square of
+ * the factor by which a component's tolerance falls. The second turns the root mean of those into a
+ * number that steers the steps as their error does. */
+static inline double phimix_squared_fall(double weight, double end_tolerance)
+{
+    const double rise = weight * end_tolerance;
+    return 1 / (rise * rise + 1e-100);
+}
+
+double phimix_error_of_fall(double fall, int embedded_order);
 
 double phimix_error_norm(const phimix_time_step *step);
 

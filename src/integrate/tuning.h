@@ -58,6 +58,9 @@
 #define SETTLING_STEPS 12
 #define SETTLING_STIFFNESS 1.5
 
+/* A step is made so much longer if it then reaches the stop time. */
+#define STRETCH_TO_STOP 1.05
+
 /* An error below this says nothing of its trend. */
 #define LEAST_TELLING_ERROR 0.01
 

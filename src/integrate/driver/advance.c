@@ -9,10 +9,7 @@
 #include "integrate/driver/signs.h"
 #include "integrate/driver/switching.h"
 #include "integrate/model/mass.h"
-
-enum {
-    DEFAULT_STEP_LIMIT = 1000000
-};
+#include "integrate/ode.h"
 
 static phimix_status check_time(double t)
 {
@@ -77,13 +74,8 @@ static phimix_status check_method(const phimix_ode *ode)
 
 static phimix_status check_step_limit(const phimix_ode *ode, int64_t steps)
 {
-    const int64_t usual = ode->fixed_step > 0 ? INT64_MAX : DEFAULT_STEP_LIMIT;
-    const int64_t limit = ode->step_limit ? ode->step_limit : usual;
-    if (steps >= limit)
-        return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT,
-                           "reached the step limit of %" PRId64 " at t = %.15g", limit,
-                           ode->step.end.t);
-    return PHIMIX_OK;
+    const int64_t usual = ode->fixed_step > 0 ? INT64_MAX : PHIMIX_ODE_STEP_LIMIT;
+    return phimix_check_steps(steps, ode->step_limit ? ode->step_limit : usual, ode->step.end.t);
 }
 
 static void arrive(phimix_ode *ode, double t, phimix_event event)

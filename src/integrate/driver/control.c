@@ -3,8 +3,6 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/repeatable.h"
-#include "integrate/driver/first_step.h"
 #include "integrate/driver/invariants.h"
 #include "integrate/driver/look_ahead.h"
 #include "integrate/driver/look_along.h"
@@ -92,14 +90,11 @@ static bool must_settle(phimix_ode *ode, attempts *a)
     return true;
 }
 
-static double step_factor(const phimix_ode *ode, double error)
+static int order_of(const phimix_ode *ode)
 {
-    const int order = ode->step.order ? ode->step.order : ode->traits.embedded_order;
-    return 0.9 * phimix_rough_inverse_root(phimix_larger(error, 1e-10), order + 1);
+    return ode->step.order ? ode->step.order : ode->traits.embedded_order;
 }
 
-/* What a bold step leaves of the transient, the next step damps. So it counts only if the user is
- * to see it, and the step then gives way to two. */
 static phimix_status forgive_transient(phimix_ode *ode, attempts *a)
 {
     phimix_time_step *const step = &ode->step;
@@ -110,16 +105,11 @@ static phimix_status forgive_transient(phimix_ode *ode, attempts *a)
         a->is_open || ode->roots.count > 0 || ode->stepper != &phimix_rosenbrock_stepper)
         return PHIMIX_OK;
     PHIMIX_TRY(ode->stepper->respond(ode->self, step->estimate, 1, lasting));
-    const double error =
-        phimix_larger(phimix_weighted_norm(&ode->model, lasting), LEAST_TELLING_ERROR);
-    a->skips_transient = fabs(step->h) <= UNSEEN_SHARE * left;
-    if (a->skips_transient) {
-        a->verdict.error = error;
+    a->skips_transient =
+        phimix_forgive_transient(&a->verdict, phimix_weighted_norm(&ode->model, lasting),
+                                 order_of(ode), fabs(step->h), left);
+    if (a->skips_transient)
         phimix_add_increment(step, ode->traits.embedded_order, &a->verdict.error);
-    } else if (error < BOLD_ERROR) {
-        a->verdict = (phimix_step_verdict){
-            2, phimix_smaller(0.5 * left, fabs(step->h) * step_factor(ode, error))};
-    }
     return PHIMIX_OK;
 }
 
@@ -163,19 +153,14 @@ static phimix_status try_step(phimix_ode *ode, attempts *a)
                                   &a->verdict);
 }
 
-/* Gustafsson's prediction: an error that has risen faster than the step explains will rise again.
- */
+/* The steps of any other method follow no trend. */
 static double predicted_factor(phimix_ode *ode, double error, double factor)
 {
-    const double before = ode->control.last_factor;
-    ode->control.last_factor = ode->traits.has_polynomial ? factor : 0;
-    const bool was_telling = ode->control.was_telling;
-    ode->control.was_telling = error >= LEAST_TELLING_ERROR;
-    if (before == 0 || !ode->control.was_telling || !ode->traits.has_polynomial)
-        return factor;
-    const double trend = fabs(ode->step.h / ode->last_step) * factor /
-                         (was_telling ? before : step_factor(ode, LEAST_TELLING_ERROR));
-    return factor * phimix_smaller(phimix_larger(trend, CUT_ON_FAILURE), 1);
+    phimix_error_trend *const trend = &ode->control.trend;
+    const double predicted = phimix_predicted_factor(trend, factor, error, order_of(ode),
+                                                     fabs(ode->step.h / ode->last_step));
+    trend->last_factor = ode->traits.has_polynomial ? factor : 0;
+    return ode->traits.has_polynomial ? predicted : factor;
 }
 
 /* `planned` is the length that the step would have had without a stop time. */
@@ -197,7 +182,8 @@ static void accept(phimix_ode *ode, double error, double planned)
     if (ode->model.adaptive) {
         const double longest =
             phimix_larger(length * c->growth_limit, step->end.t == ode->stop_time ? planned : 0);
-        const double visible = phimix_keep_look(ode), factor = step_factor(ode, error);
+        const double visible = phimix_keep_look(ode),
+                     factor = phimix_step_factor(error, order_of(ode));
         c->next_step = phimix_smaller(
             length * (step->factor > 0 ? step->factor : predicted_factor(ode, error, factor)),
             phimix_smaller(longest, visible));
@@ -215,16 +201,8 @@ static void accept(phimix_ode *ode, double error, double planned)
 
 static double shorter_step(const phimix_ode *ode, phimix_step_verdict verdict, int rejections)
 {
-    const double length = fabs(ode->step.h);
-    if (verdict.length > 0)
-        return phimix_smaller(verdict.length, 0.9 * length);
-    if (!(verdict.error > 1))
-        return CUT_ON_FAILURE * length;
-    const double cut =
-        fmin(fmax(step_factor(ode, verdict.error * (ode->traits.is_multistep ? MULTISTEP_CUT : 1)),
-                  STRONGEST_CUT),
-             rejections >= STUBBORN_REJECTIONS ? CUT_ON_FAILURE : 1);
-    return length * (rejections >= MANY_REJECTIONS && cut == STRONGEST_CUT ? cut * cut : cut);
+    verdict.error *= ode->traits.is_multistep && verdict.error > 1 ? MULTISTEP_CUT : 1;
+    return phimix_shorter_step(fabs(ode->step.h), verdict, order_of(ode), rejections);
 }
 
 static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
@@ -234,6 +212,13 @@ static phimix_status give_up(const phimix_ode *ode, phimix_status cause)
     return PHIMIX_FAIL(cause, "no step succeeds at t = %.15g, down to a length of %.3g: %.500s%s",
                        ode->step.base.t, fabs(ode->step.h), reason.text,
                        cause == PHIMIX_ERROR_TOLERANCE ? "; the solution may blow up" : "");
+}
+
+static double careful_step(const phimix_model *model, double span)
+{
+    const double size = phimix_weighted_norm(model, model->at->u);
+    return phimix_careful_step(size, phimix_rate_norm(model, phimix_f_at(model, model->at)),
+                               model->at->t, span);
 }
 
 /* A first guess goes by the fastest transient, over which a stiff method can often step. The J that
@@ -254,8 +239,15 @@ static phimix_status be_bold(phimix_ode *ode, attempts *a, double *careful, doub
         status = phimix_find_entries(model);
     if (status != PHIMIX_OK || !phimix_entries_of(model))
         return phimix_is_recoverable(model, status) ? PHIMIX_OK : status;
-    const double bold =
-        phimix_bold_step(model, phimix_entries_of(model), *length * BOLD_GAIN, span);
+    const phimix_start start = {(int32_t)model->n,
+                                model->at->rhs,
+                                model->weight,
+                                model->spare[0],
+                                phimix_weighted_norm(model, model->at->u),
+                                phimix_working_rtol(model)};
+    for (int32_t i = 0; i < start.n; i++)
+        model->spare[0][i] = phimix_diagonal_of(phimix_entries_of(model), i);
+    const double bold = phimix_bold_step(&start, *length * BOLD_GAIN, span);
     *careful = bold > 0 ? *length : INFINITY;
     *length = fmax(*length, bold);
     return PHIMIX_OK;
@@ -291,7 +283,7 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
     double length = !adaptive             ? INFINITY
                     : c->next_step > 0    ? c->next_step
                     : ode->first_step > 0 ? ode->first_step
-                                          : phimix_careful_step(&ode->model, fabs(a->output - now));
+                                          : careful_step(&ode->model, fabs(a->output - now));
     phimix_find_held(&ode->step);
     PHIMIX_TRY(phimix_judge_stiffness(ode, &length));
     double careful = INFINITY;
@@ -316,8 +308,7 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
         ode->rejected_steps++;
         c->growth_limit = 1;
         length = shorter_step(ode, a->verdict, rejections);
-        if (careful < length &&
-            (rejections > 0 || !(a->verdict.error > 1 && a->verdict.error < BOLD_ERROR)))
+        if (careful < length && phimix_gives_up_boldness(a->verdict, rejections))
             length = careful;
         careful = rejections > 0 ? INFINITY : careful;
     }

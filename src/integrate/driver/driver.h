@@ -3,6 +3,7 @@
 #define PHIMIX_INTEGRATE_DRIVER_DRIVER_H
 
 #include "integrate/driver/invariants.h"
+#include "integrate/driver/lengths.h"
 #include "integrate/stepper.h"
 
 typedef enum {
@@ -16,8 +17,7 @@ typedef enum {
 
 typedef struct {
     double unmoved; /* the length of the first steps, while all are too short to move t; then NaN */
-    double last_factor;             /* on the length; 0 unless a Rosenbrock step has left it */
-    bool was_telling;               /* the error behind that */
+    phimix_error_trend trend;
     double next_step, growth_limit; /* the first is 0 before the first step */
     double grid_origin, grid_step;  /* of fixed steps */
     int64_t grid_index;

@@ -7,20 +7,17 @@
 #include "integrate/model/rhs.h"
 
 enum {
-    NODES = 5, /* and then the spare vectors for a look, and for what is not resolved */
+    NODES = PHIMIX_NODES, /* and then the spare vectors for a look, and for what is not resolved */
     LOOK = NODES,
     MISSED,
     LOOKS_AT_ONCE = 128
 };
 
-/* No period divides a grid with this offset. */
-static const double golden = 0.6180339887498949;
-
 double phimix_time_resolution(const phimix_ode *ode, double t)
 {
     const double share = ode->model.linear.sum ? WEIGHT_RESOLUTION : TIME_RESOLUTION;
     return phimix_larger(share * phimix_larger(ode->span, fabs(t - ode->start_time)),
-                         SHORTEST_EXAMINED * DBL_EPSILON * fabs(t) + DBL_MIN);
+                         phimix_shortest_examined(t));
 }
 
 static double *signal(const phimix_model *model, int i)
@@ -67,41 +64,29 @@ static phimix_status find_constant(phimix_ode *ode, double length, double *same)
     return PHIMIX_OK;
 }
 
-/* Adds how far the look at the share x lies from the quartic, where that is more than the quartic
- * itself leaves in doubt. */
+/* For the look at the share x. */
 static void add_missed(const phimix_model *model, int64_t reals, double x, double stretch)
 {
-    const double y = 4 * x - 2, *w[LOOK + 1];
+    const double *w[LOOK + 1];
     double *restrict const missed = signal(model, MISSED);
     for (int i = 0; i <= LOOK; i++)
         w[i] = signal(model, i);
     for (int64_t k = 0; k < reals; k++) {
-        const double second = w[1][k] - 2 * w[2][k] + w[3][k], rise = w[3][k] - w[1][k];
-        const double third = (w[4][k] - w[0][k]) / 2 - rise;
-        const double fourth = w[0][k] - 2 * w[2][k] + w[4][k] - 4 * second;
-        const double gap =
-            fabs(w[LOOK][k] - w[2][k] -
-                 y * (rise / 2 + y * second / 2 + (y * y - 1) * (third / 6 + y * fourth / 24)));
-        const double doubt = RESOLVED_SHARE * (fabs(third) / 2 + fabs(fourth) / 6) +
-                             SHORTEST_EXAMINED * DBL_EPSILON * (fabs(w[LOOK][k]) + fabs(rise));
-        missed[k] += gap > doubt ? gap * stretch : 0;
+        const double node[] = {w[0][k], w[1][k], w[2][k], w[3][k], w[4][k]};
+        missed[k] += stretch * phimix_missed_by_quartic(node, x, w[LOOK][k]);
     }
 }
 
-/* The ends lie a little within, since a jump there does no harm. */
 static phimix_status check_quartic(phimix_ode *ode, double length, bool *is_resolved)
 {
     phimix_model *const model = &ode->model;
     const int64_t reals = model->linear.sum ? model->linear.reals : model->n;
-    const double within =
-        fmin(DIGITS_BEFORE_STOP * DBL_EPSILON * (fabs(ode->step.base.t) + length), length / NODES);
     const double longest = length / (model->linear.sum ? FEWEST_LOOKS : 1);
     model->failure = (phimix_user_failure){0};
     memset(signal(model, MISSED), 0, (size_t)reals * sizeof(double));
     for (int i = 0; i < NODES; i++)
-        PHIMIX_TRY(look(ode, fmin(fmax(length * i / (NODES - 1), within), length - within),
-                        signal(model, i)));
-    double x = golden * fmin(gap_at(ode, 0), longest);
+        PHIMIX_TRY(look(ode, phimix_node_of(i, ode->step.base.t, length), signal(model, i)));
+    double x = PHIMIX_FIRST_LOOK * fmin(gap_at(ode, 0), longest);
     while (x < length) {
         const double gap = fmin(gap_at(ode, x), longest);
         PHIMIX_TRY(look(ode, x, signal(model, LOOK)));

@@ -90,9 +90,8 @@ static phimix_status test_stiffness(phimix_ode *ode, const phimix_point *point)
     /* About the share of h in the step's solves, so that a defect which is kept does not shrink. */
     const double share = ode->traits.is_multistep ? 1 : BRIEF_SHARE;
     PHIMIX_TRY(ode->stepper->respond(ode->self, defect, share, move));
-    const double size = phimix_weighted_norm(model, move);
-    const double least = SHORTEST_EXAMINED * DBL_EPSILON / phimix_working_rtol(model);
-    const double gain = size > 0 && size < least ? least / size : 1;
+    const double gain =
+        phimix_gain_to_show(phimix_weighted_norm(model, move), phimix_working_rtol(model));
     for (int64_t i = 0; i < model->n; i++) {
         u[i] = point->u[i] + gain * move[i];
         u[i] = (u[i] < 0) == (point->u[i] < 0) ? u[i] : point->u[i];
@@ -108,9 +107,9 @@ static phimix_status test_stiffness(phimix_ode *ode, const phimix_point *point)
 static bool may_hide_errors(const phimix_ode *ode)
 {
     const phimix_model *const model = &ode->model;
-    const double stiffness = fabs(ode->step.h) * model->learnt.norm;
     return ode->traits.is_damped && !model->jacobian.linear_part &&
-           !phimix_has_constraints(model) && !(stiffness > 0 && stiffness < VANISHED);
+           !phimix_has_constraints(model) &&
+           phimix_may_hide_errors(fabs(ode->step.h) * model->learnt.norm);
 }
 
 /* For a defect of this size at the point. A Jacobian from differences may owe its stiffness to a
@@ -119,14 +118,14 @@ static phimix_status check_stiffness(phimix_ode *ode, const phimix_point *point,
                                      phimix_step_verdict *verdict)
 {
     phimix_model *const model = &ode->model;
-    for (int round = 0; !(BRIEF_SHARE * size <= OUTPUT_SLACK); round++) {
+    for (int round = 0; !(phimix_hidden_error(size) <= 1); round++) {
         if (round == VANISHING_ROUNDS) {
             model->jacobian.is_known &= !ode->traits.is_multistep;
             model->learnt.fine_steps =
                 phimix_is_by_differences(model) && (!ode->traits.is_multistep || ode->step.is_retry)
                     ? FINE_STEPS
                     : 0;
-            return reject(verdict, BRIEF_SHARE * size / OUTPUT_SLACK, 0,
+            return reject(verdict, phimix_hidden_error(size), 0,
                           "f loses its stiffness within the step");
         }
         PHIMIX_TRY(test_stiffness(ode, point));
@@ -165,29 +164,19 @@ static phimix_status visit(phimix_ode *ode, double t, double share, double *u, d
                : PHIMIX_OK;
 }
 
-/* A component over a panel, in tolerances: its change, and its slopes times the length. */
-typedef struct {
-    double change, first, last;
-} motion;
-
 /* With M times the change in the spare vector for a state. */
-static inline motion motion_of(const phimix_model *model, const panel_end *from,
-                               const panel_end *to, bool has_mass, int64_t i)
+static inline phimix_motion motion_of(const phimix_model *model, const panel_end *from,
+                                      const panel_end *to, bool has_mass, int64_t i)
 {
     const double weight =
         has_mass ? model->weight[i] * model->mass.inverse_lumped[i] : model->weight[i];
     const double length = (to->t - from->t) * weight;
-    return (motion){weight * (has_mass ? model->spare[STATE][i] : to->u[i] - from->u[i]),
-                    length * from->slope[i], length * to->slope[i]};
-}
-
-static inline bool turns(motion m)
-{
-    return (m.first * m.last < 0) & (fabs(m.first - m.last) > LEAST_MOTION);
+    return (phimix_motion){weight * (has_mass ? model->spare[STATE][i] : to->u[i] - from->u[i]),
+                           length * from->slope[i], length * to->slope[i]};
 }
 
 /* Growth or decay has its mean slope between those at its ends, however fast it is. */
-static inline double roughness_of(motion m)
+static inline double roughness_of(phimix_motion m)
 {
     const bool is_monotone =
         (m.first * m.last >= 0) & ((m.change - m.first) * (m.change - m.last) <= 0);
@@ -208,9 +197,9 @@ static inline __attribute__((always_inline)) tally count(const phimix_model *mod
     double turning = 0, unresolved = 0, squares = 0;
 #pragma omp simd reduction(+ : turning, unresolved, squares) simdlen(8)
     for (int64_t i = 0; i < model->n; i++) {
-        const motion m = motion_of(model, from, to, has_mass, i);
+        const phimix_motion m = motion_of(model, from, to, has_mass, i);
         const double roughness = judges ? roughness_of(m) : 0;
-        turning += turns(m) ? 1.0 : 0.0;
+        turning += phimix_turns(m) ? 1.0 : 0.0;
         unresolved += roughness > TRAPEZOID_SHARE ? 1.0 : 0.0;
         squares += roughness * roughness;
     }
@@ -233,23 +222,8 @@ PHIMIX_WIDE_LOOPS static tally survey(const phimix_ode *ode, const panel_end *fr
     return count(model, from, to, true, judges);
 }
 
-/* Where the cubic of a component turns, as a share of the panel, and its second derivative there.
- */
-typedef struct {
-    int64_t component;
-    double at, bend;
-} turn;
-
-static turn turn_of(motion m, int64_t i)
-{
-    const double a = 3 * (m.first + m.last) - 6 * m.change, b = m.last - m.first - a;
-    const double bend = -copysign(sqrt(phimix_larger(b * b - 4 * a * m.first, 0)), m.first);
-    return (turn){i, -2 * m.first / (bend + b), bend};
-}
-
-/* The cubic can miss a graze, so Newton's method goes on to the true turn. */
-static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const panel_end *to, turn x,
-                                phimix_step_verdict *verdict)
+static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const panel_end *to,
+                                phimix_turn x, phimix_step_verdict *verdict)
 {
     const phimix_model *const model = &ode->model;
     const double length = to->t - from->t;
@@ -260,10 +234,8 @@ static phimix_status visit_turn(phimix_ode *ode, const panel_end *from, const pa
         if (model->group || phimix_has_mass(model) || model->jacobian.linear_part ||
             ode->traits.is_multistep)
             break;
-        const double rate = length * model->weight[x.component] * slope[x.component];
-        if (!(rate * rate > 2 * fabs(x.bend)))
+        if (!phimix_move_turn(&x, length * model->weight[x.component] * slope[x.component]))
             break;
-        x.at -= rate / x.bend;
     }
     return PHIMIX_OK;
 }
@@ -275,15 +247,15 @@ static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const p
 {
     const phimix_model *const model = &ode->model;
     const double cycles = model->learnt.cycles;
-    turn all[ALL_TURNS];
+    phimix_turn all[ALL_TURNS];
     int own = 0;
     for (int64_t i = 0; i < model->n && own < ALL_TURNS; i++) {
-        const motion m = motion_of(model, from, to, phimix_has_mass(model), i);
-        if (turns(m))
-            all[own++] = turn_of(m, i);
+        const phimix_motion m = motion_of(model, from, to, phimix_has_mass(model), i);
+        if (phimix_turns(m))
+            all[own++] = phimix_turn_of(m, i);
     }
     for (double x = 0;;) {
-        turn next = {.at = 1};
+        phimix_turn next = {.at = 1};
         for (int k = 0; k < own; k++)
             next = all[k].at > x && all[k].at < next.at ? all[k] : next;
         x = next.at = -phimix_group_max(model->group, -next.at);
@@ -332,8 +304,7 @@ static phimix_status walk(phimix_ode *ode, phimix_step_verdict *verdict)
             *panel = length / 2;
             continue;
         }
-        if (found.turning > 0 &&
-            found.turning <= (model->size <= ALL_TURNS ? ALL_TURNS : FEW_TURNS))
+        if (found.turning > 0 && found.turning <= phimix_most_turns(model->size))
             PHIMIX_TRY(visit_turns(ode, &from, &to, verdict));
         const double rise = sqrt(TRAPEZOID_SHARE / 4 / sqrt(found.squares / (double)model->size));
         *panel = parts == 1 && from.t == step->base.t && rise > 2

@@ -64,7 +64,7 @@ static phimix_status create(phimix_ode_problem p, phimix_ode **made)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for an integrator with n = %" PRId64, p.n);
     lay_out(ode);
     PHIMIX_TRY(phimix_solver_create(&ode->model.solver));
-    return phimix_ode_set_tolerance(ode, 1e-6, 1e-9);
+    return phimix_ode_set_tolerance(ode, PHIMIX_ODE_RTOL, PHIMIX_ODE_ATOL);
 }
 
 phimix_status phimix_ode_in_group(phimix_status opened, phimix_ode_problem problem,
@@ -171,13 +171,12 @@ phimix_status phimix_ode_set_method(phimix_ode *ode, phimix_method method)
     return PHIMIX_OK;
 }
 
-/* With a stride of 0, one atol serves all components. */
-static phimix_status check_tolerances(const phimix_ode *ode, double rtol, const double *atol,
-                                      int64_t stride)
+phimix_status phimix_check_ode_tolerances(int64_t n, double rtol, const double *atol,
+                                          int64_t stride)
 {
     PHIMIX_REQUIRE(atol);
     PHIMIX_TRY(phimix_check_nonnegative("rtol", rtol));
-    for (int64_t i = 0; i <= (ode->model.n / ode->model.width - 1) * stride; i++) {
+    for (int64_t i = 0; i <= (n - 1) * stride; i++) {
         if (isfinite(atol[i]) && (rtol > 0 ? isgreaterequal(atol[i], 0) : isgreater(atol[i], 0)))
             continue;
         char place[32] = "";
@@ -194,8 +193,9 @@ static phimix_status set_tolerances(phimix_ode *ode, double rtol, const double *
 {
     PHIMIX_REQUIRE(ode);
     atol = phimix_array_or_empty(ode->model.n, atol);
-    PHIMIX_TRY(phimix_group_agree(stride ? ode->model.group : NULL,
-                                  check_tolerances(ode, rtol, atol, stride)));
+    PHIMIX_TRY(phimix_group_agree(
+        stride ? ode->model.group : NULL,
+        phimix_check_ode_tolerances(ode->model.n / ode->model.width, rtol, atol, stride)));
     ode->model.rtol = rtol;
     for (int64_t i = 0; i < ode->model.n; i++)
         ode->model.atol[i] = atol[i / ode->model.width * stride];

@@ -32,7 +32,7 @@ static double end_of_step(phimix_ode *ode, double length, double output)
     if (ode->model.adaptive) {
         const double largest = ode->largest_step > 0 ? ode->largest_step : DBL_MAX;
         t = now + ode->direction * phimix_smaller(length, largest);
-        stretch = to_stop <= largest ? 1.05 : stretch;
+        stretch = to_stop <= largest ? STRETCH_TO_STOP : stretch;
     } else {
         const double grid = next_grid_time(ode, output);
         t = length < fabs(grid - now) ? t : grid;
@@ -51,8 +51,7 @@ void phimix_place_step(phimix_ode *ode, double length, double output)
         length < SHORTEST_MOVE * digit && ode->control.unmoved < MOST_UNMOVED * digit;
     const double t = step->end.t = unmoved ? now : end_of_step(ode, length, output);
     const double h = ode->model.h = step->h = unmoved ? ode->direction * length : t - now;
-    const double early = DIGITS_BEFORE_STOP * DBL_EPSILON * phimix_larger(fabs(t), fabs(h));
-    step->last_time = t == ode->stop_time ? t - copysign(fmin(early, 1e-3 * fabs(h)), h) : t;
+    step->last_time = t == ode->stop_time ? phimix_just_before(t, h) : t;
     step->output =
         (output - now) * ode->direction > 0 && (t - output) * ode->direction > 0 ? output : NAN;
 }

@@ -70,12 +70,6 @@ double phimix_clip_flagged(phimix_time_step *step)
     return phimix_root_mean(model, sum) / CLIPPED_SHARE;
 }
 
-static inline bool is_doubtful(double from, double to, double weight)
-{
-    return (copysign(weight, from) * to < 0) & (fabs(to) * weight <= DOUBTFUL_CROSSING) &
-           (from != 0);
-}
-
 /* The spare vectors. The first has a component's weight, or 0 if f has carried it across zero. */
 enum {
     SUSPECT,
@@ -94,31 +88,26 @@ PHIMIX_WIDE_LOOPS static double furthest_crossing(const phimix_time_step *step,
 #pragma omp simd reduction(max : furthest) simdlen(8)
     for (int64_t i = 0; i < model->n; i++)
         furthest = phimix_larger(
-            furthest, is_doubtful(from[i], to[i], weight[i]) ? fabs(to[i]) * weight[i] : 0);
+            furthest, phimix_is_doubtful(from[i], to[i], weight[i]) ? fabs(to[i]) * weight[i] : 0);
     return phimix_group_max(model->group, furthest);
 }
 
-static double beside_zero(double from, double weight)
-{
-    return copysign(phimix_smaller(fabs(from), BESIDE_ZERO / weight), from);
-}
-
-/* A crossing is true if f drives it on from beside zero. */
 static phimix_status find_suspects(phimix_time_step *step)
 {
     phimix_model *const model = step->model;
     const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
     phimix_point probe = {step->end.t, model->spare[PUSH], model->spare[FORCE], model->spare[LEFT]};
     for (int64_t i = 0; i < model->n; i++)
-        probe.u[i] =
-            is_doubtful(from[i], to[i], weight[i]) ? beside_zero(from[i], weight[i]) : to[i];
+        probe.u[i] = phimix_is_doubtful(from[i], to[i], weight[i])
+                         ? phimix_beside_zero(from[i], weight[i])
+                         : to[i];
     phimix_clip_negatives(model, probe.u);
     PHIMIX_TRY(phimix_evaluate_point(model, step->last_time, &probe));
     const double *const f = phimix_f_at(model, &probe);
     const double length = step->h * phimix_inverse_mass_size(model);
     for (int64_t i = 0; i < model->n; i++)
         model->spare[SUSPECT][i] =
-            length * f[i] * copysign(weight[i], from[i]) < -TRUE_CROSSING ? 0 : weight[i];
+            phimix_is_true_crossing(from[i], length * f[i], weight[i]) ? 0 : weight[i];
     return PHIMIX_OK;
 }
 
@@ -131,9 +120,10 @@ static phimix_status push_back(phimix_ode *ode, double gain)
     double *const push = model->spare[PUSH], *const force = model->spare[FORCE],
                   *const left = model->spare[LEFT];
     for (int64_t i = 0; i < model->n; i++)
-        force[i] = push[i] = is_doubtful(step->base.u[i], step->end.u[i], model->spare[SUSPECT][i])
-                                 ? -gain * step->end.u[i]
-                                 : 0;
+        force[i] = push[i] =
+            phimix_is_doubtful(step->base.u[i], step->end.u[i], model->spare[SUSPECT][i])
+                ? -gain * step->end.u[i]
+                : 0;
     phimix_multiply_by_mass(model, force);
     PHIMIX_TRY(ode->stepper->respond(ode->self, force, BRIEF_SHARE, left));
     step->has_end_rhs = false;
@@ -164,9 +154,9 @@ phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
     }
     *any = furthest > 0;
     for (int64_t i = 0; *any && i < model->n; i++)
-        if (is_doubtful(from[i], step->end.u[i], suspect[i])) {
+        if (phimix_is_doubtful(from[i], step->end.u[i], suspect[i])) {
             step->carry[i] = 0;
-            set_end(step, i, beside_zero(from[i], suspect[i]));
+            set_end(step, i, phimix_beside_zero(from[i], suspect[i]));
         }
     return PHIMIX_OK;
 }
@@ -182,7 +172,7 @@ static const double probing_share = 1e-3;
 static double rise_of(const phimix_time_step *step, const phimix_rows *j, int32_t i)
 {
     const double rate = phimix_diagonal_of(j, i), f = step->base.rhs[i], end = step->end.u[i];
-    if (!(fabs(f - rate * step->base.u[i]) <= SELF_SHARE * fabs(f)))
+    if (!phimix_multiplies_itself(step->base.u[i], f, rate))
         return NAN;
     const double last = end != 0 ? step->end.rhs[i] / end : rate;
     return step->h * (rate + (fabs(last - rate) * fabs(step->h) < 1 / SELF_SHARE ? last : rate)) /

@@ -8,6 +8,30 @@
 
 #include "integrate/driver/driver.h"
 
+/* Whether a component has ended so little beyond zero that it may have crossed by error. */
+static inline bool phimix_is_doubtful(double from, double to, double weight)
+{
+    return (copysign(weight, from) * to < 0) & (fabs(to) * weight <= DOUBTFUL_CROSSING) &
+           (from != 0);
+}
+
+static inline double phimix_beside_zero(double from, double weight)
+{
+    return copysign(phimix_smaller(fabs(from), BESIDE_ZERO / weight), from);
+}
+
+/* A crossing is true if f drives it on from beside zero, by this much in a step. */
+static inline bool phimix_is_true_crossing(double from, double drive, double weight)
+{
+    return drive * copysign(weight, from) < -TRUE_CROSSING;
+}
+
+/* For a component with this diagonal entry in J. */
+static inline bool phimix_multiplies_itself(double u, double f, double rate)
+{
+    return fabs(f - rate * u) <= SELF_SHARE * fabs(f);
+}
+
 /* Refuses a state that has a flagged component below zero. Collective. */
 phimix_status phimix_check_signs(const phimix_model *model, const double *u);
 

@@ -34,7 +34,7 @@ static void begin_stretch(phimix_ode *ode, bool is_explicit, double wait)
     s->calm_at = ode->step.base.t;
     ode->step.shocks = 0;
     ode->switching.structure = 0;
-    ode->control.last_factor = 0;
+    ode->control.trend.last_factor = 0;
     phimix_open_choice(ode);
 }
 

@@ -6,10 +6,8 @@
 #include "integrate/model/mass.h"
 #include "integrate/model/rhs.h"
 
-/* Relative perturbations that balance truncation against rounding: the square and cube roots of
- * epsilon. A fine one leaves four digits, and stays on its own side of a kink in f. */
-static const double one_sided_perturbation = 0x1p-26, central_perturbation = 6e-6,
-                    fine_perturbation = 1e-12;
+/* It leaves four digits, and stays on its own side of a kink in f. */
+static const double fine_perturbation = 1e-12;
 
 /* The two sides of a kink differ by over this share of the slope, and of 1 / h. A smooth f does so
  * only if the perturbation is over the second share of the component. */
@@ -17,7 +15,7 @@ static const double kinked = 0.01, coarse = 1e-3;
 
 static bool needs_central(const phimix_model *model)
 {
-    return !model->tolerates_roughness && (!model->adaptive || model->rtol < 1e-8);
+    return !model->tolerates_roughness && (!model->adaptive || model->rtol < CENTRAL_RTOL);
 }
 
 /* A linear f has no truncation. */
@@ -25,11 +23,10 @@ static double perturbation_for(const phimix_model *model, bool central)
 {
     return model->linear.sum                                          ? 0.25
            : model->learnt.fine_steps > 0 || phimix_rides_kink(model) ? fine_perturbation
-           : central                                                  ? central_perturbation
-                                                                      : one_sided_perturbation;
+           : central                                                  ? CENTRAL_PERTURBATION
+                                                                      : ONE_SIDED_PERTURBATION;
 }
 
-/* Below atol / rtol a component counts as zero; but that says little if all are far below it. */
 void phimix_scale_differences(phimix_model *model)
 {
     if (model->has_scales)
@@ -47,10 +44,8 @@ void phimix_scale_differences(phimix_model *model)
     double most[] = {fmax(phimix_largest(model->n, u), 1e-3 * moved), -least, -lowest};
     phimix_group_combine(model->group, most, 0, 3);
     const double ceiling = most[0] > 0 ? most[0] : 1;
-    for (int64_t i = 0; i < model->n; i++) {
-        const double scale = fabs(u[i]) + phimix_smaller(factor * atol[i], ceiling);
-        model->inverse_scale[i] = 1 / (scale > DBL_MIN ? scale : fmax(1e-8 * ceiling, DBL_MIN));
-    }
+    for (int64_t i = 0; i < model->n; i++)
+        model->inverse_scale[i] = 1 / phimix_typical_size(u[i], factor * atol[i], ceiling);
     /* One entry of a vector may hold its whole norm. */
     const double nearest = fmin(fmax(-most[1] / ceiling, -most[2] / factor), 1 / DBL_EPSILON);
     model->room_to_zero = nearest / (1 + nearest) /
@@ -186,7 +181,9 @@ static slope slope_for(const phimix_model *model, const perturbed *p, int32_t j)
     if (p->points == 1)
         return (slope){{1 / a, 0}, {p->f[0], p->f[0]}, model->at->rhs};
     const double b = point_of(model, p, j, 1) - u;
-    return (slope){{b / (b - a) / a, a / (a - b) / b}, {p->f[0], p->f[1]}, model->at->rhs};
+    return (slope){{phimix_weight_in_slope(a, b), phimix_weight_in_slope(b, a)},
+                   {p->f[0], p->f[1]},
+                   model->at->rhs};
 }
 
 static double slope_in_row(const slope *s, int64_t i)
@@ -267,9 +264,8 @@ phimix_status phimix_difference_columns(phimix_model *model, double *value)
  * at the later one, it is taken not to depend on t. */
 phimix_status phimix_difference_in_time(phimix_model *model)
 {
-    const double t = model->at->t, length = fabs(model->h), *const f = model->at->rhs;
-    const double wanted =
-        copysign(fmin(fmax(1e-4 * length, 100 * DBL_EPSILON * fabs(t)), length / 2), model->h);
+    const double t = model->at->t, *const f = model->at->rhs;
+    const double wanted = phimix_offset_in_time(t, model->h);
     const double near = (t + wanted) - t, far = (t + 2 * wanted) - t;
     model->has_df_dt = false;
     model->time_offset = fabs(wanted);
@@ -279,9 +275,9 @@ phimix_status phimix_difference_in_time(phimix_model *model)
     if (!phimix_any(model, memcmp(model->perturbed_f, f, (size_t)model->n * sizeof *f) != 0))
         return PHIMIX_OK;
     PHIMIX_TRY(phimix_call_rhs(model, t + near, model->at->u, model->df_dt));
-    const double a = far / near / (far - near), b = near / far / (far - near);
+    const double a = phimix_weight_in_slope(near, far), b = phimix_weight_in_slope(far, near);
     for (int64_t i = 0; i < model->n; i++)
-        model->df_dt[i] = a * (model->df_dt[i] - f[i]) - b * (model->perturbed_f[i] - f[i]);
+        model->df_dt[i] = a * (model->df_dt[i] - f[i]) + b * (model->perturbed_f[i] - f[i]);
     model->has_df_dt = true;
     return PHIMIX_OK;
 }

@@ -48,10 +48,15 @@ static unsigned carry_scalars(carrier *c, phimix_ode *ode, unsigned parts)
     phimix_stiffness *const stiffness = &ode->stiffness;
     phimix_past_notes *const notes = &ode->step.notes;
     bool has_begun = s->structure == ode->model.structure + 1;
-    bool *const flags[] = {
-        &has_begun,           &l->central,   &l->is_rough,          &s->implicit,
-        &s->on_trial,         &s->by_newton, &control->was_telling, &stiffness->is_known,
-        &stiffness->is_absent};
+    bool *const flags[] = {&has_begun,
+                           &l->central,
+                           &l->is_rough,
+                           &s->implicit,
+                           &s->on_trial,
+                           &s->by_newton,
+                           &control->trend.was_telling,
+                           &stiffness->is_known,
+                           &stiffness->is_absent};
     unsigned bits = parts;
     for (size_t k = 0; k < sizeof flags / sizeof *flags; k++)
         bits = bits << 1 | *flags[k];
@@ -75,7 +80,7 @@ static unsigned carry_scalars(carrier *c, phimix_ode *ode, unsigned parts)
 
     double *const reals[] = {&l->norm,
                              &l->error_rate,
-                             &control->last_factor,
+                             &control->trend.last_factor,
                              &control->last_norm,
                              &control->growth_limit,
                              &s->cycles,
