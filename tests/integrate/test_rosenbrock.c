@@ -121,15 +121,19 @@ static void options_of_the_exponential_method_keep_it(void)
     }
 }
 
-/* The Rosenbrock method alone takes some 50,000 steps. */
+/* The Rosenbrock method alone takes some 50,000 steps. The last digits of rtol decide how the
+ * explicit stretches before the change end, and may cost a trial or two. */
 static void a_long_linear_oscillation_passes_to_the_exponential_method(void)
 {
-    ode_run *const run = run_usual("oscillator");
-    run_to(run, 1e4);
-    CU_ASSERT(run_count(run, PHIMIX_COUNT_FACTORISATIONS) > 0);
-    ASSERT_AT_MOST((double)run_count(run, PHIMIX_COUNT_STEPS), 1000);
-    ASSERT_AT_MOST(fabs(run->u[0] - sin(1e4)), 1e-4);
-    run_close(run);
+    for (int k = 0; k < 8; k++) {
+        ode_run *const run = run_usual("oscillator");
+        ASSERT_OK(phimix_ode_set_tolerance(run->ode, 1e-6 * (1 + 1e-3 * k), 1e-9));
+        run_to(run, 1e4);
+        CU_ASSERT(run_count(run, PHIMIX_COUNT_FACTORISATIONS) > 0);
+        ASSERT_AT_MOST((double)run_count(run, PHIMIX_COUNT_STEPS), k == 0 ? 1000 : 10000);
+        ASSERT_AT_MOST(fabs(run->u[0] - sin(1e4)), 1e-4);
+        run_close(run);
+    }
 }
 
 static void a_restart_repeats_a_fresh_run(void)

@@ -52,7 +52,8 @@ typedef struct {
     double least_length;
 
     /* Of the explicit steps just before, unless stability limited them: their cycles, which count
-     * towards a trial, and the length of the last. Otherwise 0. */
+     * towards a trial with those of the wait that they interrupted, and the length of the last.
+     * Otherwise 0. */
     double credit, reached;
     double calm_at; /* the t at which the count of shocks began */
 } phimix_stiffness;

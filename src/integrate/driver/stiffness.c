@@ -92,9 +92,10 @@ static void review_explicit_steps(phimix_ode *ode, double *length)
     *length *= !ode->step.has_no_past && ode->steps > 0 && phimix_hand_to_newton(ode)
                    ? HANDED_SHARE
                    : USUAL_GROWTH;
-    const double spent = stable > 0 ? 0 : now - s->began;
+    const double spent = stable > 0 && ode->step.stiffness > FELT_STIFFNESS ? 0 : now - s->began;
+    const double credit = spent > 0 ? s->credit + spent : 0;
     begin_stretch(ode, false, 0);
-    s->credit = spent;
+    s->credit = credit;
     s->reached = spent > 0 ? fabs(ode->last_step) : 0;
     s->least_length = STIFFNESS_GONE * stable;
 }
@@ -130,6 +131,7 @@ static phimix_status review_stiff_steps(phimix_ode *ode, double *length)
     *length = fmin(stiff->length, STABLE_STIFFNESS / radius);
     s->patience = excursion < now - s->began ? 1 : 2 * s->patience;
     begin_stretch(ode, true, EXPLORING_WAIT * s->patience * excursion);
+    s->credit = now - stiff->since;
     s->least_length = least / (TRIAL_MARGIN * TRIAL_MARGIN);
     return PHIMIX_OK;
 }
