@@ -8,6 +8,7 @@ endif
 
 install_headers('phimix.h')
 install_headers(
+  'phimix/cells.h',
   'phimix/device.h',
   'phimix/distributed.h',
   'phimix/export.h',

@@ -9,6 +9,7 @@
 #ifndef PHIMIX_H
 #define PHIMIX_H
 
+#include "phimix/cells.h"
 #include "phimix/device.h"
 #include "phimix/distributed.h"
 #include "phimix/functions.h"

@@ -1,5 +1,11 @@
 core_sources += files(
   'driver/advance.c',
+  'driver/cells/advance.c',
+  'driver/cells/alone.c',
+  'driver/cells/crew.c',
+  'driver/cells/handle.c',
+  'driver/cells/rounds.c',
+  'driver/cells/search.c',
   'driver/control.c',
   'driver/create_linear.c',
   'driver/driver.c',
@@ -45,3 +51,25 @@ core_sources += files(
   'solves/solves.c',
   'stepper.c',
 )
+
+# Without traps in the library's mode, a choice between two computed numbers needs no branch.
+lane_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math')
+
+# GCC would clear and copy a set of lanes by string instructions, or by half registers.
+lane_arguments += cc.get_supported_arguments('-fno-tree-loop-distribute-patterns', '-mmove-max=256', '-mstore-max=256')
+foreach isa, isa_flags : instruction_sets
+  kernel_libraries += static_library(
+    'cells-' + isa,
+    'driver/cells/round_tmpl.c',
+    c_args: exact_arithmetic + isa_flags + lane_arguments + [
+      '-ffp-contract=fast',
+      '-DKERNEL_SUFFIX=' + isa,
+      '-DKERNEL_WIDTH=1',
+      '-DKERNEL_DOUBLE=1',
+    ],
+    include_directories: private_include,
+    override_options: core_options,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  )
+endforeach

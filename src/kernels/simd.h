@@ -276,16 +276,9 @@ INLINE reals gather(phimix_format format, const void *array, const void *index, 
     return x;
 }
 
-/* Of four registers that hold three entries in every four, a and b are number k and the next. This
- * is register k of those entries alone. */
-INLINE reals close_up(reals a, reals b, int k)
+/* The lanes of a and then b that `from` names. */
+INLINE reals permute(reals a, reals b, lane_numbers from)
 {
-    lane_numbers from = {0};
-    UNROLLED
-    for (int i = 0; i < LANES; i++) {
-        const int entry = k * ROWS + i / WIDTH;
-        from[i] = (entry + entry / 3 - k * ROWS) * WIDTH + i % WIDTH;
-    }
 #ifdef __clang__
     reals x = {0};
     UNROLLED
@@ -297,6 +290,19 @@ INLINE reals close_up(reals a, reals b, int k)
 #endif
 }
 
+/* Of four registers that hold three entries in every four, a and b are number k and the next. This
+ * is register k of those entries alone. */
+INLINE reals close_up(reals a, reals b, int k)
+{
+    lane_numbers from = {0};
+    UNROLLED
+    for (int i = 0; i < LANES; i++) {
+        const int entry = k * ROWS + i / WIDTH;
+        from[i] = (entry + entry / 3 - k * ROWS) * WIDTH + i % WIDTH;
+    }
+    return permute(a, b, from);
+}
+
 /* Lane i of the result is lane ((i >> shift) & keep) ^ flip of x. */
 INLINE reals shuffle(reals x, int shift, int keep, int flip)
 {
@@ -304,15 +310,7 @@ INLINE reals shuffle(reals x, int shift, int keep, int flip)
     UNROLLED
     for (int i = 0; i < LANES; i++)
         from[i] = ((i >> shift) & keep) ^ flip;
-#ifdef __clang__
-    reals y = {0};
-    UNROLLED
-    for (int i = 0; i < LANES; i++)
-        y[i] = x[from[i]];
-    return y;
-#else
-    return __builtin_shuffle(x, from);
-#endif
+    return permute(x, x, from);
 }
 
 /* `even` and `odd` in turn. */

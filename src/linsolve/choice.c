@@ -130,7 +130,7 @@ phimix_status phimix_make_factors(phimix_linsolve *ls, int slot, phimix_solve_ne
     factors->need = need;
     factors->kind = plan.kind;
     factors->iterates = plan.iterates || ls->system.is_rough;
-    factors->positive = false;
+    factors->positive = factors->is_negative = false;
     ls->system.counts->factorisations += solver->factor != NULL;
     *ls->system.cycles += plan.factor;
     phimix_status status = solver->factor ? solver->factor(ls, factors) : PHIMIX_OK;

@@ -54,8 +54,12 @@ static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
         m.scale[i] =
             weight ? phimix_power_below(phimix_larger(weight[i] / heaviest, least_scale)) : 1;
     phimix_visit_terms(phimix_matrix_for(ls, factors->need.gamma), 1, add_term, &m);
-    return phimix_dense_eliminate(n, m.a, (int *)(m.scale + n)) ? PHIMIX_OK
-                                                                : PHIMIX_ERROR_NONFINITE;
+    int *const pivot = (int *)(m.scale + n);
+    if (!phimix_dense_eliminate(n, m.a, pivot))
+        return PHIMIX_ERROR_NONFINITE;
+    for (int64_t k = 0; k < n; k++)
+        factors->is_negative ^= (m.a[k * n + k] < 0) != (pivot[k] != k);
+    return PHIMIX_OK;
 }
 
 static phimix_status solve(const phimix_linsolve *ls, const phimix_factors *factors, double *x)

@@ -45,6 +45,7 @@ typedef struct {
     phimix_factor_kind kind;
     bool iterates;
     bool positive;     /* the pivots were on the diagonal, and above 0 */
+    bool is_negative;  /* the determinant; only full and static factors tell */
     bool is_symmetric; /* so that one triangle is kept */
     double cycles;     /* to apply them */
     phimix_buffer block;

@@ -180,6 +180,7 @@ static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
         eliminate_row(&pattern, (sparse_factors){lu->l, lu->u, lu->inverse}, k, x);
         if (!isfinite(lu->inverse[k]) || lu->inverse[k] == 0)
             return PHIMIX_ERROR_NONFINITE;
+        factors->is_negative ^= lu->inverse[k] < 0;
     }
     return PHIMIX_OK;
 }

@@ -119,6 +119,7 @@ if get_option('default_library') != 'static' and cc.has_header_symbol('dlfcn.h',
 endif
 
 subdir('ode')
+subdir('cells')
 subdir('dense')
 subdir('device')
 subdir('tasks')

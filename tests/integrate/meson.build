@@ -1,5 +1,5 @@
 # These programs use the public interface alone.
-harness_sources += files('cells.c', 'families.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
+harness_sources += files('batch.c', 'cells.c', 'families.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
 
 foreach name : [
   'algebraic',
@@ -29,4 +29,6 @@ foreach name : [
 ]
   unit_tests += {'ode_' + name: files('test_' + name + '.c')}
 endforeach
+unit_tests += {'cells': files('test_cells.c'), 'cells_safety': files('test_cells_safety.c')}
+heap_tests += {'cells_memory': files('test_cells_memory.c')}
 heap_tests += {'ode_allocation': files('test_allocation.c')}

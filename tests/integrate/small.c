@@ -51,16 +51,21 @@ static void must(phimix_status status)
     }
 }
 
-phimix_ode *small_open(small_problem *p, bool with_jacobian)
+static void fill_pattern(const small_problem *p, int64_t *row_start, int64_t *column, int *flag)
 {
-    int64_t row_start[SMALL_MOST + 1] = {0}, column[SMALL_MOST * SMALL_MOST];
-    int flag[SMALL_MOST];
     for (int i = 0; i < p->n; i++) {
         flag[i] = 1;
         row_start[i + 1] = row_start[i] + p->n;
         for (int j = 0; j < p->n; j++)
             column[i * p->n + j] = j;
     }
+}
+
+phimix_ode *small_open(small_problem *p, bool with_jacobian)
+{
+    int64_t row_start[SMALL_MOST + 1] = {0}, column[SMALL_MOST * SMALL_MOST];
+    int flag[SMALL_MOST];
+    fill_pattern(p, row_start, column, flag);
     phimix_ode *ode = NULL;
     p->calls_outside = 0;
     must(phimix_ode_create(p->n, small_rhs, p, &ode));
@@ -97,4 +102,38 @@ small_result small_finish(const small_problem *p, phimix_ode *ode)
 small_result small_solve(small_problem *p, bool with_jacobian)
 {
     return small_finish(p, small_open(p, with_jacobian));
+}
+
+static int cell_rhs(int64_t cell, double t, const double *u, double *f, void *problem)
+{
+    (void)cell;
+    return small_rhs(t, u, f, problem);
+}
+
+static int cell_jacobian(int64_t cell, double t, const double *u, double *value, void *problem)
+{
+    (void)cell;
+    return jacobian(t, u, NULL, value, problem);
+}
+
+small_result small_solve_as_cell(small_problem *p, bool with_jacobian)
+{
+    int64_t row_start[SMALL_MOST + 1] = {0}, column[SMALL_MOST * SMALL_MOST];
+    int flag[SMALL_MOST];
+    fill_pattern(p, row_start, column, flag);
+    phimix_cells *cells = NULL;
+    p->calls_outside = 0;
+    must(phimix_cells_create(p->n, cell_rhs, p, &cells));
+    must(phimix_cells_set_step_limit(cells, SMALL_STEP_LIMIT));
+    if (with_jacobian)
+        must(phimix_cells_set_jacobian_csr(cells, row_start, column, 0, cell_jacobian));
+    if (p->rtol > 0)
+        must(phimix_cells_set_tolerance(cells, p->rtol, p->atol));
+    must(phimix_cells_set_nonnegative(cells, p->nonnegative ? flag : NULL));
+    small_result r = {.t = p->t_end};
+    for (int i = 0; i < p->n; i++)
+        r.u[i] = p->u0[i];
+    r.status = phimix_cells_advance(cells, p->t0, p->t_end, 1, r.u, p->n, NULL, NULL);
+    phimix_cells_destroy(cells);
+    return r;
 }

@@ -51,6 +51,9 @@ small_result small_finish(const small_problem *p, phimix_ode *ode);
 
 small_result small_solve(small_problem *p, bool with_jacobian);
 
+/* By phimix_cells, for a problem without a mass matrix or roots. */
+small_result small_solve_as_cell(small_problem *p, bool with_jacobian);
+
 /* max(x, 0) */
 static inline number excess(number x)
 {

@@ -10,19 +10,26 @@ static double bound_for(family kind, phimix_method method)
     return method != PHIMIX_METHOD_NEWTON ? 100 : kind == FAMILY_STOPS ? 10000 : 500;
 }
 
-static void check_method(family kind, phimix_method method)
+static small_result solve(small_problem *p, bool with_jacobian, phimix_method method, bool as_cell)
+{
+    if (as_cell)
+        return small_solve_as_cell(p, with_jacobian);
+    phimix_ode *const ode = small_open(p, with_jacobian);
+    ASSERT_OK(phimix_ode_set_method(ode, method));
+    return small_finish(p, ode);
+}
+
+static void check_method(family kind, phimix_method method, bool as_cell)
 {
     const double bound = bound_for(kind, method);
     for (int seed = 0; seed < 100; seed++) {
         member m = family_member(kind, seed);
         for (int with_jacobian = 0; with_jacobian < 2; with_jacobian++) {
-            phimix_ode *const ode = small_open(&m.problem, with_jacobian);
-            ASSERT_OK(phimix_ode_set_method(ode, method));
-            const small_result r = small_finish(&m.problem, ode);
+            const small_result r = solve(&m.problem, with_jacobian, method, as_cell);
             const double error = member_error(&m, &r);
             if (r.status != PHIMIX_OK || !(error <= bound))
-                printf("\n    failed with seed %d, Jacobian %d, method %d: %g", seed, with_jacobian,
-                       (int)method, error);
+                printf("\n    failed with seed %d, Jacobian %d, method %d, as a cell %d: %g", seed,
+                       with_jacobian, (int)method, as_cell, error);
             CU_ASSERT_EQUAL(r.status, PHIMIX_OK);
             ASSERT_AT_MOST(error, bound);
         }
@@ -31,11 +38,13 @@ static void check_method(family kind, phimix_method method)
 
 static void check(family kind)
 {
-    check_method(kind, PHIMIX_METHOD_DEFAULT);
-    check_method(kind, PHIMIX_METHOD_ROSENBROCK);
-    check_method(kind, PHIMIX_METHOD_NEWTON);
+    check_method(kind, PHIMIX_METHOD_DEFAULT, false);
+    check_method(kind, PHIMIX_METHOD_ROSENBROCK, false);
+    check_method(kind, PHIMIX_METHOD_NEWTON, false);
+    if (kind != FAMILY_ROOTS)
+        check_method(kind, PHIMIX_METHOD_DEFAULT, true);
     if (kind != FAMILY_CAPS && kind != FAMILY_RATES) /* which are stiff */
-        check_method(kind, PHIMIX_METHOD_EXPLICIT);
+        check_method(kind, PHIMIX_METHOD_EXPLICIT, false);
 }
 
 static void pulses_are_felt(void)

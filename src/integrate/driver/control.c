@@ -95,6 +95,8 @@ static int order_of(const phimix_ode *ode)
     return ode->step.order ? ode->step.order : ode->traits.embedded_order;
 }
 
+/* What a bold step leaves of the transient, the next step damps. So it counts only if the user is
+ * to see it, and the step then gives way to two. */
 static phimix_status forgive_transient(phimix_ode *ode, attempts *a)
 {
     phimix_time_step *const step = &ode->step;
@@ -105,11 +107,17 @@ static phimix_status forgive_transient(phimix_ode *ode, attempts *a)
         a->is_open || ode->roots.count > 0 || ode->stepper != &phimix_rosenbrock_stepper)
         return PHIMIX_OK;
     PHIMIX_TRY(ode->stepper->respond(ode->self, step->estimate, 1, lasting));
-    a->skips_transient =
-        phimix_forgive_transient(&a->verdict, phimix_weighted_norm(&ode->model, lasting),
-                                 order_of(ode), fabs(step->h), left);
-    if (a->skips_transient)
+    const double error =
+        phimix_larger(phimix_weighted_norm(&ode->model, lasting), LEAST_TELLING_ERROR);
+    a->skips_transient = fabs(step->h) <= UNSEEN_SHARE * left;
+    if (a->skips_transient) {
+        a->verdict.error = error;
         phimix_add_increment(step, ode->traits.embedded_order, &a->verdict.error);
+    } else if (error < BOLD_ERROR) {
+        a->verdict = (phimix_step_verdict){
+            2,
+            phimix_smaller(0.5 * left, fabs(step->h) * phimix_step_factor(error, order_of(ode)))};
+    }
     return PHIMIX_OK;
 }
 
@@ -308,7 +316,8 @@ static phimix_status step_from_base(phimix_ode *ode, attempts *a)
         ode->rejected_steps++;
         c->growth_limit = 1;
         length = shorter_step(ode, a->verdict, rejections);
-        if (careful < length && phimix_gives_up_boldness(a->verdict, rejections))
+        if (careful < length &&
+            (rejections > 0 || !(a->verdict.error > 1 && a->verdict.error < BOLD_ERROR)))
             length = careful;
         careful = rejections > 0 ? INFINITY : careful;
     }

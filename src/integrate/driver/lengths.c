@@ -17,6 +17,7 @@ double phimix_bold_step(const phimix_start *start, double least, double span)
 {
     const double *const f = start->f, *const weight = start->weight, *const j = start->diagonal;
     const double slow_share = BOLD_SHARE / phimix_rough_inverse_root(start->rtol, 5);
+    const double size = phimix_larger(start->size, 1), most = start->n * size * size;
     for (double h = span; h >= least;) {
         double squares = 0;
         for (int32_t i = 0; i < start->n; i++) {
@@ -25,25 +26,14 @@ double phimix_bold_step(const phimix_start *start, double least, double span)
             const double change = h * f[i] * weight[i] / ((1 + stiffness) * share);
             squares += change * change;
         }
-        const double excess = sqrt(squares / start->n) / phimix_larger(start->size, 1);
-        if (excess <= 1)
+        if (squares <= most)
             return h;
-        h /= excess > 2 ? excess : 2;
+        if (squares > 4 * most) /* a branch, so that the next trial need not wait for this one */
+            h *= sqrt(most / squares);
+        else
+            h /= 2;
     }
     return 0;
-}
-
-bool phimix_forgive_transient(phimix_step_verdict *verdict, double lasting, int order,
-                              double length, double left)
-{
-    const double error = phimix_larger(lasting, LEAST_TELLING_ERROR);
-    const bool skips = length <= UNSEEN_SHARE * left;
-    if (skips)
-        verdict->error = error;
-    else if (error < BOLD_ERROR)
-        *verdict = (phimix_step_verdict){
-            2, phimix_smaller(0.5 * left, length * phimix_step_factor(error, order))};
-    return skips;
 }
 
 double phimix_step_factor(double error, int order)
@@ -74,9 +64,4 @@ double phimix_shorter_step(double length, phimix_step_verdict verdict, int order
     const double cut = fmin(fmax(phimix_step_factor(verdict.error, order), STRONGEST_CUT),
                             rejections >= STUBBORN_REJECTIONS ? CUT_ON_FAILURE : 1);
     return length * (rejections >= MANY_REJECTIONS && cut == STRONGEST_CUT ? cut * cut : cut);
-}
-
-bool phimix_gives_up_boldness(phimix_step_verdict verdict, int rejections)
-{
-    return rejections > 0 || !(verdict.error > 1 && verdict.error < BOLD_ERROR);
 }

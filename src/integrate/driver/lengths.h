@@ -31,12 +31,6 @@ typedef struct {
  * each component by its diagonal; or 0. */
 double phimix_bold_step(const phimix_start *start, double least, double span);
 
-/* What a bold step leaves of the transient, the next step damps. So an error of which only
- * `lasting` will remain counts only if the user is to see it, at the distance `left`, and the step
- * then gives way to two. Tells whether the transient is skipped. */
-bool phimix_forgive_transient(phimix_step_verdict *verdict, double lasting, int order,
-                              double length, double left);
-
 /* On the length, for the next step. */
 double phimix_step_factor(double error, int order);
 
@@ -46,8 +40,5 @@ double phimix_predicted_factor(phimix_error_trend *trend, double factor, double 
 
 /* After so many earlier rejections in a row. */
 double phimix_shorter_step(double length, phimix_step_verdict verdict, int order, int rejections);
-
-/* Whether a bold step that has failed is to give way to the careful guess. */
-bool phimix_gives_up_boldness(phimix_step_verdict verdict, int rejections);
 
 #endif

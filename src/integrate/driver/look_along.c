@@ -199,7 +199,7 @@ static inline __attribute__((always_inline)) tally count(const phimix_model *mod
     for (int64_t i = 0; i < model->n; i++) {
         const phimix_motion m = motion_of(model, from, to, has_mass, i);
         const double roughness = judges ? roughness_of(m) : 0;
-        turning += phimix_turns(m) ? 1.0 : 0.0;
+        turning += phimix_turns(m.first, m.last) ? 1.0 : 0.0;
         unresolved += roughness > TRAPEZOID_SHARE ? 1.0 : 0.0;
         squares += roughness * roughness;
     }
@@ -251,7 +251,7 @@ static phimix_status visit_turns(phimix_ode *ode, const panel_end *from, const p
     int own = 0;
     for (int64_t i = 0; i < model->n && own < ALL_TURNS; i++) {
         const phimix_motion m = motion_of(model, from, to, phimix_has_mass(model), i);
-        if (phimix_turns(m))
+        if (phimix_turns(m.first, m.last))
             all[own++] = phimix_turn_of(m, i);
     }
     for (double x = 0;;) {

@@ -16,9 +16,9 @@ typedef struct {
     double change, first, last;
 } phimix_motion;
 
-static inline bool phimix_turns(phimix_motion m)
+static inline bool phimix_turns(double first, double last)
 {
-    return (m.first * m.last < 0) & (fabs(m.first - m.last) > LEAST_MOTION);
+    return (first * last < 0) & (fabs(first - last) > LEAST_MOTION);
 }
 
 /* How many components may turn for their turning points to be visited. */

@@ -30,19 +30,23 @@ phimix_status phimix_spread_failure(phimix_model *model, const char *routine, do
     return PHIMIX_OK;
 }
 
-phimix_status phimix_report_failure(const phimix_model *model)
+phimix_status phimix_report_user_failure(phimix_user_failure m, bool names_rank)
 {
-    const phimix_user_failure m = model->failure;
     if (!m.routine)
         return PHIMIX_OK;
     char where[32] = "";
-    if (model->group)
+    if (names_rank)
         snprintf(where, sizeof where, "on rank %d: ", m.rank);
     if (m.code != 0)
         return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "%s%s returned %d at t = %.15g", where, m.routine,
                            m.code, m.t);
     return PHIMIX_FAIL(PHIMIX_ERROR_NONFINITE, "%s%s gave NaN or infinity at t = %.15g", where,
                        m.routine, m.t);
+}
+
+phimix_status phimix_report_failure(const phimix_model *model)
+{
+    return phimix_report_user_failure(model->failure, model->group);
 }
 
 phimix_status phimix_user_returned(phimix_model *model, int code, const char *routine, double t,

@@ -20,6 +20,7 @@ phimix_status phimix_spread_failure(phimix_model *model, const char *routine, do
 
 /* Records the message for the latest failure, and gives its status; PHIMIX_OK if there is none. */
 phimix_status phimix_report_failure(const phimix_model *model);
+phimix_status phimix_report_user_failure(phimix_user_failure failure, bool names_rank);
 
 /* Whether a shorter step, or a perturbation in another direction, may avoid this failure. */
 bool phimix_is_recoverable(const phimix_model *model, phimix_status status);

@@ -144,6 +144,26 @@ static phimix_status make_plan(phimix_stage_solves *self, double gamma)
     return PHIMIX_OK;
 }
 
+static bool is_absent(const phimix_point *at, int32_t i)
+{
+    return at->u[i] == 0 && at->rhs[i] == 0;
+}
+
+/* Absent species that would multiply explain a negative determinant, and stay absent. */
+static bool skips_growth(const phimix_stage_solves *self, double gamma)
+{
+    const phimix_model *const model = self->model;
+    const phimix_rows *const j = self->solves.system.a;
+    if (!phimix_factors_in(&self->solves, 0)->is_negative || !model->adaptive || !j ||
+        phimix_has_mass(model) || model->learnt.inexact)
+        return false;
+    for (int32_t i = 0; i < j->n; i++)
+        for (int32_t e = j->start[i]; is_absent(model->at, i) && e < j->start[i + 1]; e++)
+            if (is_absent(model->at, j->column[e]) && gamma * j->value[e] > 1)
+                return false;
+    return true;
+}
+
 phimix_status phimix_prepare_stages(phimix_stage_solves *self, double gamma)
 {
     phimix_model *const model = self->model;
@@ -160,6 +180,8 @@ phimix_status phimix_prepare_stages(phimix_stage_solves *self, double gamma)
     self->border.rows = 0;
     if (status == PHIMIX_OK && model->jacobian.dense.count > 0 && !self->step->iterates)
         status = phimix_prepare_border(&self->border, model, &self->solves, gamma);
+    if (status == PHIMIX_OK && skips_growth(self, gamma))
+        return PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "the step would damp a mode that grows");
     self->stamp = status == PHIMIX_OK ? model->stamp : 0;
     if (status == PHIMIX_ERROR_NONFINITE && !model->failure.routine)
         return PHIMIX_FAIL(status, "M - gamma J has no inverse at t = %.15g, for gamma = %g",

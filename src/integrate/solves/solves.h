@@ -35,6 +35,8 @@ void phimix_release_solves(phimix_stage_solves *self);
 /* Its cycles are infinite where there is nothing to precondition with. */
 phimix_solve_plan phimix_plan_stages(phimix_stage_solves *self, double gamma);
 
+/* A negative determinant shows a mode that grows faster than 1 / gamma. The solves would damp it,
+ * and no estimate sees that while it is below atol, so the step fails. */
 phimix_status phimix_prepare_stages(phimix_stage_solves *self, double gamma);
 
 /* x <- inverse(M - gamma J) x */
