@@ -68,6 +68,13 @@ static inline int64_t phimix_users_entry(const phimix_matrix *m, int64_t e)
     return m->source ? m->source[e] : m->lda ? e % m->pattern.n * m->lda + e / m->pattern.n : e;
 }
 
+/* How far the user's values reach, in scalars. */
+static inline int64_t phimix_users_extent(const phimix_matrix *m)
+{
+    return m->pattern.entries > 0 && m->lda ? (m->pattern.n - 1) * m->lda + m->pattern.n
+                                            : m->pattern.entries;
+}
+
 /* Takes over `source`, also on failure. The values are still to be set. With a group, the columns
  * are global, and this and the other calls are collective. */
 phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indices row_start,
@@ -91,6 +98,10 @@ static inline phimix_group *phimix_matrix_group(const phimix_matrix *matrix)
  * destroyed. The layout holds only if it fits the arena. */
 void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *original,
                                 phimix_arena *arena);
+
+/* As phimix_matrix_set_values, for such a copy. */
+phimix_status phimix_matrix_fill_copy(phimix_matrix *copy, const phimix_matrix *original,
+                                      phimix_status status, const double *value);
 
 /* A copy of a matrix on one process that owes nothing to it, but cannot take new values. */
 phimix_status phimix_matrix_clone(const phimix_matrix *original, phimix_matrix **clone);

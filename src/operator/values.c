@@ -316,11 +316,24 @@ PHIMIX_WIDE_LOOPS static void fill_scaled_slice(const phimix_matrix *m, int64_t 
         scale_slice(&m->pattern, 2, s, *sum, flat);
 }
 
+static void take_runs(phimix_matrix *copy, const phimix_pattern *pattern)
+{
+    memmove(copy->pattern.run, pattern->run,
+            (size_t)pattern->slice[pattern->slices].runs * sizeof *pattern->run);
+}
+
+phimix_status phimix_matrix_fill_copy(phimix_matrix *copy, const phimix_matrix *original,
+                                      phimix_status status, const double *value)
+{
+    if (status == PHIMIX_OK)
+        take_runs(copy, &original->pattern);
+    return phimix_matrix_set_values(copy, status, value);
+}
+
 void phimix_matrix_fill_scaled(phimix_matrix *copy, const phimix_scaled_sum *sum)
 {
     const phimix_pattern *const pattern = &sum->term[0]->pattern;
-    memmove(copy->pattern.run, pattern->run,
-            (size_t)pattern->slice[pattern->slices].runs * sizeof *pattern->run);
+    take_runs(copy, pattern);
     clear_values(copy);
     for (int64_t s = 0; s < pattern->slices; s++) {
         fill_scaled_slice(copy, s, sum);

@@ -36,6 +36,20 @@ typedef struct {
     phimix_solve_counts linear;
 } phimix_counts;
 
+static inline void phimix_add_counts(phimix_counts *sum, const phimix_counts *more)
+{
+    for (int k = 0; k < 3; k++)
+        sum->products[k] += more->products[k];
+    sum->products_on_device += more->products_on_device;
+    sum->substeps += more->substeps;
+    sum->rejected_substeps += more->rejected_substeps;
+    sum->checks += more->checks;
+    sum->squarings += more->squarings;
+    sum->iteration_cycles += more->iteration_cycles;
+    sum->linear.factorisations += more->linear.factorisations;
+    sum->linear.solves += more->linear.solves;
+}
+
 /* The system's units and order, where its team can read them. */
 typedef struct {
     const double *unit;

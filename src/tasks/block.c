@@ -14,7 +14,7 @@
 #include "operator/balance.h"
 #include "phi/call.h"
 #include "phi/mpi_agree.h"
-#include "phi/solver.h"
+#include "tasks/columns.h"
 #include "tasks/composite.h"
 #include "tasks/interleaved.h"
 
@@ -36,12 +36,7 @@ static const double basis_bytes = 1e9;
 typedef struct {
     const phimix_operator *a;
     const double *t;
-    int width;
-    int64_t columns;
-    const double *v;
-    int64_t ldv;
-    double *w;
-    int64_t ldw;
+    phimix_columns columns;
 } block;
 
 typedef struct {
@@ -61,20 +56,10 @@ typedef struct {
     phimix_message miss;
 } progress;
 
-static const double *input(const block *b, int64_t column)
-{
-    return b->v + column * b->ldv * b->width;
-}
-
-static double *output(const block *b, int64_t column)
-{
-    return b->w + column * b->ldw * b->width;
-}
-
 static phimix_request request_for(const progress *p, int columns, const double *const *v, double *w)
 {
-    p->call->done = (double)p->finished / (double)p->b->columns;
-    p->call->share = columns / (double)p->b->columns;
+    p->call->done = (double)p->finished / (double)p->b->columns.count;
+    p->call->share = columns / (double)p->b->columns.count;
     return (phimix_request){.a = p->b->a,
                             .time_unit = 1,
                             .times = 1,
@@ -82,8 +67,8 @@ static phimix_request request_for(const progress *p, int columns, const double *
                             .b = v,
                             .b_name = "v",
                             .w = w,
-                            .complex_vectors = p->b->width == 2,
-                            .complex_times = p->b->width == 2};
+                            .complex_vectors = p->b->columns.width == 2,
+                            .complex_times = p->b->columns.width == 2};
 }
 
 /* In a bundle, the signs that errors are amplified could be lost among the other columns. */
@@ -93,9 +78,9 @@ static bool may_bundle(const block *b, const phimix_settings *settings)
     if (!m || b->a->group || b->a->mass.m || b->a->n < FEWEST_ROWS ||
         b->a->n > PHIMIX_LARGEST_ORDER / PHIMIX_INTERLEAVED_REALS ||
         !phimix_is_adaptive(settings) || settings->norm != PHIMIX_NORM_TWO ||
-        phimix_seems_unbalanced(b->a, phimix_magnitude(b->t, b->width, 0)))
+        phimix_seems_unbalanced(b->a, phimix_magnitude(b->t, b->columns.width, 0)))
         return false;
-    const double im = b->width == 2 ? b->t[1] : 0;
+    const double im = b->columns.width == 2 ? b->t[1] : 0;
     return phimix_operator_symmetry(b->a) != PHIMIX_SYMMETRY_GENERAL ||
            phimix_growth_rates_of(m->bounds, b->t[0] * m->scale, im * m->scale).likely <=
                PHIMIX_NOTABLE_RATE;
@@ -106,7 +91,7 @@ static bool bundle_pays(const progress *p, int64_t columns)
     if (!(p->products > 2 * p->failed_products))
         return false;
     const phimix_matrix *const m = p->b->a->matrix;
-    const int width = p->b->width, vectors = phimix_interleaved_vectors(width);
+    const int width = p->b->columns.width, vectors = phimix_interleaved_vectors(width);
     const double rows = (double)p->b->a->n;
     return phimix_bundle_cost((double)m->pattern.entries, rows, width) <
            (double)(columns < vectors ? columns : vectors) *
@@ -116,13 +101,13 @@ static bool bundle_pays(const progress *p, int64_t columns)
 static phimix_status solve_alone(progress *p, int64_t column)
 {
     phimix_composite *const call = p->call;
-    const double *const v = input(p->b, column);
-    const phimix_status status =
-        phimix_serve_part(call, request_for(p, 1, &v, output(p->b, column)), call->settings, 0);
+    const double *const v = phimix_input(&p->b->columns, column);
+    const phimix_status status = phimix_serve_part(
+        call, request_for(p, 1, &v, phimix_result(&p->b->columns, column)), call->settings, 0);
     if (status != PHIMIX_OK && (p->outcome == PHIMIX_OK || !phimix_has_result(status))) {
         phimix_save_error(&p->miss);
         p->outcome = PHIMIX_FAIL(status, "in column %" PRId64 " of %" PRId64 ": %s", column + 1,
-                                 p->b->columns, p->miss.text);
+                                 p->b->columns.count, p->miss.text);
         phimix_save_error(&p->miss);
     }
     if (!phimix_has_result(status))
@@ -153,12 +138,13 @@ static phimix_status solve_as_sample(progress *p, int64_t column)
 static void pack(const block *b, const bundle *u, double *x)
 {
     const int32_t *const order = b->a->matrix->order;
-    const int64_t n = b->a->n, width = b->width;
+    const int64_t n = b->a->n, width = b->columns.width;
     for (int64_t first = 0; first < n; first += TRANSPOSED_ROWS) {
         const int64_t end = first + TRANSPOSED_ROWS < n ? first + TRANSPOSED_ROWS : n;
         for (int k = 0; k < PHIMIX_INTERLEAVED_REALS; k++) {
             const int64_t j = k / width;
-            const double *const v = input(b, u->column[j < u->count ? j : 0]) + k % width;
+            const double *const v =
+                phimix_input(&b->columns, u->column[j < u->count ? j : 0]) + k % width;
             const double factor = j < u->count ? 1 / u->norm[j] : 0;
             for (int64_t i = first; i < end; i++)
                 x[i * PHIMIX_INTERLEAVED_REALS + k] =
@@ -170,11 +156,11 @@ static void pack(const block *b, const bundle *u, double *x)
 static void unpack(const block *b, const bundle *u, const bool *passed, const double *x)
 {
     const int32_t *const order = b->a->matrix->order;
-    const int64_t n = b->a->n, width = b->width;
+    const int64_t n = b->a->n, width = b->columns.width;
     for (int64_t first = 0; first < n; first += TRANSPOSED_ROWS) {
         const int64_t end = first + TRANSPOSED_ROWS < n ? first + TRANSPOSED_ROWS : n;
         for (int k = 0; k < u->count * width; k++) {
-            double *const w = output(b, u->column[k / width]) + k % width;
+            double *const w = phimix_result(&b->columns, u->column[k / width]) + k % width;
             const double factor = u->norm[k / width];
             for (int64_t i = first; passed[k / width] && i < end; i++)
                 w[phimix_users_index(order, i) * width] =
@@ -190,9 +176,9 @@ static double measure_columns(const block *b, const double *x, double *norm)
     for (int64_t i = 0; i < b->a->n; i++, x += PHIMIX_INTERLEAVED_REALS)
         for (int k = 0; k < PHIMIX_INTERLEAVED_REALS; k++)
             square[k] += x[k] * x[k];
-    const int vectors = phimix_interleaved_vectors(b->width);
+    const int vectors = phimix_interleaved_vectors(b->columns.width);
     for (int64_t j = 0; j < vectors; j++)
-        norm[j] = sqrt(b->width == 1 ? square[j] : square[2 * j] + square[2 * j + 1]);
+        norm[j] = sqrt(b->columns.width == 1 ? square[j] : square[2 * j] + square[2 * j + 1]);
     return phimix_norm(vectors, norm);
 }
 
@@ -253,12 +239,12 @@ static phimix_status solve_bundle(progress *p, bundle *u)
     phimix_workspace *const space = &p->call->solver->space;
     const phimix_matrix *const m = p->b->a->matrix;
     const int64_t bytes = p->b->a->n * PHIMIX_INTERLEAVED_REALS * (int64_t)sizeof(double);
-    const int64_t held = bytes + phimix_interleaved_bytes(m, p->b->width);
+    const int64_t held = bytes + phimix_interleaved_bytes(m, p->b->columns.width);
     const int64_t limit = p->call->settings.memory_limit;
     double *const x =
         limit == 0 || held < limit ? phimix_buffer_reserve(&space->task_vectors, bytes, 1) : NULL;
     const phimix_interleaved *const interleaved =
-        x ? phimix_interleave(&space->task_matrix, m, p->b->width) : NULL;
+        x ? phimix_interleave(&space->task_matrix, m, p->b->columns.width) : NULL;
     phimix_status status = PHIMIX_ERROR_MEMORY;
     if (interleaved) {
         pass_on_survey(&p->call->solver->warm_starts.survey, m, &interleaved->matrix);
@@ -284,12 +270,13 @@ static phimix_status solve_bundle(progress *p, bundle *u)
 static phimix_status solve_some(progress *p, int64_t *next)
 {
     const block *const b = p->b;
-    if (!bundle_pays(p, b->columns - *next))
+    if (!bundle_pays(p, b->columns.count - *next))
         return solve_as_sample(p, (*next)++);
     bundle u = {0};
-    for (; *next < b->columns && u.count < phimix_interleaved_vectors(b->width); ++*next) {
+    for (; *next < b->columns.count && u.count < phimix_interleaved_vectors(b->columns.width);
+         ++*next) {
         u.column[u.count] = *next;
-        u.norm[u.count] = phimix_norm(b->a->n * b->width, input(b, *next));
+        u.norm[u.count] = phimix_norm(b->a->n * b->columns.width, phimix_input(&b->columns, *next));
         if (is_moderate(u.norm[u.count]))
             u.count++;
         else
@@ -304,42 +291,17 @@ static phimix_status solve_some(progress *p, int64_t *next)
     return PHIMIX_OK;
 }
 
-/* Whether a column of w shares memory with another column of v. The arrays may interleave. */
-static bool overlaps(const block *b)
-{
-    if (b->v == b->w && (b->ldv == b->ldw || b->columns == 1))
-        return false;
-    for (int64_t i = 0, j = 0; i < b->columns && j < b->columns;) {
-        if (phimix_overlap(input(b, i), output(b, j), b->width, b->a->n))
-            return true;
-        ++*((uintptr_t)input(b, i) < (uintptr_t)output(b, j) ? &i : &j);
-    }
-    return false;
-}
-
 static phimix_status check(const phimix_solver *solver, block *b)
 {
-    const int64_t n = b->a->n;
-    const double *const t = b->t, *const v = b->v = phimix_array_or_empty(n * !!b->columns, b->v);
-    double *const w = b->w = phimix_array_or_empty(n * !!b->columns, b->w);
+    const phimix_columns *const c = &b->columns;
+    const double *const t = b->t;
     PHIMIX_REQUIRE(t);
-    PHIMIX_REQUIRE(v);
-    PHIMIX_REQUIRE(w);
-    PHIMIX_TRY(phimix_check_location(solver, "v", v, false));
-    PHIMIX_TRY(phimix_check_location(solver, "w", w, false));
-    PHIMIX_TRY(phimix_check_width(b->a, b->width));
-    PHIMIX_TRY(phimix_check_count("columns", b->columns));
-    PHIMIX_TRY(phimix_check_leading_dimension("ldv", b->ldv, n, b->columns));
-    PHIMIX_TRY(phimix_check_leading_dimension("ldw", b->ldw, n, b->columns));
-    PHIMIX_TRY(phimix_check_scalars("t", t, b->width, 0, 1));
-    if (n == 0)
-        b->ldv = b->ldw = 0;
-    if (n > 0 && overlaps(b))
-        return PHIMIX_FAIL(PHIMIX_ERROR_ARGUMENT,
-                           "w and v overlap, which needs w = v and ldw = ldv");
-    for (int64_t j = 0; n > 0 && j < b->columns; j++)
-        if (!isfinite(phimix_largest(n * b->width, input(b, j))))
-            return phimix_check_scalars("v", v, b->width, j * b->ldv, n);
+    PHIMIX_TRY(phimix_check_width(b->a, c->width));
+    PHIMIX_TRY(phimix_check_columns(solver, "columns", &b->columns));
+    PHIMIX_TRY(phimix_check_scalars("t", t, c->width, 0, 1));
+    for (int64_t j = 0; c->rows > 0 && j < c->count; j++)
+        if (!isfinite(phimix_largest(c->rows * c->width, phimix_input(c, j))))
+            return phimix_check_scalars("v", c->v, c->width, j * c->ldv, c->rows);
     return PHIMIX_OK;
 }
 
@@ -348,9 +310,11 @@ static phimix_status solve_block(phimix_composite *call, const void *arguments)
     block b = *(const block *)arguments;
     const phimix_operator *const a = b.a;
     PHIMIX_REQUIRE(a);
-    PHIMIX_TRY(phimix_agree_on_arguments(a->group, check(call->solver, &b), (double)b.columns));
+    b.columns.rows = a->n;
+    PHIMIX_TRY(
+        phimix_agree_on_arguments(a->group, check(call->solver, &b), (double)b.columns.count));
     progress p = {.call = call, .b = &b, .spread = first_spread};
-    for (int64_t next = 0; next < b.columns;)
+    for (int64_t next = 0; next < b.columns.count;)
         PHIMIX_TRY(solve_some(&p, &next));
     return p.outcome == PHIMIX_OK ? PHIMIX_OK : PHIMIX_FAIL(p.outcome, "%s", p.miss.text);
 }
@@ -359,13 +323,15 @@ phimix_status phimix_expv_block(phimix_solver *solver, const phimix_operator *a,
                                 int64_t columns, const double *v, int64_t ldv, double *w,
                                 int64_t ldw)
 {
-    return phimix_run_composite(solver, solve_block, &(block){a, &t, 1, columns, v, ldv, w, ldw});
+    return phimix_run_composite(solver, solve_block,
+                                &(block){a, &t, {1, 0, columns, v, ldv, w, ldw}});
 }
 
 phimix_status phimix_expv_block_z(phimix_solver *solver, const phimix_operator *a,
                                   const phimix_complex *t, int64_t columns, const phimix_complex *v,
                                   int64_t ldv, phimix_complex *w, int64_t ldw)
 {
-    const block b = {a, (const double *)t, 2, columns, (const double *)v, ldv, (double *)w, ldw};
+    const block b = {
+        a, (const double *)t, {2, 0, columns, (const double *)v, ldv, (double *)w, ldw}};
     return phimix_run_composite(solver, solve_block, &b);
 }

@@ -1,5 +1,7 @@
 core_sources += files(
+  'batch.c',
   'block.c',
+  'columns.c',
   'composite.c',
   'derivative.c',
   'gradient.c',

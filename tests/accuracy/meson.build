@@ -1,7 +1,8 @@
-harness_sources += files('cases.c', 'families.c', 'frechet.c', 'generator.c', 'harness.c', 'references.c', 'ways.c')
+harness_sources += files('cases.c', 'families.c', 'frechet.c', 'generator.c', 'harness.c', 'members.c', 'references.c', 'ways.c')
 harness_sources += files('test_paper_rows.c', '../paper/table_problems.c')
 
 foreach name : [
+  'batches',
   'blocks',
   'caller_mode',
   'calls',

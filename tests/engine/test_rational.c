@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "accuracy/harness.h"
+#include "accuracy/members.h"
 #include "linsolve/klu.h"
 #include "support/oracle.h"
 #include "support/test.h"
@@ -197,16 +198,6 @@ static void a_bad_mass_matrix_is_named_and_changes_nothing(void)
     ASSERT_AT_MOST(trial_solve(&run), 1e-8);
     trial_free(&run);
     case_free(&c);
-}
-
-static bool read_numbers(const char *name, int64_t count, double *x)
-{
-    char path[4096], word[64];
-    snprintf(path, sizeof path, "%s/%s", getenv("PHIMIX_DATA"), name);
-    FILE *const file = fopen(path, "r");
-    for (; file && count > 0 && fscanf(file, "%63s", word) == 1; count--)
-        *x++ = strtod(word, NULL);
-    return file && fclose(file) == 0 && count == 0;
 }
 
 static void every_nuclide_of_spent_fuel(void)
