@@ -22,6 +22,12 @@ core_sources += files(
   'rational/basis.c',
   'rational/ellipse.c',
   'rational/estimate.c',
+  'rational/halving.c',
+  'rational/lanes/bounds.c',
+  'rational/lanes/costs.c',
+  'rational/lanes/entry.c',
+  'rational/lanes/layout.c',
+  'rational/lanes/run.c',
   'rational/pade.c',
   'rational/projected.c',
   'rational/resolvent.c',
@@ -29,3 +35,15 @@ core_sources += files(
   'rational/spectrum.c',
   'taylor/taylor.c',
 )
+
+foreach isa, isa_flags : instruction_sets
+  kernel_libraries += static_library(
+    'pade-lanes-' + isa,
+    'rational/lanes/kernels_tmpl.c',
+    c_args: exact_arithmetic + isa_flags + ['-ffp-contract=fast', '-DKERNEL_TABLE=phimix_lane_kernels_' + isa],
+    include_directories: private_include,
+    override_options: core_options,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  )
+endforeach

@@ -124,7 +124,13 @@ static void list_entries(const search *s, const phimix_elimination *p)
     }
 }
 
-static bool plan_with(search *s, const phimix_rows *a, phimix_elimination_plan *plan)
+static phimix_status no_room(int32_t n)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the pattern of factors with n = %" PRId32,
+                       n);
+}
+
+static phimix_status plan_with(search *s, const phimix_rows *a, phimix_elimination_plan *plan)
 {
     for (int32_t i = 0; i < s->n; i++) {
         s->left[i / 64] |= bit_of(i);
@@ -135,13 +141,15 @@ static bool plan_with(search *s, const phimix_rows *a, phimix_elimination_plan *
     for (int32_t k = 0; k < s->n; k++) {
         const int32_t pivot = s->order[k] = cheapest_pivot(s);
         plan->updates += (double)s->in_row[pivot] * s->in_column[pivot];
+        if (plan->most_updates > 0 && plan->updates > plan->most_updates)
+            return PHIMIX_FAIL(PHIMIX_ERROR_WORK_LIMIT, "the factors fill too much");
         eliminate(s, pivot);
     }
     if (!phimix_buffer_reserve(&plan->block, lay_out_pattern(s, plan), 1))
-        return false;
+        return no_room(s->n);
     lay_out_pattern(s, plan);
     list_entries(s, &plan->pattern);
-    return true;
+    return PHIMIX_OK;
 }
 
 phimix_status phimix_plan_elimination(const phimix_rows *a, phimix_elimination_plan *plan)
@@ -149,9 +157,7 @@ phimix_status phimix_plan_elimination(const phimix_rows *a, phimix_elimination_p
     search s = {.n = a->n, .words = (a->n + 63) / 64};
     void *const memory = phimix_allocate_zeroed(lay_out_search(&s, NULL), 1);
     lay_out_search(&s, memory);
-    const bool is_planned = memory && plan_with(&s, a, plan);
+    const phimix_status status = memory ? plan_with(&s, a, plan) : no_room(a->n);
     free(memory);
-    return is_planned ? PHIMIX_OK
-                      : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
-                                    "no room for the pattern of factors with n = %" PRId32, a->n);
+    return status;
 }

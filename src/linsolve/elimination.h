@@ -14,7 +14,8 @@ enum {
 typedef struct {
     phimix_buffer block;
     phimix_elimination pattern;
-    double updates; /* the multiplications in a factorisation, but for those by the pivots */
+    double updates;      /* the multiplications in a factorisation, but for those by the pivots */
+    double most_updates; /* beyond which the search gives PHIMIX_ERROR_WORK_LIMIT, if above 0 */
 } phimix_elimination_plan;
 
 /* For the identity plus a matrix of this pattern. Each pivot is the one that can fill the least, by

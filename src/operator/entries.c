@@ -1,5 +1,53 @@
 #include "operator/entries.h"
 
+typedef struct {
+    int32_t row, column;
+} position;
+
+/* In the order of the slice's flat array. */
+static void list_places(const phimix_pattern *p, int64_t s, position *to)
+{
+    const phimix_slice *const slice = p->slice + s;
+    const int32_t first = (int32_t)(s * PHIMIX_SLICE);
+    for (int64_t r = slice->runs; r < slice[1].runs; r++)
+        for (int32_t row = first; row < first + PHIMIX_SLICE; row++)
+            *to++ = (position){row, (int32_t)(row + p->run[r].offset)};
+    for (int64_t e = slice->lanes; e < slice[1].lanes; e++)
+        *to++ = (position){first + p->row[e], p->column[e]};
+    for (const phimix_panel *q = p->panel + slice->panels; q < p->panel + slice[1].panels; q++)
+        for (int32_t i = 0; i < q->rows; i++)
+            for (int64_t k = 0; k < q->length; k++)
+                *to++ = (position){first + q->row + i, p->panel_column[q->columns + k]};
+}
+
+bool phimix_list_pattern(const phimix_matrix *m, int32_t *start, int32_t *column)
+{
+    const phimix_pattern *const p = &m->pattern;
+    int64_t most = 0;
+    for (int64_t s = 0; s < p->slices; s++) {
+        const phimix_slice *const slice = p->slice + s;
+        const int64_t places = (slice[1].runs - slice->runs) * PHIMIX_SLICE + slice[1].lanes -
+                               slice->lanes + phimix_panel_values(p, s + 1) -
+                               phimix_panel_values(p, s);
+        most = places > most ? places : most;
+    }
+    position *const flat = phimix_allocate(most, sizeof *flat);
+    if (!flat)
+        return false;
+    for (int64_t s = 0; s < p->slices; s++) {
+        list_places(p, s, flat);
+        for (int64_t e = p->first_entry[s]; e < p->first_entry[s + 1]; e++) {
+            const position at = flat[phimix_place_of_entry(p, s, e)];
+            start[at.row + 1]++;
+            column[e] = at.column;
+        }
+    }
+    for (int64_t i = 0; i < p->n; i++)
+        start[i + 1] += start[i];
+    free(flat);
+    return true;
+}
+
 void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum)
 {
     const phimix_pattern *const p = &m->pattern;

@@ -75,6 +75,10 @@ static inline __attribute__((always_inline)) void phimix_visit_places(const phim
                       m->value + (q->at + i * q->length + k) * width);
 }
 
+/* The pattern that the user gave, repeats and zeros included, as compressed rows in the matrix's
+ * own numbering. `start` comes as n + 1 zeros. False if there is no room. */
+bool phimix_list_pattern(const phimix_matrix *m, int32_t *start, int32_t *column);
+
 /* Adds `weight` times the real parts on the diagonal to whole slices of `sum`, in the matrix's own
  * numbering and scale. */
 void phimix_add_diagonal(const phimix_matrix *m, double weight, double *sum);

@@ -75,6 +75,13 @@ static inline int64_t phimix_users_extent(const phimix_matrix *m)
                                             : m->pattern.entries;
 }
 
+/* Raises `largest` to that of the user's values, which must be finite. */
+phimix_status phimix_find_largest_value(const phimix_matrix *m, const double *value,
+                                        double *largest);
+
+/* Among the user's values for a real matrix. */
+int64_t phimix_count_nonzeros(const phimix_matrix *m, const double *value);
+
 /* Takes over `source`, also on failure. The values are still to be set. With a group, the columns
  * are global, and this and the other calls are collective. */
 phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indices row_start,

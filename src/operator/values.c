@@ -23,17 +23,40 @@ static phimix_status find_largest_of(const double *value, int width, int64_t fir
                               : phimix_check_scalars("value", value, width, first, count);
 }
 
-/* In whatever order they are taken, the entries of a sparse matrix are all of the user's values. */
-static phimix_status find_largest(const phimix_matrix *m, const double *value, double *largest)
+/* The user's values lie in so many stretches of one length. In whatever order they are taken, the
+ * entries of a sparse matrix are all of them. */
+static int64_t stretches_of(const phimix_matrix *m)
+{
+    return m->lda > m->pattern.n ? m->pattern.n : 1;
+}
+
+phimix_status phimix_find_largest_value(const phimix_matrix *m, const double *value,
+                                        double *largest)
 {
     if (m->pattern.entries == 0)
         return PHIMIX_OK;
     PHIMIX_REQUIRE(value);
-    if (m->lda <= m->pattern.n)
-        return find_largest_of(value, m->width, 0, m->pattern.entries, largest);
-    for (int64_t j = 0; j < m->pattern.n; j++)
-        PHIMIX_TRY(find_largest_of(value, m->width, j * m->lda, m->pattern.n, largest));
+    const int64_t stretches = stretches_of(m), length = m->pattern.entries / stretches;
+    for (int64_t j = 0; j < stretches; j++)
+        PHIMIX_TRY(find_largest_of(value, m->width, j * m->lda, length, largest));
     return PHIMIX_OK;
+}
+
+PHIMIX_WIDE_LOOPS static int64_t count_nonzeros(int64_t length, const double *x)
+{
+    int64_t count = 0;
+    for (int64_t i = 0; i < length; i++)
+        count += x[i] != 0;
+    return count;
+}
+
+int64_t phimix_count_nonzeros(const phimix_matrix *m, const double *value)
+{
+    const int64_t stretches = stretches_of(m);
+    int64_t count = 0;
+    for (int64_t j = 0; j < stretches; j++)
+        count += count_nonzeros(m->pattern.entries / stretches, value + j * m->lda);
+    return count;
 }
 
 static inline uint64_t hash_run(const double *run, int64_t length)
@@ -225,7 +248,7 @@ phimix_status phimix_matrix_set_values(phimix_matrix *matrix, phimix_status stat
     const phimix_float_mode mode = phimix_float_mode_enter();
     double largest[2] = {0};
     if (status == PHIMIX_OK)
-        status = find_largest(matrix, value, largest);
+        status = phimix_find_largest_value(matrix, value, largest);
     status = phimix_group_check(phimix_matrix_group(matrix), status, largest, 0, 1);
     if (status == PHIMIX_OK)
         store_values(matrix, value, *largest);

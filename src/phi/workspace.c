@@ -247,6 +247,7 @@ void phimix_drop_task_room(phimix_workspace *space)
 {
     phimix_buffer_release(&space->task_vectors);
     phimix_buffer_release(&space->task_matrix);
+    phimix_buffer_release(&space->task_lanes);
 }
 
 void phimix_release_workspace(phimix_workspace *space)

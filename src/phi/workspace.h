@@ -34,7 +34,7 @@ typedef struct {
     phimix_constraints *constraints; /* likewise, for a singular one */
 
     /* For the calls that are made of several requests. */
-    phimix_buffer task_vectors, task_matrix;
+    phimix_buffer task_vectors, task_matrix, task_lanes;
 
     /* Within a call. */
     struct {

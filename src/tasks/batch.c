@@ -1,7 +1,8 @@
 /* exp(t A_k) v_k for many sets of values on one pattern.
  *
- * Each member runs on one thread, in a copy of the matrix, and as on a new solver. So its result
- * depends on nothing else in the batch. */
+ * A member goes into a vector lane if that suits it (engine/lanes.h). If not, or if it finds no
+ * result there, it runs alone: on one thread, in a copy of the matrix, and as on a new solver. So
+ * its result depends on nothing else in the batch. */
 #include "phimix/functions.h"
 
 #ifdef _OPENMP
@@ -9,10 +10,17 @@
 #endif
 
 #include "base/batch.h"
+#include "engine/lanes.h"
 #include "phi/mpi_agree.h"
 #include "phi/solver.h"
 #include "tasks/columns.h"
 #include "tasks/composite.h"
+
+/* Threads take members in portions: many, to even out their work, but not each member singly. */
+enum {
+    PORTIONS_FOR_A_THREAD = 32,
+    LARGEST_PORTION = 64
+};
 
 /* A member takes at least as long as its entries and so many more. A thread must get the second
  * number of them, to repay its waking and its workspace. */
@@ -27,13 +35,24 @@ typedef struct {
     phimix_status *status;
 } batch;
 
+/* The members that no thread has taken. */
+typedef struct {
+    _Atomic int64_t next;
+    int64_t portion;
+} queue;
+
 /* What one thread has. */
 typedef struct {
     const batch *b;
     phimix_composite call;
     phimix_operator a;
     phimix_matrix matrix;
+    phimix_lanes lanes;
+    int waiting; /* for the lanes to fill */
+    int64_t number[PHIMIX_MOST_LANES];
+    phimix_lane_member member[PHIMIX_MOST_LANES];
     phimix_batch outcome;
+    int64_t finished;
     bool is_cancelled;
     int64_t last; /* the latest member with a result, or -1 */
     phimix_engine engine;
@@ -50,15 +69,16 @@ static int64_t lay_out_matrix(worker *w)
 static phimix_status set_values(worker *w, int64_t member, int64_t *held)
 {
     const batch *const b = w->b;
-    *held = lay_out_matrix(w);
+    const int64_t bytes = lay_out_matrix(w);
+    *held = bytes + w->lanes.held;
     const int64_t limit = w->call.settings.memory_limit;
     phimix_status status = PHIMIX_OK;
     if (limit > 0 && *held > limit)
         status = PHIMIX_FAIL(PHIMIX_ERROR_MEMORY,
                              "the memory limit is %" PRId64 " bytes, need at least %" PRId64, limit,
                              *held);
-    else if (!phimix_buffer_reserve(&w->call.solver->space.task_vectors, *held, 1))
-        status = PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " bytes of values", *held);
+    else if (!phimix_buffer_reserve(&w->call.solver->space.task_vectors, bytes, 1))
+        status = PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %" PRId64 " bytes of values", bytes);
     lay_out_matrix(w);
     w->a = *b->a;
     w->a.matrix = &w->matrix;
@@ -73,8 +93,6 @@ static phimix_status solve_alone(worker *w, int64_t member)
     int64_t held = 0;
     PHIMIX_TRY(set_values(w, member, &held));
     phimix_solver_reset(w->call.solver);
-    w->call.share = 1 / (double)b->columns.count;
-    w->call.done = (double)member * w->call.share;
     const double *const v = phimix_input(&b->columns, member);
     const phimix_request request = {.a = &w->a,
                                     .time_unit = 1,
@@ -91,26 +109,86 @@ static void note(worker *w, int64_t member, phimix_status status)
 {
     phimix_composite *const call = &w->call;
     phimix_note_member(&w->outcome, member, status);
-    w->is_cancelled = status == PHIMIX_ERROR_CALLBACK;
+    w->is_cancelled |= status == PHIMIX_ERROR_CALLBACK;
+    call->done = (double)++w->finished / (double)w->b->columns.count;
     if (!phimix_has_result(status))
         return;
     call->estimate = phimix_larger(call->estimate, call->latest.estimate);
     call->met_tolerance &= call->latest.met_tolerance;
-    w->last = member;
-    w->engine = call->latest.engine;
+    w->engine = member > w->last ? call->latest.engine : w->engine;
+    w->last = member > w->last ? member : w->last;
+}
+
+static phimix_status cancelled(void)
+{
+    return PHIMIX_FAIL(PHIMIX_ERROR_CALLBACK, "the progress routine has cancelled the call");
+}
+
+static void run_alone(worker *w, int64_t member)
+{
+    note(w, member, w->is_cancelled ? cancelled() : solve_alone(w, member));
+}
+
+static void run_lanes(worker *w)
+{
+    const bool runs = !w->is_cancelled;
+    if (runs)
+        phimix_run_lanes(&w->lanes, w->waiting, w->member);
+    for (int lane = 0; lane < w->waiting; lane++) {
+        if (!runs || isnan(w->member[lane].estimate)) {
+            run_alone(w, w->number[lane]);
+            continue;
+        }
+        w->call.latest.engine = PHIMIX_ENGINE_RATIONAL;
+        w->call.latest.estimate = w->member[lane].estimate;
+        w->call.latest.met_tolerance = true;
+        note(w, w->number[lane], PHIMIX_OK);
+    }
+    w->waiting = 0;
+    w->is_cancelled = w->is_cancelled || !phimix_goes_on(&w->call);
+}
+
+static void take(worker *w, int64_t member)
+{
+    const batch *const b = w->b;
+    phimix_lane_member *const next = w->member + w->waiting;
+    *next = (phimix_lane_member){.value = b->value + member * b->ldvalue,
+                                 .v = phimix_input(&b->columns, member),
+                                 .w = phimix_result(&b->columns, member)};
+    if (w->is_cancelled || !phimix_may_enter(&w->lanes, next)) {
+        run_alone(w, member);
+        return;
+    }
+    w->number[w->waiting++] = member;
+    if (w->waiting == w->lanes.width)
+        run_lanes(w);
 }
 
 /* Takes members until none is left. */
-static void work(worker *w, _Atomic int64_t *next)
+static void work(worker *w, queue *q)
 {
-    for (int64_t member; (member = (*next)++) < w->b->columns.count;)
-        note(w, member, w->is_cancelled ? PHIMIX_ERROR_CALLBACK : solve_alone(w, member));
+    const batch *const b = w->b;
+    phimix_solver *const solver = w->call.solver;
+    w->lanes = (phimix_lanes){.a = b->a,
+                              .t = b->t,
+                              .settings = &w->call.settings,
+                              .isa = solver->switches.isa,
+                              .counts = &solver->total,
+                              .room = &solver->space.task_lanes};
+    phimix_open_lanes(&w->lanes);
+    for (int64_t first; (first = atomic_fetch_add(&q->next, q->portion)) < b->columns.count;)
+        for (int64_t k = first; k < first + q->portion && k < b->columns.count; k++)
+            take(w, k);
+    if (w->waiting > 0)
+        run_lanes(w);
+    phimix_close_lanes(&w->lanes);
 }
 
 static worker worker_for(const batch *b, const phimix_composite *call)
 {
     worker w = {.b = b, .call = *call, .outcome.each = b->status, .last = -1};
     w.call.settings.threads = 1;
+    w.call.share = 1 / fmax((double)b->columns.count, 1);
     return w;
 }
 
@@ -141,7 +219,7 @@ static int threads_for(const batch *b, const phimix_composite *call)
 }
 
 /* On a thread of the team. All but the first have a solver for this call alone. */
-static void help(worker *first, const phimix_composite *call, _Atomic int64_t *next)
+static void help(worker *first, const phimix_composite *call, queue *q)
 {
     const bool is_first = omp_get_thread_num() == 0;
     phimix_solver solver;
@@ -150,7 +228,7 @@ static void help(worker *first, const phimix_composite *call, _Atomic int64_t *n
     worker own = worker_for(first->b, call), *const w = is_first ? first : &own;
     own.call.solver = &solver;
     w->call.caller = phimix_float_mode_enter();
-    work(w, next);
+    work(w, q);
     const phimix_float_mode mode = w->call.caller;
     for (int turn = 1; turn < omp_get_num_threads(); turn++) {
 #pragma omp barrier
@@ -165,18 +243,21 @@ static void help(worker *first, const phimix_composite *call, _Atomic int64_t *n
 /* OpenMP's threads keep the floating-point mode in which they start, so that is the caller's. */
 static void share_out(worker *first, const phimix_composite *call)
 {
-    _Atomic int64_t next = 0;
+    queue q = {0, LARGEST_PORTION};
 #ifdef _OPENMP
     const int threads = threads_for(first->b, call);
     if (threads > 1) {
+        const int64_t even = first->b->columns.count / threads / PORTIONS_FOR_A_THREAD;
+        q.portion = even < 1 ? 1 : even < LARGEST_PORTION ? even : LARGEST_PORTION;
         phimix_float_mode_restore(call->caller);
 #pragma omp parallel num_threads(threads)
-        help(first, call, &next);
+        help(first, call, &q);
         first->call.caller = phimix_float_mode_enter();
+        return;
     }
 #endif
     (void)call;
-    work(first, &next);
+    work(first, &q);
 }
 
 static phimix_status check(const phimix_solver *solver, batch *b)

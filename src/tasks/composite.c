@@ -40,6 +40,12 @@ static int report_progress(double done, void *context)
     return call->settings.progress(call->reported, call->settings.progress_context);
 }
 
+bool phimix_goes_on(phimix_composite *call)
+{
+    call->reported = fmax(call->reported, call->done);
+    return phimix_tell_progress(&call->settings, call->reported, &call->caller) == PHIMIX_OK;
+}
+
 phimix_status phimix_serve_part(phimix_composite *call, phimix_request request,
                                 phimix_settings settings, int64_t held)
 {

@@ -28,6 +28,10 @@ phimix_status phimix_run_composite(phimix_solver *solver, phimix_composite_fn *b
 phimix_status phimix_serve_part(phimix_composite *call, phimix_request request,
                                 phimix_settings settings, int64_t held);
 
+/* Between requests: tells the progress routine what is done, and whether that lets the call go on.
+ */
+bool phimix_goes_on(phimix_composite *call);
+
 /* The user's, for a request whose result is judged afterwards. */
 phimix_settings phimix_inner_settings(const phimix_composite *call, phimix_tolerance tolerance);
 

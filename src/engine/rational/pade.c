@@ -1,49 +1,23 @@
-/* Two solutions go through the span side by side, one in steps half as long as the other's. Their
- * distance at an output bounds the finer one's error, in each entry. If it is too large, both start
- * again with twice the steps. */
+/* Pade's steps for one problem, under the control of halving.h. */
 #include <float.h>
 #include <string.h>
 
 #include "base/cost.h"
 #include "base/error.h"
 #include "engine/rational/approximant.h"
+#include "engine/rational/halving.h"
 #include "engine/rational/rational.h"
 #include "engine/rational/resolvent.h"
 #include "engine/rational/spectrum.h"
 
 enum {
-    FIRST_STEPS = 4,       /* of the coarse solution, to any time from 0 */
     STEPS_TO_REFINE = 64,  /* from which the solves may be what keeps the two apart */
-    STEPS_TO_SETTLE = 512, /* and from which rounding is, once they agree in norm */
     ROUNDS_IN_RESERVE = 4, /* of the work limit, for another to be begun */
     SETS = 2               /* of factors, each for one length of step */
 };
 
-/* The first steps resolve this frequency and rate, times their time. A mode that passes one stage
- * must still show in the next, where the finer solution is as coarse as the other was before. */
-static const double resolved_frequency = 12, stage_ratio = 2;
-
-/* Of the tolerance, for the distance and for the solves. */
-static const double share_of_distance = 0.5, share_of_solves = 1e-3;
-
-/* Between outputs, entries below this share of the largest are not compared, unless rounding
- * proves higher. */
-static const double faintest_at_stage = 1e-13;
-
-/* Entries so far below the largest are too near underflow to have digits of their own. */
-static const double faintest = 1e-290;
-
-/* Modes are gone once they are e to this power below the absolute tolerance. */
-static const double decay_margin = 25;
-
-/* A distance above this that falls no further is not taken for rounding, unless tA is large. */
-static const double usual_rounding = 1e-9;
-
-/* Rounding errors add up over the steps, so the distance shows only a part of them. */
-static const double shared_rounding = 3;
-
-/* Times within this ratio differ only by rounding. */
-static const double same_time = 1 + 1e-9;
+/* Of the tolerance. */
+static const double share_of_solves = 1e-3;
 
 /* The state over its norm at time 0 is 2^exponent (head, tail). */
 typedef struct {
@@ -71,13 +45,6 @@ typedef struct {
     factor_set set[SETS];
 } stepper;
 
-typedef struct {
-    double excess;   /* over the tolerance */
-    double relative; /* where that is largest */
-    double in_norm;  /* relative to the solution */
-    double of_start; /* or to its start, if that is larger */
-} distance;
-
 static const char *why_unsupported(const phimix_problem *problem)
 {
     return phimix_rational_why_unsupported(problem, 2);
@@ -92,7 +59,7 @@ static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
     const phimix_solve_plan solves = phimix_pencil_plan(problem->pencil, 2);
     const double lengths = 3 + phimix_squarings_for((double)outline.outputs - 1);
-    const double steps = 7 * FIRST_STEPS + 3 * (double)outline.outputs +
+    const double steps = 7 * PHIMIX_FIRST_STEPS + 3 * (double)outline.outputs +
                          (phimix_is_undamped(problem) ? 2 * outline.size : 0);
     return phimix_cost_of_cycles(
         problem, phimix_preparation_cost(problem->pencil, 2) +
@@ -171,28 +138,29 @@ static phimix_status start_run(stepper *s)
     copy(s, &s->start, &s->fine);
     const double rate = phimix_smaller(phimix_larger(s->goal.diagonal_rate, s->goal.safe_rate),
                                        2 * PHIMIX_WIDEST_DECAY(problem));
-    s->steps = ceil(FIRST_STEPS * phimix_larger(rate / resolved_frequency, 1)) + s->goal.variant;
+    s->steps = ceil(PHIMIX_FIRST_STEPS * phimix_larger(rate / PHIMIX_RESOLVED_FREQUENCY, 1)) +
+               s->goal.variant;
     s->refining = false;
-    s->stage_floor = faintest_at_stage;
+    s->stage_floor = PHIMIX_FAINTEST_AT_STAGE;
     memset(s->set, 0, sizeof s->set);
 
     PHIMIX_TRY(phimix_pencil_prepare(problem->pencil, 2));
-    const double decay =
-        phimix_smaller(decay_margin - phimix_log(phimix_smaller(s->goal.tolerance.atol, 1)),
-                       PHIMIX_WIDEST_DECAY(problem));
+    const double decay = phimix_lasting_decay(s->goal.tolerance.atol, PHIMIX_WIDEST_DECAY(problem));
     const phimix_spectrum_query query = {phimix_time_until(s->span, s->span->first),
                                          decay,
                                          INFINITY,
-                                         resolved_frequency,
-                                         resolved_frequency,
+                                         PHIMIX_RESOLVED_FREQUENCY,
+                                         PHIMIX_RESOLVED_FREQUENCY,
                                          false};
     PHIMIX_TRY(phimix_bound_spectrum(problem, query, &s->spectrum));
-    if (phimix_needs_pivots(problem, &s->spectrum, stage_ratio * resolved_frequency)) {
+    if (phimix_needs_pivots(problem, &s->spectrum,
+                            PHIMIX_STAGE_RATIO * PHIMIX_RESOLVED_FREQUENCY)) {
         const phimix_status status = phimix_open_resolvent(
-            &(phimix_resolvent){problem, 0, 1, 1 / resolved_frequency, .refinement = NULL}, true);
+            &(phimix_resolvent){problem, 0, 1, 1 / PHIMIX_RESOLVED_FREQUENCY, .refinement = NULL},
+            true);
         PHIMIX_TRY(status == PHIMIX_ERROR_NONFINITE ? PHIMIX_OK : status);
         if (status == PHIMIX_OK && phimix_factors_in(&problem->pencil->store->solves, 0)->positive)
-            s->spectrum.rate = resolved_frequency;
+            s->spectrum.rate = PHIMIX_RESOLVED_FREQUENCY;
     }
     if (isfinite(s->spectrum.frequency + s->spectrum.rate))
         return PHIMIX_OK;
@@ -278,75 +246,50 @@ static phimix_status march(stepper *s, solution *u, double until, double steps)
     return PHIMIX_OK;
 }
 
-/* In the user's units and norm. Entries below `floor` times the largest are not resolved. */
-static distance measure(const stepper *s, double floor)
+/* In the user's units and norm. */
+static phimix_distance measure(const stepper *s, double floor)
 {
     const phimix_problem *const problem = s->span->problem;
     const phimix_system *const system = &problem->system;
-    const int width = system->team.width;
     const double largest = largest_of(s, s->fine.head), unit = largest > 0 ? largest : 1;
-    const double rtol = phimix_larger(s->goal.tolerance.rtol, DBL_EPSILON);
-    const double ratio = phimix_shifted(1, s->coarse.exponent - s->fine.exponent),
-                 start = phimix_shifted(1 / unit, -s->fine.exponent);
     const phimix_wide scale =
         phimix_widen(s->start_norm.fraction * unit, s->start_norm.exponent + s->fine.exponent);
-    /* A tolerance far above the solution says nothing about what may grow out of it. */
-    const double atol = phimix_smaller(
-        phimix_wide_ratio(phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN),
-                                       -phimix_extra_range(problem)),
-                          scale),
-        PHIMIX_COARSEST * phimix_larger(start, 1));
-    double values[4] = {0}, *const squares = values, *const worst = values + 2;
-    for (int64_t i = 0; i < system->a->n; i++) {
-        const double weight = system->unit ? system->unit[i] : 1;
-        const double complex fine = phimix_entry(s->fine.head, width, i) / unit;
-        const double size = weight * phimix_modulus(fine);
-        const double gap =
-            weight * phimix_modulus(phimix_entry(s->coarse.head, width, i) * ratio / unit - fine);
-        const double excess = gap / (rtol * size + atol + weight * floor);
-        squares[0] += gap * gap;
-        squares[1] += size * size;
-        if (!(excess <= worst[0])) {
-            worst[0] = isnan(excess) ? INFINITY : excess;
-            worst[1] = size > 0 ? gap / size : INFINITY;
-        }
-    }
-    phimix_group_combine(system->team.group, values, 2, 2);
-    const double gap = sqrt(squares[0]), size = sqrt(squares[1]),
-                 in_norm = gap == 0 ? 0 : gap / size;
-    const double of_start = phimix_smaller(in_norm, gap / start);
-    if (problem->settings->norm == PHIMIX_NORM_ENTRYWISE)
-        return (distance){worst[0], worst[1], in_norm, of_start};
-    return (distance){gap == 0 ? 0 : gap / (rtol * size + atol + floor * size), in_norm, in_norm,
-                      of_start};
+    const phimix_wide atol = phimix_widen(phimix_larger(problem->settings->tolerance.atol, DBL_MIN),
+                                          -phimix_extra_range(problem));
+    const phimix_solution_pair pair = {
+        .n = system->a->n,
+        .width = system->team.width,
+        .coarse = s->coarse.head,
+        .fine = s->fine.head,
+        .weight = system->unit,
+        .group = system->team.group,
+        .unit = unit,
+        .ratio = phimix_shifted(1, s->coarse.exponent - s->fine.exponent),
+        .start = phimix_shifted(1 / unit, -s->fine.exponent),
+        .tolerance = {s->goal.tolerance.rtol, phimix_wide_ratio(atol, scale)},
+        .norm = problem->settings->norm};
+    return phimix_measure_distance(&pair, floor);
 }
 
-/* The next time at which the two are compared, on the way to `target`. */
 static double next_stage(const stepper *s, double now, double target)
 {
-    const double fastest = phimix_larger(s->spectrum.frequency, s->spectrum.rate);
-    const double reach =
-        phimix_larger(resolved_frequency * s->steps / FIRST_STEPS / fastest, stage_ratio * now);
-    double time = target;
-    while (time > same_time * reach && fastest > 0)
-        time /= stage_ratio;
-    return time;
+    return phimix_next_stage(s->steps, phimix_larger(s->spectrum.frequency, s->spectrum.rate), now,
+                             target);
 }
 
 /* Gives the distance at the target, or where the two part on the way. If `coarse_is_ahead`, that
  * one is at the first stage already. */
-static phimix_status go_to(stepper *s, double target, bool coarse_is_ahead, distance *d)
+static phimix_status go_to(stepper *s, double target, bool coarse_is_ahead, phimix_distance *d)
 {
     for (double until = 0; until < target; coarse_is_ahead = false) {
         until = next_stage(s, s->fine.time, target);
-        const double share = 1 - s->fine.time / until;
-        const double steps = share > 4 * DBL_EPSILON ? ceil(s->steps * share / same_time) : 0;
+        const double steps = phimix_steps_between(s->steps, s->fine.time, until);
         if (steps > 0)
             PHIMIX_TRY(march(s, &s->fine, until, 2 * steps));
         if (steps > 0 && !coarse_is_ahead)
             PHIMIX_TRY(march(s, &s->coarse, until, steps));
-        *d = measure(s, until < target ? s->stage_floor : faintest);
-        if (!(d->excess <= share_of_distance))
+        *d = measure(s, until < target ? s->stage_floor : PHIMIX_FAINTEST);
+        if (!phimix_is_close(*d))
             break;
         if (s->start_norm.exponent + s->fine.exponent >
             2 * DBL_MAX_EXP + phimix_extra_range(s->span->problem))
@@ -364,12 +307,12 @@ static double rounding_level(const stepper *s)
     const bool refined = s->refining && !phimix_solves_by_user(problem->pencil->call.a, 2);
     const double level =
         phimix_rounding_level(refined ? 0 : phimix_norm_of_ta(problem) * s->fine.time);
-    return phimix_larger(usual_rounding, phimix_smaller(level, PHIMIX_WORST_ROUNDING));
+    return phimix_larger(PHIMIX_USUAL_ROUNDING, phimix_smaller(level, PHIMIX_WORST_ROUNDING));
 }
 
 /* If more steps do not bring the two closer, the solves are refined. If that does not either, it is
  * rounding that keeps them apart. */
-static phimix_status reach(stepper *s, double target, distance *d)
+static phimix_status reach(stepper *s, double target, phimix_distance *d)
 {
     const phimix_problem *const problem = s->span->problem;
     bool from_start = s->fine.time == 0, reuse = false;
@@ -378,21 +321,22 @@ static phimix_status reach(stepper *s, double target, distance *d)
         PHIMIX_TRY(go_to(s, target, reuse, d));
         const bool is_last = ROUNDS_IN_RESERVE * (problem->work.products - products) >
                              problem->settings->work_limit - problem->work.products;
-        const bool arrived = same_time * s->fine.time >= target;
+        const bool arrived = PHIMIX_SAME_TIME * s->fine.time >= target;
         const double level = rounding_level(s);
         const bool agree_in_norm = d->in_norm <= level || d->of_start <= phimix_rounding_level(0);
         const bool stalled =
-            !(d->excess < before / 2) && s->fine.time <= same_time * time_before &&
+            !phimix_has_fallen(*d, before) && s->fine.time <= PHIMIX_SAME_TIME * time_before &&
             (d->relative <= level || (agree_in_norm && s->steps >= STEPS_TO_REFINE));
-        const bool settled = stalled && s->refining &&
-                             (d->relative <= level || s->steps >= STEPS_TO_SETTLE || !arrived);
-        if (d->excess <= share_of_distance || ((settled || is_last) && arrived))
+        const bool settled =
+            stalled && s->refining &&
+            (d->relative <= level || s->steps >= PHIMIX_STEPS_TO_SETTLE || !arrived);
+        if (phimix_is_close(*d) || ((settled || is_last) && arrived))
             return PHIMIX_OK;
         problem->system.counts->rejected_substeps++;
         const bool doubles = !settled && (!stalled || s->refining);
-        s->stage_floor *=
-            settled ? phimix_smaller(2 * d->excess / share_of_distance, level / faintest_at_stage)
-                    : 1;
+        s->stage_floor *= settled ? phimix_smaller(2 * d->excess / PHIMIX_SHARE_OF_DISTANCE,
+                                                   level / PHIMIX_FAINTEST_AT_STAGE)
+                                  : 1;
         before = doubles ? d->excess : INFINITY;
         time_before = s->fine.time;
         s->refining |= stalled;
@@ -416,7 +360,7 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
         PHIMIX_TRY(start_run(s));
     const double to_output = phimix_next_interior(span, span->horizon),
                  length = to_output >= 0 ? to_output : span->horizon - span->now;
-    distance d = {0};
+    phimix_distance d = {0};
     PHIMIX_TRY(reach(s, to_output >= 0 ? span->output->t / span->t : 1, &d));
 
     const double largest = largest_of(s, s->fine.head);
@@ -424,13 +368,10 @@ static phimix_status take_step(void *self, const phimix_goal *goal, const phimix
     phimix_import(team, problem->system.a->n, s->fine.head, NULL, largest, &head);
     head.scale = phimix_widen(head.scale.fraction * s->start_norm.fraction,
                               head.scale.exponent + s->start_norm.exponent + s->fine.exponent);
-    *step = (phimix_step){
-        .estimate = {.length = length, .seen_carry = 1, .safe_carry = 1},
-        .head = head,
-        .excess = d.excess,
-        .distance = (d.excess > share_of_distance ? shared_rounding : 1) *
-                    phimix_larger(phimix_smaller(d.relative, d.excess * goal->tolerance.rtol),
-                                  phimix_larger(d.in_norm, DBL_EPSILON))};
+    *step = (phimix_step){.estimate = {.length = length, .seen_carry = 1, .safe_carry = 1},
+                          .head = head,
+                          .excess = d.excess,
+                          .distance = phimix_error_by_distance(d, goal->tolerance.rtol)};
     return PHIMIX_OK;
 }
 

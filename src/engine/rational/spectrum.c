@@ -86,7 +86,7 @@ static double height_of_discs(const phimix_system *system, const phimix_matrix *
     const double reach = phimix_larger(t * (t > 0 ? b->highest_by_sums : b->lowest_by_sums), 0);
     const double depth = -t * (t > 0 ? b->lowest_diagonal : b->highest_diagonal);
     const double ahead = t * (t > 0 ? b->highest_diagonal : b->lowest_diagonal);
-    return sqrt(2 * depth) * sqrt(decay + reach) + reach + ahead;
+    return phimix_height_of_discs(depth, reach, decay) + ahead;
 }
 
 static phimix_status compare(phimix_problem *problem, phimix_spectrum_query query,

@@ -9,7 +9,15 @@
 #include "engine/engine.h"
 
 /* A mode that falls by e to this power leaves the range of the result. */
-#define PHIMIX_WIDEST_DECAY(problem) (750.0 + phimix_extra_range(problem))
+#define PHIMIX_DECAY_TO_UNDERFLOW 750.0
+#define PHIMIX_WIDEST_DECAY(problem) (PHIMIX_DECAY_TO_UNDERFLOW + phimix_extra_range(problem))
+
+/* The height, where they are right of -decay, of discs that reach no further right than `reach`,
+ * and whose centres are on the real axis from -depth to 0. */
+static inline double phimix_height_of_discs(double depth, double reach, double decay)
+{
+    return sqrt(2 * depth) * sqrt(decay + reach) + reach;
+}
 
 /* In the span's time. */
 typedef struct {

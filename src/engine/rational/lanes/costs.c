@@ -1,0 +1,77 @@
+#include "engine/rational/lanes/costs.h"
+
+#include "base/cost.h"
+#include "engine/rational/approximant.h"
+#include "engine/rational/halving.h"
+
+/* The choice must not depend on the count, so it takes this share of the lanes to be filled. */
+static const double usual_filling = 0.75;
+
+/* Of a call alone: for new values, for each of them, and for each solve beside its arithmetic. */
+static const double for_a_call = 1e4, for_each_value = 10, for_a_solve = 1000;
+
+double phimix_lane_factor_cost(phimix_fill fill)
+{
+    return 4 * fill.updates + 10 * fill.entries + 50 * fill.rows + 50;
+}
+
+double phimix_lane_solve_cost(phimix_fill fill)
+{
+    return 3.5 * fill.entries + 20 * fill.rows + 30;
+}
+
+/* Each stage after the first has one new length of step, and half as many steps. */
+static double pade_cost(double factor, double solve, double frequency)
+{
+    const double later_stages =
+        frequency > PHIMIX_RESOLVED_FREQUENCY
+            ? ceil(phimix_squarings_for(frequency / PHIMIX_RESOLVED_FREQUENCY - 1))
+            : 0;
+    const double steps = 3 * PHIMIX_FIRST_STEPS * (1 + later_stages / 2);
+    return factor + phimix_pade_factors(true) * ((2 + later_stages) * factor + steps * solve);
+}
+
+double phimix_lane_run_cost(phimix_fill fill, double frequency)
+{
+    return pade_cost(phimix_lane_factor_cost(fill), phimix_lane_solve_cost(fill), frequency);
+}
+
+static double by_rational(phimix_fill fill, bool is_entrywise)
+{
+    const int width = is_entrywise ? 2 : 1;
+    const double entries = fill.entries + fill.rows;
+    const double factor = phimix_sparse_factor_cost(2 * fill.updates, entries, width),
+                 solve = phimix_sparse_solve_cost(fill.rows, entries, width) + for_a_solve;
+    return phimix_analysis_cost(fill.rows, entries) +
+           (is_entrywise ? pade_cost(factor, solve, 0) : factor + PHIMIX_USUAL_SOLVES * solve);
+}
+
+static double by_products(const phimix_matrix *m, double size)
+{
+    const double rows = (double)m->pattern.n;
+    return fmin(phimix_dense_action_cost(rows, size, 1),
+                phimix_engine_call_cost(rows) +
+                    phimix_krylov_vectors(size) *
+                        phimix_recurrence_cost(m->product_cost, rows, 1, false, 1));
+}
+
+/* Alone, its zeros take no part in the factors. And where only Pade's method serves, stages and
+ * shorter steps would cost it as much more there. */
+double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_member_outline member)
+{
+    const phimix_matrix *const m = lanes->a->matrix;
+    const phimix_settings *const s = lanes->settings;
+    const bool is_entrywise = s->norm == PHIMIX_NORM_ENTRYWISE;
+    const phimix_fill own = {fill.rows, member.density * fill.entries,
+                             member.density * member.density * fill.updates};
+    const double alone =
+        fmin(by_rational(own, is_entrywise), is_entrywise || s->engine == PHIMIX_ENGINE_RATIONAL
+                                                 ? INFINITY
+                                                 : by_products(m, member.size));
+    const double budget = usual_filling * lanes->width *
+                          (alone + for_a_call + for_each_value * (double)m->pattern.entries);
+    const double work_limit =
+        (double)s->work_limit * phimix_sweep_cost(m->product_cost, fill.rows, 1, 1, 1);
+    return is_entrywise && phimix_lane_run_cost(fill, 0) <= budget ? work_limit
+                                                                   : fmin(budget, work_limit);
+}
