@@ -2,12 +2,17 @@
 
 #include "base/error.h"
 
+typedef struct {
+    int32_t unknown, fill;
+} candidate;
+
 /* The pattern as it fills, a bit for each entry. A row's and a column's counts are of the entries
  * off the diagonal that have not yet been eliminated. */
 typedef struct {
     int32_t n, words;
     uint64_t *row, *column, *left; /* the last has the unknowns still to eliminate */
     int32_t *in_row, *in_column, *order;
+    candidate *best;       /* among the unknowns of each word */
     int64_t below, beside; /* the entries of L, and of U */
 } search;
 
@@ -20,6 +25,7 @@ static int64_t lay_out_search(search *s, void *memory)
     s->in_row = phimix_arena_take(&arena, s->n, sizeof *s->in_row);
     s->in_column = phimix_arena_take(&arena, s->n, sizeof *s->in_column);
     s->order = phimix_arena_take(&arena, s->n, sizeof *s->order);
+    s->best = phimix_arena_take(&arena, s->words, sizeof *s->best);
     return arena.used;
 }
 
@@ -52,34 +58,45 @@ static void enter(search *s, int32_t i, int32_t j)
     s->in_column[j]++;
 }
 
-static int32_t cheapest_pivot(const search *s)
+static void find_best(search *s, int32_t w)
 {
-    int32_t best = 0, least = INT32_MAX;
-    EACH_IN_BOTH(k, s, s->left, s->left) {
-        const int32_t fill = s->in_row[k] * s->in_column[k];
-        best = fill < least ? k : best;
-        least = fill < least ? fill : least;
-        if (least == 0)
-            break;
+    candidate best = {0, INT32_MAX};
+    for (uint64_t left = s->left[w]; left && best.fill > 0; left &= left - 1) {
+        const int32_t k = 64 * w + __builtin_ctzll(left), fill = s->in_row[k] * s->in_column[k];
+        best = fill < best.fill ? (candidate){k, fill} : best;
     }
-    return best;
+    s->best[w] = best;
 }
 
+static int32_t cheapest_pivot(const search *s)
+{
+    candidate best = s->best[0];
+    for (int32_t w = 1; w < s->words && best.fill > 0; w++)
+        best = s->best[w].fill < best.fill ? s->best[w] : best;
+    return best.unknown;
+}
+
+/* Only the counts of the unknowns in its row and its column change. */
 static void eliminate(search *s, int32_t k)
 {
-    const uint64_t *const row = s->row + (int64_t)k * s->words;
+    const uint64_t *const row = s->row + (int64_t)k * s->words, *const column =
+                                                                    s->column +
+                                                                    (int64_t)k * s->words;
     s->left[k / 64] &= ~bit_of(k);
     s->below += s->in_column[k];
     s->beside += s->in_row[k];
     EACH_IN_BOTH(j, s, row, s->left)
         s->in_column[j]--;
-    EACH_IN_BOTH(i, s, s->column + (int64_t)k * s->words, s->left) {
+    EACH_IN_BOTH(i, s, column, s->left) {
         const uint64_t *const own = s->row + (int64_t)i * s->words;
         s->in_row[i]--;
         for (int32_t w = 0; w < s->words; w++)
             for (uint64_t fill = row[w] & s->left[w] & ~own[w]; fill; fill &= fill - 1)
                 enter(s, i, 64 * w + __builtin_ctzll(fill));
     }
+    for (int32_t w = 0; w < s->words; w++)
+        if (w == k / 64 || (row[w] | column[w]) & s->left[w])
+            find_best(s, w);
 }
 
 static int64_t lay_out_pattern(const search *s, phimix_elimination_plan *plan)
@@ -103,9 +120,10 @@ static void list_entries(const search *s, const phimix_elimination *p)
     int64_t below = 0, beside = 0;
     for (int32_t k = 0; k < s->n; k++) {
         const int32_t i = p->order[k] = s->order[k];
+        const uint64_t *const row = s->row + (int64_t)i * s->words;
         int64_t entries = 0;
         for (int32_t w = 0; w < s->words; w++)
-            entries += __builtin_popcountll(s->row[(int64_t)i * s->words + w]);
+            entries += row[w] ? __builtin_popcountll(row[w]) : 0;
         p->place[i] = k;
         p->l_start[k + 1] = below;
         p->u_start[k + 1] = beside;
@@ -137,6 +155,8 @@ static phimix_status plan_with(search *s, const phimix_rows *a, phimix_eliminati
         for (int32_t e = a->start[i]; e < a->start[i + 1]; e++)
             enter(s, i, a->column[e]);
     }
+    for (int32_t w = 0; w < s->words; w++)
+        find_best(s, w);
     plan->updates = 0;
     for (int32_t k = 0; k < s->n; k++) {
         const int32_t pivot = s->order[k] = cheapest_pivot(s);

@@ -10,6 +10,10 @@ static const double usual_filling = 0.75;
 /* Of a call alone: for new values, for each of them, and for each solve beside its arithmetic. */
 static const double for_a_call = 1e4, for_each_value = 10, for_a_solve = 1000;
 
+/* Where the lanes need stages or shorter steps, the rational engine alone needs more too: as much
+ * more by Pade's method, and about this multiple by shift-and-invert. */
+static const double for_stages = 4;
+
 double phimix_lane_factor_cost(phimix_fill fill)
 {
     return 4 * fill.updates + 10 * fill.entries + 50 * fill.rows + 50;
@@ -55,8 +59,7 @@ static double by_products(const phimix_matrix *m, double size)
                         phimix_recurrence_cost(m->product_cost, rows, 1, false, 1));
 }
 
-/* Alone, its zeros take no part in the factors. And where only Pade's method serves, stages and
- * shorter steps would cost it as much more there. */
+/* Alone, its zeros take no part in the factors. */
 double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_member_outline member)
 {
     const phimix_matrix *const m = lanes->a->matrix;
@@ -64,14 +67,15 @@ double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_me
     const bool is_entrywise = s->norm == PHIMIX_NORM_ENTRYWISE;
     const phimix_fill own = {fill.rows, member.density * fill.entries,
                              member.density * member.density * fill.updates};
-    const double alone =
-        fmin(by_rational(own, is_entrywise), is_entrywise || s->engine == PHIMIX_ENGINE_RATIONAL
-                                                 ? INFINITY
-                                                 : by_products(m, member.size));
-    const double budget = usual_filling * lanes->width *
-                          (alone + for_a_call + for_each_value * (double)m->pattern.entries);
+    const double members = usual_filling * lanes->width,
+                 call = for_a_call + for_each_value * (double)m->pattern.entries;
+    const double rational = members * (call + by_rational(own, is_entrywise)),
+                 products = is_entrywise || s->engine == PHIMIX_ENGINE_RATIONAL
+                                ? INFINITY
+                                : members * (call + by_products(m, member.size));
     const double work_limit =
         (double)s->work_limit * phimix_sweep_cost(m->product_cost, fill.rows, 1, 1, 1);
-    return is_entrywise && phimix_lane_run_cost(fill, 0) <= budget ? work_limit
-                                                                   : fmin(budget, work_limit);
+    const double budget =
+        fmin(fmin(products, is_entrywise ? INFINITY : for_stages * rational), work_limit);
+    return phimix_lane_run_cost(fill, 0) <= fmin(rational, budget) ? budget : 0;
 }

@@ -29,7 +29,7 @@ typedef struct {
     double density; /* the share of its values that are not zero */
 } phimix_member_outline;
 
-/* The most that the lanes may take, for this member to gain by them. */
+/* The most that the lanes may take, for this member to gain by them; 0 if it cannot. */
 double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill,
                           phimix_member_outline member);
 

@@ -59,7 +59,7 @@ static bool pays(const phimix_lanes *lanes, phimix_fill fill, phimix_member_outl
                  phimix_lane_member *member)
 {
     member->budget = phimix_lane_budget(lanes, fill, outline);
-    return phimix_lane_run_cost(fill, 0) <= member->budget;
+    return member->budget > 0;
 }
 
 static bool is_analysed(phimix_lanes *lanes)
