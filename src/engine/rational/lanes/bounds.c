@@ -9,9 +9,6 @@
 /* Each comparison is for a frequency this much higher than the one before. */
 static const double comparison_step = 8;
 
-/* An entry is rounded so many times on its way into a pivot. */
-static const double roundings = 4;
-
 typedef struct {
     double depth;   /* of the diagonal, below 0 */
     double highest; /* the frequency, if there is no growth */
@@ -71,7 +68,7 @@ static void set_distances(const phimix_lanes *lanes, int lane, double decay, dou
 static double rounding_of(const search *s, double decay, double frequency, double condition)
 {
     const double distance = phimix_smaller(frequency, decay) + PHIMIX_NOTABLE_RATE;
-    return roundings * phimix_format_roundoff(PHIMIX_DOUBLE) *
+    return PHIMIX_LANE_ROUNDING *
            phimix_smaller(condition * distance + decay, s->depth + PHIMIX_NOTABLE_RATE);
 }
 

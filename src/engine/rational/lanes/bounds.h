@@ -11,6 +11,9 @@
 
 #include "engine/rational/lanes/layout.h"
 
+/* An entry is rounded about four times on its way into a pivot, and so is a factor of a step. */
+#define PHIMIX_LANE_ROUNDING (4 * phimix_format_roundoff(PHIMIX_DOUBLE))
+
 typedef struct {
     double decay;  /* a mode that falls by e to this power is gone */
     double budget; /* in cycles, which limits the frequency; 0 for an idle lane */

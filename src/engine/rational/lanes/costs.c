@@ -8,7 +8,7 @@
 static const double usual_filling = 0.75;
 
 /* Of a call alone: for new values, for each of them, and for each solve beside its arithmetic. */
-static const double for_a_call = 1e4, for_each_value = 10, for_a_solve = 1000;
+static const double for_a_call = 8000, for_each_value = 10, for_a_solve = 1000;
 
 /* Where the lanes need stages or shorter steps, the rational engine alone needs more too: as much
  * more by Pade's method, and about this multiple by shift-and-invert. */
@@ -16,12 +16,19 @@ static const double for_stages = 4;
 
 double phimix_lane_factor_cost(phimix_fill fill)
 {
-    return 4 * fill.updates + 10 * fill.entries + 50 * fill.rows + 50;
+    return 4 * fill.updates + 10 * fill.entries + 50 * fill.rows + 200;
 }
 
 double phimix_lane_solve_cost(phimix_fill fill)
 {
-    return 3.5 * fill.entries + 20 * fill.rows + 30;
+    return 3.5 * fill.entries + 22 * fill.rows + 100;
+}
+
+/* The search goes through a bit for each pair of unknowns. It may come to nothing, so it too must
+ * be within what one group of members can gain. */
+static double analysis_cost(phimix_fill fill)
+{
+    return fill.rows * fill.rows;
 }
 
 /* Each stage after the first has one new length of step, and half as many steps. */
@@ -77,5 +84,7 @@ double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_me
         (double)s->work_limit * phimix_sweep_cost(m->product_cost, fill.rows, 1, 1, 1);
     const double budget =
         fmin(fmin(products, is_entrywise ? INFINITY : for_stages * rational), work_limit);
-    return phimix_lane_run_cost(fill, 0) <= fmin(rational, budget) ? budget : 0;
+    return fmax(phimix_lane_run_cost(fill, 0), analysis_cost(fill)) <= fmin(rational, budget)
+               ? budget
+               : 0;
 }

@@ -51,9 +51,16 @@ static double atol_over(const group *g, int lane, double size)
         phimix_widen(size, 0));
 }
 
+/* Of the entries, and of the factors in all the fine steps. */
+static double rounding_in(const group *g, int lane)
+{
+    return g->bounds[lane].rounding +
+           PHIMIX_LANE_ROUNDING * PHIMIX_POLE_PAIRS * 2 * g->state[lane].steps;
+}
+
 static bool bears_rounding(const group *g, int lane, double size)
 {
-    return g->bounds[lane].rounding <=
+    return rounding_in(g, lane) <=
            PHIMIX_ROUNDING_SHARE *
                phimix_smaller(g->tolerance.rtol + atol_over(g, lane, size), PHIMIX_COARSEST);
 }
@@ -157,7 +164,7 @@ static void deliver(const group *g, int lane, const double *fine, phimix_distanc
         member->w[phimix_users_index(g->lanes->a->matrix->order, i)] =
             clips && fine[i] < 0 ? 0 : phimix_shifted(fine[i], -s->exponent);
     member->estimate =
-        phimix_larger(phimix_error_by_distance(d, g->tolerance.rtol), g->bounds[lane].rounding);
+        phimix_larger(phimix_error_by_distance(d, g->tolerance.rtol), rounding_in(g, lane));
     g->lanes->counts->substeps++;
 }
 
@@ -176,7 +183,7 @@ static bool start_again(group *g, int lane, phimix_distance d)
     s->before = d.excess;
     s->steps *= 2;
     s->now = 0;
-    return true;
+    return bears_rounding(g, lane, s->start_norm);
 }
 
 /* At a stage. Tells whether the lane goes on. */
@@ -226,8 +233,8 @@ static void start(group *g, int count)
         g->factor[k] = (phimix_lane_factor){creal(l->factor[k].keep), g->pole[k], g->weight[k]};
     for (int lane = 0; lane < g->width; lane++) {
         lane_state *const s = g->state + lane;
-        s->is_running = s->start_norm > 0 && bears_rounding(g, lane, s->start_norm);
         s->steps = PHIMIX_FIRST_STEPS;
+        s->is_running = s->start_norm > 0 && bears_rounding(g, lane, s->start_norm);
         s->before = INFINITY;
         if (!s->is_running)
             set_step(g, lane, 1);
