@@ -138,35 +138,66 @@ static phimix_algorithm next_turn(const phimix_forecast *f, const phimix_attempt
 }
 
 /* An engine whose errors are in proportion to each entry's own terms, or none. */
-static phimix_algorithm last_resort(const phimix_forecast *f, const phimix_record *last)
+static phimix_algorithm last_resort(const phimix_forecast *f, double allowance)
 {
-    const double allowance =
-        phimix_allowance_after(last->cycles) * (last->verdict.is_far_off ? before_refusal : 1);
-    if (last->attempt.turn == PHIMIX_BY_SHIFT_INVERT && f->cycles[PHIMIX_BY_PADE] < INFINITY)
-        return PHIMIX_BY_PADE;
     return f->cycles[PHIMIX_BY_TAYLOR] <= allowance ? PHIMIX_BY_TAYLOR
            : f->cycles[PHIMIX_BY_PADE] <= allowance ? PHIMIX_BY_PADE
                                                     : PHIMIX_BY_NONE;
 }
 
-/* Runs are compared until two agree: first by the engine itself, and then by the last resort. */
-static bool check(const phimix_forecast *f, const phimix_record *last, phimix_attempt *next)
+/* Pade's method settles any doubt of shift-and-invert in one run, but on a large mesh its complex
+ * factors cost far more than iterative solves have. The cheapest independent engine checks then.
+ * Krylov may need all its runs, and cannot be trusted until growth is bounded. */
+static phimix_algorithm check_of_shift_invert(const phimix_forecast *f,
+                                              const phimix_attempts *history, double allowance)
 {
+    const phimix_record *const last = history->of + history->latest;
+    if (f->cycles[PHIMIX_BY_PADE] <= fmax(rescue_multiple * last->cycles, brief_run))
+        return PHIMIX_BY_PADE;
+    const bool may_be_krylov = last->attempt.algorithm != PHIMIX_BY_KRYLOV && !f->needs_growth;
+    const double krylov = may_be_krylov ? RUNS * fmax(f->cycles[PHIMIX_BY_KRYLOV],
+                                                      history->of[PHIMIX_BY_KRYLOV].cycles)
+                                        : INFINITY;
+    const double least =
+        fmin(allowance, fmin(f->cycles[PHIMIX_BY_PADE], f->cycles[PHIMIX_BY_TAYLOR]));
+    return krylov <= least ? PHIMIX_BY_KRYLOV : last_resort(f, least);
+}
+
+/* Another engine than the latest, or none. An unchecked result of shift-and-invert may be refused.
+ */
+static phimix_algorithm independent_check(const phimix_forecast *f, const phimix_attempts *history)
+{
+    const phimix_record *const last = history->of + history->latest;
+    const phimix_attempt *const before = &last->attempt;
+    const double allowance = phimix_allowance_after(last->cycles);
+    if (before->algorithm == PHIMIX_BY_PADE || before->algorithm == PHIMIX_BY_TAYLOR)
+        return PHIMIX_BY_NONE;
+    return before->turn == PHIMIX_BY_SHIFT_INVERT
+               ? check_of_shift_invert(f, history, before_refusal * allowance)
+               : last_resort(f, allowance * (last->verdict.is_far_off ? before_refusal : 1));
+}
+
+/* Runs are compared until two agree: first by the engine itself, and then by others. */
+static bool check(const phimix_forecast *f, const phimix_attempts *history, phimix_attempt *next)
+{
+    const phimix_record *const last = history->of + history->latest;
     const phimix_attempt *const before = &last->attempt;
     const bool is_first = before->purpose == PHIMIX_TO_SOLVE, agreed = last->disagreement <= 1;
     const bool again = last->status == PHIMIX_OK && phimix_is_met(&last->verdict) &&
                        last->doubt != PHIMIX_DOUBT_ENGINE &&
                        (is_first || (last->disagreement > before->agreement &&
                                      before->run < RUNS - 1 && (agreed || before->run == 0)));
-    *next = (phimix_attempt){PHIMIX_TO_CHECK,     again ? before->algorithm : last_resort(f, last),
-                             before->turn,        .strictness = 1,
-                             .only_double = true, .agreement = PHIMIX_WIDE_MARGIN,
-                             .budget = INFINITY};
+    *next = (phimix_attempt){
+        PHIMIX_TO_CHECK,     again ? before->algorithm : independent_check(f, history),
+        before->turn,        .strictness = 1,
+        .only_double = true, .agreement = PHIMIX_WIDE_MARGIN,
+        .budget = INFINITY};
+    if (again || next->algorithm == PHIMIX_BY_KRYLOV)
+        next->strictness =
+            fmax(tightening * fmin(before->strictness, last->verdict.excess), PHIMIX_STRICTEST);
     if (!again)
-        return before->algorithm == before->turn && next->algorithm != PHIMIX_BY_NONE;
+        return next->algorithm != PHIMIX_BY_NONE;
     next->run = is_first ? 0 : before->run + 1;
-    next->strictness =
-        fmax(tightening * fmin(before->strictness, last->verdict.excess), PHIMIX_STRICTEST);
     if (is_first ? last->doubt == PHIMIX_DOUBT_REDUCIBLE : before->agreement == 1)
         next->agreement = 1;
     else if (!is_first && agreed)
@@ -193,7 +224,7 @@ static bool continue_turn(const phimix_forecast *f, const phimix_attempts *histo
         next->only_double = next->run == RUNS - 1;
         return true;
     }
-    return last->outcome == PHIMIX_SUSPECT && check(f, last, next);
+    return last->outcome == PHIMIX_SUSPECT && check(f, history, next);
 }
 
 bool phimix_next_attempt(const phimix_forecast *f, const phimix_attempts *history,

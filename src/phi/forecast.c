@@ -66,9 +66,11 @@ static bool may_run(const phimix_problem *problem, const phimix_question *q,
     const phimix_operator *const a = problem->pencil->call.a;
     const phimix_engine_table *const engine = phimix_engine_by(algorithm);
     const phimix_engine named = problem->settings->engine;
+    const bool checks = algorithm == PHIMIX_BY_TAYLOR ||
+                        (algorithm == PHIMIX_BY_KRYLOV && named == PHIMIX_ENGINE_RATIONAL &&
+                         q->worth == INFINITY && !(q->barred >> algorithm & 1));
     if (named != PHIMIX_ENGINE_AUTO)
-        return (engine->name == named || algorithm == PHIMIX_BY_TAYLOR) &&
-               !engine->why_unsupported(problem);
+        return (engine->name == named || checks) && !engine->why_unsupported(problem);
     const bool is_unfit =
         algorithm == PHIMIX_BY_DENSE
             ? phimix_whole_size(a) >

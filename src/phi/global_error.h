@@ -53,6 +53,7 @@ typedef struct {
 
 typedef struct {
     double estimate;         /* of the relative error */
+    double doubted;          /* what that may be instead, if a doubt of the engine is right */
     double excess;           /* what a rerun can mend, over what is allowed */
     bool exceeds;            /* all errors together are above the tolerance */
     bool at_rounding_level;  /* the rounding of double exceeds the tolerance */

@@ -63,18 +63,19 @@ static double hidden_rounding(const phimix_run_state *r, const phimix_step *step
     return error > fmax(fmax(output->allowed, output->errors.rounding), ordinary) ? error : 0;
 }
 
-/* Whether rounding in the balanced norm may reach the user's result. The further that lies below
- * its usual share of the norm, the more errors can gain on their way to it. */
-static bool is_skewed(const phimix_run_state *r, const phimix_step *step,
-                      const phimix_output_error *output)
+/* The rounding in the balanced norm that may reach the user's result, if that matters; else 0. The
+ * further the result lies below its usual share of the norm, the more errors can gain on their way.
+ */
+static double skewed_rounding(const phimix_run_state *r, const phimix_step *step,
+                              const phimix_output_error *output)
 {
     const phimix_problem *const problem = &r->call->problem;
     if (!problem->system.unit || !is_estimated(r) || problem->survey.transient_gain > 0)
-        return false;
+        return 0;
     const double usual = problem->system.typical_unit *
                          phimix_wide_ratio(phimix_scaled_norm(&step->head), problem->state.norm);
-    return output->errors.rounding * fmax(usual / output->size, PHIMIX_GAIN_BY_UNITS) >
-           fmax(output->allowed, phimix_rounding_level(0) * output->size);
+    const double error = output->errors.rounding * fmax(usual / output->size, PHIMIX_GAIN_BY_UNITS);
+    return error > fmax(output->allowed, phimix_rounding_level(0) * output->size) ? error : 0;
 }
 
 void phimix_raise_doubt(const phimix_run_state *r, phimix_doubt doubt)
@@ -117,7 +118,9 @@ static phimix_status judge_estimate(const phimix_run_state *r, const phimix_step
     const double hidden = hidden_rounding(r, step, &output);
     if (hidden > 0 && r->goal.may_ask_growth)
         return PHIMIX_RUN_WANTS_GROWTH;
-    if (hidden > 0 || is_skewed(r, step, &output)) {
+    const double doubted = fmax(hidden, skewed_rounding(r, step, &output));
+    if (doubted > 0) {
+        verdict->doubted = fmax(verdict->doubted, doubted / size);
         phimix_raise_doubt(r, PHIMIX_DOUBT_ENGINE);
         verdict->exceeds = true;
     }

@@ -47,11 +47,18 @@ static phimix_status conclude(const phimix_job *job, const phimix_record *last)
     const double allowed =
         user.rtol +
         (size.fraction != 0 ? phimix_wide_ratio(phimix_widen(user.atol, 0), size) : INFINITY);
-    const double estimate = verdict->estimate + job->inexactness;
+    const double doubted = last->outcome == PHIMIX_SUSPECT &&
+                                   last->attempt.turn == PHIMIX_BY_SHIFT_INVERT &&
+                                   last->doubt == PHIMIX_DOUBT_ENGINE
+                               ? verdict->doubted
+                               : 0;
+    const double estimate = fmax(verdict->estimate, doubted) + job->inexactness;
+    const bool is_unchecked = phimix_is_far_off(doubted, allowed, 1);
     const bool is_inexact =
         phimix_is_far_off(job->inexactness, allowed, 1) && problem->schedule.controls_rounding;
-    const bool has_missed =
-        phimix_has_missed(verdict) || (verdict->is_far_off && !problem->is_stage) || is_inexact;
+    const bool has_missed = phimix_has_missed(verdict) ||
+                            (verdict->is_far_off && !problem->is_stage) || is_inexact ||
+                            is_unchecked;
     PHIMIX_TRY(phimix_finish_span(job->span));
     call->used = call->space->engine;
     call->estimate = phimix_larger(estimate, call->estimate);
@@ -61,7 +68,9 @@ static phimix_status conclude(const phimix_job *job, const phimix_record *last)
     return PHIMIX_FAIL(
         PHIMIX_ERROR_TOLERANCE, "the estimated relative error is %.2g, with rtol = %g: %s",
         estimate, user.rtol,
-        is_inexact               ? "the operator's callback is not accurate to double"
+        is_inexact     ? "the operator's callback is not accurate to double"
+        : is_unchecked ? "the problem may amplify the rounding errors of double, and a check would "
+                         "take too long; the entrywise norm makes one"
         : phimix_is_met(verdict) ? "the problem amplifies the rounding errors of double"
                                  : "errors grow faster than the result");
 }

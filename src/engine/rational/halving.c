@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "base/complex_number.h"
+#include "base/cost.h"
 
 /* Modes are gone once they are e to this power below the absolute tolerance. */
 static const double decay_margin = 25;
@@ -67,6 +68,13 @@ double phimix_next_stage(double steps, double fastest, double now, double target
     while (time > PHIMIX_SAME_TIME * reach && fastest > 0)
         time /= PHIMIX_STAGE_RATIO;
     return time;
+}
+
+double phimix_later_stages(double fastest)
+{
+    return fastest > PHIMIX_RESOLVED_FREQUENCY
+               ? ceil(phimix_squarings_for(fastest / PHIMIX_RESOLVED_FREQUENCY - 1))
+               : 0;
 }
 
 double phimix_steps_between(double steps, double now, double until)

@@ -85,6 +85,10 @@ double phimix_lasting_decay(double atol, double widest);
  * many steps from 0 to any time, and no mode is faster than `fastest`. */
 double phimix_next_stage(double steps, double fastest, double now, double target);
 
+/* Roughly, the stages after the first if the first steps suffice. Each has one new length of step,
+ * and half as many steps. */
+double phimix_later_stages(double fastest);
+
 /* Those of its steps that lie between two times. */
 double phimix_steps_between(double steps, double now, double until);
 

@@ -55,11 +55,15 @@ static int factors_of(const phimix_problem *problem)
     return phimix_pade_factors(problem->system.team.width == 1);
 }
 
+/* With a mass matrix, no comparison matrix can spare the stages. */
 static phimix_cost cost(const phimix_problem *problem, phimix_outline outline)
 {
     const phimix_solve_plan solves = phimix_pencil_plan(problem->pencil, 2);
-    const double lengths = 3 + phimix_squarings_for((double)outline.outputs - 1);
-    const double steps = 7 * PHIMIX_FIRST_STEPS + 3 * (double)outline.outputs +
+    const double stages = problem->pencil->call.a->mass.m
+                              ? phimix_later_stages(phimix_likely_frequency(problem, outline.size))
+                              : 0;
+    const double lengths = 3 + stages + phimix_squarings_for((double)outline.outputs - 1);
+    const double steps = 7 * PHIMIX_FIRST_STEPS * (1 + stages / 2) + 3 * (double)outline.outputs +
                          (phimix_is_undamped(problem) ? 2 * outline.size : 0);
     return phimix_cost_of_cycles(
         problem, phimix_preparation_cost(problem->pencil, 2) +

@@ -31,13 +31,9 @@ static double analysis_cost(phimix_fill fill)
     return fill.rows * fill.rows;
 }
 
-/* Each stage after the first has one new length of step, and half as many steps. */
 static double pade_cost(double factor, double solve, double frequency)
 {
-    const double later_stages =
-        frequency > PHIMIX_RESOLVED_FREQUENCY
-            ? ceil(phimix_squarings_for(frequency / PHIMIX_RESOLVED_FREQUENCY - 1))
-            : 0;
+    const double later_stages = phimix_later_stages(frequency);
     const double steps = 3 * PHIMIX_FIRST_STEPS * (1 + later_stages / 2);
     return factor + phimix_pade_factors(true) * ((2 + later_stages) * factor + steps * solve);
 }
