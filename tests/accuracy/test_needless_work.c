@@ -7,6 +7,9 @@
 #include <unistd.h>
 
 #include "accuracy/harness.h"
+#include "accuracy/members.h"
+#include "base/cost.h"
+#include "phi/solver_state.h"
 #include "support/oracle.h"
 #include "support/problems.h"
 #include "support/test.h"
@@ -252,7 +255,24 @@ static void a_markov_chain_teaches_the_next_call_no_false_hope(void)
     free(queues.v);
 }
 
-TESTS(TEST(a_markov_chain_teaches_the_next_call_no_false_hope),
+/* Krylov is tried first, and the trial must cost less than one exponential of a full basis. */
+static void a_hopeless_trial_ends_early(void)
+{
+    members m = decay_chains(300, 1, 12);
+    memcpy(m.a.value, m.value, (size_t)m.entries * sizeof *m.value);
+    phi_case c = case_of("chain", m.a, 0, m.t);
+    oracle_by_contour(&c.a, m.t, c.b, c.exact);
+    trial run = trial_of(&c, STORED, 1e-8, PHIMIX_PRECISION_AUTO);
+    ASSERT_AT_MOST(trial_solve(&run), 1e-8);
+    ASSERT_AT_MOST(run.solver->total.iteration_cycles,
+                   phimix_dense_exp_cost(PHIMIX_USUAL_BASIS, 1));
+    trial_free(&run);
+    free(c.b);
+    free(c.exact);
+    members_free(&m);
+}
+
+TESTS(TEST(a_hopeless_trial_ends_early), TEST(a_markov_chain_teaches_the_next_call_no_false_hope),
       TEST(a_limited_address_space_is_left_to_the_caller), TEST(a_wave_at_a_loose_tolerance),
       TEST(diffusion_that_has_long_settled), TEST(proven_decay_is_credited),
       TEST(one_mode_that_outgrows_the_rest), TEST(a_thousand_outputs_can_be_cancelled_midway),

@@ -25,6 +25,8 @@ static bool is_too_soon(const phimix_stepper *s)
     if (has_traced && s->path.norm[s->path.panels] > STRONG_GROWTH)
         return false;
     const double norm = k->system->size * s->aim;
+    if (s->goal.has_rival && phimix_krylov_vectors(norm) > HOPELESS_BASES * k->capacity)
+        return false;
     const double check = phimix_krylov_check_cost(k->size * k->system->team.width, k->length, norm);
     return s->miss.excess > FAR_FROM_PASSING &&
            k->size < phimix_krylov_vectors(norm) + k->system->p &&

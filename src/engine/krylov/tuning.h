@@ -117,4 +117,8 @@
 /* The ordinary level of rounding is generous, so a basis that stays this far below it is sound. */
 #define SOUND_SHARE_OF_ROUNDING (1.0 / 16)
 
+/* A step that would need so many times the basis is only a trial, if there is a rival. Its checks
+ * must not wait, or the trial would seem cheap until it had to check a full basis. */
+#define HOPELESS_BASES 16
+
 #endif
