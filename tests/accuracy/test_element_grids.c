@@ -201,4 +201,30 @@ static void grids_are_within_twice_the_tolerance(void)
               ((by_fronts > 3 || !phimix_has_klu) && by_iteration[0] > 3 && by_iteration[1] > 3));
 }
 
-TESTS(TEST(grids_are_within_twice_the_tolerance))
+/* On these two solids the rational engine doubts its result, for the uneven units of a lumped mass.
+ */
+static void a_doubt_on_a_solid_is_settled_without_complex_factors(void)
+{
+    const struct {
+        uint64_t seed;
+        double rtol;
+    } solids[] = {{124, 2.5e-9}, {269, 5e-11}};
+    for (int k = 0; k < LENGTH(solids); k++) {
+        csr_matrix mass;
+        phi_case c = draw_grid(solids[k].seed, &mass);
+        trial run = trial_of(&c, STORED, solids[k].rtol, PHIMIX_PRECISION_AUTO);
+        phimix_operator *const m = operator_of(&mass, STORED);
+        ASSERT_OK(phimix_operator_set_mass(run.a, m));
+        ASSERT_OK(phimix_solver_set_engine(run.solver, PHIMIX_ENGINE_RATIONAL));
+        ASSERT_AT_MOST(trial_solve(&run), solids[k].rtol);
+        CU_ASSERT(phimix_solver_met_tolerance(run.solver));
+        CU_ASSERT(phimix_solver_engine_used(run.solver) == PHIMIX_ENGINE_KRYLOV || !phimix_has_klu);
+        phimix_operator_destroy(m);
+        trial_free(&run);
+        csr_free(&mass);
+        case_free(&c);
+    }
+}
+
+TESTS(TEST(grids_are_within_twice_the_tolerance),
+      TEST(a_doubt_on_a_solid_is_settled_without_complex_factors))
