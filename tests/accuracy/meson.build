@@ -1,4 +1,4 @@
-harness_sources += files('cases.c', 'families.c', 'frechet.c', 'generator.c', 'harness.c', 'members.c', 'references.c', 'ways.c')
+harness_sources += files('batches.c', 'cases.c', 'families.c', 'frechet.c', 'generator.c', 'harness.c', 'members.c', 'references.c', 'ways.c')
 harness_sources += files('test_paper_rows.c', '../paper/table_problems.c')
 
 foreach name : [
@@ -36,4 +36,5 @@ foreach name : [
 ]
   unit_tests += {name: files('test_' + name + '.c')}
 endforeach
+heap_tests += {'batch_memory': files('test_batch_memory.c')}
 heap_tests += {'observers': files('test_observers.c'), 'workspace': files('test_workspace.c')}

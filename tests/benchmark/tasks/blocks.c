@@ -59,7 +59,7 @@ static void race_on(const char *name, const csr_matrix *a, int width, phimix_com
     double *const exact = allocate_zeroed(COLUMNS * reals, sizeof *exact);
     by_loop(&c, 1e-13, exact);
     c.engine = PHIMIX_ENGINE_AUTO;
-    const race r = {name, &c, COLUMNS * reals, COLUMNS, exact};
+    const race r = {name, &c, COLUMNS * reals, COLUMNS, exact, 0};
     const method methods[] = {{"block", by_block}, {"loop", by_loop}, {0}};
     run_race(&r, 1e-5, methods);
     run_race(&r, 1e-10, methods);

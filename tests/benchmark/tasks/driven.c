@@ -135,7 +135,7 @@ void race_driven(void)
                               {"Runge-Kutta, CSR", by_rows},
                               {"Runge-Kutta, bit flips", by_bits},
                               {0}};
-    run_race(&(race){"driven ring of 14 spins", &r, REALS, 1, exact}, 1e-7, methods);
+    run_race(&(race){"driven ring of 14 spins", &r, REALS, 1, exact, 0}, 1e-7, methods);
     free(exact);
     for (int k = 0; k < 2; k++)
         phimix_operator_destroy(r.term[k]);

@@ -45,9 +45,9 @@ static void race_on(const char *name)
     by_gradient(&f, 1e-11, gradient);
     for (int tight = 0; tight < 2; tight++) {
         const double error = tight ? 1e-8 : 1e-5;
-        const double once =
-            run_race(&(race){name, &f, n, 1, w}, error, (const method[]){{"expv", by_expv}, {0}});
-        const double all = run_race(&(race){name, &f, entries, 1, gradient}, error,
+        const double once = run_race(&(race){name, &f, n, 1, w, 0}, error,
+                                     (const method[]){{"expv", by_expv}, {0}});
+        const double all = run_race(&(race){name, &f, entries, 1, gradient, 0}, error,
                                     (const method[]){{"gradient", by_gradient}, {0}});
         printf("%s at %g: the gradient costs %.1f calls\n", name, error, all / once);
     }

@@ -1,9 +1,10 @@
-/* Usage: task-race blocks|observers|driven|gradients... */
+/* Usage: task-race batches|blocks|observers|driven|gradients... */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "accuracy/members.h"
 #include "benchmark/clock.h"
 #include "support/allocate.h"
 #include "support/oracle.h"
@@ -42,6 +43,8 @@ phimix_operator *stored(const csr_matrix *a, int width)
 
 static double error_of(const race *r, const double *result)
 {
+    if (r->least_entry > 0)
+        return entrywise_excess(r->length, result, r->exact, 1, r->least_entry);
     const int64_t length = r->length / r->parts;
     double worst = 0;
     for (int64_t first = 0; first < r->length; first += length) {
@@ -82,8 +85,9 @@ double run_race(const race *r, double error, const method *methods)
 
 int main(int argc, char **argv)
 {
-    static const char *const names[] = {"blocks", "observers", "driven", "gradients"};
-    void (*const races[])(void) = {race_blocks, race_observers, race_driven, race_gradients};
+    static const char *const names[] = {"batches", "blocks", "observers", "driven", "gradients"};
+    void (*const races[])(void) = {race_batches, race_blocks, race_observers, race_driven,
+                                   race_gradients};
     int ran = 0;
     for (int i = 1; i < argc; i++) {
         for (size_t k = 0; k < sizeof names / sizeof *names; k++) {
@@ -95,6 +99,6 @@ int main(int argc, char **argv)
     }
     if (ran > 0 && ran == argc - 1)
         return 0;
-    fputs("usage: task-race blocks|observers|driven|gradients...\n", stderr);
+    fputs("usage: task-race batches|blocks|observers|driven|gradients...\n", stderr);
     return 2;
 }

@@ -73,7 +73,7 @@ void race_observers(void)
            1e-6 * c.resident);
     by_steps(&c, 1e-12, exact);
     c.engine = PHIMIX_ENGINE_AUTO;
-    const race r = {"16 spins, 1,000 times", &c, length, TIMES, exact};
+    const race r = {"16 spins, 1,000 times", &c, length, TIMES, exact, 0};
     const method methods[] = {
         {"observer", by_observer}, {"calls from time to time", by_steps}, {0}};
     run_race(&r, 1e-8, methods);

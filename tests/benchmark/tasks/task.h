@@ -17,6 +17,7 @@ typedef struct {
     void *task;
     int64_t length, parts; /* of the result, in reals; each part has a relative error of its own */
     const double *exact;
+    double least_entry; /* if above 0, so has each entry, down to that size */
 } race;
 
 /* Gives each method the loosest tolerance that reaches the error, and prints its best time. The
@@ -28,6 +29,7 @@ void require(phimix_status status);
 phimix_solver *solver_for(double rtol);
 phimix_operator *stored(const csr_matrix *a, int width);
 
+void race_batches(void);
 void race_blocks(void);
 void race_observers(void);
 void race_driven(void);

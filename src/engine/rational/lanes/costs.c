@@ -24,13 +24,6 @@ double phimix_lane_solve_cost(phimix_fill fill)
     return 3.5 * fill.entries + 22 * fill.rows + 100;
 }
 
-/* The search goes through a bit for each pair of unknowns. It may come to nothing, so it too must
- * be within what one group of members can gain. */
-static double analysis_cost(phimix_fill fill)
-{
-    return fill.rows * fill.rows;
-}
-
 static double pade_cost(double factor, double solve, double frequency)
 {
     const double later_stages = phimix_later_stages(frequency);
@@ -80,7 +73,5 @@ double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_me
         (double)s->work_limit * phimix_sweep_cost(m->product_cost, fill.rows, 1, 1, 1);
     const double budget =
         fmin(fmin(products, is_entrywise ? INFINITY : for_stages * rational), work_limit);
-    return fmax(phimix_lane_run_cost(fill, 0), analysis_cost(fill)) <= fmin(rational, budget)
-               ? budget
-               : 0;
+    return phimix_lane_run_cost(fill, 0) <= fmin(rational, budget) ? budget : 0;
 }

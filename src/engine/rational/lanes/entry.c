@@ -33,11 +33,12 @@ static phimix_fill least_fill(const phimix_matrix *m)
     return (phimix_fill){rows, entries, entries >= rows * (rows - 1) ? rows * entries / 3 : 0};
 }
 
+/* Only matrices too large for the analysis are renumbered. */
 void phimix_open_lanes(phimix_lanes *lanes)
 {
     const phimix_operator *const a = lanes->a;
     if (!allows_pade(lanes->settings) || a->group || a->mass.m || lanes->t == 0 ||
-        a->n > PHIMIX_MOST_ELIMINATED || a->matrix->pattern.entries == 0 ||
+        a->n > PHIMIX_MOST_ELIMINATED || a->matrix->order || a->matrix->pattern.entries == 0 ||
         phimix_users_extent(a->matrix) > INT32_MAX)
         return;
     lanes->width = phimix_lane_kernels_for(lanes->isa)->lanes;

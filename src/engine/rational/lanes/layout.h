@@ -6,7 +6,7 @@
 #include "engine/rational/lanes/kernels.h"
 #include "linsolve/elimination.h"
 
-/* Start from all zeros. Unknowns are in the matrix's own numbering. */
+/* Start from all zeros. */
 typedef struct phimix_lane_layout {
     const phimix_lane_kernels *kernels;
     phimix_elimination_plan plan;

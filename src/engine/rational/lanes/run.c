@@ -76,9 +76,8 @@ static void load_start(group *g, int lane)
     s->start_norm = phimix_shifted(norm, s->exponent);
     s->starts_nonnegative = true;
     for (int64_t i = 0; i < g->n; i++) {
-        const double entry = v[phimix_users_index(g->lanes->a->matrix->order, i)];
-        g->layout->start[i * g->width + lane] = phimix_shifted(entry, s->exponent);
-        s->starts_nonnegative &= entry >= 0;
+        g->layout->start[i * g->width + lane] = phimix_shifted(v[i], s->exponent);
+        s->starts_nonnegative &= v[i] >= 0;
     }
     g->bounds[lane].budget = g->member[lane].budget;
     g->bounds[lane].decay =
@@ -161,8 +160,7 @@ static void deliver(const group *g, int lane, const double *fine, phimix_distanc
     const bool clips =
         has_negative && s->starts_nonnegative && phimix_is_metzler_in_lane(g->lanes, lane);
     for (int64_t i = 0; i < g->n; i++)
-        member->w[phimix_users_index(g->lanes->a->matrix->order, i)] =
-            clips && fine[i] < 0 ? 0 : phimix_shifted(fine[i], -s->exponent);
+        member->w[i] = clips && fine[i] < 0 ? 0 : phimix_shifted(fine[i], -s->exponent);
     member->estimate =
         phimix_larger(phimix_error_by_distance(d, g->tolerance.rtol), rounding_in(g, lane));
     g->lanes->counts->substeps++;
