@@ -22,10 +22,6 @@ enum {
     LARGEST_PORTION = 64
 };
 
-/* A member takes at least as long as its entries and so many more. A thread must get the second
- * number of them, to repay its waking and its workspace. */
-static const double entries_of_a_call = 200, entries_for_a_thread = 2e4;
-
 typedef struct {
     const phimix_operator *a;
     double t;
@@ -193,6 +189,10 @@ static worker worker_for(const batch *b, const phimix_composite *call)
 }
 
 #ifdef _OPENMP
+/* A member takes at least as long as its entries and so many more. A thread must get the second
+ * number of them, to repay its waking and its workspace. */
+static const double entries_of_a_call = 200, entries_for_a_thread = 2e4;
+
 static void merge(worker *into, const worker *w)
 {
     into->outcome = *phimix_earlier_failure(&into->outcome, &w->outcome);
@@ -229,14 +229,13 @@ static void help(worker *first, const phimix_composite *call, queue *q)
     own.call.solver = &solver;
     w->call.caller = phimix_float_mode_enter();
     work(w, q);
-    const phimix_float_mode mode = w->call.caller;
     for (int turn = 1; turn < omp_get_num_threads(); turn++) {
 #pragma omp barrier
         if (turn == omp_get_thread_num())
             merge(first, &own);
     }
     phimix_release_workspace(&solver.space);
-    phimix_float_mode_restore(mode);
+    phimix_float_mode_restore(w->call.caller);
 }
 #endif
 

@@ -35,8 +35,8 @@ static void check_and_free_batch(batch b, oracle *solve)
 static void generated_batches_meet_their_tolerance(void)
 {
     for (phimix_norm_kind norm = PHIMIX_NORM_TWO; norm <= PHIMIX_NORM_ENTRYWISE; norm++)
-        for (double rtol = 1e-3; rtol > 1e-12; rtol *= 1e-4) {
-            const double atol = norm == PHIMIX_NORM_TWO ? 0 : 1e-40;
+        for (int digits = 3; digits < 12; digits += 4) {
+            const double rtol = pow(10, -digits), atol = norm == PHIMIX_NORM_TWO ? 0 : 1e-40;
             check_and_free_batch(batch_of(decay_chains(15, 13, 16), norm, rtol, atol),
                                  oracle_by_contour);
             check_and_free_batch(batch_of(decay_chains(300, 5, 12), norm, rtol, atol),
