@@ -101,6 +101,29 @@ static void modes_that_steps_could_mistake(void)
     }
 }
 
+/* Rounding changes the leak of a fast exchange, and in some members alike for both lengths of step.
+ */
+static void rounding_that_two_solutions_share(void)
+{
+    enum {
+        COUNT = 400
+    };
+    static double rows[COUNT][4];
+    for (int k = 0; k < COUNT; k++) {
+        const double fast = 1e9 * (1 + k / 7.0);
+        memcpy(rows[k], (double[]){-fast, fast, fast, -fast - 0.7}, sizeof *rows);
+    }
+    batch b = pairs(COUNT, (const double(*)[4])rows, PHIMIX_NORM_ENTRYWISE, 1e-7);
+    b.m.t = 0.3;
+    ASSERT_OK(batch_run(&b));
+    for (int64_t k = 0; k < COUNT; k++) {
+        const double settled = exp(b.m.t * (rows[k][3] + rows[k][1]) / 2) / 2;
+        ASSERT_AT_MOST(entrywise_excess(2, b.w + 2 * k, (double[]){settled, settled}, b.rtol, 0),
+                       1);
+    }
+    batch_free(&b);
+}
+
 static void check_operator(batch *b, phimix_operator *a, const double *value, int64_t ldvalue)
 {
     const int64_t n = b->m.a.n, ld = n + 3;
@@ -364,7 +387,8 @@ static void every_nuclide_of_32_regions(void)
 
 TESTS(TEST(generated_batches_meet_their_tolerance),
       TEST(chains_and_cycles_stay_in_the_lanes_of_each_instruction_set),
-      TEST(modes_that_steps_could_mistake), TEST(any_stored_operator_serves_and_is_unchanged),
-      TEST(a_mass_matrix_serves_all_members), TEST(limits_and_progress_hold),
-      TEST(bad_arguments_are_named), TEST(a_member_does_not_depend_on_its_place_or_on_threads),
-      TEST(bad_members_harm_no_other), TEST(every_nuclide_of_32_regions))
+      TEST(modes_that_steps_could_mistake), TEST(rounding_that_two_solutions_share),
+      TEST(any_stored_operator_serves_and_is_unchanged), TEST(a_mass_matrix_serves_all_members),
+      TEST(limits_and_progress_hold), TEST(bad_arguments_are_named),
+      TEST(a_member_does_not_depend_on_its_place_or_on_threads), TEST(bad_members_harm_no_other),
+      TEST(every_nuclide_of_32_regions))
