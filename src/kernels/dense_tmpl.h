@@ -7,7 +7,8 @@ enum {
     TILE_REGISTERS = WIDTH == 1 ? 3 : 2,
     TILE_REALS = TILE_REGISTERS * LANES,
     TILE_COLUMNS = 4,
-    PANEL_COLUMNS = 128 /* of the left factor, which stay in the nearest cache */
+    PANEL_COLUMNS = 128,  /* of the left factor, which stay in the nearest cache */
+    UNCOPIED_COLUMNS = 64 /* and so many do that where they lie */
 };
 
 /* Part of the left factor, padded with zeros to whole tiles. */
@@ -45,19 +46,44 @@ typedef struct {
     int64_t a, b, b_row, c;
 } strides;
 
-INLINE void dense_tile(const phimix_dense_product *job, strides step, const panel *p, int columns,
-                       const double *b, bool add, double *c)
+/* Rows of the left factor. The last of their registers starts at `last`, and may overlap another.
+ */
+typedef struct {
+    const double *first;
+    int64_t stride, columns, last;
+    int registers;
+} band;
+
+INLINE int64_t register_start(band a, int r)
 {
-    reals sum[TILE_COLUMNS][TILE_REGISTERS] = {{{0}}};
-    for (int64_t k = 0; k < p->columns; k++) {
+    return r == a.registers - 1 ? a.last : (int64_t)r * LANES;
+}
+
+INLINE void add_up_tile(band a, strides step, int columns, const double *b,
+                        reals sum[TILE_COLUMNS][TILE_REGISTERS])
+{
+    for (int64_t k = 0; k < a.columns; k++) {
+        reals left[TILE_REGISTERS];
+        UNROLLED
+        for (int r = 0; r < a.registers; r++)
+            left[r] = load(WORKING, a.first, k * a.stride + register_start(a, r));
         UNROLLED
         for (int j = 0; j < columns; j++) {
             const factor f = factor_of(b + j * step.b + k * step.b_row);
             UNROLLED
-            for (int r = 0; r < TILE_REGISTERS; r++)
-                sum[j][r] += times(f, p->column[k][r]);
+            for (int r = 0; r < a.registers; r++)
+                sum[j][r] += times(f, left[r]);
         }
     }
+}
+
+INLINE void dense_tile(const phimix_dense_product *job, strides step, const panel *p, int columns,
+                       const double *b, bool add, double *c)
+{
+    const band a = {(const double *)p->column, TILE_REALS, p->columns, TILE_REALS - LANES,
+                    TILE_REGISTERS};
+    reals sum[TILE_COLUMNS][TILE_REGISTERS] = {{{0}}};
+    add_up_tile(a, step, columns, b, sum);
     UNROLLED
     for (int j = 0; j < columns; j++) {
         reals result[TILE_REGISTERS] = {{0}};
@@ -70,11 +96,15 @@ INLINE void dense_tile(const phimix_dense_product *job, strides step, const pane
     }
 }
 
-static void dense_product(const phimix_dense_product *job)
+/* Of the result, for the rows that end with real number `end`. */
+INLINE int64_t wanted_columns(const phimix_dense_product *job, int64_t end)
 {
-    const int64_t length = job->rows * WIDTH, given = job->a_stride * WIDTH;
-    const strides step = given ? (strides){given, WIDTH, given, job->c_stride * WIDTH}
-                               : (strides){length, length, WIDTH, length};
+    return job->is_lower && end / WIDTH < job->columns ? end / WIDTH : job->columns;
+}
+
+static void product_by_panels(const phimix_dense_product *job, strides step)
+{
+    const int64_t length = job->rows * WIDTH;
     panel p;
     for (int64_t from = 0; from < job->inner; from += PANEL_COLUMNS) {
         const bool add = job->add || from > 0;
@@ -88,8 +118,7 @@ static void dense_product(const phimix_dense_product *job)
                 copy_reals(p.column[k], job->a + (from + k) * step.a + first, p.length);
             }
             const double *const b = job->b + from * step.b_row;
-            const int64_t diagonal = (first + p.length) / WIDTH;
-            const int64_t end = job->is_lower && diagonal < job->columns ? diagonal : job->columns;
+            const int64_t end = wanted_columns(job, first + p.length);
             int64_t j = 0;
             for (; j + TILE_COLUMNS <= end; j += TILE_COLUMNS)
                 dense_tile(job, step, &p, TILE_COLUMNS, b + j * step.b, add,
@@ -98,4 +127,69 @@ static void dense_product(const phimix_dense_product *job)
                 dense_tile(job, step, &p, 1, b + j * step.b, add, job->c + j * step.c + first);
         }
     }
+}
+
+INLINE void uncopied_tile(band a, strides step, int columns, double sign, const double *b, bool add,
+                          double *c)
+{
+    reals sum[TILE_COLUMNS][TILE_REGISTERS] = {{{0}}};
+    add_up_tile(a, step, columns, b, sum);
+    UNROLLED
+    for (int j = 0; j < columns; j++) {
+        UNROLLED
+        for (int r = 0; r < a.registers; r++)
+            sum[j][r] = sign * sum[j][r] +
+                        (add ? load(WORKING, c, j * step.c + register_start(a, r)) : (reals){0});
+        UNROLLED
+        for (int r = 0; r < a.registers; r++)
+            store(WORKING, c, j * step.c + register_start(a, r), sum[j][r]);
+    }
+}
+
+INLINE void uncopied_rows(const phimix_dense_product *job, strides step, int registers,
+                          int64_t first, int64_t end)
+{
+    const band a = {job->a + first, step.a, job->inner, end - first - LANES, registers};
+    const int64_t columns = wanted_columns(job, end);
+    const double sign = job->sign, *const b = job->b;
+    double *const c = job->c + first;
+    const bool add = job->add;
+    int64_t j = 0;
+    for (; j + TILE_COLUMNS <= columns; j += TILE_COLUMNS)
+        uncopied_tile(a, step, TILE_COLUMNS, sign, b + j * step.b, add, c + j * step.c);
+    for (; j + 2 <= columns; j += 2)
+        uncopied_tile(a, step, 2, sign, b + j * step.b, add, c + j * step.c);
+    if (j < columns)
+        uncopied_tile(a, step, 1, sign, b + j * step.b, add, c + j * step.c);
+}
+
+/* For columns that fill a register. The last is never left alone, since it may overlap another. */
+static void uncopied_product(const phimix_dense_product *job, strides step)
+{
+    const int64_t length = job->rows * WIDTH;
+    for (int64_t first = 0, end = 0; first < length; first = end) {
+        const int64_t left = (length - first + LANES - 1) / LANES;
+        const int64_t registers = left == TILE_REGISTERS + 1 ? TILE_REGISTERS - 1
+                                  : left < TILE_REGISTERS    ? left
+                                                             : TILE_REGISTERS;
+        end = registers == left ? length : first + registers * LANES;
+        if (registers == TILE_REGISTERS)
+            uncopied_rows(job, step, TILE_REGISTERS, first, end);
+        else if (registers == 1)
+            uncopied_rows(job, step, 1, first, end);
+        else
+            uncopied_rows(job, step, TILE_REGISTERS - 1, first, end);
+    }
+}
+
+/* Every entry is summed in the same order, wherever it lies. */
+static void dense_product(const phimix_dense_product *job)
+{
+    const int64_t length = job->rows * WIDTH, given = job->a_stride * WIDTH;
+    const strides step = given ? (strides){given, WIDTH, given, job->c_stride * WIDTH}
+                               : (strides){length, length, WIDTH, length};
+    if (!given && length >= LANES && job->inner <= UNCOPIED_COLUMNS)
+        uncopied_product(job, step);
+    else
+        product_by_panels(job, step);
 }
