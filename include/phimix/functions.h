@@ -90,9 +90,9 @@ PHIMIX_API phimix_status phimix_expm(int64_t n, double t, const double *a, int64
 PHIMIX_API phimix_status phimix_expm_z(int64_t n, const phimix_complex *t, const phimix_complex *a,
                                        int64_t lda, phimix_complex *e, int64_t lde);
 
-/* l = the derivative of exp(t (A + s D)) by s at 0, for a dense A and direction D; and e = exp(t
- * A), unless e is NULL. With A transposed and D = W, l is the gradient of the sum of W .* exp(t A).
- */
+/* l = the derivative of exp(t (A + s D)) by s at 0, for a dense A and direction D. Unless it is
+ * NULL, e = exp(t A). Either may be an input, and a failure leaves them as phimix_expm does. With A
+ * transposed and D = W, l is the gradient of the sum of W .* exp(t A). */
 PHIMIX_API phimix_status phimix_expm_derivative(int64_t n, double t, const double *a, int64_t lda,
                                                 const double *direction, int64_t ldd, double *e,
                                                 int64_t lde, double *l, int64_t ldl);
@@ -111,7 +111,7 @@ PHIMIX_API phimix_status phimix_expm_derivative_z(int64_t n, const phimix_comple
 
 /* e_k = exp(t[k] A_k), as accurate as phimix_expm. The matrices are n x n; A_k starts at
  * a + k * stride, and e_k at e + k * n * n. A stride of 0 means one matrix at many times.
- * e may be a if the stride is n * n. */
+ * e may be a if the stride is n * n. A member that fails leaves its e_k as phimix_expm does. */
 PHIMIX_API phimix_status phimix_expm_batch(int64_t n, int64_t count, const double *t,
                                            const double *a, int64_t stride, double *e,
                                            phimix_status *status);

@@ -143,9 +143,9 @@ static double apply_squares(const action *c, squaring *e, double longest, int64_
 {
     const phimix_action *const job = c->job;
     memcpy(e->f, c->a, (size_t)(c->n * c->n) * sizeof *e->f);
-    DENSE(scale)(c->n, e->f, -c->levels);
+    DENSE(scale)(c->n * c->n, e->f, -c->levels);
     /* Guard bits take the highest degree, and make up for what undoing the balancing magnifies. */
-    const int halvings = DENSE(pade)(e->by, c->n, e->f, phimix_shifted(c->norm, -c->levels),
+    const int halvings = DENSE(pade)(&e->kind, e->f, phimix_shifted(c->norm, -c->levels),
                                      c->spread + (job->lag > 0), e->spare);
     DENSE(start_squaring)(e);
     for (int level = -halvings;; level++) {
@@ -176,8 +176,7 @@ double DENSE(action)(const phimix_action *job, double *work, int64_t *squarings)
                 .x = vectors,
                 .spare = {vectors + n, vectors + 2 * n},
                 .exponent = (void *)(vectors + 3 * n)};
-    squaring e = {.by = PHIMIX_BY_KERNELS,
-                  .n = n,
+    squaring e = {.kind = {.by = PHIMIX_BY_KERNELS, .n = n},
                   .f = matrices + n * n,
                   .spare = matrices + OWN_MATRICES * n * n,
                   .unit = (void *)(vectors + 4 * n)};

@@ -1,5 +1,6 @@
 #include "dense/balance.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "dense/matrix.h"
@@ -78,9 +79,41 @@ int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *wor
     return bits;
 }
 
-void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent, int common)
+/* a <- 2^common D^sign a D^-sign */
+static void change_units(int64_t n, scalar *a, const int *exponent, int sign, int common)
 {
+    if (!exponent && abs(common) <= PHIMIX_HALF_FIELD) {
+        DENSE(scale)(n * n, a, common);
+        return;
+    }
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < n; i++) {
+            const int own = exponent ? sign * (exponent[i] - exponent[j]) : 0;
+            a[i + j * n] = times_power_of_two(a[i + j * n], common + own);
+        }
+}
+
+/* The exponent of the largest entry of D^-1 a D, or 0 if there is none. */
+static int top_exponent(int64_t n, const scalar *a, const int *exponent)
+{
+    if (!exponent)
+        return phimix_widen(phimix_largest(n * n * SCALAR_WIDTH, (const double *)a), 0).exponent;
+    phimix_wide top = {0};
     for (int64_t j = 0; j < n; j++)
         for (int64_t i = 0; i < n; i++)
-            a[i + j * n] = times_power_of_two(a[i + j * n], common + exponent[i] - exponent[j]);
+            top = phimix_wide_larger(
+                top, phimix_widen(larger_part(a[i + j * n]), exponent[j] - exponent[i]));
+    return top.exponent;
+}
+
+int DENSE(balance_alike)(int64_t n, scalar *a, const int *exponent)
+{
+    const int common = top_exponent(n, a, exponent);
+    change_units(n, a, exponent, -1, -common);
+    return common;
+}
+
+void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent, int common)
+{
+    change_units(n, a, exponent, 1, common);
 }

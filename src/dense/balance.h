@@ -11,6 +11,10 @@
  * for a matrix. */
 int DENSE(balance)(int64_t n, scalar *a, double norm, int *exponent, scalar *work);
 
+/* a <- 2^-common D^-1 a D, and returns the `common` that leaves its largest entry near 1. Here and
+ * in the next, NULL exponents stand for D = I. */
+int DENSE(balance_alike)(int64_t n, scalar *a, const int *exponent);
+
 /* a <- 2^common D a D^-1. */
 void DENSE(unbalance)(int64_t n, scalar *a, const int *exponent, int common);
 

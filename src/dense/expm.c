@@ -7,85 +7,52 @@
 #include "dense/matrix.h"
 #include "dense/pade.h"
 #include "dense/squaring.h"
+#include "dense/triangle.h"
 
 enum {
     OWN_VECTORS = 4,
     SUM_BITS = 32 /* a column's sum exceeds its largest entry by less than 2^this */
 };
 
-/* The diagonal and first superdiagonal of an upper triangular matrix; NULL for any other. */
-typedef struct {
-    scalar *diagonal, *above;
-} bidiagonal;
+static int64_t pade_workspace(const matrix_kind *kind)
+{
+    return PHIMIX_PADE_MATRICES * entries_of(kind) + PHIMIX_PADE_VECTORS * kind->n;
+}
+
+int64_t DENSE(workspace_for)(const matrix_kind *kind)
+{
+    return pade_workspace(kind) + OWN_VECTORS * kind->n;
+}
 
 int64_t DENSE(exp_workspace)(int n)
 {
-    return n * (PHIMIX_PADE_MATRICES * (int64_t)n + PHIMIX_PADE_VECTORS + OWN_VECTORS);
-}
-
-/* Whether a(i, j) = a[i * down + j * across] is 0 for all i > j. */
-static bool zero_below_diagonal(int64_t n, const scalar *a, int64_t down, int64_t across)
-{
-    for (int64_t j = 0; j < n; j++)
-        for (int64_t i = j + 1; i < n; i++)
-            if (a[i * down + j * across] != 0.0)
-                return false;
-    return true;
-}
-
-/* The corner of exp(2^level [x, u; 0, y]), free of cancellation and of early underflow. */
-static scalar corner(scalar x, scalar u, scalar y, int level)
-{
-    if (u == 0.0)
-        return 0.0;
-    const bool x_leads = real_part(x) >= real_part(y);
-    const scalar gap = x_leads ? y - x : x - y, z = times_power_of_two(gap, level);
-    const scalar root = exponential(times_power_of_two(x_leads ? x : y, level - 1));
-    if (magnitude(z) > 1.0)
-        return root * (u / gap * exponential_minus_one(z)) * root;
-    const scalar mean = z == 0.0 ? 1.0 : exponential_minus_one(z) / z;
-    return times_power_of_two(root * u * mean, level) * root;
-}
-
-/* For a triangular matrix, two diagonals of the exponential have closed forms. */
-static void set_known_entries(const squaring *s, bidiagonal a, int level, bool last)
-{
-    const int64_t n = s->n;
-    for (int64_t i = 0; i < n; i++) {
-        const scalar x = times_power_of_two(a.diagonal[i], level);
-        const bool near_one = !last && magnitude(x) < 0.5;
-        s->unit[i] = near_one;
-        s->f[i + i * n] = near_one ? exponential_minus_one(x) : exponential(x);
-        if (i > 0)
-            s->f[i - 1 + i * n] = corner(a.diagonal[i - 1], a.above[i], a.diagonal[i], level);
-    }
+    return DENSE(workspace_for)(&(matrix_kind){.n = n});
 }
 
 /* After an overflow, or when f has died out, more squarings change nothing. */
 static bool has_ended(const squaring *s)
 {
-    const double norm = DENSE(norm)(s->n, s->f);
-    return norm == 0.0 || s->exponent <= -PHIMIX_GONE_BITS ||
-           (!isfinite(norm) && !DENSE(all_finite)(s->n, s->f));
+    const double largest = phimix_largest(entries_of(&s->kind) * SCALAR_WIDTH, (double *)s->f);
+    return largest == 0.0 || s->exponent <= -PHIMIX_GONE_BITS || !isfinite(largest);
 }
 
-/* Takes s->f from exp(2^-halvings a) - I to exp(2^doublings a). Returns how many squarings that
- * took. */
-static int square_up(squaring *s, bidiagonal a, int halvings, int doublings)
+/* Takes s->f from exp(2^-halvings a) - I to exp(2^doublings a), whose direction the doublings leave
+ * as it is. Returns how many squarings that took. */
+static int square_up(squaring *s, const bidiagonal *a, int halvings, int doublings)
 {
+    const int64_t n = s->kind.n;
     DENSE(start_squaring)(s);
     int done = 0;
     while (done < halvings + doublings) {
-        if (a.diagonal)
-            set_known_entries(s, a, done - halvings, false);
+        DENSE(set_known_entries)(n, a, done - halvings, s->f, s->unit);
         DENSE(square)(s);
+        if (s->kind.has_derivative && done >= halvings)
+            DENSE(scale)(n * n, s->f + n * n, -1);
         if (++done % 16 == 0 && has_ended(s))
             break;
     }
-    if (a.diagonal)
-        set_known_entries(s, a, doublings, true);
-    for (int64_t i = 0; i < s->n; i++)
-        s->f[i + i * s->n] += s->unit[i];
+    DENSE(add_units)(s, s->f);
+    DENSE(set_known_entries)(n, a, doublings, s->f, NULL);
     return done;
 }
 
@@ -95,58 +62,77 @@ static int shrink(int64_t n, scalar *a, double *norm)
     if (*norm < ldexp(1.0, PHIMIX_PADE_NORM_EXPONENT))
         return 0;
     const int top = isfinite(*norm) ? ilogb(*norm) + 1 : DBL_MAX_EXP + SUM_BITS;
-    DENSE(scale)(n, a, PHIMIX_PADE_NORM_EXPONENT - top);
+    DENSE(scale)(n * n, a, PHIMIX_PADE_NORM_EXPONENT - top);
     *norm = DENSE(norm)(n, a);
     return top - PHIMIX_PADE_NORM_EXPONENT;
 }
 
-/* a <- exp(2^doublings a) for a finite a, which is upper triangular if that is said. */
-static bool exponentiate(phimix_multiplier by, int64_t n, scalar *a, double norm, int doublings,
-                         bool triangular, scalar *work, int *squarings)
+/* As exp_for, for a finite a that is no lower triangle. */
+static bool exponentiate(const matrix_kind *kind, scalar *a, double norm, triangle shape,
+                         int doublings, int derivative_exponent, scalar *work, int *squarings)
 {
-    scalar *const own = work + n * (PHIMIX_PADE_MATRICES * n + PHIMIX_PADE_VECTORS);
-    squaring s = {.by = by, .n = n, .f = a, .spare = work, .unit = (double *)own};
-    const bidiagonal known = {triangular ? own + n : NULL, own + 2 * n};
-    void *const exponents = own + 3 * n;
+    const int64_t n = kind->n;
+    scalar *const own = work + pade_workspace(kind), *const derivative = a + n * n;
+    squaring s = {.kind = *kind, .f = a, .spare = work, .unit = (double *)own};
+    const bidiagonal known = {shape, own + n, own + 2 * n};
+    void *const room = own + 3 * n;
 
-    /* Undoing the balancing can magnify the truncation error by 2^spread, so it is made smaller
-     * by as much. A triangle, with its closed forms and no pivoting, has no use for it. */
-    const int spread = triangular ? 0 : DENSE(balance)(n, a, norm, exponents, work);
+    /* Undoing the balancing can magnify the truncation error by 2^spread, and the derivative's by
+     * its square, so they are made smaller by as much. A triangle, with its closed forms and no
+     * pivoting, has no use for it. */
+    const int spread = shape == NO_TRIANGLE ? DENSE(balance)(n, a, norm, room, work) : 0;
+    const int *const exponents = spread > 0 ? room : NULL;
     s.rescaling = spread > 0;
     if (spread > 0)
         norm = DENSE(norm)(n, a);
+    if (kind->has_derivative)
+        derivative_exponent += DENSE(balance_alike)(n, derivative, exponents);
     doublings += shrink(n, a, &norm);
-    for (int64_t i = 0; triangular && i < n; i++) {
-        known.diagonal[i] = a[i + i * n];
-        known.above[i] = i > 0 ? a[i - 1 + i * n] : 0.0;
-    }
-    const int halvings = DENSE(pade)(by, n, a, norm, spread, work);
+    DENSE(take_bidiagonal)(n, 1.0, a, &known);
+    const int halvings = DENSE(pade)(kind, a, norm, parts_of(kind) * spread, work);
     if (halvings < 0)
         return false;
-    *squarings += square_up(&s, known, halvings, doublings);
+    *squarings += square_up(&s, &known, halvings, doublings);
     if (s.f != a)
-        memcpy(a, s.f, (size_t)(n * n) * sizeof *a);
-    if (spread > 0)
-        DENSE(unbalance)(n, a, exponents, s.exponent);
-    return DENSE(all_finite)(n, a);
+        memcpy(a, s.f, (size_t)entries_of(kind) * sizeof *a);
+    DENSE(unbalance)(n, a, exponents, s.exponent);
+    DENSE(mirror)(n, kind->symmetry, a);
+    if (!kind->has_derivative)
+        return DENSE(all_finite)(n, a);
+    DENSE(unbalance)(n, derivative, exponents, s.exponent + derivative_exponent);
+    return DENSE(all_finite)(n, a) && DENSE(all_finite)(n, derivative);
+}
+
+static void transpose_parts(const matrix_kind *kind, scalar *a)
+{
+    for (int part = 0; part < parts_of(kind); part++)
+        DENSE(transpose)(kind->n, a + part * kind->n * kind->n);
+}
+
+bool DENSE(exp_for)(const matrix_kind *kind, scalar *a, int doublings, int derivative_exponent,
+                    scalar *work, int *squarings)
+{
+    const int64_t n = kind->n;
+    const double norm = DENSE(norm)(n, a);
+    if (!isfinite(norm) && !DENSE(all_finite)(n, a))
+        return false;
+    if (n == 1 && !kind->has_derivative) {
+        *a = exponential(times_power_of_two(*a, doublings));
+        return is_finite(*a);
+    }
+    const triangle shape = DENSE(triangle)(n, a);
+    if (shape != LOWER_TRIANGLE)
+        return exponentiate(kind, a, norm, shape, doublings, derivative_exponent, work, squarings);
+
+    /* Pivoting would fill in the zeros of a lower triangle, but never those of an upper one. */
+    transpose_parts(kind, a);
+    const bool finite = exponentiate(kind, a, DENSE(norm)(n, a), UPPER_TRIANGLE, doublings,
+                                     derivative_exponent, work, squarings);
+    transpose_parts(kind, a);
+    return finite;
 }
 
 bool DENSE(exp)(phimix_multiplier by, int n, scalar *a, int doublings, scalar *work, int *squarings)
 {
-    const double norm = DENSE(norm)(n, a);
-    if (!isfinite(norm) && !DENSE(all_finite)(n, a))
-        return false;
-    if (n == 1) {
-        *a = exponential(times_power_of_two(*a, doublings));
-        return is_finite(*a);
-    }
-    const bool upper = zero_below_diagonal(n, a, 1, n);
-    if (upper || !zero_below_diagonal(n, a, n, 1))
-        return exponentiate(by, n, a, norm, doublings, upper, work, squarings);
-
-    /* Pivoting would fill in the zeros of a lower triangle, but never those of an upper one. */
-    DENSE(transpose)(n, a);
-    const bool finite = exponentiate(by, n, a, DENSE(norm)(n, a), doublings, true, work, squarings);
-    DENSE(transpose)(n, a);
-    return finite;
+    return DENSE(exp_for)(&(matrix_kind){.by = by, .n = n}, a, doublings, 0, work, squarings);
 }

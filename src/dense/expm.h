@@ -22,6 +22,16 @@ int64_t phimix_dense_exp_workspace_z(int n);
 bool phimix_dense_exp_z(phimix_multiplier by, int n, double _Complex *a, int doublings,
                         double _Complex *work, int *squarings);
 
+/* The same for a kind of matrix (matrix.h). With a derivative, a is followed by a direction d,
+ * which becomes 2^derivative_exponent times the derivative of exp(2^doublings a + s d) by s. */
+struct matrix_kind;
+int64_t phimix_dense_workspace_for(const struct matrix_kind *kind);
+int64_t phimix_dense_workspace_for_z(const struct matrix_kind *kind);
+bool phimix_dense_exp_for(const struct matrix_kind *kind, double *a, int doublings,
+                          int derivative_exponent, double *work, int *squarings);
+bool phimix_dense_exp_for_z(const struct matrix_kind *kind, double _Complex *a, int doublings,
+                            int derivative_exponent, double _Complex *work, int *squarings);
+
 /* phimix_expm and phimix_expm_z, which also add to `squarings`. */
 phimix_status phimix_expm_counting(int64_t n, double t, const double *a, int64_t lda, double *e,
                                    int64_t lde, int *squarings) PHIMIX_BACKEND(expm_counting);

@@ -4,7 +4,6 @@
 
 #include "dense/blas_integer.h"
 #include "dense/lu.h"
-#include "kernels/kernels.h"
 
 /* The last two arguments are the lengths that Fortran passes with its strings. */
 void GEMM(const char *, const char *, const blas_integer *, const blas_integer *,
@@ -14,7 +13,17 @@ void GEMM(const char *, const char *, const blas_integer *, const blas_integer *
 
 enum {
     FEW_MULTIPLICATIONS = 48, /* up to here, plain loops beat any call */
-    SMALL_ORDER = 16          /* and up to here, a call of BLAS costs more than it gains */
+    FEW_ENTRIES = 25,         /* the same for a pass over a matrix */
+
+    /* Up to these orders, a call of BLAS costs more than it gains: on any CPU, where the kernels
+     * have wide registers, and there for half a product, which BLAS takes in pieces. */
+    SMALL_ORDER = 16,
+    SMALL_WIDE_ORDER = BY_TYPE(64, SMALL_ORDER),
+    SMALL_HALVED_ORDER = BY_TYPE(128, SMALL_ORDER),
+
+    LEAST_HALVED_ORDER = 20, /* below it, mirroring a triangle costs more than computing it */
+    DIAGONAL_BLOCK = 32 / SCALAR_WIDTH, /* of half a product by BLAS, which is computed whole */
+    MIRRORED_COLUMNS = 8                /* at a time, so that each cache line is visited once */
 };
 
 static double column_sum(int64_t n, const scalar *column)
@@ -45,18 +54,20 @@ double DENSE(norm)(int64_t n, const scalar *a)
 
 bool DENSE(all_finite)(int64_t n, const scalar *a)
 {
+    if (n * n > FEW_ENTRIES)
+        return isfinite(phimix_largest(n * n * SCALAR_WIDTH, (const double *)a));
     for (int64_t k = 0; k < n * n; k++)
         if (!is_finite(a[k]))
             return false;
     return true;
 }
 
-void DENSE(scale)(int64_t n, scalar *a, int exponent)
+void DENSE(scale)(int64_t entries, scalar *a, int exponent)
 {
     if (exponent == 0)
         return;
     const double factor = phimix_shifted(1.0, exponent);
-    for (int64_t k = 0; k < n * n; k++)
+    for (int64_t k = 0; k < entries; k++)
         a[k] *= factor;
 }
 
@@ -68,6 +79,50 @@ void DENSE(transpose)(int64_t n, scalar *a)
             a[i + j * n] = a[j + i * n];
             a[j + i * n] = upper;
         }
+}
+
+/* The entry across the diagonal from x. */
+static scalar image(symmetry kind, scalar x)
+{
+    return kind == SYMMETRIC ? x : kind == HERMITIAN ? conjugate(x) : -conjugate(x);
+}
+
+/* Whether all functions of such a matrix have its symmetry. */
+static bool is_inherited(symmetry kind)
+{
+    return kind == SYMMETRIC || kind == HERMITIAN;
+}
+
+static bool has_symmetry(int64_t n, symmetry tried, const scalar *a)
+{
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = j; i < n; i++)
+            if (a[j + i * n] != image(tried, a[i + j * n]))
+                return false;
+    return true;
+}
+
+symmetry DENSE(symmetry)(int64_t n, const scalar *a)
+{
+    if (has_symmetry(n, SYMMETRIC, a))
+        return SYMMETRIC;
+    if (SCALAR_WIDTH == 2 && has_symmetry(n, HERMITIAN, a))
+        return HERMITIAN;
+    return has_symmetry(n, SKEW, a) ? SKEW : UNSYMMETRIC;
+}
+
+void DENSE(mirror)(int64_t n, symmetry wanted, scalar *a)
+{
+    if (!is_inherited(wanted))
+        return;
+    for (int64_t first = 0; first < n; first += MIRRORED_COLUMNS)
+        for (int64_t i = first + 1; i < n; i++) {
+            const int64_t end = i < first + MIRRORED_COLUMNS ? i : first + MIRRORED_COLUMNS;
+            for (int64_t j = first; j < end; j++)
+                a[j + i * n] = image(wanted, a[i + j * n]);
+        }
+    for (int64_t i = 0; wanted == HERMITIAN && i < n; i++)
+        a[i + i * n] = real_part(a[i + i * n]);
 }
 
 /* c <- sign a b, plus c if `add`. a is n x inner, b inner x columns; all have n rows in memory. */
@@ -83,20 +138,30 @@ static inline void plain_product(int64_t n, int64_t inner, int64_t columns, doub
         }
 }
 
+static bool suits_blas(phimix_multiplier by, int64_t n, int64_t wide_order)
+{
+    return by == PHIMIX_BY_BLAS && n > SMALL_ORDER &&
+           (n > wide_order || phimix_best_isa() == PHIMIX_ISA_PORTABLE);
+}
+
+static void blas_product(blas_integer n, blas_integer rows, blas_integer inner,
+                         blas_integer columns, scalar sign, const scalar *a, const scalar *b,
+                         bool add, scalar *c)
+{
+    const scalar keep = add ? 1.0 : 0.0;
+    GEMM("N", "N", &rows, &columns, &inner, &sign, a, &n, b, &n, &keep, c, &n, 1, 1);
+}
+
 static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t columns, double sign,
                     const scalar *a, const scalar *b, bool add, scalar *c)
 {
-    if (by == PHIMIX_BY_BLAS && n > SMALL_ORDER && n * inner * columns > FEW_MULTIPLICATIONS) {
-        const blas_integer rows = n, depth = inner, width = columns;
-        const scalar factor = sign, keep = add ? 1.0 : 0.0;
-        GEMM("N", "N", &rows, &width, &depth, &factor, a, &rows, b, &rows, &keep, c, &rows, 1, 1);
+    if (suits_blas(by, n, SMALL_WIDE_ORDER) && n * inner * columns > FEW_MULTIPLICATIONS) {
+        blas_product(n, n, inner, columns, sign, a, b, add, c);
         return;
     }
     if (n * inner * columns > FEW_MULTIPLICATIONS) {
-        const phimix_dense_product job = {
-            n, inner, columns, sign, (const double *)a, (const double *)b, add, .c = (double *)c};
-        BY_TYPE(phimix_kernels_for, phimix_complex_kernels_for)
-        (phimix_best_isa(), PHIMIX_DOUBLE, PHIMIX_DOUBLE)->dense_product(&job);
+        dense_kernels()->dense_product(&(phimix_dense_product){
+            n, inner, columns, sign, (const double *)a, (const double *)b, add, .c = (double *)c});
         return;
     }
     /* With the order a constant, the smallest products need no loops. */
@@ -106,15 +171,47 @@ static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t colu
         plain_product(n, inner, columns, sign, a, b, add, c);
 }
 
-void DENSE(multiply)(phimix_multiplier by, int64_t n, const scalar *a, const scalar *b, scalar *c)
+/* The lower triangle of a diagonal block of the product, from these rows of a and columns of b. */
+static void lower_blas_product(int64_t n, int64_t order, const scalar *a, const scalar *b, bool add,
+                               scalar *c)
 {
-    product(by, n, n, n, 1.0, a, b, false, c);
+    if (order <= DIAGONAL_BLOCK) {
+        blas_product(n, order, n, order, 1.0, a, b, add, c);
+        return;
+    }
+    const int64_t half = (order + DIAGONAL_BLOCK / 2) / DIAGONAL_BLOCK * (DIAGONAL_BLOCK / 2);
+    lower_blas_product(n, half, a, b, add, c);
+    blas_product(n, order - half, n, half, 1.0, a + half, b, add, c + half);
+    lower_blas_product(n, order - half, a + half, b + half * n, add, c + half + half * n);
 }
 
-void DENSE(multiply_add)(phimix_multiplier by, int64_t n, const scalar *a, const scalar *b,
-                         scalar *c)
+static void square_product(const matrix_kind *kind, const scalar *a, const scalar *b, bool add,
+                           scalar *c)
 {
-    product(by, n, n, n, 1.0, a, b, true, c);
+    const int64_t n = kind->n;
+    if (!is_inherited(kind->symmetry) || n < LEAST_HALVED_ORDER) {
+        product(kind->by, n, n, parts_of(kind) * n, 1.0, a, b, add, c);
+        if (kind->has_derivative)
+            product(kind->by, n, n, n, 1.0, a + n * n, b, true, c + n * n);
+        return;
+    }
+    if (suits_blas(kind->by, n, SMALL_HALVED_ORDER))
+        lower_blas_product(n, n, a, b, add, c);
+    else
+        dense_kernels()->dense_product(&(phimix_dense_product){n, n, n, 1.0, (const double *)a,
+                                                               (const double *)b, add, (double *)c,
+                                                               .is_lower = true});
+    DENSE(mirror)(n, kind->symmetry, c);
+}
+
+void DENSE(multiply)(const matrix_kind *kind, const scalar *a, const scalar *b, scalar *c)
+{
+    square_product(kind, a, b, false, c);
+}
+
+void DENSE(multiply_add)(const matrix_kind *kind, const scalar *a, const scalar *b, scalar *c)
+{
+    square_product(kind, a, b, true, c);
 }
 
 static inline void multiply_rows(int rows, int64_t n, const scalar *a, const scalar *x,
@@ -181,14 +278,25 @@ static void swap_columns(int64_t n, scalar *restrict x, scalar *restrict y)
     }
 }
 
-bool DENSE(divide)(phimix_multiplier by, int64_t n, scalar *b, scalar *q, int *pivots)
+static void divide_by_factors(phimix_multiplier by, int64_t n, scalar *b, const scalar *lu,
+                              const int *pivots)
 {
-    if (!DENSE(eliminate)(n, q, pivots))
-        return false;
-    divide_by_upper(by, n, n, b, q);
-    divide_by_lower(by, n, n, b, q);
+    divide_by_upper(by, n, n, b, lu);
+    divide_by_lower(by, n, n, b, lu);
     for (int64_t j = n - 1; j >= 0; j--)
         if (pivots[j] != j)
             swap_columns(n, b + j * n, b + pivots[j] * n);
+}
+
+bool DENSE(divide)(const matrix_kind *kind, scalar *b, scalar *q, int *pivots)
+{
+    const int64_t n = kind->n;
+    if (!DENSE(eliminate)(n, q, pivots))
+        return false;
+    divide_by_factors(kind->by, n, b, q, pivots);
+    if (kind->has_derivative) { /* x q = b, so x' q = b' - x q' */
+        product(kind->by, n, n, n, -1.0, b, q + n * n, true, b + n * n);
+        divide_by_factors(kind->by, n, b + n * n, q, pivots);
+    }
     return true;
 }

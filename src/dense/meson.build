@@ -1,6 +1,8 @@
 template_sources += files(
   'action.c',
   'balance.c',
+  'batch.c',
+  'checked.c',
   'expm.c',
   'lu.c',
   'matrix.c',
@@ -9,4 +11,6 @@ template_sources += files(
   'public.c',
   'resolution.c',
   'squaring.c',
+  'time_table.c',
+  'triangle.c',
 )

@@ -7,25 +7,29 @@
 
 typedef struct {
     int degree;
-    double theta;         /* the largest norm at which the backward error is a rounding error */
+    double theta;            /* the largest norm at which the backward error is a rounding error */
+    double derivative_theta; /* the same for the derivative */
     double leading_error; /* (2m)! (2m+1)! / m!^2, the inverse of the error's first coefficient */
     double b[14];         /* coefficients of the numerator */
 } approximant;
 
 static const approximant approximants[] = {
-    {3, 1.495585217958292e-2, 100800.0, {120.0, 60.0, 12.0, 1.0}},
-    {5, 2.539398330063230e-1, 10059033600.0, {30240.0, 15120.0, 3360.0, 420.0, 30.0, 1.0}},
+    {3, 1.495585217958292e-2, 1.08e-2, 100800.0, {120.0, 60.0, 12.0, 1.0}},
+    {5, 2.539398330063230e-1, 2.00e-1, 10059033600.0, {30240.0, 15120.0, 3360.0, 420.0, 30.0, 1.0}},
     {7,
      9.504178996162932e-1,
+     7.83e-1,
      4487938430976000.0,
      {17297280.0, 8648640.0, 1995840.0, 277200.0, 25200.0, 1512.0, 56.0, 1.0}},
     {9,
      2.097847961257068,
+     1.78,
      5.914384781877412e21,
      {17643225600.0, 8821612800.0, 2075673600.0, 302702400.0, 30270240.0, 2162160.0, 110880.0,
       3960.0, 90.0, 1.0}},
     {13,
      4.25,
+     4.74,
      1.1325077560602111e35,
      {64764752532480000.0, 32382376266240000.0, 7771770303897600.0, 1187353796428800.0,
       129060195264000.0, 10559470521600.0, 670442572800.0, 33522128640.0, 1323241920.0, 40840800.0,
@@ -34,12 +38,16 @@ static const approximant approximants[] = {
 static const approximant *const highest = &approximants[4];
 
 enum {
-    TINY_ORDER = 3 /* up to which a sharper norm costs more than the products that it may save */
+    TINY_ORDER = 3, /* up to which a sharper norm costs more than the products that it may save */
+
+    /* The highest degree saves a derivative 4% of its products, but its terms cancel where the norm
+     * is near the spectral radius. Up to this order, the digit is worth more. */
+    CAREFUL_ORDER = 128
 };
 
 /* A matrix and those of its even powers that have been formed so far. */
 typedef struct {
-    phimix_multiplier by;
+    const matrix_kind *kind; /* of those powers */
     int64_t n;
     scalar *a;
     double norm;
@@ -54,8 +62,9 @@ static void form_powers(powers *p, int count)
     for (; p->count < count; p->count++) {
         const int k = p->count;
         const scalar *left = k ? p->power[k - 1] : p->a, *right = k ? p->power[0] : p->a;
-        DENSE(multiply)(p->by, p->n, left, right, p->power[k]);
-        p->power_norm[k] = DENSE(norm)(p->n, p->power[k]);
+        DENSE(multiply)(p->kind, left, right, p->power[k]);
+        if (!p->kind->has_derivative)
+            p->power_norm[k] = DENSE(norm)(p->n, p->power[k]);
     }
 }
 
@@ -168,17 +177,30 @@ static int choose_halvings(powers *p, int guard_bits)
     return halvings_against_cancellation(p, highest, needed > 0.0 ? (int)ceil(needed) : 0);
 }
 
+/* Small powers of a do not make their derivatives small, so this goes by the norm alone. */
+static const approximant *choose_for_derivative(const powers *p, int guard_bits, int *halvings)
+{
+    const double norm = p->norm;
+    const approximant *const last = p->n > CAREFUL_ORDER ? highest : highest - 1;
+    const approximant *r = guard_bits ? highest : approximants;
+    while (r < last && norm > r->derivative_theta)
+        r++;
+    const double needed = log2(norm / r->derivative_theta) + guard_bits / (2.0 * r->degree);
+    *halvings = needed > 0.0 ? (int)ceil(needed) : 0;
+    return r;
+}
+
 /* sum <- constant I + b[0] a^2 + b[2] a^4 + ..., with `terms` powers. */
 static void combine(const powers *p, int terms, double constant, const double *b,
                     scalar *restrict sum)
 {
-    const int64_t n = p->n;
+    const int64_t n = p->n, size = entries_of(p->kind);
     const scalar *x = p->power[0], *y = p->power[terms > 1], *z = p->power[terms > 2 ? 2 : 0];
     const double bx = b[0], by = terms > 1 ? b[2] : 0.0, bz = terms > 2 ? b[4] : 0.0;
-    for (int64_t k = 0; k < n * n; k++)
+    for (int64_t k = 0; k < size; k++)
         sum[k] = bz * z[k] + by * y[k] + bx * x[k];
     if (terms > 3)
-        for (int64_t k = 0; k < n * n; k++)
+        for (int64_t k = 0; k < size; k++)
             sum[k] += b[6] * p->power[3][k];
     for (int64_t i = 0; i < n; i++)
         sum[i + i * n] += constant;
@@ -187,41 +209,49 @@ static void combine(const powers *p, int terms, double constant, const double *b
 /* sum <- b[0] I + b[2] a^2 + ... + b[degree - 1] a^(degree - 1). */
 static void even_polynomial(powers *p, int degree, const double *b, scalar *sum)
 {
+    form_powers(p, degree < highest->degree ? degree / 2 : 3);
     if (degree < highest->degree) {
-        form_powers(p, degree / 2);
         combine(p, degree / 2, b[0], b + 2, sum);
         return;
     }
     scalar *const tail = p->power[3];
     combine(p, 3, 0.0, b + 8, tail);
     combine(p, 3, b[0], b + 2, sum);
-    DENSE(multiply_add)(p->by, p->n, p->power[2], tail, sum);
+    DENSE(multiply_add)(p->kind, p->power[2], tail, sum);
 }
 
-int DENSE(pade)(phimix_multiplier by, int64_t n, scalar *a, double norm, int guard_bits,
-                scalar *work)
+int DENSE(pade)(const matrix_kind *kind, scalar *a, double norm, int guard_bits, scalar *work)
 {
-    const int64_t size = n * n;
+    const int64_t size = entries_of(kind);
     scalar *const even = work + 4 * size, *const odd = work + 5 * size;
     void *const vectors = work + PHIMIX_PADE_MATRICES * size;
-    powers p = {.by = by, .n = n, .a = a, .norm = norm, .vectors = vectors};
+    matrix_kind of_powers = *kind;
+    if (kind->symmetry == SKEW)
+        of_powers.symmetry = HERMITIAN;
+    powers p = {.kind = &of_powers, .n = kind->n, .a = a, .norm = norm, .vectors = vectors};
     for (int k = 0; k < 4; k++)
         p.power[k] = work + k * size;
 
-    const approximant *r = guard_bits ? highest : choose_approximant(&p);
-    const int halvings = r == highest ? choose_halvings(&p, guard_bits) : 0;
-    DENSE(scale)(n, a, -halvings);
+    const approximant *r = highest;
+    int halvings = 0;
+    if (kind->has_derivative) {
+        r = choose_for_derivative(&p, guard_bits, &halvings);
+    } else {
+        r = guard_bits ? highest : choose_approximant(&p);
+        halvings = r == highest ? choose_halvings(&p, guard_bits) : 0;
+    }
+    DENSE(scale)(size, a, -halvings);
     for (int k = 0; k < p.count; k++)
         for (int left = 2 * (k + 1) * halvings; left > 0; left -= 1000)
-            DENSE(scale)(n, p.power[k], left < 1000 ? -left : -1000);
+            DENSE(scale)(size, p.power[k], left < 1000 ? -left : -1000);
 
     /* With the numerator split into even + odd, the approximant less I is 2 odd / (even - odd). */
     even_polynomial(&p, r->degree, r->b + 1, even);
-    DENSE(multiply)(by, n, a, even, odd);
+    DENSE(multiply)(kind, a, even, odd);
     even_polynomial(&p, r->degree, r->b, even);
     for (int64_t k = 0; k < size; k++) {
         even[k] -= odd[k];
         a[k] = 2.0 * odd[k];
     }
-    return DENSE(divide)(by, n, a, even, vectors) ? halvings : -1;
+    return DENSE(divide)(kind, a, even, vectors) ? halvings : -1;
 }

@@ -52,6 +52,13 @@ static inline double rough_magnitude(scalar x)
     return BY_TYPE(fabs(x), fabs(creal(x)) + fabs(cimag(x)));
 }
 
+/* Unlike the magnitude, this is finite whenever x is. */
+static inline double larger_part(scalar x)
+{
+    const double re = fabs(real_part(x)), im = fabs(imaginary_part(x));
+    return im > re ? im : re;
+}
+
 static inline bool is_finite(scalar x)
 {
     return isfinite(real_part(x)) && isfinite(imaginary_part(x));

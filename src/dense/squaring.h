@@ -4,15 +4,13 @@
 
 #include <stdint.h>
 
-#include "dense/multiplier.h"
-#include "dense/scalar.h"
+#include "dense/matrix.h"
 
 /* It is held as f + diag(unit), with each unit 0 or 1. A diagonal entry near 1 is thus stored as
  * its distance from 1, so that a slow mode keeps its digits beside a fast one, and an entry that
  * has decayed is stored as itself. */
 typedef struct {
-    phimix_multiplier by;
-    int64_t n;
+    matrix_kind kind;
     scalar *f, *spare;
     double *unit;
     bool rescaling; /* f is to be kept from underflow, once no unit is left */
@@ -27,5 +25,8 @@ enum {
 void DENSE(start_squaring)(squaring *s);
 
 void DENSE(square)(squaring *s);
+
+/* e <- f + diag(unit), without any derivative. e may be f. */
+void DENSE(add_units)(const squaring *s, scalar *e);
 
 #endif

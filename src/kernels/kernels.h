@@ -16,7 +16,10 @@ enum {
     PHIMIX_MOST_SOURCES = 100,
     PHIMIX_MOST_PARTIAL_SUMS = 16,
     PHIMIX_RULES = 3, /* of quadrature, which share their nodes */
-    PHIMIX_SERIES_TERMS = 448
+    PHIMIX_SERIES_TERMS = 448,
+    PHIMIX_LANE_ORDER = 16,
+    PHIMIX_LANE_MEMBERS = 64,
+    PHIMIX_LANE_BYTES = 6 * 64 /* six matrices in the widest registers */
 };
 
 /* Places in the sums of a product. Two for each other vector o follow: z.o and x.o. */
@@ -104,6 +107,18 @@ typedef struct {
     bool is_lower; /* entries of c above its diagonal are of no use */
 } phimix_dense_product;
 
+/* e_k = exp(t[k] A_k) for small matrices, laid out as in phimix_expm_batch. */
+typedef struct {
+    int n, count; /* at most PHIMIX_LANE_ORDER and PHIMIX_LANE_MEMBERS */
+    const double *t, *a;
+    int64_t stride;
+    double *e;
+
+    /* A member is left out if the 1-norm of t A, with |re| + |im| for magnitudes, is above this. */
+    double largest_norm; /* below 2^60 */
+    void *work; /* PHIMIX_LANE_BYTES for each double of a matrix, aligned to a cache line */
+} phimix_exponentials;
+
 /* For each rule r, the sum over q of weight[q][r] y[q] x[q]', where the vectors are padded. */
 typedef struct {
     const phimix_sliced *matrix;
@@ -151,6 +166,9 @@ typedef struct {
 
     /* In the tables for double alone. */
     void (*dense_product)(const phimix_dense_product *job);
+
+    /* Sets bit k if it has written e_k, which is then finite. In the same tables. */
+    uint64_t (*exponentials)(const phimix_exponentials *job);
 } phimix_kernels;
 
 typedef enum {

@@ -9,6 +9,7 @@
 #endif
 #if KERNEL_DOUBLE
 #include "kernels/dense_tmpl.h"
+#include "kernels/exponentials_tmpl.h"
 #endif
 #if KERNEL_DOUBLE && KERNEL_WIDTH == 1
 #include "kernels/outer_tmpl.h"
@@ -30,6 +31,7 @@ const phimix_kernels KERNEL(table) = {
 #endif
 #if KERNEL_DOUBLE
     .dense_product = dense_product,
+    .exponentials = exponentials,
 #endif
 #if KERNEL_DOUBLE && KERNEL_WIDTH == 1
     .series = series,

@@ -255,6 +255,26 @@ static void matrix_functions(void)
     SPOIL(phimix_expm_z(SIZE(N), TIME_Z, NUMBERS(t.dense_z), SIZE(N), NEEDED(w_z), SIZE(N)));
 }
 
+static void dense_derivatives_and_batches(void)
+{
+    static double e[2 * N * N];
+    static phimix_complex e_z[2 * N * N];
+    phimix_status each[2];
+    SPOIL(phimix_expm_derivative(SIZE(N), FINITE(1), NUMBERS(t.dense), SIZE(N), NUMBERS(t.dense),
+                                 SIZE(N), e, SIZE(N), NEEDED(w), SIZE(N)));
+    SPOIL(phimix_expm_derivative_z(SIZE(N), TIME_Z, NUMBERS(t.dense_z), SIZE(N), NUMBERS(t.dense_z),
+                                   SIZE(N), OPTIONAL(e_z), N, NEEDED(w_z), SIZE(N)));
+    SPOIL(phimix_expm_batch(SIZE(N), SIZE(2), NUMBERS(((double[]){1, 2})), NUMBERS(t.dense),
+                            SIZE(0), NEEDED(e), OPTIONAL(each)));
+    SPOIL(phimix_expm_batch(SIZE(4), SIZE(2), NUMBERS(((double[]){1, 2})), NUMBERS(t.dense),
+                            SIZE(16), NEEDED(e), OPTIONAL(each)));
+    SPOIL(phimix_expm_batch_z(SIZE(N), SIZE(1), TIME_Z, NUMBERS(t.dense_z), LIMIT(0), NEEDED(e_z),
+                              OPTIONAL(each)));
+    SPOIL(phimix_expv_batch(OPTIONAL(solver), NEEDED(a), FINITE(1), SIZE(2), NUMBERS(t.dense),
+                            SIZE(N), spoil_numbers(t.ones, N, 3), SIZE(N), NEEDED(w), SIZE(N),
+                            OPTIONAL(each)));
+}
+
 /* Gives the solver a device for which all memory is managed. */
 static phimix_solver *with_device(void)
 {
@@ -365,6 +385,6 @@ static void functions_without_a_status(void)
 }
 
 TESTS(TEST(stored_operators), TEST(other_operators_and_files), TEST(solvers),
-      TEST(matrix_functions), TEST(matrix_functions_on_a_device),
-      TEST(blocks_observers_and_derivatives), TEST(integrator_options), TEST(integrations),
-      TEST(functions_without_a_status))
+      TEST(matrix_functions), TEST(dense_derivatives_and_batches),
+      TEST(matrix_functions_on_a_device), TEST(blocks_observers_and_derivatives),
+      TEST(integrator_options), TEST(integrations), TEST(functions_without_a_status))
