@@ -13,7 +13,7 @@ module phimix_arguments
    ! targets.
    type :: view
       type(c_ptr) :: address = c_null_ptr
-      integer(c_int64_t) :: length = 0, rows = 0, columns = 0
+      integer(c_int64_t) :: length = 0, rows = 0, columns = 0, layers = 0
       logical :: is_matrix = .false., is_complex = .false.
       real(c_double), allocatable, private :: vector(:), matrix(:, :)
       complex(c_double), allocatable, private :: vector_z(:), matrix_z(:, :)
@@ -21,12 +21,13 @@ module phimix_arguments
       integer(c_int64_t), allocatable, private :: indices_64(:)
    contains
       generic :: of => of_vector, of_matrix, of_vector_z, of_matrix_z, of_indices_32, of_indices_64
+      generic :: of => of_stack, of_stack_z
       generic :: copy_back => copy_back_vector, copy_back_matrix, copy_back_vector_z, &
-         copy_back_matrix_z
+         copy_back_matrix_z, copy_back_stack, copy_back_stack_z
       procedure, private :: of_vector, of_matrix, of_vector_z, of_matrix_z
-      procedure, private :: of_indices_32, of_indices_64
+      procedure, private :: of_indices_32, of_indices_64, of_stack, of_stack_z
       procedure, private :: copy_back_vector, copy_back_matrix, copy_back_vector_z, &
-         copy_back_matrix_z
+         copy_back_matrix_z, copy_back_stack, copy_back_stack_z
    end type view
 
    ! Stands for every empty array, which has no address of its own. It is never read or written.
@@ -84,6 +85,41 @@ contains
       if (copied(self, stat, ending)) self%address = c_loc(self%matrix_z)
    end subroutine of_matrix_z
 
+   subroutine of_stack(self, x, ending)
+      class(view), intent(inout), target :: self
+      real(c_double), intent(in), target :: x(:, :, :)
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: k
+      integer :: stat
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
+      self%address = c_loc(x(1, 1, 1))
+      if (is_contiguous(x)) return
+      allocate (self%matrix(self%rows, self%columns*self%layers), stat=stat)
+      if (.not. copied(self, stat, ending)) return
+      do k = 1, self%layers
+         self%matrix(:, (k - 1)*self%columns + 1:k*self%columns) = x(:, :, k)
+      end do
+      self%address = c_loc(self%matrix)
+   end subroutine of_stack
+
+   subroutine of_stack_z(self, x, ending)
+      class(view), intent(inout), target :: self
+      complex(c_double), intent(in), target :: x(:, :, :)
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: k
+      integer :: stat
+      self%is_complex = .true.
+      if (.not. has_elements(self, shape(x, c_int64_t), ending)) return
+      self%address = c_loc(x(1, 1, 1))
+      if (is_contiguous(x)) return
+      allocate (self%matrix_z(self%rows, self%columns*self%layers), stat=stat)
+      if (.not. copied(self, stat, ending)) return
+      do k = 1, self%layers
+         self%matrix_z(:, (k - 1)*self%columns + 1:k*self%columns) = x(:, :, k)
+      end do
+      self%address = c_loc(self%matrix_z)
+   end subroutine of_stack_z
+
    subroutine of_indices_32(self, x, ending)
       class(view), intent(inout), target :: self
       integer(c_int32_t), intent(in), target :: x(:)
@@ -115,8 +151,9 @@ contains
       type(outcome), intent(in) :: ending
       self%is_matrix = size(extents) == 2
       self%rows = extents(1)
-      self%columns = product(extents(2:))
-      self%length = self%rows*self%columns
+      self%columns = product(extents(2:min(2, size(extents))))
+      self%layers = product(extents(3:))
+      self%length = self%rows*self%columns*self%layers
       self%address = c_loc(nothing)
       has_elements = self%length > 0 .and. ending%ok()
    end function has_elements
@@ -144,8 +181,11 @@ contains
    subroutine copy_back_matrix(self, x, ending)
       class(view), intent(in) :: self
       real(c_double), intent(inout) :: x(:, :)
-      type(outcome), intent(in) :: ending
-      if (allocated(self%matrix) .and. ending%has_result()) x = self%matrix
+      type(outcome), intent(in), optional :: ending
+      if (present(ending)) then
+         if (.not. ending%has_result()) return
+      end if
+      if (allocated(self%matrix)) x = self%matrix
    end subroutine copy_back_matrix
 
    subroutine copy_back_vector_z(self, x, ending)
@@ -164,6 +204,26 @@ contains
       type(outcome), intent(in) :: ending
       if (allocated(self%matrix_z) .and. ending%has_result()) x = self%matrix_z
    end subroutine copy_back_matrix_z
+
+   subroutine copy_back_stack(self, x)
+      class(view), intent(in) :: self
+      real(c_double), intent(inout) :: x(:, :, :)
+      integer(c_int64_t) :: k
+      if (.not. allocated(self%matrix)) return
+      do k = 1, self%layers
+         x(:, :, k) = self%matrix(:, (k - 1)*self%columns + 1:k*self%columns)
+      end do
+   end subroutine copy_back_stack
+
+   subroutine copy_back_stack_z(self, x)
+      class(view), intent(in) :: self
+      complex(c_double), intent(inout) :: x(:, :, :)
+      integer(c_int64_t) :: k
+      if (.not. allocated(self%matrix_z)) return
+      do k = 1, self%layers
+         x(:, :, k) = self%matrix_z(:, (k - 1)*self%columns + 1:k*self%columns)
+      end do
+   end subroutine copy_back_stack_z
 
    ! Saturates, so that a wide default integer cannot wrap round into a valid option.
    pure integer(c_int) function narrow(number)

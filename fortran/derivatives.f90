@@ -1,16 +1,23 @@
-! Derivatives of exp(t A) v. Outputs are intent(inout) because a failure leaves them as they were.
+! Derivatives of exp(t A) and exp(t A) v. Outputs are intent(inout) because a failure leaves them as
+! they were.
 module phimix_derivatives
    use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_int64_t
    use phimix_arguments, only: view
-   use phimix_function_calls, only: withdraw
+   use phimix_function_calls, only: expect_square, withdraw
    use phimix_operator_cores, only: expect_length, operator_handle
    use phimix_operators, only: phimix_operator
    use phimix_outcomes, only: outcome
    use phimix_raw, only: c_expv_derivative, c_expv_gradient, c_operator_entries
+   use phimix_raw_z, only: c_expm_derivative, c_expm_derivative_z
    use phimix_solvers, only: phimix_solver, solver_loan
    implicit none
    private
-   public :: phimix_expv_derivative, phimix_expv_gradient
+   public :: phimix_expm_derivative, phimix_expv_derivative, phimix_expv_gradient
+
+   ! l = the derivative of exp(t (a + s direction)) by s at 0, and e = exp(t a)
+   interface phimix_expm_derivative
+      module procedure dense_derivative, dense_derivative_z
+   end interface phimix_expm_derivative
 
    interface phimix_expv_gradient
       module procedure gradient, gradient_by_array
@@ -115,4 +122,63 @@ contains
       call output%copy_back(by_values, ending)
       call ending%report('phimix_expv_gradient', stat, errmsg)
    end subroutine gradient_by_array
+
+   ! The view of e has no address if that is not wanted.
+   subroutine call_dense(a, direction, t, l, e, ending)
+      type(view), intent(in) :: a, direction, l, e
+      complex(c_double), intent(in) :: t
+      type(outcome), intent(inout) :: ending
+      integer(c_int64_t) :: n
+      call expect_square('a', a, a, ending)
+      call expect_square('direction', direction, a, ending)
+      call expect_square('l', l, a, ending)
+      if (c_associated(e%address)) call expect_square('e', e, a, ending)
+      if (.not. ending%ok()) return
+      n = a%rows
+      if (l%is_complex) then
+         call ending%take(c_expm_derivative_z(n, t, a%address, n, direction%address, n, e%address, &
+            n, l%address, n))
+      else
+         call ending%take(c_expm_derivative(n, real(t), a%address, n, direction%address, n, &
+            e%address, n, l%address, n))
+      end if
+   end subroutine call_dense
+
+   subroutine dense_derivative(a, direction, t, l, e, stat, errmsg)
+      real(c_double), intent(in), target :: a(:, :), direction(:, :)
+      real(c_double), intent(in) :: t
+      real(c_double), intent(inout), target :: l(:, :)
+      real(c_double), intent(inout), target, optional :: e(:, :)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(view), target :: matrix, change, derivative, exponential
+      type(outcome) :: ending
+      call matrix%of(a, ending)
+      call change%of(direction, ending)
+      call derivative%of(l, ending)
+      if (present(e)) call exponential%of(e, ending)
+      call call_dense(matrix, change, cmplx(t, kind=c_double), derivative, exponential, ending)
+      call derivative%copy_back(l, ending)
+      if (present(e)) call exponential%copy_back(e, ending)
+      call ending%report('phimix_expm_derivative', stat, errmsg)
+   end subroutine dense_derivative
+
+   subroutine dense_derivative_z(a, direction, t, l, e, stat, errmsg)
+      complex(c_double), intent(in), target :: a(:, :), direction(:, :)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: l(:, :)
+      complex(c_double), intent(inout), target, optional :: e(:, :)
+      integer, intent(out), optional :: stat
+      character(*), intent(inout), optional :: errmsg
+      type(view), target :: matrix, change, derivative, exponential
+      type(outcome) :: ending
+      call matrix%of(a, ending)
+      call change%of(direction, ending)
+      call derivative%of(l, ending)
+      if (present(e)) call exponential%of(e, ending)
+      call call_dense(matrix, change, t, derivative, exponential, ending)
+      call derivative%copy_back(l, ending)
+      if (present(e)) call exponential%copy_back(e, ending)
+      call ending%report('phimix_expm_derivative', stat, errmsg)
+   end subroutine dense_derivative_z
 end module phimix_derivatives

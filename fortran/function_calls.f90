@@ -11,7 +11,7 @@ module phimix_function_calls
    use phimix_solvers, only: phimix_solver, solver_loan
    implicit none
    private
-   public :: call_expv, call_phiv, call_expm, withdraw
+   public :: call_expv, call_phiv, call_expm, expect_square, withdraw
 
 contains
 
@@ -82,13 +82,22 @@ contains
          0_c_int, c_null_ptr, 0_c_int64_t, c_null_ptr, 0_c_int64_t))
    end subroutine withdraw
 
+   ! Refuses the call unless x is a square of a's order.
+   subroutine expect_square(name, x, a, ending)
+      character(*), intent(in) :: name
+      type(view), intent(in) :: x, a
+      type(outcome), intent(inout) :: ending
+      if (x%rows == a%rows .and. x%columns == a%rows) return
+      call ending%expect('size('//name//', 1)', x%rows, 'size(a, 1)', a%rows)
+      call ending%expect('size('//name//', 2)', x%columns, 'size(a, 1)', a%rows)
+   end subroutine expect_square
+
    subroutine call_expm(a, t, e, ending)
       type(view), intent(in) :: a, e
       complex(c_double), intent(in) :: t
       type(outcome), intent(inout) :: ending
-      call ending%expect('size(a, 2)', a%columns, 'size(a, 1)', a%rows)
-      call ending%expect('size(e, 1)', e%rows, 'size(a, 1)', a%rows)
-      call ending%expect('size(e, 2)', e%columns, 'size(a, 1)', a%rows)
+      call expect_square('a', a, a, ending)
+      call expect_square('e', e, a, ending)
       if (.not. ending%ok()) return
       if (e%is_complex) then
          call ending%take(c_expm_z(a%rows, t, a%address, a%rows, e%address, a%rows))

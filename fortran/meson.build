@@ -20,6 +20,7 @@ fortran_sources = files(
   'functions_z.f90',
   'normalised.f90',
   'blocks.f90',
+  'batches.f90',
   'observers.f90',
   'derivatives.f90',
   'devices.f90',

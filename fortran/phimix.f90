@@ -1,9 +1,11 @@
 ! The public Fortran interface. All that it exports starts with phimix_.
 module phimix
+   use phimix_batches, only: phimix_expm_batch, phimix_expv_batch
    use phimix_blocks, only: phimix_expv_block
    use phimix_communicators, only: phimix_comm, phimix_combine_routine, phimix_communicator
    use phimix_constants
-   use phimix_derivatives, only: phimix_expv_derivative, phimix_expv_gradient
+   use phimix_derivatives, only: phimix_expm_derivative, phimix_expv_derivative, &
+      phimix_expv_gradient
    use phimix_devices, only: phimix_expv_device, phimix_phiv_device, phimix_solver_set_device
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv

@@ -378,6 +378,29 @@ module phimix_raw
          real(c_double), value :: t
          type(c_ptr), value :: a, e
       end function c_expm
+
+      integer(c_int) function c_expm_derivative(n, t, a, lda, direction, ldd, e, lde, l, ldl) &
+         bind(c, name='phimix_expm_derivative')
+         import
+         integer(c_int64_t), value :: n, lda, ldd, lde, ldl
+         real(c_double), value :: t
+         type(c_ptr), value :: a, direction, e, l
+      end function c_expm_derivative
+
+      integer(c_int) function c_expm_batch(n, count, t, a, stride, e, status) &
+         bind(c, name='phimix_expm_batch')
+         import
+         integer(c_int64_t), value :: n, count, stride
+         type(c_ptr), value :: t, a, e, status
+      end function c_expm_batch
+
+      integer(c_int) function c_expv_batch(solver, a, t, count, value, ldvalue, v, ldv, w, ldw, &
+         status) bind(c, name='phimix_expv_batch')
+         import
+         type(c_ptr), value :: solver, a, value, v, w, status
+         real(c_double), value :: t
+         integer(c_int64_t), value :: count, ldvalue, ldv, ldw
+      end function c_expv_batch
    end interface
 
    ! phimix/vectors.h

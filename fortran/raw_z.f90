@@ -9,6 +9,8 @@ module phimix_raw_z
    public
    private :: c_double, c_double_complex, c_funptr, c_int, c_int64_t, c_ptr
 
+   procedure(c_expm_batch), &
+      bind(c, name='phimix_expm_batch_z') :: c_expm_batch_z
    procedure(c_operator_from_csr), &
       bind(c, name='phimix_operator_from_csr_z') :: c_operator_from_csr_z
    procedure(c_operator_from_csc), &
@@ -111,5 +113,13 @@ module phimix_raw_z
          complex(c_double_complex), intent(in) :: t
          type(c_ptr), value :: a, e
       end function c_expm_z
+
+      integer(c_int) function c_expm_derivative_z(n, t, a, lda, direction, ldd, e, lde, l, ldl) &
+         bind(c, name='phimix_expm_derivative_z')
+         import
+         integer(c_int64_t), value :: n, lda, ldd, lde, ldl
+         complex(c_double_complex), intent(in) :: t
+         type(c_ptr), value :: a, direction, e, l
+      end function c_expm_derivative_z
    end interface
 end module phimix_raw_z
