@@ -16,6 +16,7 @@ python.extension_module(
 python.install_sources(
   'phimix/__init__.py',
   'phimix/_calls.py',
+  'phimix/_dense.py',
   'phimix/_device.py',
   'phimix/_errors.py',
   'phimix/_functions.py',

@@ -83,14 +83,6 @@ def test_phiv_matches_an_augmented_exponential(dtype):
     assert error(phimix.phiv(a, times[0], b), exact[0]) < 1e-8
 
 
-def test_expm():
-    rotation = np.array([[np.cos(2), np.sin(2)], [-np.sin(2), np.cos(2)]])
-    for form in (list, sparse.csr_matrix, lambda a: aslinearoperator(np.array(a))):
-        assert error(phimix.expm(form([[0, 1], [-1, 0]]), 2), rotation) < 1e-15
-    a = random_matrix(12)
-    assert error(phimix.expm(a, 1j), linalg.expm(1j * a)) < 1e-14
-
-
 @pytest.mark.parametrize("form", [np.array, sparse.csc_matrix])
 def test_gradient_and_derivative_match_the_frechet_derivative(form):
     a, (v, c, *_) = random_matrix(15), random_array((15, 15))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ._calls import Array, call, function, numbers
+from ._calls import Array, function
 from ._errors import ArgumentError
-from ._operator import as_operator, order
+from ._operator import as_operator
 from ._solver import Solver
 
 # SciPy aims at a backward error of one roundoff in tA, which moves the result by about roundoff
@@ -39,22 +39,6 @@ def derivative(A: Any, E: Any, t: float, v: ArrayLike, **options: Any) -> Array:
 def gradient(A: Any, t: float, v: ArrayLike, c: ArrayLike, **options: Any) -> tuple[Array, Any]:
     """The gradients of c . exp(tA) v by v and by A's stored entries, for a real problem."""
     return Solver(**options).gradient(A, t, v, c)
-
-
-def expm(A: Any, t: complex = 1.0) -> Array:
-    """exp(tA) as a dense array, to rounding level."""
-    if hasattr(A, "matvec"):
-        A = A @ np.eye(order("A", A.shape))
-    a, time = numbers("A", A.toarray() if sparse.issparse(A) else A), numbers("t", t)
-    if time.ndim:
-        raise ArgumentError(f"t has shape {time.shape}, need a number")
-    n = order("A", a.shape)
-    e = np.array(a, np.result_type(a.dtype, time.dtype), order="F")
-    if n and e.dtype.kind == "c":
-        call("expm_z", n, time.astype(complex), e, n, e, n)
-    elif n:
-        call("expm", n, float(time), e, n, e, n)
-    return e
 
 
 def expm_multiply(
