@@ -239,6 +239,17 @@ void DENSE(times_vector)(int64_t n, const scalar *a, const scalar *x, scalar *re
         multiply_rows(1, n, a + i, x, y + i);
 }
 
+void DENSE(times_magnitudes)(int64_t n, const double *row, const scalar *a, double *next)
+{
+    for (int64_t j = 0; j < n; j++) {
+        double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+        for (int64_t i = 0; i < n; i++)
+            sum += row[i] * quick_magnitude(a[i + j * n]);
+        next[j] = sum;
+    }
+}
+
 /* The substitutions halve the triangle, which turns nearly all their work into products. BLAS's
  * own triangular solves start threads at sizes where that costs more than the solve.
  * b (n x width) <- b u^-1, for an upper triangular u whose diagonal is inverted. */

@@ -63,6 +63,9 @@ void DENSE(multiply_add)(const matrix_kind *kind, const scalar *a, const scalar 
 /* y <- a x, which does not overlap x. */
 void DENSE(times_vector)(int64_t n, const scalar *a, const scalar *x, scalar *y);
 
+/* next <- row |a|, for entries whose squares fit a double. */
+void DENSE(times_magnitudes)(int64_t n, const double *row, const scalar *a, double *next);
+
 /* b <- b q^-1. Overwrites q and up to 2 n pivots. False if q is singular. */
 bool DENSE(divide)(const matrix_kind *kind, scalar *b, scalar *q, int *pivots);
 

@@ -103,11 +103,9 @@ static growth advance(const powers *p, const double *row, double divisor, double
 {
     const int64_t n = p->n;
     growth g = {INFINITY, 0.0};
+    DENSE(times_magnitudes)(n, row, p->a, next);
     for (int64_t j = 0; j < n; j++) {
-        double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-        for (int64_t i = 0; i < n; i++)
-            sum += row[i] * quick_magnitude(p->a[i + j * n]);
+        const double sum = next[j];
         next[j] = sum / divisor;
         if (row[j] > 0.0) {
             const double ratio = sum / row[j];

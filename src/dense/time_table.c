@@ -276,14 +276,9 @@ static double growth_over_norm(int64_t n, const scalar *a, double norm, double *
     for (int64_t i = 0; i < n; i++)
         row[i] = 1.0;
     for (int k = 1; k <= BOUNDING_POWER + 1; k++) {
-        for (int64_t j = 0; j < n; j++) {
-            double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-            for (int64_t i = 0; i < n; i++)
-                sum += row[i] * quick_magnitude(a[i + j * n]);
-            next[j] = sum / norm;
-        }
-        memcpy(row, next, (size_t)n * sizeof *row);
+        DENSE(times_magnitudes)(n, row, a, next);
+        for (int64_t j = 0; j < n; j++)
+            row[j] = next[j] / norm;
         if (k >= BOUNDING_POWER)
             growth = phimix_larger(growth, pow(phimix_largest(n, row), 1.0 / k));
     }
