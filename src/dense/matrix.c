@@ -167,6 +167,8 @@ static void product(phimix_multiplier by, int64_t n, int64_t inner, int64_t colu
     /* With the order a constant, the smallest products need no loops. */
     if (n == 2 && inner == 2 && columns == 2)
         plain_product(2, 2, 2, sign, a, b, add, c);
+    else if (n == 3 && inner == 3 && columns == 3)
+        plain_product(3, 3, 3, sign, a, b, add, c);
     else
         plain_product(n, inner, columns, sign, a, b, add, c);
 }
