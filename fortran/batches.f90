@@ -12,7 +12,7 @@ module phimix_batches
    use phimix_solvers, only: phimix_solver, solver_loan
    implicit none
    private
-   public :: phimix_expm_batch, phimix_expv_batch
+   public :: phimix_expm_batch, phimix_expv_batch, status_view, view_statuses
 
    ! e(:, :, k) = exp(t(k) a(:, :, k)), or exp(t(k) a) for one matrix
    interface phimix_expm_batch

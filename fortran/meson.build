@@ -3,6 +3,7 @@ fortran_sources = files(
   'constants.f90',
   'raw.f90',
   'raw_ode.f90',
+  'raw_cells.f90',
   'raw_z.f90',
   'raw_distributed.f90',
   'raw_device.f90',
@@ -31,6 +32,8 @@ fortran_sources = files(
   'ode_matrices.f90',
   'ode_cores.f90',
   'odes.f90',
+  'cell_routines.f90',
+  'cells.f90',
   'vector_files.f90',
   'phimix.f90',
 )
@@ -43,6 +46,7 @@ f77_sources = files(
   'f77_requests.f90',
   'f77_runs.f90',
   'f77_ode.f90',
+  'f77_cells.f90',
 )
 
 # The modules in one file, from which another compiler can build its own.

@@ -11,7 +11,7 @@ module phimix_ode_matrices
    use phimix_raw_ode
    implicit none
    private
-   public :: keep_band, put_mass, keep_preconditioner, put_signs
+   public :: flags_for_c, keep_band, put_mass, keep_preconditioner, put_signs
 
 contains
 
@@ -99,29 +99,35 @@ contains
    end subroutine keep_preconditioner
 
    ! `flag` is one for all unknowns, or one for each.
-   subroutine put_signs(state, flag, ending)
-      type(ode_state), intent(in), pointer :: state
+   ! One for each of n unknowns. They are never empty, so that they have an address.
+   subroutine flags_for_c(flag, n, flags, ending)
       logical, intent(in) :: flag(..)
+      integer, intent(in) :: n
+      integer(c_int), allocatable, intent(out) :: flags(:)
       type(outcome), intent(inout) :: ending
-      integer(c_int), allocatable, target :: flags(:)
       integer :: stat
-      if (.not. ready(state, ending)) return
-      ! Never empty, so that it has an address.
-      allocate (flags(max(1, state%user%length)), source=0_c_int, stat=stat)
+      allocate (flags(max(1, n)), source=0_c_int, stat=stat)
       if (rank(flag) > 1) call ending%refuse('flag is neither a scalar nor a vector')
       if (rank(flag) == 1) call ending%expect('size(flag)', size(flag, kind=c_int64_t), &
-         'the number of unknowns', int(state%user%length, c_int64_t))
-      if (.not. has_room(stat, 'a copy of the flags', ending)) then
-         if (withdraws(state, ending)) &
-            call ending%take_agreed(c_ode_set_nonnegative(state%handle, c_null_ptr))
-         return
-      end if
+         'the number of unknowns', int(n, c_int64_t))
+      if (.not. has_room(stat, 'a copy of the flags', ending)) return
       select rank (flag)
        rank (0)
          flags(:) = merge(1_c_int, 0_c_int, flag)
        rank (1)
          flags(:size(flag)) = merge(1_c_int, 0_c_int, flag)
       end select
-      call ending%take(c_ode_set_nonnegative(state%handle, c_loc(flags)))
+   end subroutine flags_for_c
+
+   subroutine put_signs(state, flag, ending)
+      type(ode_state), intent(in), pointer :: state
+      logical, intent(in) :: flag(..)
+      type(outcome), intent(inout) :: ending
+      integer(c_int), allocatable, target :: flags(:)
+      if (.not. ready(state, ending)) return
+      call flags_for_c(flag, state%user%length, flags, ending)
+      if (withdraws(state, ending)) &
+         call ending%take_agreed(c_ode_set_nonnegative(state%handle, c_null_ptr))
+      if (ending%ok()) call ending%take(c_ode_set_nonnegative(state%handle, c_loc(flags)))
    end subroutine put_signs
 end module phimix_ode_matrices

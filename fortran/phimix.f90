@@ -2,6 +2,9 @@
 module phimix
    use phimix_batches, only: phimix_expm_batch, phimix_expv_batch
    use phimix_blocks, only: phimix_expv_block
+   use phimix_cell_routines, only: phimix_cell_routine, phimix_cell_jacobian_routine, &
+      phimix_cell_system, phimix_lanes_routine, phimix_lanes_jacobian_routine, phimix_lanes_system
+   use phimix_many_cells, only: phimix_cells
    use phimix_communicators, only: phimix_comm, phimix_combine_routine, phimix_communicator
    use phimix_constants
    use phimix_derivatives, only: phimix_expm_derivative, phimix_expv_derivative, &

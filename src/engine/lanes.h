@@ -34,16 +34,16 @@ typedef struct {
     int width;    /* the lanes; 0 if no member can enter */
     int64_t held; /* the part of a memory limit that is set aside for them */
     struct phimix_lane_layout *layout;
-} phimix_lanes;
+} phimix_lane_engine;
 
-void phimix_open_lanes(phimix_lanes *lanes);
-void phimix_close_lanes(phimix_lanes *lanes);
+void phimix_open_lanes(phimix_lane_engine *lanes);
+void phimix_close_lanes(phimix_lane_engine *lanes);
 
 /* Whether they suit the member, which then has its budget. The pattern is analysed when a member
  * first needs that. */
-bool phimix_may_enter(phimix_lanes *lanes, phimix_lane_member *member);
+bool phimix_may_enter(phimix_lane_engine *lanes, phimix_lane_member *member);
 
 /* For at most `width` members that may. */
-void phimix_run_lanes(const phimix_lanes *lanes, int count, phimix_lane_member *member);
+void phimix_run_lanes(const phimix_lane_engine *lanes, int count, phimix_lane_member *member);
 
 #endif

@@ -144,6 +144,9 @@
 #define MOST_PUSHES 3
 #define SLIGHT_CROSSING 1e-4
 
+/* A step's solve magnifies a mode by this factor where the step begins to lose its growth. */
+#define MAGNIFIED_PUSH 1.5
+
 /* A component multiplies itself if that gives its rate to this share. Back from below atol, it is
  * judged at so many times atol, and may be off by the last factor. */
 #define SELF_SHARE 0.1

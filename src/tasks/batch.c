@@ -43,7 +43,7 @@ typedef struct {
     phimix_composite call;
     phimix_operator a;
     phimix_matrix matrix;
-    phimix_lanes lanes;
+    phimix_lane_engine lanes;
     int waiting; /* for the lanes to fill */
     int64_t number[PHIMIX_MOST_LANES];
     phimix_lane_member member[PHIMIX_MOST_LANES];
@@ -165,12 +165,12 @@ static void work(worker *w, queue *q)
 {
     const batch *const b = w->b;
     phimix_solver *const solver = w->call.solver;
-    w->lanes = (phimix_lanes){.a = b->a,
-                              .t = b->t,
-                              .settings = &w->call.settings,
-                              .isa = solver->switches.isa,
-                              .counts = &solver->total,
-                              .room = &solver->space.task_lanes};
+    w->lanes = (phimix_lane_engine){.a = b->a,
+                                    .t = b->t,
+                                    .settings = &w->call.settings,
+                                    .isa = solver->switches.isa,
+                                    .counts = &solver->total,
+                                    .room = &solver->space.task_lanes};
     phimix_open_lanes(&w->lanes);
     for (int64_t first; (first = atomic_fetch_add(&q->next, q->portion)) < b->columns.count;)
         for (int64_t k = first; k < first + q->portion && k < b->columns.count; k++)

@@ -9,7 +9,7 @@ fortran_threads = fc.get_id() == 'gcc' and not get_option('openmp').disabled() ?
 fortran_tests = {'operators': [], 'matrix_free': [], 'functions': [], 'solvers': []}
 fortran_tests += {'ode_problems': [], 'ode_options': [], 'ode_matrices': [], 'saved_arrays': []}
 fortran_tests += {'complex': [], 'complex_ode': [], 'handles': [], 'stiff': [], 'tasks': []}
-fortran_tests += {'batches': [], 'f77_continuing': [], 'f77_odepack': []}
+fortran_tests += {'batches': [], 'cells': [], 'f77_continuing': [], 'f77_odepack': []}
 # The address sanitizer brings its own malloc.
 if get_option('b_sanitize') == 'none' and cc.has_function('__libc_malloc')
   fortran_tests += {'allocation': ['count_malloc.c']}
@@ -55,7 +55,7 @@ foreach suffix, width_args : fortran_widths
       ),
     }
   endforeach
-  foreach name : ['f77_functions', 'f77_cache', 'f77_ode', 'f77_ozone']
+  foreach name : ['f77_functions', 'f77_cache', 'f77_cells', 'f77_ode', 'f77_ozone']
     programs += {
       name: executable(
         'test_' + name + suffix,

@@ -1,5 +1,5 @@
 # These programs use the public interface alone.
-harness_sources += files('batch.c', 'cells.c', 'families.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
+harness_sources += files('cells.c', 'families.c', 'many_cells.c', 'references.c', 'run.c', 'small.c', 'small_check.c', 'toys.c')
 
 foreach name : [
   'algebraic',

@@ -5,12 +5,12 @@
 #include <string.h>
 
 #include "accuracy/harness.h"
-#include "integrate/batch.h"
+#include "integrate/many_cells.h"
 #include "support/allocate.h"
 #include "support/stiff_set.h"
 #include "support/test.h"
 
-static batch b, other;
+static many_cells b, other;
 
 static bool is_same(const double *x, const double *y, int n)
 {
@@ -31,21 +31,21 @@ static void each_cell_meets_its_closed_form(void)
 {
     for (int way = 0; way < 12; way++) {
         const double rtol = pow(1e-3, 1 + way % 3);
-        b = (batch){3,
-                    chain,
-                    .t0 = 5,
-                    .t1 = 6,
-                    .rtol = rtol,
-                    .atol = 1e-3 * rtol,
-                    .by_lanes = way & 1,
-                    .autonomous = way & 2,
-                    .threads = 1 + way / 8,
-                    .count = BATCH_CELLS};
+        b = (many_cells){3,
+                         chain,
+                         .t0 = 5,
+                         .t1 = 6,
+                         .rtol = rtol,
+                         .atol = 1e-3 * rtol,
+                         .by_lanes = way & 1,
+                         .autonomous = way & 2,
+                         .threads = 1 + way / 8,
+                         .count = MANY_CELLS};
         for (int c = 0; c < b.count; c++) {
             b.k[c] = 0.1 + 0.05 * c;
             b.u[c][0] = b.u[c][1] = 1 + c;
         }
-        ASSERT_OK(batch_run(&b));
+        ASSERT_OK(many_run(&b));
         for (int c = 0; c < b.count; c++) {
             const double k = b.k[c],
                          exact[] = {1 / (1.0 / (1 + c) + k), 0, (1 + c) * exp(-k) / (1 - 1e-6)};
@@ -65,12 +65,13 @@ static int wave(double k, double t, const double *u, double *f)
 static void time_may_run_backwards_or_stand_still(void)
 {
     for (int way = 0; way < 4; way++) {
-        b = (batch){1, wave, .t0 = 3, .t1 = way / 2 ? 3 : -2, .by_lanes = way & 1, .count = 20};
+        b = (many_cells){1,          wave, .t0 = 3, .t1 = way / 2 ? 3 : -2, .by_lanes = way & 1,
+                         .count = 20};
         for (int c = 0; c < b.count; c++) {
             b.k[c] = -pow(3, c);
             b.u[c][0] = cos(3);
         }
-        ASSERT_OK(batch_run(&b));
+        ASSERT_OK(many_run(&b));
         for (int c = 0; c < b.count; c++)
             ASSERT_AT_MOST(fabs(b.u[c][0] - cos(b.t1)), way / 2 ? 0 : 3e-6);
     }
@@ -112,9 +113,9 @@ static int assorted(double k, double t, const double *u, double *f)
     return 0;
 }
 
-static void set_way(batch *x, int way)
+static void set_way(many_cells *x, int way)
 {
-    batch_of_robertson(x, BATCH_CELLS);
+    many_of_robertson(x, MANY_CELLS);
     x->has_pattern = true;
     x->by_lanes = way & 1;
     x->f = way & 2 ? assorted : robertson_cell;
@@ -128,20 +129,20 @@ static void a_result_is_the_same_wherever_its_cell_stands(void)
 {
     for (int way = 0; way < 10; way++) {
         set_way(&b, way);
-        ASSERT_OK(batch_run(&b));
-        for (int count = 1; count <= BATCH_CELLS; count += 20) {
+        ASSERT_OK(many_run(&b));
+        for (int count = 1; count <= MANY_CELLS; count += 20) {
             set_way(&other, way);
-            const batch start = other;
+            const many_cells start = other;
             other.count = count;
             other.threads = 1 + count / 50;
             for (int c = 0; c < count; c++) {
-                const int from = (37 * c + count) % BATCH_CELLS;
+                const int from = (37 * c + count) % MANY_CELLS;
                 other.k[c] = start.k[from];
                 memcpy(other.u[c], start.u[from], sizeof other.u[c]);
             }
-            ASSERT_OK(batch_run(&other));
+            ASSERT_OK(many_run(&other));
             for (int c = 0; c < count; c++)
-                CU_ASSERT(is_same(other.u[c], b.u[(37 * c + count) % BATCH_CELLS], 3));
+                CU_ASSERT(is_same(other.u[c], b.u[(37 * c + count) % MANY_CELLS], 3));
         }
     }
 }
@@ -181,14 +182,13 @@ static void a_troubled_cell_harms_no_other(void)
         b.nonnegative = false;
         b.threads = 1 + way / 2;
         other = b;
-        ASSERT_OK(batch_run(&other));
+        ASSERT_OK(many_run(&other));
         for (int k = 0; k < troubles; k++) {
             b.k[trouble[k].cell] = trouble[k].k;
             b.u[trouble[k].cell][0] = trouble[k].u;
         }
-        const batch start = b;
-        ASSERT_FAILS(batch_run(&b), PHIMIX_ERROR_NONFINITE,
-                     "cell 4 (counting from 1): u[0] is nan");
+        const many_cells start = b;
+        ASSERT_FAILS(many_run(&b), PHIMIX_ERROR_NONFINITE, "cell 4 (counting from 1): u[0] is nan");
         for (int c = 0, k = 0; c < b.count; c++) {
             const bool is_troubled = k < troubles && trouble[k].cell == c;
             const phimix_status status = is_troubled ? trouble[k++].status : PHIMIX_OK;
@@ -209,11 +209,11 @@ static void a_routine_by_lanes_stops_the_call(void)
         b.f = troubled;
         b.threads = 1 + way % 2;
         other = b;
-        ASSERT_OK(batch_run(&other));
+        ASSERT_OK(many_run(&other));
         b.k[way < 2 ? 60 : 0] = REFUSES;
         memset(b.status, -1, sizeof b.status);
-        const batch start = b;
-        ASSERT_FAILS(batch_run(&b), PHIMIX_ERROR_CALLBACK, "returned -7");
+        const many_cells start = b;
+        ASSERT_FAILS(many_run(&b), PHIMIX_ERROR_CALLBACK, "returned -7");
         CU_ASSERT_EQUAL(b.status[way < 2 ? 60 : 0], PHIMIX_ERROR_CALLBACK);
         CU_ASSERT(b.threads > 1 || b.status[100] == PHIMIX_ERROR_CALLBACK);
         for (int c = 0; c < b.count; c++) {
@@ -225,17 +225,17 @@ static void a_routine_by_lanes_stops_the_call(void)
 
 static void the_step_limit_holds_for_each_cell(void)
 {
-    batch_of_robertson(&b, 30);
+    many_of_robertson(&b, 30);
     b.u[0][0] = 0; /* so that nothing happens there */
-    const batch start = b;
-    phimix_cells *const cells = batch_open(&b);
+    const many_cells start = b;
+    phimix_cells *const cells = many_open(&b);
     ASSERT_OK(phimix_cells_set_step_limit(cells, 3));
-    ASSERT_FAILS(batch_advance(&b, cells), PHIMIX_ERROR_WORK_LIMIT,
+    ASSERT_FAILS(many_advance(&b, cells), PHIMIX_ERROR_WORK_LIMIT,
                  "cell 2 (counting from 1): reached the step limit of 3");
     CU_ASSERT_EQUAL(b.status[0], PHIMIX_OK);
     CU_ASSERT(is_same(b.u[1], start.u[1], 3));
     ASSERT_OK(phimix_cells_set_step_limit(cells, 0));
-    ASSERT_OK(batch_advance(&b, cells));
+    ASSERT_OK(many_advance(&b, cells));
     CU_ASSERT(phimix_cells_count(cells, PHIMIX_COUNT_RHS_CALLS) > 8 * b.attempts);
     CU_ASSERT_EQUAL(phimix_cells_count(cells, (phimix_counter)50), -1);
     phimix_cells_destroy(cells);
@@ -243,20 +243,20 @@ static void the_step_limit_holds_for_each_cell(void)
 
 static void steps_carry_over_to_the_next_call(void)
 {
-    double step[BATCH_CELLS] = {0};
-    batch_of_robertson(&b, BATCH_CELLS);
+    double step[MANY_CELLS] = {0};
+    many_of_robertson(&b, MANY_CELLS);
     b.step = step;
-    ASSERT_OK(batch_run(&b));
+    ASSERT_OK(many_run(&b));
     b.t1 = 1;
     other = b;
     other.step = NULL;
-    ASSERT_OK(batch_run(&other));
-    ASSERT_OK(batch_run(&b));
+    ASSERT_OK(many_run(&other));
+    ASSERT_OK(many_run(&b));
     ASSERT_AT_MOST((double)b.attempts, fmin(1.2 * b.count, (double)other.attempts));
     for (int c = 0; c < b.count; c++)
         CU_ASSERT(step[c] > 1);
     step[5] = -1;
-    ASSERT_FAILS(batch_run(&b), PHIMIX_ERROR_ARGUMENT, "cell 6 (counting from 1): step is -1");
+    ASSERT_FAILS(many_run(&b), PHIMIX_ERROR_ARGUMENT, "cell 6 (counting from 1): step is -1");
 }
 
 static int decay(int64_t cell, double t, const double *u, double *f, void *n)
@@ -293,9 +293,9 @@ static void bad_arguments_are_named(void)
     ASSERT_FAILS(phimix_cells_create(0, decay, NULL, &cells), PHIMIX_ERROR_ARGUMENT, "n is 0");
     ASSERT_FAILS(phimix_cells_create_lanes(3, NULL, NULL, &cells), PHIMIX_ERROR_ARGUMENT,
                  "rhs is NULL");
-    batch_of_robertson(&b, 2);
+    many_of_robertson(&b, 2);
     b.by_lanes = b.nonnegative = true;
-    cells = batch_open(&b);
+    cells = many_open(&b);
     const int64_t start[] = {0, 1, 2, 3}, column[] = {0, 1, 3};
     ASSERT_FAILS(phimix_cells_set_jacobian_csr(cells, start, start, 0, decay),
                  PHIMIX_ERROR_ARGUMENT, "jacobian is by cell, but rhs is by lanes");
@@ -308,11 +308,11 @@ static void bad_arguments_are_named(void)
     ASSERT_FAILS(phimix_cells_advance(cells, 0, NAN, 2, b.u[0], 3, NULL, NULL),
                  PHIMIX_ERROR_NONFINITE, "t1 is nan");
     b.u[1][2] = -1;
-    ASSERT_FAILS(batch_advance(&b, cells), PHIMIX_ERROR_ARGUMENT,
+    ASSERT_FAILS(many_advance(&b, cells), PHIMIX_ERROR_ARGUMENT,
                  "cell 2 (counting from 1): u[2] is -1");
     ASSERT_OK(phimix_cells_set_tolerance(cells, 1e-3, 0));
     b.u[0][1] = 0;
-    ASSERT_FAILS(batch_advance(&b, cells), PHIMIX_ERROR_ARGUMENT, "needs atol > 0");
+    ASSERT_FAILS(many_advance(&b, cells), PHIMIX_ERROR_ARGUMENT, "needs atol > 0");
     phimix_cells_destroy(cells);
 }
 
@@ -326,14 +326,14 @@ static int checks_mode(double k, double t, const double *u, double *f)
 static void routines_run_in_the_callers_mode_and_no_trap_springs(void)
 {
     for (int way = 0; way < 4; way++) {
-        batch_of_robertson(&b, 37);
+        many_of_robertson(&b, 37);
         b.f = checks_mode;
         b.by_lanes = way & 1;
         b.threads = 1 + way / 2;
         b.u[0][0] = 0;
         fesetround(FE_UPWARD);
         feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
-        const phimix_status status = batch_run(&b);
+        const phimix_status status = many_run(&b);
         fesetenv(FE_DFL_ENV);
         CU_ASSERT_EQUAL(status, PHIMIX_OK);
     }

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "accuracy/harness.h"
-#include "integrate/batch.h"
+#include "integrate/many_cells.h"
 #include "support/test.h"
 
-static batch b, given;
+static many_cells b, given;
 
 /* A + B -> C, and C -> D only where k says so. Until then no entry shows that. */
 static int switched_on(double k, double t, const double *u, double *f)
@@ -23,20 +23,20 @@ static int switched_on(double k, double t, const double *u, double *f)
 static void a_found_pattern_survives_absent_species_and_reactions(void)
 {
     for (int way = 0; way < 4; way++) {
-        b = (batch){4,
-                    switched_on,
-                    .t1 = 1,
-                    .by_lanes = way & 1,
-                    .threads = 1 + way / 2,
-                    .count = BATCH_CELLS};
+        b = (many_cells){4,
+                         switched_on,
+                         .t1 = 1,
+                         .by_lanes = way & 1,
+                         .threads = 1 + way / 2,
+                         .count = MANY_CELLS};
         for (int c = 1; c < b.count; c += 2) {
             b.u[c][0] = b.u[c][1] = 1;
             b.k[c] = c % 4 == 1 ? 0 : 1e7;
         }
         given = b;
         given.has_pattern = true;
-        ASSERT_OK(batch_run(&given));
-        ASSERT_OK(batch_run(&b));
+        ASSERT_OK(many_run(&given));
+        ASSERT_OK(many_run(&b));
         ASSERT_AT_MOST((double)b.attempts, 1.25 * (double)given.attempts);
         for (int c = 0; c < b.count; c++) {
             const double left = c % 2 / 101.0, made = 100 * left;
@@ -58,9 +58,10 @@ static int fleeting(double k, double t, const double *u, double *f)
 
 static void a_fleeting_species_keeps_its_source(void)
 {
-    b = (batch){3,          fleeting, .t1 = 1,   .rtol = 1e-6, .atol = 1e-6, .autonomous = true,
-                .count = 1, .k = {2}, .u = {{1}}};
-    ASSERT_OK(batch_run(&b));
+    b = (many_cells){
+        3,          fleeting, .t1 = 1,   .rtol = 1e-6, .atol = 1e-6, .autonomous = true,
+        .count = 1, .k = {2}, .u = {{1}}};
+    ASSERT_OK(many_run(&b));
     ASSERT_AT_MOST(fabs(b.u[0][2] + expm1(-2)), 1e-6);
     ASSERT_AT_MOST((double)b.attempts, 20);
 }
@@ -78,17 +79,17 @@ static const double robertson_at_40[] = {0.71582706872, 9.1855347646e-6, 0.28416
 static void a_wrong_jacobian_costs_no_accuracy(void)
 {
     for (int way = 0; way < 4; way++) {
-        b = (batch){3,
-                    robertson_cell,
-                    way / 2 ? wrong_jacobian : robertson_cell_jacobian,
-                    .t1 = 40,
-                    .rtol = 1e-7,
-                    .atol = 1e-14,
-                    .by_lanes = way & 1,
-                    .count = 1,
-                    .k = {1},
-                    .u = {{1}}};
-        ASSERT_OK(batch_run(&b));
+        b = (many_cells){3,
+                         robertson_cell,
+                         way / 2 ? wrong_jacobian : robertson_cell_jacobian,
+                         .t1 = 40,
+                         .rtol = 1e-7,
+                         .atol = 1e-14,
+                         .by_lanes = way & 1,
+                         .count = 1,
+                         .k = {1},
+                         .u = {{1}}};
+        ASSERT_OK(many_run(&b));
         for (int i = 0; i < 3; i++)
             ASSERT_AT_MOST(fabs(b.u[0][i] / robertson_at_40[i] - 1), 1e-6);
     }
@@ -121,15 +122,15 @@ static void a_given_pattern_may_lack_entries_or_repeat_them(void)
 static void mass_and_signs_are_kept_to_the_end_of_the_reactions(void)
 {
     for (int way = 0; way < 24; way++) {
-        batch_of_robertson(&b, BATCH_CELLS);
+        many_of_robertson(&b, MANY_CELLS);
         b.rtol = pow(10, -2 - 2 * (way % 3));
         b.atol = b.rtol * (way & 1 ? 1e-2 : 1e-6);
         b.nonnegative = way & 4;
         b.jacobian = way & 2 ? robertson_cell_jacobian : NULL;
         b.t1 = way < 12 ? 10 : 1e11;
         b.autonomous = true;
-        const batch start = b;
-        ASSERT_OK(batch_run(&b));
+        const many_cells start = b;
+        ASSERT_OK(many_run(&b));
         for (int c = 0; c < b.count; c++) {
             const double *const u = b.u[c], *const before = start.u[c];
             CU_ASSERT(u[0] >= 0 && u[2] >= 0 && u[1] >= (b.nonnegative ? 0 : -b.atol));
@@ -150,13 +151,13 @@ static int equilibrium(double k, double t, const double *u, double *f)
 
 static void an_error_in_a_fast_equilibrium_is_not_taken_to_decay(void)
 {
-    b = (batch){2,          equilibrium, .t1 = 100, .rtol = 1e-7, .atol = 1e-12, .autonomous = true,
-                .count = 20};
+    b = (many_cells){
+        2, equilibrium, .t1 = 100, .rtol = 1e-7, .atol = 1e-12, .autonomous = true, .count = 20};
     for (int c = 0; c < b.count; c++) {
         b.k[c] = 1e9 * pow(1.5, c);
         b.u[c][0] = 1 + c;
     }
-    ASSERT_OK(batch_run(&b));
+    ASSERT_OK(many_run(&b));
     for (int c = 0; c < b.count; c++)
         ASSERT_AT_MOST(fabs((b.u[c][0] + b.u[c][1]) * (1.0 / (1 + c) + 25) - 1), 1e-6);
 }
@@ -170,12 +171,12 @@ static int frozen(double k, double t, const double *u, double *f)
 
 static void an_error_is_not_left_to_a_decay_that_ends(void)
 {
-    b = (batch){1, frozen, .t1 = 100, .rtol = 1e-8, .atol = 1e-14, .count = 20};
+    b = (many_cells){1, frozen, .t1 = 100, .rtol = 1e-8, .atol = 1e-14, .count = 20};
     for (int c = 0; c < b.count; c++) {
         b.k[c] = 0.01 * (1 + c);
         b.u[c][0] = 1;
     }
-    ASSERT_OK(batch_run(&b));
+    ASSERT_OK(many_run(&b));
     for (int c = 0; c < b.count; c++)
         ASSERT_AT_MOST(fabs(b.u[c][0] / exp(-50 * b.k[c]) - 1), 100 * b.rtol);
 }
@@ -189,12 +190,12 @@ static int flash(double k, double t, const double *u, double *f)
 static void each_cell_feels_its_own_pulse(void)
 {
     for (int by_lanes = 0; by_lanes < 2; by_lanes++) {
-        b = (batch){1, flash, .t1 = 1, .by_lanes = by_lanes, .count = BATCH_CELLS};
+        b = (many_cells){1, flash, .t1 = 1, .by_lanes = by_lanes, .count = MANY_CELLS};
         for (int c = 0; c < b.count; c++) {
             b.k[c] = 0.0098 * c;
             b.u[c][0] = 1;
         }
-        ASSERT_OK(batch_run(&b));
+        ASSERT_OK(many_run(&b));
         for (int c = 0; c < b.count; c++)
             ASSERT_AT_MOST(fabs(b.u[c][0] - exp(-1)), 1e-4);
     }
@@ -210,12 +211,12 @@ static int seeded(double k, double t, const double *u, double *f)
 
 static void growth_from_below_atol_is_right_or_blames_it(void)
 {
-    b = (batch){1, seeded, .t1 = 1, .autonomous = true, .count = 20};
+    b = (many_cells){1, seeded, .t1 = 1, .autonomous = true, .count = 20};
     for (int c = 0; c < b.count; c++) {
         b.k[c] = 25 + 10 * c;
         b.u[c][0] = exp(-b.k[c]);
     }
-    if (batch_run(&b) != PHIMIX_OK)
+    if (many_run(&b) != PHIMIX_OK)
         CU_ASSERT_PTR_NOT_NULL(strstr(phimix_last_error(), "atol"));
     for (int c = 0; c < b.count; c++)
         CU_ASSERT(b.status[c] == PHIMIX_OK ? b.u[c][0] > 0.05 && b.u[c][0] < 0.95

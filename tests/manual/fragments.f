@@ -9,7 +9,10 @@ C     Runs the manual's Fortran 77 fragments, on the equation Y' = -Y.
       DOUBLE PRECISION A(1), V(1), B(1), W(1), Y(1), RPAR(1)
       DOUBLE PRECISION T, TOUT, RTOL, ATOL, RWORK(LRW), DKY(NEQ)
       CHARACTER(200) TEXT
-      EXTERNAL MATVEC, F, JAC
+      INTEGER NCELL, LDY, IOPTS(4), ISTAT(1)
+      DOUBLE PRECISION T0, T1, STEP(1)
+      EXTERNAL MATVEC, F, FCELL, JAC
+      DATA NCELL, LDY /2*1/, IOPTS /4*0/, T0, STEP /2*0D0/, T1 /1D0/
       DATA IA /1, 2/, JA /1/, A /-1D0/, V, B, Y /3*1D0/, T, TOUT /2*1D0/
       DATA RTOL /1D-9/, ATOL /0D0/, ISYM, IOPT /2*0/, MF /21/
       DATA ITOL, ITASK, ISTATE /3*1/
@@ -25,6 +28,9 @@ C     Runs the manual's Fortran 77 fragments, on the equation Y' = -Y.
       INCLUDE 'f77_dky.inc'
       DKY = -DKY
       CALL EXPECT(DKY)
+      Y = 1
+      INCLUDE 'f77_cells.inc'
+      CALL EXPECT(Y)
       END
 
 C     No call so far has failed, and X is exp(-1). It is then cleared.
@@ -48,6 +54,13 @@ C     No call so far has failed, and X is exp(-1). It is then cleared.
       SUBROUTINE F(NEQ, T, Y, YDOT, RPAR, IPAR)
       IMPLICIT NONE
       INTEGER NEQ, IPAR(*)
+      DOUBLE PRECISION T, Y(NEQ), YDOT(NEQ), RPAR(*)
+      YDOT = -Y
+      END
+
+      SUBROUTINE FCELL(NEQ, ICELL, T, Y, YDOT, RPAR, IPAR)
+      IMPLICIT NONE
+      INTEGER NEQ, ICELL, IPAR(*)
       DOUBLE PRECISION T, Y(NEQ), YDOT(NEQ), RPAR(*)
       YDOT = -Y
       END

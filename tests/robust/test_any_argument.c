@@ -22,6 +22,7 @@ static tiny_arrays t;
 static phimix_operator *a, *a_z, *unstored, *unstored_z, *made;
 static phimix_solver *solver, *made_solver;
 static phimix_ode *ode, *ode_z, *made_ode;
+static phimix_cells *cells, *made_cells;
 static double w[N * N], *made_values;
 static phimix_complex w_z[N * N];
 
@@ -92,10 +93,23 @@ static void *spoil_indices(bool wide)
 #define INDICES32 spoil_indices(false)
 #define TIME_Z spoil_numbers(&(phimix_complex){1}, 1, 3)
 
+static int cell_rhs(int64_t cell, double time, const double *u, double *f, void *context)
+{
+    (void)cell;
+    return tiny_rhs(time, u, f, context);
+}
+
+static int unused_lanes(int lanes, const int64_t *cell, const double *time, const double *u,
+                        double *f, void *context)
+{
+    (void)lanes, (void)cell, (void)time, (void)u, (void)f, (void)context;
+    return -1;
+}
+
 static void set_up(void)
 {
     t = tiny_make();
-    made = NULL, made_solver = NULL, made_ode = NULL, made_values = NULL;
+    made = NULL, made_solver = NULL, made_ode = NULL, made_cells = NULL, made_values = NULL;
     heap.largest = 1 << 24;
     ASSERT_FATAL(!phimix_operator_from_csr(N, t.index, t.index, t.value, 0, &a) &&
                  !phimix_operator_from_csr_z(N, t.index, t.index, t.value_z, 0, &a_z) &&
@@ -104,6 +118,8 @@ static void set_up(void)
                  !phimix_solver_create(&solver) && !phimix_ode_create(N, tiny_rhs, NULL, &ode) &&
                  !phimix_ode_start(ode, 0, t.ones) && !phimix_ode_set_step_limit(ode, 100) &&
                  !phimix_ode_set_roots(ode, 1, tiny_never_zero, NULL) &&
+                 !phimix_cells_create(N, cell_rhs, NULL, &cells) &&
+                 !phimix_cells_set_step_limit(cells, 100) &&
                  !phimix_ode_create_z(N, tiny_rhs_z, NULL, &ode_z) &&
                  !phimix_ode_start_z(ode_z, 0, t.ones_z) && !phimix_ode_set_step_limit(ode_z, 100));
 }
@@ -128,6 +144,8 @@ static void tear_down(void)
     phimix_ode_destroy(ode);
     phimix_ode_destroy(ode_z);
     phimix_ode_destroy(made_ode);
+    phimix_cells_destroy(cells);
+    phimix_cells_destroy(made_cells);
     phimix_vectors_destroy(made_values);
 }
 
@@ -148,7 +166,8 @@ static bool end_call(phimix_status status, unsigned mode, const char *call, unsi
     const bool named = strcmp(phimix_last_error(), "solver is NULL") != 0 ||
                        strstr(call, "NEEDED(solver)") || strstr(call, "&made_solver");
     bool sound = mode_kept && (status == PHIMIX_OK ? !plan.must_fail : plan.may_fail && named);
-    sound &= status == PHIMIX_OK || (!made && !made_solver && !made_ode && !made_values);
+    sound &=
+        status == PHIMIX_OK || (!made && !made_solver && !made_ode && !made_cells && !made_values);
     char report[800];
     snprintf(report, sizeof report, "%s: argument %d, way %d gave %d: %s", call, plan.argument,
              plan.way, status, phimix_last_error());
@@ -368,6 +387,24 @@ static void integrations(void)
     SPOIL(phimix_ode_roots_found(NEEDED(ode), NEEDED(&(int){0})));
 }
 
+static void many_cells(void)
+{
+    SPOIL(phimix_cells_create(SIZE(N), NEEDED(cell_rhs), NULL, NEEDED(&made_cells)));
+    SPOIL(phimix_cells_create_lanes(SIZE(N), NEEDED(unused_lanes), NULL, NEEDED(&made_cells)));
+    SPOIL(phimix_cells_set_jacobian_csr(NEEDED(cells), INDICES, INDICES, CHOICE(0),
+                                        OPTIONAL(cell_rhs)));
+    SPOIL(phimix_cells_set_jacobian_csr_lanes(NEEDED(cells), INDICES, INDICES, CHOICE(0), NULL));
+    SPOIL(phimix_cells_set_tolerance(NEEDED(cells), LENGTH(1e-6), LENGTH(1e-9)));
+    SPOIL(
+        phimix_cells_set_tolerances(NEEDED(cells), LENGTH(1e-6), spoil_numbers(t.ones, N - 1, 4)));
+    SPOIL(phimix_cells_set_nonnegative(NEEDED(cells), OPTIONAL(((const int[N]){INT_MIN}))));
+    SPOIL(phimix_cells_set_step_limit(NEEDED(cells), LIMIT(0)));
+    SPOIL(phimix_cells_set_autonomous(NEEDED(cells), FLAG(0)));
+    SPOIL(phimix_cells_set_threads(NEEDED(cells), COUNT(1)));
+    SPOIL(phimix_cells_advance(NEEDED(cells), FINITE(0), FINITE(1), SIZE(2), NUMBERS(t.ones),
+                               SIZE(N), OPTIONAL(((double[]){LENGTH(0), 0})), NULL));
+}
+
 static void functions_without_a_status(void)
 {
     set_up();
@@ -380,6 +417,7 @@ static void functions_without_a_status(void)
               phimix_ode_count(NULL, 0) == -1);
     CU_ASSERT(phimix_ode_last_step(NULL) == 0 && phimix_ode_next_step(NULL) == 0);
     CU_ASSERT(phimix_solver_count(solver, INT_MIN) == -1 && phimix_ode_count(ode, INT_MAX) == -1);
+    CU_ASSERT(phimix_cells_count(NULL, 0) == -1 && phimix_cells_count(cells, INT_MIN) == -1);
     CU_ASSERT_STRING_EQUAL(phimix_version(), PHIMIX_VERSION);
     tear_down();
 }
@@ -387,4 +425,5 @@ static void functions_without_a_status(void)
 TESTS(TEST(stored_operators), TEST(other_operators_and_files), TEST(solvers),
       TEST(matrix_functions), TEST(dense_derivatives_and_batches),
       TEST(matrix_functions_on_a_device), TEST(blocks_observers_and_derivatives),
-      TEST(integrator_options), TEST(integrations), TEST(functions_without_a_status))
+      TEST(integrator_options), TEST(integrations), TEST(many_cells),
+      TEST(functions_without_a_status))

@@ -78,28 +78,34 @@ enum {
     LEFT
 };
 
+static inline double start_of(const phimix_time_step *step, int64_t i)
+{
+    return phimix_side_of(step->base.u[i], step->h * step->base.rhs[i]);
+}
+
 /* In tolerances: how far the furthest of those has crossed. */
 PHIMIX_WIDE_LOOPS static double furthest_crossing(const phimix_time_step *step,
                                                   const double *weight)
 {
     const phimix_model *const model = step->model;
-    const double *const from = step->base.u, *const to = step->end.u;
+    const double *const to = step->end.u;
     double furthest = 0;
 #pragma omp simd reduction(max : furthest) simdlen(8)
     for (int64_t i = 0; i < model->n; i++)
-        furthest = phimix_larger(
-            furthest, phimix_is_doubtful(from[i], to[i], weight[i]) ? fabs(to[i]) * weight[i] : 0);
+        furthest = phimix_larger(furthest, phimix_is_doubtful(start_of(step, i), to[i], weight[i])
+                                               ? fabs(to[i]) * weight[i]
+                                               : 0);
     return phimix_group_max(model->group, furthest);
 }
 
 static phimix_status find_suspects(phimix_time_step *step)
 {
     phimix_model *const model = step->model;
-    const double *const from = step->base.u, *const to = step->end.u, *const weight = model->weight;
+    const double *const to = step->end.u, *const weight = model->weight;
     phimix_point probe = {step->end.t, model->spare[PUSH], model->spare[FORCE], model->spare[LEFT]};
     for (int64_t i = 0; i < model->n; i++)
-        probe.u[i] = phimix_is_doubtful(from[i], to[i], weight[i])
-                         ? phimix_beside_zero(from[i], weight[i])
+        probe.u[i] = phimix_is_doubtful(start_of(step, i), to[i], weight[i])
+                         ? phimix_beside_zero(start_of(step, i), weight[i])
                          : to[i];
     phimix_clip_negatives(model, probe.u);
     PHIMIX_TRY(phimix_evaluate_point(model, step->last_time, &probe));
@@ -107,7 +113,7 @@ static phimix_status find_suspects(phimix_time_step *step)
     const double length = step->h * phimix_inverse_mass_size(model);
     for (int64_t i = 0; i < model->n; i++)
         model->spare[SUSPECT][i] =
-            phimix_is_true_crossing(from[i], length * f[i], weight[i]) ? 0 : weight[i];
+            phimix_is_true_crossing(start_of(step, i), length * f[i], weight[i]) ? 0 : weight[i];
     return PHIMIX_OK;
 }
 
@@ -121,17 +127,22 @@ static phimix_status push_back(phimix_ode *ode, double gain)
                   *const left = model->spare[LEFT];
     for (int64_t i = 0; i < model->n; i++)
         force[i] = push[i] =
-            phimix_is_doubtful(step->base.u[i], step->end.u[i], model->spare[SUSPECT][i])
+            phimix_is_doubtful(start_of(step, i), step->end.u[i], model->spare[SUSPECT][i])
                 ? -gain * step->end.u[i]
                 : 0;
     phimix_multiply_by_mass(model, force);
     PHIMIX_TRY(ode->stepper->respond(ode->self, force, BRIEF_SHARE, left));
     step->has_end_rhs = false;
+    bool is_magnified = false;
     for (int64_t i = 0; i < model->n; i++) {
+        is_magnified |= push[i] != 0 && phimix_magnifies(push[i] * model->weight[i],
+                                                         left[i] / BRIEF_SHARE * model->weight[i]);
         step->increment[i] += push[i] - left[i] / BRIEF_SHARE;
         step->end.u[i] += push[i] - left[i] / BRIEF_SHARE;
     }
-    return PHIMIX_OK;
+    return phimix_any(model, is_magnified)
+               ? PHIMIX_FAIL(PHIMIX_ERROR_TOLERANCE, "a growing component changes its sign")
+               : PHIMIX_OK;
 }
 
 /* A mass matrix must leave f's signs to the rates. */
@@ -139,7 +150,7 @@ phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
 {
     const phimix_model *const model = &ode->model;
     phimix_time_step *const step = &ode->step;
-    const double *const from = step->base.u, *const suspect = model->spare[SUSPECT];
+    const double *const suspect = model->spare[SUSPECT];
     if (model->width == 2 ||
         (phimix_has_mass(model) &&
          (!model->mass.given.is_diagonal || phimix_mass_needs_pivoting(model))) ||
@@ -154,9 +165,9 @@ phimix_status phimix_undo_crossings(phimix_ode *ode, bool *any)
     }
     *any = furthest > 0;
     for (int64_t i = 0; *any && i < model->n; i++)
-        if (phimix_is_doubtful(from[i], step->end.u[i], suspect[i])) {
+        if (phimix_is_doubtful(start_of(step, i), step->end.u[i], suspect[i])) {
             step->carry[i] = 0;
-            set_end(step, i, phimix_beside_zero(from[i], suspect[i]));
+            set_end(step, i, phimix_beside_zero(start_of(step, i), suspect[i]));
         }
     return PHIMIX_OK;
 }

@@ -8,6 +8,19 @@
 
 #include "integrate/driver/driver.h"
 
+/* Where a component counts as starting: from zero, just to the side that f takes it. */
+static inline double phimix_side_of(double u, double drive)
+{
+    return u != 0 ? u : drive > 0 ? DBL_MIN : drive < 0 ? -DBL_MIN : 0;
+}
+
+/* Whether a step's solve has magnified a push. Then a mode grows too fast for the step, which has
+ * turned its sign. */
+static inline bool phimix_magnifies(double push, double solved)
+{
+    return push * solved > MAGNIFIED_PUSH * push * push;
+}
+
 /* Whether a component has ended so little beyond zero that it may have crossed by error. */
 static inline bool phimix_is_doubtful(double from, double to, double weight)
 {

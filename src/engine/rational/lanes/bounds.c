@@ -16,7 +16,7 @@ typedef struct {
 } search;
 
 /* The norm of the skew part bounds the frequency (Bendixson). */
-static void limit_by_skew_part(const phimix_lanes *lanes, search *s)
+static void limit_by_skew_part(const phimix_lane_engine *lanes, search *s)
 {
     const phimix_lane_layout *const l = lanes->layout;
     const phimix_elimination *const p = &l->system.pattern;
@@ -39,7 +39,7 @@ static void limit_by_skew_part(const phimix_lanes *lanes, search *s)
 }
 
 /* In the units of a comparison matrix, no disc of Gershgorin's reaches the region's rate. */
-static search open_search(const phimix_lanes *lanes, int lane, const phimix_lane_bounds *b)
+static search open_search(const phimix_lane_engine *lanes, int lane, const phimix_lane_bounds *b)
 {
     const phimix_lane_system *const system = &lanes->layout->system;
     double depth = 0;
@@ -52,7 +52,7 @@ static search open_search(const phimix_lanes *lanes, int lane, const phimix_lane
 }
 
 /* From each diagonal entry, which is real, to the region. */
-static void set_distances(const phimix_lanes *lanes, int lane, double decay, double frequency,
+static void set_distances(const phimix_lane_engine *lanes, int lane, double decay, double frequency,
                           double *distance)
 {
     const phimix_lane_system *const system = &lanes->layout->system;
@@ -73,7 +73,7 @@ static double rounding_of(const search *s, double decay, double frequency, doubl
 }
 
 /* The last comparison of each lane is for growth alone. */
-void phimix_bound_lanes(const phimix_lanes *lanes, phimix_lane_bounds *bounds)
+void phimix_bound_lanes(const phimix_lane_engine *lanes, phimix_lane_bounds *bounds)
 {
     const phimix_lane_layout *const l = lanes->layout;
     const phimix_fill fill = phimix_fill_of(&l->plan);
@@ -110,7 +110,7 @@ void phimix_bound_lanes(const phimix_lanes *lanes, phimix_lane_bounds *bounds)
     }
 }
 
-bool phimix_is_metzler_in_lane(const phimix_lanes *lanes, int lane)
+bool phimix_is_metzler_in_lane(const phimix_lane_engine *lanes, int lane)
 {
     const phimix_lane_system *const system = &lanes->layout->system;
     const int64_t entries = phimix_factor_items(&system->pattern) - system->pattern.n;

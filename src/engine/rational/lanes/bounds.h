@@ -23,9 +23,9 @@ typedef struct {
 } phimix_lane_bounds;
 
 /* For each lane that is loaded. The solutions and the factors are overwritten. */
-void phimix_bound_lanes(const phimix_lanes *lanes, phimix_lane_bounds *bounds);
+void phimix_bound_lanes(const phimix_lane_engine *lanes, phimix_lane_bounds *bounds);
 
 /* Whether no entry of this lane's t A off the diagonal is negative. */
-bool phimix_is_metzler_in_lane(const phimix_lanes *lanes, int lane);
+bool phimix_is_metzler_in_lane(const phimix_lane_engine *lanes, int lane);
 
 #endif

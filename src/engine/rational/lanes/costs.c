@@ -56,7 +56,8 @@ static double by_products(const phimix_matrix *m, double size)
 }
 
 /* Alone, its zeros take no part in the factors. */
-double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill, phimix_member_outline member)
+double phimix_lane_budget(const phimix_lane_engine *lanes, phimix_fill fill,
+                          phimix_member_outline member)
 {
     const phimix_matrix *const m = lanes->a->matrix;
     const phimix_settings *const s = lanes->settings;

@@ -30,7 +30,7 @@ typedef struct {
 } phimix_member_outline;
 
 /* The most that the lanes may take, for this member to gain by them; 0 if it cannot. */
-double phimix_lane_budget(const phimix_lanes *lanes, phimix_fill fill,
+double phimix_lane_budget(const phimix_lane_engine *lanes, phimix_fill fill,
                           phimix_member_outline member);
 
 #endif

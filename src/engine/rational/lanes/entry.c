@@ -20,7 +20,7 @@ static bool allows_pade(const phimix_settings *s)
             (s->engine == PHIMIX_ENGINE_AUTO && !s->basis_size));
 }
 
-static double allowed_bytes(const phimix_lanes *lanes)
+static double allowed_bytes(const phimix_lane_engine *lanes)
 {
     const int64_t limit = lanes->settings->memory_limit;
     return limit > 0 ? fmin(share_of_limit * (double)limit, most_bytes) : most_bytes;
@@ -34,7 +34,7 @@ static phimix_fill least_fill(const phimix_matrix *m)
 }
 
 /* Only matrices too large for the analysis are renumbered. */
-void phimix_open_lanes(phimix_lanes *lanes)
+void phimix_open_lanes(phimix_lane_engine *lanes)
 {
     const phimix_operator *const a = lanes->a;
     if (!allows_pade(lanes->settings) || a->group || a->mass.m || lanes->t == 0 ||
@@ -48,7 +48,7 @@ void phimix_open_lanes(phimix_lanes *lanes)
         lanes->held = (int64_t)allowed_bytes(lanes);
 }
 
-void phimix_close_lanes(phimix_lanes *lanes)
+void phimix_close_lanes(phimix_lane_engine *lanes)
 {
     if (lanes->layout)
         phimix_buffer_release(&lanes->layout->plan.block);
@@ -56,14 +56,14 @@ void phimix_close_lanes(phimix_lanes *lanes)
     lanes->layout = NULL;
 }
 
-static bool pays(const phimix_lanes *lanes, phimix_fill fill, phimix_member_outline outline,
+static bool pays(const phimix_lane_engine *lanes, phimix_fill fill, phimix_member_outline outline,
                  phimix_lane_member *member)
 {
     member->budget = phimix_lane_budget(lanes, fill, outline);
     return member->budget > 0;
 }
 
-static bool is_analysed(phimix_lanes *lanes)
+static bool is_analysed(phimix_lane_engine *lanes)
 {
     if (!lanes->layout && (lanes->layout = phimix_allocate_zeroed(1, sizeof *lanes->layout)))
         phimix_lay_out_lanes(
@@ -76,7 +76,7 @@ static bool is_analysed(phimix_lanes *lanes)
 }
 
 /* The norm is taken for twice the largest entry, as in a matrix of flows. */
-bool phimix_may_enter(phimix_lanes *lanes, phimix_lane_member *member)
+bool phimix_may_enter(phimix_lane_engine *lanes, phimix_lane_member *member)
 {
     const phimix_matrix *const m = lanes->a->matrix;
     double largest = 0;

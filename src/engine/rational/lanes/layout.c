@@ -19,7 +19,7 @@ const phimix_lane_kernels *phimix_lane_kernels_for(phimix_isa isa)
 }
 
 /* With `entries` in the factors, off their diagonal. */
-static int64_t cut_room(const phimix_lanes *lanes, int64_t entries, phimix_lane_layout *l,
+static int64_t cut_room(const phimix_lane_engine *lanes, int64_t entries, phimix_lane_layout *l,
                         phimix_arena arena)
 {
     const phimix_pattern *const given = &lanes->a->matrix->pattern;
@@ -42,7 +42,7 @@ static int64_t cut_room(const phimix_lanes *lanes, int64_t entries, phimix_lane_
 
 /* The analysis takes two bits for each pair of unknowns, and the rows of the matrix and of its
  * factors. */
-double phimix_lane_bytes(const phimix_lanes *lanes, double entries)
+double phimix_lane_bytes(const phimix_lane_engine *lanes, double entries)
 {
     const double n = (double)lanes->a->n, for_each_row = 64, for_each_entry = 16;
     return (double)cut_room(lanes, (int64_t)entries, &(phimix_lane_layout){0},
@@ -85,7 +85,8 @@ static bool find_mirrors(const phimix_elimination *p, int32_t *next, int32_t *mi
     return true;
 }
 
-static bool lay_out_rows(const phimix_lanes *lanes, const phimix_rows *rows, double most_bytes)
+static bool lay_out_rows(const phimix_lane_engine *lanes, const phimix_rows *rows,
+                         double most_bytes)
 {
     phimix_lane_layout *const l = lanes->layout;
     const phimix_elimination *const p = &l->plan.pattern;
@@ -106,7 +107,7 @@ static bool lay_out_rows(const phimix_lanes *lanes, const phimix_rows *rows, dou
     return true;
 }
 
-void phimix_lay_out_lanes(const phimix_lanes *lanes, double most_updates, double most_bytes)
+void phimix_lay_out_lanes(const phimix_lane_engine *lanes, double most_updates, double most_bytes)
 {
     const phimix_matrix *const m = lanes->a->matrix;
     phimix_lane_layout *const l = lanes->layout;
@@ -124,7 +125,7 @@ void phimix_lay_out_lanes(const phimix_lanes *lanes, double most_updates, double
     phimix_buffer_release(&rows.block);
 }
 
-void phimix_load_lanes(const phimix_lanes *lanes, int count, const phimix_lane_member *member)
+void phimix_load_lanes(const phimix_lane_engine *lanes, int count, const phimix_lane_member *member)
 {
     const phimix_lane_layout *const l = lanes->layout;
     const int64_t width = lanes->width, entries = lanes->a->matrix->pattern.entries;

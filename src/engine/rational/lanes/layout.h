@@ -29,12 +29,13 @@ typedef struct phimix_lane_layout {
 const phimix_lane_kernels *phimix_lane_kernels_for(phimix_isa isa);
 
 /* Roughly all that it takes, if the factors have so many entries off the diagonal. */
-double phimix_lane_bytes(const phimix_lanes *lanes, double entries);
+double phimix_lane_bytes(const phimix_lane_engine *lanes, double entries);
 
 /* Makes the layout ready, unless memory fails or the factors would be beyond these. */
-void phimix_lay_out_lanes(const phimix_lanes *lanes, double most_updates, double most_bytes);
+void phimix_lay_out_lanes(const phimix_lane_engine *lanes, double most_updates, double most_bytes);
 
 /* Puts t A in each member's lane, and the last member's in the rest. */
-void phimix_load_lanes(const phimix_lanes *lanes, int count, const phimix_lane_member *member);
+void phimix_load_lanes(const phimix_lane_engine *lanes, int count,
+                       const phimix_lane_member *member);
 
 #endif

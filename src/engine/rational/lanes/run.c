@@ -30,7 +30,7 @@ typedef struct {
 } lane_state;
 
 typedef struct {
-    const phimix_lanes *lanes;
+    const phimix_lane_engine *lanes;
     const phimix_lane_layout *layout;
     int64_t n, width;
     phimix_tolerance tolerance;
@@ -239,7 +239,7 @@ static void start(group *g, int count)
     }
 }
 
-void phimix_run_lanes(const phimix_lanes *lanes, int count, phimix_lane_member *member)
+void phimix_run_lanes(const phimix_lane_engine *lanes, int count, phimix_lane_member *member)
 {
     const phimix_fill fill = phimix_fill_of(&lanes->layout->plan);
     group g = {.lanes = lanes,

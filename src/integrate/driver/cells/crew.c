@@ -3,16 +3,16 @@
 
 #include <string.h>
 
-extern const phimix_lane_kernels phimix_lane_kernels_portable, phimix_lane_kernels_avx2,
-    phimix_lane_kernels_avx512;
+extern const phimix_round_kernels phimix_round_kernels_portable, phimix_round_kernels_avx2,
+    phimix_round_kernels_avx512;
 
-static const phimix_lane_kernels *const kernels_for[] = {
-    &phimix_lane_kernels_portable,
+static const phimix_round_kernels *const kernels_for[] = {
+    &phimix_round_kernels_portable,
 #ifdef PHIMIX_AVX2_KERNELS
-    &phimix_lane_kernels_avx2,
+    &phimix_round_kernels_avx2,
 #endif
 #ifdef PHIMIX_AVX512_KERNELS
-    &phimix_lane_kernels_avx512,
+    &phimix_round_kernels_avx512,
 #endif
 };
 
@@ -21,11 +21,11 @@ static int64_t lay_out_vectors(phimix_crew *c)
     phimix_arena arena = phimix_arena_in(&c->vectors);
     const int64_t n = phimix_padded(c->n);
     phimix_lanes **const vectors[] = {
-        &c->u,         &c->f,         &c->weight,   &c->typical,     &c->diagonal, &c->df_dt,
-        &c->increment, &c->stage_u,   &c->stage_f,  &c->last_rhs,    &c->end_u,    &c->end_f,
-        &c->end_slope, &c->end_drift, &c->probe_u,  &c->probe_f,     &c->move,     &c->defect,
-        &c->spare,     &c->scratch,   &c->row,      &c->origin,      &c->slope,    &c->drift,
-        &c->inverse,   &c->lenient,   &c->deferred, &c->end_deferred};
+        &c->u,         &c->f,         &c->weight,  &c->typical,  &c->diagonal,    &c->df_dt,
+        &c->increment, &c->stage_u,   &c->stage_f, &c->last_rhs, &c->end_u,       &c->end_f,
+        &c->end_slope, &c->end_drift, &c->probe_u, &c->probe_f,  &c->move,        &c->defect,
+        &c->spare,     &c->side,      &c->scratch, &c->row,      &c->origin,      &c->slope,
+        &c->drift,     &c->inverse,   &c->lenient, &c->deferred, &c->end_deferred};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = phimix_arena_take(&arena, n + 1, sizeof(phimix_lanes));
     for (int s = 0; s < STAGES; s++)

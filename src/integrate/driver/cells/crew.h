@@ -111,7 +111,7 @@ typedef struct {
 
 struct phimix_crew {
     const phimix_cells *cells;
-    const struct phimix_lane_kernels *kernels;
+    const struct phimix_round_kernels *kernels;
     phimix_cell_job *job;
     int32_t n;   /* 0 if the cells are too large for lanes */
     double rtol; /* at least what double can give */
@@ -132,6 +132,7 @@ struct phimix_crew {
     phimix_lane_set central;      /* take their differences on both sides */
     phimix_lane_set driven;       /* have an f that changes with t at the base */
     phimix_lane_set wary;         /* have lately had a step rejected */
+    phimix_lane_set deferring;    /* have left errors to decay */
     phimix_lane_set failed;       /* by a routine's code */
     phimix_lanes t, h, last_time; /* at the base; signed, and 0 if idle; for f at the end */
 
@@ -150,7 +151,7 @@ struct phimix_crew {
     phimix_lanes *u, *f, *weight, *lenient, *typical, *diagonal, *df_dt;
     phimix_lanes *k[STAGES], *increment, *stage_u, *stage_f, *last_rhs;
     phimix_lanes *end_u, *end_f, *end_slope, *end_drift, *end_deferred, *dense[DENSE_TERMS];
-    phimix_lanes *probe_u, *probe_f, *move, *defect, *spare, *scratch, *row;
+    phimix_lanes *probe_u, *probe_f, *move, *defect, *side, *spare, *scratch, *row;
     phimix_lanes *origin, *slope, *drift, *deferred;
     double *floor; /* 0 if a component is flagged, else the least double */
 
@@ -160,7 +161,7 @@ struct phimix_crew {
 };
 
 /* The work on all lanes at once, compiled for each instruction set. */
-typedef struct phimix_lane_kernels {
+typedef struct phimix_round_kernels {
     /* f in these lanes, for the cell of lane `owner`. The others get anything. */
     void (*call)(phimix_crew *crew, int owner, phimix_lane_set set, const phimix_lanes *t,
                  const phimix_lanes *u, phimix_lanes *f);
@@ -176,7 +177,7 @@ typedef struct phimix_lane_kernels {
 
     /* Makes the end of the step the base. */
     void (*accept)(phimix_crew *crew, phimix_lane_set set);
-} phimix_lane_kernels;
+} phimix_round_kernels;
 
 static inline int64_t phimix_padded(int64_t length)
 {

@@ -45,7 +45,9 @@ static void accept(phimix_crew *c, phimix_lane_set set)
     copy_in(c, set, c->f, c->end_f);
     copy_in(c, set, c->slope, c->end_slope);
     copy_in(c, set, c->drift, c->end_drift);
-    copy_in(c, set, c->deferred, c->end_deferred);
+    if (set & c->deferring)
+        copy_in(c, set & c->deferring, c->deferred, c->end_deferred);
 }
 
-const phimix_lane_kernels KERNEL(lane_kernels) = {call_for, linearise, look_ahead, attempt, accept};
+const phimix_round_kernels KERNEL(round_kernels) = {call_for, linearise, look_ahead, attempt,
+                                                    accept};

@@ -64,6 +64,7 @@ static void start(phimix_crew *c, int l, int64_t cell, bool is_central, bool is_
     c->fresh |= lane;
     c->first |= lane;
     c->passing &= ~lane;
+    c->deferring &= ~lane;
     c->central = is_central ? c->central | lane : c->central & ~lane;
 }
 

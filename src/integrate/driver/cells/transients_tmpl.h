@@ -41,13 +41,17 @@ static void follow_deferred(phimix_crew *c)
 {
     phimix_lanes *const deferred = c->end_deferred;
     const phimix_lanes *const estimate = c->k[STAGES - 1], strict = weighted_norm(c, estimate);
+    phimix_lane_set adding = 0;
+    EACH_LANE_IN(l, beyond(c->passing, &strict, 1))
+        adding |= c->after.at[l] != 0 ? PHIMIX_LANE(l) : 0;
+    c->deferring |= adding;
+    if (!(c->deferring & c->passing))
+        return;
     copy_lanes(deferred, c->deferred, c->n);
-    solve(c, c->passing, deferred);
-    const phimix_lanes left = norm_by(c, c->lenient, deferred);
+    solve(c, c->deferring & c->passing, deferred);
+    const phimix_lanes left = norm_by(c, c->lenient, deferred), adds = flags_of(adding);
     c->undamped = beyond(c->passing, &left, most_left);
     for (int32_t i = 0; i < c->n; i++)
-        EACH_LANE(l) {
-            const double own = estimate[i].at[l];
-            deferred[i].at[l] += ((strict.at[l] > 1) & (c->after.at[l] != 0)) ? own : 0;
-        }
+        EACH_LANE(l)
+            deferred[i].at[l] += adds.at[l] * estimate[i].at[l];
 }

@@ -1,11 +1,11 @@
-#include "integrate/batch.h"
+#include "integrate/many_cells.h"
 
 #include <math.h>
 
 #include "support/random.h"
 #include "support/test.h"
 
-static int call(batch *b, batch_fn *f, int64_t cell, double t, const double *u, double *result)
+static int call(many_cells *b, many_fn *f, int64_t cell, double t, const double *u, double *result)
 {
     bool is_valid =
         cell >= 0 && cell < b->count && t >= fmin(b->t0, b->t1) && t <= fmax(b->t0, b->t1);
@@ -16,11 +16,11 @@ static int call(batch *b, batch_fn *f, int64_t cell, double t, const double *u, 
 }
 
 /* A positive code becomes NaN, and a negative one stops the call. */
-static int call_lanes(batch *b, batch_fn *f, int length, int lanes, const int64_t *cell,
+static int call_lanes(many_cells *b, many_fn *f, int length, int lanes, const int64_t *cell,
                       const double *t, const double *u, double *result)
 {
     for (int l = 0; l < lanes; l++) {
-        double x[BATCH_MOST], y[BATCH_MOST * BATCH_MOST];
+        double x[MANY_MOST], y[MANY_MOST * MANY_MOST];
         for (int i = 0; i < b->n; i++)
             x[i] = u[i * lanes + l];
         const int code = call(b, f, cell[l], t[l], x, y);
@@ -34,32 +34,32 @@ static int call_lanes(batch *b, batch_fn *f, int length, int lanes, const int64_
 
 static int rhs(int64_t cell, double t, const double *u, double *f, void *context)
 {
-    return call(context, ((batch *)context)->f, cell, t, u, f);
+    return call(context, ((many_cells *)context)->f, cell, t, u, f);
 }
 
 static int jacobian(int64_t cell, double t, const double *u, double *value, void *context)
 {
-    return call(context, ((batch *)context)->jacobian, cell, t, u, value);
+    return call(context, ((many_cells *)context)->jacobian, cell, t, u, value);
 }
 
 static int rhs_lanes(int lanes, const int64_t *cell, const double *t, const double *u, double *f,
                      void *context)
 {
-    batch *const b = context;
+    many_cells *const b = context;
     return call_lanes(b, b->f, b->n, lanes, cell, t, u, f);
 }
 
 static int jacobian_lanes(int lanes, const int64_t *cell, const double *t, const double *u,
                           double *value, void *context)
 {
-    batch *const b = context;
+    many_cells *const b = context;
     return call_lanes(b, b->jacobian, b->n * b->n, lanes, cell, t, u, value);
 }
 
-phimix_cells *batch_open(batch *b)
+phimix_cells *many_open(many_cells *b)
 {
-    int64_t row_start[BATCH_MOST + 1] = {1}, column[BATCH_MOST * BATCH_MOST];
-    int flag[BATCH_MOST];
+    int64_t row_start[MANY_MOST + 1] = {1}, column[MANY_MOST * MANY_MOST];
+    int flag[MANY_MOST];
     for (int i = 0; i < b->n; i++) {
         flag[i] = b->nonnegative;
         row_start[i + 1] = row_start[i] + b->n;
@@ -89,20 +89,20 @@ static int64_t attempts_of(const phimix_cells *cells)
            phimix_cells_count(cells, PHIMIX_COUNT_REJECTED_STEPS);
 }
 
-phimix_status batch_advance(batch *b, phimix_cells *cells)
+phimix_status many_advance(many_cells *b, phimix_cells *cells)
 {
     const int64_t before = attempts_of(cells);
     const phimix_status status = phimix_cells_advance(cells, b->t0, b->t1, b->count, (double *)b->u,
-                                                      BATCH_MOST, b->step, b->status);
+                                                      MANY_MOST, b->step, b->status);
     b->attempts = attempts_of(cells) - before;
     CU_ASSERT_EQUAL(b->invalid_calls, 0);
     return status;
 }
 
-phimix_status batch_run(batch *b)
+phimix_status many_run(many_cells *b)
 {
-    phimix_cells *const cells = batch_open(b);
-    const phimix_status status = batch_advance(b, cells);
+    phimix_cells *const cells = many_open(b);
+    const phimix_status status = many_advance(b, cells);
     phimix_cells_destroy(cells);
     return status;
 }
@@ -129,10 +129,10 @@ int robertson_cell_jacobian(double k, double t, const double *u, double *f)
     return 0;
 }
 
-void batch_of_robertson(batch *b, int count)
+void many_of_robertson(many_cells *b, int count)
 {
     random_state random = {7};
-    *b = (batch){3, robertson_cell, .t1 = 40, .rtol = 1e-5, .atol = 1e-11, .count = count};
+    *b = (many_cells){3, robertson_cell, .t1 = 40, .rtol = 1e-5, .atol = 1e-11, .count = count};
     for (int c = 0; c < count; c++) {
         b->k[c] = exp(random_uniform(&random, -2, 2));
         b->u[c][0] = random_uniform(&random, 0.1, 1);
