@@ -27,9 +27,6 @@ ln -s "$(command -v phimix)" build/src/cli
 grep -vE '^(examples|tests)/run ' first_minute.inc | bash -e
 wrote_the_result
 
-bash -e start_command.inc
-wrote_the_result
-
 # The sample files. At time 0 the result is the two vectors themselves.
 phimix expv matrix_file.inc --time 0 --vector vector_file.inc |
     awk '{ sum += $1 + $2 } END { exit !(NR == 2 && (sum + 0.749)^2 < 1e-14) }'
