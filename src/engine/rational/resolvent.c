@@ -116,11 +116,16 @@ static phimix_status solve(phimix_resolvent *r, double *x)
         if (is_done)
             return PHIMIX_OK;
     }
-    const double cycles = phimix_resolvent_cost(
-        r->problem, phimix_pencil_plan(r->problem->pencil, r->width), r->width);
+    /* Direct factors know their cost; a new plan would take as long as a small solve. */
+    const phimix_factors *const factors =
+        phimix_factors_in(&r->problem->pencil->store->solves, r->slot);
+    const double cycles =
+        phimix_resolvent_cost(r->problem,
+                              factors->iterates ? phimix_pencil_plan(r->problem->pencil, r->width)
+                                                : (phimix_solve_plan){.solve = factors->cycles},
+                              r->width);
     PHIMIX_TRY(phimix_spend_cycles(r->problem, refinement->refining ? 3 * cycles : cycles));
-    if (!refinement->refining && refinement->checks == 0 &&
-        !phimix_factors_in(&r->problem->pencil->store->solves, r->slot)->iterates)
+    if (!refinement->refining && refinement->checks == 0 && !factors->iterates)
         return phimix_pencil_solve(r->problem->pencil, r->slot, x);
     phimix_solve_errors errors;
     PHIMIX_TRY(
