@@ -1,13 +1,13 @@
 # In the order in which they compile.
 fortran_sources = files(
-  'constants.f90',
-  'raw.f90',
-  'raw_ode.f90',
-  'raw_cells.f90',
-  'raw_z.f90',
-  'raw_distributed.f90',
-  'raw_device.f90',
-  'backend.f90',
+  'raw/constants.f90',
+  'raw/core.f90',
+  'raw/ode.f90',
+  'raw/cells.f90',
+  'raw/complex.f90',
+  'raw/distributed.f90',
+  'raw/device.f90',
+  'raw/backend.f90',
   'outcomes.f90',
   'arguments.f90',
   'communicators.f90',
@@ -39,14 +39,14 @@ fortran_sources = files(
 )
 
 f77_sources = files(
-  'f77_outcomes.f90',
-  'f77_calls.f90',
-  'f77_functions.f90',
-  'f77_problems.f90',
-  'f77_requests.f90',
-  'f77_runs.f90',
-  'f77_ode.f90',
-  'f77_cells.f90',
+  'f77/outcomes.f90',
+  'f77/calls.f90',
+  'f77/functions.f90',
+  'f77/problems.f90',
+  'f77/requests.f90',
+  'f77/runs.f90',
+  'f77/ode.f90',
+  'f77/cells.f90',
 )
 
 # The modules in one file, from which another compiler can build its own.
@@ -90,7 +90,7 @@ foreach suffix, width_args : fortran_widths
   lib = library(
     name,
     compiled,
-    'f77_message.c',
+    'f77/message.c',
     dependencies: runtime,
     link_with: libphimix,
     c_args: exact_arithmetic + '-fvisibility=hidden',

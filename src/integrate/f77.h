@@ -1,5 +1,5 @@
 /* The work of the Fortran 77 integrators, whose state lies in the caller's RWORK.
- * fortran/f77_problems.f90 mirrors these types, and has checked the arguments. */
+ * fortran/f77/problems.f90 mirrors these types, and has checked the arguments. */
 #ifndef PHIMIX_INTEGRATE_F77_H
 #define PHIMIX_INTEGRATE_F77_H
 
