@@ -1,7 +1,7 @@
 project(
   'phimix',
   'c',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'MIT',
   meson_version: '>=0.61',
   default_options: [
@@ -12,7 +12,12 @@ project(
   ],
 )
 
-soversion = 0
+# Raise this when a program linked against the latest release could not run on the new libraries.
+# They all share it, because each needs private functions of its own release's libphimix.
+soversion = 1
+release = meson.project_version().split('.')
+library_version = '@0@.@1@.@2@'.format(soversion, release[1], release[2])
+
 cc = meson.get_compiler('c')
 have_fortran = add_languages('fortran', native: false, required: get_option('fortran'))
 have_fortran_programs = have_fortran
@@ -55,3 +60,26 @@ if not meson.is_subproject()
   subdir('examples')
   subdir('tests')
 endif
+
+parts = {
+  'Fortran': [have_fortran, 'fortran', 'a Fortran compiler'],
+  'MPI': [have_mpi, 'mpi', 'an MPI library'],
+  'KLU': [have_klu, 'klu', 'SuiteSparse'],
+  'Threads': [openmp_found.found(), 'openmp', 'OpenMP'],
+  'CUDA': [have_cuda, 'cuda', 'nvcc'],
+}
+if have_fortran and have_mpi
+  parts += {'Fortran with MPI': [have_mpi_fortran, 'mpi', 'the module mpi_f08 for this compiler']}
+endif
+if not meson.is_subproject()
+  parts += {'Tests': [cunit.found(), 'tests', 'CUnit']}
+endif
+foreach name, part : parts
+  if part[0]
+    summary(name, 'built', section: 'Optional parts')
+  elif get_option(part[1]).disabled()
+    summary(name, 'left out by -D@0@=disabled'.format(part[1]), section: 'Optional parts')
+  else
+    summary(name, 'left out for lack of ' + part[2], section: 'Optional parts')
+  endif
+endforeach

@@ -79,95 +79,37 @@ contains
    subroutine matrices(a, t, e, status, stat, errmsg)
       real(c_double), intent(in), target :: a(:, :, :), t(:)
       real(c_double), intent(inout), target :: e(:, :, :)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, times, output
-      type(outcome) :: ending
-      call input%of(a, ending)
-      call times%of(t, ending)
-      call output%of(e, ending)
-      call call_expm_batch(input, times, output, status, ending)
-      call output%copy_back(e)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch.inc'
    end subroutine matrices
 
    subroutine matrices_in_place(a, t, status, stat, errmsg)
       real(c_double), intent(inout), target :: a(:, :, :)
       real(c_double), intent(in), target :: t(:)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both, times
-      type(outcome) :: ending
-      call both%of(a, ending)
-      call times%of(t, ending)
-      call call_expm_batch(both, times, both, status, ending)
-      call both%copy_back(a)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch_in_place.inc'
    end subroutine matrices_in_place
 
    subroutine one_matrix(a, t, e, status, stat, errmsg)
       real(c_double), intent(in), target :: a(:, :), t(:)
       real(c_double), intent(inout), target :: e(:, :, :)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, times, output
-      type(outcome) :: ending
-      call input%of(a, ending)
-      call times%of(t, ending)
-      call output%of(e, ending)
-      call call_expm_batch(input, times, output, status, ending)
-      call output%copy_back(e)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch.inc'
    end subroutine one_matrix
 
    subroutine matrices_z(a, t, e, status, stat, errmsg)
       complex(c_double), intent(in), target :: a(:, :, :), t(:)
       complex(c_double), intent(inout), target :: e(:, :, :)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, times, output
-      type(outcome) :: ending
-      call input%of(a, ending)
-      call times%of(t, ending)
-      call output%of(e, ending)
-      call call_expm_batch(input, times, output, status, ending)
-      call output%copy_back(e)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch.inc'
    end subroutine matrices_z
 
    subroutine matrices_in_place_z(a, t, status, stat, errmsg)
       complex(c_double), intent(inout), target :: a(:, :, :)
       complex(c_double), intent(in), target :: t(:)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both, times
-      type(outcome) :: ending
-      call both%of(a, ending)
-      call times%of(t, ending)
-      call call_expm_batch(both, times, both, status, ending)
-      call both%copy_back(a)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch_in_place.inc'
    end subroutine matrices_in_place_z
 
    subroutine one_matrix_z(a, t, e, status, stat, errmsg)
       complex(c_double), intent(in), target :: a(:, :), t(:)
       complex(c_double), intent(inout), target :: e(:, :, :)
-      integer, intent(inout), target, optional :: status(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, times, output
-      type(outcome) :: ending
-      call input%of(a, ending)
-      call times%of(t, ending)
-      call output%of(e, ending)
-      call call_expm_batch(input, times, output, status, ending)
-      call output%copy_back(e)
-      call ending%report('phimix_expm_batch', stat, errmsg)
+      include 'twins/expm_batch.inc'
    end subroutine one_matrix_z
 
    subroutine call_expv_batch(a, t, values, v, w, solver, rtol, atol, precision, status, ending)

@@ -44,75 +44,28 @@ contains
    end subroutine call_block
 
    subroutine columns(a, t, v, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(in), target :: v(:, :)
       real(c_double), intent(inout), target :: w(:, :)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call input%of(v, ending)
-      call output%of(w, ending)
-      call call_block(a, cmplx(t, kind=c_double), input, output, solver, rtol, atol, precision, &
-         ending)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_expv_block', stat, errmsg)
+      include 'twins/expv_block.inc'
    end subroutine columns
 
    subroutine columns_in_place(a, t, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(inout), target :: w(:, :)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
-      type(outcome) :: ending
-      call both%of(w, ending)
-      call call_block(a, cmplx(t, kind=c_double), both, both, solver, rtol, atol, precision, ending)
-      call both%copy_back(w, ending)
-      call ending%report('phimix_expv_block', stat, errmsg)
+      include 'twins/expv_block_in_place.inc'
    end subroutine columns_in_place
 
    subroutine columns_z(a, t, v, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
       complex(c_double), intent(in), target :: v(:, :)
       complex(c_double), intent(inout), target :: w(:, :)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call input%of(v, ending)
-      call output%of(w, ending)
-      call call_block(a, t, input, output, solver, rtol, atol, precision, ending)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_expv_block', stat, errmsg)
+      include 'twins/expv_block.inc'
    end subroutine columns_z
 
    subroutine columns_in_place_z(a, t, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
       complex(c_double), intent(inout), target :: w(:, :)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
-      type(outcome) :: ending
-      call both%of(w, ending)
-      call call_block(a, t, both, both, solver, rtol, atol, precision, ending)
-      call both%copy_back(w, ending)
-      call ending%report('phimix_expv_block', stat, errmsg)
+      include 'twins/expv_block_in_place.inc'
    end subroutine columns_in_place_z
 end module phimix_blocks

@@ -5,11 +5,9 @@ module phimix_many_cells
    use phimix_backend, only: c_handle_close, c_handle_find, c_handle_open
    use phimix_batches, only: status_view, view_statuses
    use phimix_cell_routines
-   use phimix_ode_matrices, only: flags_for_c
-   use phimix_ode_states, only: has_room
-   use phimix_operator_cores, only: expect_span
-   use phimix_outcomes, only: outcome
+   use phimix_outcomes, only: has_room, outcome
    use phimix_raw_cells
+   use phimix_settings
    implicit none
    private
    public :: phimix_cells
@@ -21,18 +19,21 @@ module phimix_many_cells
    contains
       generic :: init => init_routine, init_system
       generic :: init_lanes => init_lanes_routine, init_lanes_system
-      procedure :: set_jacobian_csr, set_jacobian_csr_lanes, set_tolerance, set_nonnegative
-      procedure :: set_step_limit, set_autonomous, set_threads, advance, destroy
-      procedure :: count => total
-      procedure, private :: init_routine, init_system, init_lanes_routine, init_lanes_system
+      generic :: set_jacobian_csr => set_jacobian_csr_32, set_jacobian_csr_64
+      generic :: set_jacobian_csr_lanes => set_jacobian_csr_lanes_32, set_jacobian_csr_lanes_64
+      procedure, non_overridable :: set_tolerance, set_nonnegative, set_step_limit, set_autonomous
+      procedure, non_overridable :: set_threads, advance, destroy
+      procedure, non_overridable :: count => total
+      procedure, non_overridable, private :: init_routine, init_system, init_lanes_routine
+      procedure, non_overridable, private :: init_lanes_system, set_jacobian_csr_32
+      procedure, non_overridable, private :: set_jacobian_csr_64, set_jacobian_csr_lanes_32
+      procedure, non_overridable, private :: set_jacobian_csr_lanes_64
    end type phimix_cells
 
    type :: cells_state
       type(c_ptr) :: handle = c_null_ptr
       type(cell_problem) :: user
-      ! C has no getters, so these let a call change one tolerance alone.
-      real(c_double) :: rtol = 1e-6_c_double
-      real(c_double), allocatable :: atol(:)
+      type(tolerances) :: tolerances
    end type cells_state
 
 contains
@@ -69,15 +70,8 @@ contains
       if (.not. has_room(merge(1, 0, self%token == 0), 'the cells', ending)) return
       state%user = user
       state%user%n = n
-      if (associated(user%by_cell) .or. associated(user%cell_system)) then
-         call ending%take(c_cells_create(int(n, c_int64_t), c_funloc(cell_from_c), &
-            c_loc(state%user), state%handle))
-      else
-         call ending%take(c_cells_create_lanes(int(n, c_int64_t), c_funloc(lanes_from_c), &
-            c_loc(state%user), state%handle))
-      end if
-      if (ending%ok()) allocate (state%atol(n), source=1e-9_c_double, stat=stat)
-      if (has_room(stat, 'a copy of atol', ending)) call keep_tolerance(state, rtol, atol, ending)
+      call create_cells(state%user, state%handle, ending)
+      if (ending%ok()) call keep_tolerance(state, rtol, atol, ending)
       if (ending%ok() .and. present(autonomous)) &
          call ending%take(c_cells_set_autonomous(state%handle, merge(1_c_int, 0_c_int, autonomous)))
       if (ending%ok() .and. present(threads)) &
@@ -86,98 +80,44 @@ contains
    end subroutine build
 
    subroutine init_routine(self, n, rhs, rtol, atol, autonomous, threads, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: n
       procedure(phimix_cell_routine) :: rhs
-      real(c_double), intent(in), optional :: rtol, atol(..)
-      logical, intent(in), optional :: autonomous
-      integer, intent(in), optional :: threads
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(cell_problem) :: user
-      type(outcome) :: ending
+      character(*), parameter :: caller = 'phimix_cells%init'
+      include 'twins/init_cells_start.inc'
       user%by_cell => rhs
-      call build(self, n, user, rtol, atol, autonomous, threads, ending)
-      call ending%report('phimix_cells%init', stat, errmsg)
+      include 'twins/init_cells_end.inc'
    end subroutine init_routine
 
    subroutine init_lanes_routine(self, n, rhs, rtol, atol, autonomous, threads, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: n
       procedure(phimix_lanes_routine) :: rhs
-      real(c_double), intent(in), optional :: rtol, atol(..)
-      logical, intent(in), optional :: autonomous
-      integer, intent(in), optional :: threads
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(cell_problem) :: user
-      type(outcome) :: ending
+      character(*), parameter :: caller = 'phimix_cells%init_lanes'
+      include 'twins/init_cells_start.inc'
       user%by_lanes => rhs
-      call build(self, n, user, rtol, atol, autonomous, threads, ending)
-      call ending%report('phimix_cells%init_lanes', stat, errmsg)
+      include 'twins/init_cells_end.inc'
    end subroutine init_lanes_routine
 
    ! The cells point to the system, which must be a target that outlives them.
    subroutine init_system(self, n, system, rtol, atol, autonomous, threads, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: n
       class(phimix_cell_system), intent(in), target :: system
-      real(c_double), intent(in), optional :: rtol, atol(..)
-      logical, intent(in), optional :: autonomous
-      integer, intent(in), optional :: threads
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(cell_problem) :: user
-      type(outcome) :: ending
+      character(*), parameter :: caller = 'phimix_cells%init'
+      include 'twins/init_cells_start.inc'
       user%cell_system => system
-      call build(self, n, user, rtol, atol, autonomous, threads, ending)
-      call ending%report('phimix_cells%init', stat, errmsg)
+      include 'twins/init_cells_end.inc'
    end subroutine init_system
 
    subroutine init_lanes_system(self, n, system, rtol, atol, autonomous, threads, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: n
       class(phimix_lanes_system), intent(in), target :: system
-      real(c_double), intent(in), optional :: rtol, atol(..)
-      logical, intent(in), optional :: autonomous
-      integer, intent(in), optional :: threads
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(cell_problem) :: user
-      type(outcome) :: ending
+      character(*), parameter :: caller = 'phimix_cells%init_lanes'
+      include 'twins/init_cells_start.inc'
       user%lanes_system => system
-      call build(self, n, user, rtol, atol, autonomous, threads, ending)
-      call ending%report('phimix_cells%init_lanes', stat, errmsg)
+      include 'twins/init_cells_end.inc'
    end subroutine init_lanes_system
 
    subroutine keep_tolerance(state, rtol, atol, ending)
       type(cells_state), intent(inout) :: state
       real(c_double), intent(in), optional :: rtol, atol(..)
       type(outcome), intent(inout) :: ending
-      real(c_double), allocatable, target :: each(:)
-      real(c_double) :: relative
-      integer :: stat
-      relative = state%rtol
-      if (present(rtol)) relative = rtol
-      allocate (each, source=state%atol, stat=stat)
-      if (.not. has_room(stat, 'a copy of atol', ending)) return
-      if (present(atol)) then
-         select rank (atol)
-          rank (0)
-            call ending%take(c_cells_set_tolerance(state%handle, relative, atol))
-            each(:) = atol
-          rank (1)
-            call ending%expect('size(atol)', size(atol, kind=c_int64_t), 'the number of unknowns', &
-               size(each, kind=c_int64_t))
-            if (ending%ok()) each(:) = atol
-          rank default
-            call ending%refuse('atol is neither a scalar nor a vector with an element for each unknown')
-         end select
-      end if
-      if (ending%ok()) call ending%take(c_cells_set_tolerances(state%handle, relative, c_loc(each)))
-      if (.not. ending%ok()) return
-      state%rtol = relative
-      state%atol(:) = each
+      call put_tolerances(state%tolerances, state%handle, c_cells_set_tolerance, &
+         c_cells_set_tolerances, state%user%n, .false., rtol, atol, ending)
    end subroutine keep_tolerance
 
    subroutine set_tolerance(self, rtol, atol, stat, errmsg)
@@ -192,66 +132,26 @@ contains
       call ending%report('phimix_cells%set_tolerance', stat, errmsg)
    end subroutine set_tolerance
 
-   subroutine keep_pattern(state, row_start, column, callback, by_lanes, ending)
-      type(cells_state), intent(inout) :: state
-      integer, intent(in) :: row_start(:), column(:)
-      type(c_funptr), value :: callback
-      logical, intent(in) :: by_lanes
-      type(outcome), intent(inout) :: ending
-      integer(c_int64_t), allocatable, target :: starts(:), columns(:)
-      integer :: stat
-      call ending%expect('size(row_start)', size(row_start, kind=c_int64_t), &
-         'the number of unknowns plus 1', state%user%n + 1_c_int64_t)
-      ! Never empty, so that they have addresses.
-      allocate (starts(size(row_start)), columns(size(column) + 1), stat=stat)
-      if (.not. has_room(stat, 'a copy of the pattern', ending)) return
-      starts(:) = row_start
-      columns(:size(column)) = column
-      call expect_span('row_start', starts(1), starts(size(starts)), size(column, kind=c_int64_t), &
-         ending)
-      if (.not. ending%ok()) return
-      if (by_lanes) then
-         call ending%take(c_cells_set_jacobian_csr_lanes(state%handle, c_loc(starts), &
-            c_loc(columns), 1_c_int, callback))
-      else
-         call ending%take(c_cells_set_jacobian_csr(state%handle, c_loc(starts), c_loc(columns), &
-            1_c_int, callback))
-      end if
-      if (ending%ok()) state%user%entries = size(column)
-   end subroutine keep_pattern
-
    ! Without a routine, the values come from differences of f, whichever kind that is.
-   subroutine set_jacobian_csr(self, row_start, column, jacobian, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: row_start(:), column(:)
-      procedure(phimix_cell_jacobian_routine), optional :: jacobian
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(cells_state), pointer :: state
-      type(c_funptr) :: callback
-      callback = c_null_funptr
-      if (present(jacobian)) callback = c_funloc(cell_jacobian_from_c)
-      state => state_of(self, ending)
-      if (ending%ok()) call keep_pattern(state, row_start, column, callback, .false., ending)
-      if (ending%ok() .and. present(jacobian)) state%user%cell_jacobian => jacobian
-      call ending%report('phimix_cells%set_jacobian_csr', stat, errmsg)
-   end subroutine set_jacobian_csr
+   subroutine set_jacobian_csr_32(self, row_start, column, jacobian, stat, errmsg)
+      integer(c_int32_t), intent(in) :: row_start(:), column(:)
+      include 'twins/cell_jacobian_csr.inc'
+   end subroutine set_jacobian_csr_32
 
-   subroutine set_jacobian_csr_lanes(self, row_start, column, jacobian, stat, errmsg)
-      class(phimix_cells), intent(inout) :: self
-      integer, intent(in) :: row_start(:), column(:)
-      procedure(phimix_lanes_jacobian_routine) :: jacobian
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(cells_state), pointer :: state
-      state => state_of(self, ending)
-      if (ending%ok()) &
-         call keep_pattern(state, row_start, column, c_funloc(lanes_jacobian_from_c), .true., ending)
-      if (ending%ok()) state%user%lanes_jacobian => jacobian
-      call ending%report('phimix_cells%set_jacobian_csr_lanes', stat, errmsg)
-   end subroutine set_jacobian_csr_lanes
+   subroutine set_jacobian_csr_64(self, row_start, column, jacobian, stat, errmsg)
+      integer(c_int64_t), intent(in) :: row_start(:), column(:)
+      include 'twins/cell_jacobian_csr.inc'
+   end subroutine set_jacobian_csr_64
+
+   subroutine set_jacobian_csr_lanes_32(self, row_start, column, jacobian, stat, errmsg)
+      integer(c_int32_t), intent(in) :: row_start(:), column(:)
+      include 'twins/lanes_jacobian_csr.inc'
+   end subroutine set_jacobian_csr_lanes_32
+
+   subroutine set_jacobian_csr_lanes_64(self, row_start, column, jacobian, stat, errmsg)
+      integer(c_int64_t), intent(in) :: row_start(:), column(:)
+      include 'twins/lanes_jacobian_csr.inc'
+   end subroutine set_jacobian_csr_lanes_64
 
    subroutine set_nonnegative(self, flag, stat, errmsg)
       class(phimix_cells), intent(inout) :: self

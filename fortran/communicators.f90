@@ -41,7 +41,8 @@ module phimix_communicators
       end function mpi_routine
    end interface
 
-   ! It has the first three components or the last two.
+   ! It has the first three components or the next two. Its size is built into users' programs, so
+   ! a new component takes its room from `spare`.
    type :: phimix_communicator
       private
       integer(c_int64_t) :: handle = 0
@@ -49,6 +50,7 @@ module phimix_communicators
       procedure(mpi_routine), pointer, nopass :: from_routine => null()
       integer(c_int) :: rank = 0
       procedure(phimix_combine_routine), pointer, nopass :: combine => null()
+      integer(c_int64_t) :: spare(3) = 0
    end type phimix_communicator
 
    interface phimix_comm

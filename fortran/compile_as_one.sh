@@ -11,5 +11,5 @@ while [[ $1 != -- ]]; do
 done
 shift
 mkdir -p "$modules"
-cat "$@" >"$object.f90"
+"$(dirname -- "$0")/gather.sh" "$@" >"$object.f90"
 "${compiler[@]}" -O2 -fPIC -module-dir "$modules" -c "$object.f90" -o "$object"

@@ -149,18 +149,7 @@ contains
       real(c_double), intent(in) :: t
       real(c_double), intent(inout), target :: l(:, :)
       real(c_double), intent(inout), target, optional :: e(:, :)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: matrix, change, derivative, exponential
-      type(outcome) :: ending
-      call matrix%of(a, ending)
-      call change%of(direction, ending)
-      call derivative%of(l, ending)
-      if (present(e)) call exponential%of(e, ending)
-      call call_dense(matrix, change, cmplx(t, kind=c_double), derivative, exponential, ending)
-      call derivative%copy_back(l, ending)
-      if (present(e)) call exponential%copy_back(e, ending)
-      call ending%report('phimix_expm_derivative', stat, errmsg)
+      include 'twins/expm_derivative.inc'
    end subroutine dense_derivative
 
    subroutine dense_derivative_z(a, direction, t, l, e, stat, errmsg)
@@ -168,17 +157,6 @@ contains
       complex(c_double), intent(in) :: t
       complex(c_double), intent(inout), target :: l(:, :)
       complex(c_double), intent(inout), target, optional :: e(:, :)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: matrix, change, derivative, exponential
-      type(outcome) :: ending
-      call matrix%of(a, ending)
-      call change%of(direction, ending)
-      call derivative%of(l, ending)
-      if (present(e)) call exponential%of(e, ending)
-      call call_dense(matrix, change, t, derivative, exponential, ending)
-      call derivative%copy_back(l, ending)
-      if (present(e)) call exponential%copy_back(e, ending)
-      call ending%report('phimix_expm_derivative', stat, errmsg)
+      include 'twins/expm_derivative.inc'
    end subroutine dense_derivative_z
 end module phimix_derivatives

@@ -23,7 +23,6 @@ module phimix_devices
 
 contains
 
-   ! Not bound to the type, whose table of procedures is built into users' programs.
    subroutine phimix_solver_set_device(solver, device, stat, errmsg)
       type(phimix_solver), intent(inout) :: solver
       integer, intent(in) :: device
@@ -35,68 +34,26 @@ contains
    end subroutine phimix_solver_set_device
 
    subroutine expv(a, t, v, w, solver, stream, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
-      type(c_ptr), intent(in) :: v, w
-      type(phimix_solver), intent(inout) :: solver
-      type(c_ptr), intent(in), optional :: stream
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(solver_loan) :: loan
-      call start(a, .false., solver, loan, ending)
-      if (ending%ok()) call ending%take(c_expv_device(loan%handle, operator_handle(a), t, v, w, &
-         or_default(stream)))
-      call ending%report('phimix_expv_device', stat, errmsg)
+      logical, parameter :: is_complex = .false.
+      include 'twins/expv_device.inc'
    end subroutine expv
 
    subroutine expv_z(a, t, v, w, solver, stream, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
-      type(c_ptr), intent(in) :: v, w
-      type(phimix_solver), intent(inout) :: solver
-      type(c_ptr), intent(in), optional :: stream
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(solver_loan) :: loan
-      call start(a, .true., solver, loan, ending)
-      if (ending%ok()) call ending%take(c_expv_device_z(loan%handle, operator_handle(a), t, v, w, &
-         or_default(stream)))
-      call ending%report('phimix_expv_device', stat, errmsg)
+      logical, parameter :: is_complex = .true.
+      include 'twins/expv_device.inc'
    end subroutine expv_z
 
    ! b has the columns 0 to p, and w one for each time.
    subroutine phiv(a, t, p, b, w, solver, stream, stat, errmsg)
       real(c_double), intent(in), target :: t(:)
-      type(phimix_operator), intent(in) :: a
-      integer, intent(in) :: p
-      type(c_ptr), intent(in) :: b, w
-      type(phimix_solver), intent(inout) :: solver
-      type(c_ptr), intent(in), optional :: stream
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: times
-      type(outcome) :: ending
-      call times%of(t, ending)
-      call call_phiv(a, times, p, b, w, solver, or_default(stream), ending)
-      call ending%report('phimix_phiv_device', stat, errmsg)
+      include 'twins/phiv_device.inc'
    end subroutine phiv
 
    subroutine phiv_z(a, t, p, b, w, solver, stream, stat, errmsg)
       complex(c_double), intent(in), target :: t(:)
-      type(phimix_operator), intent(in) :: a
-      integer, intent(in) :: p
-      type(c_ptr), intent(in) :: b, w
-      type(phimix_solver), intent(inout) :: solver
-      type(c_ptr), intent(in), optional :: stream
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: times
-      type(outcome) :: ending
-      call times%of(t, ending)
-      call call_phiv(a, times, p, b, w, solver, or_default(stream), ending)
-      call ending%report('phimix_phiv_device', stat, errmsg)
+      include 'twins/phiv_device.inc'
    end subroutine phiv_z
 
    subroutine call_phiv(a, t, p, b, w, solver, stream, ending)

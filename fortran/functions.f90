@@ -1,7 +1,9 @@
-! The matrix functions. Outputs are intent(inout) because a failure leaves them as they were.
+! The matrix functions. Complex arrays take a complex or a real t. Outputs are intent(inout) because
+! a failure leaves them as they were.
 module phimix_functions
    use, intrinsic :: iso_c_binding, only: c_double, c_int64_t
    use phimix_arguments, only: view
+   use phimix_constants, only: phimix_error_memory
    use phimix_function_calls
    use phimix_operator_cores, only: expect_length
    use phimix_operators, only: phimix_operator
@@ -13,129 +15,167 @@ module phimix_functions
 
    interface phimix_expv
       module procedure expv, expv_in_place
+      module procedure expv_z, expv_in_place_z
+      module procedure expv_real_t, expv_in_place_real_t
    end interface phimix_expv
 
    interface phimix_phiv
       module procedure phiv_at_one_time, phiv_at_times
+      module procedure phiv_at_one_time_z, phiv_at_times_z
+      module procedure phiv_at_one_time_real_t, phiv_at_times_real_t
    end interface phimix_phiv
 
    interface phimix_expm
       module procedure expm, expm_in_place
+      module procedure expm_z, expm_in_place_z
+      module procedure expm_real_t, expm_in_place_real_t
    end interface phimix_expm
 
 contains
 
-   ! w = exp(t A) v
    subroutine expv(a, t, v, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(in), target :: v(:)
       real(c_double), intent(inout), target :: w(:)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call expect_length(a, 'size(v)', size(v, kind=c_int64_t), ending)
-      call input%of(v, ending)
-      call output%of(w, ending)
-      call call_expv(a, cmplx(t, kind=c_double), input, output, solver, rtol, atol, precision, &
-         ending)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_expv', stat, errmsg)
+      include 'twins/expv.inc'
    end subroutine expv
 
-   ! w = exp(t A) w
    subroutine expv_in_place(a, t, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(inout), target :: w(:)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
-      type(outcome) :: ending
-      call both%of(w, ending)
-      call call_expv(a, cmplx(t, kind=c_double), both, both, solver, rtol, atol, precision, ending)
-      call both%copy_back(w, ending)
-      call ending%report('phimix_expv', stat, errmsg)
+      include 'twins/expv_in_place.inc'
    end subroutine expv_in_place
 
-   ! w = sum over k of t**k phi_k(t A) b(:, k), with the columns of b counted from 0
    subroutine phiv_at_one_time(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(in), target :: b(:, :)
       real(c_double), intent(inout), target :: w(:)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
       real(c_double), target :: time(1)
-      type(view), target :: times, input, output
-      type(outcome) :: ending
-      time = t
-      call times%of(time, ending)
-      call input%of(b, ending)
-      call output%of(w, ending)
-      call call_phiv(a, times, input, output, solver, rtol, atol, precision, ending)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_phiv', stat, errmsg)
+      include 'twins/phiv_at_one_time.inc'
    end subroutine phiv_at_one_time
 
-   ! The same sum for each t(i), into w(:, i)
    subroutine phiv_at_times(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in), target :: t(:)
       real(c_double), intent(in), target :: b(:, :)
       real(c_double), intent(inout), target :: w(:, :)
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: times, input, output
-      type(outcome) :: ending
-      call times%of(t, ending)
-      call input%of(b, ending)
-      call output%of(w, ending)
-      call call_phiv(a, times, input, output, solver, rtol, atol, precision, ending)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_phiv', stat, errmsg)
+      include 'twins/phiv_at_times.inc'
    end subroutine phiv_at_times
 
-   ! e = exp(t a)
    subroutine expm(a, t, e, stat, errmsg)
       real(c_double), intent(in) :: t
       real(c_double), intent(in), target :: a(:, :)
       real(c_double), intent(inout), target :: e(:, :)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call input%of(a, ending)
-      call output%of(e, ending)
-      call call_expm(input, cmplx(t, kind=c_double), output, ending)
-      call output%copy_back(e, ending)
-      call ending%report('phimix_expm', stat, errmsg)
+      include 'twins/expm.inc'
    end subroutine expm
 
-   ! a = exp(t a)
    subroutine expm_in_place(a, t, stat, errmsg)
       real(c_double), intent(in) :: t
       real(c_double), intent(inout), target :: a(:, :)
+      include 'twins/expm_in_place.inc'
+   end subroutine expm_in_place
+
+   subroutine expv_z(a, t, v, w, solver, rtol, atol, precision, stat, errmsg)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: v(:)
+      complex(c_double), intent(inout), target :: w(:)
+      include 'twins/expv.inc'
+   end subroutine expv_z
+
+   subroutine expv_in_place_z(a, t, w, solver, rtol, atol, precision, stat, errmsg)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: w(:)
+      include 'twins/expv_in_place.inc'
+   end subroutine expv_in_place_z
+
+   subroutine phiv_at_one_time_z(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: b(:, :)
+      complex(c_double), intent(inout), target :: w(:)
+      complex(c_double), target :: time(1)
+      include 'twins/phiv_at_one_time.inc'
+   end subroutine phiv_at_one_time_z
+
+   subroutine phiv_at_times_z(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
+      complex(c_double), intent(in), target :: t(:)
+      complex(c_double), intent(in), target :: b(:, :)
+      complex(c_double), intent(inout), target :: w(:, :)
+      include 'twins/phiv_at_times.inc'
+   end subroutine phiv_at_times_z
+
+   subroutine expm_z(a, t, e, stat, errmsg)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: a(:, :)
+      complex(c_double), intent(inout), target :: e(:, :)
+      include 'twins/expm.inc'
+   end subroutine expm_z
+
+   subroutine expm_in_place_z(a, t, stat, errmsg)
+      complex(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: a(:, :)
+      include 'twins/expm_in_place.inc'
+   end subroutine expm_in_place_z
+
+   subroutine expv_real_t(a, t, v, w, solver, rtol, atol, precision, stat, errmsg)
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: v(:)
+      complex(c_double), intent(inout), target :: w(:)
+      include 'twins/expv.inc'
+   end subroutine expv_real_t
+
+   subroutine expv_in_place_real_t(a, t, w, solver, rtol, atol, precision, stat, errmsg)
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: w(:)
+      include 'twins/expv_in_place.inc'
+   end subroutine expv_in_place_real_t
+
+   subroutine phiv_at_one_time_real_t(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: b(:, :)
+      complex(c_double), intent(inout), target :: w(:)
+      complex(c_double), target :: time(1)
+      include 'twins/phiv_at_one_time.inc'
+   end subroutine phiv_at_one_time_real_t
+
+   subroutine phiv_at_times_real_t(a, t, b, w, solver, rtol, atol, precision, stat, errmsg)
+      type(phimix_operator), intent(in) :: a
+      real(c_double), intent(in) :: t(:)
+      complex(c_double), intent(in) :: b(:, :)
+      complex(c_double), intent(inout) :: w(:, :)
+      type(phimix_solver), intent(inout), optional :: solver
+      real(c_double), intent(in), optional :: rtol, atol
+      integer, intent(in), optional :: precision
       integer, intent(out), optional :: stat
       character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
+      complex(c_double) :: few(64) ! spares most calls an allocation
+      complex(c_double), allocatable :: many(:)
       type(outcome) :: ending
-      call both%of(a, ending)
-      call call_expm(both, cmplx(t, kind=c_double), both, ending)
-      call both%copy_back(a, ending)
-      call ending%report('phimix_expm', stat, errmsg)
-   end subroutine expm_in_place
+      integer :: lack
+      if (size(t) <= size(few)) then
+         few(:size(t)) = t
+         call phiv_at_times_z(a, few(:size(t)), b, w, solver, rtol, atol, precision, stat, errmsg)
+         return
+      end if
+      allocate (many(size(t)), stat=lack)
+      if (lack == 0) then
+         many(:) = t
+         call phiv_at_times_z(a, many, b, w, solver, rtol, atol, precision, stat, errmsg)
+      else
+         call ending%fail(phimix_error_memory, 'no room for a complex copy of t')
+         call withdraw(a, ending)
+         call ending%report('phimix_phiv', stat, errmsg)
+      end if
+   end subroutine phiv_at_times_real_t
+
+   subroutine expm_real_t(a, t, e, stat, errmsg)
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(in), target :: a(:, :)
+      complex(c_double), intent(inout), target :: e(:, :)
+      include 'twins/expm.inc'
+   end subroutine expm_real_t
+
+   subroutine expm_in_place_real_t(a, t, stat, errmsg)
+      real(c_double), intent(in) :: t
+      complex(c_double), intent(inout), target :: a(:, :)
+      include 'twins/expm_in_place.inc'
+   end subroutine expm_in_place_real_t
 end module phimix_functions

@@ -18,13 +18,13 @@ fortran_sources = files(
   'solvers.f90',
   'function_calls.f90',
   'functions.f90',
-  'functions_z.f90',
   'normalised.f90',
   'blocks.f90',
   'batches.f90',
   'observers.f90',
   'derivatives.f90',
   'devices.f90',
+  'settings.f90',
   'jacobian_bands.f90',
   'ode_routines.f90',
   'ode_terms.f90',
@@ -49,12 +49,79 @@ f77_sources = files(
   'f77/cells.f90',
 )
 
+# The bodies that procedures share if they differ only in the types of their arguments.
+twins = files(
+  'twins/advance.inc',
+  'twins/apply.inc',
+  'twins/cell_jacobian_csr.inc',
+  'twins/compressed.inc',
+  'twins/copy_back.inc',
+  'twins/copy_pattern.inc',
+  'twins/expm.inc',
+  'twins/expm_batch.inc',
+  'twins/expm_batch_in_place.inc',
+  'twins/expm_derivative.inc',
+  'twins/expm_in_place.inc',
+  'twins/expv.inc',
+  'twins/expv_block.inc',
+  'twins/expv_block_in_place.inc',
+  'twins/expv_device.inc',
+  'twins/expv_in_place.inc',
+  'twins/expv_normalised.inc',
+  'twins/expv_normalised_in_place.inc',
+  'twins/from_coo.inc',
+  'twins/from_csc.inc',
+  'twins/from_csr.inc',
+  'twins/from_dense.inc',
+  'twins/from_product_end.inc',
+  'twins/from_product_start.inc',
+  'twins/init_cells_end.inc',
+  'twins/init_cells_start.inc',
+  'twins/init_end.inc',
+  'twins/init_linear_end.inc',
+  'twins/init_linear_start.inc',
+  'twins/init_start.inc',
+  'twins/jacobian_csr.inc',
+  'twins/jacobian_differences.inc',
+  'twins/lanes_jacobian_csr.inc',
+  'twins/observe_end.inc',
+  'twins/observe_start.inc',
+  'twins/phiv_at_one_time.inc',
+  'twins/phiv_at_times.inc',
+  'twins/phiv_device.inc',
+  'twins/restart.inc',
+  'twins/set_values.inc',
+  'twins/shifted_solve_end.inc',
+  'twins/shifted_solve_start.inc',
+  'twins/step.inc',
+  'twins/view_matrix.inc',
+  'twins/view_stack.inc',
+  'twins/view_vector.inc',
+  'f77/twins/cells_end.inc',
+  'f77/twins/cells_start.inc',
+  'f77/twins/expv_csr.inc',
+  'f77/twins/expv_end.inc',
+  'f77/twins/expv_start.inc',
+  'f77/twins/phiv_csr.inc',
+  'f77/twins/phiv_end.inc',
+  'f77/twins/phiv_start.inc',
+)
+
+# Meson does not see that a source depends on the files that it includes. Reading them makes it
+# configure again when one changes, and their hashes in a flag then have the sources compiled again.
+twins_flag = '-DTWINS_'
+foreach twin : twins
+  fs.read(twin)
+  twins_flag += fs.hash(twin, 'md5').substring(0, 6)
+endforeach
+
 # The modules in one file, from which another compiler can build its own.
 phimix_fortran_source = custom_target(
   'fortran-source',
   input: fortran_sources,
   output: 'phimix.f90',
-  command: ['cat', '@INPUT@'],
+  command: [find_program('gather.sh'), '@INPUT@'],
+  depend_files: twins,
   capture: true,
   install: true,
   install_dir: get_option('datadir') / 'phimix',
@@ -79,6 +146,7 @@ foreach suffix, width_args : fortran_widths
     compiled = custom_target(
       input: compiled,
       output: name + '.o',
+      depend_files: twins,
       command: [find_program('compile_as_one.sh'), '@OUTPUT@', modules, fc.cmd_array(), assumed_rank, width_args, '--', '@INPUT@'],
     )
     flang_home = fs.parent(run_command(fc.cmd_array(), '--version', check: true).stdout().split('InstalledDir: ')[1].split('\n')[0])
@@ -95,11 +163,11 @@ foreach suffix, width_args : fortran_widths
     link_with: libphimix,
     c_args: exact_arithmetic + '-fvisibility=hidden',
     # Fortran 2018 makes every procedure reentrant, which gfortran does only on request.
-    fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive'] : []),
+    fortran_args: width_args + (fc.get_id() == 'gcc' ? ['-frecursive', twins_flag] : []),
     link_args: hide_args,
     link_depends: hidden_map,
     override_options: core_options + standard_fortran,
-    version: meson.project_version(),
+    version: library_version,
     soversion: soversion,
     install: true,
     install_rpath: '$ORIGIN',

@@ -19,113 +19,41 @@ module phimix_normalised
 contains
 
    subroutine apart(a, t, v, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(in), target :: v(:)
       real(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call expect_length(a, 'size(v)', size(v, kind=c_int64_t), ending)
-      call input%of(v, ending)
-      call output%of(w, ending)
-      call call_expv(a, cmplx(t, kind=c_double), input, output, solver, rtol, &
-         precision=precision, ending=ending, log_norm=log_norm)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_expv_normalised', stat, errmsg)
+      include 'twins/expv_normalised.inc'
    end subroutine apart
 
    subroutine in_place(a, t, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       real(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
-      type(outcome) :: ending
-      call both%of(w, ending)
-      call call_expv(a, cmplx(t, kind=c_double), both, both, solver, rtol, &
-         precision=precision, ending=ending, log_norm=log_norm)
-      call both%copy_back(w, ending)
-      call ending%report('phimix_expv_normalised', stat, errmsg)
+      include 'twins/expv_normalised_in_place.inc'
    end subroutine in_place
 
    subroutine apart_z(a, t, v, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
       complex(c_double), intent(in), target :: v(:)
       complex(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: input, output
-      type(outcome) :: ending
-      call expect_length(a, 'size(v)', size(v, kind=c_int64_t), ending)
-      call input%of(v, ending)
-      call output%of(w, ending)
-      call call_expv(a, t, input, output, solver, rtol, &
-         precision=precision, ending=ending, log_norm=log_norm)
-      call output%copy_back(w, ending)
-      call ending%report('phimix_expv_normalised', stat, errmsg)
+      include 'twins/expv_normalised.inc'
    end subroutine apart_z
 
    subroutine in_place_z(a, t, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in) :: t
       complex(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(view), target :: both
-      type(outcome) :: ending
-      call both%of(w, ending)
-      call call_expv(a, t, both, both, solver, rtol, &
-         precision=precision, ending=ending, log_norm=log_norm)
-      call both%copy_back(w, ending)
-      call ending%report('phimix_expv_normalised', stat, errmsg)
+      include 'twins/expv_normalised_in_place.inc'
    end subroutine in_place_z
 
    subroutine apart_real_t(a, t, v, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       complex(c_double), intent(in), target :: v(:)
       complex(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      call apart_z(a, cmplx(t, kind=c_double), v, w, log_norm, solver, rtol, precision, stat, &
-         errmsg)
+      include 'twins/expv_normalised.inc'
    end subroutine apart_real_t
 
    subroutine in_place_real_t(a, t, w, log_norm, solver, rtol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in) :: t
       complex(c_double), intent(inout), target :: w(:)
-      real(c_double), intent(inout) :: log_norm
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      call in_place_z(a, cmplx(t, kind=c_double), w, log_norm, solver, rtol, precision, stat, &
-         errmsg)
+      include 'twins/expv_normalised_in_place.inc'
    end subroutine in_place_real_t
 end module phimix_normalised

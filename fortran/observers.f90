@@ -132,78 +132,34 @@ contains
    end subroutine call_observe
 
    subroutine by_routine(a, t, b, observer, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in), target :: t(:), b(:, :)
       procedure(phimix_observer_routine) :: observer
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(user_observer), target :: user
-      type(view), target :: times, input
-      type(outcome) :: ending
+      include 'twins/observe_start.inc'
       user%routine => observer
-      call times%of(t, ending)
-      call input%of(b, ending)
-      call call_observe(a, times, input, user, solver, rtol, atol, precision, ending)
-      call ending%report('phimix_phiv_observe', stat, errmsg)
+      include 'twins/observe_end.inc'
    end subroutine by_routine
 
    subroutine by_object(a, t, b, observer, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       real(c_double), intent(in), target :: t(:), b(:, :)
       class(phimix_observer), intent(inout), target :: observer
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(user_observer), target :: user
-      type(view), target :: times, input
-      type(outcome) :: ending
+      include 'twins/observe_start.inc'
       user%object => observer
-      call times%of(t, ending)
-      call input%of(b, ending)
-      call call_observe(a, times, input, user, solver, rtol, atol, precision, ending)
-      call ending%report('phimix_phiv_observe', stat, errmsg)
+      include 'twins/observe_end.inc'
    end subroutine by_object
 
    subroutine by_routine_z(a, t, b, observer, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in), target :: t(:), b(:, :)
       procedure(phimix_observer_routine_z) :: observer
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(user_observer), target :: user
-      type(view), target :: times, input
-      type(outcome) :: ending
+      include 'twins/observe_start.inc'
       user%routine_z => observer
-      call times%of(t, ending)
-      call input%of(b, ending)
-      call call_observe(a, times, input, user, solver, rtol, atol, precision, ending)
-      call ending%report('phimix_phiv_observe', stat, errmsg)
+      include 'twins/observe_end.inc'
    end subroutine by_routine_z
 
    subroutine by_object_z(a, t, b, observer, solver, rtol, atol, precision, stat, errmsg)
-      type(phimix_operator), intent(in) :: a
       complex(c_double), intent(in), target :: t(:), b(:, :)
       class(phimix_observer_z), intent(inout), target :: observer
-      type(phimix_solver), intent(inout), optional :: solver
-      real(c_double), intent(in), optional :: rtol, atol
-      integer, intent(in), optional :: precision
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(user_observer), target :: user
-      type(view), target :: times, input
-      type(outcome) :: ending
+      include 'twins/observe_start.inc'
       user%object_z => observer
-      call times%of(t, ending)
-      call input%of(b, ending)
-      call call_observe(a, times, input, user, solver, rtol, atol, precision, ending)
-      call ending%report('phimix_phiv_observe', stat, errmsg)
+      include 'twins/observe_end.inc'
    end subroutine by_object_z
 end module phimix_observers

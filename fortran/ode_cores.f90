@@ -11,6 +11,7 @@ module phimix_ode_cores
    use phimix_operators, only: phimix_operator
    use phimix_outcomes, only: outcome
    use phimix_raw_ode
+   use phimix_settings, only: copy_pattern, pattern
    use phimix_solvers, only: borrowed_solver, configure_solver, phimix_solver
    implicit none
    private
@@ -24,15 +25,17 @@ module phimix_ode_cores
       generic :: set_jacobian_csr => set_jacobian_csr_32, set_jacobian_csr_64
       generic :: set_jacobian_differences => set_coloured_32, set_coloured_64, set_directional, &
          set_coloured_band
-      procedure :: set_jacobian_dense, set_jacobian_banded, set_mass, set_preconditioner
-      procedure :: set_nonnegative
-      procedure :: set_jacobian_product, set_time_derivative, set_linear_part, set_autonomous
-      procedure :: set_roots, set_method, set_reformulation, set_tolerance, set_fixed_step
-      procedure :: set_first_step, set_largest_step, set_stop_time, set_step_limit, set_schedule
-      procedure :: set_gamma, roots_found, last_step, next_step, solver, destroy
-      procedure :: count => total
-      procedure, private :: set_jacobian_csr_32, set_jacobian_csr_64
-      procedure, private :: set_coloured_32, set_coloured_64, set_coloured_band, set_directional
+      procedure, non_overridable :: set_jacobian_dense, set_jacobian_banded, set_mass
+      procedure, non_overridable :: set_preconditioner, set_nonnegative, set_jacobian_product
+      procedure, non_overridable :: set_time_derivative, set_linear_part, set_autonomous, set_roots
+      procedure, non_overridable :: set_method, set_reformulation, set_tolerance, set_fixed_step
+      procedure, non_overridable :: set_first_step, set_largest_step, set_stop_time, set_step_limit
+      procedure, non_overridable :: set_schedule, set_gamma, roots_found, last_step, next_step
+      procedure, non_overridable :: solver, destroy
+      procedure, non_overridable :: count => total
+      procedure, non_overridable, private :: set_jacobian_csr_32, set_jacobian_csr_64
+      procedure, non_overridable, private :: set_coloured_32, set_coloured_64, set_coloured_band
+      procedure, non_overridable, private :: set_directional
    end type ode_core
 
 contains
@@ -67,55 +70,23 @@ contains
    end function state_of
 
    subroutine set_jacobian_csr_32(self, row_start, column, jacobian, stat, errmsg)
-      class(ode_core), intent(inout) :: self
       integer(c_int32_t), intent(in) :: row_start(:), column(:)
-      procedure(phimix_jacobian_routine), optional :: jacobian
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(ode_state), pointer :: state
-      state => state_of(self)
-      call expect_routine(state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) state%user%jacobian => jacobian
-      call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
+      include 'twins/jacobian_csr.inc'
    end subroutine set_jacobian_csr_32
 
    subroutine set_jacobian_csr_64(self, row_start, column, jacobian, stat, errmsg)
-      class(ode_core), intent(inout) :: self
       integer(c_int64_t), intent(in) :: row_start(:), column(:)
-      procedure(phimix_jacobian_routine), optional :: jacobian
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(ode_state), pointer :: state
-      state => state_of(self)
-      call expect_routine(state, 'jacobian', present(jacobian), ending)
-      call keep_pattern(state, row_start, column, c_funloc(jacobian_from_c), ending)
-      if (ending%ok()) state%user%jacobian => null()
-      if (ending%ok() .and. present(jacobian)) state%user%jacobian => jacobian
-      call ending%report('phimix_ode%set_jacobian_csr', stat, errmsg)
+      include 'twins/jacobian_csr.inc'
    end subroutine set_jacobian_csr_64
 
    subroutine set_coloured_32(self, row_start, column, stat, errmsg)
-      class(ode_core), intent(inout) :: self
       integer(c_int32_t), intent(in) :: row_start(:), column(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_pattern(state_of(self), row_start, column, c_null_funptr, ending)
-      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
+      include 'twins/jacobian_differences.inc'
    end subroutine set_coloured_32
 
    subroutine set_coloured_64(self, row_start, column, stat, errmsg)
-      class(ode_core), intent(inout) :: self
       integer(c_int64_t), intent(in) :: row_start(:), column(:)
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      call keep_pattern(state_of(self), row_start, column, c_null_funptr, ending)
-      call ending%report('phimix_ode%set_jacobian_differences', stat, errmsg)
+      include 'twins/jacobian_differences.inc'
    end subroutine set_coloured_64
 
    subroutine set_jacobian_dense(self, jacobian, stat, errmsg)

@@ -4,14 +4,15 @@ module phimix_ode_matrices
    use, intrinsic :: iso_c_binding
    use phimix_jacobian_bands, only: jacobian_band
    use phimix_ode_routines
-   use phimix_ode_states, only: expect_routine, has_room, keep_pattern, ode_state, ready, withdraws
+   use phimix_ode_states, only: expect_routine, keep_pattern, ode_state, ready, withdraws
    use phimix_operator_cores, only: operator_handle
    use phimix_operators, only: phimix_operator
-   use phimix_outcomes, only: decimal, outcome
+   use phimix_outcomes, only: decimal, has_room, outcome
    use phimix_raw_ode
+   use phimix_settings, only: flags_for_c, pattern
    implicit none
    private
-   public :: flags_for_c, keep_band, put_mass, keep_preconditioner, put_signs
+   public :: keep_band, put_mass, keep_preconditioner, put_signs
 
 contains
 
@@ -33,7 +34,7 @@ contains
       procedure(phimix_jacobian_matrix_routine), optional :: jacobian
       type(outcome), intent(inout) :: ending
       type(jacobian_band) :: band
-      integer(c_int64_t), allocatable :: starts(:), columns(:)
+      type(pattern) :: entries
       integer(c_int64_t) :: rows
       type(c_funptr) :: callback
       integer :: stat
@@ -52,12 +53,12 @@ contains
       if (rows*band%n > huge(0)) &
          call ending%refuse('the Jacobian has more entries than a default integer holds')
       if (.not. ending%ok()) return
-      call band%find_pattern(starts, columns, stat)
+      call band%find_pattern(entries%starts, entries%columns, stat)
       if (stat == 0 .and. filled) allocate (band%matrix(rows, band%n), stat=stat)
       if (.not. has_room(stat, 'the Jacobian', ending)) return
       callback = c_null_funptr
       if (filled) callback = c_funloc(matrix_from_c)
-      call keep_pattern(state, starts, columns, callback, ending)
+      call keep_pattern(state, entries, callback, ending)
       if (.not. ending%ok()) return
       state%user%band = jacobian_band(band%n, band%lower, band%upper, band%banded)
       call move_alloc(band%matrix, state%user%band%matrix)
@@ -97,27 +98,6 @@ contains
       if (present(routine)) state%user%precondition => routine
       if (present(object)) state%user%preconditioner => object
    end subroutine keep_preconditioner
-
-   ! `flag` is one for all unknowns, or one for each.
-   ! One for each of n unknowns. They are never empty, so that they have an address.
-   subroutine flags_for_c(flag, n, flags, ending)
-      logical, intent(in) :: flag(..)
-      integer, intent(in) :: n
-      integer(c_int), allocatable, intent(out) :: flags(:)
-      type(outcome), intent(inout) :: ending
-      integer :: stat
-      allocate (flags(max(1, n)), source=0_c_int, stat=stat)
-      if (rank(flag) > 1) call ending%refuse('flag is neither a scalar nor a vector')
-      if (rank(flag) == 1) call ending%expect('size(flag)', size(flag, kind=c_int64_t), &
-         'the number of unknowns', int(n, c_int64_t))
-      if (.not. has_room(stat, 'a copy of the flags', ending)) return
-      select rank (flag)
-       rank (0)
-         flags(:) = merge(1_c_int, 0_c_int, flag)
-       rank (1)
-         flags(:size(flag)) = merge(1_c_int, 0_c_int, flag)
-      end select
-   end subroutine flags_for_c
 
    subroutine put_signs(state, flag, ending)
       type(ode_state), intent(in), pointer :: state

@@ -6,19 +6,19 @@ module phimix_ode_states
    use phimix_arguments, only: narrow, view
    use phimix_backend
    use phimix_communicators, only: phimix_communicator, share_routine
-   use phimix_constants, only: phimix_error_memory, phimix_event_none, phimix_gamma_log_norm
+   use phimix_constants, only: phimix_event_none, phimix_gamma_log_norm
    use phimix_ode_routines
    use phimix_ode_terms, only: create_linear, release_terms, withdraw_terms
-   use phimix_operator_cores, only: expect_span, is_distributed, release_operator
+   use phimix_operator_cores, only: is_distributed, release_operator
    use phimix_operators, only: phimix_operator
-   use phimix_outcomes, only: decimal, outcome
+   use phimix_outcomes, only: expect_default_integer, has_room, outcome
    use phimix_raw_z
+   use phimix_settings, only: expect_pattern, pattern, put_pattern, put_tolerances, tolerances
    use phimix_solvers, only: solver_state
    implicit none
    private
    public :: ode_state, find_state, create, release, ready, withdraws, expect_routine, start, run
    public :: put_choice, put_number, put_gamma, keep_tolerance, keep_pattern, keep_roots, get_roots
-   public :: has_room
 
    type :: ode_state
       type(c_ptr) :: handle = c_null_ptr
@@ -28,15 +28,9 @@ module phimix_ode_states
       integer(c_int64_t) :: linear_part = 0 ! a hold on the latest operator to be given as one
       integer(c_int64_t), allocatable :: terms(:) ! holds on those that are matrix-free
       logical :: is_complex = .false., distributed = .false.
-      ! C has no getters, so these let a call change one tolerance alone.
-      real(c_double) :: rtol = 1e-6_c_double, atol = 1e-9_c_double
-      real(c_double), allocatable :: atols(:) ! if allocated, it holds instead of atol
+      type(tolerances) :: tolerances
       integer(c_int), allocatable :: signs(:) ! room for one for each root function
    end type ode_state
-
-   interface keep_pattern
-      module procedure keep_pattern_32, keep_pattern_64
-   end interface keep_pattern
 
 contains
 
@@ -138,23 +132,6 @@ contains
       if (associated(state)) withdraws = state%distributed .and. .not. ending%ok()
    end function withdraws
 
-   logical function has_room(stat, what, ending)
-      integer, intent(in) :: stat
-      character(*), intent(in) :: what
-      type(outcome), intent(inout) :: ending
-      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for '//what)
-      has_room = ending%ok()
-   end function has_room
-
-   ! The user's routines take their sizes as default integers.
-   subroutine expect_default_integer(name, length, ending)
-      character(*), intent(in) :: name
-      integer(c_int64_t), intent(in) :: length
-      type(outcome), intent(inout) :: ending
-      if (length > huge(0)) call ending%refuse(name//' is '//trim(decimal(length))// &
-         ', more than a default integer holds')
-   end subroutine expect_default_integer
-
    ! A routine may be left out only if there is a system whose binding can stand in for it.
    subroutine expect_routine(state, name, given, ending)
       type(ode_state), intent(in), pointer :: state
@@ -213,110 +190,29 @@ contains
       type(ode_state), intent(in), pointer :: state
       real(c_double), intent(in), optional :: rtol, atol(..)
       type(outcome), intent(inout) :: ending
-      real(c_double) :: relative
-      if (.not. ready(state, ending)) return
-      relative = state%rtol
-      if (present(rtol)) relative = rtol
-      if (present(atol)) then
-         select rank (atol)
-          rank (0)
-            call keep_one_atol(state, relative, atol, ending)
-          rank (1)
-            call keep_atols(state, relative, atol, ending)
-          rank default
-            ! gfortran takes some empty vectors for arrays of assumed size.
-            if (rank(atol) == 1) call keep_atols(state, relative, [real(c_double) ::], ending)
-            if (rank(atol) > 1) call ending%refuse('atol is neither a scalar nor a vector')
-         end select
-      else if (allocated(state%atols)) then
-         call ending%take(c_ode_set_tolerances(state%handle, relative, c_loc(state%atols)))
-      else
-         call ending%take(c_ode_set_tolerance(state%handle, relative, state%atol))
-      end if
-      if (ending%ok()) state%rtol = relative
+      if (ready(state, ending)) call put_tolerances(state%tolerances, state%handle, &
+         c_ode_set_tolerance, c_ode_set_tolerances, state%user%length, state%distributed, rtol, &
+         atol, ending)
    end subroutine keep_tolerance
 
-   subroutine keep_one_atol(state, rtol, atol, ending)
-      type(ode_state), intent(inout) :: state
-      real(c_double), intent(in) :: rtol, atol
-      type(outcome), intent(inout) :: ending
-      call ending%take(c_ode_set_tolerance(state%handle, rtol, atol))
-      if (.not. ending%ok()) return
-      state%atol = atol
-      if (allocated(state%atols)) deallocate (state%atols)
-   end subroutine keep_one_atol
-
-   subroutine keep_atols(state, rtol, atol, ending)
+   subroutine keep_pattern(state, rows, callback, ending)
       type(ode_state), intent(in), pointer :: state
-      real(c_double), intent(in) :: rtol, atol(:)
-      type(outcome), intent(inout) :: ending
-      real(c_double), allocatable, target :: copy(:)
-      integer :: stat
-      call ending%expect('size(atol)', size(atol, kind=c_int64_t), 'the number of unknowns', &
-         int(state%user%length, c_int64_t))
-      ! Never empty, so that it has an address.
-      allocate (copy(max(1, state%user%length)), source=0.0_c_double, stat=stat)
-      if (has_room(stat, 'a copy of atol', ending)) then
-         copy(:size(atol)) = atol
-         call ending%take(c_ode_set_tolerances(state%handle, rtol, c_loc(copy)))
-      else if (withdraws(state, ending)) then
-         call ending%take_agreed(c_ode_set_tolerances(state%handle, -1.0_c_double, c_null_ptr))
-      end if
-      if (ending%ok()) call move_alloc(copy, state%atols)
-   end subroutine keep_atols
-
-   subroutine keep_pattern_32(state, row_start, column, callback, ending)
-      type(ode_state), intent(in), pointer :: state
-      integer(c_int32_t), intent(in) :: row_start(:), column(:)
+      type(pattern), intent(in) :: rows
       type(c_funptr), value :: callback
       type(outcome), intent(inout) :: ending
-      integer(c_int64_t), allocatable :: starts(:), columns(:)
-      integer :: stat
-      allocate (starts(size(row_start, kind=c_int64_t)), columns(size(column, kind=c_int64_t)), &
-         stat=stat)
-      if (stat /= 0) then
-         call ending%fail(phimix_error_memory, 'no room for a copy of the pattern')
-         call withdraw_pattern(state, ending)
-      else
-         starts(:) = row_start
-         columns(:) = column
-         call keep_pattern_64(state, starts, columns, callback, ending)
+      if (ready(state, ending)) then
+         if (state%is_complex) call ending%expect('size(row_start)', &
+            size(rows%starts, kind=c_int64_t), 'the number of real and imaginary parts plus 1', &
+            state%user%n + 1_c_int64_t)
+         call expect_pattern(rows, state%user%n, ending)
       end if
-   end subroutine keep_pattern_32
-
-   subroutine keep_pattern_64(state, row_start, column, callback, ending)
-      type(ode_state), intent(in), pointer :: state
-      integer(c_int64_t), intent(in), target :: row_start(:), column(:)
-      type(c_funptr), value :: callback
-      type(outcome), intent(inout) :: ending
-      type(view), target :: starts, columns
-      if (.not. ready(state, ending)) then
-         call withdraw_pattern(state, ending)
-         return
-      end if
-      call starts%of(row_start, ending)
-      call columns%of(column, ending)
-      if (state%is_complex) call ending%expect('size(row_start)', starts%length, &
-         'the number of real and imaginary parts plus 1', state%user%n + 1_c_int64_t)
-      call ending%expect('size(row_start)', starts%length, 'the number of unknowns plus 1', &
-         state%user%n + 1_c_int64_t)
-      call expect_default_integer('size(column)', columns%length, ending)
-      if (ending%ok()) call expect_span('row_start', row_start(1), row_start(starts%length), &
-         columns%length, ending)
-      call withdraw_pattern(state, ending)
-      if (ending%ok()) call ending%take(c_ode_set_jacobian_csr(state%handle, starts%address, &
-         columns%address, 1_c_int, callback))
-      if (ending%ok()) state%user%entries = int(columns%length)
-   end subroutine keep_pattern_64
-
-   ! A process without rows may give NULL, so it gives a bad base.
-   subroutine withdraw_pattern(state, ending)
-      type(ode_state), intent(in), pointer :: state
-      type(outcome), intent(inout) :: ending
+      ! A process without rows may give NULL, so it gives a bad base.
       if (withdraws(state, ending)) call ending%take_agreed(c_ode_set_jacobian_csr(state%handle, &
          c_null_ptr, c_null_ptr, merge(1_c_int, -1_c_int, state%user%n > 0), &
          c_funloc(jacobian_from_c)))
-   end subroutine withdraw_pattern
+      if (ending%ok()) call put_pattern(rows, state%handle, c_ode_set_jacobian_csr, callback, &
+         state%user%entries, ending)
+   end subroutine keep_pattern
 
    subroutine keep_roots(state, count, roots, direction, ending)
       type(ode_state), intent(in), pointer :: state
@@ -381,15 +277,20 @@ contains
    end subroutine start
 
    ! A failure leaves the last good state in u, so the caller copies it back in any case.
-   subroutine run(state, driver, t, u, t_reached, event, ending)
+   subroutine run(state, one_step, t, u, t_reached, event, ending)
       type(ode_state), intent(in), pointer :: state
-      procedure(c_ode_advance) :: driver
+      logical, intent(in) :: one_step
       real(c_double), intent(in) :: t
       type(view), intent(in) :: u
       real(c_double), intent(inout), optional :: t_reached
       integer, intent(out), optional :: event
       type(outcome), intent(inout) :: ending
+      procedure(c_ode_advance), pointer :: driver
       integer(c_int) :: status
+      driver => c_ode_advance
+      if (one_step) driver => c_ode_step
+      if (u%is_complex) driver => c_ode_advance_z
+      if (u%is_complex .and. one_step) driver => c_ode_step_z
       if (present(event)) event = phimix_event_none
       if (.not. fits(state, u, ending)) then
          call withdraw_run(state, t, ending)

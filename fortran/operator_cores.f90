@@ -18,7 +18,7 @@ module phimix_operator_cores
    type :: operator_state
       type(c_ptr) :: handle = c_null_ptr
       type(user_product), pointer :: user => null()
-      type(user_solves) :: solves
+      type(user_solves) :: solves(2) ! for real and for complex shifts
       logical :: distributed = .false.
    end type operator_state
 
@@ -28,15 +28,15 @@ module phimix_operator_cores
       integer(c_int64_t) :: token = 0
    contains
       generic :: read => read_as_written, read_file
-      procedure :: entries, is_complex, destroy, set_mass, set_shifted_solve, set_shifted_solve_z
-      procedure :: size => order
-      procedure, private :: read_as_written, read_file
+      procedure, non_overridable :: entries, is_complex, destroy, set_mass, set_shifted_solve
+      procedure, non_overridable :: set_shifted_solve_z
+      procedure, non_overridable :: size => order
+      procedure, non_overridable, private :: read_as_written, read_file
    end type operator_core
 
    ! Starts, indices and values; for triplets, rows, columns and values.
    type :: sparse_views
       type(view) :: outer, inner, values
-      logical :: is_wide = .false. ! compressed, with 64-bit indices
    contains
       generic :: compressed => compressed_32, compressed_64
       procedure, private :: compressed_32, compressed_64
@@ -47,26 +47,13 @@ module phimix_operator_cores
 contains
 
    subroutine compressed_32(self, name, starts, indices, ending)
-      class(sparse_views), intent(inout), target :: self
-      character(*), intent(in) :: name
       integer(c_int32_t), intent(in), target :: starts(:), indices(:)
-      type(outcome), intent(inout) :: ending
-      call self%outer%of(starts, ending)
-      call self%inner%of(indices, ending)
-      if (self%outer%length > 0) call expect_span(name, int(starts(1), c_int64_t), &
-         int(starts(self%outer%length), c_int64_t), self%inner%length, ending)
+      include 'twins/compressed.inc'
    end subroutine compressed_32
 
    subroutine compressed_64(self, name, starts, indices, ending)
-      class(sparse_views), intent(inout), target :: self
-      character(*), intent(in) :: name
       integer(c_int64_t), intent(in), target :: starts(:), indices(:)
-      type(outcome), intent(inout) :: ending
-      self%is_wide = .true.
-      call self%outer%of(starts, ending)
-      call self%inner%of(indices, ending)
-      if (self%outer%length > 0) call expect_span(name, int(starts(1), c_int64_t), &
-         int(starts(self%outer%length), c_int64_t), self%inner%length, ending)
+      include 'twins/compressed.inc'
    end subroutine compressed_64
 
    ! C takes the length of the other arrays from the starts, so they must agree before it looks.
@@ -79,21 +66,35 @@ contains
          indices + 1)
    end subroutine expect_span
 
-   subroutine from_compressed(self, construct, arrays, ending, comm)
+   subroutine from_compressed(self, by_rows, arrays, ending, comm)
       class(operator_core), intent(inout) :: self
-      procedure(c_operator_from_csr) :: construct
+      logical, intent(in) :: by_rows
       type(sparse_views), intent(in) :: arrays
       type(outcome), intent(inout) :: ending
       type(phimix_communicator), intent(in), optional :: comm
       type(operator_state) :: new
+      procedure(c_operator_from_csr), pointer :: construct
+      logical :: wide, paired
+      wide = arrays%outer%bits == 64
+      paired = arrays%values%is_complex
+      if (by_rows) then
+         construct => c_operator_from_csr_i32
+         if (wide) construct => c_operator_from_csr
+         if (paired) construct => c_operator_from_csr_i32_z
+         if (paired .and. wide) construct => c_operator_from_csr_z
+      else
+         construct => c_operator_from_csc_i32
+         if (wide) construct => c_operator_from_csc
+         if (paired) construct => c_operator_from_csc_i32_z
+         if (paired .and. wide) construct => c_operator_from_csc_z
+      end if
       call self%destroy()
       if (arrays%outer%length == 0) &
          call ending%refuse('the array of starts is empty, need n + 1 of them')
       call ending%expect('size(value)', arrays%values%length, 'the number of indices', &
          arrays%inner%length)
       if (present(comm)) then
-         call share_rows(comm, arrays%is_wide, arrays%outer, arrays%inner, arrays%values, &
-            new%handle, ending)
+         call share_rows(comm, wide, arrays%outer, arrays%inner, arrays%values, new%handle, ending)
          new%distributed = ending%ok()
       else if (ending%ok()) then
          call ending%take(construct(arrays%outer%length - 1, arrays%outer%address, &
@@ -102,14 +103,21 @@ contains
       call adopt(self, new, ending)
    end subroutine from_compressed
 
-   subroutine from_triplets(self, construct, n, arrays, ending)
+   subroutine from_triplets(self, n, arrays, ending)
       class(operator_core), intent(inout) :: self
-      procedure(c_operator_from_coo) :: construct
       class(*), intent(in) :: n
       type(sparse_views), intent(in) :: arrays
       type(outcome), intent(inout) :: ending
       integer(c_int64_t) :: wide_n
       type(operator_state) :: new
+      procedure(c_operator_from_coo), pointer :: construct
+      logical :: wide, paired
+      wide = arrays%outer%bits == 64
+      paired = arrays%values%is_complex
+      construct => c_operator_from_coo_i32
+      if (wide) construct => c_operator_from_coo
+      if (paired) construct => c_operator_from_coo_i32_z
+      if (paired .and. wide) construct => c_operator_from_coo_z
       call widen('n', n, wide_n, ending)
       call self%destroy()
       call ending%expect('size(column)', arrays%inner%length, 'size(row)', arrays%outer%length)
@@ -119,12 +127,14 @@ contains
       call adopt(self, new, ending)
    end subroutine from_triplets
 
-   subroutine from_square(self, construct, values, ending)
+   subroutine from_square(self, values, ending)
       class(operator_core), intent(inout) :: self
-      procedure(c_operator_from_dense) :: construct
       type(view), intent(in) :: values
       type(outcome), intent(inout) :: ending
       type(operator_state) :: new
+      procedure(c_operator_from_dense), pointer :: construct
+      construct => c_operator_from_dense
+      if (values%is_complex) construct => c_operator_from_dense_z
       call self%destroy()
       call ending%expect('size(value, 2)', values%columns, 'size(value, 1)', values%rows)
       if (ending%ok()) &
@@ -228,12 +238,14 @@ contains
          ending%take(c_operator_set_single_callback_z(new%handle, c_funloc(apply_single_from_c_z)))
    end subroutine offer_single
 
-   subroutine replace_values(self, setter, values, ending)
+   subroutine replace_values(self, values, ending)
       class(operator_core), intent(inout) :: self
-      procedure(c_operator_set_values) :: setter
       type(view), intent(in) :: values
       type(outcome), intent(inout) :: ending
       type(operator_state) :: state
+      procedure(c_operator_set_values), pointer :: setter
+      setter => c_operator_set_values
+      if (values%is_complex) setter => c_operator_set_values_z
       state = state_of(self)
       if (values%is_matrix) then
          call expect_length(self, 'size(value, 1)', values%rows, ending)
@@ -260,11 +272,13 @@ contains
       call ending%take_agreed(setter(operator_handle(self), c_null_ptr))
    end subroutine withdraw_values
 
-   subroutine multiply(self, apply, x, y, ending)
+   subroutine multiply(self, x, y, ending)
       class(operator_core), intent(in) :: self
-      procedure(c_operator_apply) :: apply
       type(view), intent(in) :: x, y
       type(outcome), intent(inout) :: ending
+      procedure(c_operator_apply), pointer :: apply
+      apply => c_operator_apply
+      if (x%is_complex) apply => c_operator_apply_z
       ! A process without rows touches neither array, and has no way to make C refuse them.
       if (self%size() /= 0) then
          call expect_length(self, 'size(x)', x%length, ending)
@@ -298,60 +312,53 @@ contains
    ! The operator points to `solver`, which must be a target that outlives it. With neither that
    ! nor a routine, the solve is removed.
    subroutine set_shifted_solve(self, solve, solver, stat, errmsg)
-      class(operator_core), intent(inout) :: self
       procedure(phimix_solve_routine), optional :: solve
       class(phimix_shifted_solver), intent(inout), target, optional :: solver
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(user_solves), pointer :: user
-      type(c_funptr) :: routine
-      call find_solves(self, present(solve) .and. present(solver), user, ending)
-      routine = c_null_funptr
-      if (present(solve) .or. present(solver)) routine = c_funloc(solve_from_c)
-      if (ending%ok()) &
-         call ending%take(c_operator_set_shifted_solve(operator_handle(self), routine, c_loc(user)))
-      if (ending%ok()) nullify (user%routine, user%solver)
-      if (ending%ok() .and. present(solve)) user%routine => solve
-      if (ending%ok() .and. present(solver)) user%solver => solver
-      call ending%report('phimix_operator%set_shifted_solve', stat, errmsg)
+      character(*), parameter :: caller = 'phimix_operator%set_shifted_solve'
+      logical, parameter :: is_paired = .false.
+      include 'twins/shifted_solve_start.inc'
+      if (present(solve)) user%routine => solve
+      if (present(solver)) user%solver => solver
+      include 'twins/shifted_solve_end.inc'
    end subroutine set_shifted_solve
 
    subroutine set_shifted_solve_z(self, solve, solver, stat, errmsg)
-      class(operator_core), intent(inout) :: self
       procedure(phimix_solve_routine_z), optional :: solve
       class(phimix_shifted_solver_z), intent(inout), target, optional :: solver
-      integer, intent(out), optional :: stat
-      character(*), intent(inout), optional :: errmsg
-      type(outcome) :: ending
-      type(user_solves), pointer :: user
-      type(c_funptr) :: routine
-      call find_solves(self, present(solve) .and. present(solver), user, ending)
-      routine = c_null_funptr
-      if (present(solve) .or. present(solver)) routine = c_funloc(solve_from_c_z)
-      if (ending%ok()) &
-         call ending%take(c_operator_set_shifted_solve_z(operator_handle(self), routine, c_loc(user)))
-      if (ending%ok()) nullify (user%routine_z, user%solver_z)
-      if (ending%ok() .and. present(solve)) user%routine_z => solve
-      if (ending%ok() .and. present(solver)) user%solver_z => solver
-      call ending%report('phimix_operator%set_shifted_solve_z', stat, errmsg)
+      character(*), parameter :: caller = 'phimix_operator%set_shifted_solve_z'
+      logical, parameter :: is_paired = .true.
+      include 'twins/shifted_solve_start.inc'
+      if (present(solve)) user%routine_z => solve
+      if (present(solver)) user%solver_z => solver
+      include 'twins/shifted_solve_end.inc'
    end subroutine set_shifted_solve_z
 
-   subroutine find_solves(a, has_both, user, ending)
+   subroutine keep_solves(a, user, given, is_paired, ending)
       class(operator_core), intent(in) :: a
-      logical, intent(in) :: has_both
-      type(user_solves), pointer, intent(out) :: user
+      type(user_solves), intent(inout) :: user
+      integer, intent(in) :: given
+      logical, intent(in) :: is_paired
       type(outcome), intent(inout) :: ending
       type(operator_state), pointer :: state
-      nullify (user)
+      type(user_solves), pointer :: kept
+      type(c_funptr) :: routine
       call expect_constructed(a, ending)
-      if (has_both) call ending%refuse('give solve or solver, not both')
+      if (given > 1) call ending%refuse('give solve or solver, not both')
       if (a%size() > huge(0)) call ending%refuse('n is more than a default integer holds')
       if (.not. ending%ok()) return
       call c_f_pointer(c_handle_find(a%token), state)
-      user => state%solves
+      kept => state%solves(merge(2, 1, is_paired))
+      routine = c_null_funptr
+      if (is_paired) then
+         if (given > 0) routine = c_funloc(solve_from_c_z)
+         call ending%take(c_operator_set_shifted_solve_z(state%handle, routine, c_loc(kept)))
+      else
+         if (given > 0) routine = c_funloc(solve_from_c)
+         call ending%take(c_operator_set_shifted_solve(state%handle, routine, c_loc(kept)))
+      end if
       user%n = int(a%size())
-   end subroutine find_solves
+      if (ending%ok()) kept = user
+   end subroutine keep_solves
 
    logical function is_complex(self)
       class(operator_core), intent(in) :: self

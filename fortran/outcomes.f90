@@ -1,11 +1,12 @@
 ! How a call ends: its first failure is kept, and then reported through stat= or by stopping.
 module phimix_outcomes
    use, intrinsic :: iso_c_binding, only: c_char, c_f_pointer, c_int, c_int64_t, c_null_char, c_ptr
-   use phimix_constants, only: phimix_error_argument, phimix_error_tolerance, phimix_ok
+   use phimix_constants, only: phimix_error_argument, phimix_error_memory, phimix_error_tolerance, &
+      phimix_ok
    use phimix_raw, only: c_last_error
    implicit none
    private
-   public :: outcome, decimal, copy_c_string
+   public :: outcome, decimal, copy_c_string, has_room, expect_default_integer
 
    integer, parameter :: longest_text = 1024
 
@@ -113,4 +114,21 @@ contains
          text(i:i) = letters(i)
       end do
    end subroutine copy_c_string
+
+   logical function has_room(stat, what, ending)
+      integer, intent(in) :: stat
+      character(*), intent(in) :: what
+      type(outcome), intent(inout) :: ending
+      if (stat /= 0) call ending%fail(phimix_error_memory, 'no room for '//what)
+      has_room = ending%ok()
+   end function has_room
+
+   ! The user's routines take their sizes as default integers.
+   subroutine expect_default_integer(name, length, ending)
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in) :: length
+      type(outcome), intent(inout) :: ending
+      if (length > huge(0)) call ending%refuse(name//' is '//trim(decimal(length))// &
+         ', more than a default integer holds')
+   end subroutine expect_default_integer
 end module phimix_outcomes

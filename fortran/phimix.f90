@@ -1,4 +1,9 @@
 ! The public Fortran interface. All that it exports starts with phimix_.
+!
+! Additions must not change what compiled programs depend on, which tests/fortran/interface.txt
+! records. So a handle holds only a token, and its bindings are non_overridable, which keeps them
+! out of the type's table of procedures. A new callback is a new abstract type, as phimix_mixed_map
+! is, and a new argument is a new specific procedure.
 module phimix
    use phimix_batches, only: phimix_expm_batch, phimix_expv_batch
    use phimix_blocks, only: phimix_expv_block
@@ -11,7 +16,6 @@ module phimix
       phimix_expv_gradient
    use phimix_devices, only: phimix_expv_device, phimix_phiv_device, phimix_solver_set_device
    use phimix_functions, only: phimix_expm, phimix_expv, phimix_phiv
-   use phimix_functions_z, only: phimix_expm, phimix_expv, phimix_phiv
    use phimix_normalised, only: phimix_expv_normalised
    use phimix_observers, only: phimix_observer, phimix_observer_routine, &
       phimix_observer_routine_z, phimix_observer_z, phimix_phiv_observe

@@ -37,12 +37,12 @@ module phimix_solvers
       private
       integer(c_int64_t) :: token = 0
    contains
-      procedure :: init, set_tolerance, set_precision, set_schedule, set_basis_size
-      procedure :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
-      procedure :: set_controller, set_simulation, set_engine, engine_used
-      procedure :: set_strict, met_tolerance, set_norm
-      procedure :: set_threads, set_learning, set_recovery, reset, error_estimate, destroy
-      procedure :: count => total
+      procedure, non_overridable :: init, set_tolerance, set_precision, set_schedule, set_basis_size
+      procedure, non_overridable :: set_ortho_length, set_memory_limit, set_work_limit, set_progress
+      procedure, non_overridable :: set_controller, set_simulation, set_engine, engine_used
+      procedure, non_overridable :: set_strict, met_tolerance, set_norm, set_threads, set_learning
+      procedure, non_overridable :: set_recovery, reset, error_estimate, destroy
+      procedure, non_overridable :: count => total
    end type phimix_solver
 
    ! The C solver for one call, with that call's own options in force: the user's, a temporary
@@ -57,7 +57,7 @@ module phimix_solvers
 
 contains
 
-   ! Keywords that are newer than errmsg follow it, so that a call by position keeps its meaning.
+   ! Compiled programs depend on this list of arguments, so a new option gets only a setter.
    subroutine init(self, rtol, atol, precision, basis_size, ortho_length, memory_limit, &
       work_limit, progress, threads, learning, controller, simulation, stat, errmsg, engine, &
       strict, norm, recovery)

@@ -41,7 +41,7 @@ libphimix = library(
   c_args: core_arguments + openmp_arguments + klu_define,
   override_options: core_options,
   gnu_symbol_visibility: 'hidden',
-  version: meson.project_version(),
+  version: library_version,
   soversion: soversion,
   install: not get_option('python'),
 )

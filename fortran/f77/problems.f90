@@ -44,7 +44,7 @@ module phimix_f77_problems
 
    interface
       integer(c_int) function c_integrate(user, task, done) &
-         bind(c, name='phimix_private_0_2_0_f77_integrate')
+         bind(c, name='phimix_private_0_3_0_f77_integrate')
          import
          type(problem), intent(in) :: user
          type(request), intent(in) :: task
@@ -52,7 +52,7 @@ module phimix_f77_problems
       end function c_integrate
 
       integer(c_int) function c_derivative(t, k, yh, n, dky) &
-         bind(c, name='phimix_private_0_2_0_f77_derivative')
+         bind(c, name='phimix_private_0_3_0_f77_derivative')
          import
          real(c_double), value :: t
          integer(c_int64_t), value :: k, n

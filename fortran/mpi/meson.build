@@ -31,7 +31,7 @@ foreach suffix, width_args : fortran_widths
     c_args: exact_arithmetic + '-fvisibility=hidden',
     fortran_args: width_args,
     override_options: core_options + standard_fortran,
-    version: meson.project_version(),
+    version: library_version,
     soversion: soversion,
     install: true,
     install_rpath: '$ORIGIN',

@@ -5,9 +5,9 @@
 #include "export.h"
 
 #define PHIMIX_VERSION_MAJOR 0
-#define PHIMIX_VERSION_MINOR 2
+#define PHIMIX_VERSION_MINOR 3
 #define PHIMIX_VERSION_PATCH 0
-#define PHIMIX_VERSION "0.2.0"
+#define PHIMIX_VERSION "0.3.0"
 
 /* "major.minor.patch" of the library itself. */
 PHIMIX_API const char *phimix_version(void);

@@ -21,7 +21,7 @@ foreach name, variant : expokit_variants
     c_args: core_arguments + variant['flags'],
     override_options: core_options,
     gnu_symbol_visibility: 'hidden',
-    version: meson.project_version(),
+    version: library_version,
     soversion: soversion,
     install: true,
     install_rpath: '$ORIGIN',

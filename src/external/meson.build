@@ -1,6 +1,7 @@
 # What libphimix links. A static link needs the same, as pkg-config names and as linker arguments.
 external_packages = []
 external_arguments = []
+external_folders = [] # of the packages' libraries
 
 libm = cc.find_library('m', required: false)
 
@@ -13,6 +14,7 @@ foreach word : get_option('blas').split()
     if package.found()
       blas += package
       external_packages += word
+      external_folders += package.get_variable(pkgconfig: 'libdir', default_value: '')
     else
       external_arguments += '-l' + word
     endif
@@ -53,15 +55,19 @@ elif openmp_found.found()
   external_arguments += [openmp_runtime, '-pthread']
 endif
 
-# Before its version 7, SuiteSparse has no pkg-config files.
+# Before its version 7, SuiteSparse has no pkg-config files. With them the header must be <klu.h>,
+# since <suitesparse/klu.h> could be that of an older version in the system's folders.
+klu_header = []
 klu = dependency('KLU', method: 'pkg-config', required: false, allow_fallback: false)
 have_klu = klu.found() and not get_option('klu').disabled()
 if have_klu
   external_packages += 'KLU'
+  external_folders += klu.get_variable(pkgconfig: 'libdir', default_value: '')
 elif not get_option('klu').disabled()
   klu_arguments = ['-lklu', '-lamd', '-lcolamd', '-lbtf', '-lsuitesparseconfig']
   klu = declare_dependency(link_args: klu_arguments)
-  have_klu = cc.links(files('klu_probe.c')[0], dependencies: [klu, libm], name: 'KLU')
+  klu_header = cc.has_header('suitesparse/klu.h') ? ['-DPHIMIX_KLU_IN_FOLDER'] : []
+  have_klu = cc.links(files('klu_probe.c')[0], args: klu_header, dependencies: [klu, libm], name: 'KLU')
   if have_klu
     external_arguments += klu_arguments
   elif get_option('klu').enabled()
@@ -69,7 +75,21 @@ elif not get_option('klu').disabled()
   endif
 endif
 
-klu_define = have_klu ? ['-DPHIMIX_HAVE_KLU'] : []
+klu_define = have_klu ? ['-DPHIMIX_HAVE_KLU'] + klu_header : []
+
+# The loader must be told of a private prefix. Without the last slash, Meson would take the path for
+# one of its own, and remove it on installing.
+run_paths = []
+if host_machine.system() != 'windows' and not meson.is_cross_build()
+  foreach folder : external_folders
+    is_private = folder != '' and not folder.startswith('/usr/lib') and not folder.startswith('/lib')
+    run_path = '-Wl,-rpath,@0@/'.format(folder)
+    if is_private and run_path not in run_paths
+      run_paths += run_path
+    endif
+  endforeach
+endif
+external_arguments += run_paths
 
 # CUDA's static runtime looks for the driver only when it is first called, so that the library also
 # loads on a machine without one.
@@ -100,3 +120,4 @@ if not cc.has_function('iconv_open')
   external_arguments += '-liconv'
 endif
 core_dependencies = [blas, have_klu ? klu : [], openmp, cuda, libm, libiconv, dependency('threads')]
+core_dependencies += declare_dependency(link_args: run_paths)

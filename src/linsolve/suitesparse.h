@@ -6,7 +6,7 @@
 #include <stdbool.h>
 
 #ifdef PHIMIX_HAVE_KLU
-#if __has_include(<suitesparse/klu.h>)
+#ifdef PHIMIX_KLU_IN_FOLDER
 #include <suitesparse/klu.h>
 #else
 #include <klu.h>

@@ -26,7 +26,7 @@ libphimix_mpi = library(
   c_args: core_arguments,
   override_options: core_options,
   gnu_symbol_visibility: 'hidden',
-  version: meson.project_version(),
+  version: library_version,
   soversion: soversion,
   install: true,
   install_rpath: '$ORIGIN',

@@ -73,8 +73,11 @@ contains
 end module decays
 
 program test_cells
+   use, intrinsic :: iso_fortran_env, only: int32, int64
    use decays
    implicit none
+   integer(int32), parameter :: starts_32(3) = int([1, 2, 3], int32), columns_32(2) = 1
+   integer(int64), parameter :: starts_64(3) = starts_32, columns_64(2) = 1
    type(phimix_cells) :: cells, copy
    type(one_at_a_time), target :: single
    type(all_at_once), target :: together
@@ -82,11 +85,11 @@ program test_cells
    integer :: status(2*n), way, k
 
    exact = [(exp(-k/4.0_dp), k = 1, n)]
-   do way = 1, 7
+   do way = 1, 9
       select case (way)
-       case (1, 5)
+       case (1, 5, 8)
          call cells%init(2, by_cell, rtol=1e-8_dp, atol=1e-14_dp)
-       case (2, 6, 7)
+       case (2, 6, 7, 9)
          call cells%init_lanes(2, by_lanes, atol=[1e-14_dp, 1e-9_dp], threads=merge(2, 1, way == 2))
          call cells%set_tolerance(rtol=1e-8_dp)
        case (3)
@@ -94,9 +97,11 @@ program test_cells
        case (4)
          call cells%init_lanes(2, together, rtol=1e-8_dp, atol=1e-14_dp)
       end select
-      if (way == 5) call cells%set_jacobian_csr([1, 2, 3], [1, 1], cell_jacobian)
-      if (way == 6) call cells%set_jacobian_csr_lanes([1, 2, 3], [1, 1], lanes_jacobian)
+      if (way == 5) call cells%set_jacobian_csr(starts_32, columns_32, cell_jacobian)
+      if (way == 6) call cells%set_jacobian_csr_lanes(starts_32, columns_32, lanes_jacobian)
       if (way == 7) call cells%set_jacobian_csr([1, 2, 3], [1, 1])
+      if (way == 8) call cells%set_jacobian_csr(starts_64, columns_64, cell_jacobian)
+      if (way == 9) call cells%set_jacobian_csr_lanes(starts_64, columns_64, lanes_jacobian)
       call cells%set_nonnegative([.true., .false.])
       call start()
       call cells%advance(0.0_dp, 0.5_dp, u(:2, :), step(::2), status(::2))
@@ -104,7 +109,7 @@ program test_cells
       call check(all(abs(u(2, :) + exact - 1) < 1e-7_dp), 'the second species')
       call check(all(u(3, :) > 6) .and. all(status(2::2) == -1), 'what lies between')
       call check(all(step(::2) > 0) .and. all(status(::2) == phimix_ok), 'steps and statuses')
-      call check((jacobian_calls > 0) .eqv. (way == 5 .or. way == 6), 'the calls of the Jacobian')
+      call check((jacobian_calls > 0) .eqv. any(way == [5, 6, 8, 9]), 'the calls of the Jacobian')
       call check(cells%count(phimix_count_steps) > n, 'the count')
    end do
 

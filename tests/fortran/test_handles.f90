@@ -1,5 +1,20 @@
 ! Variables that are copied, stale or undefined work, or give a status.
+module no_forcing
+   use support, only: dp
+   implicit none
+
+contains
+
+   subroutine nothing(length, t, u, f)
+      integer, intent(in) :: length
+      real(dp), intent(in) :: t, u(length)
+      real(dp), intent(out) :: f(length)
+      f = 0*t*u
+   end subroutine nothing
+end module no_forcing
+
 program test_handles
+   use no_forcing
    use phimix
    use support
    implicit none
@@ -71,13 +86,6 @@ contains
          call ode%destroy()
       end do
    end subroutine undefined
-
-   subroutine nothing(length, t, u, f)
-      integer, intent(in) :: length
-      real(dp), intent(in) :: t, u(length)
-      real(dp), intent(out) :: f(length)
-      f = 0*t*u
-   end subroutine nothing
 
    subroutine linear_part_is_kept()
       type(phimix_operator) :: l

@@ -1,0 +1,7 @@
+! Sums of phi functions for a product
+integer, intent(in) :: n, isym, nt, p, ldb, ldw
+real(c_double), intent(in) :: rtol, atol
+real(c_double), intent(inout), target :: rpar(*)
+integer, intent(inout), target :: ipar(*)
+integer, intent(out) :: info
+type(matrix_call), target :: job
