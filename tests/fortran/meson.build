@@ -73,6 +73,16 @@ foreach suffix, width_args : fortran_widths
   endforeach
 endforeach
 
+if fc.get_id() == 'gcc'
+  test(
+    'fortran_interface',
+    find_program('check_interface.py'),
+    args: [libphimix_fortran.full_path() + '.p' / 'phimix.mod', files('interface.txt')],
+    depends: libphimix_fortran,
+    suite: 'fortran',
+  )
+endif
+
 promotion = ['-fdefault-real-8', '-fdefault-double-8']
 if fc.has_multi_arguments(promotion)
   program = executable(

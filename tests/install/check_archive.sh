@@ -17,19 +17,6 @@ unpack_archive() {
     rm -rf repository release
 }
 
-# Builds only what is installed, and sets `libraries` to their names.
-install_libraries() {
-    local targets
-    mapfile -t targets < <(meson introspect build --targets | python3 -c '
-import json, sys
-for target in json.load(sys.stdin):
-    if target["installed"]:
-        print(*target["filename"], sep="\n")')
-    ninja -C build "${targets[@]#"$PWD/build/"}"
-    meson install -C build --no-rebuild --quiet
-    mapfile -t libraries < <(basename -s .pc prefix/lib/pkgconfig/*.pc)
-}
-
 loads_what_was_chosen() {
     local flags
     read -ra flags <<<"$(PKG_CONFIG_PATH=prefix/lib/pkgconfig pkg-config --cflags --libs phimix)"
@@ -44,7 +31,10 @@ cd "$(pwd -P)"
 unpack_archive
 CC=clang FC=/no/compiler meson setup build source --prefix="$PWD/prefix" --libdir=lib --werror \
     --optimization=0 --default-library=static -Dtests=disabled -Dopenmp=enabled \
-    -Dblas="$reference"
+    -Dblas="$reference" | tee summary
+grep -E '^ +Fortran +: left out for lack of a Fortran compiler$' summary
+grep -E '^ +Tests +: left out by -Dtests=disabled$' summary
+grep -E '^ +Threads +: built$' summary
 install_libraries
 [[ ${libraries[*]} != *fortran* ]]
 loads_what_was_chosen

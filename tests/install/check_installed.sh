@@ -70,12 +70,25 @@ check_linking_samples() {
     runs samples/{,by-cmake/,by-meson/}program
 }
 
+# The single file of the modules needs nothing but a compiler and the C library.
+check_fortran_source() {
+    [[ " ${libraries[*]} " == *' phimix-fortran '* && ${FC:-gfortran} == *gfortran* ]] || return 0
+    local fc flags
+    read -ra fc <<<"${FC:-gfortran}"
+    read -ra flags <<<"$(pkg-config --libs phimix)"
+    mkdir own
+    "${fc[@]}" -Jown "$(pkg-config --variable=fortran_source phimix-fortran)" \
+        "$here/consumer/consumer.f90" "${flags[@]}" -o own/program
+    runs own/program
+}
+
 install_and_find "$1" "$2"
 # The warnings of MPI's own headers are not ours.
 ! has_mpi || read -ra mpi_flags <<<"$(pkg-config --cflags phimix-mpi | sed -E 's/(^| )-I/ -isystem /g')"
 check_headers
 [[ $installed == static ]] || check_shared_libraries
 check_command
+[[ $installed == static ]] || check_fortran_source
 "$here/check_symbols.sh" "$version" "$installed" "${libraries[@]}"
 "$here/check_consumers.sh" "$prefix" "$installed" "${libraries[@]}" || exit
 check_linking_samples

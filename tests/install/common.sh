@@ -61,3 +61,17 @@ commit_sources() {
     git -C "$work/repository" add --all
     git -C "$work/repository" -c user.name=test -c user.email= commit --quiet --message Sources
 }
+
+# Builds only what build/ installs into prefix/, and sets `libraries` to their names.
+install_libraries() {
+    local targets
+    mapfile -t targets < <(meson introspect build --targets | python3 -c '
+import json, sys
+for target in json.load(sys.stdin):
+    if target["installed"]:
+        print(*target["filename"], sep="\n")')
+    ninja -C build "${targets[@]#"$PWD/build/"}"
+    meson install -C build --no-rebuild --quiet
+    # shellcheck disable=SC2034 # the callers read it
+    mapfile -t libraries < <(basename -s .pc prefix/lib/pkgconfig/*.pc)
+}
