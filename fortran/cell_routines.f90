@@ -139,7 +139,8 @@ contains
       if (associated(user%by_cell)) then
          call user%by_cell(user%n, int(cell + 1), t, u(:user%n), f(:user%n))
       else if (associated(user%by_cell_f77)) then
-         call user%by_cell_f77(user%n, int(cell + 1), t, u(:user%n), f(:user%n), user%rpar, user%ipar)
+         call user%by_cell_f77(user%n, int(cell + 1), t, u(:user%n), f(:user%n), user%rpar, &
+            user%ipar)
       else
          call user%cell_system%rhs(int(cell + 1), t, u(:user%n), f(:user%n), stat)
          code = narrow(stat)

@@ -15,10 +15,27 @@ module phimix_ode_routines
    public :: phimix_linear_system, phimix_weights_routine, weights_from_c
    public :: phimix_linear_system_z, phimix_weights_routine_z, weights_from_c_z
 
-   ! The bindings that are used only on request. They see a complex state as pairs of reals.
-   type, abstract :: any_system
+   ! The bindings that are used only on request. They see a complex state as pairs of reals. Each
+   ! has a type of its own, because gfortran puts the bindings of one type in an order that any edit
+   ! of this file can change, and users' programs hold that order.
+   type, abstract :: with_jacobian
    contains
-      procedure :: jacobian, jacobian_product, time_derivative, roots
+      procedure :: jacobian
+   end type with_jacobian
+
+   type, abstract, extends(with_jacobian) :: with_product
+   contains
+      procedure :: jacobian_product
+   end type with_product
+
+   type, abstract, extends(with_product) :: with_derivative
+   contains
+      procedure :: time_derivative
+   end type with_derivative
+
+   type, abstract, extends(with_derivative) :: any_system
+   contains
+      procedure :: roots
    end type any_system
 
    ! Extend this with the data that f needs. Each stat is 0, positive to have the step retried
@@ -200,7 +217,7 @@ module phimix_ode_routines
 contains
 
    subroutine jacobian(self, t, u, f, value, stat)
-      class(any_system), intent(inout) :: self
+      class(with_jacobian), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:)
       real(c_double), intent(out) :: value(:)
       integer, intent(out) :: stat
@@ -208,7 +225,7 @@ contains
    end subroutine jacobian
 
    subroutine jacobian_product(self, t, u, f, v, jv, stat)
-      class(any_system), intent(inout) :: self
+      class(with_product), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:), v(:)
       real(c_double), intent(out) :: jv(:)
       integer, intent(out) :: stat
@@ -216,7 +233,7 @@ contains
    end subroutine jacobian_product
 
    subroutine time_derivative(self, t, u, f, df_dt, stat)
-      class(any_system), intent(inout) :: self
+      class(with_derivative), intent(inout) :: self
       real(c_double), intent(in) :: t, u(:), f(:)
       real(c_double), intent(out) :: df_dt(:)
       integer, intent(out) :: stat
@@ -233,7 +250,7 @@ contains
 
    ! It takes the inputs only to spare the bindings a warning about unused arguments.
    subroutine decline(system, t, u, output, stat, f, v)
-      class(any_system), intent(in) :: system
+      class(with_jacobian), intent(in) :: system
       real(c_double), intent(in) :: t, u(:)
       real(c_double), intent(out) :: output(:)
       integer, intent(out) :: stat

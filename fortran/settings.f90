@@ -29,7 +29,8 @@ module phimix_settings
 contains
 
    ! For n unknowns. If they are `distributed`, the other processes hear of a bad vector.
-   subroutine put_tolerances(kept, handle, setter, vector_setter, n, distributed, rtol, atol, ending)
+   subroutine put_tolerances(kept, handle, setter, vector_setter, n, distributed, rtol, atol, &
+      ending)
       type(tolerances), intent(inout), target :: kept
       type(c_ptr), intent(in) :: handle
       procedure(c_ode_set_tolerance) :: setter

@@ -67,7 +67,7 @@ elif not get_option('klu').disabled()
   klu_arguments = ['-lklu', '-lamd', '-lcolamd', '-lbtf', '-lsuitesparseconfig']
   klu = declare_dependency(link_args: klu_arguments)
   klu_header = cc.has_header('suitesparse/klu.h') ? ['-DPHIMIX_KLU_IN_FOLDER'] : []
-  have_klu = cc.links(files('klu_probe.c')[0], args: klu_header, dependencies: [klu, libm], name: 'KLU')
+  have_klu = cc.links(files('klu_probe.c')[0], dependencies: [klu, libm], name: 'KLU')
   if have_klu
     external_arguments += klu_arguments
   elif get_option('klu').enabled()
