@@ -23,10 +23,10 @@ bindings_match_c() {
     while read -r file; do
         compile=(gcc "${flags[@]}" -I"$source_dir"/{include,src} "$source_dir/$file")
         "${compile[@]}" -o "${file//\//_}.o"
-        if grep -q '^#ifdef PHIMIX_COMPLEX' "$source_dir/$file"; then
+        if grep -qE '^#ifdef PHIMIX_COMPLEX|^[a-z].* SCALAR_NAME\(' "$source_dir/$file"; then
             "${compile[@]}" -DPHIMIX_COMPLEX -o "${file//\//_}_z.o"
         fi
-    done < <(cd "$source_dir" && grep -rlE "^[a-z].*\b($bound)\(" src --include='*.c')
+    done < <(cd "$source_dir" && grep -rlE "^[a-z].*\b($bound)\)?\(" src --include='*.c')
     # meson.build lists the sources in the order in which they compile.
     while read -r file; do
         gfortran "${flags[@]}" "$source_dir/fortran/$file" -o "${file//\//_}.o"
