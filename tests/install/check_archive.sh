@@ -32,9 +32,9 @@ unpack_archive
 CC=clang FC=/no/compiler meson setup build source --prefix="$PWD/prefix" --libdir=lib --werror \
     --optimization=0 --default-library=static -Dtests=disabled -Dopenmp=enabled \
     -Dblas="$reference" | tee summary
-grep -E '^ +Fortran +: left out for lack of a Fortran compiler$' summary
-grep -E '^ +Tests +: left out by -Dtests=disabled$' summary
-grep -E '^ +Threads +: built$' summary
+grep -E '^ +Fortran *: left out for lack of a Fortran compiler$' summary
+grep -E '^ +Tests *: left out by -Dtests=disabled$' summary
+grep -E '^ +Threads *: built$' summary
 install_libraries
 [[ ${libraries[*]} != *fortran* ]]
 loads_what_was_chosen
