@@ -1,6 +1,7 @@
 /* The routines through which the library calls Python. The package reaches everything else by
- * ctypes, whose own callbacks would print an exception, or a Ctrl-C, and carry on. */
-#include <Python.h>
+ * ctypes, whose own callbacks would print an exception, or a Ctrl-C, and carry on. Each context is
+ * a Routines object, whose attributes are given the addresses of the arrays. */
+#include "python/callbacks.h"
 
 #include <stdarg.h>
 #include <time.h>
@@ -21,7 +22,18 @@ static int stop(void)
     return -1;
 }
 
-static int call_method(PyObject *owner, const char *name, const char *format, ...)
+PyObject *phimix_python_raise_pending(PyObject *module, PyObject *unused)
+{
+    (void)module, (void)unused;
+    if (!pending.type)
+        Py_RETURN_NONE;
+    PyErr_Restore(pending.type, pending.value, pending.traceback);
+    pending.type = pending.value = pending.traceback = NULL;
+    return NULL;
+}
+
+/* Stops the library if the routine raises, or returns False. */
+static int call_routine(PyObject *routines, const char *name, const char *format, ...)
 {
     if (pending.type)
         return -1;
@@ -30,36 +42,53 @@ static int call_method(PyObject *owner, const char *name, const char *format, ..
     va_start(values, format);
     PyObject *const arguments = Py_VaBuildValue(format, values);
     va_end(values);
-    PyObject *const method = arguments ? PyObject_GetAttrString(owner, name) : NULL;
-    PyObject *const result = method ? PyObject_CallObject(method, arguments) : NULL;
-    const int outcome = result ? 0 : stop();
+    PyObject *const routine = arguments ? PyObject_GetAttrString(routines, name) : NULL;
+    PyObject *const result = routine ? PyObject_CallObject(routine, arguments) : NULL;
+    const int outcome = result ? -(result == Py_False) : stop();
     Py_XDECREF(result);
-    Py_XDECREF(method);
+    Py_XDECREF(routine);
     Py_XDECREF(arguments);
     PyGILState_Release(lock);
     return outcome;
 }
 
-static unsigned long long address(const void *array)
+static unsigned long long at(const void *array)
 {
     return (uintptr_t)array;
 }
 
-PHIMIX_API int phimix_python_apply(const double *x, double *y, void *owner)
+/* ---- Operators and solvers ---------------------------------------------- */
+
+PHIMIX_API int phimix_python_apply(const double *x, double *y, void *routines)
 {
-    return call_method(owner, "_fill_product", "(KK)", address(x), address(y));
+    return call_routine(routines, "apply", "(KK)", at(x), at(y));
 }
 
-PHIMIX_API int phimix_python_rhs(double t, const double *u, double *f, void *owner)
+PHIMIX_API int phimix_python_apply_single(const float *x, float *y, void *routines)
 {
-    return call_method(owner, "_fill_rhs", "(dKK)", t, address(u), address(f));
+    return call_routine(routines, "apply_single", "(KK)", at(x), at(y));
 }
 
-PHIMIX_API int phimix_python_jacobian(double t, const double *u, const double *f, double *value,
-                                      void *owner)
+PHIMIX_API int phimix_python_solve(double gamma, int fresh, const double *b, double *x,
+                                   void *routines)
 {
-    (void)f;
-    return call_method(owner, "_fill_jacobian", "(dKK)", t, address(u), address(value));
+    return call_routine(routines, "solve", "(diKK)", gamma, fresh, at(b), at(x));
+}
+
+PHIMIX_API int phimix_python_solve_z(const Py_complex *gamma, int fresh, const double *b, double *x,
+                                     void *routines)
+{
+    return call_routine(routines, "solve_z", "(DiKK)", gamma, fresh, at(b), at(x));
+}
+
+PHIMIX_API int phimix_python_observe(int64_t index, const double *w, void *routines)
+{
+    return call_routine(routines, "observe", "(LK)", (long long)index, at(w));
+}
+
+PHIMIX_API int phimix_python_progress(double fraction, void *routines)
+{
+    return call_routine(routines, "progress", "(d)", fraction);
 }
 
 PHIMIX_API int phimix_python_check_signals(double fraction, void *context)
@@ -78,19 +107,73 @@ PHIMIX_API int phimix_python_check_signals(double fraction, void *context)
     return outcome;
 }
 
-static PyObject *raise_pending(PyObject *module, PyObject *unused)
+/* ---- Integrators -------------------------------------------------------- */
+
+PHIMIX_API int phimix_python_rhs(double t, const double *u, double *f, void *routines)
 {
-    (void)module, (void)unused;
-    if (!pending.type)
-        Py_RETURN_NONE;
-    PyErr_Restore(pending.type, pending.value, pending.traceback);
-    pending.type = pending.value = pending.traceback = NULL;
-    return NULL;
+    return call_routine(routines, "rhs", "(dKK)", t, at(u), at(f));
 }
 
-PyMODINIT_FUNC PyInit__library(void)
+PHIMIX_API int phimix_python_weights(double t, double *weight, void *routines)
 {
-    static PyMethodDef methods[] = {{"raise_pending", raise_pending, METH_NOARGS, NULL}, {0}};
-    static PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_library", .m_methods = methods};
-    return PyModuleDef_Init(&module);
+    return call_routine(routines, "weights", "(dK)", t, at(weight));
+}
+
+PHIMIX_API int phimix_python_jacobian(double t, const double *u, const double *f, double *value,
+                                      void *routines)
+{
+    (void)f;
+    return call_routine(routines, "jacobian", "(dKK)", t, at(u), at(value));
+}
+
+PHIMIX_API int phimix_python_jacobian_product(double t, const double *u, const double *f,
+                                              const double *v, double *jv, void *routines)
+{
+    (void)f;
+    return call_routine(routines, "jacobian_product", "(dKKK)", t, at(u), at(v), at(jv));
+}
+
+PHIMIX_API int phimix_python_time_derivative(double t, const double *u, const double *f,
+                                             double *df_dt, void *routines)
+{
+    (void)f;
+    return call_routine(routines, "time_derivative", "(dKK)", t, at(u), at(df_dt));
+}
+
+PHIMIX_API int phimix_python_roots(double t, const double *u, double *g, void *routines)
+{
+    return call_routine(routines, "roots", "(dKK)", t, at(u), at(g));
+}
+
+PHIMIX_API int phimix_python_precondition(double t, const double *u, double gamma, int fresh,
+                                          const double *b, double *x, void *routines)
+{
+    return call_routine(routines, "precondition", "(dKdiKK)", t, at(u), gamma, fresh, at(b), at(x));
+}
+
+/* ---- Cells -------------------------------------------------------------- */
+
+PHIMIX_API int phimix_python_cell_rhs(int64_t cell, double t, const double *u, double *f,
+                                      void *routines)
+{
+    return call_routine(routines, "cell_rhs", "(LdKK)", (long long)cell, t, at(u), at(f));
+}
+
+PHIMIX_API int phimix_python_cell_jacobian(int64_t cell, double t, const double *u, double *value,
+                                           void *routines)
+{
+    return call_routine(routines, "cell_jacobian", "(LdKK)", (long long)cell, t, at(u), at(value));
+}
+
+PHIMIX_API int phimix_python_lanes_rhs(int lanes, const int64_t *cell, const double *t,
+                                       const double *u, double *f, void *routines)
+{
+    return call_routine(routines, "lanes_rhs", "(iKKKK)", lanes, at(cell), at(t), at(u), at(f));
+}
+
+PHIMIX_API int phimix_python_lanes_jacobian(int lanes, const int64_t *cell, const double *t,
+                                            const double *u, double *value, void *routines)
+{
+    return call_routine(routines, "lanes_jacobian", "(iKKKK)", lanes, at(cell), at(t), at(u),
+                        at(value));
 }

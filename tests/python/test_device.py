@@ -56,6 +56,7 @@ def described(shape, typestr="<f8", strides=None, read_only=False):
         (1, described((8,)), described((8,), read_only=True), "writable"),
         ([1, 2], described((8, 2), strides=(8, 64)), described((2, 8)), "overlap"),
         (1, described((8,)), described((8,)), "the solver has none"),
+        (1j, described((8,), "<c16"), described((8,), "<c16"), "the solver has none"),
     ],
 )
 def test_unfit_arrays_are_refused(t, b, w, words):

@@ -47,6 +47,10 @@ def test_options_reach_the_library():
     double.expv(a, 5, v), paper.expv(a, 5, v)
     assert double.counts["products"] == double.counts["products_double"] > 0
     assert paper.counts["products_below_single"] > 0
+    rate, mode = sine_mode(2000, 700)
+    options = {"precision": "half", "simulation": True, "ortho_length": 2, "strict": False}
+    rounded = phimix.expv(a, 1, mode, **options)
+    assert 1e-6 < error(rounded, np.exp(rate) * mode) < 1e-2
 
 
 @pytest.mark.parametrize("recovery", [True, False])
@@ -112,3 +116,77 @@ def test_a_normalised_zero_and_wrong_shapes():
     for t, v, words in [([1, 2], np.ones(3), "t has shape"), (1, np.eye(3), "v has shape")]:
         with pytest.raises(phimix.ArgumentError, match=words):
             phimix.expv_normalised(np.eye(3), t, v)
+
+
+@pytest.mark.parametrize("form", [sparse.csr_array, sparse.coo_array, sparse.csc_matrix])
+def test_a_gradient_multiplies_as_its_matrix_does(form):
+    a = form(random_matrix(6))
+    for given in (a, phimix.Operator(a)):
+        g = phimix.gradient(given, 1, np.ones(6), np.ones(6))[1]
+        assert type(g) is type(a.tocsr())
+
+
+def test_a_linear_operator_without_a_type():
+    class Scaling(LinearOperator):
+        def __init__(self, rate):
+            super().__init__(None, (3, 3))
+            self.rate = rate
+
+        def _matvec(self, x):
+            return self.rate * x
+
+    for rate in (-1.0, 2j):
+        w = phimix.expv(Scaling(rate), 1, np.ones(3))
+        assert w.dtype == type(rate) and error(w, np.full(3, np.exp(rate))) < 1e-8
+    assert error(phimix.expm(Scaling(2.0)), np.exp(2) * np.eye(3)) < 1e-15
+
+
+@pytest.mark.parametrize("of_a", [np.float32, np.complex64, float, np.int8, int])
+@pytest.mark.parametrize("of_v", [np.float32, float])
+def test_single_precision_follows_scipy(of_a, of_v):
+    a, v = np.array([[1, 2], [0, -1]], of_a), np.ones(2, of_v)
+    assert phimix.expm(a).dtype == linalg.expm(a).dtype == phimix.expm(a, [1, 2]).dtype
+    assert phimix.expm_frechet(a, a)[1].dtype == linalg.expm_frechet(a, a)[1].dtype
+    exact = linalg.expm(a.astype(complex)) @ v
+    for given in (a, sparse.csr_array(a), phimix.Operator(a), aslinearoperator(a)):
+        for w in (phimix.expv(given, 1.0, v), phimix.phiv(given, 1.0, v[:, None])):
+            assert w.dtype == (a @ v).dtype and error(w, exact) < 1e-7
+
+
+@pytest.mark.parametrize("scale", [1, 1j])
+def test_an_observer_sees_each_time_once_from_the_nearest(scale):
+    (rate, v), times, seen = sine_mode(60, 4), scale * np.array([3, 1, 2]), {}
+    phimix.observe(laplacian(60), times, v, seen.__setitem__)
+    assert list(seen) == [1, 2, 0]
+    assert all(error(w, np.exp(times[i] * rate) * v) < 1e-8 for i, w in seen.items())
+
+
+@pytest.mark.parametrize("form", [np.array, np.asfortranarray, sparse.csr_array, sparse.csc_array])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_batch(form, threads):
+    a = random_matrix(8)
+    members = [form(a * (1 + random_array((8, 8), seed=k))) for k in range(5)]
+    v = random_array((5, 8))
+    dense = [m.toarray() if sparse.issparse(m) else m for m in members]
+    exact = np.array([linalg.expm(0.5 * m) @ x for m, x in zip(dense, v)])
+    for values in (members, np.array([m.data if sparse.issparse(m) else m for m in members])):
+        assert error(phimix.expv_batch(form(a), 0.5, values, v, threads=threads), exact) < 1e-8
+
+
+def test_a_member_that_fails_stops_no_other():
+    with pytest.raises(OverflowError) as caught:
+        phimix.expv_batch(sparse.eye(1, format="csr"), 1, [[1], [1000], [2]], [1])
+    assert list(caught.value.failed) == [False, True, False]
+    np.testing.assert_allclose(caught.value.result[::2, 0], np.exp([1, 2]), rtol=1e-8)
+
+
+def test_progress_new_options_and_a_reset():
+    a, v, fractions = laplacian(500), random_array(500), []
+    solver = phimix.Solver(rtol=1e-3, engine="krylov", progress=fractions.append)
+    first = solver.expv(a, 50, v)
+    assert solver.met_tolerance and fractions and 0 <= min(fractions) <= max(fractions) <= 1
+    solver.reset()
+    assert np.array_equal(solver.expv(a, 50, v), first)
+    solver.set_options(rtol=1e-30, strict=False)
+    solver.expv(a, 50, v)
+    assert not solver.met_tolerance and solver.error_estimate < 1e-10

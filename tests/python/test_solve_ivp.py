@@ -1,3 +1,4 @@
+import functools
 import math
 
 import numpy as np
@@ -25,6 +26,13 @@ def robertson_jacobian(t, y):
     return np.array([first, -first - third, third])
 
 
+@functools.cache
+def robertson_by_radau():
+    times = np.logspace(-4, 5, 37)
+    options = {"rtol": 1e-10, "atol": 1e-16, "jac": robertson_jacobian}
+    return solve_ivp(robertson, (0, 1e5), [1, 0, 0], "Radau", times, **options)
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -36,9 +44,8 @@ def robertson_jacobian(t, y):
     ],
 )
 def test_robertson_matches_radau_between_the_steps(options):
-    times, atol = np.logspace(-4, 5, 37), [1e-10, 1e-14, 1e-10]
-    ours = solve(robertson, (0, 1e5), [1, 0, 0], atol=atol, t_eval=times, **options)
-    radau = solve_ivp(robertson, (0, 1e5), [1, 0, 0], "Radau", times, rtol=1e-10, atol=1e-16)
+    radau, atol = robertson_by_radau(), [1e-10, 1e-14, 1e-10]
+    ours = solve(robertson, (0, 1e5), [1, 0, 0], atol=atol, t_eval=radau.t, **options)
     np.testing.assert_allclose(ours.y, radau.y, rtol=3e-6, atol=3e-10)
     assert ours.nfev > 0 and (ours.njev > 0) == ("jac" in options)
 
@@ -141,6 +148,47 @@ def test_complex_state(given):
     rates, vectors = np.linalg.eig(H)
     result = solve(lambda t, y: H @ y, (0, 3), vectors[:, 0], t_eval=[1, 3], **given)
     assert error(result.y, np.outer(vectors[:, 0], np.exp(rates[0] * result.t))) < 1e-6
+
+
+def test_a_mass_matrix():
+    (rate, v), a, times = sine_mode(40, 3), laplacian(40), np.array([1, 9])
+    result = solve(lambda t, y: a @ y, (0, 9), v, t_eval=times, mass=sparse.eye(40) + a / 6)
+    assert error(result.y, np.outer(v, np.exp(times * rate / (1 + rate / 6)))) < 1e-6
+
+
+def test_a_singular_mass_matrix_and_a_start_off_the_constraint():
+    def fun(t, y):
+        return [-y[0], y[1] - y[0] ** 2]
+
+    result = solve(fun, (0, 2), [1, 7], mass=np.diag([1, 0]), dense_output=True)
+    times = np.linspace(0, 2, 9)
+    np.testing.assert_allclose(result.sol(times), np.exp(-np.outer([1, 2], times)), rtol=1e-5)
+    assert len(result.t) < 100
+
+
+@pytest.mark.parametrize("chosen", [True, [True, False], [0]])
+def test_nonnegative_holds_between_the_steps(chosen):
+    times = np.linspace(0, 3, 300)
+    options = {"t_eval": times, "nonnegative": chosen}
+    result = solve(lambda t, y: [-2 * math.sqrt(y[0]), 1], (0, 3), [1, 0], 1e-5, 1e-8, **options)
+    assert result.y.min() >= 0
+    np.testing.assert_allclose(result.y[0], np.maximum(1 - times, 0) ** 2, atol=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"scheme": "etdrk4", "fixed_step": 0.01}])
+def test_a_linear_part(options):
+    rates, times = np.array([1.0, 30.0]), np.array([0.105, 1])
+    options = {"t_eval": times, "linear": np.diag(-rates), **options}
+    result = solve(lambda t, y: -y * y, (0, 1), [1, 1], **options)
+    exact = [rates / ((rates + 1) * np.exp(rates * t) - 1) for t in times]
+    assert error(result.y.T, np.array(exact)) < 1e-6
+
+
+@pytest.mark.parametrize("method", [phimix.Exponential, "RK45"])
+def test_a_driven_system_serves_any_method(method):
+    fun = phimix.Driven([[[0, 1], [1, 0]]], lambda t: [-1j * np.cos(t)])
+    result = solve_ivp(fun, (0, 2), [1 + 0j, 0], method, rtol=1e-8, atol=1e-10)
+    assert error(result.y[:, -1], np.array([np.cos(np.sin(2)), -1j * np.sin(np.sin(2))])) < 1e-6
 
 
 def test_step_lengths_and_the_end_are_respected():

@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from ._calls import Array, call, numbers
+from ._arrays import Array, as_given, by_rows, order
+from ._calls import call, twin
 from ._errors import ArgumentError
-from ._operator import order
+from ._sparse import as_dense
 
 
-def _by_rows(name: str, value: Any) -> Array:
-    """As doubles or complex doubles, with contiguous rows."""
+def _array(name: str, value: Any) -> Array:
     if hasattr(value, "matvec"):
-        value = value @ np.eye(order(name, value.shape))
-    return numbers(name, np.asarray(value.toarray() if sparse.issparse(value) else value).T).T
+        value = value @ np.eye(order(name, value.shape), dtype=np.int8)  # which widens no type
+    return as_dense(name, value)
 
 
 def _batch(n: int, a: Array, times: Array) -> Array:
@@ -29,8 +28,7 @@ def _batch(n: int, a: Array, times: Array) -> Array:
         stride = 0 if a.size == n * n else n * n
         a = np.ascontiguousarray(np.broadcast_to(a, e.shape)) if stride else a
         times = np.ascontiguousarray(np.broadcast_to(times, shape), e.dtype)
-        name = "expm_batch_z" if e.dtype.kind == "c" else "expm_batch"
-        call(name, n, times.size, times, a, stride, e, None)
+        call(twin("expm_batch", e.dtype), n, times.size, times, a, stride, e, None)
     return e
 
 
@@ -38,18 +36,20 @@ def expm(A: Any, t: ArrayLike = 1.0) -> Array:
     """exp(tA) as a dense array, to rounding level.
 
     A may be a stack (..., n, n) and t an array, whose shape is broadcast against the stack's.
+    An A in single precision gives a result in single.
     """
-    a, times = _by_rows("A", A), _by_rows("t", t)
+    given = _array("A", A)
+    a, times = by_rows("A", given), by_rows("t", t)
     n = order("A", a.shape[-2:])
     a = a.astype(np.result_type(a.dtype, times.dtype), copy=False)
     if a.ndim > 2 or times.ndim:
-        return _batch(n, a, times)
+        return as_given(_batch(n, a, times), given.dtype)
     e = np.empty_like(a)
     if n and e.dtype.kind == "c":
         call("expm_z", n, times.astype(complex), a, n, e, n)
     elif n:
         call("expm", n, float(times), a, n, e, n)
-    return e
+    return as_given(e, given.dtype)
 
 
 def expm_frechet(
@@ -57,11 +57,12 @@ def expm_frechet(
 ) -> tuple[Array, Array] | Array:
     """exp(A) and its derivative in the direction E, or only the latter, as in `scipy.linalg`.
 
-    Both of SciPy's methods give the same here, and the input is always checked.
+    Both of SciPy's methods give the same here, the input is always checked, and the result is
+    in double precision.
     """
     if method not in (None, "SPS", "blockEnlarge"):
         raise ArgumentError(f"method is {method!r}, need 'SPS' or 'blockEnlarge'")
-    a, direction = _by_rows("A", A), _by_rows("E", E)
+    a, direction = by_rows("A", _array("A", A)), by_rows("E", _array("E", E))
     n = order("A", a.shape)
     if direction.shape != a.shape:
         raise ArgumentError(f"E has shape {direction.shape}, but A has shape {a.shape}")

@@ -1,15 +1,18 @@
 """The matrix functions as single calls. `options` are those of `Solver`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ._calls import Array, function
+from ._arrays import Array, numbers
+from ._calls import function
 from ._errors import ArgumentError
 from ._operator import as_operator
 from ._solver import Solver
+from ._sparse import as_dense
 
 # SciPy aims at a backward error of one roundoff in tA, which moves the result by about roundoff
 # times |tA|. An entry is a part of that norm, and an error bound is several times the error.
@@ -29,6 +32,18 @@ def expv_normalised(A: Any, t: complex, v: ArrayLike, **options: Any) -> tuple[A
 def phiv(A: Any, t: ArrayLike, b: ArrayLike, **options: Any) -> Array:
     """The sum over k of t^k phi_k(tA) b[:, k]. Several times make the first axis."""
     return Solver(**options).phiv(A, t, b)
+
+
+def expv_batch(A: Any, t: float, values: Any, v: ArrayLike, **options: Any) -> Array:
+    """exp(t A_k) v[k] for many sets of values on A's pattern. See `Solver.expv_batch`."""
+    return Solver(**options).expv_batch(A, t, values, v)
+
+
+def observe(
+    A: Any, t: ArrayLike, b: ArrayLike, observer: Callable[[int, Array], Any], **options: Any
+) -> None:
+    """Calls `observer(i, w)` with `phiv`'s result at each t[i]. See `Solver.observe`."""
+    Solver(**options).observe(A, t, b, observer)
 
 
 def derivative(A: Any, E: Any, t: float, v: ArrayLike, **options: Any) -> Array:
@@ -55,7 +70,7 @@ def expm_multiply(
 
     It works to rounding level unless `rtol` is given, and has no use for `traceA`.
     """
-    a, b = as_operator(A), B.toarray() if sparse.issparse(B) else np.asarray(B)
+    a, b = as_operator(A), as_dense("B", B)
     times: Array = np.array(1.0)
     if any(argument is not None for argument in (start, stop, num, endpoint)):
         if start is None or stop is None:
@@ -63,10 +78,7 @@ def expm_multiply(
         times = np.linspace(start, stop, 50 if num is None else num, endpoint is None or endpoint)
     size = function["operator_largest_entry"](a._handle) * float(abs(times).max(initial=0))
     rtol = min(_LOOSEST, _ROUNDOFF * max(1, _ROUNDOFFS_PER_ENTRY * size))
+    if times.ndim:  # SciPy's result on a grid is in double precision
+        b = numbers("B", b)
     w = expv(a, times, b, **{"rtol": rtol, "strict": "rtol" in options, **options})
-    if times.ndim:
-        return w
-    given = np.result_type(getattr(A, "dtype", a.dtype), b.dtype)
-    if given in (np.float32, np.complex64):
-        w = w.astype(given)
-    return type(B)(w) if sparse.issparse(A) and sparse.issparse(B) else w
+    return type(B)(w) if not times.ndim and sparse.issparse(A) and sparse.issparse(B) else w

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.integrate import DenseOutput, OdeSolution
 
-from ._calls import Array
+from ._arrays import Array
 
 _DEGREES = (4, 8, 16)  # each reuses the samples of the one before
 _MOST_HALVINGS = 40  # enough to close in on a transient 1e12 times as fast as the step
@@ -21,6 +21,19 @@ class _Polynomial(DenseOutput):  # type: ignore[misc]
     def _call_impl(self, t: Array) -> Any:
         x = 2 * (t - self.t_old) / (self.t - self.t_old) - 1
         return chebyshev.chebval(x, self._coefficients)  # type: ignore[no-untyped-call]
+
+
+class NonNegative(DenseOutput):  # type: ignore[misc]
+    """Between its samples, a polynomial can dip below zero."""
+
+    def __init__(self, t_old: float, t: float, output: Any, chosen: Array) -> None:
+        super().__init__(t_old, t)
+        self._output, self._chosen = output, chosen
+
+    def _call_impl(self, t: Array) -> Any:
+        y = self._output(t)
+        y[self._chosen] = np.maximum(y[self._chosen], 0)
+        return y
 
 
 def _fit(
