@@ -87,5 +87,6 @@ def test_an_exception_comes_back_from_any_thread(vectorized, threads, kind):
     ],
 )
 def test_wrong_sizes_are_refused(words, options, arguments):
+    options = {"fun": pairing, "n": 2, "vectorized": True, **options}
     with pytest.raises(phimix.ArgumentError, match=words):
-        phimix.Cells(**{"fun": pairing, "n": 2, "vectorized": True, **options}).advance(0, 1, *arguments)
+        phimix.Cells(**options).advance(0, 1, *arguments)

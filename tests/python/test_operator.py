@@ -52,7 +52,7 @@ def test_refused_values_leave_the_old():
             a.set_values(values)
     with pytest.raises(phimix.Error, match="cannot change"):
         phimix.observe(a, [1, 2], v, lambda i, w: a.set_values(np.ones(10)))
-    assert error(copy.copy(a) @ v, laplacian(4) @ v) < 1e-15 and error(a @ v, laplacian(4) @ v) < 1e-15
+    assert all(error(b @ v, laplacian(4) @ v) < 1e-15 for b in (a, copy.copy(a)))
 
 
 @pytest.mark.parametrize("scale, t", [(1, 1e4), (1, 1e4 + 1e3j), (1 + 0.1j, 1e4)])
@@ -79,8 +79,8 @@ def test_a_product_in_single(scale, dtype):
         return rates.astype(dtype) * x
 
     a = phimix.Operator(aslinearoperator(sparse.diags(rates)), single=single, symmetry="skew")
-    assert error(phimix.expv(a, 1, np.ones(400), rtol=1e-3, precision="single"), np.exp(rates)) < 1e-3
-    assert seen == {np.dtype(dtype)}
+    w = phimix.expv(a, 1, np.ones(400), rtol=1e-3, precision="single")
+    assert error(w, np.exp(rates)) < 1e-3 and seen == {np.dtype(dtype)}
 
 
 @pytest.mark.parametrize("form", [np.array, np.asfortranarray, *SPARSE])
@@ -117,7 +117,7 @@ def test_operators_and_solvers_go_to_workers():
 @pytest.mark.parametrize(
     "layout, name, change",
     [
-        *((layout, "data", lambda x: x[:-1]) for layout in ("csr", "csc", "coo", "bsr", "dia", "lil")),
+        *((layout, "data", lambda x: x[:-1]) for layout in "csr csc coo bsr dia lil".split()),
         *((layout, "indices", lambda x: x[:-1]) for layout in ("csr", "csc")),
         *((layout, "indices", lambda x: x + 1) for layout in ("csr", "csc")),
         ("csc", "indices", lambda x: x - 1),

@@ -18,9 +18,9 @@ CellFunction = Callable[[Any, Array, Any], Any]
 
 def _spread(name: str, value: Any, lanes: tuple[int, ...]) -> Array:
     """As an array. In nested lists, a number stands for the same in all lanes."""
-    if not lanes or not isinstance(value, (list, tuple)):
-        return of_type(name, value if isinstance(value, np.ndarray) else as_dense(name, value), REAL)
-    return of_type(name, _fill_lanes(value, lanes), REAL)
+    if not isinstance(value, (np.ndarray, list, tuple)):
+        value = as_dense(name, value)
+    return of_type(name, _fill_lanes(value, lanes) if lanes else value, REAL)
 
 
 def _fill_lanes(value: Any, lanes: tuple[int, ...]) -> Any:

@@ -192,8 +192,9 @@ class Integrator:
 
         self._events = len(events)
         if events:
-            direction = np.sign([getattr(event, "direction", 0) for event in events]).astype(np.intc)
-            self._set("roots", len(events), self._routines.add("roots", fill), direction)
+            signs = np.sign([float(getattr(event, "direction", 0)) for event in events])
+            routine = self._routines.add("roots", fill)
+            self._set("roots", len(events), routine, signs.astype(np.intc))
 
     def set_options(self, **options: Any) -> None:
         """Changes options from the next step on.

@@ -1,5 +1,6 @@
 """Interpolants for SciPy to keep: the library itself remembers only its latest step."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -36,17 +37,25 @@ class NonNegative(DenseOutput):  # type: ignore[misc]
         return y
 
 
+@functools.cache
+def _nodes(degree: int) -> tuple[list[float], Array]:
+    """Chebyshev's inner points on [0, 1], and the matrix from all samples to the coefficients."""
+    x = np.sin(np.pi * (np.arange(degree + 1) / degree - 0.5))
+    basis = chebyshev.chebvander(x, degree)  # type: ignore[no-untyped-call]
+    return ((x[1:-1] + 1) / 2).tolist(), np.linalg.inv(basis)
+
+
 def _fit(
     state: Callable[[float], Array], size: Callable[[Array, Array], float], start: float, end: float
 ) -> tuple[_Polynomial, bool]:
     """A polynomial through states at Chebyshev's points, and whether it meets the tolerance."""
     for degree in _DEGREES:
-        x = np.sin(np.pi * (np.arange(degree + 1) / degree - 0.5))
-        times = np.clip(start + (end - start) * (x + 1) / 2, min(start, end), max(start, end))
-        samples = np.array([state(t) for t in (start, *times[1:-1], end)])
-        basis = chebyshev.chebvander(x, degree)  # type: ignore[no-untyped-call]
-        coefficients = np.linalg.inv(basis) @ samples
-        resolved = size(abs(coefficients[-2:]).sum(axis=0), abs(samples).max(axis=0)) <= 1
+        fractions, to_coefficients = _nodes(degree)
+        times = [start, *[start + (end - start) * fraction for fraction in fractions], end]
+        samples = np.array([state(t) for t in times])
+        coefficients = to_coefficients @ samples
+        tail = abs(coefficients[-2]) + abs(coefficients[-1])
+        resolved = size(tail, abs(samples).max(axis=0)) <= 1
         if resolved:
             break
     return _Polynomial(start, end, coefficients), resolved

@@ -1,5 +1,6 @@
 """The integrator as a method of `scipy.integrate.solve_ivp`."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -53,8 +54,8 @@ class Exponential(OdeSolver):  # type: ignore[misc]
         known = {k: v for k, v in options.items() if k in KEYWORDS and k != "stop_time"}
         if unused := [keyword for keyword in options if keyword not in known]:
             warn(UserWarning(f"these arguments have no effect on Exponential: {', '.join(unused)}"))
-        self._rtol, self._atol = float(rtol), each("atol", atol, self.n)
-        self._nonnegative = nonnegative_flags(known.get("nonnegative"), self.n) != 0
+        self._rtol, self._atol = float(rtol), each("atol", atol, self.n) + np.finfo(float).tiny
+        self._nonnegative = np.flatnonzero(nonnegative_flags(known.get("nonnegative"), self.n))
         self._step_end, self._longest_span = float(t0), np.inf
         self._states: dict[float, Array] = {}
         if self.n == 0:
@@ -71,26 +72,30 @@ class Exponential(OdeSolver):  # type: ignore[misc]
         return self._states[t]
 
     def _size(self, error: Array, magnitude: Array, rtol: float | None = None) -> float:
-        scale = self._atol + (rtol or self._rtol) * magnitude + np.finfo(float).tiny
-        return float(np.sqrt(np.mean(np.minimum(abs(error) / scale, 1e100) ** 2)))
+        """The root mean square of an error that is not negative, in tolerances."""
+        scale = self._atol + (rtol or self._rtol) * magnitude
+        ratio = np.minimum(error / scale, 1e100)
+        return math.sqrt(ratio.dot(ratio) / ratio.size)
 
     def _is_nearly_straight(self, start: float, end: float) -> bool:
         middle = start + (end - start) / 2
         if middle in (start, end):
             return True
-        y = np.array([self._state(t) for t in (start, middle, end)])
+        first, between, last = self._state(start), self._state(middle), self._state(end)
         # The root makes spans shrink with the tolerance about as SciPy's own steps do.
         bend = min(_LARGEST_BEND, self._rtol**0.25)
-        return self._size(y[1] - (y[0] + y[2]) / 2, abs(y).max(axis=0), bend) <= 1
+        magnitude = np.maximum(np.maximum(abs(first), abs(last)), abs(between))
+        return self._size(abs(between - 0.5 * (first + last)), magnitude, bend) <= 1
 
     def _take_span(self) -> None:
         start: float = self.t
         self._states = {start: self.y}
         if start == self._step_end:
-            # The first call moves the state onto any constraints.
+            # Back from the dense output. The first call moves the state onto any constraints.
             self._states[start] = self._integrator.advance(start)
-            far = start + self.direction * _FAR * max(1.0, abs(start))
-            towards = self.t_bound if np.isfinite(self.t_bound) else far
+            towards = self.t_bound
+            if math.isinf(towards):
+                towards = start + self.direction * _FAR * max(1.0, abs(start))
             end_state = self._integrator.step(towards)
             self._step_end = self._integrator.t
             self._states[self._step_end] = end_state
@@ -117,6 +122,6 @@ class Exponential(OdeSolver):  # type: ignore[misc]
 
     def _dense_output_impl(self) -> Any:
         output = interpolate(self._state, self._size, self.t_old, self.t)
-        if self._nonnegative.any():
+        if self._nonnegative.size:
             return NonNegative(self.t_old, self.t, output, self._nonnegative)
         return output

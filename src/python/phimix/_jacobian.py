@@ -55,7 +55,8 @@ class Jacobian:
         check_order("jac", j.shape, self._n)
         if self._dtype.kind != "c":
             return j
-        return np.stack([j.conj().view(REAL), (1j * j.conj()).view(REAL)], 1).reshape(2 * len(j), -1)
+        real_rows, imaginary_rows = j.conj().view(REAL), (1j * j.conj()).view(REAL)
+        return np.stack([real_rows, imaginary_rows], axis=1).reshape(2 * self._n, 2 * self._n)
 
     @staticmethod
     def _pattern_of(j: Any) -> Pattern:

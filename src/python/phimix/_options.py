@@ -86,7 +86,7 @@ def set_progress(solver: Any, routines: Routines, progress: Callable[[float], An
     """Either routine lets Ctrl-C stop a call."""
 
     def report(fraction: float) -> None:
-        if progress:
+        if progress is not None:
             progress(fraction)
 
     routine = callback("check_signals") if progress is None else routines.add("progress", report)

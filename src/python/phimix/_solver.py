@@ -97,7 +97,8 @@ class Solver:
         else:
             n, columns = vectors.shape
             w = np.empty_like(vectors, order="F")
-            self._call(twin("expv_block", w.dtype), [a], _one_time(times), columns, vectors, n, w, n)
+            problem = (_one_time(times), columns, vectors, n, w, n)
+            self._call(twin("expv_block", w.dtype), [a], *problem)
         return as_given(w, a._given, given.dtype)
 
     def expv_normalised(self, A: Any, t: complex, v: ArrayLike) -> tuple[Array, float]:

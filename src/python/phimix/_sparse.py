@@ -25,7 +25,7 @@ def _check_compressed(name: str, matrix: Any) -> None:
     if start.shape != (lines + 1,) or start[0] != 0 or (start[1:] < start[:-1]).any():
         raise ArgumentError(f"{name}.indptr must rise from 0, in {lines + 1} numbers")
     if matrix.data.ndim != 1 + len(block) or len(matrix.data) < start[-1]:
-        raise ArgumentError(f"{name} has {start[-1]} entries, but data of shape {matrix.data.shape}")
+        raise ArgumentError(f"{name} has {start[-1]} entries, but its data are {matrix.data.shape}")
     _check_indices(name, matrix.indices, start[-1], length)
 
 
@@ -83,8 +83,8 @@ class Pattern:
     @classmethod
     def of_nonzeros(cls, name: str, matrix: Any, n: int) -> "Pattern":
         check_order(name, np.shape(matrix), n)
-        nonzero = (canonical_csr(name, matrix) if sparse.issparse(matrix) else np.asarray(matrix)) != 0
-        return cls.of_csr(canonical_csr(name, sparse.csr_matrix(nonzero)))
+        matrix = canonical_csr(name, matrix) if sparse.issparse(matrix) else np.asarray(matrix)
+        return cls.of_csr(canonical_csr(name, sparse.csr_matrix(matrix != 0)))
 
     def places(self) -> Array:
         """row * n + column for each entry."""

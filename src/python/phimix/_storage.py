@@ -40,7 +40,7 @@ class Dense:
 
 
 class Compressed:
-    """In sorted rows without repeats. The user's vectors are in the order of the matrix's `data`."""
+    """In sorted rows without repeats. The user's vectors are in the order of the first `data`."""
 
     def __init__(self, given: Any, csr: Any, keeps_order: bool) -> None:
         short = csr.indptr.dtype == csr.indices.dtype == np.int32

@@ -1,7 +1,7 @@
 """Who may use an object of the library at what time."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ._errors import Error
@@ -18,7 +18,7 @@ class Turns:
     def run(self, work: Callable[..., Result], *arguments: Any, **keywords: Any) -> Result:
         with self._lock:
             if self._taken:
-                raise Error(f"this {self._owner} is in the middle of a call; a callback needs its own")
+                raise Error(f"this {self._owner} is in the middle of a call; use another")
             try:
                 self._taken = True
                 return work(*arguments, **keywords)
@@ -53,9 +53,9 @@ class Readers:
 
 
 def run_with(
-    guards: Iterable[Turns | Readers], work: Callable[..., Result], *arguments: Any, **keywords: Any
+    guards: Sequence[Turns | Readers], work: Callable[..., Result], *arguments: Any, **keywords: Any
 ) -> Result:
     """Runs `work` under all the guards. They are taken in one order, which rules out deadlock."""
-    for guard in sorted(set(guards), key=id):
+    for guard in guards if len(guards) == 1 else sorted(set(guards), key=id):
         work, arguments = guard.run, (work, *arguments)
     return work(*arguments, **keywords)
