@@ -45,10 +45,9 @@ need_linters() {
 need_python() {
     local module
     python=/usr/bin/python3
-    for module in mesonpy numpy scipy pytest; do
+    for module in mesonpy numpy scipy pytest pip; do
         need "python3-$module" "$python" -c "import importlib.util as u; assert u.find_spec('$module')"
     done
-    need python3-venv "$python" -c 'import ensurepip'
     need python3-dev test -x "$python-config"
     need patchelf command -v patchelf
 }
