@@ -112,6 +112,7 @@ def test_a_routine_may_not_use_its_own_integrator():
         ("nonnegative", {"nonnegative": 1}),
         ("mass has shape", {"mass": np.eye(2)}),
         ("linear has shape", {"linear": np.eye(4)}),
+        ("y0 must be", {"linear": 1j * np.eye(3)}),
         ("only one", {"linear": np.eye(3), "jac": np.eye(3)}),
         ("term has shape", {"fun": phimix.Driven([np.eye(4)], np.cos)}),
         ("weights has shape", {"fun": phimix.Driven([np.eye(3)] * 2, np.cos)}),

@@ -32,11 +32,22 @@ def test_new_values(form, dtype):
     first, v = random_matrix(12, dtype), random_array((12, 2))
     second = first * random_array((12, 12), seed=7)
     a = phimix.Operator(form(first))
-    cases = [(form(second), second), (first, first), (sparse.triu(second), np.triu(second))]
+    part = np.triu(second)
+    cases = [(form(second), second), (first, first), (sparse.coo_array(part), part)]
     for values, matrix in cases + [(form(second).data, second)] * (form in SPARSE):
         a.set_values(values)
         assert error(a @ v, matrix @ v) < 1e-15
         assert error(phimix.expv(a, 1, v), linalg.expm(matrix) @ v) < 1e-8
+
+
+def test_an_operator_from_another_keeps_the_order_and_drops_no_mass():
+    given = sparse.csc_array(random_matrix(7))
+    a = phimix.Operator(phimix.Operator(given))
+    a.set_values(2 * given.data)
+    assert error(phimix.expm(a), linalg.expm(2 * given.toarray())) < 1e-14
+    for use in (phimix.expm, phimix.Operator):
+        with pytest.raises(phimix.ArgumentError, match="mass matrix"):
+            use(phimix.Operator(given, mass=2 * np.eye(7)))
 
 
 def test_refused_values_leave_the_old():

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p, py_object
 from types import SimpleNamespace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +76,8 @@ def call(
         warns = warns and bool(np.isin(members[0], (0, STATUS_TOLERANCE)).all())
     if status == STATUS_TOLERANCE and warns:
         return warn(ToleranceWarning(message))
-    failure = (error or ERRORS.get(status, Error))(message)
+    kind = ERRORS.get(status, Error) if error is None else error
+    failure = kind(message)
     if members is not None:
         failure.failed, failure.result = members[0] != 0, members[1]
     raise failure
@@ -90,6 +91,3 @@ class Handle:
         call(f"{kind}_{constructor}", *arguments, ctypes.byref(self._as_parameter_))
         # At exit a daemon thread may still be using it.
         weakref.finalize(self, function[kind + "_destroy"], self._as_parameter_).atexit = False
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("of phimix's objects, only Operator, Driven and Solver can be pickled")

@@ -63,7 +63,12 @@ def _routine(
     def by_lanes(lanes: int, cell: int, t: int, u: int, address: int) -> bool:
         return fill((lanes,), read(t, lanes, REAL), u, read(cell, lanes, np.int64), address)
 
-    return by_lanes if vectorized else lambda cell, t, u, address: fill((), t, u, cell, address)
+    def by_cell(cell: int, t: float, u: int, address: int) -> bool:
+        return fill((), t, u, cell, address)
+
+    if vectorized:
+        return by_lanes
+    return by_cell
 
 
 class Cells:

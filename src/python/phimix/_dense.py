@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, as_given, by_rows, order
 from ._calls import call, twin
 from ._errors import ArgumentError
+from ._operator import Operator
 from ._sparse import as_dense
 
 
 def _array(name: str, value: Any) -> Array:
+    value = value._matrix() if isinstance(value, Operator) else value
     if hasattr(value, "matvec"):
         value = value @ np.eye(order(name, value.shape), dtype=np.int8)  # which widens no type
     return as_dense(name, value)

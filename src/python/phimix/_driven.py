@@ -16,6 +16,7 @@ class Driven:
 
     `Integrator` and `Exponential` then call only `weights`, and can use the Magnus method. Any
     other solver calls it like a function. Complex terms or weights need a complex y0.
+    An integrator copies the stored terms when it is made.
     """
 
     def __init__(self, terms: Iterable[Any], weights: Callable[[float], ArrayLike]) -> None:

@@ -73,7 +73,8 @@ class Integrator:
         jac: a matrix, or `jac(t, y)` that returns one. It may be sparse.
         jac_sparsity: a matrix that is nonzero wherever J can be.
         jac_product: `jac_product(t, y, v)` returns J v.
-        linear: a constant L, which makes the problem y' = L y + fun(t, y).
+        linear: a constant L, which makes the problem y' = L y + fun(t, y). After giving it new
+            values, call `start`.
     time_derivative: `time_derivative(t, y)` returns the partial derivative of `fun` by t.
     preconditioner: `preconditioner(t, y, gamma)` returns a function from b to roughly
         inverse(M - gamma J) b, for the implicit schemes.
@@ -127,6 +128,8 @@ class Integrator:
     def _borrow(self, name: str, matrix: Any) -> Handle:
         a = kept_operator(matrix)
         check_order(name, a.shape, self._n)
+        if a.dtype.kind == "c" and self._dtype.kind != "c":
+            raise ArgumentError(f"{name} is complex, so y0 must be")
         self._operators.append(a)
         self._guards.append(a._guard)
         return a._handle

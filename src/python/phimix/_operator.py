@@ -72,7 +72,7 @@ class Operator:
         self._linear: Any = None
         self._mass = None
         if isinstance(A, Operator):
-            A = A._matrix()
+            A, self._storage = A._matrix(), A._storage  # which knows the order of the first `data`
         elif not sparse.issparse(A) and not hasattr(A, "matvec"):
             A = np.asarray(A)
         self._n = order("A", A.shape)
@@ -85,11 +85,11 @@ class Operator:
             return
         self._given, self._dtype = A.dtype, double_of("A", A.dtype)
         if isinstance(A, np.ndarray):
-            self._storage = Dense(self._n, A.flags.f_contiguous)
+            self._storage = self._storage or Dense(self._n, A.flags.f_contiguous)
             values = self._storage.values("A", A, self._dtype)
         else:
             csr = canonical_csr("A", A)
-            self._storage = Compressed(A, csr, lasting)
+            self._storage = self._storage or Compressed(A, csr, lasting)
             values = of_type("A", csr.data, self._dtype)
         self._values = values.copy() if lasting else values
 
@@ -129,6 +129,8 @@ class Operator:
 
     def _matrix(self) -> Any:
         """It shares this operator's values, which are replaced but never changed."""
+        if self._mass is not None:
+            raise ArgumentError("the Operator has a mass matrix, need a plain one")
         return self._storage.matrix(self._values) if self._storage else self._linear
 
     def _stored(self) -> Dense | Compressed:

@@ -14,7 +14,7 @@ from ._device import DeviceArray
 from ._errors import ArgumentError
 from ._operator import Operator, as_operator, kept_operator
 from ._options import CHOICES, configure, counts, set_progress
-from ._turns import Turns, run_with
+from ._turns import Readers, Turns, run_with
 
 
 def _times_and_vectors(a: Operator, t: ArrayLike, name: str, v: ArrayLike) -> tuple[Array, Array]:
@@ -81,7 +81,7 @@ class Solver:
         Solver.__init__(self, **options)
 
     def _call(self, name: str, operators: list[Operator], *arguments: Any) -> None:
-        guards = [self._turns, *[a._guard for a in operators]]
+        guards: list[Turns | Readers] = [self._turns, *[a._guard for a in operators]]
         run_with(guards, call, name, self._handle, *[a._handle for a in operators], *arguments)
 
     def expv(self, A: Any, t: ArrayLike, v: ArrayLike) -> Array:

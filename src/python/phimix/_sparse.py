@@ -19,7 +19,9 @@ def _check_indices(name: str, index: Array, count: int, limit: int) -> None:
 def _check_compressed(name: str, matrix: Any) -> None:
     block = matrix.data.shape[1:] if matrix.format == "bsr" else ()
     lines, length = matrix.shape[::-1] if matrix.format == "csc" else matrix.shape
-    if len(block) == 2 and min(block) > 0:
+    if matrix.format == "bsr":
+        if len(block) != 2 or 0 in block or lines % block[0] or length % block[1]:
+            raise ArgumentError(f"{name} has shape {matrix.shape}, but blocks of shape {block}")
         lines, length = lines // block[0], length // block[1]
     start = matrix.indptr
     if start.shape != (lines + 1,) or start[0] != 0 or (start[1:] < start[:-1]).any():
