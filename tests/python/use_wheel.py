@@ -74,7 +74,7 @@ def main(module, *aside):
     optional = [name for name in ("klu_factor", "omp_in_parallel") if hasattr(library, name)]
     names = ["dgemm_", "dgetrf_", *optional]
     report["homes"] = {name: home_of(library[name]) for name in names}
-    report["reachable"] = list(filter(loads, USUAL_NAMES)) if aside else []
+    report["reachable"] = list(filter(loads, USUAL_NAMES))
     for _ in aside:  # they need each other, and each round loads at least one more
         list(map(loads, aside))
     compute()
