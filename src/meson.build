@@ -15,11 +15,35 @@ core_arguments = exact_arithmetic + cc.get_supported_arguments('-fopenmp-simd', 
 
 # GCC would clear and copy structs by string instructions, whose start-up is a tenth of a small call.
 core_arguments += cc.get_supported_arguments('-mstringop-strategy=libcall')
+
+# Clang objects to `omp simd` on a loop that inlining has left with nothing to vectorise.
+core_arguments += cc.get_id() == 'clang' ? ['-Wno-pass-failed'] : []
+
+if get_option('default_library') != 'static'
+  core_arguments += '-DPHIMIX_BUILDS_SHARED'
+endif
+
 core_sources = []
 template_sources = [] # compiled for real scalars, and again for complex ones
-kernel_libraries = []
+isa_tables = [] # compiled for each instruction set, and found through PHIMIX_BY_ISA
 foreach layer : ['base', 'kernels', 'dense', 'operator', 'linsolve', 'recovery', 'problem', 'arnoldi', 'engine', 'phi', 'tasks', 'integrate', 'io']
   subdir(layer)
+endforeach
+
+kernel_libraries = []
+foreach isa, isa_flags : instruction_sets
+  foreach table : isa_tables
+    name = table['name'] + '_' + isa
+    kernel_libraries += static_library(
+      name,
+      table['source'],
+      c_args: exact_arithmetic + isa_flags + table['flags'] + ['-ffp-contract=fast', '-DKERNEL_TABLE=phimix_' + name],
+      include_directories: private_include,
+      override_options: core_options + (isa == 'portable' ? [] : table.get('options_unless_portable', [])),
+      gnu_symbol_visibility: 'hidden',
+      pic: true,
+    )
+  endforeach
 endforeach
 
 kernel_libraries += static_library(

@@ -2,7 +2,11 @@
 #ifndef PHIMIX_EXPORT_H
 #define PHIMIX_EXPORT_H
 
-#if defined(__GNUC__)
+/* A DLL names what it exports. Its callers need no mark: the import library has every function,
+ * and no data is exported. So one header serves a DLL and a static library alike. */
+#if defined(_WIN32) && defined(PHIMIX_BUILDS_SHARED)
+#define PHIMIX_VISIBLE __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define PHIMIX_VISIBLE __attribute__((visibility("default")))
 #else
 #define PHIMIX_VISIBLE

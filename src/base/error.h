@@ -5,11 +5,11 @@
 #include <inttypes.h>
 
 #include "base/backend.h"
+#include "base/system.h"
 #include "phimix/status.h"
 
 /* Sets the calling thread's message, as printf would print it. */
-void phimix_record_error(const char *format, ...) PHIMIX_BACKEND(record_error)
-    __attribute__((format(printf, 1, 2)));
+void phimix_record_error(const char *format, ...) PHIMIX_BACKEND(record_error) PHIMIX_PRINTF(1);
 
 typedef struct {
     char text[1024];

@@ -79,7 +79,7 @@ phimix_status phimix_group_open(const phimix_group *seed, int64_t rows, int widt
         *group = phimix_group_retain(made);
         return PHIMIX_OK;
     }
-    free(made);
+    phimix_free(made);
     if (seed->close)
         seed->close(seed->context);
     return status;
@@ -110,5 +110,5 @@ void phimix_group_release(phimix_group *group)
         return;
     if (group->close)
         group->close(group->context);
-    free(group);
+    phimix_free(group);
 }

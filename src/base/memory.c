@@ -1,9 +1,8 @@
-#define _DEFAULT_SOURCE /* posix_memalign and madvise */
 #include "base/memory.h"
 
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
+
+#include "base/system.h"
 
 /* First touch of a long vector costs as much as the arithmetic on it, unless its pages are huge. */
 static const size_t huge_page = (size_t)2 << 20;
@@ -11,15 +10,13 @@ static const size_t huge_page = (size_t)2 << 20;
 void *phimix_allocate(int64_t count, size_t size)
 {
     const int64_t bytes = phimix_byte_count(count, size);
-    const size_t in_huge_pages = bytes > 0 ? (size_t)bytes / huge_page * huge_page : 0;
-    void *block = NULL;
-    if (bytes < 0 || posix_memalign(&block, in_huge_pages ? huge_page : PHIMIX_ALIGNMENT,
-                                    bytes ? (size_t)bytes : 1) != 0)
+    if (bytes < 0)
         return NULL;
-#ifdef MADV_HUGEPAGE
-    if (in_huge_pages)
-        madvise(block, in_huge_pages, MADV_HUGEPAGE);
-#endif
+    const size_t in_huge_pages = (size_t)bytes / huge_page * huge_page;
+    void *const block = phimix_aligned_allocate(bytes ? (size_t)bytes : 1,
+                                                in_huge_pages ? huge_page : PHIMIX_ALIGNMENT);
+    if (block && in_huge_pages)
+        phimix_ask_for_huge_pages(block, in_huge_pages);
     return block;
 }
 
@@ -29,12 +26,16 @@ void *phimix_allocate_zeroed(int64_t count, size_t size)
     return block ? memset(block, 0, (size_t)count * size) : NULL;
 }
 
+void phimix_free(void *block)
+{
+    phimix_aligned_free(block);
+}
+
 bool phimix_crowds_address_space(int64_t bytes)
 {
-    const rlim_t notable_share = 16;
-    struct rlimit limit;
-    return bytes >= (int64_t)huge_page && getrlimit(RLIMIT_AS, &limit) == 0 &&
-           limit.rlim_cur != RLIM_INFINITY && (rlim_t)bytes > limit.rlim_cur / notable_share;
+    const int64_t notable_share = 16;
+    const int64_t limit = bytes >= (int64_t)huge_page ? phimix_address_space_limit() : 0;
+    return limit > 0 && bytes > limit / notable_share;
 }
 
 void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)
@@ -53,7 +54,7 @@ void *phimix_buffer_reserve(phimix_buffer *buffer, int64_t count, size_t size)
 void phimix_buffer_release(phimix_buffer *buffer)
 {
     if (!buffer->borrowed)
-        free(buffer->data);
+        phimix_free(buffer->data);
     *buffer = (phimix_buffer){0};
 }
 

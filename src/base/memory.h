@@ -1,4 +1,4 @@
-/* All of the library's memory comes from here, and goes back through free(). */
+/* All of the library's memory comes from here, and goes back through phimix_free(). */
 #ifndef PHIMIX_BASE_MEMORY_H
 #define PHIMIX_BASE_MEMORY_H
 
@@ -29,6 +29,9 @@ void *phimix_allocate(int64_t count, size_t size) PHIMIX_BACKEND(allocate);
 
 /* The same, filled with zeros. */
 void *phimix_allocate_zeroed(int64_t count, size_t size);
+
+/* Takes NULL too. */
+void phimix_free(void *block) PHIMIX_BACKEND(free);
 
 /* Whether a block would take a notable share of the process's address space, as under ulimit -v.
  * Its untouched pages are not free then. */

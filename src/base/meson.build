@@ -1,4 +1,5 @@
-core_sources += files(
+system_source = files('system.c')
+core_sources += system_source + files(
   'check.c',
   'digest.c',
   'error.c',

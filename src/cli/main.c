@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/system.h"
 #include "compare.h"
 #include "output.h"
 #include "solve.h"
@@ -61,6 +62,7 @@ static exit_status run(const cli_options *options)
 
 int main(int argc, char **argv)
 {
+    phimix_write_bytes_as_given(stdout);
     cli_options options;
     exit_status status = options_parse(argc, argv, &options);
     if (status == EXIT_DONE && options.command == COMMAND_HELP)

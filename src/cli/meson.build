@@ -11,7 +11,9 @@ command_rpath = command_rpath / get_option('libdir')
 phimix_command = executable(
   'phimix',
   files('compare.c', 'main.c', 'options.c', 'output.c', 'problem.c', 'solve.c'),
-  c_args: exact_arithmetic + '-D_DEFAULT_SOURCE',
+  system_source,
+  include_directories: private_include,
+  c_args: exact_arithmetic + ['-D_DEFAULT_SOURCE', '-DPHIMIX_COMMAND'],
   dependencies: [phimix_dep, libm],
   override_options: core_options,
   install: true,

@@ -4,18 +4,17 @@
 #include <inttypes.h>
 #include <libgen.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/system.h"
+
 enum {
     MOST_LINKS = 40 /* in a row, as Linux allows */
 };
-
-static const int interrupts[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 /* The new file, until it replaces the old. An interrupt removes it. */
 static char draft[PATH_MAX + 16];
@@ -39,13 +38,6 @@ static void find_folder(destination *d)
     snprintf(d->folder, sizeof d->folder, "%s", dirname(copy));
 }
 
-static bool holds_descriptors(const char *folder)
-{
-    struct stat facts, descriptors;
-    return stat(folder, &facts) == 0 && stat("/dev/fd", &descriptors) == 0 &&
-           facts.st_dev == descriptors.st_dev && facts.st_ino == descriptors.st_ino;
-}
-
 /* Unlike realpath, this reaches a target that is not there yet, and stops at a descriptor. */
 static bool follow_links(const char *path, destination *d)
 {
@@ -53,8 +45,8 @@ static bool follow_links(const char *path, destination *d)
     for (int links = 0; links < MOST_LINKS && length < PATH_MAX; links++) {
         char target[PATH_MAX] = "";
         find_folder(d);
-        d->is_device |= holds_descriptors(d->folder);
-        if (d->is_device || readlink(d->path, target, sizeof target - 1) < 0)
+        d->is_device |= phimix_holds_descriptors(d->folder);
+        if (d->is_device || !phimix_read_link(d->path, target, sizeof target))
             return true;
         length = *target == '/' ? snprintf(d->path, sizeof d->path, "%s", target)
                                 : snprintf(d->path, sizeof d->path, "%s/%s", d->folder, target);
@@ -66,6 +58,9 @@ static bool follow_links(const char *path, destination *d)
 /* False, with errno set, if it cannot be written. */
 static bool locate(const char *path, destination *d)
 {
+    d->is_device = phimix_names_device(path);
+    if (d->is_device)
+        return true;
     const mode_t mask = umask(0);
     umask(mask);
     struct stat facts;
@@ -81,7 +76,7 @@ static bool locate(const char *path, destination *d)
         return false;
     if (d->is_device)
         return access(path, W_OK) == 0;
-    return (!exists || access(path, W_OK) == 0) && access(d->folder, W_OK | X_OK) == 0;
+    return (!exists || access(path, W_OK) == 0) && phimix_can_create_in(d->folder);
 }
 
 exit_status output_check(const char *path)
@@ -104,6 +99,7 @@ static bool print(FILE *stream, const char *path, const cli_problem *problem, co
     const int64_t n = problem->n, results = problem_results(problem);
     const char *const suffix = strrchr(path, '.');
     const bool is_market = suffix && strcasecmp(suffix, ".mtx") == 0;
+    phimix_write_bytes_as_given(stream);
     if (is_market)
         fprintf(stream, "%%%%MatrixMarket matrix array %s general\n%" PRId64 " %" PRId64 "\n",
                 problem->width == 1 ? "real" : "complex", n, results);
@@ -122,37 +118,18 @@ static bool finish(FILE *stream, bool written)
     return written && closed;
 }
 
-static void discard_draft(int signal_number)
-{
-    unlink(draft);
-    raise(signal_number);
-}
-
-/* One that is ignored, as under nohup, stays so. */
-static void catch_interrupts(void)
-{
-    for (size_t i = 0; i < sizeof interrupts / sizeof *interrupts; i++) {
-        struct sigaction action;
-        if (sigaction(interrupts[i], NULL, &action) != 0 || action.sa_handler == SIG_IGN)
-            continue;
-        action.sa_handler = discard_draft;
-        action.sa_flags = SA_RESETHAND;
-        sigaction(interrupts[i], &action, NULL);
-    }
-}
-
 static exit_status replace(const char *path, const destination *d, const cli_problem *problem,
                            const double *w)
 {
     snprintf(draft, sizeof draft, "%s/.phimix-XXXXXX", d->folder);
-    catch_interrupts();
+    phimix_remove_on_interrupt(draft);
     const int file = mkstemp(draft);
     if (file < 0)
         return cannot_write(path);
-    (void)fchmod(file, d->mode); /* some file systems have no modes */
+    (void)chmod(draft, d->mode); /* some file systems have no modes */
     FILE *const stream = fdopen(file, "w");
-    if (finish(stream, stream && print(stream, path, problem, w) && fsync(file) == 0) &&
-        rename(draft, d->path) == 0)
+    if (finish(stream, stream && print(stream, path, problem, w) && phimix_flush_to_disk(stream)) &&
+        phimix_move_file(draft, d->path))
         return EXIT_DONE;
     const exit_status status = cannot_write(path);
     unlink(draft);
@@ -171,6 +148,5 @@ exit_status output_write(const char *path, const cli_problem *problem, const dou
         return finish(stream, stream && print(stream, path, problem, w)) ? EXIT_DONE
                                                                          : cannot_write(path);
     }
-    signal(SIGXFSZ, SIG_IGN); /* so that a limit on file sizes gives an error */
     return replace(path, &d, problem, w);
 }

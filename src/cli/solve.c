@@ -5,6 +5,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/system.h"
+
 enum {
     BAR_WIDTH = 30
 };
@@ -44,8 +46,7 @@ static int draw(double fraction, void *context)
  */
 static int64_t memory_limit(void)
 {
-    const long pages = sysconf(_SC_PHYS_PAGES);
-    return pages > 0 ? (int64_t)pages * sysconf(_SC_PAGESIZE) / 2 : 0;
+    return phimix_physical_memory() / 2;
 }
 
 static phimix_status solve_sum(phimix_solver *solver, const cli_problem *problem, double *w)

@@ -132,8 +132,8 @@ phimix_status SCALAR_NAME(phimix_expm_batch)(int64_t n, int64_t count, const sca
     if (has_room)
         compute_members(&x, &batch);
     phimix_float_mode_restore(mode);
-    free(x.table);
-    free(x.work);
+    phimix_free(x.table);
+    phimix_free(x.work);
     if (has_room)
         return phimix_batch_outcome(&batch, "exponential");
     for (int64_t k = 0; status && k < count; k++)

@@ -141,7 +141,7 @@ static inline void plain_product(int64_t n, int64_t inner, int64_t columns, doub
 static bool suits_blas(phimix_multiplier by, int64_t n, int64_t wide_order)
 {
     return by == PHIMIX_BY_BLAS && n > SMALL_ORDER &&
-           (n > wide_order || phimix_best_isa() == PHIMIX_ISA_PORTABLE);
+           (n > wide_order || phimix_register_bytes(phimix_best_isa()) == 16);
 }
 
 static void blas_product(blas_integer n, blas_integer rows, blas_integer inner,

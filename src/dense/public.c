@@ -32,7 +32,7 @@ static phimix_status compute(const exponential_problem *p, scalar *e, int64_t ld
         copy_out(n, x, e, lde);
         copy_out(n, x + n * n, l, ldl);
     }
-    free(x);
+    phimix_free(x);
     return status;
 }
 

@@ -16,7 +16,7 @@ enum {
     PHIMIX_LEAST_TABLE_ORDER = 5
 };
 
-/* One block, which goes back through free(). */
+/* One block, which goes back through phimix_free(). */
 typedef struct time_table time_table;
 
 /* A table with room for those of the times at which the norm of t a is at most `largest_norm`,

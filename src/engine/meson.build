@@ -36,14 +36,4 @@ core_sources += files(
   'taylor/taylor.c',
 )
 
-foreach isa, isa_flags : instruction_sets
-  kernel_libraries += static_library(
-    'pade-lanes-' + isa,
-    'rational/lanes/kernels_tmpl.c',
-    c_args: exact_arithmetic + isa_flags + ['-ffp-contract=fast', '-DKERNEL_TABLE=phimix_lane_kernels_' + isa],
-    include_directories: private_include,
-    override_options: core_options,
-    gnu_symbol_visibility: 'hidden',
-    pic: true,
-  )
-endforeach
+isa_tables += {'name': 'lane_kernels', 'source': files('rational/lanes/kernels_tmpl.c'), 'flags': []}

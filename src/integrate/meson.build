@@ -57,19 +57,8 @@ lane_arguments = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', 
 
 # GCC would clear and copy a set of lanes by string instructions, or by half registers.
 lane_arguments += cc.get_supported_arguments('-fno-tree-loop-distribute-patterns', '-mmove-max=256', '-mstore-max=256')
-foreach isa, isa_flags : instruction_sets
-  kernel_libraries += static_library(
-    'cells-' + isa,
-    'driver/cells/round_tmpl.c',
-    c_args: exact_arithmetic + isa_flags + lane_arguments + [
-      '-ffp-contract=fast',
-      '-DKERNEL_SUFFIX=' + isa,
-      '-DKERNEL_WIDTH=1',
-      '-DKERNEL_DOUBLE=1',
-    ],
-    include_directories: private_include,
-    override_options: core_options,
-    gnu_symbol_visibility: 'hidden',
-    pic: true,
-  )
-endforeach
+isa_tables += {
+  'name': 'round_kernels',
+  'source': files('driver/cells/round_tmpl.c'),
+  'flags': lane_arguments + ['-DKERNEL_WIDTH=1', '-DKERNEL_DOUBLE=1'],
+}

@@ -223,6 +223,6 @@ phimix_status phimix_boeing_read(phimix_lines *lines, phimix_entries *entries)
         return PHIMIX_ERROR_MEMORY;
     }
     const phimix_status status = read_positions(lines, &h, pointer, entries);
-    free(pointer);
+    phimix_free(pointer);
     return status == PHIMIX_OK ? read_values(lines, &h, entries) : status;
 }

@@ -6,12 +6,13 @@
 #include "io/entries.h"
 #include "io/fields.h"
 #include "io/habit.h"
+#include "io/listed.h"
 
 /* The fields of a line, each followed by one NUL. */
 typedef struct {
-    char *first, *last;
-    int64_t count;
-    bool has_words, has_complex;
+    char *first;
+    int64_t count; /* of values, with all their repeats */
+    bool has_words, has_complex, has_repeats;
 } row;
 
 /* Fortran puts blanks within the brackets of a complex number. */
@@ -81,14 +82,18 @@ static row cut_up(char *line)
     trim_end(line);
     close_up_brackets(line);
     close_up_signs(line);
+    phimix_blank_separators(line);
     row r = {.first = line};
     char *end = line;
-    for (char *field; (field = phimix_field_cut(&line)); r.count++) {
-        field = unquoted(field);
+    for (char *field; (field = phimix_field_cut(&line));) {
+        char *value = field = unquoted(field);
         const size_t bytes = strlen(field) + 1;
-        r.has_words |= !phimix_field_is_numeric(field);
-        r.has_complex |= phimix_field_is_complex(field);
-        r.last = memmove(end, field, bytes);
+        const int64_t repeats = phimix_take_repeats(&value);
+        r.count += repeats;
+        r.has_repeats |= repeats > 1;
+        r.has_words |= !phimix_field_is_numeric(value);
+        r.has_complex |= phimix_field_is_complex(value);
+        memmove(end, field, bytes);
         end += bytes;
     }
     return r;
@@ -106,19 +111,24 @@ static phimix_status next_row(phimix_lines *lines, char *line, row *r)
     return PHIMIX_OK;
 }
 
-/* Field k goes to entry `at` + k `stride`. */
+/* Value k goes to entry `at` + k `stride`. */
 static phimix_status store_row(const phimix_lines *lines, row r, const phimix_table *table,
                                int64_t at, int64_t stride, phimix_habit *habit)
 {
+    const int64_t width = 1 + table->is_complex, end = at + r.count * stride;
     char *field = r.first;
-    for (int64_t k = 0; k < r.count; k++, at += stride) {
-        char *const next = field + strlen(field) + 1;
-        PHIMIX_TRY(table->is_complex
-                       ? phimix_field_complex(lines, field, table->values + 2 * at)
-                       : phimix_field_real(lines, field, "value", table->values + at));
+    for (char *next = field; at < end;) {
         field = next;
+        next += strlen(field) + 1;
+        int64_t repeats = phimix_take_repeats(&field);
+        double value[2];
+        PHIMIX_TRY(table->is_complex ? phimix_field_complex(lines, field, value)
+                                     : phimix_field_real(lines, field, "value", value));
+        for (; repeats > 0; repeats--, at += stride)
+            for (int64_t part = 0; part < width; part++)
+                table->values[at * width + part] = value[part];
     }
-    return table->is_complex ? PHIMIX_OK : phimix_habit_check(habit, lines, r.last);
+    return table->is_complex ? PHIMIX_OK : phimix_habit_check(habit, lines, field);
 }
 
 /* Any lines of words above the numbers are a heading. Since the number of rows is known, a damaged
@@ -173,7 +183,7 @@ static phimix_status make_room(const phimix_lines *lines, phimix_table *table)
                                                          table->is_complex, &table->values);
     for (int64_t k = 0; status == PHIMIX_OK && k < table->columns * width; k++)
         table->values[k / width * table->rows * width + k % width] = first[k];
-    free(first);
+    phimix_free(first);
     return status;
 }
 
@@ -183,6 +193,12 @@ phimix_status phimix_columns_read(phimix_lines *lines, char *line, phimix_table 
     phimix_habit habit = {0};
     int64_t heading = 0, rows = 1;
     PHIMIX_TRY(skip_heading(lines, line, &r, &heading));
+    if (r.has_repeats && r.count != table->rows)
+        return PHIMIX_REFUSE(lines,
+                             "%" PRId64
+                             " values with their repeats, need the whole vector of %" PRId64
+                             " on this line",
+                             r.count, table->rows);
     table->columns = r.count;
     table->is_complex = r.has_complex;
     PHIMIX_TRY(phimix_allocate_vectors(lines, 1, r.count, table->is_complex, &table->values));

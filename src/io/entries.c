@@ -1,11 +1,10 @@
-#define _DEFAULT_SOURCE /* _SC_PHYS_PAGES */
 #include "io/entries.h"
 
 #include <math.h>
-#include <unistd.h>
 
 #include "base/check.h"
 #include "base/memory.h"
+#include "base/system.h"
 
 enum {
     /* The least that this list, the operator made from it and a computation can take, if real. */
@@ -37,9 +36,8 @@ phimix_status phimix_entries_set_shape(phimix_entries *entries, const phimix_lin
 /* The system promises memory that it lacks, and kills the process that then uses it. */
 static bool fits_in_memory(double bytes)
 {
-    const long pages = sysconf(_SC_PHYS_PAGES), page_bytes = sysconf(_SC_PAGESIZE);
-    const double memory = pages > 0 ? (double)pages * (double)page_bytes : HUGE_VAL;
-    return bytes <= memory;
+    const int64_t memory = phimix_physical_memory();
+    return memory == 0 || bytes <= (double)memory;
 }
 
 phimix_status phimix_allocate_vectors(const phimix_lines *lines, int64_t rows, int64_t columns,
@@ -175,7 +173,7 @@ phimix_status phimix_entries_fill(phimix_entries *entries, const phimix_lines *l
 
 void phimix_entries_release(phimix_entries *entries)
 {
-    free(entries->row);
-    free(entries->column);
-    free(entries->value);
+    phimix_free(entries->row);
+    phimix_free(entries->column);
+    phimix_free(entries->value);
 }

@@ -1,19 +1,17 @@
-#define _POSIX_C_SOURCE 200809L /* fileno, fstat, strerror_r and uselocale */
 #include "io/lines.h"
 
 #include <errno.h>
 #include <fenv.h>
-#include <iconv.h>
-#include <locale.h>
 #include <stdarg.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "base/float_mode.h"
 #include "base/memory.h"
+#include "base/system.h"
 
 enum {
     CHUNK = 1 << 16,
+    CHUNK_ROOM = 2 * CHUNK, /* UTF-8 may take 3 bytes where UTF-16 takes 2 */
     LONGEST_LINE_MIB = 256, /* stops a stream with no line ends before it fills the memory */
     LONGEST_PATH_SHOWN = 500
 };
@@ -38,8 +36,8 @@ void phimix_lines_record_error(const phimix_lines *lines, const char *format, ..
 
 static phimix_status system_failure(const phimix_lines *lines, const char *action)
 {
-    char reason[128] = "unknown error";
-    (void)strerror_r(errno, reason, sizeof reason);
+    char reason[128];
+    phimix_describe_errno(errno, reason, sizeof reason);
     return PHIMIX_REFUSE(lines, "cannot %s the file: %s", action, reason);
 }
 
@@ -47,8 +45,8 @@ static phimix_status system_failure(const phimix_lines *lines, const char *actio
 static phimix_status make_room(phimix_lines *lines)
 {
     const size_t kept = lines->end - lines->start;
-    if (kept + CHUNK >= lines->capacity) {
-        const size_t capacity = 2 * (kept + CHUNK);
+    if (kept + CHUNK_ROOM >= lines->capacity) {
+        const size_t capacity = 2 * (kept + CHUNK_ROOM);
         char *const larger = phimix_allocate((int64_t)capacity, 1);
         if (!larger) {
             phimix_lines_record_error(lines, "no room for %zu bytes of text", capacity);
@@ -56,7 +54,7 @@ static phimix_status make_room(phimix_lines *lines)
         }
         if (kept)
             memcpy(larger, lines->buffer + lines->start, kept);
-        free(lines->buffer);
+        phimix_free(lines->buffer);
         lines->buffer = larger;
         lines->capacity = capacity;
     } else if (lines->start > 0) {
@@ -67,32 +65,41 @@ static phimix_status make_room(phimix_lines *lines)
     return PHIMIX_OK;
 }
 
-/* Turns a chunk of UTF-16 into ASCII, with ? for every other 16-bit unit: //IGNORE would drop a
- * typographic minus. Read as UCS-2, a surrogate is one such unit, so chunks may end anywhere. */
-static phimix_status to_ascii(const phimix_lines *lines, char *chunk, size_t *length)
+/* Appends the chunk that has arrived in lines->utf16 to the text. */
+static phimix_status decode(phimix_lines *lines, size_t length)
 {
-    iconv_t converter = iconv_open("ASCII", lines->encoding);
-    if ((intptr_t)converter == -1)
-        return system_failure(lines, "decode");
-    char ascii[CHUNK / 2], *from = chunk, *to = ascii;
-    size_t left = *length, room = sizeof ascii;
-    while (left > 0 && iconv(converter, &from, &left, &to, &room) == (size_t)-1) {
-        const size_t unit = left < 2 ? left : 2;
-        from += unit;
-        left -= unit;
-        *to++ = '?';
-        room--;
-    }
-    iconv_close(converter);
-    *length = sizeof ascii - room;
-    memcpy(chunk, ascii, *length);
+    char *from = lines->utf16, *to = lines->buffer + lines->end;
+    size_t room = CHUNK_ROOM;
+    lines->unfinished += length;
+    if (iconv(lines->to_utf8, &from, &lines->unfinished, &to, &room) == (size_t)-1 &&
+        (errno != EINVAL || lines->exhausted))
+        return PHIMIX_REFUSE(&(phimix_lines){.path = lines->path},
+                             "half of a UTF-16 character: the file is damaged, or cut short");
+    memmove(lines->utf16, from, lines->unfinished);
+    lines->end += CHUNK_ROOM - room;
+    *to = '\0';
     return PHIMIX_OK;
+}
+
+/* The buffer holds the first chunk, whose byte-order mark is for iconv to read. */
+static phimix_status start_decoding(phimix_lines *lines)
+{
+    lines->to_utf8 = iconv_open("UTF-8", "UTF-16");
+    if ((intptr_t)lines->to_utf8 == -1)
+        return system_failure(lines, "decode");
+    const size_t length = lines->end;
+    lines->utf16 = lines->buffer;
+    lines->buffer = NULL;
+    lines->capacity = lines->end = 0;
+    PHIMIX_TRY(make_room(lines));
+    return decode(lines, length);
 }
 
 static phimix_status read_chunk(phimix_lines *lines)
 {
     PHIMIX_TRY(make_room(lines));
-    char *const chunk = lines->buffer + lines->end;
+    char *const chunk =
+        lines->utf16 ? lines->utf16 + lines->unfinished : lines->buffer + lines->end;
     size_t length = fread(chunk, 1, CHUNK, lines->stream);
     while (ferror(lines->stream)) {
         if (errno != EINTR)
@@ -101,8 +108,8 @@ static phimix_status read_chunk(phimix_lines *lines)
         length += fread(chunk + length, 1, CHUNK - length, lines->stream);
     }
     lines->exhausted = length < CHUNK;
-    if (lines->encoding)
-        PHIMIX_TRY(to_ascii(lines, chunk, &length));
+    if (lines->utf16)
+        return decode(lines, length);
     lines->end += length;
     lines->buffer[lines->end] = '\0';
     return PHIMIX_OK;
@@ -123,15 +130,10 @@ static phimix_status inspect_first_bytes(phimix_lines *lines)
     for (size_t k = 0; k < sizeof archives / sizeof *archives; k++)
         if (begins_with(lines, archives[k][0]))
             return PHIMIX_REFUSE(lines, "compressed with %s; unpack it first", archives[k][1]);
-    const bool little = begins_with(lines, "\xff\xfe");
-    if (little || begins_with(lines, "\xfe\xff")) {
-        lines->encoding = little ? "UCS-2LE" : "UCS-2BE";
-        PHIMIX_TRY(to_ascii(lines, lines->buffer, &lines->end));
-        lines->buffer[lines->end] = '\0';
-        lines->start = 1;
-    } else if (begins_with(lines, "\xef\xbb\xbf")) {
+    if (begins_with(lines, "\xff\xfe") || begins_with(lines, "\xfe\xff"))
+        PHIMIX_TRY(start_decoding(lines));
+    if (begins_with(lines, "\xef\xbb\xbf"))
         lines->start = 3;
-    }
     return PHIMIX_OK;
 }
 
@@ -141,9 +143,7 @@ static phimix_status open_file(phimix_lines *lines, const char *path)
     *lines = (phimix_lines){.path = path, .bytes = -1, .stream = fopen(path, "rb")};
     if (!lines->stream)
         return system_failure(lines, "open");
-    struct stat facts;
-    if (fstat(fileno(lines->stream), &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size > 0)
-        lines->bytes = facts.st_size;
+    lines->bytes = phimix_file_size(lines->stream);
     PHIMIX_TRY(read_chunk(lines));
     return inspect_first_bytes(lines);
 }
@@ -152,30 +152,42 @@ static void close_file(phimix_lines *lines)
 {
     if (lines->stream)
         fclose(lines->stream);
-    free(lines->buffer);
+    if (lines->utf16)
+        iconv_close(lines->to_utf8);
+    phimix_free(lines->utf16);
+    phimix_free(lines->buffer);
 }
 
-phimix_status phimix_read_lines(const char *path, phimix_status (*read)(phimix_lines *, void *),
-                                void *result)
+typedef struct {
+    const char *path;
+    phimix_status (*read)(phimix_lines *, void *);
+    void *result;
+    phimix_status status;
+} reading;
+
+static void read_file(void *context)
 {
-    const locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!c_locale)
-        return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the C locale");
-    const locale_t callers_locale = uselocale(c_locale);
+    reading *const r = context;
     /* On x86-64, strtod rounds as the x87 unit does, which the library's mode leaves out. */
     const int rounding = fegetround();
     const phimix_float_mode mode = phimix_float_mode_enter();
     fesetround(FE_TONEAREST);
     phimix_lines lines;
-    phimix_status status = open_file(&lines, path);
-    if (status == PHIMIX_OK)
-        status = read(&lines, result);
+    r->status = open_file(&lines, r->path);
+    if (r->status == PHIMIX_OK)
+        r->status = r->read(&lines, r->result);
     close_file(&lines);
     fesetround(rounding);
     phimix_float_mode_restore(mode);
-    uselocale(callers_locale);
-    freelocale(c_locale);
-    return status;
+}
+
+phimix_status phimix_read_lines(const char *path, phimix_status (*read)(phimix_lines *, void *),
+                                void *result)
+{
+    reading r = {.path = path, .read = read, .result = result};
+    return phimix_in_c_locale(read_file, &r)
+               ? r.status
+               : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for the C locale");
 }
 
 /* Reads on until the buffer holds the next line's ending, or the rest of the file. */

@@ -3,6 +3,7 @@
 #ifndef PHIMIX_IO_LINES_H
 #define PHIMIX_IO_LINES_H
 
+#include <iconv.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -15,7 +16,9 @@ typedef struct {
     int64_t number; /* of the latest line, from 1; 0 leaves the line out of messages */
 
     FILE *stream;
-    const char *encoding; /* iconv's name for it, or NULL if the bytes are taken as they are */
+    char *utf16;       /* where such a file's bytes arrive, or NULL if they are taken as they are */
+    size_t unfinished; /* bytes there, of a character that the latest chunk has cut in two */
+    iconv_t to_utf8;   /* open if utf16 is set */
     char *buffer;
     size_t capacity, start, end; /* buffer[start, end) is still to be handed out */
     bool exhausted, after_return;
@@ -38,8 +41,7 @@ static inline const char *phimix_lines_preview(const phimix_lines *lines)
 }
 
 /* Records "path, line N: " and the cause, which may quote the current message. */
-void phimix_lines_record_error(const phimix_lines *lines, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+void phimix_lines_record_error(const phimix_lines *lines, const char *format, ...) PHIMIX_PRINTF(2);
 
 /* Records the place and the cause, then yields PHIMIX_ERROR_FILE. */
 #define PHIMIX_REFUSE(lines, ...) (phimix_lines_record_error(lines, __VA_ARGS__), PHIMIX_ERROR_FILE)

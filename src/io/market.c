@@ -265,7 +265,7 @@ static phimix_status read_complex_skew(phimix_lines *lines, const header *h,
     phimix_status status = read_values(lines, h, most, value, &count);
     if (status == PHIMIX_OK)
         status = add_skew_values(lines, h, value, count, entries);
-    free(value);
+    phimix_free(value);
     return status;
 }
 

@@ -7,6 +7,7 @@ core_sources += files(
   'fields.c',
   'habit.c',
   'lines.c',
+  'listed.c',
   'market.c',
   'number.c',
   'read_operator.c',

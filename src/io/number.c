@@ -19,7 +19,7 @@ static bool parse_with_e(const char *mantissa, size_t length, const char *expone
     *value = strtod(copy, &end);
     const bool is_whole = *end == '\0';
     if (copy != usual)
-        free(copy);
+        phimix_free(copy);
     return is_whole;
 }
 

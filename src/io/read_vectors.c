@@ -61,7 +61,7 @@ phimix_status phimix_vectors_read(const char *path, int64_t n, int64_t *count, i
     phimix_table table = {.rows = n};
     const phimix_status status = phimix_read_lines(path, read_table, &table);
     if (status != PHIMIX_OK) {
-        free(table.values);
+        phimix_free(table.values);
         return status;
     }
     *count = table.columns;
@@ -72,5 +72,5 @@ phimix_status phimix_vectors_read(const char *path, int64_t n, int64_t *count, i
 
 void phimix_vectors_destroy(double *values)
 {
-    free(values);
+    phimix_free(values);
 }

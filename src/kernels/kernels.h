@@ -9,6 +9,7 @@
 #include <stdbool.h>
 
 #include "base/format.h"
+#include "kernels/isa.h"
 #include "kernels/sliced.h"
 
 enum {
@@ -170,15 +171,6 @@ typedef struct {
     /* Sets bit k if it has written e_k, which is then finite. In the same tables. */
     uint64_t (*exponentials)(const phimix_exponentials *job);
 } phimix_kernels;
-
-typedef enum {
-    PHIMIX_ISA_PORTABLE,
-    PHIMIX_ISA_AVX2,
-    PHIMIX_ISA_AVX512
-} phimix_isa;
-
-/* The best instruction set that both this build and this CPU have. */
-phimix_isa phimix_best_isa(void);
 
 /* Values and vectors share a format, or the values are single and the vectors half. */
 const phimix_kernels *phimix_kernels_for(phimix_isa isa, phimix_format values,

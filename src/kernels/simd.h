@@ -1,9 +1,10 @@
 /* What the kernel templates are written in: SIMD registers, and loads and stores that convert.
  *
- * The build defines KERNEL_SUFFIX, KERNEL_VALUES and KERNEL_VECTORS (two formats), KERNEL_DOUBLE
- * (1 if those are double), KERNEL_RECURRENCE (1 if both are double or both single), KERNEL_WIDTH
- * (2 for complex vectors, else 1) and KERNEL_BYTES (16 portable, 32 AVX2, 64 AVX-512). Each
- * format's rounding is written here and nowhere else. */
+ * The build defines KERNEL_TABLE (the name to define), KERNEL_VALUES and KERNEL_VECTORS (two
+ * formats), KERNEL_DOUBLE (1 if those are double), KERNEL_RECURRENCE (1 if both are double or both
+ * single), KERNEL_WIDTH (2 for complex vectors, else 1), KERNEL_BYTES (16 portable and NEON, 32
+ * AVX2, 64 AVX-512) and, for NEON, KERNEL_NEON. Each format's rounding is written here and nowhere
+ * else. */
 #ifndef PHIMIX_KERNELS_SIMD_H
 #define PHIMIX_KERNELS_SIMD_H
 
@@ -14,14 +15,17 @@
 
 #if KERNEL_BYTES > 16
 #include <immintrin.h>
+#elif defined(KERNEL_NEON)
+#include <arm_neon.h>
 #endif
 
-#define KERNEL_PASTE(name, suffix) phimix_##name##_##suffix
-#define KERNEL_NAME(name, suffix) KERNEL_PASTE(name, suffix)
-#define KERNEL(name) KERNEL_NAME(name, KERNEL_SUFFIX)
-
-/* Formats and counts are constants at every call, so inlining removes the branches on them. */
+/* Formats and counts are constants at every call, so inlining removes the branches on them.
+ * Without the optimiser it would only copy them all, at great cost to the compiler. */
+#ifdef __OPTIMIZE__
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
 #define UNROLLED _Pragma("GCC unroll 16")
 
 typedef float floats __attribute__((vector_size(KERNEL_BYTES)));
@@ -66,6 +70,8 @@ INLINE floats from_half(shorts half)
     return _mm512_cvtph_ps((__m256i)half);
 #elif KERNEL_BYTES == 32
     return _mm256_cvtph_ps((__m128i)half);
+#elif defined(KERNEL_NEON)
+    return (floats)vcvt_f32_f16((float16x4_t)half);
 #else
     const uint32_t rebias = 112U << 23;
     const words bits = __builtin_convertvector(half, words);
@@ -83,6 +89,8 @@ INLINE shorts to_half(floats x)
     return (shorts)_mm512_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT);
 #elif KERNEL_BYTES == 32
     return (shorts)_mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT);
+#elif defined(KERNEL_NEON)
+    return (shorts)vcvt_f16_f32((float32x4_t)x);
 #else
     const words size = (words)x & 0x7fffffff, infinity = (words){0} + 0x7c00;
     /* Adding 1/2 leaves a subnormal half, rounded, in the last bits. */
@@ -376,6 +384,9 @@ INLINE doubles widen(reals x, int half)
                                 : _mm512_castps512_ps256(x));
 #elif KERNEL_BYTES == 32
     return _mm256_cvtps_pd(half ? _mm256_extractf128_ps(x, 1) : _mm256_castps256_ps128(x));
+#elif defined(KERNEL_NEON)
+    return (doubles)(half ? vcvt_high_f64_f32((float32x4_t)x)
+                          : vcvt_f64_f32(vget_low_f32((float32x4_t)x)));
 #else
     return half ? (doubles){x[2], x[3]} : (doubles){x[0], x[1]};
 #endif

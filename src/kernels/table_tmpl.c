@@ -16,7 +16,7 @@
 #include "kernels/series_tmpl.h"
 #endif
 
-const phimix_kernels KERNEL(table) = {
+const phimix_kernels KERNEL_TABLE = {
     .values = KERNEL_VALUES,
     .vectors = KERNEL_VECTORS,
     .product = product,

@@ -200,6 +200,6 @@ void phimix_linsolve_release(phimix_linsolve *ls)
     phimix_buffer_release(&kept->static_lu.factors);
     phimix_buffer_release(&kept->incomplete.block);
     phimix_buffer_release(&kept->iteration.gcr.block);
-    free(kept);
+    phimix_free(kept);
     ls->kept = NULL;
 }

@@ -165,9 +165,9 @@ phimix_status phimix_regularise(phimix_constraints *self, const phimix_operator 
                   .sum = phimix_allocate_zeroed(a->n, 2 * sizeof *w.sum),
                   .bulk = phimix_allocate_zeroed(a->n, sizeof *w.bulk)};
     const phimix_status status = build(&w, self, a);
-    free(w.constraint);
-    free(w.sum);
-    free(w.bulk);
+    phimix_free(w.constraint);
+    phimix_free(w.sum);
+    phimix_free(w.bulk);
     phimix_buffer_release(&w.m.block);
     if (status != PHIMIX_OK)
         phimix_release_constraints(self);

@@ -178,6 +178,6 @@ phimix_status phimix_plan_elimination(const phimix_rows *a, phimix_elimination_p
     void *const memory = phimix_allocate_zeroed(lay_out_search(&s, NULL), 1);
     lay_out_search(&s, memory);
     const phimix_status status = memory ? plan_with(&s, a, plan) : no_room(a->n);
-    free(memory);
+    phimix_free(memory);
     return status;
 }

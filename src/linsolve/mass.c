@@ -170,7 +170,7 @@ phimix_status phimix_make_mass(const phimix_operator *m, phimix_group *group, in
         phimix_release_mass(mass);
         *mass = (phimix_mass){0};
     }
-    free(work);
+    phimix_free(work);
     phimix_float_mode_restore(caller);
     return status;
 }

@@ -61,7 +61,7 @@ void phimix_pencil_release(phimix_pencil *p)
     phimix_buffer_release(&store->m.block);
     phimix_buffer_release(&store->spare);
     phimix_buffer_release(&store->inexact.jacobi.block);
-    free(store);
+    phimix_free(store);
     p->store = NULL;
 }
 
@@ -404,7 +404,7 @@ static phimix_status form_callback(phimix_pencil *p)
         status = width == 1 ? phimix_operator_from_dense(a->n, value, a->n, &p->store->formed)
                             : phimix_operator_from_dense_z(a->n, (phimix_complex *)value, a->n,
                                                            &p->store->formed);
-    free(value);
+    phimix_free(value);
     return status;
 }
 

@@ -156,8 +156,8 @@ static phimix_status connect_halo(phimix_halo *halo)
     for (int64_t i = 0; counts && i < 2 * (int64_t)halo->group->processes; i++)
         counts[i] = 0;
     const phimix_status status = find_neighbours(halo, first_row, counts);
-    free(first_row);
-    free(counts);
+    phimix_free(first_row);
+    phimix_free(counts);
     return status;
 }
 

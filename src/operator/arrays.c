@@ -132,8 +132,8 @@ static phimix_status allocate_rows(sorted_rows *rows, int64_t n, int64_t entries
         rows->source && rows->column ? phimix_allocate_zeroed(n + 2, sizeof *rows->start) : NULL;
     if (rows->start)
         return PHIMIX_OK;
-    free(rows->column);
-    free(rows->source);
+    phimix_free(rows->column);
+    phimix_free(rows->source);
     return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to sort %" PRId64 " entries", entries);
 }
 
@@ -157,8 +157,8 @@ static phimix_status build_sorted(int64_t n, const sorted_rows *rows, numbers va
 {
     const phimix_status status =
         build(NULL, n, wide(rows->start, 0), narrow(rows->column, 0), rows->source, value, a);
-    free(rows->start);
-    free(rows->column);
+    phimix_free(rows->start);
+    phimix_free(rows->column);
     return status;
 }
 

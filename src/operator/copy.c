@@ -41,9 +41,9 @@ phimix_status phimix_allocate_csr(phimix_csr *csr, int64_t n, int64_t entries, i
 
 void phimix_release_csr(phimix_csr *csr)
 {
-    free(csr->start);
-    free(csr->column);
-    free(csr->value);
+    phimix_free(csr->start);
+    phimix_free(csr->column);
+    phimix_free(csr->value);
     *csr = (phimix_csr){0};
 }
 

@@ -44,7 +44,7 @@ bool phimix_list_pattern(const phimix_matrix *m, int32_t *start, int32_t *column
     }
     for (int64_t i = 0; i < p->n; i++)
         start[i + 1] += start[i];
-    free(flat);
+    phimix_free(flat);
     return true;
 }
 

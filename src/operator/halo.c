@@ -93,14 +93,14 @@ void phimix_halo_destroy(phimix_halo *halo)
 {
     if (!halo)
         return;
-    free(halo->ghost_column);
-    free(halo->send_row);
-    free(halo->link);
-    free(halo->sends_from);
-    free(halo->outgoing);
-    free(halo->whole);
+    phimix_free(halo->ghost_column);
+    phimix_free(halo->send_row);
+    phimix_free(halo->link);
+    phimix_free(halo->sends_from);
+    phimix_free(halo->outgoing);
+    phimix_free(halo->whole);
     phimix_group_release(halo->group);
-    free(halo);
+    phimix_free(halo);
 }
 
 static inline void pack(const phimix_halo *halo, const char *x, size_t bytes)

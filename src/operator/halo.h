@@ -23,8 +23,8 @@ typedef struct {
 
 /* What a communication library adds to its combine routine. */
 typedef struct phimix_transport {
-    /* Collective. Given the ghosts, sets the sends and the link. Those are freed with free(), also
-     * after a failure. */
+    /* Collective. Given the ghosts, sets the sends and the link. Those are freed with
+     * phimix_free(), also after a failure. */
     phimix_status (*connect)(phimix_halo *halo);
 
     /* Starts to move entries of `bytes` each from `sent` to the neighbours' ghosts, or `backwards`.

@@ -86,7 +86,7 @@ static phimix_status lay_out_whole(phimix_matrix *m, int64_t n, phimix_indices r
     phimix_renumbered rows;
     phimix_status status = phimix_renumber(n, row_start, column, m->source, &rows);
     if (rows.order) {
-        free(m->source);
+        phimix_free(m->source);
         m->source = rows.source;
         m->order = rows.order;
         row_start = (phimix_indices){rows.start, true, 0};
@@ -94,8 +94,8 @@ static phimix_status lay_out_whole(phimix_matrix *m, int64_t n, phimix_indices r
     }
     if (status == PHIMIX_OK)
         status = lay_out(m, n, row_start, column, rows.is_irregular);
-    free(rows.start);
-    free(rows.column);
+    phimix_free(rows.start);
+    phimix_free(rows.column);
     return status;
 }
 
@@ -108,7 +108,7 @@ static phimix_status lay_out_part(phimix_matrix *m, phimix_group *group, int64_t
     if (status == PHIMIX_OK)
         status = phimix_group_agree(
             group, lay_out(m, n, row_start, (phimix_indices){local, false, 0}, false));
-    free(local);
+    phimix_free(local);
     PHIMIX_TRY(status);
     double most[] = {m->most_entries, m->longest_row, m->product_cost, m->gathered_cost};
     phimix_group_combine(group, most, 0, sizeof most / sizeof *most);
@@ -128,7 +128,7 @@ phimix_status phimix_matrix_create(phimix_group *group, int64_t n, phimix_indice
         group, m ? PHIMIX_OK : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a matrix"), width,
         "whether their values are complex");
     if (!m) {
-        free(source);
+        phimix_free(source);
         return status == PHIMIX_OK ? PHIMIX_ERROR_MEMORY : status;
     }
     m->source = source;
@@ -164,19 +164,19 @@ phimix_status phimix_matrix_create_dense(int64_t n, int64_t lda, int width, phim
 void phimix_matrix_destroy(phimix_matrix *matrix)
 {
     if (!matrix || matrix->is_clone) {
-        free(matrix);
+        phimix_free(matrix);
         return;
     }
     phimix_pattern_release(&matrix->pattern);
     phimix_halo_destroy(matrix->halo);
-    free(matrix->source);
-    free(matrix->order);
-    free(matrix->value);
-    free(matrix->single);
-    free(matrix->filling);
-    free(matrix->column_sums);
-    free(matrix->seen);
-    free(matrix);
+    phimix_free(matrix->source);
+    phimix_free(matrix->order);
+    phimix_free(matrix->value);
+    phimix_free(matrix->single);
+    phimix_free(matrix->filling);
+    phimix_free(matrix->column_sums);
+    phimix_free(matrix->seen);
+    phimix_free(matrix);
 }
 
 void phimix_matrix_lay_out_copy(phimix_matrix *copy, const phimix_matrix *original,

@@ -18,7 +18,7 @@ static phimix_status create(phimix_status status, phimix_operator contents, phim
     }
     phimix_matrix_destroy(contents.matrix);
     phimix_group_release(contents.group);
-    free(made);
+    phimix_free(made);
     return status;
 }
 
@@ -236,7 +236,7 @@ int64_t phimix_operator_entries(const phimix_operator *a)
 void phimix_release_mass(phimix_mass *mass)
 {
     phimix_operator_destroy(mass->m);
-    free(mass->inverse_diagonal);
+    phimix_free(mass->inverse_diagonal);
 }
 
 void phimix_operator_destroy(phimix_operator *a)
@@ -246,5 +246,5 @@ void phimix_operator_destroy(phimix_operator *a)
     phimix_release_mass(&a->mass);
     phimix_matrix_destroy(a->matrix);
     phimix_group_release(a->group);
-    free(a);
+    phimix_free(a);
 }

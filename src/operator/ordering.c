@@ -226,7 +226,7 @@ phimix_status phimix_renumber(int64_t n, phimix_indices row_start, phimix_indice
     g.place = phimix_allocate(n, sizeof *g.place);
     const phimix_status status = g.order && g.place ? renumber(&g, seen, source, rows) : no_room(n);
     if (!rows->order)
-        free(g.order);
-    free(g.place);
+        phimix_free(g.order);
+    phimix_free(g.place);
     return status;
 }

@@ -168,7 +168,7 @@ static void *trim(void *array, int64_t count, size_t size)
     if (!fitted)
         return array;
     memcpy(fitted, array, (size_t)count * size);
-    free(array);
+    phimix_free(array);
     return fitted;
 }
 
@@ -354,7 +354,7 @@ phimix_status phimix_pattern_build(phimix_pattern *p, int64_t n, int64_t columns
     arena = phimix_arena_at(scratch);
     phimix_lay_out_slice_rows(&b.rows, most, columns, &arena);
     const bool fits = scratch && place_all(&b);
-    free(scratch);
+    phimix_free(scratch);
     return fits ? PHIMIX_OK : no_room(entries);
 }
 
@@ -379,17 +379,17 @@ phimix_status phimix_pattern_of_all(phimix_pattern *p, int64_t n)
 
 void phimix_pattern_release(phimix_pattern *pattern)
 {
-    free(pattern->slice);
-    free(pattern->panel);
-    free(pattern->run);
-    free(pattern->column);
-    free(pattern->panel_column);
-    free(pattern->near);
-    free(pattern->row);
-    free(pattern->first_entry);
-    free(pattern->first_place);
-    free(pattern->place);
-    free(pattern->reach);
+    phimix_free(pattern->slice);
+    phimix_free(pattern->panel);
+    phimix_free(pattern->run);
+    phimix_free(pattern->column);
+    phimix_free(pattern->panel_column);
+    phimix_free(pattern->near);
+    phimix_free(pattern->row);
+    phimix_free(pattern->first_entry);
+    phimix_free(pattern->first_place);
+    phimix_free(pattern->place);
+    phimix_free(pattern->reach);
 }
 
 bool phimix_is_same_pattern(const phimix_pattern *a, const phimix_pattern *b)

@@ -96,7 +96,7 @@ static phimix_status apply(const phimix_operator *a, int width, const double *x,
             phimix_group_agree(a->group, a->matrix ? PHIMIX_OK
                                                    : phimix_operator_call(a, PHIMIX_DOUBLE, width,
                                                                           x, y, spare ? spare : y));
-    free(spare);
+    phimix_free(spare);
     return status;
 }
 

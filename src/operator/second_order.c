@@ -328,6 +328,6 @@ phimix_second_order phimix_find_second_order(const phimix_matrix *m, const doubl
         found.is_found = bound_eigenvalues(&s, &found) &&
                          set_units(&s, fmax(found.frequency, least_frequency), unit, &found);
     }
-    free(room);
+    phimix_free(room);
     return found.is_found ? found : (phimix_second_order){0};
 }

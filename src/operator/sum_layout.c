@@ -138,9 +138,9 @@ static phimix_status share_pattern(phimix_operator_sum *sum, const phimix_operat
     for (int k = 0; m.of_term && k < sum->terms; k++)
         phimix_release_csr(m.of_term + k);
     phimix_release_csr(&m.all);
-    free(m.of_term);
-    free(m.position);
-    free(m.spread);
+    phimix_free(m.of_term);
+    phimix_free(m.position);
+    phimix_free(m.spread);
     return status;
 }
 
@@ -200,13 +200,13 @@ void phimix_destroy_sum(phimix_operator_sum *sum)
     if (!sum)
         return;
     for (int i = 0; i < sum->parts; i++) {
-        free(sum->part[i].slice);
-        free(sum->part[i].value);
+        phimix_free(sum->part[i].slice);
+        phimix_free(sum->part[i].value);
     }
     phimix_operator_destroy(sum->stored);
     phimix_group_release(sum->group);
-    free(sum->part);
-    free(sum->product);
-    free(sum->spare);
-    free(sum);
+    phimix_free(sum->part);
+    phimix_free(sum->product);
+    phimix_free(sum->spare);
+    phimix_free(sum);
 }

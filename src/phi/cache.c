@@ -57,7 +57,7 @@ static void destroy(slot *s)
 {
     phimix_release_workspace(&s->solver.space);
     phimix_operator_destroy(s->a);
-    free(s);
+    phimix_free(s);
 }
 
 static slot *take_out(cache *c, int k)

@@ -87,7 +87,7 @@ void phimix_solver_destroy(phimix_solver *solver)
 {
     if (solver)
         phimix_release_workspace(&solver->space);
-    free(solver);
+    phimix_free(solver);
 }
 
 phimix_status phimix_solver_set_tolerance(phimix_solver *solver, double rtol, double atol)

@@ -239,7 +239,7 @@ void phimix_drop_factors(phimix_workspace *space)
     phimix_pencil_release(&space->pencil);
     if (space->reduced)
         phimix_release_reduced(space->reduced);
-    free(space->reduced);
+    phimix_free(space->reduced);
     space->reduced = NULL;
 }
 
@@ -257,7 +257,7 @@ void phimix_release_workspace(phimix_workspace *space)
     phimix_drop_factors(space);
     if (space->constraints)
         phimix_release_constraints(space->constraints);
-    free(space->constraints);
+    phimix_free(space->constraints);
     space->constraints = NULL;
     phimix_release_placement(&space->placement);
     phimix_buffer_release(&space->problem_block);

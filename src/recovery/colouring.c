@@ -62,7 +62,7 @@ phimix_status phimix_colour(phimix_colouring *c, const phimix_rows *a)
     *c = (phimix_colouring){0};
     c->memory = taken ? phimix_allocate_zeroed(lay_out(c, a), 1) : NULL;
     if (!c->memory) {
-        free(taken);
+        phimix_free(taken);
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to colour %d entries",
                            (int)phimix_rows_entries(a));
     }
@@ -78,6 +78,6 @@ phimix_status phimix_colour(phimix_colouring *c, const phimix_rows *a)
     count_keys(c->colour_start, c->colours, c->colour, a->n);
     for (int32_t j = 0; j < a->n; j++)
         c->column[c->colour_start[c->colour[j] + 1]++] = j;
-    free(taken);
+    phimix_free(taken);
     return PHIMIX_OK;
 }

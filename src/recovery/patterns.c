@@ -170,7 +170,7 @@ phimix_status phimix_guess_rows(phimix_rows *a, const int32_t *row, int32_t coun
     if (status == PHIMIX_OK)
         phimix_swap_rows(a, &guess);
     phimix_buffer_release(&guess.block);
-    free(indices);
-    free(zeros);
+    phimix_free(indices);
+    phimix_free(zeros);
     return status;
 }

@@ -245,7 +245,7 @@ static void release_entries(phimix_recovered *r)
     phimix_operator_destroy(r->a);
     phimix_buffer_release(&r->rows.block);
     phimix_buffer_release(&r->values);
-    free(r->colouring.memory);
+    phimix_free(r->colouring.memory);
 }
 
 /* Into the entries of `made`. */

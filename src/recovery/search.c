@@ -257,7 +257,7 @@ static phimix_status search_rows(const phimix_probed *map, const phimix_search *
     }
     findings->has_exact_values = !c->has_remainders && !has_repeats;
     phimix_release_classes(c);
-    free(s.residual);
+    phimix_free(s.residual);
     if (status == PHIMIX_OK && findings->rows.start)
         status = phimix_unite_rows(&findings->rows, &found, true, INFINITY);
     else if (status == PHIMIX_OK)
@@ -299,6 +299,6 @@ phimix_status phimix_search_for(const phimix_probed *map, const phimix_search *s
     int32_t *const open = phimix_allocate(map->n, sizeof *open);
     *findings = (phimix_findings){.has_exact_values = true};
     const phimix_status status = open ? search_with(map, search, open, findings) : no_room();
-    free(open);
+    phimix_free(open);
     return status;
 }

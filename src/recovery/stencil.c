@@ -87,7 +87,7 @@ phimix_status phimix_read_stencil(const phimix_probed *map, const phimix_glance 
         *misfits =
             map->width == 1 ? fill_rows(&r, 1, rows, misfit) : fill_rows(&r, 2, rows, misfit);
     }
-    free(r.images);
-    free(r.met);
+    phimix_free(r.images);
+    phimix_free(r.met);
     return status;
 }

@@ -142,7 +142,7 @@ static phimix_status differentiate(phimix_composite *call, const void *arguments
     if (status == PHIMIX_OK)
         status = solve(call, g, job, room);
     phimix_operator_destroy(transpose.a);
-    free(room);
+    phimix_free(room);
     return status;
 }
 

@@ -258,7 +258,7 @@ static phimix_status cut_panels(integration *w, double allowed, int64_t equal)
                 (phimix_subinterval){k == 1 ? p->span.from : next[-1].span.to,
                                      k == pieces ? p->span.to : p->span.from + (double)k * length};
     }
-    free(w->panel);
+    phimix_free(w->panel);
     w->panel = made;
     w->panels = count;
     return PHIMIX_OK;
@@ -317,6 +317,6 @@ phimix_status phimix_integrate_outer(phimix_composite *call, phimix_outer_integr
                      .job = job,
                      .stride = phimix_round_up(job->a->n, PHIMIX_SLICE) + PHIMIX_SLICE + line};
     const phimix_status status = integrate(&w);
-    free(w.panel);
+    phimix_free(w.panel);
     return status;
 }

@@ -99,7 +99,7 @@ void phimix_close_tangent(phimix_tangent *self)
     phimix_group_release(self->group);
     phimix_release_csr(self->rows);
     phimix_release_csr(self->rows + 1);
-    free(self->pair);
+    phimix_free(self->pair);
 }
 
 /* Appends row i of a matrix, times 2^exponent, as it acts on one part of the pair. */

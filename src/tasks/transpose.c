@@ -36,7 +36,7 @@ static phimix_status compare(int64_t n, const phimix_csr *rows, const phimix_csr
         found->skew = phimix_larger(found->skew, sums[0]);
         found->drift = phimix_larger(found->drift, sums[1]);
     }
-    free(mirror);
+    phimix_free(mirror);
     return PHIMIX_OK;
 }
 

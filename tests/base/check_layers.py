@@ -2,9 +2,9 @@
 
 Fails if a folder of the library uses one above it, if anything but the file that chooses uses an
 engine's own files, if the inside of a solver, a stepper or the driver is used outside its folder,
-or if files depend on each other in a circle. A file depends on the headers that it includes, and on
-the files that define the functions which it names. It also plants a fault of each kind, which it
-must find.
+if the library calls free, or if files depend on each other in a circle. A file depends on the headers
+that it includes, and on the files that define the functions which it names. It also plants a fault
+of each kind, which it must find.
 """
 import graphlib
 import re
@@ -23,6 +23,7 @@ PRIVATE |= {"integrate/driver": "the driver's"}
 LINEAR_SOLVERS = {"linsolve/solver.h", "linsolve/klu.h"}
 
 INCLUDE = re.compile(r'^ *# *include *(["<])([^">]+)[">]', re.M)
+FREE = re.compile(r"\bfree\(")
 NAME = re.compile(r"\bphimix_\w+|DENSE\(\w+\)")
 DEFINITION = re.compile(
     r"^(?!static|typedef|extern)\w[^;={}(]*?(?:SCALAR_NAME\()?(phimix_\w+|DENSE\(\w+\))\)?"
@@ -51,6 +52,8 @@ def includes_of(path, sources):
 
 def forbidden(path, header):
     folder, target = path.split("/")[0], header.split("/")[0]
+    if folder == "cli" and header == "base/system.h":
+        return None
     if ".." in header or target not in MAY_USE.get(folder, []):
         return f"{path} includes {header}, but {folder} may use only {MAY_USE.get(folder)}"
     if engine_of(header) not in (None, engine_of(path)):
@@ -75,6 +78,8 @@ def faults(sources):
     for path, text in sources.items():
         used = set(includes_of(path, sources))
         yield from filter(None, (forbidden(path, header) for header in sorted(used)))
+        if FREE.search(text) and not path.startswith(("cli/", "base/system.c")):
+            yield f"{path} calls free, but on Windows only phimix_free takes the library's memory"
         if path.endswith(".c"):
             used |= {defined_in[name] for name in NAME.findall(text) if name in defined_in}
         graph.setdefault(unit_of(path), set()).update(set(map(unit_of, used)) - {unit_of(path)})
@@ -85,6 +90,7 @@ def faults(sources):
 
 
 PLANTED = [
+    ("io/lines.c", "void f(void *p) { free(p); }", "calls free"),
     ("base/error.c", '#include "operator/operator.h"', "may use only"),
     ("phi/run.c", '#include "engine/krylov/krylov.h"', "an engine's own"),
     ("engine/kiops/kiops.c", '#include "engine/krylov/step.h"', "an engine's own"),

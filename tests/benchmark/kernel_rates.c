@@ -37,7 +37,7 @@ static double stream_rate(phimix_isa isa, int64_t bytes)
             k->update(length, 1, x, 1, &(double){0.5}, &(const void *){y}, y);
         best = fmin(best, (clock_seconds() - start) / (double)repeats);
     }
-    free(x);
+    phimix_free(x);
     return 1.5e-9 * (double)bytes / best;
 }
 
@@ -99,8 +99,7 @@ static void report(const bench *b, const char *name)
             run_terms(b, run % 3 == 1 ? 1 : TERMS);
         best[run % 3] = fmin(best[run % 3], 1e9 * (clock_seconds() - start) / TERMS / rows);
     }
-    printf("%-10s %-8s %-6s", name, (const char *[]){"portable", "AVX2", "AVX-512"}[b->team.isa],
-           size == 8 ? "double" : "single");
+    printf("%-10s %-8s %-6s", name, phimix_isa_name(b->team.isa), size == 8 ? "double" : "single");
     for (int i = 0; i < 3; i++)
         printf("   %5.2f ns %4.0f GB/s", best[i], (matrix + vectors[i] * size) / best[i]);
     printf("\n");
@@ -129,7 +128,7 @@ static bool measure(const char *name, phimix_isa lowest)
             report(&b, name);
         }
     }
-    free(room);
+    phimix_free(room);
     phimix_operator_destroy(a);
     problem_free(&problem);
     return true;

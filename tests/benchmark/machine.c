@@ -23,7 +23,7 @@ static double measure_bandwidth(void)
             x[i] += x[stride + i] + x[2 * stride + i];
         best = fmin(best, clock_seconds() - start);
     }
-    free(x);
+    phimix_free(x);
     return 4 * sizeof *x * (double)n / best;
 }
 

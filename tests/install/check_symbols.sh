@@ -68,7 +68,7 @@ fi
     # The manual spells these as Fortran 77 does.
     { listed phimix-expokit && listed phimix-fortran; } | sed 's/_$//' | tr '[:lower:]' '[:upper:]'
     # Types and constants too.
-    grep -ohE '\b(phimix|PHIMIX)_\w+' "$includedir"/phimix/*.h | grep -vE '_(H|API|VISIBLE)$'
+    grep -ohE '\b(phimix|PHIMIX)_\w+' "$includedir"/phimix/*.h | grep -vE '_(H|API|VISIBLE|BUILDS_SHARED)$'
 } | all_occur_in 'the manual' "$source_dir"/docs/*.md
 
 listed phimix | all_occur_in test_any_argument.c "$source_dir/tests/robust/test_any_argument.c"

@@ -8,6 +8,7 @@
 #include "integrate/many_cells.h"
 #include "support/allocate.h"
 #include "support/stiff_set.h"
+#include "support/modes.h"
 #include "support/test.h"
 
 static many_cells b, other;
@@ -332,7 +333,7 @@ static void routines_run_in_the_callers_mode_and_no_trap_springs(void)
         b.threads = 1 + way / 2;
         b.u[0][0] = 0;
         fesetround(FE_UPWARD);
-        feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+        enable_traps();
         const phimix_status status = many_run(&b);
         fesetenv(FE_DFL_ENV);
         CU_ASSERT_EQUAL(status, PHIMIX_OK);

@@ -1,6 +1,7 @@
 #define _POSIX_C_SOURCE 200809L /* mkstemp */
 #include "io/scratch.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,6 +11,9 @@
 static void write_and_close(int descriptor, const char *text, size_t bytes)
 {
     ASSERT_FATAL(descriptor >= 0);
+#ifdef _WIN32
+    setmode(descriptor, O_BINARY);
+#endif
     ASSERT_FATAL(write(descriptor, text, bytes) == (ssize_t)bytes);
     close(descriptor);
 }
@@ -36,6 +40,9 @@ phimix_status read_through_file(const char *text, size_t bytes, phimix_operator 
 
 phimix_status read_through_pipe(const char *text, phimix_operator **a)
 {
+#ifdef _WIN32 /* where such a pipe has no name */
+    return read_through_file(text, strlen(text), a);
+#else
     int ends[2];
     ASSERT_FATAL(pipe(ends) == 0);
     write_and_close(ends[1], text, strlen(text));
@@ -44,6 +51,7 @@ phimix_status read_through_pipe(const char *text, phimix_operator **a)
     const phimix_status status = phimix_operator_read(path, a);
     close(ends[0]);
     return status;
+#endif
 }
 
 void check_operator(phimix_operator *a, int n, const double *rows)

@@ -8,6 +8,7 @@
 #include <uchar.h>
 
 #include "io/scratch.h"
+#include "support/modes.h"
 #include "support/test.h"
 
 static const char plain_text[] = GENERAL "2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
@@ -78,26 +79,49 @@ static size_t to_utf16(char *wide, size_t big, int blanks, const char16_t *text)
     return 2 * k;
 }
 
-/* An accent, a surrogate pair and lone surrogates, each in turn at the end of the first 64 KiB. */
+/* An accent, a surrogate pair and a Chinese letter, each in turn at the end of the first 64 KiB. */
 static void utf16_comments_may_hold_anything(void)
 {
     static char wide[1 << 17];
-    const char16_t text[] = u"\xe9\xd83d\xde00\xdc00\xd800\n2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
+    const char16_t text[] = u"\xe9\xd83d\xde00\x4e2d\n2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
     for (size_t big = 0; big < 2; big++)
         for (int blanks = (1 << 15) - 70; blanks < (1 << 15) - 40; blanks++)
             bytes_read_as(wide, to_utf16(wide, big, blanks, text), 2, plain);
 }
 
+/* As UTF-8, a chunk of these is half as long again. */
+static void utf16_comments_may_fill_several_chunks(void)
+{
+    enum {
+        LETTERS = 200000
+    };
+    static const char16_t entries[] = u"\n2 2 3\n1 1 1500\n2 1 -0.25\n2 2 3\n";
+    static char16_t text[LETTERS + 64];
+    static char wide[2 * LETTERS + 512];
+    for (int k = 0; k < LETTERS; k++)
+        text[k] = 0x4e2d;
+    memcpy(text + LETTERS, entries, sizeof entries);
+    bytes_read_as(wide, to_utf16(wide, 0, 0, text), 2, plain);
+}
+
+static void utf16_may_have_no_break_spaces(void)
+{
+    const char16_t text[] = u"\n2 2 3\n1 1\u00a0 1500\n2 1\u00a0-0.25\n2 2 3\u00a0\n";
+    char wide[256];
+    for (size_t big = 0; big < 2; big++)
+        bytes_read_as(wide, to_utf16(wide, big, 0, text), 2, plain);
+}
+
 /* A typographic minus, an invisible tag, a lone surrogate, and half of a 16-bit unit. */
 static void utf16_numbers_lose_no_character(void)
 {
-    const char16_t *const texts[] = {u"\n1 1 1\n1 1 \u22125\n", u"\n1 1 1\n1 1 2\U000e00315\n",
-                                     u"\n1 1 1\n1 1 2\xd800\n"};
+    const char16_t *const texts[] = {u"\n1 1 1\n1 1 \u22125\n", u"\n1 1 1\n1 1 2\U000e00315\n"};
     char wide[256];
     for (size_t big = 0; big < 2; big++) {
         for (size_t k = 0; k < sizeof texts / sizeof *texts; k++)
-            refused_bytes(wide, to_utf16(wide, big, 0, texts[k]), "is not a number");
-        refused_bytes(wide, to_utf16(wide, big, 0, u"\n1 1 1\n1 1 25") - 1, "\"2?\"");
+            refused_bytes(wide, to_utf16(wide, big, 0, texts[k]), "beyond ASCII");
+        refused_bytes(wide, to_utf16(wide, big, 0, u"\n1 1 1\n1 1 2\xd800\n"), "half of a UTF-16");
+        refused_bytes(wide, to_utf16(wide, big, 0, u"\n1 1 1\n1 1 25") - 1, "half of a UTF-16");
     }
 }
 
@@ -143,9 +167,7 @@ static void the_callers_rounding_and_traps_make_no_difference(void)
     for (int k = 0; k < 2; k++) {
         phimix_operator *a = NULL;
         fesetround(modes[k]);
-#ifdef __GLIBC__
-        feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
-#endif
+        enable_traps();
         ASSERT_FAILS(read_through_pipe(huge, &a), PHIMIX_ERROR_FILE, "too large");
         ASSERT_OK(read_through_pipe(awkward_text, &a));
         CU_ASSERT_EQUAL(fegetround(), modes[k]);
@@ -167,12 +189,16 @@ static void the_locale_makes_no_difference(void)
 
 static void a_decimal_comma_is_neither_used_nor_disturbed(void)
 {
+#ifdef _WIN32
+    const char *const found = setlocale(LC_NUMERIC, "German");
+#else
     const char *const folder = getenv("PHIMIX_LOCALES");
     if (!folder)
         return;
     setenv("LOCPATH", folder, 1);
     const char *const found = setlocale(LC_NUMERIC, "comma");
     unsetenv("LOCPATH");
+#endif
     CU_ASSERT_FATAL(found != NULL);
     reads_as(awkward_text, 2, awkward);
     refused(GENERAL "1 1 1\n1 1 2,5\n", "has a comma");
@@ -182,7 +208,8 @@ static void a_decimal_comma_is_neither_used_nor_disturbed(void)
 
 TESTS(TEST(coordinate_files_of_every_kind_are_read), TEST(arrays_run_down_their_columns),
       TEST(how_a_file_was_saved_makes_no_difference), TEST(utf16_is_read_in_both_byte_orders),
-      TEST(utf16_comments_may_hold_anything), TEST(utf16_numbers_lose_no_character),
+      TEST(utf16_comments_may_hold_anything), TEST(utf16_comments_may_fill_several_chunks),
+      TEST(utf16_may_have_no_break_spaces), TEST(utf16_numbers_lose_no_character),
       TEST(long_comments_may_end_anywhere), TEST(a_pipe_is_read),
       TEST(new_values_follow_the_file_with_each_mirror_after_its_original),
       TEST(the_callers_rounding_and_traps_make_no_difference), TEST(the_locale_makes_no_difference),

@@ -71,6 +71,36 @@ static void complex_numbers_are_read_as_each_language_writes_them(void)
     gives(BANNER("array complex general") "3 1\n1 2\n300 -.04\n5 0\n", 1, 1, z);
 }
 
+static void vectors_are_read_as_fortran_lists_them(void)
+{
+    gives("1500.0, -2.0, 0.0\n", 1, 0, one);
+    gives(" 1500 , -2,\t0,\n", 1, 0, one);
+    gives("1.5D3,-2.,.0", 1, 0, one);
+    gives("b0, b1\n1, 2\n3, 4\n5.0,6.0\n", 2, 0, two);
+    gives("3*0.5\n", 1, 0, (double[]){0.5, 0.5, 0.5});
+    gives(" 2*-1.0000000000000000     ,  1*7\n", 1, 0, (double[]){-1, -1, 7});
+    gives("(1, 2), 2*( 3.0 , -4.0 )\n", 1, 1, (double[]){1, 2, 3, -4, 3, -4});
+    gives("2*(1.0,2.0),(3,4)\n", 1, 1, (double[]){1, 2, 1, 2, 3, 4});
+}
+
+static void lists_with_gaps_or_doubtful_commas_are_refused(void)
+{
+    const char *const cases[][2] = {{"1,2,3\n", "has a comma"},
+                                    {"1,5, 2,5, 3,5\n", "\"1,5\" has a comma"},
+                                    {"1.234,5 6.0\n", "has a comma"},
+                                    {"1,234.5 6.0\n", "has a comma"},
+                                    {"1.0,, 2.0, 3.0\n", "has a comma"},
+                                    {"1.0, , 2.0, 3.0\n", "no line of numbers"},
+                                    {"2*, 1.0\n", "\"2*\" is not a number"},
+                                    {"0*1.0 2 3\n", "\"0*1.0\" is not a number"},
+                                    {"3*2*1.0\n", "\"2*1.0\" is not a number"},
+                                    {"2*0.5\n", "line 1: 2 values with their repeats"},
+                                    {"9999999999*0.5\n", "9999999999 values"},
+                                    {"1\n2*0.5\n", "line 2: 2 fields"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++)
+        fails(cases[k][0], PHIMIX_ERROR_FILE, cases[k][1]);
+}
+
 static void matrix_market_vectors_are_read(void)
 {
     gives(BANNER("array integer general") "3 1\n1500\n-2\n0\n", 1, 0, one);
@@ -146,5 +176,7 @@ static void arguments_are_checked(void)
 
 TESTS(TEST(plain_columns_are_read_as_people_save_them),
       TEST(complex_numbers_are_read_as_each_language_writes_them),
-      TEST(matrix_market_vectors_are_read), TEST(what_is_broken_or_ambiguous_is_refused),
+      TEST(vectors_are_read_as_fortran_lists_them),
+      TEST(lists_with_gaps_or_doubtful_commas_are_refused), TEST(matrix_market_vectors_are_read),
+      TEST(what_is_broken_or_ambiguous_is_refused),
       TEST(longer_files_are_refused_for_their_true_cause), TEST(arguments_are_checked))

@@ -46,7 +46,7 @@ static void check_table(const phimix_kernels *real, const phimix_kernels *portab
     const double u = 2 * phimix_format_roundoff(k->values) + 8 * phimix_format_roundoff(working);
     for (int64_t i = 0; i < reals; i++)
         now.wrong += !(fabs(y[i] - now.exact[i]) <= u * now.sum_of_sizes[i / now.width]);
-    free(narrow);
+    phimix_free(narrow);
     free(room);
 }
 

@@ -22,11 +22,21 @@ static inline unsigned current_mode(void)
 #endif
 }
 
+/* Only glibc has a call for it. */
+static inline void enable_traps(void)
+{
+#if defined(__GLIBC__)
+    feenableexcept(TRAPS);
+#elif defined(__x86_64__)
+    _mm_setcsr(_mm_getcsr() & ~(_MM_MASK_INVALID | _MM_MASK_DIV_ZERO | _MM_MASK_OVERFLOW));
+#endif
+}
+
 static inline unsigned enter_unusual_mode(void)
 {
     feclearexcept(FE_ALL_EXCEPT);
     fesetround(FE_UPWARD);
-    feenableexcept(TRAPS);
+    enable_traps();
     return current_mode();
 }
 

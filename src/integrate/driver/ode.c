@@ -136,10 +136,10 @@ void phimix_ode_destroy(phimix_ode *ode)
     phimix_release_null_vectors(&ode->invariants.laws);
     phimix_group_release(ode->model.group);
     phimix_destroy_sum(ode->model.linear.sum);
-    free(ode->model.linear.coefficient);
-    free(ode->roots.memory);
-    free(ode->memory);
-    free(ode);
+    phimix_free(ode->model.linear.coefficient);
+    phimix_free(ode->roots.memory);
+    phimix_free(ode->memory);
+    phimix_free(ode);
 }
 
 phimix_status phimix_ode_set_autonomous(phimix_ode *ode, int autonomous)

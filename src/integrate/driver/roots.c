@@ -46,7 +46,7 @@ phimix_status phimix_ode_set_roots(phimix_ode *ode, int count, phimix_root_fn ro
     phimix_roots made = {0};
     const phimix_status status =
         phimix_group_agree(ode->model.group, create(count, roots, direction, &made));
-    free(status == PHIMIX_OK ? ode->roots.memory : made.memory);
+    phimix_free(status == PHIMIX_OK ? ode->roots.memory : made.memory);
     if (status == PHIMIX_OK)
         ode->roots = made;
     return status;

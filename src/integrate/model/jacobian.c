@@ -14,7 +14,7 @@ static void release(phimix_jacobian *jacobian)
     phimix_operator_destroy(jacobian->stored);
     phimix_buffer_release(&jacobian->rows.block);
     phimix_buffer_release(&jacobian->full.block);
-    free(jacobian->colouring.memory);
+    phimix_free(jacobian->colouring.memory);
 }
 
 void phimix_replace_jacobian(phimix_model *model, phimix_jacobian jacobian)

@@ -10,7 +10,7 @@ void phimix_release_ode_mass(phimix_ode_mass *mass)
     phimix_release_mass(&mass->given);
     phimix_release_mass(&mass->of_parts);
     phimix_buffer_release(&mass->rows.block);
-    free(mass->inverse_lumped);
+    phimix_free(mass->inverse_lumped);
 }
 
 void phimix_multiply_by_mass(const phimix_model *model, double *x)

@@ -241,7 +241,7 @@ static phimix_status factor(phimix_linsolve *ls, phimix_factors *factors)
     phimix_visit_terms(phimix_matrix_for(ls, factors->need.gamma), 1, add_term, &e);
     for (int32_t s = 0; s < e.f->count && !is_poor(&e, factors->need); s++)
         eliminate(&e, s);
-    free(scratch);
+    phimix_free(scratch);
     factors->positive = e.is_positive;
     if (!is_poor(&e, factors->need))
         return PHIMIX_OK;

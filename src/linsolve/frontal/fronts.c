@@ -240,7 +240,7 @@ phimix_status phimix_analyse_fronts(phimix_fronts *f, phimix_shifted_rows w)
     lay_out_scratch(&a, room, phimix_terms_of(w), scratch);
     a.graph.n = w.a->n;
     const phimix_status status = scratch ? analyse(&a, w) : PHIMIX_ERROR_MEMORY;
-    free(scratch);
+    phimix_free(scratch);
     if (!f->suit)
         phimix_release_fronts(f);
     f->is_analysed = status == PHIMIX_OK;

@@ -52,7 +52,7 @@ void phimix_close_lanes(phimix_lane_engine *lanes)
 {
     if (lanes->layout)
         phimix_buffer_release(&lanes->layout->plan.block);
-    free(lanes->layout);
+    phimix_free(lanes->layout);
     lanes->layout = NULL;
 }
 

@@ -44,7 +44,4 @@ typedef struct {
                   const double *steps, double *vector);
 } phimix_lane_kernels;
 
-extern const phimix_lane_kernels phimix_lane_kernels_portable, phimix_lane_kernels_avx2,
-    phimix_lane_kernels_avx512;
-
 #endif

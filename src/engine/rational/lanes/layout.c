@@ -4,18 +4,11 @@
 
 #include "operator/entries.h"
 
+PHIMIX_BY_ISA(phimix_lane_kernels, lane_kernels);
+
 const phimix_lane_kernels *phimix_lane_kernels_for(phimix_isa isa)
 {
-    static const phimix_lane_kernels *const tables[] = {
-        &phimix_lane_kernels_portable,
-#ifdef PHIMIX_AVX2_KERNELS
-        &phimix_lane_kernels_avx2,
-#endif
-#ifdef PHIMIX_AVX512_KERNELS
-        &phimix_lane_kernels_avx512,
-#endif
-    };
-    return tables[isa];
+    return lane_kernels[isa];
 }
 
 /* With `entries` in the factors, off their diagonal. */
@@ -103,7 +96,7 @@ static bool lay_out_rows(const phimix_lane_engine *lanes, const phimix_rows *row
         return false;
     find_targets(l, lanes->a->matrix, rows, scratch);
     l->is_symmetric = find_mirrors(p, scratch, l->mirror);
-    free(scratch);
+    phimix_free(scratch);
     return true;
 }
 

@@ -34,7 +34,7 @@ static phimix_status hire(phimix_cells *cells, int crews)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for %d threads", crews);
     for (int k = 0; k < cells->crews; k++)
         list[k] = cells->crew[k];
-    free(cells->crew);
+    phimix_free(cells->crew);
     for (cells->crew = list; cells->crews < crews; cells->crews++)
         PHIMIX_TRY(phimix_create_crew(cells, list + cells->crews));
     return PHIMIX_OK;

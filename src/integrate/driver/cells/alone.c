@@ -107,6 +107,6 @@ phimix_status phimix_advance_alone(const phimix_cells *cells, phimix_cell_job *j
         if (phimix_place_of_counter(counter) >= 0)
             count[phimix_place_of_counter(counter)] += phimix_ode_count(ode, counter);
     phimix_ode_destroy(ode);
-    free(memory);
+    phimix_free(memory);
     return status;
 }

@@ -3,18 +3,7 @@
 
 #include <string.h>
 
-extern const phimix_round_kernels phimix_round_kernels_portable, phimix_round_kernels_avx2,
-    phimix_round_kernels_avx512;
-
-static const phimix_round_kernels *const kernels_for[] = {
-    &phimix_round_kernels_portable,
-#ifdef PHIMIX_AVX2_KERNELS
-    &phimix_round_kernels_avx2,
-#endif
-#ifdef PHIMIX_AVX512_KERNELS
-    &phimix_round_kernels_avx512,
-#endif
-};
+PHIMIX_BY_ISA(phimix_round_kernels, round_kernels);
 
 static int64_t lay_out_vectors(phimix_crew *c)
 {
@@ -55,10 +44,10 @@ phimix_status phimix_create_crew(const phimix_cells *cells, phimix_crew **crew)
     if (!c)
         return no_room(cells);
     c->cells = cells;
-    c->kernels = kernels_for[phimix_best_isa()];
+    c->kernels = round_kernels[phimix_best_isa()];
     c->n = cells->n <= PHIMIX_LARGEST_CELL ? (int32_t)cells->n : 0;
     if (!reserve_zeros(&c->vectors, lay_out_vectors(c))) {
-        free(c);
+        phimix_free(c);
         return no_room(cells);
     }
     lay_out_vectors(c);
@@ -72,7 +61,7 @@ static void release_pattern(phimix_crew *c)
     phimix_buffer_release(&c->pattern.block);
     phimix_buffer_release(&c->plan.block);
     phimix_buffer_release(&c->matrices);
-    free(c->colouring.memory);
+    phimix_free(c->colouring.memory);
 }
 
 void phimix_destroy_crew(phimix_crew *crew)
@@ -81,7 +70,7 @@ void phimix_destroy_crew(phimix_crew *crew)
         return;
     release_pattern(crew);
     phimix_buffer_release(&crew->vectors);
-    free(crew);
+    phimix_free(crew);
 }
 
 static int64_t lay_out_matrices(phimix_crew *c)

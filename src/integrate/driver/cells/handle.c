@@ -59,10 +59,10 @@ void phimix_cells_destroy(phimix_cells *cells)
         return;
     dismiss_crews(cells);
     phimix_buffer_release(&cells->pattern.block);
-    free(cells->crew);
-    free(cells->atol);
-    free(cells->nonnegative);
-    free(cells);
+    phimix_free(cells->crew);
+    phimix_free(cells->atol);
+    phimix_free(cells->nonnegative);
+    phimix_free(cells);
 }
 
 static phimix_status set_jacobian(phimix_cells *cells, const int64_t *row_start,

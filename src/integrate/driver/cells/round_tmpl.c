@@ -49,5 +49,4 @@ static void accept(phimix_crew *c, phimix_lane_set set)
         copy_in(c, set & c->deferring, c->deferred, c->end_deferred);
 }
 
-const phimix_round_kernels KERNEL(round_kernels) = {call_for, linearise, look_ahead, attempt,
-                                                    accept};
+const phimix_round_kernels KERNEL_TABLE = {call_for, linearise, look_ahead, attempt, accept};

@@ -84,6 +84,6 @@ phimix_status phimix_search_lane(phimix_crew *crew, int lane, bool *has_grown)
                  : PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room to find a pattern with n = %" PRId32,
                                crew->n);
     phimix_buffer_release(&found.block);
-    free(is_entry);
+    phimix_free(is_entry);
     return status;
 }

@@ -137,8 +137,8 @@ static void destroy(void *integrator)
     phimix_f77_integrator *const self = integrator;
     phimix_ode_destroy(self->ode);
     phimix_buffer_release(&self->matrix);
-    free(self->by_columns.memory);
-    free(self);
+    phimix_free(self->by_columns.memory);
+    phimix_free(self);
 }
 
 /* A larger one may hold an analysis or a pattern, which would change the next call's steps. It is 0

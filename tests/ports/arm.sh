@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Usage: arm.sh [--long]
+# Compiles the C library for AArch64 Linux, and runs a sample of the tests under QEMU.
+# shellcheck source=tests/ports/common.sh
+source "$(dirname -- "${BASH_SOURCE[0]}")/common.sh"
+
+triple=aarch64-linux-gnu
+need "gcc-$triple" command -v "$triple-gcc"
+need libc6-dev-arm64-cross test -f "/usr/$triple/include/stdio.h"
+need libgfortran5-arm64-cross test -f "/usr/$triple/lib/libgfortran.so.5"
+need qemu-user command -v qemu-aarch64
+install_missing
+
+from_conda_forge linux-aarch64 "$target" libopenblas
+build_cunit "$triple"
+configure_for "$triple" linux aarch64 -Dfortran=disabled \
+    -Dblas="$target/lib/libopenblas.so.0 -Wl,-rpath,$target/lib"
+
+tests=(kernels complex_kernels layouts recurrence automatic formats closed_forms cells)
+! $is_long || tests+=(base repeatable lu expm_cases expm_complex expm_batch batches caller_mode
+    hard_problems properties references cells_safety ode_orders ode_stiff_set market vectors)
+export QEMU_LD_PREFIX=/usr/$triple QEMU_CPU=cortex-a53 PHIMIX_PROBLEMS=30
+run_tests qemu-aarch64 '' "${tests[@]}"
