@@ -1,4 +1,4 @@
-#define _DEFAULT_SOURCE      /* POSIX and madvise, despite -std=c11 */
+#define _DEFAULT_SOURCE 1 /* POSIX and madvise, despite -std=c11 */
 #include "base/system.h"
 
 #include <errno.h>
@@ -56,6 +56,11 @@ int64_t phimix_address_space_limit(void)
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
                ? (int64_t)limit.rlim_cur
                : 0;
+}
+
+FILE *phimix_open_file(const char *path)
+{
+    return fopen(path, "rb");
 }
 
 void phimix_describe_errno(int number, char *text, size_t room)
@@ -179,6 +184,20 @@ int64_t phimix_address_space_limit(void)
 {
     MEMORYSTATUSEX memory = {.dwLength = sizeof memory};
     return GlobalMemoryStatusEx(&memory) ? (int64_t)memory.ullTotalPageFile : 0;
+}
+
+FILE *phimix_open_file(const char *path)
+{
+    if (strcmp(path, "/dev/stdin") != 0)
+        return fopen(path, "rb");
+    const int copy = _dup(STDIN_FILENO);
+    if (copy < 0)
+        return NULL;
+    _setmode(copy, _O_BINARY);
+    FILE *const stream = _fdopen(copy, "rb");
+    if (!stream)
+        _close(copy);
+    return stream;
 }
 
 void phimix_describe_errno(int number, char *text, size_t room)

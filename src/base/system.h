@@ -22,6 +22,9 @@ void phimix_ask_for_huge_pages(void *start, size_t bytes);
 int64_t phimix_physical_memory(void);
 int64_t phimix_address_space_limit(void);
 
+/* For reading its bytes as they are. On every system, /dev/stdin is the standard input. */
+FILE *phimix_open_file(const char *path);
+
 /* -1 if it is unknown, as for a pipe. */
 int64_t phimix_file_size(FILE *stream);
 

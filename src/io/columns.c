@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "io/entries.h"
 #include "io/fields.h"
 #include "io/habit.h"

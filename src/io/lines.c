@@ -140,7 +140,7 @@ static phimix_status inspect_first_bytes(phimix_lines *lines)
 /* Needs close_file even if it fails. */
 static phimix_status open_file(phimix_lines *lines, const char *path)
 {
-    *lines = (phimix_lines){.path = path, .bytes = -1, .stream = fopen(path, "rb")};
+    *lines = (phimix_lines){.path = path, .bytes = -1, .stream = phimix_open_file(path)};
     if (!lines->stream)
         return system_failure(lines, "open");
     lines->bytes = phimix_file_size(lines->stream);

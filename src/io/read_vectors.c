@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "io/columns.h"
 #include "io/market.h"
 #include "phimix/vectors.h"

@@ -45,13 +45,22 @@ typedef struct {
     kept_object kept[SLOTS];
     unsigned evictions; /* of those */
     int64_t calls;
-    bool has_started, is_on;
+    bool is_on;
 } cache;
 
-static _Thread_local cache own;
-static pthread_once_t once = PTHREAD_ONCE_INIT;
+/* A cache that is on lies on the heap, behind this key. On macOS and Windows a thread's own
+ * variables may be gone before the key's destructor runs. */
 static pthread_key_t thread_end;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
 static bool is_allowed;
+static _Thread_local bool has_started;
+static _Thread_local cache turned_off; /* which holds nothing between calls */
+
+static cache *own_cache(void)
+{
+    cache *const c = has_started && is_allowed ? pthread_getspecific(thread_end) : NULL;
+    return c ? c : &turned_off;
+}
 
 static void destroy(slot *s)
 {
@@ -82,38 +91,50 @@ static void discard(kept_object *kept)
     kept->object = NULL;
 }
 
-static void empty(void *thread_cache)
+static void close_cache(void *thread_cache)
 {
     cache *const c = thread_cache;
     while (c->count > 0)
         drop(c, 0);
     for (int k = 0; k < SLOTS; k++)
         discard(c->kept + k);
-    c->is_on = false;
+    phimix_free(c);
 }
 
 static void start_process(void)
 {
     const char *const setting = getenv("PHIMIX_THREAD_CACHE");
-    is_allowed =
-        !(setting && strcmp(setting, "0") == 0) && pthread_key_create(&thread_end, empty) == 0;
-}
-
-/* The main thread has no end of its own, and an unloaded library must leave no destructor. */
-__attribute__((destructor)) static void end_process(void)
-{
-    empty(&own);
-    if (is_allowed)
-        pthread_key_delete(thread_end);
+    is_allowed = !(setting && strcmp(setting, "0") == 0) &&
+                 pthread_key_create(&thread_end, close_cache) == 0;
 }
 
 static void turn(bool on)
 {
     pthread_once(&once, start_process);
-    own.has_started = true;
-    own.is_on = on && is_allowed && pthread_setspecific(thread_end, &own) == 0;
-    if (!own.is_on)
-        empty(&own);
+    has_started = true;
+    cache *c = own_cache();
+    if (c->is_on && !on) {
+        pthread_setspecific(thread_end, NULL);
+        close_cache(c);
+    } else if (!c->is_on && on && is_allowed) {
+        c = phimix_allocate_zeroed(1, sizeof *c);
+        if (c && pthread_setspecific(thread_end, c) == 0)
+            c->is_on = true;
+        else
+            phimix_free(c);
+    }
+}
+
+/* The main thread has no end of its own, and an unloaded library must leave no destructor. */
+__attribute__((destructor)) static void end_process(void)
+{
+    if (!is_allowed)
+        return;
+    cache *const c = pthread_getspecific(thread_end);
+    pthread_key_delete(thread_end);
+    is_allowed = false;
+    if (c)
+        close_cache(c);
 }
 
 phimix_status phimix_set_thread_cache(int cache)
@@ -124,14 +145,15 @@ phimix_status phimix_set_thread_cache(int cache)
 
 bool phimix_thread_caches(void)
 {
-    if (!own.has_started)
+    if (!has_started)
         turn(true);
-    return own.is_on;
+    return own_cache()->is_on;
 }
 
 void *phimix_take_kept(uint64_t key)
 {
-    for (kept_object *kept = own.kept; kept < own.kept + SLOTS; kept++)
+    cache *const own = own_cache();
+    for (kept_object *kept = own->kept; kept < own->kept + SLOTS; kept++)
         if (kept->object && kept->key == key) {
             void *const object = kept->object;
             kept->object = NULL;
@@ -142,11 +164,12 @@ void *phimix_take_kept(uint64_t key)
 
 void phimix_keep_for_thread(uint64_t key, void *object, void (*release)(void *object))
 {
-    unsigned k = 0;
-    while (k < SLOTS && own.kept[k].object)
-        k++;
-    kept_object *const kept = own.kept + (k < SLOTS ? k : own.evictions++ % SLOTS);
     const bool keeps = phimix_thread_caches();
+    cache *const own = own_cache();
+    unsigned k = 0;
+    while (k < SLOTS && own->kept[k].object)
+        k++;
+    kept_object *const kept = own->kept + (k < SLOTS ? k : own->evictions++ % SLOTS);
     discard(kept);
     *kept = (kept_object){key, object, release};
     if (!keeps)
@@ -157,14 +180,15 @@ void phimix_keep_for_thread(uint64_t key, void *object, void (*release)(void *ob
  * more matrices in turn than slots would each be gone just before its next call. */
 static int slot_to_give_way(void)
 {
+    cache *const own = own_cache();
     int newest = -1;
-    for (int k = own.count - 1; k >= 0; k--) {
-        const slot *const s = own.slot[k];
+    for (int k = own->count - 1; k >= 0; k--) {
+        const slot *const s = own->slot[k];
         if (s->is_lent)
             continue;
-        if (own.calls - s->latest_call >= PATIENCE)
+        if (own->calls - s->latest_call >= PATIENCE)
             return k;
-        if (newest < 0 || s->first_call > own.slot[newest]->first_call)
+        if (newest < 0 || s->first_call > own->slot[newest]->first_call)
             newest = k;
     }
     return newest;
@@ -173,19 +197,20 @@ static int slot_to_give_way(void)
 /* A new slot, or else one that gives way. That keeps its operator and its pages. */
 static slot *make_room(void)
 {
-    const int k = own.count == SLOTS ? slot_to_give_way() : -1;
-    slot *const s = k < 0 ? phimix_allocate(1, sizeof *s) : take_out(&own, k);
+    cache *const own = own_cache();
+    const int k = own->count == SLOTS ? slot_to_give_way() : -1;
+    slot *const s = k < 0 ? phimix_allocate(1, sizeof *s) : take_out(own, k);
     if (!s)
         return NULL;
     if (k < 0) {
         phimix_solver_init(&s->solver);
-        s->solver.settings.recovery = own.is_on;
+        s->solver.settings.recovery = own->is_on;
         s->key = (slot_key){0};
         s->a = NULL;
     } else {
         phimix_solver_reset(&s->solver);
     }
-    s->first_call = own.calls;
+    s->first_call = own->calls;
     return s;
 }
 
@@ -198,16 +223,17 @@ static void drop_operator(slot *s)
 
 static phimix_status lend(slot *s, phimix_solver **solver)
 {
+    cache *const own = own_cache();
     *solver = s ? &s->solver : NULL;
     if (!s)
         return PHIMIX_FAIL(PHIMIX_ERROR_MEMORY, "no room for a solver");
     s->is_lent = true;
-    s->latest_call = own.calls++;
+    s->latest_call = own->calls++;
     s->solver.total = (phimix_counts){0};
-    if (own.is_on && own.count < SLOTS) {
-        for (int k = own.count++; k > 0; k--)
-            own.slot[k] = own.slot[k - 1];
-        own.slot[0] = s;
+    if (own->is_on && own->count < SLOTS) {
+        for (int k = own->count++; k > 0; k--)
+            own->slot[k] = own->slot[k - 1];
+        own->slot[0] = s;
     }
     return PHIMIX_OK;
 }
@@ -221,10 +247,12 @@ static bool has_shape(const slot *s, const slot_key *key)
 phimix_status phimix_borrow_for_routine(phimix_routine routine, int64_t n, int width,
                                         phimix_solver **solver)
 {
+    const bool caches = phimix_thread_caches();
+    cache *const own = own_cache();
     const slot_key key = {routine, .n = n, .width = width};
-    for (int k = 0; phimix_thread_caches() && k < own.count; k++)
-        if (!own.slot[k]->is_lent && has_shape(own.slot[k], &key))
-            return lend(take_out(&own, k), solver);
+    for (int k = 0; caches && k < own->count; k++)
+        if (!own->slot[k]->is_lent && has_shape(own->slot[k], &key))
+            return lend(take_out(own, k), solver);
     slot *const s = make_room();
     if (s) {
         drop_operator(s);
@@ -272,20 +300,22 @@ static bool has_pattern(const slot *s, given_rows *g)
 /* The slot with these very entries, or else one whose values came from the same array. */
 static slot *find_rows(given_rows *g)
 {
+    cache *const own = own_cache();
     int found = -1;
-    for (int k = own.count - 1; k >= 0; k--) {
-        const slot *const s = own.slot[k];
+    for (int k = own->count - 1; k >= 0; k--) {
+        const slot *const s = own->slot[k];
         if (s->is_lent || !has_pattern(s, g))
             continue;
         if (phimix_is_same_print(&s->key.values, &g->key.values))
-            return take_out(&own, k);
+            return take_out(own, k);
         found = s->key.value == g->key.value ? k : found;
     }
-    return found < 0 ? make_room() : take_out(&own, found);
+    return found < 0 ? make_room() : take_out(own, found);
 }
 
 static phimix_status load_rows(slot *s, given_rows *g)
 {
+    cache *const own = own_cache();
     const slot_key *const key = &g->key;
     if (has_pattern(s, g))
         return phimix_is_same_print(&s->key.values, &key->values)
@@ -294,7 +324,7 @@ static phimix_status load_rows(slot *s, given_rows *g)
     drop_operator(s);
     PHIMIX_TRY(phimix_operator_from_rows(NULL, key->n, g->start, g->column, key->width, key->value,
                                          &s->a));
-    if (own.is_on) {
+    if (own->is_on) {
         print_starts(g);
         print_entries(g);
     }
@@ -326,14 +356,15 @@ static double bytes_of(const slot *s)
 /* The oldest go first. The latest then gives up its basis, and at last everything. */
 static void keep_to_bound(void)
 {
+    cache *const own = own_cache();
     double bytes = 0;
-    for (int k = 0; k < own.count;) {
-        slot *const s = own.slot[k];
+    for (int k = 0; k < own->count;) {
+        slot *const s = own->slot[k];
         if (!s->is_lent && bytes + bytes_of(s) > most_bytes)
             phimix_buffer_release(&s->solver.space.engine_block);
         const double more = s->is_lent ? 0 : bytes_of(s);
         if (bytes + more > most_bytes || phimix_crowds_address_space((int64_t)(bytes + more))) {
-            drop(&own, k);
+            drop(own, k);
         } else {
             bytes += more;
             k++;
@@ -343,13 +374,14 @@ static void keep_to_bound(void)
 
 void phimix_give_back(phimix_solver *solver)
 {
+    cache *const own = own_cache();
     slot *const s = (slot *)solver;
     bool is_kept = false;
     if (!s)
         return;
     s->is_lent = false;
-    for (int k = 0; k < own.count; k++)
-        is_kept |= own.slot[k] == s;
+    for (int k = 0; k < own->count; k++)
+        is_kept |= own->slot[k] == s;
     if (is_kept)
         keep_to_bound();
     else

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
+#include "device/pages.h"
 #include "kernels/vectors.h"
 #include "kernels/wavefront.h"
 #include "support/allocate.h"

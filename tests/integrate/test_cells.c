@@ -7,8 +7,8 @@
 #include "accuracy/harness.h"
 #include "integrate/many_cells.h"
 #include "support/allocate.h"
-#include "support/stiff_set.h"
 #include "support/modes.h"
+#include "support/stiff_set.h"
 #include "support/test.h"
 
 static many_cells b, other;

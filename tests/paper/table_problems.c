@@ -1,3 +1,4 @@
+#define _POSIX_C_SOURCE 200809L /* clock_gettime */
 #include "paper/table_problems.h"
 
 #include <math.h>
@@ -200,10 +201,10 @@ static phimix_status timed_solve(phimix_solver *solver, const table_problem *pro
 {
     const table_row *const row = problem->row;
     struct timespec start, end;
-    timespec_get(&start, TIME_UTC);
+    clock_gettime(CLOCK_MONOTONIC, &start);
     const phimix_status status =
         phimix_phiv(solver, problem->a, 1, &row->t, row->p, problem->b, problem->n, w, problem->n);
-    timespec_get(&end, TIME_UTC);
+    clock_gettime(CLOCK_MONOTONIC, &end);
     *seconds = difftime(end.tv_sec, start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec);
     return status;
 }

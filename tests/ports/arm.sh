@@ -13,11 +13,11 @@ install_missing
 
 from_conda_forge linux-aarch64 "$target" libopenblas
 build_cunit "$triple"
-configure_for "$triple" linux aarch64 -Dfortran=disabled \
-    -Dblas="$target/lib/libopenblas.so.0 -Wl,-rpath,$target/lib"
+configure_for "$(gnu_tools "$triple")" linux aarch64 -Dfortran=disabled -Dblas="$target/lib/libopenblas.so.0"
 
-tests=(kernels complex_kernels layouts recurrence automatic formats closed_forms cells)
+tests=(kernels complex_kernels layouts recurrence half formats closed_forms cells)
 ! $is_long || tests+=(base repeatable lu expm_cases expm_complex expm_batch batches caller_mode
     hard_problems properties references cells_safety ode_orders ode_stiff_set market vectors)
-export QEMU_LD_PREFIX=/usr/$triple QEMU_CPU=cortex-a53 PHIMIX_PROBLEMS=30
+export QEMU_LD_PREFIX=/usr/$triple QEMU_SET_ENV=LD_LIBRARY_PATH=$target/lib
+export QEMU_CPU=cortex-a53 PHIMIX_PROBLEMS=30
 run_tests qemu-aarch64 '' "${tests[@]}"

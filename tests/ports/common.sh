@@ -26,8 +26,8 @@ need pkg-config command -v pkg-config
 # from_conda_forge PLATFORM FOLDER PACKAGE...: without the packages that they depend on.
 from_conda_forge() {
     command -v micromamba >/dev/null || { echo "$0 needs micromamba" >&2 && exit 1; }
-    CONDA_OVERRIDE_GLIBC=2.36 quietly micromamba create --yes --quiet --platform "$1" \
-        --prefix "$2" --override-channels --channel conda-forge --no-deps "${@:3}"
+    CONDA_OVERRIDE_GLIBC=2.36 CONDA_OVERRIDE_OSX=14 quietly micromamba create --yes --quiet \
+        --platform "$1" --prefix "$2" --override-channels --channel conda-forge --no-deps "${@:3}"
 }
 
 # build_cunit TRIPLE: from Debian's source package. Apt's own settings and lists stay as they are.
@@ -49,14 +49,16 @@ build_cunit() (
         "Cflags: -isystem $target/include" "Libs: $target/lib/libcunit.a" >"$target/lib/pkgconfig/cunit.pc"
 )
 
-# configure_for TRIPLE SYSTEM CPU MESON_OPTION...
+# gnu_tools TRIPLE: as Meson's cross files name them.
+gnu_tools() {
+    printf '%s\n' "c = '$1-gcc'" "fortran = '$1-gfortran'" "ar = '$1-ar'" "strip = '$1-strip'"
+}
+
+# configure_for TOOLS SYSTEM CPU MESON_OPTION...
 configure_for() {
     cat >cross.ini <<END
 [binaries]
-c = '$1-gcc'
-fortran = '$1-gfortran'
-ar = '$1-ar'
-strip = '$1-strip'
+$1
 pkgconfig = 'pkg-config'
 [properties]
 pkg_config_libdir = '$target/lib/pkgconfig'
@@ -67,7 +69,7 @@ cpu = '$3'
 endian = 'little'
 END
     configure --cross-file "$work/cross.ini" -Doptimization="$optimization" -Dwerror=true \
-        -Ddefault_library=shared -Dtests=enabled -D{mpi,klu}=disabled "${@:4}"
+        -Ddefault_library=shared -D{mpi,klu}=disabled "${@:4}"
 }
 
 # run_tests EMULATOR SUFFIX TEST...: a test is a program, or PROGRAM:WORD for the cases with that

@@ -20,5 +20,36 @@ cp "$target/Library/lib/iconv.lib" "$target/lib/libiconv.dll.a"
 
 kernels=portable
 ! $is_long || kernels=avx2
-configure_for "$triple" windows x86_64 -Dfortran=enabled -Dwidest_kernels="$kernels" \
+configure_for "$(gnu_tools "$triple")" windows x86_64 -Dfortran=enabled -Dwidest_kernels="$kernels" \
     -Dblas="$target/bin/openblas.dll" -Dc_args="-isystem$target/include" -Dc_link_args="-L$target/lib"
+
+fortran_tests=(tests/fortran/test_{functions,f77_ode}.exe)
+! $is_long || fortran_tests+=(tests/fortran/test_{solvers,complex,ode_problems,cells,functions-i8}.exe)
+quietly ninja -C "$build_dir" src/cli/phimix.exe "${fortran_tests[@]}"
+! $is_long || quietly ninja -C "$build_dir" src/expokit/libphimix-expokit-0.dll
+
+# The DLL exports all that is promised, and nothing else.
+"$triple-objdump" -p "$build_dir"/src/libphimix-*.dll |
+    sed -nE '/^\[Ordinal\/Name Pointer\]/,/^$/ s/^\s+\[ *[0-9]+\] (phimix_private_[0-9_]+)?//p' | sort >exported
+sed -nE '/^\[(phimix|private)\]/,/^$/ { /^\w/p }' "$source_dir/tests/install/symbols.txt" | sort | diff - exported
+
+export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
+WINEPATH="$build_dir/src;$build_dir/fortran;$target/bin;/usr/$triple/lib"
+export WINEPATH+=";$(dirname "$("$triple-gcc" -print-libgcc-file-name)")" DISPLAY='' PHIMIX_PROBLEMS=30
+mkdir -p "$WINEPREFIX"
+trap 'wineserver --kill --wait || true; rm -rf "$work"' EXIT
+wineserver --persistent
+timeout 600 wineboot --init >log 2>&1 # its services would hold a pipe open
+
+version=$(meson introspect --projectinfo "$build_dir" | grep -oP '"version": "\K[^"]+')
+for program in "${fortran_tests[@]}"; do
+    quietly timeout 600 wine "$build_dir/$program" "$version"
+    echo "passed: $program"
+done
+MESON_EXE_WRAPPER='timeout 600 wine' "$source_dir/tests/ports/check_command.sh" "$build_dir/src/cli/phimix.exe"
+echo 'passed: the command'
+
+tests=(number market vectors closed_forms)
+! $is_long || tests+=(base repeatable kernels complex_kernels layouts recurrence boeing lu expm_complex
+    formats batches caller_mode hard_problems references cells ode_orders ode_stiff_set)
+run_tests wine .exe "${tests[@]}"
