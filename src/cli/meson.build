@@ -14,7 +14,7 @@ phimix_command = executable(
   system_source,
   include_directories: private_include,
   c_args: exact_arithmetic + ['-D_DEFAULT_SOURCE', '-DPHIMIX_COMMAND'],
-  dependencies: [phimix_dep, libm],
+  dependencies: [phimix_dep, libm, dependency('threads')], # MinGW keeps clock_gettime with those,
   override_options: core_options,
   install: true,
   install_rpath: command_rpath,

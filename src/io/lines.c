@@ -12,6 +12,7 @@
 enum {
     CHUNK = 1 << 16,
     CHUNK_ROOM = 2 * CHUNK, /* UTF-8 may take 3 bytes where UTF-16 takes 2 */
+    LONGEST_CHARACTER = 4,
     LONGEST_LINE_MIB = 256, /* stops a stream with no line ends before it fills the memory */
     LONGEST_PATH_SHOWN = 500
 };
@@ -71,8 +72,9 @@ static phimix_status decode(phimix_lines *lines, size_t length)
     char *from = lines->utf16, *to = lines->buffer + lines->end;
     size_t room = CHUNK_ROOM;
     lines->unfinished += length;
-    if (iconv(lines->to_utf8, &from, &lines->unfinished, &to, &room) == (size_t)-1 &&
-        (errno != EINVAL || lines->exhausted))
+    /* What is left tells of a failure. On Windows, iconv may have an errno of its own. */
+    (void)iconv(lines->to_utf8, &from, &lines->unfinished, &to, &room);
+    if (lines->unfinished >= (lines->exhausted ? 1 : LONGEST_CHARACTER))
         return PHIMIX_REFUSE(&(phimix_lines){.path = lines->path},
                              "half of a UTF-16 character: the file is damaged, or cut short");
     memmove(lines->utf16, from, lines->unfinished);

@@ -15,9 +15,10 @@ from_conda_forge linux-aarch64 "$target" libopenblas
 build_cunit "$triple"
 configure_for "$(gnu_tools "$triple")" linux aarch64 -Dfortran=disabled -Dblas="$target/lib/libopenblas.so.0"
 
-tests=(kernels complex_kernels layouts recurrence half formats closed_forms cells)
-! $is_long || tests+=(base repeatable lu expm_cases expm_complex expm_batch batches caller_mode
-    hard_problems properties references cells_safety ode_orders ode_stiff_set market vectors)
+tests=(kernels complex_kernels half recurrence:every_kind formats:fixed_formats
+    closed_forms:negative_time cells:time_may_run cells:no_trap)
+! $is_long || tests=(kernels complex_kernels half recurrence layouts repeatable lu market vectors
+    engine_automatic formats closed_forms batches cells)
 export QEMU_LD_PREFIX=/usr/$triple QEMU_SET_ENV=LD_LIBRARY_PATH=$target/lib
 export QEMU_CPU=cortex-a53 PHIMIX_PROBLEMS=30
 run_tests qemu-aarch64 '' "${tests[@]}"

@@ -72,6 +72,11 @@ END
         -Ddefault_library=shared -D{mpi,klu}=disabled "${@:4}"
 }
 
+# The shared library's name depends on the system and on the version.
+build_expokit() {
+    quietly meson compile -C "$build_dir" phimix-expokit
+}
+
 # run_tests EMULATOR SUFFIX TEST...: a test is a program, or PROGRAM:WORD for the cases with that
 # word in their names.
 run_tests() {

@@ -6,7 +6,7 @@
 source "$(dirname -- "${BASH_SOURCE[0]}")/common.sh"
 
 need clang command -v clang
-need lld command -v ld64.lld
+need lld command -v lld
 need llvm command -v llvm-ar
 install_missing
 
@@ -22,5 +22,6 @@ configure_for "c = ['clang', '--target=arm64-apple-macos14', '-isysroot', '$work
 c_ld = 'lld'
 ar = 'llvm-ar'
 strip = 'llvm-strip'" darwin aarch64 -D{fortran,openmp,tests}=disabled -Dblas="$target/lib/libopenblas.0.dylib"
-quietly ninja -C "$build_dir" src/cli/phimix src/expokit/libphimix-expokit.0.dylib
+quietly ninja -C "$build_dir" src/cli/phimix
+build_expokit
 echo 'passed: the build for macOS'

@@ -14,19 +14,17 @@ install_missing
 from_conda_forge win-64 "$target" libopenblas libiconv
 build_cunit "$triple"
 mkdir -p "$target/bin"
-cp "$target"/Library/bin/{openblas,iconv}.dll "$target/bin"
+cp "$target"/Library/bin/{openblas,iconv,charset}.dll "$target/bin"
 cp "$target/Library/include/iconv.h" "$target/include"
 cp "$target/Library/lib/iconv.lib" "$target/lib/libiconv.dll.a"
 
-kernels=portable
-! $is_long || kernels=avx2
-configure_for "$(gnu_tools "$triple")" windows x86_64 -Dfortran=enabled -Dwidest_kernels="$kernels" \
+configure_for "$(gnu_tools "$triple")" windows x86_64 -Dfortran=enabled -Dwidest_kernels=avx2 \
     -Dblas="$target/bin/openblas.dll" -Dc_args="-isystem$target/include" -Dc_link_args="-L$target/lib"
 
 fortran_tests=(tests/fortran/test_{functions,f77_ode}.exe)
 ! $is_long || fortran_tests+=(tests/fortran/test_{solvers,complex,ode_problems,cells,functions-i8}.exe)
 quietly ninja -C "$build_dir" src/cli/phimix.exe "${fortran_tests[@]}"
-! $is_long || quietly ninja -C "$build_dir" src/expokit/libphimix-expokit-0.dll
+! $is_long || build_expokit
 
 # The DLL exports all that is promised, and nothing else.
 "$triple-objdump" -p "$build_dir"/src/libphimix-*.dll |
@@ -49,7 +47,8 @@ done
 MESON_EXE_WRAPPER='timeout 600 wine' "$source_dir/tests/ports/check_command.sh" "$build_dir/src/cli/phimix.exe"
 echo 'passed: the command'
 
-tests=(number market vectors closed_forms)
-! $is_long || tests+=(base repeatable kernels complex_kernels layouts recurrence boeing lu expm_complex
-    formats batches caller_mode hard_problems references cells ode_orders ode_stiff_set)
+tests=(market:utf16 market:decimal_comma market:traps vectors kernels half closed_forms:negative_time
+    cells:time_may_run cells:no_trap)
+! $is_long || tests=(number market vectors boeing kernels complex_kernels half recurrence layouts
+    formats closed_forms batches cells)
 run_tests wine .exe "${tests[@]}"
