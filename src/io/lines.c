@@ -92,7 +92,7 @@ static phimix_status start_decoding(phimix_lines *lines)
     const size_t length = lines->end;
     lines->utf16 = lines->buffer;
     lines->buffer = NULL;
-    lines->capacity = lines->end = 0;
+    lines->capacity = lines->start = lines->end = 0;
     PHIMIX_TRY(make_room(lines));
     return decode(lines, length);
 }

@@ -18,10 +18,12 @@ ln -s "$work/zig/lib/zig/libc/darwin/libSystem.tbd" "$target/lib/libiconv.dylib"
 ln -s libSystem.tbd sdk/usr/lib/libm.tbd
 ln -s libSystem.tbd sdk/usr/lib/libpthread.tbd
 
+# Complex division comes from the runtime of Apple's compiler, which is not here.
 configure_for "c = ['clang', '--target=arm64-apple-macos14', '-isysroot', '$work/sdk']
 c_ld = 'lld'
 ar = 'llvm-ar'
-strip = 'llvm-strip'" darwin aarch64 -D{fortran,openmp,tests}=disabled -Dblas="$target/lib/libopenblas.0.dylib"
+strip = 'llvm-strip'" darwin aarch64 -D{fortran,openmp,tests}=disabled \
+    -Dblas="$target/lib/libopenblas.0.dylib" -Dc_args="-isystem$target/include" -Dc_link_args=-Wl,-U,___divdc3
 quietly ninja -C "$build_dir" src/cli/phimix
 build_expokit
 echo 'passed: the build for macOS'

@@ -33,7 +33,8 @@ sed -nE '/^\[(phimix|private)\]/,/^$/ { /^\w/p }' "$source_dir/tests/install/sym
 
 export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
 WINEPATH="$build_dir/src;$build_dir/fortran;$target/bin;/usr/$triple/lib"
-export WINEPATH+=";$(dirname "$("$triple-gcc" -print-libgcc-file-name)")" DISPLAY='' PHIMIX_PROBLEMS=30
+WINEPATH+=";$(dirname "$("$triple-gcc" -print-libgcc-file-name)")"
+export WINEPATH DISPLAY='' PHIMIX_PROBLEMS=30
 mkdir -p "$WINEPREFIX"
 trap 'wineserver --kill --wait || true; rm -rf "$work"' EXIT
 wineserver --persistent

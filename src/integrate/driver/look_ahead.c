@@ -20,7 +20,7 @@ double phimix_time_resolution(const phimix_ode *ode, double t)
                          phimix_shortest_examined(t));
 }
 
-static double *signal(const phimix_model *model, int i)
+static double *signal_at(const phimix_model *model, int i)
 {
     return model->linear.sum ? phimix_spare_weights(model, i) : model->spare[i];
 }
@@ -55,7 +55,7 @@ static phimix_status find_constant(phimix_ode *ode, double length, double *same)
         if (count == 0)
             break;
         PHIMIX_TRY(phimix_count_same_rhs(&ode->model, &ode->step.base, count, t,
-                                         signal(model, LOOK), &same_looks));
+                                         signal_at(model, LOOK), &same_looks));
         own = same_looks < count ? phimix_smaller(own, x[same_looks]) : own;
         if ((!model->group || x[0] == 0) && phimix_any(model, own < length))
             break;
@@ -68,9 +68,9 @@ static phimix_status find_constant(phimix_ode *ode, double length, double *same)
 static void add_missed(const phimix_model *model, int64_t reals, double x, double stretch)
 {
     const double *w[LOOK + 1];
-    double *restrict const missed = signal(model, MISSED);
+    double *restrict const missed = signal_at(model, MISSED);
     for (int i = 0; i <= LOOK; i++)
-        w[i] = signal(model, i);
+        w[i] = signal_at(model, i);
     for (int64_t k = 0; k < reals; k++) {
         const double node[] = {w[0][k], w[1][k], w[2][k], w[3][k], w[4][k]};
         missed[k] += stretch * phimix_missed_by_quartic(node, x, w[LOOK][k]);
@@ -83,22 +83,22 @@ static phimix_status check_quartic(phimix_ode *ode, double length, bool *is_reso
     const int64_t reals = model->linear.sum ? model->linear.reals : model->n;
     const double longest = length / (model->linear.sum ? FEWEST_LOOKS : 1);
     model->failure = (phimix_user_failure){0};
-    memset(signal(model, MISSED), 0, (size_t)reals * sizeof(double));
+    memset(signal_at(model, MISSED), 0, (size_t)reals * sizeof(double));
     for (int i = 0; i < NODES; i++)
-        PHIMIX_TRY(look(ode, phimix_node_of(i, ode->step.base.t, length), signal(model, i)));
+        PHIMIX_TRY(look(ode, phimix_node_of(i, ode->step.base.t, length), signal_at(model, i)));
     double x = PHIMIX_FIRST_LOOK * fmin(gap_at(ode, 0), longest);
     while (x < length) {
         const double gap = fmin(gap_at(ode, x), longest);
-        PHIMIX_TRY(look(ode, x, signal(model, LOOK)));
+        PHIMIX_TRY(look(ode, x, signal_at(model, LOOK)));
         add_missed(model, reals, x / length, gap);
         x += gap;
     }
     if (!model->linear.sum) {
-        *is_resolved = phimix_rate_norm(model, signal(model, MISSED)) <= UNRESOLVED_SHARE;
+        *is_resolved = phimix_rate_norm(model, signal_at(model, MISSED)) <= UNRESOLVED_SHARE;
         return PHIMIX_OK;
     }
     PHIMIX_TRY(phimix_agree_on_weights(model, ode->step.base.t, NULL, 0));
-    *is_resolved = phimix_size_of_sum(model, signal(model, MISSED)) *
+    *is_resolved = phimix_size_of_sum(model, signal_at(model, MISSED)) *
                        phimix_weighted_norm(model, ode->step.base.u) <=
                    UNRESOLVED_SHARE;
     return PHIMIX_OK;
