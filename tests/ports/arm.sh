@@ -18,7 +18,7 @@ configure_for "$(gnu_tools "$triple")" linux aarch64 -Dfortran=disabled -Dblas="
 tests=(kernels complex_kernels half recurrence:every_kind formats:fixed_formats
     closed_forms:negative_time cells:time_may_run cells:no_trap)
 ! $is_long || tests=(kernels complex_kernels half recurrence layouts repeatable lu market vectors
-    engine_automatic formats closed_forms batches cells)
+    engine_automatic formats closed_forms batches:instruction_set cells)
 export QEMU_LD_PREFIX=/usr/$triple QEMU_SET_ENV=LD_LIBRARY_PATH=$target/lib
 export QEMU_CPU=cortex-a53 PHIMIX_PROBLEMS=30
 run_tests qemu-aarch64 '' "${tests[@]}"

@@ -51,5 +51,5 @@ echo 'passed: the command'
 tests=(market:utf16 market:decimal_comma market:traps vectors kernels half closed_forms:negative_time
     cells:time_may_run cells:no_trap)
 ! $is_long || tests=(number market vectors boeing kernels complex_kernels half recurrence layouts
-    formats closed_forms batches cells)
+    formats closed_forms batches:instruction_set cells)
 run_tests wine .exe "${tests[@]}"
