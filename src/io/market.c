@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "io/fields.h"
 #include "io/habit.h"
 
@@ -265,7 +266,7 @@ static phimix_status read_complex_skew(phimix_lines *lines, const header *h,
     phimix_status status = read_values(lines, h, most, value, &count);
     if (status == PHIMIX_OK)
         status = add_skew_values(lines, h, value, count, entries);
-    free(value);
+    phimix_free(value);
     return status;
 }
 
