@@ -111,6 +111,7 @@ static void set_up(void)
     t = tiny_make();
     made = NULL, made_solver = NULL, made_ode = NULL, made_cells = NULL, made_values = NULL;
     heap.largest = 1 << 24;
+    phimix_set_thread_cache(1);
     ASSERT_FATAL(!phimix_operator_from_csr(N, t.index, t.index, t.value, 0, &a) &&
                  !phimix_operator_from_csr_z(N, t.index, t.index, t.value_z, 0, &a_z) &&
                  !phimix_operator_from_callback(N, tiny_apply, NULL, &unstored) &&
@@ -147,6 +148,7 @@ static void tear_down(void)
     phimix_cells_destroy(cells);
     phimix_cells_destroy(made_cells);
     phimix_vectors_destroy(made_values);
+    phimix_set_thread_cache(0);
 }
 
 static unsigned begin_call(void)
