@@ -60,13 +60,24 @@ static void find_parts(const finder *f, const phimix_rows *a)
 /* A combination has m + 1 entries, the sizes of the terms of each, and then its coefficients. */
 static void add_row(const finder *f, int32_t i, int64_t m, double *combination)
 {
-    const phimix_rows *const a = f->search.a;
-    for (int32_t e = a->start[i]; e <= a->start[i + 1]; e++) {
-        const bool is_last = e == a->start[i + 1];
-        const double value = !is_last ? a->value[e] : f->search.column ? f->search.column[i] : 0;
-        const int64_t k = is_last || value == 0 ? m : f->place[a->column[e]];
-        combination[k] += value;
-        combination[m + 1 + k] += fabs(value);
+    const phimix_null_search *const search = &f->search;
+    const phimix_rows *const a = search->a;
+    double *const size = combination + m + 1;
+    const double rounding = search->state ? PHIMIX_ROUNDING_OF_TERMS / search->cancelled *
+                                                phimix_terms_of_row(a, i, search->state)
+                                          : 0;
+    for (int32_t e = a->start[i]; e < a->start[i + 1]; e++) {
+        if (a->value[e] == 0)
+            continue;
+        const int32_t k = f->place[a->column[e]];
+        combination[k] += a->value[e];
+        size[k] += fabs(a->value[e]);
+        if (search->inverse_scale)
+            size[k] += rounding * search->inverse_scale[a->column[e]] / search->perturbation;
+    }
+    if (search->column) {
+        combination[m] += search->column[i];
+        size[m] += fabs(search->column[i]) + rounding;
     }
 }
 
@@ -113,12 +124,16 @@ static void try_sum(finder *f, const int32_t *row, int32_t m)
         coefficient[i] = !is_empty(&f->search, row[i]);
 }
 
-/* Only the entries after the k-th still count. */
-static void subtract(int64_t m, int64_t k, double factor, const double *pivot, double *restrict r)
+/* Only the entries after the k-th still count. The noise of differences is also in the factor. */
+static void subtract(const finder *f, int64_t m, int64_t k, const double *pivot, double *restrict r)
 {
+    const double factor = r[k] / pivot[k];
+    const double doubt = f->search.inverse_scale
+                             ? (r[m + 1 + k] + fabs(factor) * pivot[m + 1 + k]) / fabs(pivot[k])
+                             : 0;
     for (int64_t j = k + 1; j <= m; j++) {
         r[j] -= factor * pivot[j];
-        r[m + 1 + j] += fabs(factor) * pivot[m + 1 + j];
+        r[m + 1 + j] += fabs(factor) * pivot[m + 1 + j] + doubt * fabs(pivot[j]);
     }
     for (int64_t j = 2 * m + 2; j < 3 * m + 2; j++)
         r[j] -= factor * pivot[j];
@@ -142,8 +157,9 @@ static void eliminate(finder *f, const int32_t *row, int32_t m)
             const double *const r = f->work + left[i] * length;
             if (!has_entry(f, m, r, k))
                 continue;
-            const double size =
-                fabs(r[k]) * (f->search.weight ? f->search.weight[row[left[i]]] : 1);
+            const double size = fabs(r[k]) * (f->search.inverse_scale ? 1 / r[m + 1 + k]
+                                              : f->search.weight ? f->search.weight[row[left[i]]]
+                                                                 : 1);
             best = size > largest ? i : best;
             largest = phimix_larger(largest, size);
         }
@@ -154,7 +170,7 @@ static void eliminate(finder *f, const int32_t *row, int32_t m)
         for (int32_t i = 0; i < count; i++) {
             double *const r = f->work + left[i] * length;
             if (has_entry(f, m, r, k))
-                subtract(m, k, r[k] / pivot[k], pivot, r);
+                subtract(f, m, k, pivot, r);
         }
     }
     for (int32_t i = 0; i < count; i++)

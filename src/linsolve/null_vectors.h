@@ -7,11 +7,16 @@
 #ifndef PHIMIX_LINSOLVE_NULL_VECTORS_H
 #define PHIMIX_LINSOLVE_NULL_VECTORS_H
 
+#include <float.h>
+
 #include "linsolve/rows.h"
 
 enum {
     PHIMIX_LARGEST_PART = 256
 };
+
+/* Of the terms of a product: what a sum of them may be off by. */
+#define PHIMIX_ROUNDING_OF_TERMS (16 * DBL_EPSILON)
 
 /* Those of one part follow each other, and share their rows. */
 typedef struct {
@@ -35,6 +40,11 @@ typedef struct {
     const double *weight; /* of each row, for the pivots; or NULL */
     double cancelled;     /* the share of its terms at which an entry is zero */
     int largest_part;     /* to eliminate, up to the limit above */
+
+    /* If `a` is the Jacobian of the column at this state, the column has the rounding of their
+     * product. Entries from differences have it too, over the `perturbation` times their scale. */
+    const double *state, *inverse_scale; /* or NULL */
+    double perturbation;
 } phimix_null_search;
 
 phimix_status phimix_find_null_vectors(phimix_null_search search, phimix_null_vectors *found);

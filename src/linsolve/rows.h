@@ -46,6 +46,15 @@ phimix_status phimix_rows_from_matrix(phimix_rows *rows, const phimix_matrix *ma
 /* The reverse, on one process. */
 phimix_status phimix_operator_of_rows(const phimix_rows *rows, phimix_operator **a);
 
+/* The size of the terms in row i of a real product with x. */
+static inline double phimix_terms_of_row(const phimix_rows *a, int32_t i, const double *x)
+{
+    double terms = 0;
+    for (int32_t e = a->start[i]; e < a->start[i + 1]; e++)
+        terms += fabs(a->value[e] * x[a->column[e]]);
+    return terms;
+}
+
 static inline int32_t phimix_rows_entries(const phimix_rows *rows)
 {
     return rows->start ? rows->start[rows->n] : 0;

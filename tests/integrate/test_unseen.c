@@ -147,7 +147,8 @@ static void an_explosion_from_below_atol_is_followed_or_atol_is_blamed(void)
     }
 }
 
-/* Copies of E5, whose end is decided by the invariant u[1] - u[2] - u[3] = 0. */
+/* Copies of E5, whose end is decided by the invariant u[1] - u[2] - u[3] = 0. Unless c[0] is 0, f
+ * keeps that only to the rounding of its terms. */
 EQUATIONS(pyrolysis)
 {
     (void)t;
@@ -156,7 +157,9 @@ EQUATIONS(pyrolysis)
         f[0] = -split - capture;
         f[1] = split - 1.13e9 * u[1] * u[2];
         f[3] = capture - 1.13e3 * u[3];
-        f[2] = f[1] - f[3];
+        f[2] = p->c[0] == 0   ? f[1] - f[3]
+               : p->c[0] == 1 ? split - capture + 1.13e3 * u[3] - 1.13e9 * u[1] * u[2]
+                              : 1.13e3 * u[3] - u[2] * (1.13e9 * u[1] + 1.1e7 * u[0]) + split;
     }
 }
 
@@ -167,6 +170,42 @@ static void invariants_are_kept_among_many_unknowns(void)
         p.u0[i] = 1.76e-3;
     small_check(p, 1, 8.861e-23, 3 * p.atol);
     small_check(p, 33, 8.861e-23, 3 * p.atol);
+}
+
+static void an_invariant_is_kept_however_f_sums_its_terms(void)
+{
+    for (int k = 0; k < 12; k++) {
+        const small_problem p = {.n = k % 3 ? 4 : 12,
+                                 .f = pyrolysis,
+                                 .c = {1 + k % 2},
+                                 .u0 = {1.76e-3, [4] = 1.76e-3, [8] = 1.76e-3},
+                                 .t_end = 1e13,
+                                 .rtol = pow(10, -3 - 0.5 * k),
+                                 .atol = 1.7e-24};
+        small_check(p, 1, 8.861e-23, 3 * p.atol);
+    }
+}
+
+/* A fast exchange, and a leak no larger than the rounding of its Jacobian. */
+EQUATIONS(leaking_pair)
+{
+    (void)t;
+    f[1] = 1e6 * (u[0] - u[1]);
+    f[0] = -f[1] - p->c[0] * u[0];
+}
+
+static void a_slow_leak_is_not_taken_for_rounding(void)
+{
+    for (int k = 1; k <= 4; k *= 2) {
+        const small_problem p = {.n = 2,
+                                 .f = leaking_pair,
+                                 .c = {k * 1e-9},
+                                 .u0 = {1, 1},
+                                 .t_end = 1e6,
+                                 .rtol = 1e-6,
+                                 .atol = 1e-12};
+        small_check(p, 1, exp(-p.c[0] * p.t_end / 2), 10 * p.rtol);
+    }
 }
 
 /* Solved by 1 / (1 - c[0] (t - t0)), from 1. */
@@ -236,5 +275,7 @@ TESTS(TEST(a_brief_force_is_felt), TEST(a_stop_is_not_passed_through),
       TEST(prey_below_atol_is_followed_or_atol_is_blamed),
       TEST(an_explosion_from_below_atol_is_followed_or_atol_is_blamed),
       TEST(invariants_are_kept_among_many_unknowns),
+      TEST(an_invariant_is_kept_however_f_sums_its_terms),
+      TEST(a_slow_leak_is_not_taken_for_rounding),
       TEST(fixed_steps_with_a_wrong_jacobian_keep_their_order_or_say_so),
       TEST(a_failure_undoes_steps_that_did_not_move_t))

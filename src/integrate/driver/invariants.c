@@ -1,13 +1,17 @@
 #include "integrate/driver/invariants.h"
 
 #include "base/error.h"
+#include "base/noise.h"
+#include "integrate/model/differences.h"
 #include "integrate/model/jacobian.h"
 #include "integrate/model/mass.h"
+#include "integrate/model/rhs.h"
 
 enum {
     SMALL_PART = 32,      /* which is eliminated however little has been spent */
     SEARCH_INTERVAL = 64, /* in steps, after the growing intervals that follow a start */
-    DENOMINATOR = 60      /* of the coefficients, where one of them is 1 */
+    DENOMINATOR = 60,     /* of the coefficients, where one of them is 1 */
+    MOST_NUDGES = 9       /* since rounding takes few values, and often repeats one */
 };
 
 /* An entry that has cancelled to this share of its terms is zero: if J is from differences, and if
@@ -17,37 +21,20 @@ static const double cancelled = 1e-9, exactly_cancelled = 1e-13;
 /* Of the tolerance. So a law that only seems to hold can do no harm. */
 static const double largest_correction = 0.1;
 
+/* Of the least atol in a law. Rounding below this stays harmless however far the unknowns decay. */
+static const double negligible_drift = 1e-3;
+
+/* A relative change in u that draws the rounding of f anew, and leaves a true leak as it is.
+ * Rounding explains an imbalance of up to the second number times the change that this makes in it.
+ */
+static const double nudge = 1e-12, most_over_scatter = 16;
+
 /* A component with less of a move gets none, since subnormal squares are slow. */
 static const double least_share = 1e-50;
 
 /* In cycles for each entry of J, that the steps must have cost between two searches, unless it is
  * less than the second number in all. */
 static const double wait_for_an_entry = 1500, negligible_wait = 5e7;
-
-/* f at a stage must vanish too: where species are absent, J alone shows false laws. */
-static phimix_status find_laws(phimix_invariants *known, const phimix_time_step *step,
-                               const phimix_rows *j)
-{
-    const double cycles = step->model->learnt.cycles,
-                 wait = wait_for_an_entry * phimix_rows_entries(j);
-    if (known->uses < known->next_search ||
-        (wait > negligible_wait && cycles - known->searched_at < wait))
-        return PHIMIX_OK;
-    known->searched_at = cycles;
-    known->next_search =
-        known->uses + (known->uses < SEARCH_INTERVAL / 3 ? 3 * known->uses + 2 : SEARCH_INTERVAL);
-    const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
-    PHIMIX_TRY(phimix_find_null_vectors(
-        (phimix_null_search){j, step->stage_f, step->model->weight,
-                             phimix_is_by_differences(step->model) ? cancelled : exactly_cancelled,
-                             (int)fmin(fmax(affordable, SMALL_PART), PHIMIX_LARGEST_PART)},
-        &known->laws));
-    for (const phimix_null_vector *law = known->laws.vector;
-         law < known->laws.vector + known->laws.count; law++)
-        for (int32_t k = 0; k < law->length; k++)
-            law->coefficient[k] = round(DENOMINATOR * law->coefficient[k]);
-    return PHIMIX_OK;
-}
 
 /* The law's sum over x, and the size of its terms. */
 static double sum_over(const phimix_null_vector *law, const double *x, double *bulk)
@@ -67,6 +54,105 @@ static bool holds(const phimix_null_vector *law, const double *f, bool clipped)
     double bulk = 0;
     const double sum = sum_over(law, f, &bulk);
     return fabs(sum) <= (clipped ? cancelled : 2 * DBL_EPSILON) * bulk;
+}
+
+/* The most that the rounding of f's terms can add to a law's sum over f. */
+static double rounding_in(const phimix_time_step *step, const phimix_null_vector *law)
+{
+    const phimix_rows *const j = phimix_entries_of(step->model);
+    double terms = 0;
+    for (int32_t k = 0; k < law->length; k++)
+        if (law->coefficient[k] != 0)
+            terms += fabs(law->coefficient[k]) * phimix_terms_of_row(j, law->row[k], step->end.u);
+    return PHIMIX_ROUNDING_OF_TERMS * terms;
+}
+
+/* Tells whether f refutes any of the laws that it finds. */
+static phimix_status search_laws(phimix_null_vectors *laws, const phimix_time_step *step,
+                                 phimix_null_search search, bool *has_false)
+{
+    PHIMIX_TRY(phimix_find_null_vectors(search, laws));
+    for (const phimix_null_vector *law = laws->vector; law < laws->vector + laws->count; law++) {
+        double bulk = 0;
+        for (int32_t k = 0; k < law->length; k++)
+            law->coefficient[k] = round(DENOMINATOR * law->coefficient[k]);
+        *has_false |= !holds(law, step->stage_f, false) &&
+                      fabs(sum_over(law, step->stage_f, &bulk)) > rounding_in(step, law);
+    }
+    return PHIMIX_OK;
+}
+
+/* f at a stage must vanish too: where species are absent, J alone shows false laws. So does an
+ * allowance for the rounding of f where a reaction is very slow, and the search then does without.
+ */
+static phimix_status find_laws(phimix_invariants *known, const phimix_time_step *step,
+                               const phimix_rows *j)
+{
+    const phimix_model *const model = step->model;
+    const double cycles = model->learnt.cycles, wait = wait_for_an_entry * phimix_rows_entries(j);
+    if (known->uses < known->next_search ||
+        (wait > negligible_wait && cycles - known->searched_at < wait))
+        return PHIMIX_OK;
+    known->searched_at = cycles;
+    known->next_search =
+        known->uses + (known->uses < SEARCH_INTERVAL / 3 ? 3 * known->uses + 2 : SEARCH_INTERVAL);
+    const double affordable = sqrt(cycles / (double)(++known->searches * j->n));
+    const bool by_differences = phimix_is_by_differences(model);
+    phimix_null_search search = {j,
+                                 step->stage_f,
+                                 model->weight,
+                                 by_differences ? cancelled : exactly_cancelled,
+                                 (int)fmin(fmax(affordable, SMALL_PART), PHIMIX_LARGEST_PART),
+                                 step->end.u,
+                                 by_differences && model->has_scales ? model->inverse_scale : NULL,
+                                 CENTRAL_PERTURBATION};
+    bool has_false = false;
+    PHIMIX_TRY(search_laws(&known->laws, step, search, &has_false));
+    search.state = search.inverse_scale = NULL;
+    return has_false ? search_laws(&known->laws, step, search, &has_false) : PHIMIX_OK;
+}
+
+static bool has_drifted(const phimix_time_step *step, const phimix_null_vector *law)
+{
+    double least_atol = INFINITY, bulk = 0;
+    for (int32_t k = 0; k < law->length; k++)
+        if (law->coefficient[k] != 0)
+            least_atol = phimix_smaller(least_atol,
+                                        fabs(law->coefficient[k]) * step->model->atol[law->row[k]]);
+    return fabs(sum_over(law, step->increment, &bulk)) > negligible_drift * least_atol;
+}
+
+/* f near the base, into a spare vector. Each component moves toward zero by a share of its own. */
+static phimix_status take_nudged(const phimix_time_step *step, int index)
+{
+    _Static_assert((int)MOST_NUDGES < (int)PHIMIX_CHECK_VECTORS, "the state needs a vector too");
+    phimix_model *const model = step->model;
+    double *const u = model->spare[MOST_NUDGES];
+    for (int64_t i = 0; i < model->n; i++)
+        u[i] = step->base.u[i] *
+               (1 - nudge * fabs(phimix_noise((int)((index * model->n + i) % INT32_MAX))));
+    return phimix_call_rhs(model, step->base.t, u, model->spare[index]);
+}
+
+/* An f that sums its terms anew for each component misses a law by their rounding. A very slow leak
+ * looks the same, but does not change with the last digits of u. The step's laws share `nudges`. */
+static phimix_status judge(const phimix_time_step *step, const phimix_null_vector *law,
+                           bool clipped, int *nudges, bool *is_kept)
+{
+    *is_kept = holds(law, step->base.rhs, clipped) && holds(law, step->stage_f, clipped);
+    if (*is_kept)
+        return PHIMIX_OK;
+    double bulk = 0;
+    const double at_base = sum_over(law, step->base.rhs, &bulk),
+                 imbalance = fmax(fabs(at_base), fabs(sum_over(law, step->stage_f, &bulk)));
+    if (!has_drifted(step, law) || imbalance > rounding_in(step, law))
+        return PHIMIX_OK;
+    for (int i = 0; i < MOST_NUDGES && !*is_kept; i++) {
+        PHIMIX_TRY(i == *nudges ? take_nudged(step, (*nudges)++) : PHIMIX_OK);
+        const double scatter = fabs(sum_over(law, step->model->spare[i], &bulk) - at_base);
+        *is_kept = imbalance <= most_over_scatter * scatter;
+    }
+    return PHIMIX_OK;
 }
 
 static double dot(int32_t n, const double *x, const double *y)
@@ -165,11 +251,12 @@ phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step 
     PHIMIX_TRY(find_laws(known, step, j));
     const double *const origin = known->searches > searches ? known->origin : NULL;
     known->uses++;
+    int nudges = 0;
     for (const phimix_null_vector *law = laws->vector, *first = law;
          law < laws->vector + laws->count; law++) {
         first = first->row == law->row ? first : law;
-        const bool is_kept =
-            holds(law, step->base.rhs, clipped) && holds(law, step->stage_f, clipped);
+        bool is_kept = false;
+        PHIMIX_TRY(judge(step, law, clipped, &nudges, &is_kept));
         for (int32_t k = 0; !is_kept && k < law->length; k++)
             law->spare[k] = 0;
         if (is_kept) {

@@ -18,7 +18,7 @@ typedef struct {
 } phimix_invariants;
 
 /* Takes that drift out of the step, for each invariant whose coefficients are small whole numbers
- * and that f keeps to its last digits; and also what has been `clipped` off it. */
+ * and that f keeps but for rounding; and also what has been `clipped` off it. */
 phimix_status phimix_keep_invariants(phimix_invariants *known, phimix_time_step *step,
                                      bool clipped);
 
