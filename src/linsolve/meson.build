@@ -19,6 +19,8 @@ core_sources += files(
   'narrow.c',
   'null_vectors.c',
   'pencil.c',
+  'pencil_plan.c',
+  'pencil_system.c',
   'reduced.c',
   'refine.c',
   'rows.c',
