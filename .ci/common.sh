@@ -17,7 +17,7 @@ passed=0 failed=0 beside=()
 # shellcheck disable=SC2034 # for the two scripts
 {
     release=1a58559 # the latest
-    usual=(-Dwerror=true -D{mpi,klu}=enabled -Dprefix="$work/prefix" -Dlibdir=lib)
+    usual=(-Dwerror=true -Dmpi=enabled -Dklu=enabled -Dprefix="$work/prefix" -Dlibdir=lib)
     sanitizers="-Db_sanitize=address,undefined -Doptimization=1 -Dc_args='-g1 -fno-sanitize-recover=all' -Ddefault_library=shared"
 }
 

@@ -5,9 +5,12 @@ clang-tidy 14 keeps state from one compile command to the next within a run, and
 leaks of va_lists that do not exist. So each run must see one command.
 """
 import json
+import re
 import shlex
 import sys
 from pathlib import Path
+
+GCC_ONLY = re.compile(r"-(mstringop-strategy|mmove-max|mstore-max|fno-tree-loop)[\w=-]*")
 
 
 def main(database: Path, folder: Path) -> None:
@@ -21,7 +24,7 @@ def main(database: Path, folder: Path) -> None:
         seen.append(way)
         target = folder / source.relative_to(source.anchor) / str(len(seen))
         target.mkdir(parents=True)
-        entry["command"] = entry["command"].replace("-mstringop-strategy=libcall", "")  # GCC's own
+        entry["command"] = GCC_ONLY.sub("", entry["command"])
         (target / "compile_commands.json").write_text(json.dumps([entry]))
 
 

@@ -143,9 +143,10 @@ static int64_t lay_out_factors(phimix_static_lu *lu)
 
 static phimix_status find_pattern(phimix_static_lu *lu)
 {
-    if (!phimix_buffer_reserve(&lu->factors, lay_out_factors(lu), 1))
-        return PHIMIX_ERROR_MEMORY;
+    phimix_buffer_reserve(&lu->factors, lay_out_factors(lu), 1);
     lay_out_factors(lu);
+    if (!lu->l_column || !lu->inverse)
+        return PHIMIX_ERROR_MEMORY;
     for (int32_t k = 0; k < lu->n; k++)
         trace_row(lu, k, false);
     for (int32_t k = 0; k < lu->n; k++)

@@ -166,7 +166,7 @@ static int troubled(double k, double t, const double *u, double *f)
 static void a_troubled_cell_harms_no_other(void)
 {
     const struct {
-        int cell;
+        int64_t cell;
         double k, u;
         phimix_status status;
     } trouble[] = {{3, 1, NAN, PHIMIX_ERROR_NONFINITE},

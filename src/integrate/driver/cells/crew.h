@@ -43,9 +43,11 @@ typedef uint32_t phimix_lane_set; /* a bit for each */
 
 #define PHIMIX_ALL_LANES ((phimix_lane_set)((1ULL << PHIMIX_LANES) - 1))
 #define PHIMIX_LANE(l) ((phimix_lane_set)1 << (l))
+// NOLINTBEGIN(bugprone-macro-parentheses): l is declared
 #define EACH_LANE_IN(l, set)                   \
     for (phimix_lane_set left_ = (set), l = 0; \
          left_ && ((l) = (phimix_lane_set)__builtin_ctz(left_), true); left_ &= left_ - 1)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* One of the two, or neither. */
 typedef struct {
@@ -109,6 +111,7 @@ typedef struct {
     phimix_user_failure failure; /* of a routine by cell */
 } phimix_cell_progress;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): a thread has only one
 struct phimix_crew {
     const phimix_cells *cells;
     const struct phimix_round_kernels *kernels;

@@ -9,6 +9,7 @@
 #include "integrate/driver/cells/crew.h"
 #include "kernels/simd.h"
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): l is declared
 #define EACH_LANE(l) _Pragma("omp simd") for (int l = 0; l < PHIMIX_LANES; l++)
 
 /* 1 in these lanes, and 0 in the others. */

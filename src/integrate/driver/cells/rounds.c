@@ -185,7 +185,7 @@ static bool has_stalled(phimix_cell_progress *p, double span)
 static bool is_beyond_lanes(phimix_crew *c, int l)
 {
     phimix_cell_progress *const p = c->progress + l;
-    p->vanishings += c->vanished >> l & 1;
+    p->vanishings += (c->vanished & PHIMIX_LANE(l)) != 0;
     p->onsets += p->steps > 0 && c->norm.at[l] > ONSET * p->last_norm;
     p->last_norm = c->norm.at[l];
     p->regrowth += c->passing & PHIMIX_LANE(l) ? c->regrowth.at[l] : 0;
