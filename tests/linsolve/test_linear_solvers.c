@@ -468,7 +468,8 @@ static int null_vectors_of(int n, entry_fn *a, const double *column, int largest
     phimix_null_vectors found = {0};
     set_up(&p, n, a, NULL);
     ASSERT_OK(phimix_find_null_vectors(
-        (phimix_null_search){&p.a, column, NULL, 1e-12, largest_part}, &found));
+        (phimix_null_search){&p.a, column, .cancelled = 1e-12, .largest_part = largest_part},
+        &found));
     const int count = found.count;
     for (int k = 0; k < count; k++) {
         const phimix_null_vector *const v = found.vector + k;
